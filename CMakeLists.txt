@@ -1,0 +1,41 @@
+cmake_minimum_required(VERSION 3.22)
+project(bayesjd VERSION 0.1.0 LANGUAGES CXX
+        DESCRIPTION "Bayesian approximate joint diagonalization")
+
+option(BAYESJD_DEVELOPER "Build the tests and the benchmarks" OFF)
+option(BAYESJD_WERROR "Treat compiler warnings as errors" OFF)
+
+if(NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
+endif()
+set(CMAKE_CXX_STANDARD 20)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
+
+include(GNUInstallDirs)
+include(cmake/layers.cmake)
+
+find_package(Boost 1.70 REQUIRED)
+find_package(CLI11 REQUIRED)
+find_package(Eigen3 REQUIRED NO_MODULE)
+find_package(hwy 1.0 REQUIRED)
+find_package(Iconv REQUIRED)
+find_package(nlohmann_json 3.10 REQUIRED)
+find_package(spdlog REQUIRED)
+find_package(TBB 2021 REQUIRED)
+find_path(PCG_INCLUDE_DIR pcg_random.hpp REQUIRED)
+
+add_subdirectory(core)
+add_subdirectory(samplers)
+add_subdirectory(diagnostics)
+add_subdirectory(io)
+add_subdirectory(engine)
+add_subdirectory(cli)
+
+if(BAYESJD_DEVELOPER)
+  enable_testing()
+  add_subdirectory(tests)
+  add_subdirectory(bench)
+endif()

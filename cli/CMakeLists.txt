@@ -1,0 +1,3 @@
+add_executable(bayesjd arguments.cpp flags.cpp main.cpp progress.cpp summary.cpp)
+target_link_libraries(bayesjd PRIVATE bayesjd_engine CLI11::CLI11 spdlog::spdlog)
+install(TARGETS bayesjd)

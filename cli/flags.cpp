@@ -1,0 +1,66 @@
+#include "flags.hpp"
+
+#include <array>
+#include <nlohmann/json.hpp>
+#include <sstream>
+
+#include "bayesjd/core/message.hpp"
+#include "bayesjd/engine/config.hpp"
+
+namespace bayesjd::cli {
+namespace {
+
+using internal::Json;
+
+// A number if it reads as one, else the word itself: the config parser judges both.
+Json number_or_word(const std::string& word) {
+  Json parsed = Json::parse(word, nullptr, false);
+  return parsed.is_number() ? parsed : Json(word);
+}
+
+// "5", "2..8" or "1,3,5..7". Anything else stays a word.
+Json number_list(const std::string& word) {
+  constexpr std::uint64_t longest_range = 100'000;
+  Json list = Json::array();
+  std::istringstream stream(word);
+  for (std::string item; std::getline(stream, item, ',');) {
+    const std::size_t dots = item.find("..");
+    const Json first = number_or_word(item.substr(0, dots));
+    const Json last = dots == std::string::npos ? first : number_or_word(item.substr(dots + 2));
+    if (!first.is_number_unsigned() || !last.is_number_unsigned()) return number_or_word(word);
+    const auto start = first.get<std::uint64_t>();
+    const std::uint64_t length = last.get<std::uint64_t>() - start;
+    if (last < first || length > longest_range) {
+      internal::refuse("the range ", internal::in_quotes(item), " is empty or too long; write it as 2..8");
+    }
+    for (std::uint64_t step = 0; step <= length; ++step) list.push_back(start + step);
+  }
+  return list;
+}
+
+}  // namespace
+
+std::span<const Flag> config_flags() {
+  static constexpr std::array flags = std::to_array<Flag>({
+      {"--components", "model.components", "all|5|2..8", "the values of M to score"},
+      {"--likelihood", "model.likelihood", "NAME", "auto, general or symmetric"},
+      {"--noise", "model.noise", "NAME", "per_matrix or shared"},
+      {"--layout", "data.layout", "KNN|NNK", "whether the first or the last axis counts the matrices"},
+      {"--chains", "sampler.chains", "N", "chains a model"},
+      {"--seed", "sampler.seed", "S", "the seed of all chains"},
+      {"--warmup", "sampler.warmup", "N", "sweeps to discard"},
+      {"--rhat", "stop.rhat", "R", "stop when every R-hat is under this"},
+      {"--ess", "stop.ess", "N", "and every bulk and tail ESS is at least this"},
+      {"--max-draws", "stop.max_draws", "N", "give up after this many draws a chain"},
+      {"--draws", "stop.draws", "N", "make exactly this many draws a chain"},
+  });
+  return flags;
+}
+
+void apply_flags(const std::map<std::string, std::string>& given, Json& document) {
+  for (const auto& [key, word] : given) {
+    internal::set_key(document, key, key == "model.components" ? number_list(word) : number_or_word(word));
+  }
+}
+
+}  // namespace bayesjd::cli

@@ -1,0 +1,24 @@
+// The command-line flags that stand for config keys.
+#pragma once
+
+#include <map>
+#include <span>
+#include <string>
+
+#include "bayesjd/io/json.hpp"
+
+namespace bayesjd::cli {
+
+struct Flag {
+  const char* name;
+  const char* key;
+  const char* value;  // as the help shows it
+  const char* help;
+};
+
+std::span<const Flag> config_flags();
+
+// Writes flags, as typed and by their config key, over a config.
+void apply_flags(const std::map<std::string, std::string>& given, internal::Json& document);
+
+}  // namespace bayesjd::cli

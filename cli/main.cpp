@@ -1,0 +1,83 @@
+// The bayesjd program: from arguments to an engine call, and from its end to an exit code.
+#include <atomic>
+#include <csignal>
+#include <iostream>
+#include <nlohmann/json.hpp>
+
+#include "arguments.hpp"
+#include "bayesjd/core/message.hpp"
+#include "flags.hpp"
+#include "progress.hpp"
+#include "summary.hpp"
+
+namespace bayesjd::cli {
+namespace {
+
+using namespace internal;
+
+enum ExitCode { success = 0, failure = 1, bad_input = 2, not_converged = 3, interrupted = 130 };
+
+std::atomic<bool> stop_requested = false;
+
+// A second signal ends the program at once.
+void request_stop(int signal) {
+  stop_requested = true;
+  std::signal(signal, SIG_DFL);
+}
+
+Job job_for(const Arguments& arguments) {
+  const Path source = arguments.files.front();
+  const bool from_file = arguments.command == "run";
+  Json document;
+  if (from_file) {
+    at_place(source.string(), [&] {
+      document = read_config_document(source);
+      parse_config(document, source.parent_path());
+    });
+  } else {
+    set_key(document, "data.path", arguments.files);
+  }
+  Config config = at_place("command line", [&] {
+    apply_flags(arguments.settings, document);
+    return parse_config(document, from_file ? source.parent_path() : Path());
+  });
+  config.options.threads = arguments.threads;
+  return {config, source, arguments.out, arguments.force};
+}
+
+ExitCode run(const Arguments& arguments) {
+  const Job job = job_for(arguments);
+  const Outcome outcome = [&] {
+    ProgressDisplay display(arguments.quiet);
+    return run_job(job, {[&](const Progress& progress) { display.show(progress); },
+                         [] { return stop_requested.load(); }});
+  }();
+  std::cout << format_summary(outcome);
+  return outcome.result.converged || job.config.options.stop.draws ? success : not_converged;
+}
+
+ExitCode fail(ExitCode code, const char* message) {
+  std::cerr << "error: " << message << '\n';
+  return code;
+}
+
+}  // namespace
+}  // namespace bayesjd::cli
+
+int main(int count, char** words) {
+  using namespace bayesjd::cli;
+  std::signal(SIGINT, request_stop);
+  std::signal(SIGTERM, request_stop);
+  try {
+    const auto arguments = parse_arguments(count, words);
+    return arguments ? run(*arguments) : success;
+  } catch (const bayesjd::InputError& error) {
+    return fail(bad_input, error.what());
+  } catch (const bayesjd::Interrupted&) {
+    return fail(interrupted, "interrupted before a result was written");
+  } catch (const std::bad_alloc&) {
+    return fail(failure, "out of memory; use fewer chains, draws or components");
+  } catch (const std::exception& error) {
+    return fail(failure, error.what());
+  }
+}

@@ -1,0 +1,37 @@
+// Progress on standard error: one live line on a terminal, plain log lines otherwise.
+#pragma once
+
+#include <chrono>
+#include <memory>
+
+#include "bayesjd/engine/fit.hpp"
+
+namespace spdlog {
+class logger;
+}
+
+namespace bayesjd::cli {
+
+class ProgressDisplay {
+ public:
+  explicit ProgressDisplay(bool quiet);
+  ProgressDisplay(const ProgressDisplay&) = delete;
+  ProgressDisplay& operator=(const ProgressDisplay&) = delete;
+  ~ProgressDisplay();
+
+  void show(const Progress& progress);
+
+  // Lines that follow each other too fast are dropped.
+  void show(const std::string& line);
+
+ private:
+  using Clock = std::chrono::steady_clock;
+
+  bool quiet_;
+  bool live_;
+  std::shared_ptr<spdlog::logger> log_;
+  Clock::time_point start_ = Clock::now();
+  Clock::time_point next_ = start_;
+};
+
+}  // namespace bayesjd::cli

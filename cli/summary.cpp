@@ -1,0 +1,84 @@
+#include "summary.hpp"
+
+#include <spdlog/fmt/fmt.h>
+
+#include <cmath>
+#include <sstream>
+
+#include "bayesjd/engine/names.hpp"
+#include "bayesjd/engine/result_json.hpp"
+
+namespace bayesjd::cli {
+namespace {
+
+using internal::name_of;
+
+std::string fixed(double value, int decimals) {
+  return std::isfinite(value) ? fmt::format("{:.{}f}", value, decimals) : "-";
+}
+
+std::string wrapped(const std::string& paragraph) {
+  constexpr std::size_t width = 96;
+  std::istringstream words(paragraph);
+  std::string result;
+  std::size_t line_start = 0;
+  for (std::string word; words >> word; result += word) {
+    if (result.size() - line_start + word.size() >= width) {
+      line_start = result.size() + 1;
+      result += "\n  ";
+    } else if (!result.empty()) {
+      result += ' ';
+    }
+  }
+  return result + '\n';
+}
+
+std::string model_table(const Result& result) {
+  constexpr auto row = "{:1} {:>3} {:>13} {:>11} {:>6} {:>7} {:>9} {:>9}  {}\n";
+  std::string table = fmt::format(row, "", "M", "BIC", "over best", "draws", "R-hat", "bulk ESS", "tail ESS", "ended");
+  for (const ModelResult& model : result.models) {
+    table += fmt::format(row, model.components == result.components ? "*" : "", model.components,
+                         fixed(model.bic, 1), fixed(model.bic - result.selected().bic, 1),
+                         model.draws_per_chain, fixed(model.max_rhat, 3), fixed(model.min_ess_bulk, 0),
+                         fixed(model.min_ess_tail, 0), name_of(model.stop_reason));
+  }
+  return table;
+}
+
+std::string component_table(const Result& result) {
+  constexpr auto row = "{:>11} {:>15} {:>20}\n";
+  std::string table = fmt::format(row, "component", "rms eigenvalue", "direction sd (deg)");
+  for (Index m = 0; m < result.components; ++m) {
+    const auto eigenvalues = result.eigenvalues.mean.col(m);
+    const double strength = eigenvalues.norm() / std::sqrt(static_cast<double>(eigenvalues.size()));
+    const double spread = std::asin(std::min(result.B.sd.col(m).norm(), 1.0)) * 180 / EIGEN_PI;
+    table += fmt::format(row, m + 1, fmt::format("{:.4g}", strength),
+                         std::isfinite(spread) ? fmt::format("{:.2g}", spread) : "-");
+  }
+  return table;
+}
+
+std::string verdict(const Result& result) {
+  const ModelResult& model = result.selected();
+  return fmt::format("{} M = {}{}. {} {} {} of {} draws.\n", result.models.size() > 1 ? "Selected" : "Fitted",
+                     result.components, result.models.size() > 1 ? " by BIC" : "",
+                     result.converged ? "Converged with" : "NOT converged after", result.draws.chains(),
+                     result.draws.chains() == 1 ? "chain" : "chains", model.draws_per_chain);
+}
+
+}  // namespace
+
+std::string format_summary(const internal::Outcome& outcome) {
+  const Result& result = outcome.result;
+  const Index count = result.eigenvalues.mode.rows();
+  std::string summary = fmt::format("{0} {1} of {2} x {2}, {3} likelihood\n\n", count, count == 1 ? "matrix" : "matrices",
+                                    result.B.mode.rows(), name_of(result.likelihood));
+  summary += model_table(result) + '\n' + verdict(result) + '\n' + component_table(result) + '\n';
+  if (const auto index = internal::amari_of_mean(result, outcome.dataset)) {
+    summary += fmt::format("Amari index of the posterior mean against the truth: {:.4f}\n", *index);
+  }
+  for (const std::string& warning : result.warnings) summary += wrapped("Warning: " + warning);
+  return summary + fmt::format("Results are in {} ({:.2f} s).\n", outcome.folder.string(), outcome.seconds);
+}
+
+}  // namespace bayesjd::cli

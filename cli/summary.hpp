@@ -1,0 +1,12 @@
+// The closing table, for a person to read.
+#pragma once
+
+#include <string>
+
+#include "bayesjd/engine/job.hpp"
+
+namespace bayesjd::cli {
+
+std::string format_summary(const internal::Outcome& outcome);
+
+}  // namespace bayesjd::cli

@@ -1,0 +1,15 @@
+add_compile_options(-Wall -Wextra -Wpedantic -Wshadow -fno-math-errno)
+if(BAYESJD_WERROR)
+  add_compile_options(-Werror)
+endif()
+
+# Makes the current folder the library bayesjd_<name>. Its headers are reachable, as
+# "bayesjd/<name>/...", only by targets that link it, so a wrong-way include does not compile.
+function(bayesjd_layer name)
+  set(include_root ${CMAKE_CURRENT_BINARY_DIR}/include)
+  file(MAKE_DIRECTORY ${include_root}/bayesjd)
+  file(CREATE_LINK ${CMAKE_CURRENT_SOURCE_DIR} ${include_root}/bayesjd/${name} SYMBOLIC)
+  add_library(bayesjd_${name} STATIC ${ARGN})
+  target_include_directories(bayesjd_${name} PUBLIC $<BUILD_INTERFACE:${include_root}>)
+  target_compile_features(bayesjd_${name} PUBLIC cxx_std_20)
+endfunction()

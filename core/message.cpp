@@ -1,0 +1,75 @@
+#include "bayesjd/core/message.hpp"
+
+#include <algorithm>
+#include <numeric>
+#include <tuple>
+
+namespace bayesjd::internal {
+namespace {
+
+constexpr std::size_t longest_word = 60;
+
+std::size_t edit_distance(std::string_view from, std::string_view to) {
+  std::vector<std::size_t> row(to.size() + 1);
+  std::iota(row.begin(), row.end(), 0);
+  for (const char letter : from) {
+    std::size_t diagonal = row[0]++;
+    for (std::size_t j = 1; j <= to.size(); ++j) {
+      const std::size_t replaced = diagonal + (letter == to[j - 1] ? 0 : 1);
+      diagonal = row[j];
+      row[j] = std::min({replaced, row[j] + 1, row[j - 1] + 1});
+    }
+  }
+  return row.back();
+}
+
+}  // namespace
+
+std::string in_quotes(std::string_view word) {
+  std::string result = "\"";
+  for (const char letter : word) {
+    const auto byte = static_cast<unsigned char>(letter);
+    const bool continues_character = (byte & 0xc0) == 0x80;
+    if (result.size() > longest_word && !continues_character) return result + "...\"";
+    result += byte < 0x20 || byte == 0x7f ? '?' : letter;
+  }
+  return result + '"';
+}
+
+std::string listed(const std::vector<std::string>& items, std::string_view last) {
+  constexpr std::size_t longest_list = 16;
+  std::string result;
+  for (std::size_t n = 0; n < items.size(); ++n) {
+    if (n == longest_list) return text(result, ' ', last, ' ', items.size() - n, " more");
+    if (n > 0) result += n + 1 == items.size() ? text(' ', last, ' ') : ", ";
+    result += items[n];
+  }
+  return result;
+}
+
+std::string listed_in_quotes(const std::vector<std::string>& items, std::string_view last) {
+  std::vector<std::string> marked(items.size());
+  std::transform(items.begin(), items.end(), marked.begin(), in_quotes);
+  return listed(marked, last);
+}
+
+std::string nearest(std::string_view word, const std::vector<std::string>& candidates) {
+  const std::string wanted = lower_case(word.substr(0, longest_word));
+  std::string best;
+  std::size_t least = std::string::npos;
+  for (const std::string& candidate : candidates) {
+    const std::size_t distance = edit_distance(wanted, lower_case(candidate));
+    if (distance < least) std::tie(best, least) = std::pair(candidate, distance);
+  }
+  return best;
+}
+
+std::string lower_case(std::string_view word) {
+  std::string result(word);
+  for (char& letter : result) {
+    if (letter >= 'A' && letter <= 'Z') letter = static_cast<char>(letter - 'A' + 'a');
+  }
+  return result;
+}
+
+}  // namespace bayesjd::internal

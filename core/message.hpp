@@ -1,0 +1,49 @@
+// Building the text of errors and warnings.
+#pragma once
+
+#include <sstream>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "bayesjd/core/error.hpp"
+
+namespace bayesjd::internal {
+
+template <typename... Parts>
+std::string text(const Parts&... parts) {
+  std::ostringstream stream;
+  stream.imbue(std::locale::classic());
+  (stream << ... << parts);
+  return stream.str();
+}
+
+template <typename... Parts>
+[[noreturn]] void refuse(const Parts&... parts) {
+  throw InputError(text(parts...));
+}
+
+// Runs `work`, and puts "place: " before the message of any InputError.
+template <typename Work>
+auto at_place(const std::string& place, const Work& work) {
+  try {
+    return work();
+  } catch (const InputError& error) {
+    refuse(place, ": ", error.what());
+  }
+}
+
+// Users' text in quotes, shortened, and with control characters made visible.
+std::string in_quotes(std::string_view word);
+
+// "a, b or c", for `last` = "or". A long list is cut short.
+std::string listed(const std::vector<std::string>& items, std::string_view last);
+std::string listed_in_quotes(const std::vector<std::string>& items, std::string_view last);
+
+// The candidate that takes the fewest edits to reach, ignoring case.
+std::string nearest(std::string_view word, const std::vector<std::string>& candidates);
+
+// ASCII letters only.
+std::string lower_case(std::string_view word);
+
+}  // namespace bayesjd::internal

@@ -1,0 +1,23 @@
+// The array types that every layer shares. Public.
+#pragma once
+
+#include <Eigen/Core>
+#include <limits>
+#include <vector>
+
+namespace bayesjd {
+
+using Index = Eigen::Index;
+using Matrix = Eigen::MatrixXd;
+using Vector = Eigen::VectorXd;
+
+// K square matrices of one size.
+using Matrices = std::vector<Matrix>;
+
+namespace internal {
+using Array = Eigen::ArrayXd;
+using RowMatrix = Eigen::Matrix<double, Eigen::Dynamic, Eigen::Dynamic, Eigen::RowMajor>;
+inline constexpr double undefined = std::numeric_limits<double>::quiet_NaN();
+}  // namespace internal
+
+}  // namespace bayesjd

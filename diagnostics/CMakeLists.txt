@@ -1,0 +1,12 @@
+bayesjd_layer(diagnostics
+  alignment.cpp
+  amari.cpp
+  bic.cpp
+  convergence.cpp
+  ess.cpp
+  online.cpp
+  ranks.cpp
+  rhat.cpp
+  separation.cpp
+  summary.cpp)
+target_link_libraries(bayesjd_diagnostics PUBLIC bayesjd_samplers PRIVATE Boost::headers)

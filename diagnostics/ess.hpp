@@ -1,0 +1,14 @@
+// The effective sample size (Vehtari et al. 2021), as the R package posterior computes it.
+#pragma once
+
+#include "bayesjd/core/types.hpp"
+
+namespace bayesjd::internal {
+
+// Of the chains as given: not split, not rank-normalised.
+double ess_basic(const Matrix& chains);
+
+// The Monte Carlo standard error of the mean, from split chains.
+double mcse_mean(const Matrix& chains);
+
+}  // namespace bayesjd::internal

@@ -1,0 +1,45 @@
+// A config: which data to read, and the options to fit it with.
+#pragma once
+
+#include <optional>
+
+#include "bayesjd/engine/options.hpp"
+#include "bayesjd/io/files.hpp"
+#include "bayesjd/io/json.hpp"
+#include "bayesjd/samplers/simulate.hpp"
+
+namespace bayesjd::internal {
+
+inline constexpr Index config_format_version = 1;
+
+enum class Layout { knn, nnk };
+enum class Analysis { matrices };
+
+struct DataConfig {
+  std::vector<Path> paths;
+  std::optional<Simulation> simulate;
+  std::optional<Layout> layout;
+};
+
+struct Config {
+  DataConfig data;
+  Analysis analysis = Analysis::matrices;
+  Options options;
+};
+
+// Errors leave out the path.
+Json read_config_document(const Path& path);
+
+// Relative paths in the document start at `folder`.
+Config parse_config(const Json& document, const Path& folder);
+
+// With every default filled in. `parse_config` reads it back to the same config.
+Json config_to_json(const Config& config);
+
+// Every key that holds a value, such as "model.prior.noise_shape".
+std::vector<std::string> config_keys();
+
+// Sets a dotted key, and makes the sections on the way.
+void set_key(Json& document, std::string_view key, const Json& value);
+
+}  // namespace bayesjd::internal

@@ -1,0 +1,116 @@
+// How each type of config value is read from JSON and written back.
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <nlohmann/json.hpp>
+
+#include "bayesjd/core/message.hpp"
+#include "bayesjd/engine/names.hpp"
+
+namespace bayesjd::internal {
+
+// `read` returns false for a value of the wrong kind, and `wanted` then says what to use.
+template <typename Value>
+struct Codec;
+
+template <>
+struct Codec<bool> {
+  static std::string wanted() { return "true or false"; }
+  static bool read(const Json& json, bool& value) {
+    if (json.is_boolean()) value = json.get<bool>();
+    return json.is_boolean();
+  }
+  static Json write(bool value) { return value; }
+};
+
+template <>
+struct Codec<double> {
+  static std::string wanted() { return "a number (without quotes)"; }
+  static bool read(const Json& json, double& value) {
+    if (json.is_number()) value = json.get<double>();
+    return json.is_number();
+  }
+  static Json write(double value) { return value; }
+};
+
+template <std::integral Whole>
+struct Codec<Whole> {
+  static std::string wanted() { return std::is_signed_v<Whole> ? "a whole number" : "a whole number, 0 or more"; }
+  static bool read(const Json& json, Whole& value) {
+    const auto take = [&](auto whole) {
+      if (std::in_range<Whole>(whole)) value = static_cast<Whole>(whole);
+      return std::in_range<Whole>(whole);
+    };
+    if (json.is_number_unsigned()) return take(json.get<std::uint64_t>());
+    if (json.is_number_integer()) return take(json.get<std::int64_t>());
+    if (!json.is_number()) return false;
+    const auto real = json.get<double>();  // 1e4 and 4.0 are whole too
+    return real == std::floor(real) && std::abs(real) <= 0x1p53 && take(static_cast<std::int64_t>(real));
+  }
+  static Json write(Whole value) { return value; }
+};
+
+template <>
+struct Codec<std::string> {
+  static std::string wanted() { return "text in quotes"; }
+  static bool read(const Json& json, std::string& value) {
+    if (json.is_string()) value = json.get<std::string>();
+    return json.is_string();
+  }
+  static Json write(const std::string& value) { return value; }
+};
+
+template <>
+struct Codec<Path> {
+  static std::string wanted() { return "a file name in quotes"; }
+  static bool read(const Json& json, Path& value) {
+    if (json.is_string()) value = json.get<std::string>();
+    return !value.empty() && value.native().find('\0') == std::string::npos;
+  }
+  static Json write(const Path& value) { return value.string(); }
+};
+
+inline bool is_word(const Json& json, std::string_view word) {
+  return json.is_string() && lower_case(json.get<std::string>()) == lower_case(word);
+}
+
+template <typename Choice>
+requires std::is_enum_v<Choice>
+struct Codec<Choice> {
+  static std::string wanted() { return listed_in_quotes(names_of(Choice()), "or"); }
+  static bool read(const Json& json, Choice& value) {
+    const Names names = names_of(value);
+    const auto found = std::find_if(names.begin(), names.end(), [&](const auto& name) { return is_word(json, name); });
+    if (found != names.end()) value = static_cast<Choice>(found - names.begin());
+    return found != names.end();
+  }
+  static Json write(Choice value) { return name_of(value); }
+};
+
+template <typename Value>
+struct Codec<std::optional<Value>> {
+  static std::string wanted() { return Codec<Value>::wanted(); }
+  static bool read(const Json& json, std::optional<Value>& value) { return Codec<Value>::read(json, value.emplace()); }
+  static Json write(const std::optional<Value>& value) { return value ? Codec<Value>::write(*value) : Json(); }
+};
+
+// One value counts as a list of one.
+template <typename Value>
+struct Codec<std::vector<Value>> {
+  static std::string wanted() { return Codec<Value>::wanted() + ", or a list of them"; }
+  static bool read(const Json& json, std::vector<Value>& values) {
+    values.clear();
+    for (const Json& item : json.is_array() ? json : Json::array({json})) {
+      if (!Codec<Value>::read(item, values.emplace_back())) return false;
+    }
+    return !values.empty();
+  }
+  static Json write(const std::vector<Value>& values) {
+    Json list;  // null when empty
+    for (const Value& value : values) list.push_back(Codec<Value>::write(value));
+    return list;
+  }
+};
+
+}  // namespace bayesjd::internal

@@ -1,0 +1,44 @@
+#include "bayesjd/engine/draws.hpp"
+
+#include "bayesjd/core/message.hpp"
+#include "bayesjd/engine/draw_store.hpp"
+
+namespace bayesjd {
+
+Index Draws::chains() const {
+  return store_ ? store_->chains() : 0;
+}
+
+Index Draws::draws_per_chain() const {
+  return store_ ? store_->draws() : 0;
+}
+
+const double* Draws::record(Index chain, Index draw) const {
+  if (chain < 0 || chain >= chains() || draw < 0 || draw >= draws_per_chain()) {
+    throw std::out_of_range(internal::text("chain ", chain, ", draw ", draw, " is outside the ",
+                                           chains(), " chains of ", draws_per_chain(), " draws"));
+  }
+  return store_->record(chain, draw);
+}
+
+Matrix Draws::B(Index chain, Index draw) const {
+  const double* values = record(chain, draw);
+  return store_->layout().basis.in(values);
+}
+
+Matrix Draws::eigenvalues(Index chain, Index draw) const {
+  const double* values = record(chain, draw);
+  return store_->layout().eigenvalues.in(values);
+}
+
+Vector Draws::noise_variance(Index chain, Index draw) const {
+  const double* values = record(chain, draw);
+  return store_->layout().noise_variance.in(values);
+}
+
+double Draws::log_likelihood(Index chain, Index draw) const {
+  const double* values = record(chain, draw);
+  return values[store_->layout().log_likelihood.first];
+}
+
+}  // namespace bayesjd

@@ -1,0 +1,32 @@
+#include "bayesjd/engine/parallel.hpp"
+
+#include <tbb/global_control.h>
+#include <tbb/info.h>
+#include <tbb/parallel_for.h>
+#include <tbb/task_arena.h>
+
+#include <optional>
+
+namespace bayesjd::internal {
+
+void parallel_each(Index count, const std::function<void(Index)>& body) {
+  // A context of its own: TBB would otherwise skip these tasks in silence when an outer one throws.
+  tbb::task_group_context context(tbb::task_group_context::isolated);
+  tbb::this_task_arena::isolate(
+      [&] { tbb::parallel_for(Index{0}, count, body, tbb::simple_partitioner(), context); });
+}
+
+int thread_count(int threads) {
+  return threads > 0 ? threads : tbb::info::default_concurrency();
+}
+
+void with_threads(int threads, const std::function<void()>& work) {
+  // TBB starts no more threads than there are cores unless it is told to.
+  std::optional<tbb::global_control> raised;
+  if (threads > tbb::info::default_concurrency()) {
+    raised.emplace(tbb::global_control::max_allowed_parallelism, threads);
+  }
+  tbb::task_arena(thread_count(threads)).execute(work);
+}
+
+}  // namespace bayesjd::internal

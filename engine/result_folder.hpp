@@ -1,0 +1,34 @@
+// The folder that a result goes to.
+#pragma once
+
+#include <functional>
+
+#include "bayesjd/io/files.hpp"
+
+namespace bayesjd::internal {
+
+// Files are staged out of sight and published together, so a run that fails leaves an earlier result
+// whole. Files that bayesjd did not write are never touched.
+class ResultFolder {
+ public:
+  // An empty `path` makes a new folder under results/, named after `label` and the time. Refuses a
+  // folder that cannot be written, or that holds a result unless `replace` is set.
+  ResultFolder(const Path& path, const std::string& label, bool replace);
+  ResultFolder(const ResultFolder&) = delete;
+  ResultFolder& operator=(const ResultFolder&) = delete;
+  ~ResultFolder();
+
+  const Path& path() const { return path_; }
+
+  // Where to write the file that will be published as `name`, one of the result's known files.
+  Path stage(const std::string& name) const;
+
+  void publish();
+
+ private:
+  Path path_;
+  Path staging_;
+  bool created_ = false;
+};
+
+}  // namespace bayesjd::internal

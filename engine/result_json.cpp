@@ -1,0 +1,62 @@
+#include "bayesjd/engine/result_json.hpp"
+
+#include <nlohmann/json.hpp>
+
+#include "bayesjd/diagnostics/amari.hpp"
+#include "bayesjd/engine/names.hpp"
+
+namespace bayesjd::internal {
+namespace {
+
+template <typename Convert>
+Json estimate_to_json(const Estimate& estimate, const Convert& convert) {
+  Json json;
+  json["mode"] = convert(estimate.mode);
+  json["mean"] = convert(estimate.mean);
+  json["sd"] = convert(estimate.sd);
+  json["lower"] = convert(estimate.lower);
+  json["upper"] = convert(estimate.upper);
+  return json;
+}
+
+Json model_to_json(const ModelResult& model) {
+  return {{"components", model.components},
+          {"bic", model.bic},
+          {"converged", model.converged},
+          {"stop_reason", name_of(model.stop_reason)},
+          {"warmup_per_chain", model.warmup_per_chain},
+          {"draws_per_chain", model.draws_per_chain},
+          {"max_rhat", model.max_rhat},
+          {"min_ess_bulk", model.min_ess_bulk},
+          {"min_ess_tail", model.min_ess_tail},
+          {"chain_log_likelihood", model.chain_log_likelihood}};
+}
+
+}  // namespace
+
+std::optional<double> amari_of_mean(const Result& result, const Dataset& dataset) {
+  if (!dataset.truth || dataset.truth->B.cols() != result.components) return {};
+  return amari_index(result.B.mean, dataset.truth->B);
+}
+
+Json result_to_json(const Result& result, const Dataset& dataset) {
+  Json json = {{"format_version", result_format_version},
+               {"components", result.components},
+               {"likelihood", name_of(result.likelihood)},
+               {"converged", result.converged},
+               {"warnings", result.warnings}};
+  for (const ModelResult& model : result.models) json["models"].push_back(model_to_json(model));
+  json["B"] = estimate_to_json(result.B, json_rows);
+  json["B_mcse"] = json_rows(result.B_mcse);
+  json["eigenvalues"] = estimate_to_json(result.eigenvalues, json_rows);
+  json["noise_variance"] = estimate_to_json(result.noise_variance, json_list);
+  if (const auto& truth = dataset.truth) {
+    json["truth"]["B"] = json_rows(truth->B);
+    json["truth"]["eigenvalues"] = json_rows(truth->eigenvalues);
+    json["truth"]["noise_variance"] = json_list(truth->noise_variance);
+  }
+  if (const auto index = amari_of_mean(result, dataset)) json["truth"]["amari_index"] = *index;
+  return json;
+}
+
+}  // namespace bayesjd::internal

@@ -1,0 +1,22 @@
+// Runs every candidate M, ends those that have clearly lost, and keeps the winner's draws.
+#pragma once
+
+#include "bayesjd/engine/draw_store.hpp"
+#include "bayesjd/engine/task.hpp"
+#include "bayesjd/samplers/mode.hpp"
+
+namespace bayesjd::internal {
+
+// A BIC this far above the best is a Bayes factor of 22,000 against.
+inline constexpr double outscored_margin = 20;
+
+struct Selected {
+  std::vector<ModelResult> models;
+  Mode mode;
+  std::shared_ptr<const DrawStore> store;
+};
+
+// `candidates` rise.
+Selected select_model(const Task& task, const std::vector<Index>& candidates);
+
+}  // namespace bayesjd::internal

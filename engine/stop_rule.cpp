@@ -1,0 +1,72 @@
+#include "bayesjd/engine/stop_rule.hpp"
+
+#include <algorithm>
+#include <numeric>
+
+#include "bayesjd/samplers/convention.hpp"
+
+namespace bayesjd::internal {
+namespace {
+
+// An entry of B that rounds to 1 in every draw, as when N = 1 or the data is exactly diagonal, has
+// nothing to converge to. The other entries of its column fix it.
+bool is_pinned(const RecordLayout& layout, Index position, const Matrix& series) {
+  return position >= layout.basis.first && std::abs(series(0)) > 0.99 &&
+         series.maxCoeff() - series.minCoeff() < 1e-13;
+}
+
+Convergence diagnose(const Diagnoser& diagnoser, const RecordLayout& layout, Index position,
+                     const Matrix& series) {
+  return is_pinned(layout, position, series) ? Convergence() : diagnoser(series);
+}
+
+}  // namespace
+
+Index draw_limit(const Options& options, const RecordLayout& layout) {
+  constexpr Index budget = (Index{1} << 30) / sizeof(double);
+  if (options.stop.draws) return *options.stop.draws;
+  return options.stop.max_draws.value_or(
+      std::clamp<Index>(budget / (options.sampler.chains * layout.length()), 1000, 20000));
+}
+
+Index next_round(Index draws, Index limit) {
+  constexpr Index first_round = 64;
+  constexpr Index step = 32;
+  return std::min(limit, draws == 0 ? first_round : draws + std::max(step, draws / 6 / step * step));
+}
+
+bool satisfies(const StopOptions& options, const Convergence& seen) {
+  return seen.rhat < options.rhat && seen.ess_bulk >= options.ess && seen.ess_tail >= options.ess;
+}
+
+Convergence diagnose_all(const DrawStore& store) {
+  const Diagnoser diagnoser(store.draws(), store.chains());
+  std::vector<Convergence> each(store.layout().monitored());
+  store.for_each_series(0, std::ssize(each), [&](Index position, const Matrix& series) {
+    each[position] = diagnose(diagnoser, store.layout(), position, series);
+  });
+  return std::accumulate(each.begin(), each.end(), Convergence(), worst_of);
+}
+
+Convergence screened(const Screen& screen) {
+  const double ess = screen.ess.minCoeff<Eigen::PropagateNumbers>();
+  return {screen.rhat.maxCoeff<Eigen::PropagateNumbers>(), ess, ess};
+}
+
+bool may_have_converged(const StopOptions& options, const Screen& screen, const DrawStore& store) {
+  constexpr Index suspects = 4;
+  const Vector rhat = screen.rhat.isNaN().select(0, screen.rhat);
+  const Vector ess = screen.ess.isNaN().select(options.ess, screen.ess);
+  const Diagnoser diagnoser(store.draws(), store.chains());
+  const std::vector<Index> by_rhat = falling_order(rhat);
+  const std::vector<Index> by_ess = falling_order(-ess);
+  for (Index n = 0; n < suspects; ++n) {
+    for (const Index position : {by_rhat[n], by_ess[n]}) {
+      const Convergence seen = diagnose(diagnoser, store.layout(), position, store.series(position));
+      if (!satisfies(options, seen)) return false;
+    }
+  }
+  return true;
+}
+
+}  // namespace bayesjd::internal

@@ -1,0 +1,29 @@
+// The stop rule: decides from whole rounds, so that thread timing cannot change it.
+#pragma once
+
+#include "bayesjd/diagnostics/convergence.hpp"
+#include "bayesjd/diagnostics/online.hpp"
+#include "bayesjd/engine/draw_store.hpp"
+#include "bayesjd/engine/options.hpp"
+
+namespace bayesjd::internal {
+
+// The most draws a chain may make.
+Index draw_limit(const Options& options, const RecordLayout& layout);
+
+// The draws a chain will have after its next round.
+Index next_round(Index draws, Index limit);
+
+bool satisfies(const StopOptions& options, const Convergence& seen);
+
+// The worst diagnostics of all monitored quantities.
+Convergence diagnose_all(const DrawStore& store);
+
+// The worst of the screen, as a rough guide for progress reports.
+Convergence screened(const Screen& screen);
+
+// False when the exact diagnostics of the few quantities that the screen finds worst already rule
+// out convergence. That costs little beside `diagnose_all`.
+bool may_have_converged(const StopOptions& options, const Screen& screen, const DrawStore& store);
+
+}  // namespace bayesjd::internal

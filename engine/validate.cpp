@@ -1,0 +1,126 @@
+#include "bayesjd/engine/validate.hpp"
+
+#include <unistd.h>
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+#include "bayesjd/core/message.hpp"
+#include "bayesjd/core/precision.hpp"
+#include "bayesjd/engine/stop_rule.hpp"
+#include "bayesjd/samplers/packed.hpp"
+
+namespace bayesjd::internal {
+namespace {
+
+template <typename Number>
+void check_range(std::string_view key, Number value, std::type_identity_t<Number> least,
+                 std::type_identity_t<Number> most) {
+  if (!(value >= least && value <= most)) refuse(key, " is ", value, "; use ", least, " to ", most);
+}
+
+void check_symmetry(const Matrices& matrices) {
+  const double precision = stored_precision(matrices);
+  for (std::size_t k = 0; k < matrices.size(); ++k) {
+    if (is_symmetric(matrices[k], precision)) continue;
+    Index row = 0;
+    Index column = 0;
+    const double gap = (matrices[k] - matrices[k].transpose()).maxCoeff(&row, &column);
+    refuse("model.likelihood needs symmetric matrices, but in matrix ", k + 1, " row ", row + 1,
+           ", column ", column + 1, " differs from its mirror image by ", gap,
+           "; use \"general\", or average each matrix with its transpose");
+  }
+}
+
+// The automatic limit is only a ceiling, and is left to the machine.
+void check_draws_fit(const Options& options, const RecordLayout& layout) {
+  if (!options.stop.draws) return;
+  const double needed = static_cast<double>(*options.stop.draws * options.sampler.chains) *
+                        static_cast<double>(layout.length() * sizeof(double));
+  const auto memory = static_cast<double>(sysconf(_SC_PHYS_PAGES) * sysconf(_SC_PAGESIZE));
+  if (needed > memory) {
+    refuse("stop.draws is ", *options.stop.draws, ", which needs ", std::ceil(needed / 0x1p30),
+           " GiB, more than this machine has; ask for fewer draws or chains");
+  }
+}
+
+}  // namespace
+
+void check_options(const Options& options) {
+  constexpr Index most_sweeps = 1'000'000'000;
+  const Prior& prior = options.model.prior;
+  check_range("model.prior.noise_shape", prior.noise_shape, 1e-6, 1e6);
+  check_range("model.prior.signal_shape", prior.signal_shape, 1e-6, 1e6);
+  check_range("model.prior.signal_scale", prior.signal_scale, 1e-12, 1e12);
+  if (prior.noise_scale && !(*prior.noise_scale > 0)) {
+    refuse("model.prior.noise_scale is ", *prior.noise_scale, "; use a number above 0, or \"learned\"");
+  }
+  for (const Index components : options.model.components) {
+    if (components < 1) refuse("model.components is ", components, "; use 1 or more, or \"all\"");
+  }
+  check_range("sampler.chains", options.sampler.chains, 1, 1024);
+  check_range("sampler.warmup", options.sampler.warmup.value_or(0), 0, most_sweeps);
+  if (!(options.stop.rhat > 1)) refuse("stop.rhat is ", options.stop.rhat, "; use a number above 1, such as 1.01");
+  check_range("stop.ess", options.stop.ess, 0, 1e9);
+  check_range("stop.max_draws", options.stop.max_draws.value_or(1), 1, most_sweeps);
+  check_range("stop.draws", options.stop.draws.value_or(1), 1, most_sweeps);
+  if (options.stop.draws && options.stop.max_draws && *options.stop.draws > *options.stop.max_draws) {
+    refuse("stop.draws is ", *options.stop.draws, ", over stop.max_draws; keep one of the two");
+  }
+  check_range("threads", options.threads, 0, 1024);
+}
+
+void check_matrices(const Matrices& matrices) {
+  if (matrices.empty() || matrices[0].size() == 0) refuse("there are no matrices; give at least one");
+  const Index size = matrices[0].rows();
+  for (std::size_t k = 0; k < matrices.size(); ++k) {
+    const Matrix& matrix = matrices[k];
+    if (matrix.rows() != size || matrix.cols() != size) {
+      refuse("matrix ", k + 1, " is ", matrix.rows(), " x ", matrix.cols(), ", not ", size, " x ", size,
+             "; give square matrices of one size");
+    }
+    if (matrix.allFinite()) continue;
+    for (Index entry = 0; entry < matrix.size(); ++entry) {
+      const double value = matrix(entry / size, entry % size);
+      if (std::isfinite(value)) continue;
+      refuse("matrix ", k + 1, ", row ", entry / size + 1, ", column ", entry % size + 1,
+             " (counting from 1) is ", std::isnan(value) ? "NaN" : "infinity",
+             "; correct the value or remove that matrix");
+    }
+  }
+}
+
+void check_together(const Matrices& matrices, const Options& options) {
+  const Index size = matrices[0].rows();
+  const Index most = candidate_components(options.model, size).back();
+  if (most > size) {
+    refuse("model.components is ", most, ", but the matrices are ", size, " x ", size, "; use 1 to ", size,
+           ", or \"all\"");
+  }
+  const double scale = root_mean_square(matrices);
+  if (scale == 0) refuse("all matrices are zero, so they have no direction to find; check the data");
+  if (scale < 1e-100 || scale > 1e100) {
+    refuse("the entries are about ", scale, ", too extreme to hold their variances; rescale them to "
+           "between 1e-100 and 1e100");
+  }
+  if (const auto noise_scale = options.model.prior.noise_scale; noise_scale && *noise_scale / (scale * scale) > 1e100) {
+    refuse("model.prior.noise_scale is ", *noise_scale, ", but the entries are about ", scale,
+           "; use a value near their noise variance, or \"learned\"");
+  }
+  if (options.model.likelihood.value_or(Likelihood::general) != Likelihood::general) check_symmetry(matrices);
+  check_draws_fit(options, RecordLayout(size, std::ssize(matrices), most));
+}
+
+std::vector<Index> candidate_components(const ModelOptions& model, Index size) {
+  std::vector<Index> candidates = model.components;
+  if (candidates.empty()) {
+    candidates.resize(size);
+    std::iota(candidates.begin(), candidates.end(), 1);
+  }
+  std::sort(candidates.begin(), candidates.end());
+  candidates.erase(std::unique(candidates.begin(), candidates.end()), candidates.end());
+  return candidates;
+}
+
+}  // namespace bayesjd::internal

@@ -1,0 +1,9 @@
+bayesjd_layer(io
+  array.cpp
+  files.cpp
+  json.cpp
+  json_array.cpp
+  npy.cpp
+  read.cpp
+  text.cpp)
+target_link_libraries(bayesjd_io PUBLIC bayesjd_core nlohmann_json::nlohmann_json PRIVATE Iconv::Iconv)

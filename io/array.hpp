@@ -1,0 +1,22 @@
+// A plain array of numbers, as every reader returns it.
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "bayesjd/core/types.hpp"
+
+namespace bayesjd::internal {
+
+struct NumericArray {
+  std::vector<Index> shape;
+  std::vector<double> values;  // the last index runs fastest
+};
+
+// "288 x 22 x 22".
+std::string describe_shape(const std::vector<Index>& shape);
+
+// Reorders values whose first index runs fastest, as Fortran, MATLAB and R store them.
+NumericArray from_column_major(const std::vector<Index>& shape, const std::vector<double>& values);
+
+}  // namespace bayesjd::internal

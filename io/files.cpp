@@ -1,0 +1,84 @@
+#include "bayesjd/io/files.hpp"
+
+#include <fcntl.h>
+#include <unistd.h>
+
+#include <cerrno>
+#include <fstream>
+#include <system_error>
+#include <utility>
+
+#include "bayesjd/core/message.hpp"
+
+namespace bayesjd::internal {
+
+std::string read_file(const Path& path, std::uintmax_t limit) {
+  std::error_code error;
+  const auto status = std::filesystem::status(path, error);
+  if (error) refuse("cannot be opened (", error.message(), "); check the path");
+  if (!std::filesystem::is_regular_file(status)) {
+    refuse(std::filesystem::is_directory(status) ? "is a folder" : "is not a regular file",
+           "; give the path of a file");
+  }
+  const std::uintmax_t size = std::filesystem::file_size(path);
+  if (size == 0) refuse("is empty; save or copy it again");
+  if (size > limit) {
+    refuse("has ", size, " bytes, over the limit of ", limit >> 20, " MiB; use a smaller file");
+  }
+  std::ifstream stream(path, std::ios::binary);
+  std::string bytes(size, '\0');
+  if (!stream.read(bytes.data(), static_cast<std::streamsize>(size))) {
+    refuse("cannot be read (", std::generic_category().message(errno), "); check its permissions");
+  }
+  return bytes;
+}
+
+AtomicFile::AtomicFile(Path path)
+    : path_(std::move(path)),
+      temporary_(path_.parent_path() / text('.', path_.filename().string(), '.', getpid(), ".part")),
+      descriptor_(open(temporary_.c_str(), O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, 0666)) {
+  if (descriptor_ < 0) fail();
+}
+
+AtomicFile::~AtomicFile() {
+  if (descriptor_ >= 0) close(descriptor_);
+  if (!temporary_.empty()) unlink(temporary_.c_str());
+}
+
+void AtomicFile::write(std::string_view bytes) {
+  constexpr std::size_t buffer_size = 1 << 18;
+  if (buffer_.size() + bytes.size() > buffer_size) {
+    write_through(buffer_);
+    buffer_.clear();
+  }
+  if (bytes.size() > buffer_size) return write_through(bytes);
+  buffer_ += bytes;
+}
+
+void AtomicFile::write_through(std::string_view bytes) const {
+  while (!bytes.empty()) {
+    const ssize_t written = ::write(descriptor_, bytes.data(), bytes.size());
+    if (written < 0 && errno != EINTR) fail();
+    if (written > 0) bytes.remove_prefix(static_cast<std::size_t>(written));
+  }
+}
+
+void AtomicFile::commit() {
+  write_through(buffer_);
+  if (close(std::exchange(descriptor_, -1)) != 0 || rename(temporary_.c_str(), path_.c_str()) != 0) fail();
+  temporary_.clear();
+}
+
+void AtomicFile::fail() const {
+  const std::string cause = std::generic_category().message(errno);
+  throw std::runtime_error(text(path_.string(), ": cannot be written (", cause,
+                                "); free some space, or choose another folder with --out"));
+}
+
+void write_file(const Path& path, std::string_view bytes) {
+  AtomicFile file(path);
+  file.write(bytes);
+  file.commit();
+}
+
+}  // namespace bayesjd::internal

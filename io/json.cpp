@@ -1,0 +1,82 @@
+#include "bayesjd/io/json.hpp"
+
+#include <algorithm>
+#include <nlohmann/json.hpp>
+#include <set>
+
+#include "bayesjd/core/message.hpp"
+#include "bayesjd/io/text.hpp"
+
+namespace bayesjd::internal {
+namespace {
+
+constexpr int deepest_nesting = 32;
+
+std::string on_one_line(const Json& value) {
+  return value.dump(-1, ' ', false, Json::error_handler_t::replace);
+}
+
+void append_json(const Json& value, std::size_t depth, std::string& out) {
+  const auto fits_a_line = [](const Json& item) { return item.is_number() || item.is_null(); };
+  if (value.is_primitive() || value.empty() ||
+      (value.is_array() && std::all_of(value.begin(), value.end(), fits_a_line))) {
+    out += on_one_line(value);
+    return;
+  }
+  out += value.is_array() ? '[' : '{';
+  for (auto item = value.begin(); item != value.end(); ++item) {
+    out += item == value.begin() ? "\n" : ",\n";
+    out.append(2 * depth + 2, ' ');
+    if (value.is_object()) out += on_one_line(item.key()) + ": ";
+    append_json(*item, depth + 1, out);
+  }
+  out += '\n';
+  out.append(2 * depth, ' ');
+  out += value.is_array() ? ']' : '}';
+}
+
+}  // namespace
+
+std::string json_complaint(const std::exception& error) {
+  std::string_view message = error.what();
+  if (const auto end = message.find("] "); end != std::string_view::npos) message.remove_prefix(end + 2);
+  return std::string(message.substr(0, 300));
+}
+
+Json parse_json(std::string_view bytes) {
+  std::vector<std::set<std::string>> open_objects;
+  const auto watch = [&](int depth, Json::parse_event_t event, const Json& parsed) {
+    if (depth > deepest_nesting) refuse("is nested more than ", deepest_nesting, " deep; flatten it");
+    if (event == Json::parse_event_t::object_start) open_objects.emplace_back();
+    if (event == Json::parse_event_t::object_end) open_objects.pop_back();
+    if (event == Json::parse_event_t::key && !open_objects.back().insert(parsed.get<std::string>()).second) {
+      refuse("the key ", in_quotes(parsed.get<std::string>()), " is given twice; keep one");
+    }
+    return true;
+  };
+  try {
+    return Json::parse(decode_text(bytes).text, watch, true, true);
+  } catch (const Json::exception& error) {
+    refuse(json_complaint(error),
+           "; correct the JSON there (straight double quotes, no comma before a closing bracket, "
+           "/ or \\\\ in paths)");
+  }
+}
+
+std::string format_json(const Json& document) {
+  std::string out;
+  append_json(document, 0, out);
+  return out + '\n';
+}
+
+Json json_list(const Vector& vector) {
+  return Json::array_t(vector.begin(), vector.end());
+}
+
+Json json_rows(const Matrix& matrix) {
+  Json rows = Json::array();
+  for (Index row = 0; row < matrix.rows(); ++row) rows.push_back(json_list(matrix.row(row)));
+  return rows;
+}
+
+}  // namespace bayesjd::internal

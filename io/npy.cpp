@@ -1,0 +1,180 @@
+#include "bayesjd/io/npy.hpp"
+
+#include <algorithm>
+#include <array>
+#include <bit>
+#include <charconv>
+#include <cstring>
+
+#include "bayesjd/core/message.hpp"
+
+namespace bayesjd::internal {
+namespace {
+
+constexpr bool little_endian = std::endian::native == std::endian::little;
+
+[[noreturn]] void refuse_header(std::string_view cause) {
+  refuse("has a damaged npy header (", cause, "); save it again with numpy.save");
+}
+
+std::string_view skip_spaces(std::string_view rest) {
+  return rest.substr(std::min(rest.find_first_not_of(" \t\n"), rest.size()));
+}
+
+// The header is a Python dictionary literal. Returns all that follows the key's colon.
+std::string_view after_key(std::string_view header, std::string_view key) {
+  for (const char quote : {'\'', '"'}) {
+    const std::size_t start = header.find(text(quote, key, quote));
+    if (start == std::string_view::npos) continue;
+    const std::string_view rest = skip_spaces(header.substr(start + key.size() + 2));
+    if (rest.starts_with(':')) return skip_spaces(rest.substr(1));
+  }
+  refuse_header(text("no ", key));
+}
+
+std::vector<Index> parse_shape(std::string_view rest) {
+  constexpr std::size_t most_axes = 64;
+  if (!rest.starts_with('(')) refuse_header("the shape is not a tuple");
+  std::vector<Index> shape;
+  for (rest = skip_spaces(rest.substr(1)); !rest.starts_with(')');) {
+    Index extent = 0;
+    const auto [end, error] = std::from_chars(rest.data(), rest.data() + rest.size(), extent);
+    if (error != std::errc() || extent < 0 || shape.size() == most_axes) refuse_header("bad shape");
+    shape.push_back(extent);
+    rest.remove_prefix(static_cast<std::size_t>(end - rest.data()));
+    if (rest.starts_with('L')) rest.remove_prefix(1);  // Python 2
+    rest = skip_spaces(rest);
+    if (rest.starts_with(',')) rest = skip_spaces(rest.substr(1));
+  }
+  return shape;
+}
+
+template <typename Stored>
+void convert(std::string_view bytes, bool swapped, std::vector<double>& values) {
+  std::array<char, sizeof(Stored)> item;
+  for (std::size_t n = 0; n < values.size(); ++n) {
+    std::memcpy(item.data(), bytes.data() + n * item.size(), item.size());
+    if (swapped) std::reverse(item.begin(), item.end());
+    values[n] = static_cast<double>(std::bit_cast<Stored>(item));
+  }
+}
+
+struct ElementType {
+  std::string_view code;
+  std::size_t size;
+  void (*convert)(std::string_view, bool, std::vector<double>&);
+};
+
+template <typename Stored>
+constexpr ElementType element(std::string_view code) {
+  return {code, sizeof(Stored), &convert<Stored>};
+}
+
+// NumPy's f16 is the long double of the machine that wrote it.
+constexpr std::array element_types = {
+    element<double>("f8"),        element<float>("f4"),         element<Eigen::half>("f2"),
+    element<std::int8_t>("i1"),   element<std::int16_t>("i2"),  element<std::int32_t>("i4"),
+    element<std::int64_t>("i8"),  element<std::uint8_t>("u1"),  element<std::uint16_t>("u2"),
+    element<std::uint32_t>("u4"), element<std::uint64_t>("u8"), element<std::uint8_t>("b1"),
+    element<long double>(sizeof(long double) == 16 ? "f16" : "f12")};
+
+struct Dtype {
+  ElementType type;
+  bool swapped;
+};
+
+Dtype parse_dtype(std::string_view rest) {
+  if (rest.starts_with('[')) refuse("holds a structured array; save one plain array of numbers");
+  const std::size_t end = rest.empty() ? 0 : rest.find(rest[0], 1);
+  if (end == std::string_view::npos || end < 3) refuse_header("bad descr");
+  const std::string_view name = rest.substr(1, end - 1);
+  const bool ordered = std::string_view("<>|=").find(name[0]) != std::string_view::npos;
+  const std::string_view code = name.substr(ordered ? 1 : 0);
+  for (const ElementType& type : element_types) {
+    if (type.code == code) return {type, name[0] == (little_endian ? '>' : '<')};
+  }
+  if (code.starts_with('c')) {
+    refuse("holds complex values (dtype ", in_quotes(name),
+           "), and the model is for real matrices; save the real part if that is what you mean");
+  }
+  refuse("has dtype ", in_quotes(name), ", which is not a real number type; save it with .astype(float)");
+}
+
+// Takes the header off the front of `bytes`.
+std::string_view take_header(std::string_view& bytes) {
+  const auto take = [&](std::size_t count) {
+    if (bytes.size() < count) refuse("is truncated inside its npy header; save or copy it again");
+    const std::string_view taken = bytes.substr(0, count);
+    bytes.remove_prefix(count);
+    return taken;
+  };
+  if (!npy_magic.starts_with(bytes.substr(0, npy_magic.size()))) {
+    refuse("does not start as an npy file does; save it with numpy.save");
+  }
+  const int version = static_cast<unsigned char>(take(npy_magic.size() + 2)[npy_magic.size()]);
+  if (version < 1 || version > 3) refuse_header(text("unknown version ", version));
+  std::size_t length = 0;
+  int shift = 0;
+  for (const char byte : take(version == 1 ? 2 : 4)) {
+    length |= std::size_t{static_cast<unsigned char>(byte)} << shift;
+    shift += 8;
+  }
+  return take(length);
+}
+
+}  // namespace
+
+NumericArray parse_npy(std::string_view bytes) {
+  const std::string_view header = take_header(bytes);
+  const Dtype dtype = parse_dtype(after_key(header, "descr"));
+  const std::vector<Index> shape = parse_shape(after_key(header, "shape"));
+  const std::string_view order = after_key(header, "fortran_order");
+  if (!order.starts_with("True") && !order.starts_with("False")) refuse_header("bad fortran_order");
+
+  auto needed = static_cast<double>(dtype.type.size);  // a double cannot overflow
+  for (const Index extent : shape) needed = extent == 0 ? 0 : needed * static_cast<double>(extent);
+  if (needed == 0) refuse("holds an empty array (", describe_shape(shape), "); save one with values");
+  if (needed > static_cast<double>(bytes.size())) {
+    refuse("is truncated: its shape is ", describe_shape(shape), ", but it ends after value ",
+           bytes.size() / dtype.type.size, "; save or copy it again");
+  }
+  if (needed < static_cast<double>(bytes.size())) {
+    refuse("has ", bytes.size() - static_cast<std::size_t>(needed), " bytes after its array of ",
+           describe_shape(shape), "; save one array a file");
+  }
+  std::vector<double> values(bytes.size() / dtype.type.size);
+  dtype.type.convert(bytes, dtype.swapped, values);
+  return order.starts_with("True") ? from_column_major(shape, values) : NumericArray{shape, std::move(values)};
+}
+
+void write_npy(const Path& path, const std::vector<Index>& shape,
+               const std::vector<std::span<const double>>& parts) {
+  constexpr std::size_t preamble = 10;
+  constexpr std::size_t alignment = 64;
+  std::string header = text("{'descr': '", little_endian ? '<' : '>', "f8', 'fortran_order': False, 'shape': (");
+  for (const Index extent : shape) header += text(extent, ", ");
+  header += "), }";
+  header.append(alignment - 1 - (preamble + header.size()) % alignment, ' ');
+  header += '\n';
+
+  AtomicFile file(path);
+  file.write(text(npy_magic, '\1', '\0', static_cast<char>(header.size() % 256),
+                  static_cast<char>(header.size() / 256), header));
+  for (const auto& part : parts) file.write({reinterpret_cast<const char*>(part.data()), part.size_bytes()});
+  file.commit();
+}
+
+void write_npy(const Path& path, const Matrix& matrix) {
+  const RowMatrix rows = matrix;
+  write_npy(path, {rows.rows(), rows.cols()}, {std::span(rows.data(), rows.size())});
+}
+
+void write_npy(const Path& path, const Matrices& matrices) {
+  const std::vector<RowMatrix> copies(matrices.begin(), matrices.end());
+  std::vector<std::span<const double>> parts;
+  parts.reserve(copies.size());
+  for (const RowMatrix& rows : copies) parts.emplace_back(rows.data(), rows.size());
+  write_npy(path, {std::ssize(copies), copies[0].rows(), copies[0].cols()}, parts);
+}
+
+}  // namespace bayesjd::internal

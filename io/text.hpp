@@ -1,0 +1,16 @@
+// Turns the bytes of a text file, however it was saved, into UTF-8.
+#pragma once
+
+#include <string>
+#include <string_view>
+
+namespace bayesjd::internal {
+
+struct DecodedText {
+  std::string text;     // no byte-order mark; every line ends in \n alone
+  bool legacy = false;  // not Unicode: read as Windows-1252, so accented letters may be wrong
+};
+
+DecodedText decode_text(std::string_view bytes);
+
+}  // namespace bayesjd::internal

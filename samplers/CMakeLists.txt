@@ -1,0 +1,17 @@
+bayesjd_layer(samplers
+  angles.cpp
+  convention.cpp
+  frame.cpp
+  gaussian.cpp
+  kernel.cpp
+  mode.cpp
+  packed.cpp
+  random.cpp
+  rotation_kernel.cpp
+  search.cpp
+  simd.cpp
+  simulate.cpp)
+target_link_libraries(bayesjd_samplers PUBLIC bayesjd_core PRIVATE hwy::hwy)
+target_include_directories(bayesjd_samplers SYSTEM PUBLIC ${PCG_INCLUDE_DIR})
+# Highway includes this file once for each instruction set.
+set_source_files_properties(simd.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)

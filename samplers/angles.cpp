@@ -1,0 +1,70 @@
+#include "bayesjd/samplers/angles.hpp"
+
+#include <cmath>
+
+namespace bayesjd::internal {
+namespace {
+
+// Below this the density is flat to every digit, and its squares would underflow.
+constexpr double flat = 1e-100;
+
+struct Direction {
+  double x;
+  double y;
+};
+
+double concentration(const VonMises& density) {
+  return std::sqrt(density.cosine * density.cosine + density.sine * density.sine);
+}
+
+// Each branch avoids the other's cancellation. The second gives 90 degrees for a mode at 180,
+// where the usual Jacobi formula gives 0.
+Direction bisect(const VonMises& density, double kappa) {
+  if (kappa < flat) return {1, 0};
+  if (density.cosine >= 0) return {kappa + density.cosine, density.sine};
+  return {density.sine, kappa - density.cosine};
+}
+
+Rotation normalise(const Direction& direction) {
+  const double length = std::sqrt(direction.x * direction.x + direction.y * direction.y);
+  const double scale = std::copysign(1 / length, direction.x);
+  return {direction.x * scale, direction.y * scale};
+}
+
+}  // namespace
+
+// The half angle psi about the mode has the Bingham density exp(-a sin^2 psi), a = 2 kappa. Its
+// best angular central Gaussian envelope (Kent, Ganeiber and Mardia 2018) is the direction of a
+// normal pair with variances (1, b / (b + 2a)), accepted with probability t exp(1 - t), where
+// t = b/2 + a sin^2 psi. At least 65% of the tries are accepted.
+Rotation draw_half_angle(const VonMises& density, Rng& rng) {
+  const double kappa = concentration(density);
+  const Direction centre = bisect(density, kappa);
+  const double a = 2 * kappa;
+  const double b = 1 + 1 / (a + std::sqrt(1 + a * a));
+  const double spread = std::sqrt(b / (b + 2 * a));
+  for (;;) {
+    const double x = rng.normal();
+    const double y = rng.normal() * spread;
+    const double t = b / 2 + a * y * y / (x * x + y * y);
+    const double u = rng.uniform();
+    const bool rejected = u > t * (2 - t) && u > t * std::exp(1 - t);  // false for NaN
+    if (!rejected) return normalise({centre.x * x - centre.y * y, centre.y * x + centre.x * y});
+  }
+}
+
+Rotation mode_half_angle(const VonMises& density) {
+  return normalise(bisect(density, concentration(density)));
+}
+
+Rotation halve(const Rotation& rotation) {
+  return normalise({1 + rotation.cosine, rotation.sine});
+}
+
+double gain_at_mode(const VonMises& density) {
+  const double kappa = concentration(density);
+  if (density.cosine <= 0) return kappa - density.cosine;
+  return density.sine * density.sine / (kappa + density.cosine);
+}
+
+}  // namespace bayesjd::internal

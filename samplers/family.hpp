@@ -1,0 +1,92 @@
+// What a likelihood and its prior must provide to the kernels, the search and the mode.
+#pragma once
+
+#include "bayesjd/samplers/frame.hpp"
+
+namespace bayesjd::internal {
+
+// Everything but the frame, in the units of the packed data.
+struct Parameters {
+  Parameters() = default;
+  Parameters(Index count, Index components)
+      : eigenvalues(Matrix::Zero(count, components)),
+        noise_variance(Array::Ones(count)),
+        signal_ratio(Array::Ones(count)) {}
+
+  Matrix eigenvalues;      // lambda, K x M
+  Array noise_variance;    // sigma_k^2
+  Array signal_ratio;      // v_k^2
+  double noise_scale = 1;  // b
+};
+
+// All that a chain carries from one sweep to the next.
+struct State {
+  Index components() const { return parameters.eigenvalues.cols(); }
+
+  Matrix basis;  // Q, N x N
+  Parameters parameters;
+};
+
+// What the parameters' conditionals need to know of the data and the frame.
+struct Statistics {
+  Statistics(Index count, Index components)
+      : diagonal(count, components), explained(count), residual(1, count) {}
+
+  Matrix diagonal;  // d_km = T_k[m,m]
+  Array explained;  // |d_k|^2
+  Rows residual;    // R_k
+};
+
+// How well a choice of the frame's columns would serve as B: the score is a function of `inside`
+// summed over the chosen columns, and of `base` plus `outside` summed over the others.
+struct ColumnTerms {
+  Matrix inside;   // K x N
+  Matrix outside;  // K x N
+  Array base;
+};
+
+enum class NoiseRule { free, held };
+
+// Stateless. Only `column_terms` allocates.
+class Family {
+ public:
+  explicit Family(const PackedData& data) : data_(data) {}
+  virtual ~Family() = default;
+
+  const PackedData& data() const { return data_; }
+
+  virtual void observe(const Frame& frame, Statistics& statistics) const = 0;
+
+  // Typical values given the frame, from no earlier ones.
+  virtual void initialise(const Statistics& statistics, Parameters& parameters) const = 0;
+
+  // One Gibbs update of every parameter, and one step of coordinate ascent.
+  virtual void draw(const Statistics& statistics, Parameters& parameters, Rng& rng) const = 0;
+  virtual void maximise(const Statistics& statistics, Parameters& parameters,
+                        NoiseRule rule) const = 0;
+
+  virtual void weigh(const Parameters& parameters, FrameWeights& weights) const = 0;
+
+  // In the data's own units.
+  virtual double log_likelihood(const Statistics& statistics,
+                                const Parameters& parameters) const = 0;
+
+  // Up to a constant that may depend on M.
+  virtual double log_prior(const Parameters& parameters) const = 0;
+
+  virtual ColumnTerms column_terms(const Frame& frame) const = 0;
+  virtual double column_score(const Array& inside, const Array& outside,
+                              Index components) const = 0;
+
+  // The inverse sampling variance of T_k[i,j], for k = 1..K.
+  virtual Array cross_precision(const Parameters& parameters, Index i, Index j) const = 0;
+
+  // For BIC.
+  virtual double observation_count() const = 0;
+  virtual Index variance_count(Index components) const = 0;
+
+ private:
+  const PackedData& data_;
+};
+
+}  // namespace bayesjd::internal

@@ -1,0 +1,164 @@
+#include "bayesjd/samplers/frame.hpp"
+
+#include <algorithm>
+#include <array>
+
+namespace bayesjd::internal {
+namespace {
+
+// The columns [first, last) in the fewest blocks, of nearly equal width.
+class ColumnBlocks {
+ public:
+  ColumnBlocks(Index first, Index last)
+      : first_(first), columns_(last - first), count_((columns_ + simd::block - 1) / simd::block) {}
+
+  Index count() const { return count_; }
+  Index start(Index block) const { return first_ + block * columns_ / count_; }
+  Index width(Index block) const { return start(block + 1) - start(block); }
+
+ private:
+  Index first_;
+  Index columns_;
+  Index count_;
+};
+
+// Modified Gram-Schmidt, in place.
+template <typename Columns>
+void orthonormalise(Columns&& columns) {
+  for (Index j = 0; j < columns.cols(); ++j) {
+    for (Index i = 0; i < j; ++i) columns.col(j) -= columns.col(i).dot(columns.col(j)) * columns.col(i);
+    columns.col(j).normalize();
+  }
+}
+
+Index padded_size(Index size) {
+  return (size + simd::width - 1) / simd::width * simd::width;
+}
+
+}  // namespace
+
+Frame::Frame(const PackedData& data, const simd::Loops& loops)
+    : data_(data),
+      loops_(loops),
+      basis_(padded_size(data.size), data.size),
+      entries_(data.entries.count(), data.count),
+      scratch_(1, 2 * basis_.count() * basis_.count() * simd::width) {}
+
+void Frame::reset(const Matrix& basis) {
+  Eigen::Map<Matrix, 0, Eigen::OuterStride<>> own(basis_.data(), data_.size, data_.size,
+                                                  Eigen::OuterStride<>(basis_.stride()));
+  own = basis;
+  orthonormalise(own);
+  loops_.transform(data_.entries.data(), basis_.data(), basis_.stride(), basis_.count(),
+                   scratch_.data(), packed());
+}
+
+simd::Packed Frame::packed() {
+  return {entries_.data(), data_.offsets.data(), data_.size, entries_.padded_length()};
+}
+
+simd::PairRows Frame::pair_rows(Index i, Index j) {
+  return {entries_.data(i), entries_.data(j), entries_.data() + data_.offsets[i * data_.size + j]};
+}
+
+Frame::Move Frame::linear_move(const FrameWeights& weights, Index i, Index j) {
+  const double* second = weights.linear.data(std::min(j, weights.components()));
+  return {loops_.linear_moments(pair_rows(i, j), weights.linear.data(i), second,
+                                entries_.padded_length()),
+          false};
+}
+
+Frame::Move Frame::quadratic_move(const Rows& weight, Index i, Index j) {
+  return {loops_.quadratic_moments(pair_rows(i, j), weight.data(), entries_.padded_length()), true};
+}
+
+// The angles of a tile depend on its own rows alone, so the other rows wait and then take all its
+// rotations at once. Each angle is drawn within one period of its density, centred on zero: the
+// other periods only flip or swap the two columns.
+template <typename MoveOf>
+double Frame::rotate_tile(const simd::Tile& tile, const MoveOf& move_of, Rng* rng) {
+  const simd::Packed matrix = packed();
+  const bool alone = tile.second_count == 0;
+  const Index last = alone ? tile.first + tile.first_count : tile.second + tile.second_count;
+  std::array<simd::Shear, simd::block * simd::block> shears;
+  std::size_t made = 0;
+  double gain = 0;
+  for (Index i = tile.first; i < tile.first + tile.first_count; ++i) {
+    for (Index j = alone ? i + 1 : tile.second; j < last; ++j) {
+      const Move move = move_of(i, j);
+      Rotation rotation = rng ? draw_half_angle(move.density, *rng) : mode_half_angle(move.density);
+      if (move.quarter) rotation = halve(rotation);
+      if (!rng) gain += gain_at_mode(move.density);
+      const simd::Shear shear{rotation.sine / (1 + rotation.cosine), rotation.sine};
+      loops_.rotate_inside(matrix, tile, i, j, rotation, shear);
+      loops_.rotate_rows(basis_.data(i), basis_.data(j), shear, basis_.padded_length());
+      shears[made++] = shear;
+    }
+  }
+  if (made > 0) loops_.rotate_outside(matrix, tile, shears.data());
+  return gain;
+}
+
+template <typename MoveOf>
+double Frame::rotate_range(Index first, Index last, const MoveOf& move_of, Rng* rng) {
+  const ColumnBlocks blocks(first, last);
+  double gain = 0;
+  for (Index a = 0; a < blocks.count(); ++a) {
+    for (Index b = a; b < blocks.count(); ++b) {
+      const simd::Tile tile{blocks.start(a), blocks.width(a), blocks.start(b),
+                            a == b ? 0 : blocks.width(b)};
+      gain += rotate_tile(tile, move_of, rng);
+    }
+  }
+  return gain;
+}
+
+double Frame::rotate_across(const FrameWeights& weights, Rng* rng) {
+  const ColumnBlocks inside(0, weights.components());
+  const ColumnBlocks outside(weights.components(), data_.size);
+  const auto move_of = [&](Index i, Index j) { return linear_move(weights, i, j); };
+  double gain = 0;
+  for (Index a = 0; a < inside.count(); ++a) {
+    for (Index b = 0; b < outside.count(); ++b) {
+      const simd::Tile tile{inside.start(a), inside.width(a), outside.start(b), outside.width(b)};
+      gain += rotate_tile(tile, move_of, rng);
+    }
+  }
+  return gain;
+}
+
+double Frame::rotate_within(const FrameWeights& weights, Rng* rng) {
+  const auto move_of = [&](Index i, Index j) {
+    return weights.integrated ? quadratic_move(weights.quadratic, i, j) : linear_move(weights, i, j);
+  };
+  return rotate_range(0, weights.components(), move_of, rng);
+}
+
+double Frame::rotate_all(const FrameWeights& weights, Rng* rng) {
+  const double gain = rotate_across(weights, rng);
+  return gain + rotate_within(weights, rng);
+}
+
+double Frame::diagonalise(Index first, const Rows& weight) {
+  const auto move_of = [&](Index i, Index j) { return quadratic_move(weight, i, j); };
+  return rotate_range(first, data_.size, move_of, nullptr);
+}
+
+void Frame::unexplained(Index components, Rows& sum) const {
+  const Index size = data_.size;
+  sum[0] = 0;
+  loops_.add_squares(entries_.data(components), size - components, entries_.stride(), 1, sum.data(),
+                     entries_.padded_length());
+  loops_.add_squares(entries_.data(size), entries_.count() - size, entries_.stride(), 2, sum.data(),
+                     entries_.padded_length());
+}
+
+Matrix random_basis(Index size, Rng& rng) {
+  Matrix basis(size, size);
+  rng.fill_normal({basis.data(), static_cast<std::size_t>(basis.size())});
+  orthonormalise(basis);
+  orthonormalise(basis);  // the second pass removes what an ill-conditioned draw left
+  return basis;
+}
+
+}  // namespace bayesjd::internal

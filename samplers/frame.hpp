@@ -1,0 +1,85 @@
+// An orthogonal frame Q, whose first M columns are B, kept together with T_k = Q' sym(C_k) Q.
+#pragma once
+
+#include "bayesjd/samplers/angles.hpp"
+#include "bayesjd/samplers/packed.hpp"
+#include "bayesjd/samplers/simd.hpp"
+
+namespace bayesjd::internal {
+
+// The log density of the frame given the other parameters, in two forms.
+struct FrameWeights {
+  FrameWeights(Index count, Index components) : linear(components + 1, count), quadratic(1, count) {}
+
+  Index components() const { return linear.count() - 1; }
+
+  Rows linear;     // sum_km linear[m][k] T_k[m,m]; the last row, for columns outside B, is zero
+  Rows quadratic;  // sum_km quadratic[0][k] T_k[m,m]^2, with the eigenvalues integrated out
+  bool integrated = true;  // whether pairs within B use the quadratic form
+};
+
+// Only the constructor allocates. Each `rotate` turns every pair of its kind once: by a draw from
+// the angle's conditional density, or to its mode when `rng` is null. It then returns the gain in
+// log density.
+class Frame {
+ public:
+  explicit Frame(const PackedData& data, const simd::Loops& loops = simd::best_loops());
+
+  // Makes `basis` orthonormal again and recomputes T, which clears the rounding of past rotations.
+  void reset(const Matrix& basis);
+
+  // The pairs with one column in B and one outside.
+  double rotate_across(const FrameWeights& weights, Rng* rng);
+  double rotate_within(const FrameWeights& weights, Rng* rng);
+
+  // Both of the above, in that order: the second makes the eigenvalues stale.
+  double rotate_all(const FrameWeights& weights, Rng* rng);
+
+  // One weighted Jacobi sweep over the columns from `first` on.
+  double diagonalise(Index first, const Rows& weight);
+
+  const PackedData& data() const { return data_; }
+  auto basis() const { return basis_.columns().leftCols(data_.size); }
+
+  // K x N: column m holds T_k[m,m].
+  auto diagonals() const { return entries_.columns().leftCols(data_.size); }
+  Eigen::Map<const Array> entry(Index i, Index j) const {
+    return {entries_.data() + data_.offsets[i * data_.size + j], data_.count};
+  }
+
+  // sum[0][k] = the squared norm of T_k without its first `components` diagonal entries. Summed
+  // directly, since subtracting them from the total cancels at low noise.
+  void unexplained(Index components, Rows& sum) const;
+
+ private:
+  struct Move {
+    VonMises density;
+    bool quarter;  // the density is that of four times the angle, not of twice
+  };
+
+  template <typename MoveOf>
+  double rotate_tile(const simd::Tile& tile, const MoveOf& move_of, Rng* rng);
+  template <typename MoveOf>
+  double rotate_range(Index first, Index last, const MoveOf& move_of, Rng* rng);
+
+  Move linear_move(const FrameWeights& weights, Index i, Index j);
+  Move quadratic_move(const Rows& weight, Index i, Index j);
+  simd::PairRows pair_rows(Index i, Index j);
+  simd::Packed packed();
+
+  const PackedData& data_;
+  const simd::Loops& loops_;
+  Rows basis_;
+  Rows entries_;
+  Rows scratch_;
+};
+
+// The dimension of the N x M orthonormal matrices, which is also the rotations in a sweep.
+inline Index free_angles(Index size, Index components) {
+  return size * components - components * (components + 1) / 2;
+}
+
+// A draw from the uniform distribution of orthogonal matrices.
+Matrix random_basis(Index size, Rng& rng);
+
+}  // namespace bayesjd::internal

@@ -1,0 +1,227 @@
+#include "bayesjd/samplers/gaussian.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <numbers>
+
+namespace bayesjd::internal {
+namespace {
+
+// Each residual is charged noise of 1e-11 times its matrix. That keeps the posterior of exact data
+// proper, and far enough above rounding that rounding cannot choose M.
+constexpr double relative_floor = 1e-22;
+
+// The sum of the logarithms, at the price of one logarithm for several values.
+double sum_of_logs(const Array& values) {
+  double sum = 0;
+  double product = 1;
+  for (const double value : values) {
+    product *= value;
+    if (!(product > 1e-100 && product < 1e100)) {
+      sum += std::log(product);
+      product = 1;
+    }
+  }
+  return sum + std::log(product);
+}
+
+}  // namespace
+
+GaussianFamily::GaussianFamily(const PackedData& data, Likelihood likelihood, Noise noise,
+                               const Prior& prior)
+    : Family(data),
+      observations_(static_cast<double>(
+          likelihood == Likelihood::general ? data.size * data.size : data.entries.count())),
+      shared_(noise == Noise::shared),
+      prior_(prior),
+      least_residual_(relative_floor * (data.total + relative_floor * data.total.mean())) {
+  if (prior_.noise_scale) *prior_.noise_scale /= data.scale * data.scale;
+  if (likelihood == Likelihood::general) least_residual_ += data.antisymmetric;
+}
+
+void GaussianFamily::observe(const Frame& frame, Statistics& statistics) const {
+  const Index components = statistics.diagonal.cols();
+  statistics.diagonal = frame.diagonals().leftCols(components);
+  statistics.explained = 0;
+  for (Index m = 0; m < components; ++m) {
+    statistics.explained += statistics.diagonal.col(m).array().square();
+  }
+  frame.unexplained(components, statistics.residual);
+  statistics.residual[0] += least_residual_;
+}
+
+template <typename Squares, typename Value>
+void GaussianFamily::set_noise_variance(Parameters& parameters, const Squares& squares,
+                                        const Value& value) const {
+  const Index count = data().count;
+  if (shared_) {
+    double sum = 0;
+    for (Index k = 0; k < count; ++k) sum += squares(k);
+    parameters.noise_variance = value(sum, static_cast<double>(count));
+  } else {
+    for (Index k = 0; k < count; ++k) parameters.noise_variance[k] = value(squares(k), 1.0);
+  }
+}
+
+double GaussianFamily::precision_sum(const Parameters& parameters) const {
+  return parameters.noise_variance.head(noise_groups()).inverse().sum();
+}
+
+void GaussianFamily::initialise(const Statistics& statistics, Parameters& parameters) const {
+  const auto components = static_cast<double>(statistics.diagonal.cols());
+  const double freedom = std::max(observations_ - components, 1.0);
+  const double scale = prior_.noise_scale.value_or(0);
+  // A 1 x 1 matrix leaves no residual, and says only that the noise is at most its own size.
+  const bool saturated = observations_ <= components;
+  set_noise_variance(
+      parameters,
+      [&](Index k) { return statistics.residual[0][k] + (saturated ? statistics.explained[k] : 0); },
+      [&](double squares, double matrices) { return (2 * scale + squares) / (matrices * freedom); });
+  parameters.signal_ratio = 1 + statistics.explained / (components * parameters.noise_variance);
+  maximise(statistics, parameters, NoiseRule::held);
+}
+
+void GaussianFamily::draw_noise_variance(const Statistics& statistics, Parameters& parameters,
+                                         Rng& rng) const {
+  const auto residual = statistics.residual[0];
+  set_noise_variance(
+      parameters,
+      [&](Index k) { return residual[k] + statistics.explained[k] / (1 + parameters.signal_ratio[k]); },
+      [&](double squares, double matrices) {
+        return (parameters.noise_scale + squares / 2) /
+               rng.gamma(prior_.noise_shape + matrices * observations_ / 2);
+      });
+}
+
+void GaussianFamily::draw_eigenvalues(const Statistics& statistics, Parameters& parameters,
+                                      Rng& rng) {
+  Matrix& eigenvalues = parameters.eigenvalues;
+  rng.fill_normal({eigenvalues.data(), static_cast<std::size_t>(eigenvalues.size())});
+  for (Index k = 0; k < eigenvalues.rows(); ++k) {
+    const double shrinkage = parameters.signal_ratio[k] / (1 + parameters.signal_ratio[k]);
+    const double spread = std::sqrt(shrinkage * parameters.noise_variance[k]);
+    eigenvalues.row(k) = shrinkage * statistics.diagonal.row(k) + spread * eigenvalues.row(k);
+  }
+}
+
+void GaussianFamily::draw_signal_ratio(Parameters& parameters, Rng& rng) const {
+  const double shape = prior_.signal_shape + static_cast<double>(parameters.eigenvalues.cols()) / 2;
+  for (Index k = 0; k < data().count; ++k) {
+    const double energy = parameters.eigenvalues.row(k).squaredNorm() / parameters.noise_variance[k];
+    parameters.signal_ratio[k] = (prior_.signal_scale + energy / 2) / rng.gamma(shape);
+  }
+}
+
+void GaussianFamily::draw_noise_scale(Parameters& parameters, Rng& rng) const {
+  if (prior_.noise_scale) return;
+  const double shape = prior_.noise_shape * static_cast<double>(noise_groups());
+  parameters.noise_scale = rng.gamma(shape) / precision_sum(parameters);
+}
+
+void GaussianFamily::draw(const Statistics& statistics, Parameters& parameters, Rng& rng) const {
+  draw_noise_variance(statistics, parameters, rng);
+  draw_eigenvalues(statistics, parameters, rng);
+  draw_signal_ratio(parameters, rng);
+  draw_noise_scale(parameters, rng);
+}
+
+// The joint density's maximum in each block. b is taken on the log scale, where its prior is flat.
+void GaussianFamily::maximise(const Statistics& statistics, Parameters& parameters,
+                              NoiseRule rule) const {
+  const auto components = static_cast<double>(statistics.diagonal.cols());
+  Array& ratio = parameters.signal_ratio;
+  if (rule == NoiseRule::free) {
+    set_noise_variance(
+        parameters,
+        [&](Index k) { return statistics.residual[0][k] + statistics.explained[k] / (1 + ratio[k]); },
+        [&](double squares, double matrices) {
+          return (parameters.noise_scale + squares / 2) /
+                 (prior_.noise_shape + 1 + matrices * (observations_ + components) / 2);
+        });
+  }
+  const auto shrinkage = ratio / (1 + ratio);
+  ratio = (prior_.signal_scale +
+           shrinkage.square() * statistics.explained / (2 * parameters.noise_variance)) /
+          (prior_.signal_shape + 1 + components / 2);
+  for (Index m = 0; m < statistics.diagonal.cols(); ++m) {
+    parameters.eigenvalues.col(m) = shrinkage * statistics.diagonal.col(m).array();
+  }
+  parameters.noise_scale = prior_.noise_scale.value_or(
+      prior_.noise_shape * static_cast<double>(noise_groups()) / precision_sum(parameters));
+}
+
+void GaussianFamily::weigh(const Parameters& parameters, FrameWeights& weights) const {
+  auto weight = weights.quadratic[0];
+  weight = parameters.noise_variance.inverse();
+  for (Index m = 0; m < weights.components(); ++m) {
+    weights.linear[m] = parameters.eigenvalues.col(m).array() * weight;
+  }
+  weight *= parameters.signal_ratio / (2 + 2 * parameters.signal_ratio);
+  weights.integrated = true;
+}
+
+double GaussianFamily::log_likelihood(const Statistics& statistics,
+                                      const Parameters& parameters) const {
+  const auto residual = statistics.residual[0];
+  double misfit = 0;
+  for (Index k = 0; k < data().count; ++k) {
+    const double inside = (statistics.diagonal.row(k) - parameters.eigenvalues.row(k)).squaredNorm();
+    misfit += (residual[k] + inside) / parameters.noise_variance[k];
+  }
+  const double constant = std::log(2 * std::numbers::pi) + 2 * std::log(data().scale);
+  return -(observation_count() * constant + observations_ * sum_of_logs(parameters.noise_variance) +
+           misfit) /
+         2;
+}
+
+double GaussianFamily::log_prior(const Parameters& parameters) const {
+  const auto components = static_cast<double>(parameters.eigenvalues.cols());
+  const Array& ratio = parameters.signal_ratio;
+  const Array& variance = parameters.noise_variance;
+  double sum = 0;
+  for (Index k = 0; k < data().count; ++k) {
+    const double spread = variance[k] * ratio[k];
+    sum -= (components * std::log(spread) + parameters.eigenvalues.row(k).squaredNorm() / spread) / 2;
+    sum -= (prior_.signal_shape + 1) * std::log(ratio[k]) + prior_.signal_scale / ratio[k];
+  }
+  for (Index k = 0; k < noise_groups(); ++k) {
+    sum += prior_.noise_shape * std::log(parameters.noise_scale) -
+           (prior_.noise_shape + 1) * std::log(variance[k]) - parameters.noise_scale / variance[k];
+  }
+  return sum;
+}
+
+ColumnTerms GaussianFamily::column_terms(const Frame& frame) const {
+  Rows off_diagonal(1, data().count);
+  frame.unexplained(data().size, off_diagonal);
+  const Matrix squares = frame.diagonals().array().square();
+  const double scale = shared_ ? 0 : prior_.noise_scale.value_or(0);
+  return {squares, squares, off_diagonal[0] + least_residual_ + 2 * scale};
+}
+
+// The log posterior with the variances and the eigenvalues profiled out.
+double GaussianFamily::column_score(const Array& inside, const Array& outside,
+                                    Index components) const {
+  const auto columns = static_cast<double>(components);
+  const double residual_logs =
+      shared_ ? static_cast<double>(data().count) * std::log(outside.sum()) : sum_of_logs(outside);
+  double signal_logs = 0;
+  for (Index k = 0; k < data().count; ++k) {
+    signal_logs += std::log(inside[k] + outside[k] * columns / observations_);
+  }
+  return -((observations_ - columns) * residual_logs + columns * signal_logs) / 2;
+}
+
+Array GaussianFamily::cross_precision(const Parameters& parameters, Index /*i*/, Index /*j*/) const {
+  return 2 / parameters.noise_variance;
+}
+
+double GaussianFamily::observation_count() const {
+  return observations_ * static_cast<double>(data().count);
+}
+
+Index GaussianFamily::variance_count(Index /*components*/) const {
+  return noise_groups();
+}
+
+}  // namespace bayesjd::internal

@@ -1,0 +1,46 @@
+// The general and symmetric likelihoods: Gaussian errors around B diag(lambda_k) B'.
+#pragma once
+
+#include "bayesjd/samplers/family.hpp"
+#include "bayesjd/samplers/model.hpp"
+
+namespace bayesjd::internal {
+
+class GaussianFamily final : public Family {
+ public:
+  GaussianFamily(const PackedData& data, Likelihood likelihood, Noise noise, const Prior& prior);
+
+  void observe(const Frame& frame, Statistics& statistics) const override;
+  void initialise(const Statistics& statistics, Parameters& parameters) const override;
+  void draw(const Statistics& statistics, Parameters& parameters, Rng& rng) const override;
+  void maximise(const Statistics& statistics, Parameters& parameters, NoiseRule rule) const override;
+  void weigh(const Parameters& parameters, FrameWeights& weights) const override;
+  double log_likelihood(const Statistics& statistics, const Parameters& parameters) const override;
+  double log_prior(const Parameters& parameters) const override;
+  ColumnTerms column_terms(const Frame& frame) const override;
+  double column_score(const Array& inside, const Array& outside, Index components) const override;
+  Array cross_precision(const Parameters& parameters, Index i, Index j) const override;
+  double observation_count() const override;
+  Index variance_count(Index components) const override;
+
+  // The Gibbs blocks of `draw`, in its order. The first has the eigenvalues integrated out.
+  void draw_noise_variance(const Statistics& statistics, Parameters& parameters, Rng& rng) const;
+  static void draw_eigenvalues(const Statistics& statistics, Parameters& parameters, Rng& rng);
+  void draw_signal_ratio(Parameters& parameters, Rng& rng) const;
+  void draw_noise_scale(Parameters& parameters, Rng& rng) const;
+
+ private:
+  // Sets each distinct noise variance to value(sum of squares(k) over its matrices, their number).
+  template <typename Squares, typename Value>
+  void set_noise_variance(Parameters& parameters, const Squares& squares, const Value& value) const;
+
+  Index noise_groups() const { return shared_ ? 1 : data().count; }
+  double precision_sum(const Parameters& parameters) const;
+
+  double observations_;  // n, of one matrix
+  bool shared_;
+  Prior prior_;  // in the units of the packed data
+  Array least_residual_;
+};
+
+}  // namespace bayesjd::internal

@@ -1,0 +1,24 @@
+// The choices that define the statistical model C_k = B diag(lambda_k) B' + E_k. Public.
+#pragma once
+
+#include <optional>
+
+namespace bayesjd {
+
+enum class Likelihood {
+  general,    // N^2 observations a matrix
+  symmetric,  // N (N + 1) / 2 observations a matrix
+};
+
+enum class Noise { per_matrix, shared };
+
+// sigma_k^2 ~ InvGamma(noise_shape, noise_scale), v_k^2 ~ InvGamma(signal_shape, signal_scale),
+// lambda_k ~ N(0, sigma_k^2 v_k^2 I).
+struct Prior {
+  double noise_shape = 2;
+  std::optional<double> noise_scale;  // in squared data units; empty: learned under a 1/b prior
+  double signal_shape = 0.5;
+  double signal_scale = 0.5;
+};
+
+}  // namespace bayesjd

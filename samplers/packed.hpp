@@ -1,0 +1,60 @@
+// The data in the kernel's layout: one row for each entry (i, j), running along k.
+#pragma once
+
+#include <memory>
+#include <vector>
+
+#include "bayesjd/core/types.hpp"
+
+namespace bayesjd::internal {
+
+// Rows of equal length, aligned and padded with zeros for the vector loops.
+class Rows {
+ public:
+  Rows(Index count, Index length);
+
+  Index count() const { return count_; }
+  Index padded_length() const { return padded_length_; }
+  Index stride() const { return stride_; }
+  double* data(Index row = 0) { return values_.get() + row * stride_; }
+  const double* data(Index row = 0) const { return values_.get() + row * stride_; }
+  Eigen::Map<Array> operator[](Index row) { return {data(row), length_}; }
+  Eigen::Map<const Array> operator[](Index row) const { return {data(row), length_}; }
+
+  // One column for each row.
+  Eigen::Map<const Matrix, 0, Eigen::OuterStride<>> columns() const {
+    return {data(), length_, count_, Eigen::OuterStride<>(stride_)};
+  }
+
+ private:
+  struct Release {
+    void operator()(double* values) const;
+  };
+
+  Index count_;
+  Index length_;
+  Index padded_length_;
+  Index stride_;
+  std::unique_ptr<double[], Release> values_;
+};
+
+// The root mean square of all entries, without overflow.
+double root_mean_square(const Matrices& matrices);
+
+// The matrices divided by their root mean square, so that no result depends on the units.
+struct PackedData {
+  explicit PackedData(const Matrices& matrices);
+
+  Index size;   // N
+  Index count;  // K
+  double scale;
+
+  // The symmetric parts: the N diagonal entries, then those above the diagonal.
+  Rows entries;
+  std::vector<Index> offsets;  // N x N, into `entries`
+
+  Array total;          // the squared norm of each matrix
+  Array antisymmetric;  // the share of it that no B can explain
+};
+
+}  // namespace bayesjd::internal

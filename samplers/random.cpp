@@ -1,0 +1,136 @@
+#include "bayesjd/samplers/random.hpp"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <limits>
+#include <numbers>
+
+namespace bayesjd::internal {
+namespace {
+
+// The SplitMix64 finaliser: a bijection in which every input bit reaches every output bit.
+std::uint64_t avalanche(std::uint64_t x) {
+  x = (x ^ (x >> 30)) * 0xbf58476d1ce4e5b9;
+  x = (x ^ (x >> 27)) * 0x94d049bb133111eb;
+  return x ^ (x >> 31);
+}
+
+// Raw ids as PCG streams are measurably correlated, so state and stream are both hashes.
+pcg64 engine_for(const StreamKey& key) {
+  constexpr std::uint64_t golden = 0x9e3779b97f4a7c15;
+  std::array<std::uint64_t, 4> words = {golden, 2 * golden, 3 * golden, 4 * golden};
+  for (const std::uint64_t field :
+       {key.seed, static_cast<std::uint64_t>(key.components), static_cast<std::uint64_t>(key.chain),
+        static_cast<std::uint64_t>(key.sweep), static_cast<std::uint64_t>(key.purpose)}) {
+    for (std::uint64_t& word : words) word = avalanche(word ^ field) + golden;
+  }
+  const auto join = [](std::uint64_t high, std::uint64_t low) {
+    return (pcg_extras::pcg128_t{high} << 64) | low;
+  };
+  return {join(words[0], words[1]), join(words[2], words[3])};
+}
+
+double bell(double x) {
+  return std::exp(-0.5 * x * x);
+}
+
+// The ziggurat of Marsaglia and Tsang (2000): layers of equal area under exp(-x^2 / 2). Layer i
+// spans [0, edge[i]], and lies wholly under the curve up to edge[i + 1]. Layer 0 holds the tail.
+struct Ziggurat {
+  static constexpr std::size_t layers = 256;
+  static constexpr double tail_start = 3.6541528853610088;
+
+  Ziggurat() noexcept {
+    const double tail = std::sqrt(std::numbers::pi / 2) * std::erfc(tail_start / std::numbers::sqrt2);
+    const double area = tail_start * bell(tail_start) + tail;
+    edge[0] = area / bell(tail_start);
+    edge[1] = tail_start;
+    for (std::size_t i = 2; i < layers; ++i) {
+      edge[i] = std::sqrt(-2 * std::log(area / edge[i - 1] + bell(edge[i - 1])));
+    }
+    for (std::size_t i = 0; i <= layers; ++i) height[i] = bell(edge[i]);
+  }
+
+  static std::size_t layer(std::uint64_t word) { return word % layers; }
+
+  // The high 53 bits give a signed position; the low 8 chose the layer.
+  double position(std::uint64_t word) const {
+    return static_cast<double>(static_cast<std::int64_t>(word) >> 11) * 0x1p-52 * edge[layer(word)];
+  }
+
+  bool in_core(std::uint64_t word, double x) const { return std::abs(x) < edge[layer(word) + 1]; }
+
+  std::array<double, layers + 1> edge{};
+  std::array<double, layers + 1> height{};
+};
+
+const Ziggurat& ziggurat() {
+  static const Ziggurat table;
+  return table;
+}
+
+}  // namespace
+
+Rng::Rng(const StreamKey& key) : engine_(engine_for(key)) {}
+
+double Rng::normal_outside_core(std::uint64_t word) {
+  const Ziggurat& table = ziggurat();
+  const std::size_t layer = Ziggurat::layer(word);
+  const double x = table.position(word);
+  if (layer == 0) {
+    double excess = 0;
+    do {
+      excess = -std::log(uniform()) / Ziggurat::tail_start;
+    } while (-2 * std::log(uniform()) < excess * excess);
+    return std::copysign(Ziggurat::tail_start + excess, x);
+  }
+  const double y = std::lerp(table.height[layer], table.height[layer + 1], uniform());
+  return y < bell(x) ? x : normal();
+}
+
+double Rng::normal() {
+  const Ziggurat& table = ziggurat();
+  const std::uint64_t word = bits();
+  const double x = table.position(word);
+  return table.in_core(word, x) ? x : normal_outside_core(word);
+}
+
+void Rng::fill_normal(std::span<double> values) {
+  const Ziggurat& table = ziggurat();
+  pcg64 engine = engine_;  // a local copy stays in registers
+  for (double& value : values) {
+    const std::uint64_t word = engine();
+    value = table.position(word);
+    if (!table.in_core(word, value)) [[unlikely]] {
+      engine_ = engine;
+      value = normal_outside_core(word);
+      engine = engine_;
+    }
+  }
+  engine_ = engine;
+}
+
+// Marsaglia and Tsang (2000): d (1 + z / sqrt(9 d))^3 is nearly Gamma(d + 1/3) for normal z.
+double Rng::gamma(double shape) {
+  if (!(shape > 0) || !std::isfinite(shape)) return std::numeric_limits<double>::quiet_NaN();
+  if (shape < 1) {
+    const double boosted = gamma(shape + 1);
+    return std::max(boosted * std::pow(uniform(), 1 / shape), std::numeric_limits<double>::min());
+  }
+  const double d = shape - 1.0 / 3;
+  const double c = 1 / std::sqrt(9 * d);
+  for (;;) {
+    const double z = normal();
+    const double t = c * z;
+    if (t <= -1) continue;
+    const double cube = (1 + t) * (1 + t) * (1 + t);
+    const double u = uniform();
+    // The log acceptance ratio is 3 d (log(1 + t) - t + t^2/2 - t^3/3), which is at least
+    // -3 d t^4 / (4 min(1, 1 + t)).
+    if ((1 - u) * std::min(1.0, 1 + t) > 0.75 * d * (t * t) * (t * t)) return d * cube;
+    if (std::log(u) <= 3 * d * (std::log1p(t) - t * (1 - t * (0.5 - t / 3)))) return d * cube;
+  }
+}
+
+}  // namespace bayesjd::internal

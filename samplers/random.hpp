@@ -1,0 +1,43 @@
+// Counter-based PCG streams, and the scalar distributions drawn from them.
+#pragma once
+
+#include <cstdint>
+#include <pcg_random.hpp>
+#include <span>
+
+namespace bayesjd::internal {
+
+// The values are part of every stream's identity: append, never reorder.
+enum class Purpose : std::uint64_t { start, sweep, simulate };
+
+struct StreamKey {
+  std::uint64_t seed = 0;
+  std::int64_t components = 0;
+  std::int64_t chain = 0;
+  std::int64_t sweep = 0;
+  Purpose purpose = Purpose::sweep;
+};
+
+// A generator that is a pure function of its key, so that no generator state is ever saved.
+class Rng {
+ public:
+  explicit Rng(const StreamKey& key);
+
+  std::uint64_t bits() { return engine_(); }
+
+  // On the open interval (0, 1), so that its logarithm is finite.
+  double uniform() { return (static_cast<double>(bits() >> 12) + 0.5) * 0x1p-52; }
+
+  double normal();
+  void fill_normal(std::span<double> values);
+
+  // With rate 1. NaN unless shape is positive and finite.
+  double gamma(double shape);
+
+ private:
+  double normal_outside_core(std::uint64_t word);
+
+  pcg64 engine_;
+};
+
+}  // namespace bayesjd::internal

@@ -1,0 +1,263 @@
+#include "bayesjd/samplers/simd.hpp"
+
+#include <array>
+#include <utility>
+
+// AVX2 with FMA, NEON and the baseline are the targets that the tests cover.
+#ifndef HWY_DISABLED_TARGETS
+#if defined(__x86_64__)
+#define HWY_DISABLED_TARGETS ((HWY_AVX2 - 1) | HWY_SSE4 | HWY_SSSE3)
+#else
+#define HWY_DISABLED_TARGETS (HWY_SVE | HWY_SVE2 | HWY_SVE_256 | HWY_SVE2_128 | HWY_RVV)
+#endif
+#endif
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "bayesjd/samplers/simd.cpp"
+#include <hwy/foreach_target.h>
+#include <hwy/highway.h>
+
+HWY_BEFORE_NAMESPACE();
+namespace bayesjd::internal::simd::HWY_NAMESPACE {
+namespace hn = hwy::HWY_NAMESPACE;
+
+using Tag = hn::CappedTag<double, width>;
+using Pack = hn::Vec<Tag>;
+constexpr Size lanes = hn::MaxLanes(Tag{});
+
+HWY_INLINE Pack load(const double* from) {
+  return hn::Load(Tag{}, from);
+}
+HWY_INLINE void store(Pack pack, double* to) {
+  hn::Store(pack, Tag{}, to);
+}
+HWY_INLINE Pack splat(double value) {
+  return hn::Set(Tag{}, value);
+}
+HWY_INLINE double total(Pack pack) {
+  return hn::GetLane(hn::SumOfLanes(Tag{}, pack));
+}
+HWY_INLINE double* entry(const Packed& matrix, Size i, Size j) {
+  return matrix.values + matrix.offsets[i * matrix.size + j];
+}
+
+HWY_INLINE void turn(Pack& first, Pack& second, Pack tangent, Pack sine) {
+  first = hn::MulAdd(tangent, second, first);
+  second = hn::NegMulAdd(sine, first, second);
+  first = hn::MulAdd(tangent, second, first);
+}
+
+VonMises linear_moments(const PairRows& rows, const double* weight_first,
+                        const double* weight_second, Size length) {
+  Pack difference = splat(0);
+  Pack cross = splat(0);
+  for (Size k = 0; k < length; k += lanes) {
+    const Pack w = load(weight_first + k) - load(weight_second + k);
+    difference = hn::MulAdd(w, load(rows.first + k) - load(rows.second + k), difference);
+    cross = hn::MulAdd(w, load(rows.cross + k), cross);
+  }
+  return {total(difference) / 2, total(cross)};
+}
+
+VonMises quadratic_moments(const PairRows& rows, const double* weight, Size length) {
+  Pack pp = splat(0);
+  Pack qq = splat(0);
+  Pack pq = splat(0);
+  for (Size k = 0; k < length; k += lanes) {
+    const Pack twice_p = load(rows.first + k) - load(rows.second + k);
+    const Pack q = load(rows.cross + k);
+    const Pack wq = load(weight + k) * q;
+    pp = hn::MulAdd(load(weight + k) * twice_p, twice_p, pp);
+    qq = hn::MulAdd(wq, q, qq);
+    pq = hn::MulAdd(wq, twice_p, pq);
+  }
+  return {total(hn::MulSub(splat(0.25), pp, qq)), total(pq)};
+}
+
+HWY_INLINE void turn_rows(double* first, double* second, const Shear& shear, Size length) {
+  const Pack tangent = splat(shear.tangent);
+  const Pack sine = splat(shear.sine);
+#pragma GCC unroll 2
+  for (Size k = 0; k < length; k += lanes) {
+    Pack x = load(first + k);
+    Pack y = load(second + k);
+    turn(x, y, tangent, sine);
+    store(x, first + k);
+    store(y, second + k);
+  }
+}
+
+void rotate_rows(double* first, double* second, const Shear& shear, Size length) {
+  turn_rows(first, second, shear, length);
+}
+
+void rotate_inside(const Packed& matrix, const Tile& tile, Size i, Size j, const Rotation& rotation,
+                   const Shear& shear) {
+  // (p, q) turns by twice the angle. Adding the change keeps the digits of small rotations.
+  const Size length = matrix.length;
+  const Pack sine_squared = splat(rotation.sine * rotation.sine);
+  const Pack sine_cosine = splat(rotation.sine * rotation.cosine);
+  const PairRows rows{entry(matrix, i, i), entry(matrix, j, j), entry(matrix, i, j)};
+  for (Size k = 0; k < length; k += lanes) {
+    const Pack first = load(rows.first + k);
+    const Pack second = load(rows.second + k);
+    const Pack q = load(rows.cross + k);
+    const Pack twice_p = first - second;
+    const Pack twice_q = q + q;
+    const Pack change = hn::MulSub(sine_cosine, twice_q, sine_squared * twice_p);
+    store(first + change, rows.first + k);
+    store(second - change, rows.second + k);
+    store(q - hn::MulAdd(sine_cosine, twice_p, sine_squared * twice_q), rows.cross + k);
+  }
+  for (Size n = 0; n < tile.first_count + tile.second_count; ++n) {
+    const Size row = n < tile.first_count ? tile.first + n : tile.second + n - tile.first_count;
+    if (row != i && row != j) turn_rows(entry(matrix, row, i), entry(matrix, row, j), shear, length);
+  }
+}
+
+// The counts are template arguments so that the tile's entries stay in registers.
+template <Size First, Size Second>
+void rotate_outside_of(const Packed& matrix, const Tile& tile, const Shear* shears) {
+  constexpr Size columns = First + Second;
+  constexpr Size pairs = Second == 0 ? First * (First - 1) / 2 : First * Second;
+  Pack tangent[pairs + 1];
+  Pack sine[pairs + 1];
+  for (Size n = 0; n < pairs; ++n) {
+    tangent[n] = splat(shears[n].tangent);
+    sine[n] = splat(shears[n].sine);
+  }
+  const Size length = matrix.length;
+  for (Size row = 0; row < matrix.size; ++row) {
+    if (tile.holds(row)) continue;
+    double* at[columns];
+#pragma GCC unroll 8
+    for (Size n = 0; n < columns; ++n) {
+      at[n] = entry(matrix, row, n < First ? tile.first + n : tile.second + n - First);
+    }
+    for (Size k = 0; k < length; k += lanes) {
+      Pack x[columns];
+#pragma GCC unroll 8
+      for (Size n = 0; n < columns; ++n) x[n] = load(at[n] + k);
+      Size pair = 0;
+#pragma GCC unroll 4
+      for (Size a = 0; a < First; ++a) {
+#pragma GCC unroll 4
+        for (Size b = Second == 0 ? a + 1 : First; b < columns; ++b, ++pair) {
+          turn(x[a], x[b], tangent[pair], sine[pair]);
+        }
+      }
+#pragma GCC unroll 8
+      for (Size n = 0; n < columns; ++n) store(x[n], at[n] + k);
+    }
+  }
+}
+
+template <Size... Shape>
+constexpr auto outside_table(std::integer_sequence<Size, Shape...> /*shapes*/) {
+  return std::array{&rotate_outside_of<Shape / (block + 1) + 1, Shape % (block + 1)>...};
+}
+
+void rotate_outside(const Packed& matrix, const Tile& tile, const Shear* shears) {
+  static constexpr auto table = outside_table(std::make_integer_sequence<Size, block*(block + 1)>{});
+  table[(tile.first_count - 1) * (block + 1) + tile.second_count](matrix, tile, shears);
+}
+
+void add_squares(const double* rows, Size count, Size stride, double factor, double* sum,
+                 Size length) {
+  constexpr Size group = 4;
+  const Pack scale = splat(factor);
+  for (; count >= group; count -= group, rows += group * stride) {
+    for (Size k = 0; k < length; k += lanes) {
+      Pack squares = splat(0);
+      for (Size n = 0; n < group; ++n) {
+        const Pack x = load(rows + n * stride + k);
+        squares = hn::MulAdd(x, x, squares);
+      }
+      store(hn::MulAdd(scale, squares, load(sum + k)), sum + k);
+    }
+  }
+  for (; count > 0; --count, rows += stride) {
+    for (Size k = 0; k < length; k += lanes) {
+      const Pack x = load(rows + k);
+      store(hn::MulAdd(scale * x, x, load(sum + k)), sum + k);
+    }
+  }
+}
+
+// product(column, row) = sum over n of source(row, n) basis(n, column), on square arrays of packs.
+// With `upper`, blocks wholly below the diagonal are left out.
+void multiply_transposed(const double* source, const double* basis, Size basis_stride, Size padded, bool upper,
+                         double* product) {
+  constexpr Size rows = 4;
+  constexpr Size columns = 2;
+  for (Size row = 0; row < padded; row += rows) {
+    for (Size column = upper ? row : 0; column < padded; column += columns) {
+      Pack sum[rows * columns];
+      for (Pack& pack : sum) pack = splat(0);
+      for (Size n = 0; n < padded; ++n) {
+#pragma GCC unroll 8
+        for (Size s = 0; s < rows * columns; ++s) {
+          sum[s] = hn::MulAdd(load(source + ((row + s % rows) * padded + n) * lanes),
+                              splat(basis[(column + s / rows) * basis_stride + n]), sum[s]);
+        }
+      }
+#pragma GCC unroll 8
+      for (Size s = 0; s < rows * columns; ++s) {
+        store(sum[s], product + ((column + s / rows) * padded + row + s % rows) * lanes);
+      }
+    }
+  }
+}
+
+void transform(const double* source, const double* basis, Size basis_stride, Size padded, double* scratch,
+               const Packed& target) {
+  double* dense = scratch;
+  double* half = scratch + padded * padded * lanes;
+  const Size size = target.size;
+  for (Size k = 0; k < target.length; k += lanes) {
+    for (Size i = 0; i < size; ++i) {
+      for (Size j = 0; j < size; ++j) {
+        store(load(source + target.offsets[i * size + j] + k), dense + (i * padded + j) * lanes);
+      }
+    }
+    multiply_transposed(dense, basis, basis_stride, padded, false, half);
+    multiply_transposed(half, basis, basis_stride, padded, true, dense);
+    for (Size i = 0; i < size; ++i) {
+      for (Size j = 0; j <= i; ++j) {
+        store(load(dense + (i * padded + j) * lanes), entry(target, i, j) + k);
+      }
+    }
+  }
+}
+
+const Loops* loops() {
+  static const Loops table{hwy::TargetName(HWY_TARGET),
+                           &linear_moments,
+                           &quadratic_moments,
+                           &rotate_inside,
+                           &rotate_outside,
+                           &rotate_rows,
+                           &add_squares,
+                           &transform};
+  return &table;
+}
+
+}  // namespace bayesjd::internal::simd::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace bayesjd::internal::simd {
+
+HWY_EXPORT(loops);
+
+const Loops& best_loops() {
+  static const Loops* const chosen = HWY_DYNAMIC_DISPATCH(loops)();
+  return *chosen;
+}
+
+const Loops& baseline_loops() {
+  return *HWY_STATIC_DISPATCH(loops)();
+}
+
+}  // namespace bayesjd::internal::simd
+#endif

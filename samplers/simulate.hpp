@@ -1,0 +1,41 @@
+// Synthetic problems with a known answer. Public.
+#pragma once
+
+#include <cstdint>
+#include <optional>
+
+#include "bayesjd/core/types.hpp"
+
+namespace bayesjd {
+
+// The defaults are the first problem of Zhong and Girolami (2012).
+struct Simulation {
+  Index size = 10;       // N
+  Index components = 5;  // M; 0 gives pure noise
+  Index count = 100;     // K
+  double eigenvalue_sd = 1;
+  double noise_variance = 0.01;
+
+  // When set, the noise sd grows geometrically from the first matrix to this variance at the last.
+  std::optional<double> last_noise_variance;
+
+  // The errors are (E + E') / 2, as the symmetric likelihood has them.
+  bool symmetric = false;
+  std::uint64_t seed = 1;
+};
+
+struct Truth {
+  Matrix B;            // N x M
+  Matrix eigenvalues;  // K x M
+  Vector noise_variance;
+};
+
+struct SimulatedData {
+  Matrices matrices;
+  Truth truth;
+};
+
+// Components are in the order and with the signs that results use. Throws InputError.
+SimulatedData simulate(const Simulation& simulation);
+
+}  // namespace bayesjd
