@@ -1,4 +1,4 @@
-add_compile_options(-Wall -Wextra -Wpedantic -Wshadow -fno-math-errno)
+add_compile_options(-Wall -Wextra -Wpedantic -Wshadow -Wno-missing-field-initializers -fno-math-errno)
 if(BAYESJD_WERROR)
   add_compile_options(-Werror)
 endif()

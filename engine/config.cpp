@@ -61,15 +61,17 @@ std::string shown(const Json& value) {
 
 // Suggests a key of the same name in another section, or else the nearest one in this section.
 [[noreturn]] void refuse_key(const std::string& section, const std::string& name, const Names& keys) {
+  Names namesakes;
   Names siblings;
   for (const std::string& key : keys) {
-    if (key == section + name || key.ends_with('.' + name)) {
-      refuse("unknown key ", in_quotes(section + name), "; did you mean \"", key,
-             "\"? Each part before a dot is an object of its own");
-    }
+    if (key == section + name || key.ends_with('.' + name)) namesakes.push_back(key);
     if (key.starts_with(section)) {
       siblings.push_back(key.substr(section.size(), key.find('.', section.size()) - section.size()));
     }
+  }
+  if (!namesakes.empty()) {
+    refuse("unknown key ", in_quotes(section + name), "; did you mean ", listed_in_quotes(namesakes, "or"),
+           "? Each part before a dot is an object of its own");
   }
   refuse("unknown key ", in_quotes(section + name), "; did you mean \"", section, nearest(name, siblings), "\"?");
 }
@@ -138,6 +140,7 @@ Config parse_config(const Json& document, const Path& folder) {
   visit_keys(config, [&](const char* key, auto& value, auto... word) { read_key(document, key, value, word...); });
   if (config.data.simulate && !config.data.paths.empty()) refuse("data has both path and simulate; keep one");
   for (Path& path : config.data.paths) path = folder / path;
+  if (config.data.simulate) check_ranges(*config.data.simulate);
   check_options(config.options);
   return config;
 }

@@ -57,6 +57,10 @@ void ModelRun::begin(const Matrices& starting_bases) {
     task_.check_interrupt();
     chains_[chain] = start_chain(task_, chain, starting_bases[chain], report_.components);
   });
+  if (auto mode = exact_mode(task_.family, chains_.front().state)) {
+    exact_ = true;
+    adopt_mode(std::move(*mode));
+  }
   run_round(task_.options.sampler.warmup.value_or(automatic_warmup));
   locate_mode();
 }
@@ -69,6 +73,10 @@ void ModelRun::run_round(Index warmup) {
 }
 
 void ModelRun::locate_mode() {
+  const Matrix trace = store_->series(layout_.log_likelihood.first);
+  level_ = trace.bottomRows(std::min(recent_draws, trace.rows())).colwise().mean();
+  if (exact_) return;
+
   std::vector<Mode> modes(chains_.size());
   std::vector<Array> noise(chains_.size());
   parallel_each(std::ssize(chains_), [&](Index chain) {
@@ -82,12 +90,11 @@ void ModelRun::locate_mode() {
   }
   typical_noise_ = noise[best];
   adopt_mode(std::move(modes[best]));
-  const Matrix trace = store_->series(layout_.log_likelihood.first);
-  level_ = trace.bottomRows(std::min(recent_draws, trace.rows())).colwise().mean();
+  
 }
 
 void ModelRun::polish_mode() {
-  adopt_mode(find_mode(task_.family, mode_.state, typical_noise_, fine_effort));
+  if (!exact_) adopt_mode(find_mode(task_.family, mode_.state, typical_noise_, fine_effort));
   absorb_draws(0);
 }
 
@@ -110,14 +117,13 @@ void ModelRun::absorb_draws(Index first_draw) {
   });
 }
 
-// Whether some chain's last round lay well above its level when the mode was located.
-bool ModelRun::still_climbing(Index first_draw) const {
+// Whether some chain's last round lay far from its level when the mode was located.
+bool ModelRun::still_drifting(Index first_draw) const {
   const Matrix trace = store_->series(layout_.log_likelihood.first);
   const auto round = trace.bottomRows(trace.rows() - first_draw);
   if (round.rows() < recent_draws / 2) return false;
   for (Index chain = 0; chain < round.cols(); ++chain) {
-    const double rise = round.col(chain).mean() - level_[chain];
-    if (rise > 3 * std::sqrt(sample_variance(round.col(chain)))) return true;
+    const double drift = std::abs(round.col(chain).mean() - level_[chain]); if (drift > 3 * std::sqrt(sample_variance(round.col(chain)))) return true;
   }
   return false;
 }
@@ -148,7 +154,7 @@ void ModelRun::finish(const RoundCallback& on_round) {
     }
     const Index first_draw = store_->draws();
     run_round(0);
-    if (restarts_ < max_restarts && still_climbing(first_draw)) {
+    if (restarts_ < max_restarts && still_drifting(first_draw)) {
       settle_on_new_mode();
     } else {
       absorb_draws(first_draw);

@@ -38,7 +38,7 @@ class ModelRun {
   void polish_mode();
   void adopt_mode(Mode mode);
   void absorb_draws(Index first_draw);
-  bool still_climbing(Index first_draw) const;
+  bool still_drifting(Index first_draw) const;
   void settle_on_new_mode();
   void fill_report(StopReason reason, const Convergence& seen);
 
@@ -49,6 +49,7 @@ class ModelRun {
   std::vector<BatchMoments> moments_;
   std::shared_ptr<DrawStore> store_;
   Mode mode_;
+  bool exact_ = false;  // the mode fits exactly, and needs no more search
   Array typical_noise_;
   Vector level_;  // each chain's mean log-likelihood when the mode was last located
   int restarts_ = 0;

@@ -86,11 +86,16 @@ void warn_of_data(const Task& task, const Mode& mode, const Result& result, bool
                             ". Remove any matrix that stands for missing data."));
   }
   const Array residual = mode.state.parameters.noise_variance * static_cast<double>(data.size * data.size);
-  const bool exact = residual.sum() < 1e-20 * data.total.sum();
-  if (exact) {
+  const bool exact = fits_exactly(mode.state.parameters.noise_variance);
+  if (fits_exactly(result.noise_variance.upper.array() / (data.scale * data.scale))) {
     warnings.emplace_back(
         "The fit is exact to rounding. The noise variances and the widths of the intervals reflect "
         "only the least noise that bayesjd assumes, 1e-11 of each matrix.");
+  } else if (exact) {
+    warnings.emplace_back(
+        "The mode fits exactly, but too few entries are left over to learn the noise level, so the "
+        "means and intervals come largely from the prior. Use the mode, or state the noise through "
+        "model.prior.noise_scale.");
   }
   // Independent errors put about half of the residual in the antisymmetric part.
   if (result.likelihood == Likelihood::general && data.size > 1 && !exact &&
@@ -100,10 +105,10 @@ void warn_of_data(const Task& task, const Mode& mode, const Result& result, bool
         "entries twice, which makes the intervals too narrow. Average each matrix with its "
         "transpose and use model.likelihood \"symmetric\".");
   }
-  if (!mode.interior && !exact) {
+  if (!mode.interior) {
     warnings.emplace_back(
-        "There are too few matrices for the noise variances to have a mode: B can fit one matrix "
-        "exactly. The mode and BIC hold them at typical posterior values instead.");
+        "B can fit some matrix exactly, as when matrices are few or of low rank, so the noise "
+        "variances have no mode. The mode and BIC hold them at typical posterior values instead.");
   }
 }
 

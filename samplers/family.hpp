@@ -47,6 +47,9 @@ struct ColumnTerms {
 
 enum class NoiseRule { free, held };
 
+// Whether first values should lie in the bulk of the posterior, or near its peak.
+enum class Start { bulk, peak };
+
 // Stateless. Only `column_terms` allocates.
 class Family {
  public:
@@ -57,8 +60,8 @@ class Family {
 
   virtual void observe(const Frame& frame, Statistics& statistics) const = 0;
 
-  // Typical values given the frame, from no earlier ones.
-  virtual void initialise(const Statistics& statistics, Parameters& parameters) const = 0;
+  // Values given the frame, from no earlier ones.
+  virtual void initialise(const Statistics& statistics, Parameters& parameters, Start start) const = 0;
 
   // One Gibbs update of every parameter, and one step of coordinate ascent.
   virtual void draw(const Statistics& statistics, Parameters& parameters, Rng& rng) const = 0;

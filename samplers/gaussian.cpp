@@ -67,12 +67,15 @@ double GaussianFamily::precision_sum(const Parameters& parameters) const {
   return parameters.noise_variance.head(noise_groups()).inverse().sum();
 }
 
-void GaussianFamily::initialise(const Statistics& statistics, Parameters& parameters) const {
+void GaussianFamily::initialise(const Statistics& statistics, Parameters& parameters, Start start) const {
   const auto components = static_cast<double>(statistics.diagonal.cols());
   const double freedom = std::max(observations_ - components, 1.0);
   const double scale = prior_.noise_scale.value_or(0);
-  // A 1 x 1 matrix leaves no residual, and says only that the noise is at most its own size.
-  const bool saturated = observations_ <= components;
+  // One symmetric matrix, or 1 x 1 ones, leave next to no residual whatever the noise. They say only
+  // that it is at most their own size.
+  const double spare = static_cast<double>(data().count) * (observations_ - components) -
+      static_cast<double>(free_angles(data().size, statistics.diagonal.cols()));
+  const bool saturated = start == Start::bulk && spare <= 2;
   set_noise_variance(
       parameters,
       [&](Index k) { return statistics.residual[0][k] + (saturated ? statistics.explained[k] : 0); },

@@ -11,7 +11,7 @@ class GaussianFamily final : public Family {
   GaussianFamily(const PackedData& data, Likelihood likelihood, Noise noise, const Prior& prior);
 
   void observe(const Frame& frame, Statistics& statistics) const override;
-  void initialise(const Statistics& statistics, Parameters& parameters) const override;
+  void initialise(const Statistics& statistics, Parameters& parameters, Start start) const override;
   void draw(const Statistics& statistics, Parameters& parameters, Rng& rng) const override;
   void maximise(const Statistics& statistics, Parameters& parameters, NoiseRule rule) const override;
   void weigh(const Parameters& parameters, FrameWeights& weights) const override;

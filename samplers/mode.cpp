@@ -39,7 +39,7 @@ std::optional<Mode> climb(const Family& family, const State& start, const Array&
 
   frame.reset(start.basis);
   family.observe(frame, statistics);
-  family.initialise(statistics, parameters);
+  family.initialise(statistics, parameters, Start::peak);
   if (rule == NoiseRule::held) parameters.noise_variance = typical_noise;
   bool arrived = false;
   for (Index sweep = 0;; ++sweep) {
@@ -62,6 +62,11 @@ Mode find_mode(const Family& family, const State& start, const Array& typical_no
                const Effort& effort) {
   if (auto mode = climb(family, start, typical_noise, NoiseRule::free, effort)) return *mode;
   return climb(family, start, typical_noise, NoiseRule::held, effort).value();
+}
+
+std::optional<Mode> exact_mode(const Family& family, const State& start) {
+  auto mode = climb(family, start, Array::Zero(family.data().count), NoiseRule::free, {1, 0});
+  return mode && fits_exactly(mode->state.parameters.noise_variance) ? mode : std::nullopt;
 }
 
 }  // namespace bayesjd::internal

@@ -1,6 +1,7 @@
 // The posterior mode, by coordinate ascent with the kernel's own rotations.
 #pragma once
 
+#include <optional>
 #include <utility>
 
 #include "bayesjd/samplers/family.hpp"
@@ -27,8 +28,15 @@ struct Effort {
   Index max_sweeps;
 };
 
+// Whether noise variances, in the units of the packed data, are all at the level of rounding.
+inline bool fits_exactly(const Array& noise_variance) { return noise_variance.mean() < 1e-19; }
+
 // Climbs from `start`. `typical_noise` holds noise variances from the bulk of the posterior.
 Mode find_mode(const Family& family, const State& start, const Array& typical_noise,
                const Effort& effort);
+
+// The mode, if the frame of `start` already fits every matrix exactly. With very few entries the
+// draws need not come near that peak, so a climb from them would miss it.
+std::optional<Mode> exact_mode(const Family& family, const State& start);
 
 }  // namespace bayesjd::internal

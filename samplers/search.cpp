@@ -110,7 +110,7 @@ State state_of(const Family& family, const Frame& frame, Index components) {
   Statistics statistics(family.data().count, components);
   State state{frame.basis(), Parameters(family.data().count, components)};
   family.observe(frame, statistics);
-  family.initialise(statistics, state.parameters);
+  family.initialise(statistics, state.parameters, Start::bulk);
   return state;
 }
 

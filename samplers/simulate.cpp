@@ -10,22 +10,17 @@
 namespace bayesjd {
 namespace {
 
-void check(const Simulation& simulation) {
-  const auto require = [](bool holds, const std::string& complaint) {
-    if (!holds) throw InputError("data.simulate." + complaint);
-  };
-  require(simulation.size >= 1 && simulation.count >= 1, "size and count must be 1 or more");
+void check_together(const Simulation& simulation) {
   const auto size = static_cast<double>(simulation.size);
-  require(size * size * static_cast<double>(simulation.count) <= 0x1p28,
-          "size and count ask for more than 2 GiB of matrices; lower one of them");
-  require(simulation.components >= 0 && simulation.components <= simulation.size,
-          internal::text("components is ", simulation.components, ", but size is ", simulation.size, "; use 0 to ", simulation.size));
-  require(simulation.eigenvalue_sd >= 0 && simulation.noise_variance >= 0,
-          "eigenvalue_sd and noise_variance must be 0 or more");
-  require(!simulation.last_noise_variance ||
-              (*simulation.last_noise_variance > 0 && simulation.noise_variance > 0),
-          "last_noise_variance and noise_variance must both be above 0, since the noise grows "
-          "geometrically from one to the other");
+  if (size * size * static_cast<double>(simulation.count) > 0x1p28) {
+    internal::refuse("data.simulate.size and count ask for over 2 GiB of matrices; lower one of them");
+  }
+  if (simulation.components > simulation.size) {
+    internal::refuse("data.simulate.components is ", simulation.components, ", but size is ", simulation.size, "; use 0 to ", simulation.size);
+  }
+  if (simulation.last_noise_variance && simulation.noise_variance == 0) {
+    internal::refuse("data.simulate.noise_variance is 0, and cannot grow geometrically to last_noise_variance; use a number above 0");
+  }
 }
 
 Matrix normal_matrix(Index rows, Index columns, internal::Rng& rng) {
@@ -36,8 +31,21 @@ Matrix normal_matrix(Index rows, Index columns, internal::Rng& rng) {
 
 }  // namespace
 
+void internal::check_ranges(const Simulation& simulation) {
+  const auto at_least = [](const char* key, auto value, decltype(value) least) {
+    if (!(value >= least)) refuse("data.simulate.", key, " is ", value, "; use ", least, " or more");
+  };
+  at_least("size", simulation.size, 1);
+  at_least("components", simulation.components, 0);
+  at_least("count", simulation.count, 1);
+  at_least("eigenvalue_sd", simulation.eigenvalue_sd, 0);
+  at_least("noise_variance", simulation.noise_variance, 0);
+  at_least("last_noise_variance", simulation.last_noise_variance.value_or(1), 1e-300);
+}
+
 SimulatedData simulate(const Simulation& simulation) {
-  check(simulation);
+  internal::check_ranges(simulation);
+  check_together(simulation);
   internal::Rng rng({.seed = simulation.seed, .purpose = internal::Purpose::simulate});
   SimulatedData data;
   Truth& truth = data.truth;

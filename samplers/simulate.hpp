@@ -38,4 +38,9 @@ struct SimulatedData {
 // Components are in the order and with the signs that results use. Throws InputError.
 SimulatedData simulate(const Simulation& simulation);
 
+namespace internal {
+// Each field alone.
+void check_ranges(const Simulation& simulation);
+}
+
 }  // namespace bayesjd

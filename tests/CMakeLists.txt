@@ -1,0 +1,36 @@
+find_package(doctest REQUIRED)
+find_path(VALIJSON_INCLUDE_DIR valijson/validator.hpp REQUIRED)
+include(doctest)
+
+add_executable(bayesjd_tests
+  allocation_test.cpp
+  cli_test.cpp
+  config_test.cpp
+  diagnostics_test.cpp
+  edge_case_test.cpp
+  exact_cases.cpp
+  exact_test.cpp
+  frame_test.cpp
+  invariance_test.cpp
+  main.cpp
+  random_test.cpp
+  reader_test.cpp
+  selection_test.cpp
+  support.cpp)
+target_link_libraries(bayesjd_tests PRIVATE bayesjd_engine doctest::doctest Boost::headers)
+target_include_directories(bayesjd_tests SYSTEM PRIVATE ${VALIJSON_INCLUDE_DIR})
+target_compile_definitions(bayesjd_tests PRIVATE
+  DOCTEST_CONFIG_SUPER_FAST_ASSERTS
+  BAYESJD_SOURCE_DIR="${PROJECT_SOURCE_DIR}"
+  BAYESJD_PROGRAM="$<TARGET_FILE:bayesjd>")
+# The engine does the heavy work; optimising the tests themselves would only slow the build.
+target_compile_options(bayesjd_tests PRIVATE -O1)
+if(NOT CMAKE_UNITY_BUILD)
+  target_precompile_headers(bayesjd_tests PRIVATE <doctest/doctest.h> <Eigen/Core> <filesystem> <nlohmann/json.hpp>)
+endif()
+set_source_files_properties(main.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON SKIP_PRECOMPILE_HEADERS ON)
+# allocation_test.cpp counts these calls.
+target_link_options(bayesjd_tests PRIVATE LINKER:--wrap=malloc,--wrap=calloc,--wrap=_Znwm,--wrap=_Znam)
+add_dependencies(bayesjd_tests bayesjd)
+
+doctest_discover_tests(bayesjd_tests PROPERTIES SKIP_REGULAR_EXPRESSION "SKIPPED:" TIMEOUT 600)

@@ -1,0 +1,74 @@
+// The vector loops, against plain matrix products.
+#include "bayesjd/core/linear_algebra.hpp"
+#include "bayesjd/samplers/frame.hpp"
+#include "bayesjd/samplers/simulate.hpp"
+#include "support.hpp"
+
+namespace bayesjd::test {
+namespace {
+
+void check_consistent(const Frame& frame, const Matrices& matrices, Index components) {
+  const Matrix basis = frame.basis();
+  const Index size = basis.rows();
+  CHECK(largest_difference(product(basis.transpose(), basis), Matrix::Identity(size, size)) < 1e-13);
+  Rows unexplained(1, std::ssize(matrices));
+  frame.unexplained(components, unexplained);
+  double error = 0;
+  for (Index k = 0; k < std::ssize(matrices); ++k) {
+    const Matrix symmetric = (matrices[k] + matrices[k].transpose()) / (2 * frame.data().scale);
+    Matrix rotated = product(basis.transpose(), product(symmetric, basis));
+    for (Index n = 0; n < rotated.size(); ++n) error += std::abs(frame.entry(n % size, n / size)[k] - rotated(n));
+    rotated.diagonal().head(components).setZero();
+    error += std::abs(unexplained[0][k] - rotated.squaredNorm());
+  }
+  CHECK(error < 1e-13 * static_cast<double>(size * size * std::ssize(matrices)));
+}
+
+}  // namespace
+
+TEST_CASE("rotations keep T equal to Q'CQ for every tile shape and instruction set") {
+  for (const simd::Loops* loops : {&simd::best_loops(), &simd::baseline_loops()}) {
+    for (const Index size : {1, 2, 3, 5, 8, 13}) {
+      for (const Index count : {1, 6, 64}) {
+        const Matrices matrices =
+            simulate({.size = size, .components = 1, .count = count, .noise_variance = 1}).matrices;
+        const PackedData data(matrices);
+        Frame frame(data, *loops);
+        Rng rng({});
+        for (Index components = 1; components <= size; ++components) {
+          INFO(std::string(loops->name), ": N = ", size, ", M = ", components, ", K = ", count);
+          const Matrix start = random_basis(size, rng);
+          frame.reset(start);
+          frame.rotate_all(FrameWeights(count, components), &rng);  // zero weights: uniform angles
+          check_consistent(frame, matrices, components);
+          if (size > 1) CHECK(largest_difference(frame.basis(), start) > 1e-6);
+        }
+      }
+    }
+  }
+}
+
+TEST_CASE("all instruction sets find the same angles") {
+  const PackedData data(simulate({.size = 9, .components = 9, .count = 10}).matrices);
+  Rng rng({});
+  FrameWeights weights(data.count, 5);
+  weights.quadratic[0] = Array::LinSpaced(data.count, 1, 2);
+  for (Index m = 0; m < 5; ++m) rng.fill_normal({weights.linear.data(m), 10});
+  const Matrix start = random_basis(data.size, rng);
+  Frame best(data, simd::best_loops());
+  Frame baseline(data, simd::baseline_loops());
+  for (Frame* frame : {&best, &baseline}) {
+    frame->reset(start);
+    frame->rotate_all(weights, nullptr);
+  }
+  CHECK(largest_difference(best.basis(), baseline.basis()) < 1e-9);
+}
+
+#ifdef __x86_64__
+TEST_CASE("AVX2 is chosen exactly when the processor has it") {
+  const bool available = __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma");
+  CHECK((std::string(simd::best_loops().name) == "AVX2") == available);
+}
+#endif
+
+}  // namespace bayesjd::test

@@ -1,0 +1,131 @@
+#include "support.hpp"
+
+#include <sys/wait.h>
+
+#include <algorithm>
+#include <fstream>
+#include <iostream>
+
+#include "bayesjd/core/message.hpp"
+#include "bayesjd/diagnostics/ess.hpp"
+
+namespace bayesjd::test {
+
+void Average::add(double value) {
+  const double step = value - mean_;
+  mean_ += step / ++count_;
+  squares_ += step * (value - mean_);
+}
+
+double Average::standard_error() const {
+  return std::sqrt(squares_ / (count_ - 1) / count_);
+}
+
+double Average::errors_from(double expected) const {
+  return std::abs(mean_ - expected) / standard_error();
+}
+
+double errors_from(const Draws& draws, const std::function<double(Index chain, Index draw)>& value,
+                   double expected, double slack) {
+  Matrix series(draws.draws_per_chain(), draws.chains());
+  for (Index n = 0; n < series.size(); ++n) series(n) = value(n / series.rows(), n % series.rows());
+  return (std::abs(series.mean() - expected) - slack) / mcse_mean(series);
+}
+
+double largest_difference(const Matrix& a, const Matrix& b) {
+  REQUIRE(a.rows() == b.rows());
+  REQUIRE(a.cols() == b.cols());
+  return (a - b).cwiseAbs().maxCoeff<Eigen::PropagateNaN>();
+}
+
+Options options_for(Index components) {
+  Options options;
+  options.model.components = {components};
+  return options;
+}
+
+bool contains(const std::string& whole, const std::string& part) {
+  return whole.find(part) != std::string::npos;
+}
+
+bool warns(const Result& result, const std::string& part) {
+  return std::any_of(result.warnings.begin(), result.warnings.end(),
+                     [&](const std::string& warning) { return contains(warning, part); });
+}
+
+std::string refusal(const std::function<void()>& work) {
+  try {
+    work();
+  } catch (const InputError& error) {
+    return error.what();
+  }
+  return "accepted";
+}
+
+Path source_path(const std::string& relative) {
+  return Path(BAYESJD_SOURCE_DIR) / relative;
+}
+
+std::string contents(const Path& path) {
+  const std::ifstream stream(path, std::ios::binary);
+  REQUIRE_MESSAGE(stream.good(), path.string());
+  return text(stream.rdbuf());
+}
+
+Json read_json(const Path& path) {
+  return Json::parse(contents(path));
+}
+
+Matrix matrix_from(const Json& rows) {
+  Matrix matrix(rows.size(), rows.at(0).size());
+  for (Index i = 0; i < matrix.rows(); ++i) {
+    for (Index j = 0; j < matrix.cols(); ++j) matrix(i, j) = rows.at(i).at(j).get<double>();
+  }
+  return matrix;
+}
+
+Matrices matrices_from(const Json& list) {
+  Matrices matrices;
+  for (const Json& rows : list) matrices.push_back(matrix_from(rows));
+  return matrices;
+}
+
+std::optional<Path> external_data(const std::string& relative) {
+  const char* folder = std::getenv("BAYESJD_TEST_DATA");
+  const Path path = (folder ? Path(folder) : source_path("../shared/data")) / relative;
+  if (std::filesystem::exists(path)) return path;
+  std::cout << "SKIPPED: " << relative << " is absent; BAYESJD_TEST_DATA names its folder\n";
+  return {};
+}
+
+Sandbox::Sandbox() {
+  std::string pattern = (std::filesystem::temp_directory_path() / "bayesjd-test-XXXXXX").string();
+  REQUIRE(mkdtemp(pattern.data()) != nullptr);
+  folder_ = pattern;
+}
+
+Sandbox::~Sandbox() {
+  std::error_code ignored;
+  std::filesystem::remove_all(folder_, ignored);
+}
+
+Path Sandbox::write(const std::string& name, const std::string& bytes) const {
+  std::filesystem::create_directories((folder_ / name).parent_path());
+  write_file(folder_ / name, bytes);
+  return folder_ / name;
+}
+
+Execution Sandbox::run(const std::string& arguments, const std::string& prefix) const {
+  const std::string command = text("cd ", shell_word(folder_), " && ", prefix, ' ', shell_word(BAYESJD_PROGRAM),
+                                   ' ', arguments, " >.out 2>.err");
+  const int status = std::system(command.c_str());
+  return {WEXITSTATUS(status), contents(folder_ / ".out"), contents(folder_ / ".err")};
+}
+
+std::string shell_word(const Path& path) {
+  std::string word = "'";
+  for (const char letter : path.string()) word += letter == '\'' ? std::string("'\\''") : std::string(1, letter);
+  return word + '\'';
+}
+
+}  // namespace bayesjd::test

@@ -1,0 +1,92 @@
+// What the tests share.
+#pragma once
+
+#include <doctest/doctest.h>
+
+#include <functional>
+#include <nlohmann/json.hpp>
+#include <optional>
+
+#include "bayesjd/engine/fit.hpp"
+#include "bayesjd/io/files.hpp"
+#include "bayesjd/io/json.hpp"
+
+namespace bayesjd::test {
+
+using namespace internal;
+
+// A correct sampler passes one check with probability 1 - 6e-7, whatever the seed.
+inline constexpr double max_standard_errors = 5;
+
+// The mean of independent values, and its standard error.
+class Average {
+ public:
+  void add(double value);
+  double mean() const { return mean_; }
+  double standard_error() const;
+  double errors_from(double expected) const;
+
+ private:
+  double count_ = 0;
+  double mean_ = 0;
+  double squares_ = 0;
+};
+
+// How many standard errors the mean of a function of the draws lies from `expected`, after
+// allowing `slack` for the error of `expected` itself.
+double errors_from(const Draws& draws, const std::function<double(Index chain, Index draw)>& value,
+                   double expected, double slack = 0);
+
+double largest_difference(const Matrix& a, const Matrix& b);
+
+Options options_for(Index components);
+
+bool contains(const std::string& whole, const std::string& part);
+bool warns(const Result& result, const std::string& part);
+
+// The message of the InputError that `work` throws, or "accepted".
+std::string refusal(const std::function<void()>& work);
+
+#define CHECK_CONTAINS(whole, part)              \
+  do {                                           \
+    const std::string found = whole;             \
+    CHECK_MESSAGE(contains(found, part), found); \
+  } while (false)
+#define CHECK_REFUSED(expression, part) CHECK_CONTAINS(refusal([&] { expression; }), part)
+
+Path source_path(const std::string& relative);
+std::string contents(const Path& path);
+Json read_json(const Path& path);
+Matrix matrix_from(const Json& rows);
+Matrices matrices_from(const Json& list);
+
+// A public recording that is not part of the project. When it is absent, marks the test as skipped.
+std::optional<Path> external_data(const std::string& relative);
+
+struct Execution {
+  int exit_code;
+  std::string out;
+  std::string err;
+};
+
+// A scratch folder, and the program run inside it.
+class Sandbox {
+ public:
+  Sandbox();
+  Sandbox(const Sandbox&) = delete;
+  Sandbox& operator=(const Sandbox&) = delete;
+  ~Sandbox();
+
+  Path operator/(const std::string& name) const { return folder_ / name; }
+  Path write(const std::string& name, const std::string& bytes) const;
+
+  // `arguments` are shell words, and `prefix` goes before the program.
+  Execution run(const std::string& arguments, const std::string& prefix = "") const;
+
+ private:
+  Path folder_;
+};
+
+std::string shell_word(const Path& path);
+
+}  // namespace bayesjd::test
