@@ -24,7 +24,8 @@ double seconds_per_sweep(const Matrices& matrices, Index components) {
   const PackedData data(matrices);
   const GaussianFamily family(data, Likelihood::general, Noise::per_matrix, {});
   const auto kernel = make_rotation_kernel(family, components);
-  kernel->load(search_start(family, diagonalise_frame(data, Matrix::Identity(data.size, data.size)), components));
+  kernel->load(search_start(family, diagonalise_frame(data, Matrix::Identity(data.size, data.size)),
+                            components));
   Matrix basis(data.size, components);
   Matrix eigenvalues(data.count, components);
   Vector variance(data.count);
@@ -42,7 +43,8 @@ double seconds_per_sweep(const Matrices& matrices, Index components) {
 
 // Of a whole fit: search, warm-up, diagnostics and summaries are counted.
 double ess_per_second(const Matrices& matrices, Index components) {
-  const Options options{.model = {.components = {components}}, .stop = {.draws = 1000}, .threads = 1};
+  const Options options{
+      .model = {.components = {components}}, .stop = {.draws = 1000}, .threads = 1};
   const double start = cpu_seconds();
   const Result result = fit(matrices, options);
   return result.selected().min_ess_bulk / (cpu_seconds() - start);
@@ -54,11 +56,13 @@ int main() try {
   const double rate = matrix_product_rate();
   fmt::print("matrix product: {:.1f} GFLOP/s; kernel: {}\n\n", rate, simd::best_loops().name);
   fmt::print("  N   M    K  us a sweep  at 17 GFLOP/s  sweeps/s  least bulk ESS/s\n");
-  for (const Simulation& problem : {Simulation{10, 5, 100}, {10, 10, 100}, {22, 4, 288}, {32, 32, 100}}) {
+  for (const Simulation& problem :
+       {Simulation{10, 5, 100}, {10, 10, 100}, {22, 4, 288}, {32, 32, 100}}) {
     const Matrices matrices = simulate(problem).matrices;
     const double sweep = seconds_per_sweep(matrices, problem.components);
-    fmt::print("{:3} {:3} {:4} {:11.1f} {:14.1f} {:9.0f} {:17.0f}\n", problem.size, problem.components, problem.count,
-               1e6 * sweep, 1e6 * sweep * rate / 17, 1 / sweep, ess_per_second(matrices, problem.components));
+    fmt::print("{:3} {:3} {:4} {:11.1f} {:14.1f} {:9.0f} {:17.0f}\n", problem.size,
+               problem.components, problem.count, 1e6 * sweep, 1e6 * sweep * rate / 17, 1 / sweep,
+               ess_per_second(matrices, problem.components));
   }
 } catch (const std::exception& error) {
   std::fprintf(stderr, "error: %s\n", error.what());

@@ -31,7 +31,8 @@ Json number_list(const std::string& word) {
     const auto start = first.get<std::uint64_t>();
     const std::uint64_t length = last.get<std::uint64_t>() - start;
     if (last < first || length > longest_range) {
-      internal::refuse("the range ", internal::in_quotes(item), " is empty or too long; write it as 2..8");
+      internal::refuse("the range ", internal::in_quotes(item),
+                       " is empty or too long; write it as 2..8");
     }
     for (std::uint64_t step = 0; step <= length; ++step) list.push_back(start + step);
   }
@@ -45,7 +46,8 @@ std::span<const Flag> config_flags() {
       {"--components", "model.components", "all|5|2..8", "the values of M to score"},
       {"--likelihood", "model.likelihood", "NAME", "auto, general or symmetric"},
       {"--noise", "model.noise", "NAME", "per_matrix or shared"},
-      {"--layout", "data.layout", "KNN|NNK", "whether the first or the last axis counts the matrices"},
+      {"--layout", "data.layout", "KNN|NNK",
+       "whether the first or the last axis counts the matrices"},
       {"--chains", "sampler.chains", "N", "chains a model"},
       {"--seed", "sampler.seed", "S", "the seed of all chains"},
       {"--warmup", "sampler.warmup", "N", "sweeps to discard"},
@@ -59,7 +61,8 @@ std::span<const Flag> config_flags() {
 
 void apply_flags(const std::map<std::string, std::string>& given, Json& document) {
   for (const auto& [key, word] : given) {
-    internal::set_key(document, key, key == "model.components" ? number_list(word) : number_or_word(word));
+    internal::set_key(document, key,
+                      key == "model.components" ? number_list(word) : number_or_word(word));
   }
 }
 

@@ -20,7 +20,8 @@ bool is_live_terminal() {
 // A line that wraps could not be overwritten.
 std::size_t usable_width() {
   winsize window{};
-  return ioctl(STDERR_FILENO, TIOCGWINSZ, &window) == 0 && window.ws_col > 1 ? window.ws_col - 1 : 79;
+  return ioctl(STDERR_FILENO, TIOCGWINSZ, &window) == 0 && window.ws_col > 1 ? window.ws_col - 1
+                                                                             : 79;
 }
 
 }  // namespace
@@ -28,7 +29,8 @@ std::size_t usable_width() {
 ProgressDisplay::ProgressDisplay(bool quiet)
     : quiet_(quiet),
       live_(!quiet && is_live_terminal()),
-      log_(std::make_shared<spdlog::logger>("bayesjd", std::make_shared<spdlog::sinks::stderr_sink_st>())) {
+      log_(std::make_shared<spdlog::logger>("bayesjd",
+                                            std::make_shared<spdlog::sinks::stderr_sink_st>())) {
   log_->set_pattern("[%H:%M:%S] %v");
 }
 
@@ -50,7 +52,8 @@ void ProgressDisplay::show(const std::string& line) {
   if (quiet_ || now < next_) return;
   next_ = now + std::chrono::milliseconds(live_ ? 50 : 1000);
   if (live_) {
-    const std::string timed = fmt::format("{:5.1f} s  {}", std::chrono::duration<double>(now - start_).count(), line);
+    const std::string timed =
+        fmt::format("{:5.1f} s  {}", std::chrono::duration<double>(now - start_).count(), line);
     fmt::print(stderr, "{}{}", clear_line, timed.substr(0, usable_width()));
   } else {
     log_->info("{}", line);

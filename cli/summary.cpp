@@ -35,12 +35,14 @@ std::string wrapped(const std::string& paragraph) {
 
 std::string model_table(const Result& result) {
   constexpr auto row = "{:1} {:>3} {:>13} {:>11} {:>6} {:>7} {:>9} {:>9}  {}\n";
-  std::string table = fmt::format(row, "", "M", "BIC", "over best", "draws", "R-hat", "bulk ESS", "tail ESS", "ended");
+  std::string table = fmt::format(row, "", "M", "BIC", "over best", "draws", "R-hat", "bulk ESS",
+                                  "tail ESS", "ended");
   for (const ModelResult& model : result.models) {
-    table += fmt::format(row, model.components == result.components ? "*" : "", model.components,
-                         fixed(model.bic, 1), fixed(model.bic - result.selected().bic, 1),
-                         model.draws_per_chain, fixed(model.max_rhat, 3), fixed(model.min_ess_bulk, 0),
-                         fixed(model.min_ess_tail, 0), name_of(model.stop_reason));
+    table +=
+        fmt::format(row, model.components == result.components ? "*" : "", model.components,
+                    fixed(model.bic, 1), fixed(model.bic - result.selected().bic, 1),
+                    model.draws_per_chain, fixed(model.max_rhat, 3), fixed(model.min_ess_bulk, 0),
+                    fixed(model.min_ess_tail, 0), name_of(model.stop_reason));
   }
   return table;
 }
@@ -60,10 +62,11 @@ std::string component_table(const Result& result) {
 
 std::string verdict(const Result& result) {
   const ModelResult& model = result.selected();
-  return fmt::format("{} M = {}{}. {} {} {} of {} draws.\n", result.models.size() > 1 ? "Selected" : "Fitted",
-                     result.components, result.models.size() > 1 ? " by BIC" : "",
-                     result.converged ? "Converged with" : "NOT converged after", result.draws.chains(),
-                     result.draws.chains() == 1 ? "chain" : "chains", model.draws_per_chain);
+  return fmt::format(
+      "{} M = {}{}. {} {} {} of {} draws.\n", result.models.size() > 1 ? "Selected" : "Fitted",
+      result.components, result.models.size() > 1 ? " by BIC" : "",
+      result.converged ? "Converged with" : "NOT converged after", result.draws.chains(),
+      result.draws.chains() == 1 ? "chain" : "chains", model.draws_per_chain);
 }
 
 }  // namespace
@@ -71,14 +74,16 @@ std::string verdict(const Result& result) {
 std::string format_summary(const internal::Outcome& outcome) {
   const Result& result = outcome.result;
   const Index count = result.eigenvalues.mode.rows();
-  std::string summary = fmt::format("{0} {1} of {2} x {2}, {3} likelihood\n\n", count, count == 1 ? "matrix" : "matrices",
-                                    result.B.mode.rows(), name_of(result.likelihood));
+  std::string summary = fmt::format("{0} {1} of {2} x {2}, {3} likelihood\n\n", count,
+                                    count == 1 ? "matrix" : "matrices", result.B.mode.rows(),
+                                    name_of(result.likelihood));
   summary += model_table(result) + '\n' + verdict(result) + '\n' + component_table(result) + '\n';
   if (const auto index = internal::amari_of_mean(result, outcome.dataset)) {
     summary += fmt::format("Amari index of the posterior mean against the truth: {:.4f}\n", *index);
   }
   for (const std::string& warning : result.warnings) summary += wrapped("Warning: " + warning);
-  return summary + fmt::format("Results are in {} ({:.2f} s).\n", outcome.folder.string(), outcome.seconds);
+  return summary +
+         fmt::format("Results are in {} ({:.2f} s).\n", outcome.folder.string(), outcome.seconds);
 }
 
 }  // namespace bayesjd::cli

@@ -9,7 +9,8 @@ Matrix product(const Matrix& left, const Matrix& right) {
 }
 
 Matrix pseudo_inverse(const Matrix& matrix) {
-  return matrix.completeOrthogonalDecomposition().solve(Matrix::Identity(matrix.rows(), matrix.rows()).eval());
+  return matrix.completeOrthogonalDecomposition().solve(
+      Matrix::Identity(matrix.rows(), matrix.rows()).eval());
 }
 
 }  // namespace bayesjd::internal

@@ -3,6 +3,7 @@
 
 #include <Eigen/Core>
 #include <limits>
+#include <span>
 #include <vector>
 
 namespace bayesjd {
@@ -17,6 +18,12 @@ using Matrices = std::vector<Matrix>;
 namespace internal {
 using Array = Eigen::ArrayXd;
 using RowMatrix = Eigen::Matrix<double, Eigen::Dynamic, Eigen::Dynamic, Eigen::RowMajor>;
+
+template <typename Dense>
+std::span<double> values_of(Dense& dense) {
+  return {dense.data(), static_cast<std::size_t>(dense.size())};
+}
+
 inline constexpr double undefined = std::numeric_limits<double>::quiet_NaN();
 }  // namespace internal
 

@@ -60,7 +60,8 @@ Aligner::Aligner(const Matrix& reference)
 void Aligner::align(double* basis, double* eigenvalues, Index count) {
   const Eigen::Map<const RowMatrix> draw(basis, reference_.rows(), reference_.cols());
   const auto measure = [&] {
-    for (Index m = 0; m < cosine_.size(); ++m) cosine_[m] = reference_.col(m).dot(draw.col(source_[m]));
+    for (Index m = 0; m < cosine_.size(); ++m)
+      cosine_[m] = reference_.col(m).dot(draw.col(source_[m]));
   };
   // A cosine above 1 / sqrt(2) beats all others in its row, so the last match is still the best.
   measure();

@@ -11,7 +11,8 @@ double amari_index(const Matrix& estimate, const Matrix& truth) {
                      " and the truth ", truth.rows(), " x ", truth.cols(),
                      "; give two N x M matrices");
   }
-  const Eigen::ArrayXXd gain = internal::product(internal::pseudo_inverse(estimate), truth).cwiseAbs();
+  const Eigen::ArrayXXd gain =
+      internal::product(internal::pseudo_inverse(estimate), truth).cwiseAbs();
   return (gain.rowwise().sum() / gain.rowwise().maxCoeff() - 1).sum() +
          (gain.colwise().sum() / gain.colwise().maxCoeff() - 1).sum();
 }

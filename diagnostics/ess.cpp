@@ -16,7 +16,8 @@ namespace {
 // directly; past those, one FFT gives all.
 class Autocovariance {
  public:
-  explicit Autocovariance(const Matrix& chains) : centred_(chains.rowwise() - chains.colwise().mean()) {}
+  explicit Autocovariance(const Matrix& chains)
+      : centred_(chains.rowwise() - chains.colwise().mean()) {}
 
   double operator()(Index lag) {
     constexpr Index direct_lags = 128;

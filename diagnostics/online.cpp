@@ -8,7 +8,8 @@ constexpr Index most_batches = 32;
 // The sample variance along each row.
 Array row_variance(const Eigen::ArrayXXd& values) {
   const Array mean = values.rowwise().mean();
-  return (values.colwise() - mean).square().rowwise().sum() / static_cast<double>(values.cols() - 1);
+  return (values.colwise() - mean).square().rowwise().sum() /
+         static_cast<double>(values.cols() - 1);
 }
 
 }  // namespace
@@ -45,7 +46,8 @@ Array BatchMoments::variance(Index first, Index count) const {
 
 Screen screen(const std::vector<BatchMoments>& chains, Index parameters) {
   const Index half = chains.front().batches() / 2;
-  if (half < 1) return {Array::Constant(parameters, undefined), Array::Constant(parameters, undefined)};
+  if (half < 1)
+    return {Array::Constant(parameters, undefined), Array::Constant(parameters, undefined)};
   const auto length = static_cast<double>(half * chains.front().batch_length());
   const Index halves = 2 * std::ssize(chains);
 

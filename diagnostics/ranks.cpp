@@ -8,7 +8,9 @@
 namespace bayesjd::internal {
 namespace {
 
-constexpr auto by_value = [](const RankedDraw& a, const RankedDraw& b) { return a.value < b.value; };
+constexpr auto by_value = [](const RankedDraw& a, const RankedDraw& b) {
+  return a.value < b.value;
+};
 
 }  // namespace
 
@@ -22,9 +24,9 @@ std::vector<RankedDraw> sort_draws(const Matrix& chains) {
 std::vector<RankedDraw> fold_sorted(const std::vector<RankedDraw>& sorted, double centre) {
   std::vector<RankedDraw> distances = sorted;
   for (RankedDraw& draw : distances) draw.value = std::abs(draw.value - centre);
-  const auto above = distances.begin() +
-                     (std::lower_bound(sorted.begin(), sorted.end(), RankedDraw{centre, 0}, by_value) -
-                      sorted.begin());
+  const auto above = distances.begin() + (std::lower_bound(sorted.begin(), sorted.end(),
+                                                           RankedDraw{centre, 0}, by_value) -
+                                          sorted.begin());
   std::vector<RankedDraw> folded(sorted.size());
   std::merge(std::make_reverse_iterator(above), distances.rend(), above, distances.end(),
              folded.begin(), by_value);

@@ -60,28 +60,32 @@ std::string shown(const Json& value) {
 }
 
 // Suggests a key of the same name in another section, or else the nearest one in this section.
-[[noreturn]] void refuse_key(const std::string& section, const std::string& name, const Names& keys) {
+[[noreturn]] void refuse_key(const std::string& section, const std::string& name,
+                             const Names& keys) {
   Names namesakes;
   Names siblings;
   for (const std::string& key : keys) {
     if (key == section + name || key.ends_with('.' + name)) namesakes.push_back(key);
     if (key.starts_with(section)) {
-      siblings.push_back(key.substr(section.size(), key.find('.', section.size()) - section.size()));
+      siblings.push_back(
+          key.substr(section.size(), key.find('.', section.size()) - section.size()));
     }
   }
   if (!namesakes.empty()) {
-    refuse("unknown key ", in_quotes(section + name), "; did you mean ", listed_in_quotes(namesakes, "or"),
-           "? Each part before a dot is an object of its own");
+    refuse("unknown key ", in_quotes(section + name), "; did you mean ",
+           listed_in_quotes(namesakes, "or"), "? Each part before a dot is an object of its own");
   }
-  refuse("unknown key ", in_quotes(section + name), "; did you mean \"", section, nearest(name, siblings), "\"?");
+  refuse("unknown key ", in_quotes(section + name), "; did you mean \"", section,
+         nearest(name, siblings), "\"?");
 }
 
 void check_keys(const Json& object, const std::string& section, const Names& keys) {
   if (!object.is_object()) {
     const auto inside = [&](const std::string& key) { return key.starts_with(section); };
     const std::string& example = *std::find_if(keys.begin(), keys.end(), inside);
-    refuse(section.empty() ? "the config" : section.substr(0, section.size() - 1), " is ", shown(object),
-           "; use an object in braces, with keys such as \"", example.substr(section.size()), '"');
+    refuse(section.empty() ? "the config" : section.substr(0, section.size() - 1), " is ",
+           shown(object), "; use an object in braces, with keys such as \"",
+           example.substr(section.size()), '"');
   }
   for (const auto& [name, value] : object.items()) {
     const std::string path = section + name;
@@ -94,13 +98,15 @@ void check_keys(const Json& object, const std::string& section, const Names& key
 }
 
 template <typename Value>
-void read_key(const Json& document, std::string_view key, Value& value, const char* empty_word = nullptr) {
+void read_key(const Json& document, std::string_view key, Value& value,
+              const char* empty_word = nullptr) {
   if (!document.contains(pointer_to(key))) return;
   const Json& json = document.at(pointer_to(key));
   if (empty_word && is_word(json, empty_word)) {
     value = Value();
   } else if (!Codec<Value>::read(json, value)) {
-    refuse(key, " is ", shown(json), "; use ", Codec<Value>::wanted(), empty_word ? ", or " + in_quotes(empty_word) : "");
+    refuse(key, " is ", shown(json), "; use ", Codec<Value>::wanted(),
+           empty_word ? ", or " + in_quotes(empty_word) : "");
   }
 }
 
@@ -108,8 +114,8 @@ void check_version(const Json& document) {
   Index found = config_format_version;
   if (document.is_object()) read_key(document, "format_version", found);
   if (found < 1 || found > config_format_version) {
-    refuse("format_version is ", found, ", and this bayesjd reads configs of version ", config_format_version,
-           "; correct it, or install a newer bayesjd");
+    refuse("format_version is ", found, ", and this bayesjd reads configs of version ",
+           config_format_version, "; correct it, or install a newer bayesjd");
   }
 }
 
@@ -137,8 +143,11 @@ Config parse_config(const Json& document, const Path& folder) {
 
   Config config;
   if (document.contains(pointer_to("data.simulate"))) config.data.simulate.emplace();
-  visit_keys(config, [&](const char* key, auto& value, auto... word) { read_key(document, key, value, word...); });
-  if (config.data.simulate && !config.data.paths.empty()) refuse("data has both path and simulate; keep one");
+  visit_keys(config, [&](const char* key, auto& value, auto... word) {
+    read_key(document, key, value, word...);
+  });
+  if (config.data.simulate && !config.data.paths.empty())
+    refuse("data has both path and simulate; keep one");
   for (Path& path : config.data.paths) path = folder / path;
   if (config.data.simulate) check_ranges(*config.data.simulate);
   check_options(config.options);

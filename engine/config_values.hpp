@@ -36,7 +36,9 @@ struct Codec<double> {
 
 template <std::integral Whole>
 struct Codec<Whole> {
-  static std::string wanted() { return std::is_signed_v<Whole> ? "a whole number" : "a whole number, 0 or more"; }
+  static std::string wanted() {
+    return std::is_signed_v<Whole> ? "a whole number" : "a whole number, 0 or more";
+  }
   static bool read(const Json& json, Whole& value) {
     const auto take = [&](auto whole) {
       if (std::in_range<Whole>(whole)) value = static_cast<Whole>(whole);
@@ -46,7 +48,8 @@ struct Codec<Whole> {
     if (json.is_number_integer()) return take(json.get<std::int64_t>());
     if (!json.is_number()) return false;
     const auto real = json.get<double>();  // 1e4 and 4.0 are whole too
-    return real == std::floor(real) && std::abs(real) <= 0x1p53 && take(static_cast<std::int64_t>(real));
+    return real == std::floor(real) && std::abs(real) <= 0x1p53 &&
+           take(static_cast<std::int64_t>(real));
   }
   static Json write(Whole value) { return value; }
 };
@@ -81,7 +84,8 @@ struct Codec<Choice> {
   static std::string wanted() { return listed_in_quotes(names_of(Choice()), "or"); }
   static bool read(const Json& json, Choice& value) {
     const Names names = names_of(value);
-    const auto found = std::find_if(names.begin(), names.end(), [&](const auto& name) { return is_word(json, name); });
+    const auto found = std::find_if(names.begin(), names.end(),
+                                    [&](const auto& name) { return is_word(json, name); });
     if (found != names.end()) value = static_cast<Choice>(found - names.begin());
     return found != names.end();
   }
@@ -91,8 +95,12 @@ struct Codec<Choice> {
 template <typename Value>
 struct Codec<std::optional<Value>> {
   static std::string wanted() { return Codec<Value>::wanted(); }
-  static bool read(const Json& json, std::optional<Value>& value) { return Codec<Value>::read(json, value.emplace()); }
-  static Json write(const std::optional<Value>& value) { return value ? Codec<Value>::write(*value) : Json(); }
+  static bool read(const Json& json, std::optional<Value>& value) {
+    return Codec<Value>::read(json, value.emplace());
+  }
+  static Json write(const std::optional<Value>& value) {
+    return value ? Codec<Value>::write(*value) : Json();
+  }
 };
 
 // One value counts as a list of one.

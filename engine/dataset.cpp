@@ -40,7 +40,8 @@ Matrices to_matrices(const NumericArray& array, std::optional<Layout> layout) {
   const bool knn = shape.size() == 3 && shape[1] == shape[2];
   const bool nnk = shape.size() == 3 && shape[0] == shape[1];
   if (!knn && !nnk) {
-    refuse("is ", describe_shape(shape), ", not a stack of square matrices; give K x N x N or N x N x K");
+    refuse("is ", describe_shape(shape),
+           ", not a stack of square matrices; give K x N x N or N x N x K");
   }
   if (layout && !(*layout == Layout::knn ? knn : nnk)) {
     refuse("is ", describe_shape(shape), ", which does not fit data.layout ", name_of(*layout),
@@ -55,7 +56,8 @@ Dataset load_dataset(const DataConfig& data) {
     SimulatedData simulated = simulate(*data.simulate);
     return {std::move(simulated.matrices), std::move(simulated.truth)};
   }
-  if (data.paths.empty()) refuse("no data is named; add \"data\": {\"path\": \"matrices.npy\"}, or data.simulate");
+  if (data.paths.empty())
+    refuse("no data is named; add \"data\": {\"path\": \"matrices.npy\"}, or data.simulate");
   Dataset dataset;
   for (const Path& path : data.paths) {
     at_place(path.string(), [&] {

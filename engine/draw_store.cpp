@@ -43,7 +43,8 @@ void DrawStore::for_each_series(Index first, Index end,
   constexpr Index group = 16;  // neighbours share cache lines
   parallel_each((end - first + group - 1) / group, [&](Index n) {
     Index position = first + n * group;
-    for (Matrix& values : gather(position, std::min(position + group, end))) visit(position++, values);
+    for (Matrix& values : gather(position, std::min(position + group, end)))
+      visit(position++, values);
   });
 }
 

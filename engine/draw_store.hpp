@@ -17,7 +17,9 @@ struct Field {
 
   Index size() const { return rows * columns; }
   Index end() const { return first + size(); }
-  Eigen::Map<const RowMatrix> in(const double* record) const { return {record + first, rows, columns}; }
+  Eigen::Map<const RowMatrix> in(const double* record) const {
+    return {record + first, rows, columns};
+  }
   Eigen::Map<RowMatrix> in(double* record) const { return {record + first, rows, columns}; }
 };
 
@@ -59,7 +61,8 @@ class DrawStore {
   Matrix series(Index position) const;
 
   // Calls visit(position, series) for the positions [first, end), in parallel.
-  void for_each_series(Index first, Index end, const std::function<void(Index, Matrix&)>& visit) const;
+  void for_each_series(Index first, Index end,
+                       const std::function<void(Index, Matrix&)>& visit) const;
 
  private:
   static constexpr Index chunk_draws = 16;

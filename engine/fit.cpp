@@ -26,7 +26,8 @@ Result fit(const Matrices& matrices, const Options& options, const Hooks& hooks)
 
   Result result;
   const bool symmetric = all_symmetric(matrices);
-  result.likelihood = options.model.likelihood.value_or(symmetric ? Likelihood::symmetric : Likelihood::general);
+  result.likelihood =
+      options.model.likelihood.value_or(symmetric ? Likelihood::symmetric : Likelihood::general);
   const PackedData data(matrices);
   const GaussianFamily family(data, result.likelihood, options.model.noise, options.model.prior);
   const Task task{family, options, hooks};

@@ -68,7 +68,8 @@ Outcome run_job(const Job& job, const Hooks& hooks) {
 
   write_draws(outcome.result.draws.store(), folder);
   if (outcome.dataset.truth) write_npy(folder.stage("simulated/matrices.npy"), matrices);
-  write_file(folder.stage("result.json"), format_json(result_to_json(outcome.result, outcome.dataset)));
+  write_file(folder.stage("result.json"),
+             format_json(result_to_json(outcome.result, outcome.dataset)));
   seconds["write"] = watch.lap();
 
   for (const Json& stage : seconds) outcome.seconds += stage.get<double>();

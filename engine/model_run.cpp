@@ -26,7 +26,9 @@ Array typical_noise(const DrawStore& store, Index chain, double scale) {
   const Index draws = std::min(recent_draws, store.draws());
   Array logs = Array::Zero(field.rows);
   for (Index draw = store.draws() - draws; draw < store.draws(); ++draw) {
-    logs += (Eigen::Map<const Array>(store.record(chain, draw) + field.first, field.rows) / (scale * scale)).log();
+    logs += (Eigen::Map<const Array>(store.record(chain, draw) + field.first, field.rows) /
+             (scale * scale))
+                .log();
   }
   return (logs / static_cast<double>(draws)).exp();
 }
@@ -37,7 +39,8 @@ void write_summaries(const RecordLayout& layout, double scale, double* record) {
   const Eigen::Map<const Array> variance(record + layout.noise_variance.first, eigenvalues.rows());
   const auto count = static_cast<double>(eigenvalues.rows());
   layout.strength.in(record) = eigenvalues.colwise().norm() / (scale * std::sqrt(count));
-  layout.noise.in(record) << variance.mean() / (scale * scale), count / (scale * scale / variance).sum();
+  layout.noise.in(record) << variance.mean() / (scale * scale),
+      count / (scale * scale / variance).sum();
 }
 
 }  // namespace
@@ -90,7 +93,6 @@ void ModelRun::locate_mode() {
   }
   typical_noise_ = noise[best];
   adopt_mode(std::move(modes[best]));
-  
 }
 
 void ModelRun::polish_mode() {
@@ -110,7 +112,8 @@ void ModelRun::absorb_draws(Index first_draw) {
     if (first_draw == 0) moments_[chain] = BatchMoments(layout_.monitored());
     for (Index draw = first_draw; draw < store_->draws(); ++draw) {
       double* record = store_->record(chain, draw);
-      aligner.align(record + layout_.basis.first, record + layout_.eigenvalues.first, layout_.eigenvalues.rows);
+      aligner.align(record + layout_.basis.first, record + layout_.eigenvalues.first,
+                    layout_.eigenvalues.rows);
       write_summaries(layout_, task_.family.data().scale, record);
       moments_[chain].add(Eigen::Map<const Array>(record, layout_.monitored()));
     }
@@ -123,7 +126,8 @@ bool ModelRun::still_drifting(Index first_draw) const {
   const auto round = trace.bottomRows(trace.rows() - first_draw);
   if (round.rows() < recent_draws / 2) return false;
   for (Index chain = 0; chain < round.cols(); ++chain) {
-    const double drift = std::abs(round.col(chain).mean() - level_[chain]); if (drift > 3 * std::sqrt(sample_variance(round.col(chain)))) return true;
+    const double drift = std::abs(round.col(chain).mean() - level_[chain]);
+    if (drift > 3 * std::sqrt(sample_variance(round.col(chain)))) return true;
   }
   return false;
 }

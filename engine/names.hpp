@@ -11,13 +11,27 @@ namespace bayesjd::internal {
 
 using Names = std::vector<std::string>;
 
-inline Names names_of(Analysis /*type*/) { return {"matrices"}; }
-inline Names names_of(KernelKind /*type*/) { return {"rotation"}; }
-inline Names names_of(Layout /*type*/) { return {"KNN", "NNK"}; }
-inline Names names_of(Likelihood /*type*/) { return {"general", "symmetric"}; }
-inline Names names_of(Noise /*type*/) { return {"per_matrix", "shared"}; }
-inline Names names_of(Selection /*type*/) { return {"bic"}; }
-inline Names names_of(StopReason /*type*/) { return {"converged", "outscored", "max_draws", "fixed_draws"}; }
+inline Names names_of(Analysis /*type*/) {
+  return {"matrices"};
+}
+inline Names names_of(KernelKind /*type*/) {
+  return {"rotation"};
+}
+inline Names names_of(Layout /*type*/) {
+  return {"KNN", "NNK"};
+}
+inline Names names_of(Likelihood /*type*/) {
+  return {"general", "symmetric"};
+}
+inline Names names_of(Noise /*type*/) {
+  return {"per_matrix", "shared"};
+}
+inline Names names_of(Selection /*type*/) {
+  return {"bic"};
+}
+inline Names names_of(StopReason /*type*/) {
+  return {"converged", "outscored", "max_draws", "fixed_draws"};
+}
 
 template <typename Choice>
 std::string name_of(Choice choice) {

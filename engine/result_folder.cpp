@@ -22,7 +22,8 @@ constexpr std::array result_files = {"draws/B.npy",
                                      "result.json"};
 
 [[noreturn]] void refuse_folder(const Path& path, const std::error_code& error) {
-  refuse(path.string(), ": cannot be used as the result folder (", error.message(), "); choose another with --out");
+  refuse(path.string(), ": cannot be used as the result folder (", error.message(),
+         "); choose another with --out");
 }
 
 Path make_new_folder(const std::string& label) {
@@ -31,7 +32,8 @@ Path make_new_folder(const std::string& label) {
   std::array<char, 32> stamp{};
   std::strftime(stamp.data(), stamp.size(), "%Y%m%d-%H%M%S", localtime_r(&now, &local));
   for (int attempt = 1;; ++attempt) {
-    Path path = Path("results") / text(label, '-', stamp.data(), attempt == 1 ? "" : text('-', attempt));
+    Path path =
+        Path("results") / text(label, '-', stamp.data(), attempt == 1 ? "" : text('-', attempt));
     std::error_code error;
     if (fs::create_directories(path, error)) return path;
     if (error) refuse_folder(path, error);
@@ -47,7 +49,8 @@ ResultFolder::ResultFolder(const Path& path, const std::string& label, bool repl
   std::error_code error;
   for (const char* name : result_files) {
     if (!replace && fs::exists(path_ / name, error)) {
-      refuse(path_.string(), ": already holds a result; add --force to replace it, or choose another --out");
+      refuse(path_.string(),
+             ": already holds a result; add --force to replace it, or choose another --out");
     }
   }
   created_ = fs::create_directories(path_, error) || created_;

@@ -7,8 +7,8 @@
 
 namespace bayesjd::internal {
 
-// Files are staged out of sight and published together, so a run that fails leaves an earlier result
-// whole. Files that bayesjd did not write are never touched.
+// Files are staged out of sight and published together, so a run that fails leaves an earlier
+// result whole. Files that bayesjd did not write are never touched.
 class ResultFolder {
  public:
   // An empty `path` makes a new folder under results/, named after `label` and the time. Refuses a

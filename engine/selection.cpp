@@ -21,7 +21,8 @@ class Contest {
 
   Selected run() {
     Matrices bases(task_.options.sampler.chains);
-    parallel_each(std::ssize(bases), [&](Index chain) { bases[chain] = starting_basis(task_, chain); });
+    parallel_each(std::ssize(bases),
+                  [&](Index chain) { bases[chain] = starting_basis(task_, chain); });
 
     // The largest, which take longest, go first.
     parallel_each(std::ssize(runs_), [&](Index n) {
@@ -48,9 +49,10 @@ class Contest {
       const std::lock_guard lock(mutex_);
       least_bic_ = std::min(least_bic_, run.report().bic);
       contenders_.push_back(&run);
-      const auto lost = std::partition(contenders_.begin(), contenders_.end(), [&](const ModelRun* other) {
-        return other->report().bic <= least_bic_ + outscored_margin;
-      });
+      const auto lost =
+          std::partition(contenders_.begin(), contenders_.end(), [&](const ModelRun* other) {
+            return other->report().bic <= least_bic_ + outscored_margin;
+          });
       losers.assign(lost, contenders_.end());
       contenders_.erase(lost, contenders_.end());
     }

@@ -32,7 +32,8 @@ Index draw_limit(const Options& options, const RecordLayout& layout) {
 Index next_round(Index draws, Index limit) {
   constexpr Index first_round = 64;
   constexpr Index step = 32;
-  return std::min(limit, draws == 0 ? first_round : draws + std::max(step, draws / 6 / step * step));
+  return std::min(limit,
+                  draws == 0 ? first_round : draws + std::max(step, draws / 6 / step * step));
 }
 
 bool satisfies(const StopOptions& options, const Convergence& seen) {
@@ -62,7 +63,8 @@ bool may_have_converged(const StopOptions& options, const Screen& screen, const 
   const std::vector<Index> by_ess = falling_order(-ess);
   for (Index n = 0; n < suspects; ++n) {
     for (const Index position : {by_rhat[n], by_ess[n]}) {
-      const Convergence seen = diagnose(diagnoser, store.layout(), position, store.series(position));
+      const Convergence seen =
+          diagnose(diagnoser, store.layout(), position, store.series(position));
       if (!satisfies(options, seen)) return false;
     }
   }

@@ -54,31 +54,35 @@ void check_options(const Options& options) {
   check_range("model.prior.signal_shape", prior.signal_shape, 1e-6, 1e6);
   check_range("model.prior.signal_scale", prior.signal_scale, 1e-12, 1e12);
   if (prior.noise_scale && !(*prior.noise_scale > 0)) {
-    refuse("model.prior.noise_scale is ", *prior.noise_scale, "; use a number above 0, or \"learned\"");
+    refuse("model.prior.noise_scale is ", *prior.noise_scale,
+           "; use a number above 0, or \"learned\"");
   }
   for (const Index components : options.model.components) {
     if (components < 1) refuse("model.components is ", components, "; use 1 or more, or \"all\"");
   }
   check_range("sampler.chains", options.sampler.chains, 1, 1024);
   check_range("sampler.warmup", options.sampler.warmup.value_or(0), 0, most_sweeps);
-  if (!(options.stop.rhat > 1)) refuse("stop.rhat is ", options.stop.rhat, "; use a number above 1, such as 1.01");
+  if (!(options.stop.rhat > 1))
+    refuse("stop.rhat is ", options.stop.rhat, "; use a number above 1, such as 1.01");
   check_range("stop.ess", options.stop.ess, 0, 1e9);
   check_range("stop.max_draws", options.stop.max_draws.value_or(1), 1, most_sweeps);
   check_range("stop.draws", options.stop.draws.value_or(1), 1, most_sweeps);
-  if (options.stop.draws && options.stop.max_draws && *options.stop.draws > *options.stop.max_draws) {
+  if (options.stop.draws && options.stop.max_draws &&
+      *options.stop.draws > *options.stop.max_draws) {
     refuse("stop.draws is ", *options.stop.draws, ", over stop.max_draws; keep one of the two");
   }
   check_range("threads", options.threads, 0, 1024);
 }
 
 void check_matrices(const Matrices& matrices) {
-  if (matrices.empty() || matrices[0].size() == 0) refuse("there are no matrices; give at least one");
+  if (matrices.empty() || matrices[0].size() == 0)
+    refuse("there are no matrices; give at least one");
   const Index size = matrices[0].rows();
   for (std::size_t k = 0; k < matrices.size(); ++k) {
     const Matrix& matrix = matrices[k];
     if (matrix.rows() != size || matrix.cols() != size) {
-      refuse("matrix ", k + 1, " is ", matrix.rows(), " x ", matrix.cols(), ", not ", size, " x ", size,
-             "; give square matrices of one size");
+      refuse("matrix ", k + 1, " is ", matrix.rows(), " x ", matrix.cols(), ", not ", size, " x ",
+             size, "; give square matrices of one size");
     }
     if (matrix.allFinite()) continue;
     for (Index entry = 0; entry < matrix.size(); ++entry) {
@@ -95,20 +99,24 @@ void check_together(const Matrices& matrices, const Options& options) {
   const Index size = matrices[0].rows();
   const Index most = candidate_components(options.model, size).back();
   if (most > size) {
-    refuse("model.components is ", most, ", but the matrices are ", size, " x ", size, "; use 1 to ", size,
-           ", or \"all\"");
+    refuse("model.components is ", most, ", but the matrices are ", size, " x ", size,
+           "; use 1 to ", size, ", or \"all\"");
   }
   const double scale = root_mean_square(matrices);
-  if (scale == 0) refuse("all matrices are zero, so they have no direction to find; check the data");
+  if (scale == 0)
+    refuse("all matrices are zero, so they have no direction to find; check the data");
   if (scale < 1e-100 || scale > 1e100) {
-    refuse("the entries are about ", scale, ", too extreme to hold their variances; rescale them to "
+    refuse("the entries are about ", scale,
+           ", too extreme to hold their variances; rescale them to "
            "between 1e-100 and 1e100");
   }
-  if (const auto noise_scale = options.model.prior.noise_scale; noise_scale && *noise_scale / (scale * scale) > 1e100) {
+  if (const auto noise_scale = options.model.prior.noise_scale;
+      noise_scale && *noise_scale / (scale * scale) > 1e100) {
     refuse("model.prior.noise_scale is ", *noise_scale, ", but the entries are about ", scale,
            "; use a value near their noise variance, or \"learned\"");
   }
-  if (options.model.likelihood.value_or(Likelihood::general) != Likelihood::general) check_symmetry(matrices);
+  if (options.model.likelihood.value_or(Likelihood::general) != Likelihood::general)
+    check_symmetry(matrices);
   check_draws_fit(options, RecordLayout(size, std::ssize(matrices), most));
 }
 

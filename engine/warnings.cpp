@@ -11,7 +11,8 @@ namespace {
 
 using Warnings = std::vector<std::string>;
 
-std::string numbered(std::string_view one, std::string_view many, const std::vector<Index>& indices) {
+std::string numbered(std::string_view one, std::string_view many,
+                     const std::vector<Index>& indices) {
   std::vector<std::string> numbers;
   numbers.reserve(indices.size());
   for (const Index index : indices) numbers.push_back(std::to_string(index + 1));
@@ -26,35 +27,43 @@ void warn_of_convergence(const Task& task, const Result& result, Warnings& warni
     return std::isfinite(value) ? text(std::round(value / step) * step) : "undefined";
   };
   // The log-likelihood's own sd is about sqrt(parameters / 2).
-  const auto [least, most] = std::minmax_element(model.chain_log_likelihood.begin(), model.chain_log_likelihood.end());
-  const auto parameters = static_cast<double>(result.B.mode.size() + result.eigenvalues.mode.size() + result.noise_variance.mode.size());
+  const auto [least, most] =
+      std::minmax_element(model.chain_log_likelihood.begin(), model.chain_log_likelihood.end());
+  const auto parameters = static_cast<double>(
+      result.B.mode.size() + result.eigenvalues.mode.size() + result.noise_variance.mode.size());
   const char* cure = stop.draws ? "Raise stop.draws, or leave it out to run until convergence."
                      : *most - *least > 3 * std::sqrt(parameters)
-                         ? "The chains sit in different modes: try other values of model.components, or a longer sampler.warmup."
+                         ? "The chains sit in different modes: try other values of "
+                           "model.components, or a longer sampler.warmup."
                          : "Raise stop.max_draws, or choose fewer model.components.";
   warnings.push_back(text("M = ", model.components, " did not converge in ", model.draws_per_chain,
-                          " draws a chain: R-hat is ", shown(model.max_rhat, 0.001), " (wanted under ", stop.rhat,
-                          ") and the least ESS ", shown(std::min(model.min_ess_bulk, model.min_ess_tail), 1),
-                          " (wanted ", stop.ess, "), so the intervals are not reliable. ", cure));
+                          " draws a chain: R-hat is ", shown(model.max_rhat, 0.001),
+                          " (wanted under ", stop.rhat, ") and the least ESS ",
+                          shown(std::min(model.min_ess_bulk, model.min_ess_tail), 1), " (wanted ",
+                          stop.ess, "), so the intervals are not reliable. ", cure));
 }
 
-void warn_of_components(const Task& task, const Mode& mode, const Result& result, Warnings& warnings) {
+void warn_of_components(const Task& task, const Mode& mode, const Result& result,
+                        Warnings& warnings) {
   std::vector<bool> named(result.components, false);
   for (const std::vector<Index>& group : inseparable_groups(task.family, mode.state)) {
     for (const Index m : group) named[m] = true;
-    warnings.push_back(text(numbered("Component", "Components", group),
-                            " cannot be told apart: their eigenvalues differ by no more than noise. "
-                            "Interpret the subspace that they span, not the single columns."));
+    warnings.push_back(
+        text(numbered("Component", "Components", group),
+             " cannot be told apart: their eigenvalues differ by no more than noise. "
+             "Interpret the subspace that they span, not the single columns."));
   }
   constexpr double least_cosine = 0.9;
   std::vector<Index> loose;
   for (Index m = 0; m < result.components; ++m) {
-    if (!named[m] && result.B.mean.col(m).dot(result.B.mode.col(m)) < least_cosine) loose.push_back(m);
+    if (!named[m] && result.B.mean.col(m).dot(result.B.mode.col(m)) < least_cosine)
+      loose.push_back(m);
   }
   if (!loose.empty()) {
-    warnings.push_back(text("The data hardly determines ", numbered("component", "components", loose),
-                            ": draws lie over 25 degrees from the mode on average, as when a column "
-                            "fits only noise or cannot be told apart from a direction outside B."));
+    warnings.push_back(
+        text("The data hardly determines ", numbered("component", "components", loose),
+             ": draws lie over 25 degrees from the mode on average, as when a column "
+             "fits only noise or cannot be told apart from a direction outside B."));
   }
 }
 
@@ -63,7 +72,8 @@ void warn_of_choice(const Task& task, const Result& result, Warnings& warnings) 
   if (result.models.size() < 2) return;
   if (task.family.data().count == 1) {
     warnings.emplace_back(
-        "There is only one matrix, so its eigenvectors are common by definition and the choice of M "
+        "There is only one matrix, so its eigenvectors are common by definition and the choice of "
+        "M "
         "says little. Set model.components, or give more matrices.");
   }
   for (const ModelResult& model : result.models) {
@@ -85,7 +95,8 @@ void warn_of_data(const Task& task, const Mode& mode, const Result& result, bool
     warnings.push_back(text("All entries are zero in ", numbered("matrix", "matrices", zero),
                             ". Remove any matrix that stands for missing data."));
   }
-  const Array residual = mode.state.parameters.noise_variance * static_cast<double>(data.size * data.size);
+  const Array residual =
+      mode.state.parameters.noise_variance * static_cast<double>(data.size * data.size);
   const bool exact = fits_exactly(mode.state.parameters.noise_variance);
   if (fits_exactly(result.noise_variance.upper.array() / (data.scale * data.scale))) {
     warnings.emplace_back(

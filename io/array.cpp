@@ -11,7 +11,8 @@ std::string describe_shape(const std::vector<Index>& shape) {
 NumericArray from_column_major(const std::vector<Index>& shape, const std::vector<double>& values) {
   NumericArray array{shape, std::vector<double>(values.size())};
   std::vector<Index> stride(shape.size(), 1);
-  for (Index axis = std::ssize(shape) - 1; axis > 0; --axis) stride[axis - 1] = stride[axis] * shape[axis];
+  for (Index axis = std::ssize(shape) - 1; axis > 0; --axis)
+    stride[axis - 1] = stride[axis] * shape[axis];
   std::vector<Index> index(shape.size(), 0);
   Index target = 0;
   for (const double value : values) {

@@ -35,7 +35,8 @@ std::string read_file(const Path& path, std::uintmax_t limit) {
 
 AtomicFile::AtomicFile(Path path)
     : path_(std::move(path)),
-      temporary_(path_.parent_path() / text('.', path_.filename().string(), '.', getpid(), ".part")),
+      temporary_(path_.parent_path() /
+                 text('.', path_.filename().string(), '.', getpid(), ".part")),
       descriptor_(open(temporary_.c_str(), O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, 0666)) {
   if (descriptor_ < 0) fail();
 }
@@ -65,7 +66,8 @@ void AtomicFile::write_through(std::string_view bytes) const {
 
 void AtomicFile::commit() {
   write_through(buffer_);
-  if (close(std::exchange(descriptor_, -1)) != 0 || rename(temporary_.c_str(), path_.c_str()) != 0) fail();
+  if (close(std::exchange(descriptor_, -1)) != 0 || rename(temporary_.c_str(), path_.c_str()) != 0)
+    fail();
   temporary_.clear();
 }
 

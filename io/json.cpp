@@ -39,17 +39,20 @@ void append_json(const Json& value, std::size_t depth, std::string& out) {
 
 std::string json_complaint(const std::exception& error) {
   std::string_view message = error.what();
-  if (const auto end = message.find("] "); end != std::string_view::npos) message.remove_prefix(end + 2);
+  if (const auto end = message.find("] "); end != std::string_view::npos)
+    message.remove_prefix(end + 2);
   return std::string(message.substr(0, 300));
 }
 
 Json parse_json(std::string_view bytes) {
   std::vector<std::set<std::string>> open_objects;
   const auto watch = [&](int depth, Json::parse_event_t event, const Json& parsed) {
-    if (depth > deepest_nesting) refuse("is nested more than ", deepest_nesting, " deep; flatten it");
+    if (depth > deepest_nesting)
+      refuse("is nested more than ", deepest_nesting, " deep; flatten it");
     if (event == Json::parse_event_t::object_start) open_objects.emplace_back();
     if (event == Json::parse_event_t::object_end) open_objects.pop_back();
-    if (event == Json::parse_event_t::key && !open_objects.back().insert(parsed.get<std::string>()).second) {
+    if (event == Json::parse_event_t::key &&
+        !open_objects.back().insert(parsed.get<std::string>()).second) {
       refuse("the key ", in_quotes(parsed.get<std::string>()), " is given twice; keep one");
     }
     return true;

@@ -24,7 +24,8 @@ class ArrayBuilder final : public nlohmann::json_sax<Json> {
   bool string(string_t& value) override { reject("the text " + in_quotes(value)); }
   bool binary(binary_t& /*value*/) override { reject("binary"); }
   bool start_object(std::size_t /*size*/) override {
-    if (index_.empty()) refuse("holds a JSON object, not lists of numbers; if it is a config, use `bayesjd run`");
+    if (index_.empty())
+      refuse("holds a JSON object, not lists of numbers; if it is a config, use `bayesjd run`");
     reject("an object");
   }
   bool key(string_t& /*name*/) override { return false; }
@@ -46,7 +47,8 @@ class ArrayBuilder final : public nlohmann::json_sax<Json> {
     Index& extent = array_.shape[index_.size()];
     if (extent == unknown) extent = length;
     if (length != extent || length == 0) {
-      refuse(place(), " has ", length, " items", length == extent ? "" : text(", but the first has ", extent),
+      refuse(place(), " has ", length, " items",
+             length == extent ? "" : text(", but the first has ", extent),
              "; give every matrix and row the same, non-zero length");
     }
     if (!index_.empty()) ++index_.back();
@@ -59,7 +61,8 @@ class ArrayBuilder final : public nlohmann::json_sax<Json> {
     const std::string_view rest = source_.substr(std::min(position, source_.size() + 1) - 1);
     if (rest.starts_with("NaN")) reject("NaN");
     if (rest.starts_with("Inf") || error.id == overflow_id) reject("infinity");
-    refuse(json_complaint(error), "; correct the JSON there, or copy the file again if it is truncated");
+    refuse(json_complaint(error),
+           "; correct the JSON there, or copy the file again if it is truncated");
   }
 
  private:

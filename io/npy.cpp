@@ -72,10 +72,18 @@ constexpr ElementType element(std::string_view code) {
 
 // NumPy's f16 is the long double of the machine that wrote it.
 constexpr std::array element_types = {
-    element<double>("f8"),        element<float>("f4"),         element<Eigen::half>("f2"),
-    element<std::int8_t>("i1"),   element<std::int16_t>("i2"),  element<std::int32_t>("i4"),
-    element<std::int64_t>("i8"),  element<std::uint8_t>("u1"),  element<std::uint16_t>("u2"),
-    element<std::uint32_t>("u4"), element<std::uint64_t>("u8"), element<std::uint8_t>("b1"),
+    element<double>("f8"),
+    element<float>("f4"),
+    element<Eigen::half>("f2"),
+    element<std::int8_t>("i1"),
+    element<std::int16_t>("i2"),
+    element<std::int32_t>("i4"),
+    element<std::int64_t>("i8"),
+    element<std::uint8_t>("u1"),
+    element<std::uint16_t>("u2"),
+    element<std::uint32_t>("u4"),
+    element<std::uint64_t>("u8"),
+    element<std::uint8_t>("b1"),
     element<long double>(sizeof(long double) == 16 ? "f16" : "f12")};
 
 struct Dtype {
@@ -97,7 +105,8 @@ Dtype parse_dtype(std::string_view rest) {
     refuse("holds complex values (dtype ", in_quotes(name),
            "), and the model is for real matrices; save the real part if that is what you mean");
   }
-  refuse("has dtype ", in_quotes(name), ", which is not a real number type; save it with .astype(float)");
+  refuse("has dtype ", in_quotes(name),
+         ", which is not a real number type; save it with .astype(float)");
 }
 
 // Takes the header off the front of `bytes`.
@@ -133,7 +142,8 @@ NumericArray parse_npy(std::string_view bytes) {
 
   auto needed = static_cast<double>(dtype.type.size);  // a double cannot overflow
   for (const Index extent : shape) needed = extent == 0 ? 0 : needed * static_cast<double>(extent);
-  if (needed == 0) refuse("holds an empty array (", describe_shape(shape), "); save one with values");
+  if (needed == 0)
+    refuse("holds an empty array (", describe_shape(shape), "); save one with values");
   if (needed > static_cast<double>(bytes.size())) {
     refuse("is truncated: its shape is ", describe_shape(shape), ", but it ends after value ",
            bytes.size() / dtype.type.size, "; save or copy it again");
@@ -144,14 +154,16 @@ NumericArray parse_npy(std::string_view bytes) {
   }
   std::vector<double> values(bytes.size() / dtype.type.size);
   dtype.type.convert(bytes, dtype.swapped, values);
-  return order.starts_with("True") ? from_column_major(shape, values) : NumericArray{shape, std::move(values)};
+  return order.starts_with("True") ? from_column_major(shape, values)
+                                   : NumericArray{shape, std::move(values)};
 }
 
 void write_npy(const Path& path, const std::vector<Index>& shape,
                const std::vector<std::span<const double>>& parts) {
   constexpr std::size_t preamble = 10;
   constexpr std::size_t alignment = 64;
-  std::string header = text("{'descr': '", little_endian ? '<' : '>', "f8', 'fortran_order': False, 'shape': (");
+  std::string header =
+      text("{'descr': '", little_endian ? '<' : '>', "f8', 'fortran_order': False, 'shape': (");
   for (const Index extent : shape) header += text(extent, ", ");
   header += "), }";
   header.append(alignment - 1 - (preamble + header.size()) % alignment, ' ');
@@ -160,7 +172,8 @@ void write_npy(const Path& path, const std::vector<Index>& shape,
   AtomicFile file(path);
   file.write(text(npy_magic, '\1', '\0', static_cast<char>(header.size() % 256),
                   static_cast<char>(header.size() / 256), header));
-  for (const auto& part : parts) file.write({reinterpret_cast<const char*>(part.data()), part.size_bytes()});
+  for (const auto& part : parts)
+    file.write({reinterpret_cast<const char*>(part.data()), part.size_bytes()});
   file.commit();
 }
 

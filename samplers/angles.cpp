@@ -31,16 +31,13 @@ Rotation normalise(const Direction& direction) {
   return {direction.x * scale, direction.y * scale};
 }
 
-}  // namespace
+// The next two draw the half angle psi about the mode, which has the Bingham density
+// exp(-a sin^2 psi) with a = 2 kappa.
 
-// The half angle psi about the mode has the Bingham density exp(-a sin^2 psi), a = 2 kappa. Its
-// best angular central Gaussian envelope (Kent, Ganeiber and Mardia 2018) is the direction of a
+// The best angular central Gaussian envelope (Kent, Ganeiber and Mardia 2018) is the direction of a
 // normal pair with variances (1, b / (b + 2a)), accepted with probability t exp(1 - t), where
 // t = b/2 + a sin^2 psi. At least 65% of the tries are accepted.
-Rotation draw_half_angle(const VonMises& density, Rng& rng) {
-  const double kappa = concentration(density);
-  const Direction centre = bisect(density, kappa);
-  const double a = 2 * kappa;
+Rotation draw_wide(double a, Rng& rng) {
   const double b = 1 + 1 / (a + std::sqrt(1 + a * a));
   const double spread = std::sqrt(b / (b + 2 * a));
   for (;;) {
@@ -49,8 +46,37 @@ Rotation draw_half_angle(const VonMises& density, Rng& rng) {
     const double t = b / 2 + a * y * y / (x * x + y * y);
     const double u = rng.uniform();
     const bool rejected = u > t * (2 - t) && u > t * std::exp(1 - t);  // false for NaN
-    if (!rejected) return normalise({centre.x * x - centre.y * y, centre.y * x + centre.x * y});
+    if (!rejected) return normalise({x, y});
   }
+}
+
+// s = sin psi has the density exp(-a s^2) / sqrt(1 - s^2). Up to s^2 = 0.9 the second factor is
+// under exp(1.3 s^2), so a normal envelope is accepted nearly always. From a = 50 on, the mass
+// beyond is under 1e-19, less than a uniform draw resolves.
+constexpr double narrow = 50;
+
+Rotation draw_narrow(double a, Rng& rng) {
+  const double spread = std::sqrt(0.5 / (a - 1.3));
+  for (;;) {
+    const double sine = rng.normal() * spread;
+    const double square = sine * sine;
+    const double cosine = std::sqrt(1 - square);
+    const double u = rng.uniform();
+    if (u < 1 - 1.3 * square || (square < 0.9 && u * cosine < std::exp(-1.3 * square)))
+      return {cosine, sine};
+  }
+}
+
+}  // namespace
+
+Rotation draw_half_angle(const VonMises& density, Rng& rng) {
+  const double kappa = concentration(density);
+  const Rotation mode = normalise(bisect(density, kappa));
+  const Rotation jitter =
+      2 * kappa >= narrow ? draw_narrow(2 * kappa, rng) : draw_wide(2 * kappa, rng);
+  const double cosine = mode.cosine * jitter.cosine - mode.sine * jitter.sine;
+  const double sine = mode.sine * jitter.cosine + mode.cosine * jitter.sine;
+  return {std::abs(cosine), cosine < 0 ? -sine : sine};
 }
 
 Rotation mode_half_angle(const VonMises& density) {

@@ -30,11 +30,13 @@ struct State {
 // What the parameters' conditionals need to know of the data and the frame.
 struct Statistics {
   Statistics(Index count, Index components)
-      : diagonal(count, components), explained(count), residual(1, count) {}
+      : diagonal(count, components), explained(count), residual(1, count), scratch(count, 2) {}
 
   Matrix diagonal;  // d_km = T_k[m,m]
   Array explained;  // |d_k|^2
   Rows residual;    // R_k
+
+  mutable Eigen::ArrayX2d scratch;  // so that a sweep need not allocate
 };
 
 // How well a choice of the frame's columns would serve as B: the score is a function of `inside`
@@ -61,7 +63,8 @@ class Family {
   virtual void observe(const Frame& frame, Statistics& statistics) const = 0;
 
   // Values given the frame, from no earlier ones.
-  virtual void initialise(const Statistics& statistics, Parameters& parameters, Start start) const = 0;
+  virtual void initialise(const Statistics& statistics, Parameters& parameters,
+                          Start start) const = 0;
 
   // One Gibbs update of every parameter, and one step of coordinate ascent.
   virtual void draw(const Statistics& statistics, Parameters& parameters, Rng& rng) const = 0;

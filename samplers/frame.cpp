@@ -26,7 +26,8 @@ class ColumnBlocks {
 template <typename Columns>
 void orthonormalise(Columns&& columns) {
   for (Index j = 0; j < columns.cols(); ++j) {
-    for (Index i = 0; i < j; ++i) columns.col(j) -= columns.col(i).dot(columns.col(j)) * columns.col(i);
+    for (Index i = 0; i < j; ++i)
+      columns.col(j) -= columns.col(i).dot(columns.col(j)) * columns.col(i);
     columns.col(j).normalize();
   }
 }
@@ -129,7 +130,8 @@ double Frame::rotate_across(const FrameWeights& weights, Rng* rng) {
 
 double Frame::rotate_within(const FrameWeights& weights, Rng* rng) {
   const auto move_of = [&](Index i, Index j) {
-    return weights.integrated ? quadratic_move(weights.quadratic, i, j) : linear_move(weights, i, j);
+    return weights.integrated ? quadratic_move(weights.quadratic, i, j)
+                              : linear_move(weights, i, j);
   };
   return rotate_range(0, weights.components(), move_of, rng);
 }
@@ -155,7 +157,7 @@ void Frame::unexplained(Index components, Rows& sum) const {
 
 Matrix random_basis(Index size, Rng& rng) {
   Matrix basis(size, size);
-  rng.fill_normal({basis.data(), static_cast<std::size_t>(basis.size())});
+  rng.fill_normal(values_of(basis));
   orthonormalise(basis);
   orthonormalise(basis);  // the second pass removes what an ill-conditioned draw left
   return basis;

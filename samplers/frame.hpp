@@ -9,7 +9,8 @@ namespace bayesjd::internal {
 
 // The log density of the frame given the other parameters, in two forms.
 struct FrameWeights {
-  FrameWeights(Index count, Index components) : linear(components + 1, count), quadratic(1, count) {}
+  FrameWeights(Index count, Index components)
+      : linear(components + 1, count), quadratic(1, count) {}
 
   Index components() const { return linear.count() - 1; }
 

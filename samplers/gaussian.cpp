@@ -30,8 +30,8 @@ double sum_of_logs(const Array& values) {
 GaussianFamily::GaussianFamily(const PackedData& data, Likelihood likelihood, Noise noise,
                                const Prior& prior)
     : Family(data),
-      observations_(static_cast<double>(
-          likelihood == Likelihood::general ? data.size * data.size : data.entries.count())),
+      observations_(static_cast<double>(likelihood == Likelihood::general ? data.size * data.size
+                                                                          : data.entries.count())),
       shared_(noise == Noise::shared),
       prior_(prior),
       least_residual_(relative_floor * (data.total + relative_floor * data.total.mean())) {
@@ -50,69 +50,61 @@ void GaussianFamily::observe(const Frame& frame, Statistics& statistics) const {
   statistics.residual[0] += least_residual_;
 }
 
-template <typename Squares, typename Value>
-void GaussianFamily::set_noise_variance(Parameters& parameters, const Squares& squares,
-                                        const Value& value) const {
-  const Index count = data().count;
-  if (shared_) {
-    double sum = 0;
-    for (Index k = 0; k < count; ++k) sum += squares(k);
-    parameters.noise_variance = value(sum, static_cast<double>(count));
-  } else {
-    for (Index k = 0; k < count; ++k) parameters.noise_variance[k] = value(squares(k), 1.0);
-  }
-}
-
 double GaussianFamily::precision_sum(const Parameters& parameters) const {
   return parameters.noise_variance.head(noise_groups()).inverse().sum();
 }
 
-void GaussianFamily::initialise(const Statistics& statistics, Parameters& parameters, Start start) const {
+void GaussianFamily::initialise(const Statistics& statistics, Parameters& parameters,
+                                Start start) const {
   const auto components = static_cast<double>(statistics.diagonal.cols());
   const double freedom = std::max(observations_ - components, 1.0);
   const double scale = prior_.noise_scale.value_or(0);
-  // One symmetric matrix, or 1 x 1 ones, leave next to no residual whatever the noise. They say only
-  // that it is at most their own size.
+  // One symmetric matrix, or 1 x 1 ones, leave next to no residual whatever the noise. They say
+  // only that it is at most their own size.
   const double spare = static_cast<double>(data().count) * (observations_ - components) -
-      static_cast<double>(free_angles(data().size, statistics.diagonal.cols()));
+                       static_cast<double>(free_angles(data().size, statistics.diagonal.cols()));
   const bool saturated = start == Start::bulk && spare <= 2;
-  set_noise_variance(
-      parameters,
-      [&](Index k) { return statistics.residual[0][k] + (saturated ? statistics.explained[k] : 0); },
-      [&](double squares, double matrices) { return (2 * scale + squares) / (matrices * freedom); });
+  Array& variance = parameters.noise_variance;
+  variance = statistics.residual[0] + (saturated ? 1 : 0) * statistics.explained;
+  if (shared_) variance = variance.mean();
+  variance = (2 * scale / group_size() + variance) / freedom;
   parameters.signal_ratio = 1 + statistics.explained / (components * parameters.noise_variance);
   maximise(statistics, parameters, NoiseRule::held);
 }
 
 void GaussianFamily::draw_noise_variance(const Statistics& statistics, Parameters& parameters,
                                          Rng& rng) const {
-  const auto residual = statistics.residual[0];
-  set_noise_variance(
-      parameters,
-      [&](Index k) { return residual[k] + statistics.explained[k] / (1 + parameters.signal_ratio[k]); },
-      [&](double squares, double matrices) {
-        return (parameters.noise_scale + squares / 2) /
-               rng.gamma(prior_.noise_shape + matrices * observations_ / 2);
-      });
+  const auto squares =
+      statistics.residual[0] + statistics.explained / (1 + parameters.signal_ratio);
+  Array& variance = parameters.noise_variance;
+  if (shared_) {
+    variance = (parameters.noise_scale + squares.sum() / 2) /
+               rng.gamma(prior_.noise_shape + observation_count() / 2);
+  } else {
+    rng.fill_gamma(prior_.noise_shape + observations_ / 2, values_of(variance));
+    variance = (parameters.noise_scale + squares / 2) / variance;
+  }
 }
 
 void GaussianFamily::draw_eigenvalues(const Statistics& statistics, Parameters& parameters,
                                       Rng& rng) {
-  Matrix& eigenvalues = parameters.eigenvalues;
-  rng.fill_normal({eigenvalues.data(), static_cast<std::size_t>(eigenvalues.size())});
-  for (Index k = 0; k < eigenvalues.rows(); ++k) {
-    const double shrinkage = parameters.signal_ratio[k] / (1 + parameters.signal_ratio[k]);
-    const double spread = std::sqrt(shrinkage * parameters.noise_variance[k]);
-    eigenvalues.row(k) = shrinkage * statistics.diagonal.row(k) + spread * eigenvalues.row(k);
+  auto shrinkage = statistics.scratch.col(0);
+  auto spread = statistics.scratch.col(1);
+  shrinkage = parameters.signal_ratio / (1 + parameters.signal_ratio);
+  spread = (shrinkage * parameters.noise_variance).sqrt();
+  rng.fill_normal(values_of(parameters.eigenvalues));
+  for (Index m = 0; m < statistics.diagonal.cols(); ++m) {
+    auto column = parameters.eigenvalues.col(m).array();
+    column = shrinkage * statistics.diagonal.col(m).array() + spread * column;
   }
 }
 
 void GaussianFamily::draw_signal_ratio(Parameters& parameters, Rng& rng) const {
-  const double shape = prior_.signal_shape + static_cast<double>(parameters.eigenvalues.cols()) / 2;
-  for (Index k = 0; k < data().count; ++k) {
-    const double energy = parameters.eigenvalues.row(k).squaredNorm() / parameters.noise_variance[k];
-    parameters.signal_ratio[k] = (prior_.signal_scale + energy / 2) / rng.gamma(shape);
-  }
+  Array& ratio = parameters.signal_ratio;
+  const auto energy = parameters.eigenvalues.array().square().rowwise().sum();
+  rng.fill_gamma(prior_.signal_shape + static_cast<double>(parameters.eigenvalues.cols()) / 2,
+                 values_of(ratio));
+  ratio = (prior_.signal_scale + energy / (2 * parameters.noise_variance)) / ratio;
 }
 
 void GaussianFamily::draw_noise_scale(Parameters& parameters, Rng& rng) const {
@@ -134,13 +126,11 @@ void GaussianFamily::maximise(const Statistics& statistics, Parameters& paramete
   const auto components = static_cast<double>(statistics.diagonal.cols());
   Array& ratio = parameters.signal_ratio;
   if (rule == NoiseRule::free) {
-    set_noise_variance(
-        parameters,
-        [&](Index k) { return statistics.residual[0][k] + statistics.explained[k] / (1 + ratio[k]); },
-        [&](double squares, double matrices) {
-          return (parameters.noise_scale + squares / 2) /
-                 (prior_.noise_shape + 1 + matrices * (observations_ + components) / 2);
-        });
+    Array& variance = parameters.noise_variance;
+    variance = statistics.residual[0] + statistics.explained / (1 + ratio);
+    if (shared_) variance = variance.sum();
+    variance = (parameters.noise_scale + variance / 2) /
+               (prior_.noise_shape + 1 + group_size() * (observations_ + components) / 2);
   }
   const auto shrinkage = ratio / (1 + ratio);
   ratio = (prior_.signal_scale +
@@ -165,12 +155,9 @@ void GaussianFamily::weigh(const Parameters& parameters, FrameWeights& weights) 
 
 double GaussianFamily::log_likelihood(const Statistics& statistics,
                                       const Parameters& parameters) const {
-  const auto residual = statistics.residual[0];
-  double misfit = 0;
-  for (Index k = 0; k < data().count; ++k) {
-    const double inside = (statistics.diagonal.row(k) - parameters.eigenvalues.row(k)).squaredNorm();
-    misfit += (residual[k] + inside) / parameters.noise_variance[k];
-  }
+  const auto inside =
+      (statistics.diagonal - parameters.eigenvalues).array().square().rowwise().sum();
+  const double misfit = ((statistics.residual[0] + inside) / parameters.noise_variance).sum();
   const double constant = std::log(2 * std::numbers::pi) + 2 * std::log(data().scale);
   return -(observation_count() * constant + observations_ * sum_of_logs(parameters.noise_variance) +
            misfit) /
@@ -184,7 +171,8 @@ double GaussianFamily::log_prior(const Parameters& parameters) const {
   double sum = 0;
   for (Index k = 0; k < data().count; ++k) {
     const double spread = variance[k] * ratio[k];
-    sum -= (components * std::log(spread) + parameters.eigenvalues.row(k).squaredNorm() / spread) / 2;
+    sum -=
+        (components * std::log(spread) + parameters.eigenvalues.row(k).squaredNorm() / spread) / 2;
     sum -= (prior_.signal_shape + 1) * std::log(ratio[k]) + prior_.signal_scale / ratio[k];
   }
   for (Index k = 0; k < noise_groups(); ++k) {
@@ -215,7 +203,8 @@ double GaussianFamily::column_score(const Array& inside, const Array& outside,
   return -((observations_ - columns) * residual_logs + columns * signal_logs) / 2;
 }
 
-Array GaussianFamily::cross_precision(const Parameters& parameters, Index /*i*/, Index /*j*/) const {
+Array GaussianFamily::cross_precision(const Parameters& parameters, Index /*i*/,
+                                      Index /*j*/) const {
   return 2 / parameters.noise_variance;
 }
 

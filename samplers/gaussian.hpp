@@ -13,7 +13,8 @@ class GaussianFamily final : public Family {
   void observe(const Frame& frame, Statistics& statistics) const override;
   void initialise(const Statistics& statistics, Parameters& parameters, Start start) const override;
   void draw(const Statistics& statistics, Parameters& parameters, Rng& rng) const override;
-  void maximise(const Statistics& statistics, Parameters& parameters, NoiseRule rule) const override;
+  void maximise(const Statistics& statistics, Parameters& parameters,
+                NoiseRule rule) const override;
   void weigh(const Parameters& parameters, FrameWeights& weights) const override;
   double log_likelihood(const Statistics& statistics, const Parameters& parameters) const override;
   double log_prior(const Parameters& parameters) const override;
@@ -30,11 +31,8 @@ class GaussianFamily final : public Family {
   void draw_noise_scale(Parameters& parameters, Rng& rng) const;
 
  private:
-  // Sets each distinct noise variance to value(sum of squares(k) over its matrices, their number).
-  template <typename Squares, typename Value>
-  void set_noise_variance(Parameters& parameters, const Squares& squares, const Value& value) const;
-
   Index noise_groups() const { return shared_ ? 1 : data().count; }
+  double group_size() const { return shared_ ? static_cast<double>(data().count) : 1; }
   double precision_sum(const Parameters& parameters) const;
 
   double observations_;  // n, of one matrix

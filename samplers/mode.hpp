@@ -29,7 +29,9 @@ struct Effort {
 };
 
 // Whether noise variances, in the units of the packed data, are all at the level of rounding.
-inline bool fits_exactly(const Array& noise_variance) { return noise_variance.mean() < 1e-19; }
+inline bool fits_exactly(const Array& noise_variance) {
+  return noise_variance.mean() < 1e-19;
+}
 
 // Climbs from `start`. `typical_noise` holds noise variances from the bulk of the posterior.
 Mode find_mode(const Family& family, const State& start, const Array& typical_noise,

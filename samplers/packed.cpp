@@ -35,7 +35,8 @@ double root_mean_square(const Matrices& matrices) {
   if (largest == 0) return 0;
   double squares = 0;
   for (const Matrix& matrix : matrices) squares += (matrix / largest).squaredNorm();
-  return largest * std::sqrt(squares / static_cast<double>(std::ssize(matrices) * matrices[0].size()));
+  return largest *
+         std::sqrt(squares / static_cast<double>(std::ssize(matrices) * matrices[0].size()));
 }
 
 PackedData::PackedData(const Matrices& matrices)

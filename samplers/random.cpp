@@ -42,7 +42,8 @@ struct Ziggurat {
   static constexpr double tail_start = 3.6541528853610088;
 
   Ziggurat() noexcept {
-    const double tail = std::sqrt(std::numbers::pi / 2) * std::erfc(tail_start / std::numbers::sqrt2);
+    const double tail =
+        std::sqrt(std::numbers::pi / 2) * std::erfc(tail_start / std::numbers::sqrt2);
     const double area = tail_start * bell(tail_start) + tail;
     edge[0] = area / bell(tail_start);
     edge[1] = tail_start;
@@ -111,25 +112,39 @@ void Rng::fill_normal(std::span<double> values) {
   engine_ = engine;
 }
 
-// Marsaglia and Tsang (2000): d (1 + z / sqrt(9 d))^3 is nearly Gamma(d + 1/3) for normal z.
 double Rng::gamma(double shape) {
-  if (!(shape > 0) || !std::isfinite(shape)) return std::numeric_limits<double>::quiet_NaN();
+  double value = 0;
+  fill_gamma(shape, {&value, 1});
+  return value;
+}
+
+// Marsaglia and Tsang (2000): d (1 + t)^3 is nearly Gamma(d + 1/3) for t = normal / sqrt(9 d).
+void Rng::fill_gamma(double shape, std::span<double> values) {
+  if (!(shape > 0) || !std::isfinite(shape)) {
+    std::fill(values.begin(), values.end(), std::numeric_limits<double>::quiet_NaN());
+    return;
+  }
   if (shape < 1) {
-    const double boosted = gamma(shape + 1);
-    return std::max(boosted * std::pow(uniform(), 1 / shape), std::numeric_limits<double>::min());
+    fill_gamma(shape + 1, values);
+    for (double& value : values)
+      value = std::max(value * std::pow(uniform(), 1 / shape), std::numeric_limits<double>::min());
+    return;
   }
   const double d = shape - 1.0 / 3;
   const double c = 1 / std::sqrt(9 * d);
-  for (;;) {
-    const double z = normal();
-    const double t = c * z;
-    if (t <= -1) continue;
-    const double cube = (1 + t) * (1 + t) * (1 + t);
-    const double u = uniform();
-    // The log acceptance ratio is 3 d (log(1 + t) - t + t^2/2 - t^3/3), which is at least
-    // -3 d t^4 / (4 min(1, 1 + t)).
-    if ((1 - u) * std::min(1.0, 1 + t) > 0.75 * d * (t * t) * (t * t)) return d * cube;
-    if (std::log(u) <= 3 * d * (std::log1p(t) - t * (1 - t * (0.5 - t / 3)))) return d * cube;
+  // The log acceptance ratio is 3 d (log(1 + t) - t + t^2/2 - t^3/3), which is at least
+  // -3 d t^4 / (4 min(1, 1 + t)).
+  const auto accepted = [d](double t, double u) {
+    const double nearer = 1 + (t - std::abs(t)) / 2;  // min(1, 1 + t), without a branch
+    if ((1 - u) * nearer > 0.75 * d * (t * t) * (t * t)) [[likely]]
+      return true;
+    return t > -1 && std::log(u) <= 3 * d * (std::log1p(t) - t * (1 - t * (0.5 - t / 3)));
+  };
+  fill_normal(values);
+  for (double& value : values) {
+    double t = c * value;
+    while (!accepted(t, uniform())) t = c * normal();
+    value = d * (1 + t) * (1 + t) * (1 + t);
   }
 }
 

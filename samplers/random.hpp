@@ -33,6 +33,7 @@ class Rng {
 
   // With rate 1. NaN unless shape is positive and finite.
   double gamma(double shape);
+  void fill_gamma(double shape, std::span<double> values);
 
  private:
   double normal_outside_core(std::uint64_t word);

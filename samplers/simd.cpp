@@ -111,7 +111,8 @@ void rotate_inside(const Packed& matrix, const Tile& tile, Size i, Size j, const
   }
   for (Size n = 0; n < tile.first_count + tile.second_count; ++n) {
     const Size row = n < tile.first_count ? tile.first + n : tile.second + n - tile.first_count;
-    if (row != i && row != j) turn_rows(entry(matrix, row, i), entry(matrix, row, j), shear, length);
+    if (row != i && row != j)
+      turn_rows(entry(matrix, row, i), entry(matrix, row, j), shear, length);
   }
 }
 
@@ -158,7 +159,8 @@ constexpr auto outside_table(std::integer_sequence<Size, Shape...> /*shapes*/) {
 }
 
 void rotate_outside(const Packed& matrix, const Tile& tile, const Shear* shears) {
-  static constexpr auto table = outside_table(std::make_integer_sequence<Size, block*(block + 1)>{});
+  static constexpr auto table =
+      outside_table(std::make_integer_sequence<Size, block*(block + 1)>{});
   table[(tile.first_count - 1) * (block + 1) + tile.second_count](matrix, tile, shears);
 }
 
@@ -186,8 +188,8 @@ void add_squares(const double* rows, Size count, Size stride, double factor, dou
 
 // product(column, row) = sum over n of source(row, n) basis(n, column), on square arrays of packs.
 // With `upper`, blocks wholly below the diagonal are left out.
-void multiply_transposed(const double* source, const double* basis, Size basis_stride, Size padded, bool upper,
-                         double* product) {
+void multiply_transposed(const double* source, const double* basis, Size basis_stride, Size padded,
+                         bool upper, double* product) {
   constexpr Size rows = 4;
   constexpr Size columns = 2;
   for (Size row = 0; row < padded; row += rows) {
@@ -209,8 +211,8 @@ void multiply_transposed(const double* source, const double* basis, Size basis_s
   }
 }
 
-void transform(const double* source, const double* basis, Size basis_stride, Size padded, double* scratch,
-               const Packed& target) {
+void transform(const double* source, const double* basis, Size basis_stride, Size padded,
+               double* scratch, const Packed& target) {
   double* dense = scratch;
   double* half = scratch + padded * padded * lanes;
   const Size size = target.size;

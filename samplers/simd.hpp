@@ -78,7 +78,7 @@ struct Loops {
   // target = basis' source basis. The column-major basis is padded with zeros to `padded` rows and
   // columns, a multiple of `width`. Scratch holds 2 * padded^2 * width values.
   void (*transform)(const double* source, const double* basis, Size basis_stride, Size padded,
- double* scratch, const Packed& target);
+                    double* scratch, const Packed& target);
 };
 
 // The fastest loops that this processor runs.

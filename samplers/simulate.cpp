@@ -3,8 +3,8 @@
 #include <cmath>
 #include <string>
 
-#include "bayesjd/samplers/convention.hpp"
 #include "bayesjd/core/message.hpp"
+#include "bayesjd/samplers/convention.hpp"
 #include "bayesjd/samplers/frame.hpp"
 
 namespace bayesjd {
@@ -13,19 +13,23 @@ namespace {
 void check_together(const Simulation& simulation) {
   const auto size = static_cast<double>(simulation.size);
   if (size * size * static_cast<double>(simulation.count) > 0x1p28) {
-    internal::refuse("data.simulate.size and count ask for over 2 GiB of matrices; lower one of them");
+    internal::refuse(
+        "data.simulate.size and count ask for over 2 GiB of matrices; lower one of them");
   }
   if (simulation.components > simulation.size) {
-    internal::refuse("data.simulate.components is ", simulation.components, ", but size is ", simulation.size, "; use 0 to ", simulation.size);
+    internal::refuse("data.simulate.components is ", simulation.components, ", but size is ",
+                     simulation.size, "; use 0 to ", simulation.size);
   }
   if (simulation.last_noise_variance && simulation.noise_variance == 0) {
-    internal::refuse("data.simulate.noise_variance is 0, and cannot grow geometrically to last_noise_variance; use a number above 0");
+    internal::refuse(
+        "data.simulate.noise_variance is 0, and cannot grow geometrically to last_noise_variance; "
+        "use a number above 0");
   }
 }
 
 Matrix normal_matrix(Index rows, Index columns, internal::Rng& rng) {
   Matrix matrix(rows, columns);
-  rng.fill_normal({matrix.data(), static_cast<std::size_t>(matrix.size())});
+  rng.fill_normal(internal::values_of(matrix));
   return matrix;
 }
 
@@ -33,7 +37,8 @@ Matrix normal_matrix(Index rows, Index columns, internal::Rng& rng) {
 
 void internal::check_ranges(const Simulation& simulation) {
   const auto at_least = [](const char* key, auto value, decltype(value) least) {
-    if (!(value >= least)) refuse("data.simulate.", key, " is ", value, "; use ", least, " or more");
+    if (!(value >= least))
+      refuse("data.simulate.", key, " is ", value, "; use ", least, " or more");
   };
   at_least("size", simulation.size, 1);
   at_least("components", simulation.components, 0);

@@ -41,6 +41,6 @@ SimulatedData simulate(const Simulation& simulation);
 namespace internal {
 // Each field alone.
 void check_ranges(const Simulation& simulation);
-}
+}  // namespace internal
 
 }  // namespace bayesjd

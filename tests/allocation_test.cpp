@@ -20,10 +20,18 @@ void* __real_malloc(std::size_t size);
 void* __real_calloc(std::size_t count, std::size_t size);
 void* __real__Znwm(std::size_t size);
 void* __real__Znam(std::size_t size);
-void* __wrap_malloc(std::size_t size) { return counted(__real_malloc(size)); }
-void* __wrap_calloc(std::size_t count, std::size_t size) { return counted(__real_calloc(count, size)); }
-void* __wrap__Znwm(std::size_t size) { return counted(__real__Znwm(size)); }
-void* __wrap__Znam(std::size_t size) { return counted(__real__Znam(size)); }
+void* __wrap_malloc(std::size_t size) {
+  return counted(__real_malloc(size));
+}
+void* __wrap_calloc(std::size_t count, std::size_t size) {
+  return counted(__real_calloc(count, size));
+}
+void* __wrap__Znwm(std::size_t size) {
+  return counted(__real__Znwm(size));
+}
+void* __wrap__Znam(std::size_t size) {
+  return counted(__real__Znam(size));
+}
 }
 // NOLINTEND(readability-identifier-naming)
 

@@ -5,7 +5,8 @@
 namespace bayesjd::test {
 namespace {
 
-constexpr const char* small_problem = R"({"data": {"simulate": {"size": 4, "components": 2, "count": 12}}})";
+constexpr const char* small_problem =
+    R"({"data": {"simulate": {"size": 4, "components": 2, "count": 12}}})";
 
 std::string vowels() {
   return shell_word(source_path("configs/data/vowels.npy"));
@@ -38,16 +39,20 @@ TEST_CASE("the README's example writes a whole result to a new folder") {
   CHECK(read_array(folder / "draws/log_likelihood.npy").shape == std::vector<Index>{4, draws});
   const NumericArray eigenvalues = read_array(folder / "draws/eigenvalues.npy");
   REQUIRE(eigenvalues.shape == std::vector<Index>{4, draws, 27, 3});
-  const Vector means = Eigen::Map<const Matrix>(eigenvalues.values.data(), 81, 4 * draws).rowwise().mean();
-  CHECK(largest_difference(means.reshaped(3, 27).transpose(), matrix_from(result["eigenvalues"]["mean"])) < 1e-12);
+  const Vector means =
+      Eigen::Map<const Matrix>(eigenvalues.values.data(), 81, 4 * draws).rowwise().mean();
+  CHECK(largest_difference(means.reshaped(3, 27).transpose(),
+                           matrix_from(result["eigenvalues"]["mean"])) < 1e-12);
 }
 
 TEST_CASE("result.json and the draws are the same bytes on 1, 2 and 5 threads") {
   const Sandbox box;
   for (const std::string threads : {"1", "2", "5"}) {
-    REQUIRE(box.run("fit " + vowels() + " --out t" + threads + " --threads " + threads).exit_code == 0);
+    REQUIRE(box.run("fit " + vowels() + " --out t" + threads + " --threads " + threads).exit_code ==
+            0);
   }
-  for (const std::string file : {"/result.json", "/draws/B.npy", "/draws/eigenvalues.npy", "/draws/noise_variance.npy", "/draws/log_likelihood.npy"}) {
+  for (const std::string file : {"/result.json", "/draws/B.npy", "/draws/eigenvalues.npy",
+                                 "/draws/noise_variance.npy", "/draws/log_likelihood.npy"}) {
     CHECK((contents(box / ("t1" + file)) == contents(box / ("t2" + file))));
     CHECK((contents(box / ("t1" + file)) == contents(box / ("t5" + file))));
   }
@@ -81,7 +86,8 @@ TEST_CASE("flags choose the models, and the exit code tells how the run ended") 
   CHECK(models[3]["components"] == 7);
   CHECK(models[3]["stop_reason"] == "fixed_draws");
 
-  const Execution short_run = box.run("fit " + vowels() + " --components 3 --max-draws 20 --out short --quiet");
+  const Execution short_run =
+      box.run("fit " + vowels() + " --components 3 --max-draws 20 --out short --quiet");
   CHECK(short_run.exit_code == 3);
   CHECK(short_run.err.empty());
   CHECK_CONTAINS(short_run.out, "NOT converged");
@@ -100,7 +106,8 @@ TEST_CASE("bad usage gives exit code 2, one message, and no folder") {
   check_refused(box.run("fit " + vowels() + " --components 13"), "use 1 to 12");
   check_refused(box.run("fit " + vowels() + " --components 8..2"), "write it as 2..8");
   check_refused(box.run("fit " + vowels() + " --seed -1"), "sampler.seed is -1");
-  check_refused(box.run("fit " + vowels() + " --out bare.json/inside"), "cannot be used as the result folder");
+  check_refused(box.run("fit " + vowels() + " --out bare.json/inside"),
+                "cannot be used as the result folder");
   check_refused(box.run("fit " + vowels() + " --frobnicate"), "--frobnicate");
   check_refused(box.run("frobnicate"), "is not a command");
   CHECK_FALSE(std::filesystem::exists(box / "results"));
@@ -126,7 +133,8 @@ TEST_CASE("an earlier result is replaced only with --force, and other files stay
 TEST_CASE("SIGINT ends a run with exit code 130") {
   const Sandbox box;
   box.write("small.json", small_problem);
-  const Execution execution = box.run("run small.json --warmup 1000000000 --out out", "timeout --foreground --preserve-status -s INT 1");
+  const Execution execution = box.run("run small.json --warmup 1000000000 --out out",
+                                      "timeout --foreground --preserve-status -s INT 1");
   CHECK(execution.exit_code == 130);
   CHECK_CONTAINS(execution.err, "interrupted");
 }

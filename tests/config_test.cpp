@@ -18,13 +18,15 @@ class ConfigSchema {
  public:
   ConfigSchema() {
     const nlohmann::json plain = document_;
-    valijson::SchemaParser().populateSchema(valijson::adapters::NlohmannJsonAdapter(plain), schema_);
+    valijson::SchemaParser().populateSchema(valijson::adapters::NlohmannJsonAdapter(plain),
+                                            schema_);
     collect(document_, "");
   }
 
   bool accepts(const Json& config) const {
     const nlohmann::json plain = config;
-    return valijson::Validator().validate(schema_, valijson::adapters::NlohmannJsonAdapter(plain), nullptr);
+    return valijson::Validator().validate(schema_, valijson::adapters::NlohmannJsonAdapter(plain),
+                                          nullptr);
   }
 
   std::map<std::string, Json> leaves;
@@ -39,7 +41,8 @@ class ConfigSchema {
       }
       leaves[prefix + item.key()] = item.value();
       for (const Json& part : item.value().flatten()) {
-        if (part.is_string() && part.get<std::string>().size() < 20) words.insert(part.get<std::string>());
+        if (part.is_string() && part.get<std::string>().size() < 20)
+          words.insert(part.get<std::string>());
       }
     }
   }
@@ -58,7 +61,8 @@ TEST_CASE("the schema and the parser agree on every key, value and default") {
   for (const auto& leaf : schema.leaves) schema_keys.push_back(leaf.first);
   REQUIRE(keys == schema_keys);
 
-  Json probes = Json::parse(R"([-1, 0, 1e-13, 1e-7, 0.5, 1, 1.5, 2, 7, 1024, 1025, 2000000, 2000000000, 10000000000000, true, null,
+  Json probes = Json::parse(
+      R"([-1, 0, 1e-13, 1e-7, 0.5, 1, 1.5, 2, 7, 1024, 1025, 2000000, 2000000000, 10000000000000, true, null,
                                 "", "nonsense", [], [0], [1, 2], [1.5, 9.5], ["a", "b"], [null], {}])");
   for (const std::string& word : schema.words) probes.push_back(word);
   const Json defaults = config_to_json(config_from(R"({"data": {"simulate": {}}})"));
@@ -83,7 +87,8 @@ TEST_CASE("every shipped config satisfies the schema and the parser") {
   const ConfigSchema schema;
   int configs = 0;
   for (const auto& entry : std::filesystem::recursive_directory_iterator(source_path("configs"))) {
-    if (entry.path().extension() != ".json" || entry.path().filename() == "config.schema.json") continue;
+    if (entry.path().extension() != ".json" || entry.path().filename() == "config.schema.json")
+      continue;
     INFO(entry.path().string());
     const Json document = read_config_document(entry.path());
     CHECK(schema.accepts(document));
@@ -113,16 +118,19 @@ TEST_CASE("a version 1 config sets every option, and survives being written back
   CHECK(options.stop.ess == 100);
   CHECK(options.stop.max_draws == 1000);
   CHECK(options.stop.draws == 900);
-  CHECK(config_to_json(parse_config(config_to_json(config), "/elsewhere")) == config_to_json(config));
+  CHECK(config_to_json(parse_config(config_to_json(config), "/elsewhere")) ==
+        config_to_json(config));
 }
 
 TEST_CASE("config faults name the key, the cause and the cure") {
-  CHECK_REFUSED(config_from(R"({"sampler": {"chians": 4}})"), R"(unknown key "sampler.chians"; did you mean "sampler.chains"?)");
+  CHECK_REFUSED(config_from(R"({"sampler": {"chians": 4}})"),
+                R"(unknown key "sampler.chians"; did you mean "sampler.chains"?)");
   CHECK_REFUSED(config_from(R"({"modle": {}})"), R"(did you mean "model"?)");
   CHECK_REFUSED(config_from(R"({"seed": 4})"), R"("sampler.seed"?)");
   CHECK_REFUSED(config_from(R"({"stop.ess": 4})"), "an object of its own");
   CHECK_REFUSED(config_from(R"({"data": "x.npy"})"), R"(keys such as "path")");
-  CHECK_REFUSED(config_from(R"({"model": {"noise": "both"}})"), R"(model.noise is "both"; use "per_matrix" or "shared")");
+  CHECK_REFUSED(config_from(R"({"model": {"noise": "both"}})"),
+                R"(model.noise is "both"; use "per_matrix" or "shared")");
   CHECK_REFUSED(config_from(R"({"sampler": {"chains": 2.5}})"), "use a whole number");
   CHECK_REFUSED(config_from(R"({"stop": {"ess": 1, "ess": 2}})"), "given twice");
   CHECK_REFUSED(config_from("{\n\"stop\": {,}}"), "line 2");

@@ -21,7 +21,8 @@ TEST_CASE("R-hat, ESS, MCSE and summaries match R posterior to 1e-8") {
     const auto check = [&](const std::string& name, double value) {
       INFO(item.key(), ": ", name, " = ", value);
       const Json& expected = item.value().at(name);
-      CHECK((expected.is_null() ? std::isnan(value) : std::abs(value - expected.get<double>()) < 1e-8));
+      CHECK((expected.is_null() ? std::isnan(value)
+                                : std::abs(value - expected.get<double>()) < 1e-8));
     };
     Matrix chains = matrix_from(item.value()["chains"]).transpose();
     const Convergence seen = Diagnoser(chains.rows(), chains.cols())(chains);
@@ -30,7 +31,7 @@ TEST_CASE("R-hat, ESS, MCSE and summaries match R posterior to 1e-8") {
     check("ess_tail", seen.ess_tail);
     check("mcse_mean", mcse_mean(chains));
     check("rhat_unsplit", rhat_basic(chains));
-    const Summary summary = summarise({chains.data(), static_cast<std::size_t>(chains.size())});
+    const Summary summary = summarise(values_of(chains));
     check("sd", summary.sd);
     check("lower", summary.lower);
     check("upper", summary.upper);
@@ -40,13 +41,15 @@ TEST_CASE("R-hat, ESS, MCSE and summaries match R posterior to 1e-8") {
 TEST_CASE("an undefined diagnostic is never convergence") {
   const Convergence good{1.001, 900, 900};
   CHECK(satisfies({}, good));
-  for (const Convergence& bad : {Convergence{undefined, 900, 900}, {1.001, undefined, 900}, {1.001, 900, undefined}}) {
+  for (const Convergence& bad :
+       {Convergence{undefined, 900, 900}, {1.001, undefined, 900}, {1.001, 900, undefined}}) {
     CHECK_FALSE(satisfies({}, worst_of(good, bad)));
     CHECK_FALSE(satisfies({}, worst_of(bad, good)));
   }
 }
 
-TEST_CASE("the online screen gives split R-hat exactly and the ESS of an autoregression on average") {
+TEST_CASE(
+    "the online screen gives split R-hat exactly and the ESS of an autoregression on average") {
   constexpr Index draws = 2048;
   constexpr Index parameters = 100;
   constexpr double coefficient = 0.3;
@@ -65,8 +68,9 @@ TEST_CASE("the online screen gives split R-hat exactly and the ESS of an autoreg
   CHECK(seen.rhat[0] == doctest::Approx(rhat_basic(split_chains(first))).epsilon(1e-8));
 
   // The integrated autocorrelation time, less the known bias of batches of this length.
-  const double time = (1 + coefficient) / (1 - coefficient) -
-                      2 * coefficient / std::pow(1 - coefficient, 2) / static_cast<double>(moments[0].batch_length());
+  const double time =
+      (1 + coefficient) / (1 - coefficient) - 2 * coefficient / std::pow(1 - coefficient, 2) /
+                                                  static_cast<double>(moments[0].batch_length());
   Average estimate;
   for (const double ess : seen.ess) estimate.add(4 * draws / ess);
   CHECK(estimate.errors_from(time) < max_standard_errors);

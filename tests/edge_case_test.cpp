@@ -7,8 +7,10 @@
 namespace bayesjd::test {
 
 TEST_CASE("noise-free matrices give the true M and B") {
-  for (const auto& [size, components, count] : {std::array<Index, 3>{10, 5, 100}, {6, 6, 5}, {7, 3, 2}}) {
-    const SimulatedData data = simulate({.size = size, .components = components, .count = count, .noise_variance = 0});
+  for (const auto& [size, components, count] :
+       {std::array<Index, 3>{10, 5, 100}, {6, 6, 5}, {7, 3, 2}}) {
+    const SimulatedData data =
+        simulate({.size = size, .components = components, .count = count, .noise_variance = 0});
     const Result result = fit(data.matrices);
     REQUIRE(result.components == components);
     CHECK(result.converged);
@@ -22,11 +24,13 @@ TEST_CASE("noise of 1e-9 is still measured") {
   const Result result = fit(simulate({.noise_variance = 1e-18}).matrices);
   CHECK(result.components == 5);
   // 100 matrices with 95 residual entries each.
-  CHECK(std::abs(result.noise_variance.mean.mean() / 1e-18 - 1) < max_standard_errors * std::sqrt(2.0 / 9500));
+  CHECK(std::abs(result.noise_variance.mean.mean() / 1e-18 - 1) <
+        max_standard_errors * std::sqrt(2.0 / 9500));
 }
 
 TEST_CASE("diagonal matrices converge although entries of B round to 1") {
-  const Result result = fit({Vector{{9, 2, 1}}.asDiagonal(), Vector{{1, 5, -2}}.asDiagonal(), Vector{{3, 1, 1}}.asDiagonal(), Vector{{0, 1, 2}}.asDiagonal()});
+  const Result result = fit({Vector{{9, 2, 1}}.asDiagonal(), Vector{{1, 5, -2}}.asDiagonal(),
+                             Vector{{3, 1, 1}}.asDiagonal(), Vector{{0, 1, 2}}.asDiagonal()});
   CHECK(result.converged);
   CHECK(largest_difference(result.B.mean, Matrix::Identity(3, 3)) < 1e-9);
 }
@@ -48,12 +52,15 @@ TEST_CASE("two components with the same eigenvalues are named, and only those") 
 }
 
 TEST_CASE("equal diagonals give columns at 45 degrees") {
-  const Result result = fit({Matrix{{1, 0.3}, {0.3, 1}}, Matrix{{2, 0.5}, {0.5, 2}}, Matrix{{1, -0.2}, {-0.2, 1}}});
-  CHECK(largest_difference(result.B.mode.cwiseAbs(), Matrix::Constant(2, 2, std::sqrt(0.5))) < 1e-12);
+  const Result result =
+      fit({Matrix{{1, 0.3}, {0.3, 1}}, Matrix{{2, 0.5}, {0.5, 2}}, Matrix{{1, -0.2}, {-0.2, 1}}});
+  CHECK(largest_difference(result.B.mode.cwiseAbs(), Matrix::Constant(2, 2, std::sqrt(0.5))) <
+        1e-12);
 }
 
 TEST_CASE("one symmetric matrix gives its eigenvectors and says what the intervals are worth") {
-  const SimulatedData data = simulate({.size = 4, .components = 4, .count = 1, .noise_variance = 0});
+  const SimulatedData data =
+      simulate({.size = 4, .components = 4, .count = 1, .noise_variance = 0});
   const Result result = fit(data.matrices);
   CHECK(largest_difference(result.B.mode, data.truth.B) < 1e-9);
   CHECK(largest_difference(result.eigenvalues.mode, data.truth.eigenvalues) < 1e-9);
@@ -70,7 +77,8 @@ TEST_CASE("1 x 1 matrices are their own eigenvalues") {
 
 TEST_CASE("with few symmetric matrices BIC is not fooled by fitting one of them exactly") {
   for (std::uint64_t seed = 1; seed <= 5; ++seed) {
-    const Result result = fit(simulate({.count = 3, .noise_variance = 1e-4, .symmetric = true, .seed = seed}).matrices);
+    const Result result = fit(
+        simulate({.count = 3, .noise_variance = 1e-4, .symmetric = true, .seed = seed}).matrices);
     CHECK(result.models[9].bic > result.models[4].bic);
   }
 }
@@ -84,7 +92,8 @@ TEST_CASE("a zero matrix among others is named and does not disturb B") {
 }
 
 TEST_CASE("symmetry is judged to the precision of the data") {
-  Matrices matrices = simulate({.size = 4, .components = 2, .count = 12, .symmetric = true}).matrices;
+  Matrices matrices =
+      simulate({.size = 4, .components = 2, .count = 12, .symmetric = true}).matrices;
   matrices[2](0, 1) *= 1 + 4e-7;
   const Result as_double = fit(matrices, options_for(2));
   CHECK(as_double.likelihood == Likelihood::general);
@@ -101,7 +110,8 @@ TEST_CASE("symmetry is judged to the precision of the data") {
 
 TEST_CASE("bad matrices are refused by name and position") {
   Matrices matrices(3, Matrix::Identity(4, 4));
-  CHECK_REFUSED(fit(matrices, options_for(12)), "model.components is 12, but the matrices are 4 x 4");
+  CHECK_REFUSED(fit(matrices, options_for(12)),
+                "model.components is 12, but the matrices are 4 x 4");
   matrices[1](2, 0) = undefined;
   CHECK_REFUSED(fit(matrices), "matrix 2, row 3, column 1 (counting from 1) is NaN");
   matrices[1](2, 0) = -HUGE_VAL;

@@ -8,9 +8,11 @@ std::vector<ExactCase> exact_cases() {
   std::vector<ExactCase> cases;
   for (const Json& item : reference["cases"]) {
     Options options = options_for(item["components"].get<Index>());
-    options.model.likelihood = item["likelihood"] == "general" ? Likelihood::general : Likelihood::symmetric;
+    options.model.likelihood =
+        item["likelihood"] == "general" ? Likelihood::general : Likelihood::symmetric;
     options.model.prior = {prior["noise_shape"].get<double>(), prior["noise_scale"].get<double>(),
-                           prior["signal_shape"].get<double>(), prior["signal_scale"].get<double>()};
+                           prior["signal_shape"].get<double>(),
+                           prior["signal_scale"].get<double>()};
     cases.push_back({matrices_from(item["matrices"]), options, item});
   }
   REQUIRE(cases.size() == 7);
@@ -30,9 +32,11 @@ void check_exact_means(const ExactCase& exact, const Draws& draws) {
   }
   for (Index k = 0; k < std::ssize(fitted); ++k) {
     INFO("log evidence ", exact.answers["log_evidence"].get<double>(), ", matrix ", k);
-    const auto variance = [&](Index chain, Index draw) { return draws.noise_variance(chain, draw)[k]; };
-    CHECK(errors_from(draws, variance, exact.answers["noise_variance_mean"][k].get<double>(), reference_error) <
-          max_standard_errors);
+    const auto variance = [&](Index chain, Index draw) {
+      return draws.noise_variance(chain, draw)[k];
+    };
+    CHECK(errors_from(draws, variance, exact.answers["noise_variance_mean"][k].get<double>(),
+                      reference_error) < max_standard_errors);
     for (Index i = 0; i < fitted[k].rows(); ++i) {
       for (Index j = 0; j <= i; ++j) {
         const auto entry = [&](Index chain, Index draw) {

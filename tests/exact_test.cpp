@@ -14,7 +14,8 @@ std::pair<double, double> integrate_learned_scale(const Matrices& matrices, Nois
   constexpr double digamma_of_4 = 11.0 / 6 - std::numbers::egamma;
   std::array<double, 3> sums{};
   for (int turn = 0; turn < 90; ++turn) {
-    const Eigen::Vector2d column(std::cos(turn * std::numbers::pi / 90), std::sin(turn * std::numbers::pi / 90));
+    const Eigen::Vector2d column(std::cos(turn * std::numbers::pi / 90),
+                                 std::sin(turn * std::numbers::pi / 90));
     for (int step = -60; step < 40; ++step) {
       const double scale = std::exp(0.25 * step);
       double weight = 1;
@@ -25,17 +26,22 @@ std::pair<double, double> integrate_learned_scale(const Matrices& matrices, Nois
         log_variance = 0;
         for (int node = -10; node < 40; ++node) {
           const double ratio = std::exp(0.5 * node);
-          const double half_squares = (matrices[k].squaredNorm() - explained * ratio / (1 + ratio)) / 2;
-          const double density = std::exp(-0.5 / ratio) / std::sqrt(ratio * (1 + ratio)) *
-                                 (noise == Noise::shared ? std::exp(-half_squares / scale) / (scale * scale)
-                                                         : scale * scale / std::pow(scale + half_squares, 4));
+          const double half_squares =
+              (matrices[k].squaredNorm() - explained * ratio / (1 + ratio)) / 2;
+          const double density =
+              std::exp(-0.5 / ratio) / std::sqrt(ratio * (1 + ratio)) *
+              (noise == Noise::shared ? std::exp(-half_squares / scale) / (scale * scale)
+                                      : scale * scale / std::pow(scale + half_squares, 4));
           mass += density;
-          log_variance += density * (noise == Noise::shared ? std::log(scale) : std::log(scale + half_squares) - digamma_of_4);
+          log_variance +=
+              density * (noise == Noise::shared ? std::log(scale)
+                                                : std::log(scale + half_squares) - digamma_of_4);
         }
         weight *= mass;
         log_variance = mass > 0 ? log_variance / mass : 0;
       }
-      sums = {sums[0] + weight, sums[1] + weight * log_variance, sums[2] + weight * column[0] * column[0]};
+      sums = {sums[0] + weight, sums[1] + weight * log_variance,
+              sums[2] + weight * column[0] * column[0]};
     }
   }
   return {sums[1] / sums[0], sums[2] / sums[0]};
@@ -69,41 +75,58 @@ TEST_CASE("the learned noise scale matches quadrature, for per-matrix and for sh
     options.stop.draws = 20'000;
     const Draws draws = fit(matrices, options).draws;
     const auto [log_variance, entry_squared] = integrate_learned_scale(matrices, noise);
-    CHECK(errors_from(draws, [&](Index c, Index d) { return std::log(draws.noise_variance(c, d)[0]); }, log_variance) < max_standard_errors);
-    CHECK(errors_from(draws, [&](Index c, Index d) { return std::pow(draws.B(c, d)(0, 0), 2); }, entry_squared) < max_standard_errors);
+    CHECK(errors_from(
+              draws, [&](Index c, Index d) { return std::log(draws.noise_variance(c, d)[0]); },
+              log_variance) < max_standard_errors);
+    CHECK(errors_from(
+              draws, [&](Index c, Index d) { return std::pow(draws.B(c, d)(0, 0), 2); },
+              entry_squared) < max_standard_errors);
   }
 }
 
 TEST_CASE("the log-likelihood of a draw and the BIC follow their formulas in the data's units") {
   for (const bool symmetric : {false, true}) {
-    const Matrices matrices = simulate({.size = 6, .components = 3, .count = 20, .eigenvalue_sd = 40, .noise_variance = 9, .symmetric = symmetric}).matrices;
+    const Matrices matrices = simulate({.size = 6,
+                                        .components = 3,
+                                        .count = 20,
+                                        .eigenvalue_sd = 40,
+                                        .noise_variance = 9,
+                                        .symmetric = symmetric})
+                                  .matrices;
     const Result result = fit(matrices, options_for(3));
     const double observations = symmetric ? 21 : 36;
     const Draws& draws = result.draws;
     for (Index chain = 0; chain < draws.chains(); ++chain) {
-      const double direct = direct_log_likelihood(matrices, observations, draws.B(chain, 7),
-                                                  draws.eigenvalues(chain, 7), draws.noise_variance(chain, 7));
+      const double direct =
+          direct_log_likelihood(matrices, observations, draws.B(chain, 7),
+                                draws.eigenvalues(chain, 7), draws.noise_variance(chain, 7));
       CHECK(draws.log_likelihood(chain, 7) == doctest::Approx(direct).epsilon(1e-10));
     }
-    const double at_mode = direct_log_likelihood(matrices, observations, result.B.mode, result.eigenvalues.mode, result.noise_variance.mode);
+    const double at_mode = direct_log_likelihood(
+        matrices, observations, result.B.mode, result.eigenvalues.mode, result.noise_variance.mode);
     const double parameters = 6 * 3 - 6 + 20 * 3 + 20;
-    CHECK(result.selected().bic == doctest::Approx(-2 * at_mode + parameters * std::log(20 * observations)).epsilon(1e-10));
+    CHECK(result.selected().bic ==
+          doctest::Approx(-2 * at_mode + parameters * std::log(20 * observations)).epsilon(1e-10));
   }
 }
 
 TEST_CASE("no small turn of the mode raises the likelihood") {
-  const Matrices matrices = simulate({.size = 5, .components = 3, .count = 30, .noise_variance = 0.05}).matrices;
+  const Matrices matrices =
+      simulate({.size = 5, .components = 3, .count = 30, .noise_variance = 0.05}).matrices;
   const Result result = fit(matrices, options_for(3));
   const auto turned = [&](Index i, Index j, double angle) {
     Matrix basis = result.B.mode;
     basis.row(i) = std::cos(angle) * result.B.mode.row(i) + std::sin(angle) * result.B.mode.row(j);
     basis.row(j) = std::cos(angle) * result.B.mode.row(j) - std::sin(angle) * result.B.mode.row(i);
-    return direct_log_likelihood(matrices, 25, basis, result.eigenvalues.mode, result.noise_variance.mode);
+    return direct_log_likelihood(matrices, 25, basis, result.eigenvalues.mode,
+                                 result.noise_variance.mode);
   };
   for (Index i = 0; i < 5; ++i) {
-    for (Index j = 0; j < i; ++j) CHECK(std::max(turned(i, j, 1e-5), turned(i, j, -1e-5)) < turned(i, j, 0));
+    for (Index j = 0; j < i; ++j)
+      CHECK(std::max(turned(i, j, 1e-5), turned(i, j, -1e-5)) < turned(i, j, 0));
   }
-  CHECK(largest_difference(product(result.B.mode.transpose(), result.B.mode), Matrix::Identity(3, 3)) < 1e-13);
+  CHECK(largest_difference(product(result.B.mode.transpose(), result.B.mode),
+                           Matrix::Identity(3, 3)) < 1e-13);
 }
 
 }  // namespace bayesjd::test

@@ -1,6 +1,6 @@
 // The vector loops, against plain matrix products.
-#include "bayesjd/core/linear_algebra.hpp"
 #include "bayesjd/samplers/frame.hpp"
+#include "bayesjd/core/linear_algebra.hpp"
 #include "bayesjd/samplers/simulate.hpp"
 #include "support.hpp"
 
@@ -10,14 +10,16 @@ namespace {
 void check_consistent(const Frame& frame, const Matrices& matrices, Index components) {
   const Matrix basis = frame.basis();
   const Index size = basis.rows();
-  CHECK(largest_difference(product(basis.transpose(), basis), Matrix::Identity(size, size)) < 1e-13);
+  CHECK(largest_difference(product(basis.transpose(), basis), Matrix::Identity(size, size)) <
+        1e-13);
   Rows unexplained(1, std::ssize(matrices));
   frame.unexplained(components, unexplained);
   double error = 0;
   for (Index k = 0; k < std::ssize(matrices); ++k) {
     const Matrix symmetric = (matrices[k] + matrices[k].transpose()) / (2 * frame.data().scale);
     Matrix rotated = product(basis.transpose(), product(symmetric, basis));
-    for (Index n = 0; n < rotated.size(); ++n) error += std::abs(frame.entry(n % size, n / size)[k] - rotated(n));
+    for (Index n = 0; n < rotated.size(); ++n)
+      error += std::abs(frame.entry(n % size, n / size)[k] - rotated(n));
     rotated.diagonal().head(components).setZero();
     error += std::abs(unexplained[0][k] - rotated.squaredNorm());
   }

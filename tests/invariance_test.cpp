@@ -30,7 +30,8 @@ class World {
   }
 
   GaussianFamily family(const Prior& prior = true_prior, bool wrong_likelihood = false) const {
-    const Likelihood other = likelihood_ == Likelihood::general ? Likelihood::symmetric : Likelihood::general;
+    const Likelihood other =
+        likelihood_ == Likelihood::general ? Likelihood::symmetric : Likelihood::general;
     return {data_, wrong_likelihood ? other : likelihood_, noise_, prior};
   }
 
@@ -52,8 +53,8 @@ class World {
     Array logs(7);
     logs << variance[0] * data_.scale * data_.scale, parameters.signal_ratio[0],
         (statistics.residual[0] / variance).sum(), (inside / variance).sum(),
-        (energy / (variance * parameters.signal_ratio)).sum(), (parameters.noise_scale / variance).sum(),
-        statistics.explained[1] / data_.total[1];
+        (energy / (variance * parameters.signal_ratio)).sum(),
+        (parameters.noise_scale / variance).sum(), statistics.explained[1] / data_.total[1];
     logs = logs.log();
     Array both(2 * logs.size());
     both << logs, logs.square();
@@ -73,12 +74,15 @@ class World {
                                   : *true_prior.noise_scale / rng.gamma(true_prior.noise_shape);
       parameters.noise_variance[k] = variance;
       parameters.signal_ratio[k] = true_prior.signal_scale / rng.gamma(true_prior.signal_shape);
-      Matrix matrix = Matrix::NullaryExpr(size, size, [&] { return std::sqrt(variance) * rng.normal(); });
+      Matrix matrix =
+          Matrix::NullaryExpr(size, size, [&] { return std::sqrt(variance) * rng.normal(); });
       for (Index m = 0; m < components; ++m) {
-        parameters.eigenvalues(k, m) = std::sqrt(variance * parameters.signal_ratio[k]) * rng.normal();
+        parameters.eigenvalues(k, m) =
+            std::sqrt(variance * parameters.signal_ratio[k]) * rng.normal();
         matrix += parameters.eigenvalues(k, m) * product(basis_.col(m), basis_.col(m).transpose());
       }
-      matrices.push_back(likelihood_ == Likelihood::general ? matrix : (matrix + matrix.transpose()) / 2);
+      matrices.push_back(likelihood_ == Likelihood::general ? matrix
+                                                            : (matrix + matrix.transpose()) / 2);
     }
     return matrices;
   }
@@ -124,7 +128,8 @@ void check_block(const Block& right, const Block& broken) {
 TEST_CASE("the noise variance block is invariant, but not with the other likelihood's count") {
   const auto block = [](bool wrong) -> Block {
     return [wrong](World& world) {
-      world.family(true_prior, wrong).draw_noise_variance(world.statistics, world.parameters, world.rng);
+      world.family(true_prior, wrong)
+          .draw_noise_variance(world.statistics, world.parameters, world.rng);
       world.draw_eigenvalues();
     };
   };
@@ -133,7 +138,8 @@ TEST_CASE("the noise variance block is invariant, but not with the other likelih
 
 TEST_CASE("the eigenvalue block is invariant, but not without shrinkage") {
   check_block(&World::draw_eigenvalues, [](World& world) {
-    const Array ratio = std::exchange(world.parameters.signal_ratio, Array::Constant(World::count, 1e9));
+    const Array ratio =
+        std::exchange(world.parameters.signal_ratio, Array::Constant(World::count, 1e9));
     world.draw_eigenvalues();
     world.parameters.signal_ratio = ratio;
   });
@@ -141,14 +147,18 @@ TEST_CASE("the eigenvalue block is invariant, but not without shrinkage") {
 
 TEST_CASE("the signal ratio block is invariant, but not with its shape off by a half") {
   const auto block = [](double shape) -> Block {
-    return [shape](World& world) { world.family({3, 1, shape, 8}).draw_signal_ratio(world.parameters, world.rng); };
+    return [shape](World& world) {
+      world.family({3, 1, shape, 8}).draw_signal_ratio(world.parameters, world.rng);
+    };
   };
   check_block(block(3), block(3.5));
 }
 
 TEST_CASE("the noise scale block is invariant, but not with its shape off by a half") {
   const auto block = [](double shape) -> Block {
-    return [shape](World& world) { world.family({shape, {}, 3, 8}).draw_noise_scale(world.parameters, world.rng); };
+    return [shape](World& world) {
+      world.family({shape, {}, 3, 8}).draw_noise_scale(world.parameters, world.rng);
+    };
   };
   check_block(block(3), block(3.5));
 }

@@ -11,11 +11,13 @@ namespace {
 
 // Draws mapped through their distribution function must fill each bin in proportion, tails too.
 void check_uniform(int draws, const std::function<double()>& probability) {
-  const std::vector<double> edges = {1e-4, 1e-3, 0.01, 0.1, 0.3, 0.5, 0.7, 0.9, 0.99, 0.999, 0.9999};
+  const std::vector<double> edges = {1e-4, 1e-3, 0.01, 0.1,   0.3,   0.5,
+                                     0.7,  0.9,  0.99, 0.999, 0.9999};
   std::vector<double> below(edges.size());
   for (int n = 0; n < draws; ++n) {
     const double value = probability();
-    for (std::size_t edge = 0; edge < edges.size(); ++edge) below[edge] += value < edges[edge] ? 1 : 0;
+    for (std::size_t edge = 0; edge < edges.size(); ++edge)
+      below[edge] += value < edges[edge] ? 1 : 0;
   }
   for (std::size_t edge = 0; edge < edges.size(); ++edge) {
     const double expected = draws * edges[edge];
@@ -39,8 +41,9 @@ double expected_versine(double order, double kappa) {
 }  // namespace
 
 TEST_CASE("a stream is a pure function of its key and differs with every field") {
-  const std::vector<StreamKey> keys = {{1, 2, 3, 4}, {2, 2, 3, 4}, {1, 3, 3, 4}, {1, 2, 4, 4}, {1, 2, 3, 5},
-                                       {2, 1, 3, 4}, {1, 2, 4, 3}, {1, 2, 3, 4, Purpose::start}};
+  const std::vector<StreamKey> keys = {
+      {1, 2, 3, 4}, {2, 2, 3, 4}, {1, 3, 3, 4}, {1, 2, 4, 4},
+      {1, 2, 3, 5}, {2, 1, 3, 4}, {1, 2, 4, 3}, {1, 2, 3, 4, Purpose::start}};
   std::set<std::uint64_t> first_words;
   for (const StreamKey& key : keys) {
     CHECK(Rng(key).bits() == Rng(key).bits());
@@ -76,20 +79,25 @@ TEST_CASE("normal draws follow the normal law into the tails") {
   Rng one_by_one({});
   std::vector<double> filled(10'000);
   Rng({}).fill_normal(filled);
-  CHECK(std::all_of(filled.begin(), filled.end(), [&](double x) { return x == one_by_one.normal(); }));
+  CHECK(std::all_of(filled.begin(), filled.end(),
+                    [&](double x) { return x == one_by_one.normal(); }));
 }
 
 TEST_CASE("gamma draws follow the gamma law") {
   Rng rng({});
   for (const double shape : {0.05, 0.5, 1.0, 3.0, 52.0, 5000.0}) {
     CAPTURE(shape);
-    check_uniform(100'000, [&] { return boost::math::gamma_p(shape, rng.gamma(shape)); });
+    std::vector<double> values(100'000);
+    rng.fill_gamma(shape, values);
+    auto next = values.begin();
+    check_uniform(100'000, [&] { return boost::math::gamma_p(shape, *next++); });
   }
 }
 
 TEST_CASE("von Mises draws are right from concentration 0 to 1e15 and beyond") {
   Rng rng({});
-  for (const double kappa : {0.0, 1e-12, 0.01, 0.5, 2.0, 30.0, 400.0, 1e4, 1e8, 1e12, 1e15, 1e24}) {
+  for (const double kappa :
+       {0.0, 1e-12, 0.01, 0.5, 2.0, 24.0, 26.0, 400.0, 1e4, 1e8, 1e12, 1e15, 1e24}) {
     for (const double mode : {0.0, 1.0, -2.5, std::numbers::pi}) {
       CAPTURE(kappa);
       CAPTURE(mode);
@@ -97,7 +105,8 @@ TEST_CASE("von Mises draws are right from concentration 0 to 1e15 and beyond") {
       const double mode_sine = std::sin(mode / 2);
       std::array<Average, 3> moments;
       for (int n = 0; n < 50'000; ++n) {
-        const Rotation half = draw_half_angle({kappa * std::cos(mode), kappa * std::sin(mode)}, rng);
+        const Rotation half =
+            draw_half_angle({kappa * std::cos(mode), kappa * std::sin(mode)}, rng);
         const double sine = half.sine * mode_cosine - half.cosine * mode_sine;
         const double cosine = half.cosine * mode_cosine + half.sine * mode_sine;
         moments[0].add(2 * sine * cosine);

@@ -10,7 +10,8 @@ namespace bayesjd::test {
 namespace {
 
 NumericArray counting(const std::vector<Index>& shape) {
-  NumericArray array{shape, std::vector<double>(std::accumulate(shape.begin(), shape.end(), Index{1}, std::multiplies()))};
+  NumericArray array{shape, std::vector<double>(std::accumulate(shape.begin(), shape.end(),
+                                                                Index{1}, std::multiplies()))};
   std::iota(array.values.begin(), array.values.end(), 0);
   return array;
 }
@@ -39,7 +40,8 @@ TEST_CASE("npy files that hold no real array are refused") {
   CHECK_REFUSED(parse_npy(npy_fixture("text")), "not a real number type");
   CHECK_REFUSED(parse_npy(npy_fixture("structured")), "structured");
   const std::string good = npy_fixture("good_f8_little");
-  for (std::size_t length = 1; length < good.size(); ++length) CHECK_REFUSED(parse_npy(good.substr(0, length)), "truncated");
+  for (std::size_t length = 1; length < good.size(); ++length)
+    CHECK_REFUSED(parse_npy(good.substr(0, length)), "truncated");
   CHECK_REFUSED(parse_npy(good.substr(0, good.size() - 16)), "ends after value 16");
   CHECK_REFUSED(parse_npy(good + good), "one array a file");
   std::string huge = good;
@@ -60,11 +62,13 @@ TEST_CASE("JSON arrays are read, and their faults are placed") {
   CHECK(array.shape == std::vector<Index>{1, 2, 2});
   CHECK(array.values == counting({1, 2, 2}).values);
   CHECK_REFUSED(parse_json_array("[[1, 2], [NaN, 4]]"), "entry [2][1] (counting from 1) is NaN");
-  CHECK_REFUSED(parse_json_array("[[1, -Infinity], [3, 4]]"), "entry [1][2] (counting from 1) is infinity");
+  CHECK_REFUSED(parse_json_array("[[1, -Infinity], [3, 4]]"),
+                "entry [1][2] (counting from 1) is infinity");
   CHECK_REFUSED(parse_json_array("[[1, 1e999], [3, 4]]"), "is infinity");
   CHECK_REFUSED(parse_json_array("[[1, 2], [3, null]]"), "entry [2][2] (counting from 1) is null");
   CHECK_REFUSED(parse_json_array("[[1, 2], [3, \"4\"]]"), "the text \"4\"");
-  CHECK_REFUSED(parse_json_array("[[1, 2], [3]]"), "entry [2] (counting from 1) has 1 items, but the first has 2");
+  CHECK_REFUSED(parse_json_array("[[1, 2], [3]]"),
+                "entry [2] (counting from 1) has 1 items, but the first has 2");
   CHECK_REFUSED(parse_json_array("[[1, 2], 3]"), "is a number where the others are lists");
   CHECK_REFUSED(parse_json_array("[1, [2]]"), "is a list");
   CHECK_REFUSED(parse_json_array("[[1, 2],\n[3, "), "line 2");
@@ -74,7 +78,12 @@ TEST_CASE("JSON arrays are read, and their faults are placed") {
 
 TEST_CASE("text is decoded from the encodings and line ends that editors write") {
   using namespace std::string_literals;
-  for (const std::string& bytes : {"a\xc3\xa9\n"s, "\xef\xbb\xbf" "a\xc3\xa9\r\n"s, "a\xe9\r"s, "\xff\xfe" "a\0\xe9\0\n\0"s,
+  for (const std::string& bytes : {"a\xc3\xa9\n"s,
+                                   "\xef\xbb\xbf"
+                                   "a\xc3\xa9\r\n"s,
+                                   "a\xe9\r"s,
+                                   "\xff\xfe"
+                                   "a\0\xe9\0\n\0"s,
                                    "\xfe\xff\0a\0\xe9\0\n"s, "a\0\xe9\0\r\0\n\0"s}) {
     CHECK(decode_text(bytes).text == "a\xc3\xa9\n");
   }
@@ -98,7 +107,8 @@ TEST_CASE("several files are stacked in order, and a fault names its file") {
   const Path one = box.write("one.JSON", "[[1, 2], [3, 4]]");
   const Path two = box.write("two.json", "[[5, 6], [7, 8]]");
   CHECK(load_dataset({.paths = {one, two}}).matrices[1](0, 1) == 6);
-  CHECK_REFUSED(load_dataset({.paths = {one, box.write("small.json", "[[1]]")}}), "small.json: its matrices are 1 x 1");
+  CHECK_REFUSED(load_dataset({.paths = {one, box.write("small.json", "[[1]]")}}),
+                "small.json: its matrices are 1 x 1");
   CHECK_REFUSED(load_dataset({.paths = {box / "absent.npy"}}), "absent.npy: cannot be opened");
   CHECK_REFUSED(load_dataset({.paths = {box.write("empty.npy", "")}}), "is empty");
   CHECK_REFUSED(load_dataset({.paths = {box / ""}}), "is a folder");

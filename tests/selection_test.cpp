@@ -11,7 +11,8 @@ namespace {
 // Chains in one mode differ by far less than the log-likelihood's sd, sqrt(parameters / 2), since
 // each mean is over many draws. Other modes lie hundreds of nats away.
 void check_one_mode(const ModelResult& model, Index count) {
-  const auto [least, most] = std::minmax_element(model.chain_log_likelihood.begin(), model.chain_log_likelihood.end());
+  const auto [least, most] =
+      std::minmax_element(model.chain_log_likelihood.begin(), model.chain_log_likelihood.end());
   CAPTURE(model.components);
   CHECK(*most - *least < 2 * std::sqrt(static_cast<double>(count * (model.components + 1)) / 2));
 }
@@ -26,7 +27,9 @@ double coverage(bool symmetric) {
     REQUIRE(result.selected().stop_reason == StopReason::converged);
     RowMatrix truth = data.truth.B;
     Aligner(result.B.mode).align(truth.data(), nullptr, 0);
-    covered.add((result.B.lower.array() <= truth.array() && truth.array() <= result.B.upper.array()).cast<double>().mean());
+    covered.add((result.B.lower.array() <= truth.array() && truth.array() <= result.B.upper.array())
+                    .cast<double>()
+                    .mean());
   }
   MESSAGE("coverage ", covered.mean(), " with standard error ", covered.standard_error());
   return covered.mean();
@@ -47,7 +50,8 @@ TEST_CASE("on the paper's problem BIC picks 5 and all chains share a mode for ev
     CHECK(result.warnings.empty());
     CHECK(result.likelihood == (seed % 2 == 0 ? Likelihood::symmetric : Likelihood::general));
     for (const ModelResult& model : result.models) {
-      CHECK(model.stop_reason == (model.components == 5 ? StopReason::converged : StopReason::outscored));
+      CHECK(model.stop_reason ==
+            (model.components == 5 ? StopReason::converged : StopReason::outscored));
       if (model.components <= 5) check_one_mode(model, 100);
     }
   }
@@ -55,7 +59,8 @@ TEST_CASE("on the paper's problem BIC picks 5 and all chains share a mode for ev
 
 TEST_CASE("models with too few columns converge when they are asked for") {
   const Matrices matrices = simulate({}).matrices;
-  for (Index components = 1; components < 5; ++components) CHECK(fit(matrices, options_for(components)).converged);
+  for (Index components = 1; components < 5; ++components)
+    CHECK(fit(matrices, options_for(components)).converged);
 }
 
 TEST_CASE("90% intervals cover the true B 86% to 94% of the time for general data") {
@@ -66,13 +71,15 @@ TEST_CASE("90% intervals cover the true B 86% to 94% of the time for symmetric d
   CHECK(std::abs(coverage(true) - 0.9) <= 0.04);
 }
 
-TEST_CASE("the reported diagnostics bound those of every entry of B, in the stated order and signs") {
+TEST_CASE(
+    "the reported diagnostics bound those of every entry of B, in the stated order and signs") {
   const Result result = fit(simulate({}).matrices, options_for(5));
   const Draws& draws = result.draws;
   const Diagnoser diagnoser(draws.draws_per_chain(), draws.chains());
   for (Index entry = 0; entry < 50; ++entry) {
-    const Matrix series = Matrix::NullaryExpr(draws.draws_per_chain(), draws.chains(),
-                                              [&](Index draw, Index chain) { return draws.B(chain, draw)(entry); });
+    const Matrix series =
+        Matrix::NullaryExpr(draws.draws_per_chain(), draws.chains(),
+                            [&](Index draw, Index chain) { return draws.B(chain, draw)(entry); });
     const Convergence seen = diagnoser(series);
     CHECK(seen.rhat <= result.selected().max_rhat);
     CHECK(seen.ess_bulk >= result.selected().min_ess_bulk);
@@ -83,7 +90,8 @@ TEST_CASE("the reported diagnostics bound those of every entry of B, in the stat
   CHECK(std::min(result.selected().min_ess_bulk, result.selected().min_ess_tail) >= 400);
   const Vector strength = result.eigenvalues.mode.colwise().squaredNorm();
   CHECK(std::is_sorted(strength.begin(), strength.end(), std::greater()));
-  CHECK(largest_difference(result.B.mode.colwise().maxCoeff(), result.B.mode.cwiseAbs().colwise().maxCoeff()) == 0);
+  CHECK(largest_difference(result.B.mode.colwise().maxCoeff(),
+                           result.B.mode.cwiseAbs().colwise().maxCoeff()) == 0);
   CHECK_THROWS_AS(draws.B(4, 0), std::out_of_range);
 }
 
@@ -104,7 +112,8 @@ TEST_CASE("the units of the data change neither M nor B") {
       CHECK(largest_difference(result.B.mode, plain.B.mode) < 1e-8);
       CHECK(largest_difference(result.B.mean, plain.B.mean) < 1e-8);
       CHECK(largest_difference(result.eigenvalues.sd / factor, plain.eigenvalues.sd) < 1e-8);
-      CHECK(largest_difference(result.noise_variance.sd / (factor * factor), plain.noise_variance.sd) < 1e-8);
+      CHECK(largest_difference(result.noise_variance.sd / (factor * factor),
+                               plain.noise_variance.sd) < 1e-8);
     }
   }
 }

@@ -116,15 +116,16 @@ Path Sandbox::write(const std::string& name, const std::string& bytes) const {
 }
 
 Execution Sandbox::run(const std::string& arguments, const std::string& prefix) const {
-  const std::string command = text("cd ", shell_word(folder_), " && ", prefix, ' ', shell_word(BAYESJD_PROGRAM),
-                                   ' ', arguments, " >.out 2>.err");
+  const std::string command = text("cd ", shell_word(folder_), " && ", prefix, ' ',
+                                   shell_word(BAYESJD_PROGRAM), ' ', arguments, " >.out 2>.err");
   const int status = std::system(command.c_str());
   return {WEXITSTATUS(status), contents(folder_ / ".out"), contents(folder_ / ".err")};
 }
 
 std::string shell_word(const Path& path) {
   std::string word = "'";
-  for (const char letter : path.string()) word += letter == '\'' ? std::string("'\\''") : std::string(1, letter);
+  for (const char letter : path.string())
+    word += letter == '\'' ? std::string("'\\''") : std::string(1, letter);
   return word + '\'';
 }
 
