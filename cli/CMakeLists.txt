@@ -1,3 +1,5 @@
 add_executable(bayesjd arguments.cpp flags.cpp main.cpp progress.cpp summary.cpp)
 target_link_libraries(bayesjd PRIVATE bayesjd_engine CLI11::CLI11 spdlog::spdlog)
 install(TARGETS bayesjd)
+# Nothing here is hot, and optimising CLI11 takes long.
+target_compile_options(bayesjd PRIVATE -O1)

@@ -48,8 +48,9 @@ TEST_CASE("the README's example writes a whole result to a new folder") {
 TEST_CASE("result.json and the draws are the same bytes on 1, 2 and 5 threads") {
   const Sandbox box;
   for (const std::string threads : {"1", "2", "5"}) {
-    REQUIRE(box.run("fit " + vowels() + " --out t" + threads + " --threads " + threads).exit_code ==
-            0);
+    REQUIRE(
+        box.run(text("fit ", vowels(), " --out t", threads, " --threads ", threads)).exit_code ==
+        0);
   }
   for (const std::string file : {"/result.json", "/draws/B.npy", "/draws/eigenvalues.npy",
                                  "/draws/noise_variance.npy", "/draws/log_likelihood.npy"}) {

@@ -7,6 +7,7 @@
 #include <nlohmann/json.hpp>
 #include <optional>
 
+#include "bayesjd/core/message.hpp"
 #include "bayesjd/engine/fit.hpp"
 #include "bayesjd/io/files.hpp"
 #include "bayesjd/io/json.hpp"
