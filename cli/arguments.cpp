@@ -41,10 +41,10 @@ std::optional<Arguments> parse_arguments(int count, char** words) {
   app.set_version_flag("--version", internal::text("bayesjd ", version()));
   app.require_subcommand(1);
 
-  CLI::App& run = *app.add_subcommand("run", "Run a JSON config");
-  run.add_option("CONFIG", arguments.files, "the config file")
+  CLI::App& run = *app.add_subcommand("run", "Run JSON configs");
+  run.add_option("CONFIG", arguments.files,
+                 "with several, each gets a folder of its own inside --out")
       ->required()
-      ->expected(1)
       ->type_name("");
   add_run_options(run, arguments);
 

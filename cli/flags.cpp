@@ -18,16 +18,19 @@ Json number_or_word(const std::string& word) {
   return parsed.is_number() ? parsed : Json(word);
 }
 
-// "5", "2..8" or "1,3,5..7". Anything else stays a word.
-Json number_list(const std::string& word) {
+// "5", "2..8" or "1,3,name". One item alone is no list, so that "all" stays a word.
+Json list_from(const std::string& word) {
   constexpr std::uint64_t longest_range = 100'000;
   Json list = Json::array();
   std::istringstream stream(word);
   for (std::string item; std::getline(stream, item, ',');) {
     const std::size_t dots = item.find("..");
     const Json first = number_or_word(item.substr(0, dots));
-    const Json last = dots == std::string::npos ? first : number_or_word(item.substr(dots + 2));
-    if (!first.is_number_unsigned() || !last.is_number_unsigned()) return number_or_word(word);
+    const Json last = dots == std::string::npos ? Json() : number_or_word(item.substr(dots + 2));
+    if (!first.is_number_unsigned() || !last.is_number_unsigned()) {
+      list.push_back(number_or_word(item));
+      continue;
+    }
     const auto start = first.get<std::uint64_t>();
     const std::uint64_t length = last.get<std::uint64_t>() - start;
     if (last < first || length > longest_range) {
@@ -36,7 +39,7 @@ Json number_list(const std::string& word) {
     }
     for (std::uint64_t step = 0; step <= length; ++step) list.push_back(start + step);
   }
-  return list;
+  return list.size() == 1 && word.find("..") == std::string::npos ? list[0] : list;
 }
 
 }  // namespace
@@ -48,6 +51,9 @@ std::span<const Flag> config_flags() {
       {"--noise", "model.noise", "NAME", "per_matrix or shared"},
       {"--layout", "data.layout", "KNN|NNK",
        "whether the first or the last axis counts the matrices"},
+      {"--kernel", "sampler.kernel", "NAME", "rotation or paper"},
+      {"--bingham", "sampler.bingham", "NAME", "for the paper's kernel: rejection, slice or grid"},
+      {"--compare", "compare", "A,B", "point estimators to run too: jacobi, acdc, ffdiag"},
       {"--chains", "sampler.chains", "N", "chains a model"},
       {"--seed", "sampler.seed", "S", "the seed of all chains"},
       {"--warmup", "sampler.warmup", "N", "sweeps to discard"},
@@ -61,8 +67,7 @@ std::span<const Flag> config_flags() {
 
 void apply_flags(const std::map<std::string, std::string>& given, Json& document) {
   for (const auto& [key, word] : given) {
-    internal::set_key(document, key,
-                      key == "model.components" ? number_list(word) : number_or_word(word));
+    internal::set_key(document, key, list_from(word));
   }
 }
 

@@ -3,6 +3,7 @@
 #include <csignal>
 #include <iostream>
 #include <nlohmann/json.hpp>
+#include <set>
 
 #include "arguments.hpp"
 #include "bayesjd/core/message.hpp"
@@ -25,8 +26,7 @@ void request_stop(int signal) {
   std::signal(signal, SIG_DFL);
 }
 
-Job job_for(const Arguments& arguments) {
-  const Path source = arguments.files.front();
+Job job_for(const Arguments& arguments, const Path& source) {
   const bool from_file = arguments.command == "run";
   Json document;
   if (from_file) {
@@ -45,15 +45,51 @@ Job job_for(const Arguments& arguments) {
   return {config, source, arguments.out, arguments.force};
 }
 
+// Every config is checked before the first one runs.
+std::vector<Job> jobs_for(const Arguments& arguments) {
+  if (arguments.command == "fit" || arguments.files.size() == 1)
+    return {job_for(arguments, arguments.files[0])};
+  std::vector<Job> jobs;
+  std::set<Path> stems;
+  for (const Path source : arguments.files) {
+    Job& job = jobs.emplace_back(job_for(arguments, source));
+    if (job.out.empty()) continue;
+    job.out /= source.stem();
+    if (!stems.insert(source.stem()).second) {
+      refuse("two configs would both write to ", job.out.string(),
+             "; rename one, or run them apart");
+    }
+  }
+  return jobs;
+}
+
+// True unless a model that was meant to converge did not.
+bool run_one(const Job& job, bool quiet) {
+  ProgressDisplay display(quiet);
+  const auto interrupted = [] { return stop_requested.load(); };
+  if (is_experiment(job.config)) {
+    const Experiment experiment = run_experiment(job, interrupted, [&](Index done, Index runs) {
+      display.show(text("finished ", done, " of ", runs, " runs"));
+    });
+    display.clear();
+    std::cout << format_summary(experiment) << std::flush;
+    return !experiment.gave_up;
+  }
+  const Outcome outcome =
+      run_job(job, {[&](const Progress& progress) { display.show(progress); }, interrupted});
+  display.clear();
+  std::cout << format_summary(outcome) << std::flush;
+  return outcome.result.converged || job.config.options.stop.draws;
+}
+
 ExitCode run(const Arguments& arguments) {
-  const Job job = job_for(arguments);
-  const Outcome outcome = [&] {
-    ProgressDisplay display(arguments.quiet);
-    return run_job(job, {[&](const Progress& progress) { display.show(progress); },
-                         [] { return stop_requested.load(); }});
-  }();
-  std::cout << format_summary(outcome);
-  return outcome.result.converged || job.config.options.stop.draws ? success : not_converged;
+  const std::vector<Job> jobs = jobs_for(arguments);
+  ExitCode code = success;
+  for (const Job& job : jobs) {
+    if (&job != jobs.data()) std::cout << '\n';
+    if (!run_one(job, arguments.quiet)) code = not_converged;
+  }
+  return code;
 }
 
 ExitCode fail(ExitCode code, const char* message) {

@@ -34,7 +34,7 @@ ProgressDisplay::ProgressDisplay(bool quiet)
   log_->set_pattern("[%H:%M:%S] %v");
 }
 
-ProgressDisplay::~ProgressDisplay() {
+void ProgressDisplay::clear() const {
   if (live_) std::fputs(clear_line, stderr);
 }
 

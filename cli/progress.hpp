@@ -17,7 +17,10 @@ class ProgressDisplay {
   explicit ProgressDisplay(bool quiet);
   ProgressDisplay(const ProgressDisplay&) = delete;
   ProgressDisplay& operator=(const ProgressDisplay&) = delete;
-  ~ProgressDisplay();
+  ~ProgressDisplay() { clear(); }
+
+  // Makes way for other output.
+  void clear() const;
 
   void show(const Progress& progress);
 

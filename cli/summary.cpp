@@ -5,6 +5,7 @@
 #include <cmath>
 #include <sstream>
 
+#include "bayesjd/diagnostics/amari.hpp"
 #include "bayesjd/engine/names.hpp"
 #include "bayesjd/engine/result_json.hpp"
 
@@ -31,6 +32,29 @@ std::string wrapped(const std::string& paragraph) {
     }
   }
   return result + '\n';
+}
+
+// The first column to the left, the others to the right.
+std::string aligned(const std::vector<std::vector<std::string>>& rows) {
+  std::vector<std::size_t> widths(rows.front().size());
+  for (const auto& row : rows) {
+    for (std::size_t n = 0; n < row.size(); ++n) widths[n] = std::max(widths[n], row[n].size());
+  }
+  std::string table;
+  for (const auto& row : rows) {
+    table += fmt::format("{:<{}}", row[0], widths[0]);
+    for (std::size_t n = 1; n < row.size(); ++n)
+      table += fmt::format("  {:>{}}", row[n], widths[n]);
+    table += '\n';
+  }
+  return table;
+}
+
+std::string closing(const std::vector<std::string>& warnings, const internal::Path& folder,
+                    double seconds) {
+  std::string lines;
+  for (const std::string& warning : warnings) lines += wrapped("Warning: " + warning);
+  return lines + fmt::format("Results are in {} ({:.2f} s).\n", folder.string(), seconds);
 }
 
 std::string model_table(const Result& result) {
@@ -78,12 +102,28 @@ std::string format_summary(const internal::Outcome& outcome) {
                                     count == 1 ? "matrix" : "matrices", result.B.mode.rows(),
                                     name_of(result.likelihood));
   summary += model_table(result) + '\n' + verdict(result) + '\n' + component_table(result) + '\n';
-  if (const auto index = internal::amari_of_mean(result, outcome.dataset)) {
+  if (const auto index = internal::amari_against_truth(result.B.mean, outcome.dataset)) {
     summary += fmt::format("Amari index of the posterior mean against the truth: {:.4f}\n", *index);
   }
-  for (const std::string& warning : result.warnings) summary += wrapped("Warning: " + warning);
-  return summary +
-         fmt::format("Results are in {} ({:.2f} s).\n", outcome.folder.string(), outcome.seconds);
+  for (const PointEstimate& estimate : result.point_estimates) {
+    const auto index = internal::amari_against_truth(estimate.B, outcome.dataset);
+    summary +=
+        fmt::format("{}: {} after {} iterations; Amari index {:.4f} against the {}\n",
+                    name_of(estimate.estimator), estimate.converged ? "converged" : "NOT converged",
+                    estimate.iterations, index.value_or(amari_index(estimate.B, result.B.mode)),
+                    index ? "truth" : "posterior mode");
+  }
+  return summary + closing(result.warnings, outcome.folder, outcome.seconds);
+}
+
+std::string format_summary(const internal::Experiment& experiment) {
+  std::string summary = experiment.title.empty() ? "" : wrapped(experiment.title);
+  if (experiment.replicates > 1) {
+    summary += fmt::format("Medians (and quartiles) of {} replicates, or shares of them.\n",
+                           experiment.replicates);
+  }
+  return summary + '\n' + aligned(internal::readable_table(experiment)) + '\n' +
+         closing(experiment.warnings, experiment.folder, experiment.seconds);
 }
 
 }  // namespace bayesjd::cli

@@ -3,10 +3,12 @@
 
 #include <string>
 
+#include "bayesjd/engine/experiment.hpp"
 #include "bayesjd/engine/job.hpp"
 
 namespace bayesjd::cli {
 
 std::string format_summary(const internal::Outcome& outcome);
+std::string format_summary(const internal::Experiment& experiment);
 
 }  // namespace bayesjd::cli

@@ -1,4 +1,8 @@
 add_compile_options(-Wall -Wextra -Wpedantic -Wshadow -Wno-missing-field-initializers -fno-math-errno)
+if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU" AND CMAKE_CXX_COMPILER_VERSION VERSION_LESS 13)
+  # False alarms inside std::string (GCC bug 105329).
+  add_compile_options(-Wno-restrict -Wno-stringop-overflow)
+endif()
 if(BAYESJD_WERROR)
   add_compile_options(-Werror)
 endif()

@@ -13,4 +13,12 @@ Matrix pseudo_inverse(const Matrix& matrix) {
       Matrix::Identity(matrix.rows(), matrix.rows()).eval());
 }
 
+void orthonormalise(Eigen::Ref<Matrix> columns) {
+  for (Index j = 0; j < columns.cols(); ++j) {
+    for (Index i = 0; i < j; ++i)
+      columns.col(j) -= columns.col(i).dot(columns.col(j)) * columns.col(i);
+    columns.col(j).normalize();
+  }
+}
+
 }  // namespace bayesjd::internal

@@ -9,4 +9,14 @@ Matrix product(const Matrix& left, const Matrix& right);
 
 Matrix pseudo_inverse(const Matrix& matrix);
 
+struct Spectrum {
+  Vector values;  // rising
+  Matrix vectors;
+};
+
+Spectrum symmetric_eigen(const Matrix& matrix);
+
+// Modified Gram-Schmidt, in place and without allocation.
+void orthonormalise(Eigen::Ref<Matrix> columns);
+
 }  // namespace bayesjd::internal

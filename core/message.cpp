@@ -1,6 +1,9 @@
 #include "bayesjd/core/message.hpp"
 
 #include <algorithm>
+#include <array>
+#include <charconv>
+#include <cmath>
 #include <numeric>
 #include <tuple>
 
@@ -62,6 +65,18 @@ std::string nearest(std::string_view word, const std::vector<std::string>& candi
     if (distance < least) std::tie(best, least) = std::pair(candidate, distance);
   }
   return best;
+}
+
+std::string decimal(double value, int digits) {
+  std::array<char, 40> buffer;
+  char* const last = buffer.data() + buffer.size();
+  // Whole numbers keep their digits: 19214 reads better than 1.92e+04.
+  const bool whole = std::abs(value) >= std::pow(10.0, digits - 1) && std::abs(value) < 1e9;
+  const auto written =
+      digits == 0 ? std::to_chars(buffer.data(), last, value)
+      : whole     ? std::to_chars(buffer.data(), last, value, std::chars_format::fixed, 0)
+                  : std::to_chars(buffer.data(), last, value, std::chars_format::general, digits);
+  return {buffer.data(), written.ptr};
 }
 
 std::string lower_case(std::string_view word) {

@@ -43,6 +43,9 @@ std::string listed_in_quotes(const std::vector<std::string>& items, std::string_
 // The candidate that takes the fewest edits to reach, ignoring case.
 std::string nearest(std::string_view word, const std::vector<std::string>& candidates);
 
+// To that many significant digits, or the fewest that read back exactly if 0. In any locale.
+std::string decimal(double value, int digits = 0);
+
 // ASCII letters only.
 std::string lower_case(std::string_view word);
 

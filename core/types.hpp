@@ -4,6 +4,7 @@
 #include <Eigen/Core>
 #include <limits>
 #include <span>
+#include <utility>
 #include <vector>
 
 namespace bayesjd {

@@ -11,8 +11,11 @@ double amari_index(const Matrix& estimate, const Matrix& truth) {
                      " and the truth ", truth.rows(), " x ", truth.cols(),
                      "; give two N x M matrices");
   }
-  const Eigen::ArrayXXd gain =
-      internal::product(internal::pseudo_inverse(estimate), truth).cwiseAbs();
+  return internal::amari_of_gain(internal::product(internal::pseudo_inverse(estimate), truth));
+}
+
+double internal::amari_of_gain(const Matrix& product) {
+  const Eigen::ArrayXXd gain = product.cwiseAbs();
   return (gain.rowwise().sum() / gain.rowwise().maxCoeff() - 1).sum() +
          (gain.colwise().sum() / gain.colwise().maxCoeff() - 1).sum();
 }

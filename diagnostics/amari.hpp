@@ -9,4 +9,9 @@ namespace bayesjd {
 // Throws InputError if their shapes differ.
 double amari_index(const Matrix& estimate, const Matrix& truth);
 
+namespace internal {
+// The same, of the square product itself.
+double amari_of_gain(const Matrix& product);
+}  // namespace internal
+
 }  // namespace bayesjd

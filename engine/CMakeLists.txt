@@ -1,16 +1,23 @@
 bayesjd_layer(engine
+  bingham_run.cpp
   chain.cpp
   config.cpp
   dataset.cpp
   draw_store.cpp
   draws.cpp
   estimates.cpp
+  experiment.cpp
+  experiment_figures.cpp
+  experiment_files.cpp
   fit.cpp
   job.cpp
+  measures.cpp
   model_run.cpp
   parallel.cpp
   result_folder.cpp
   result_json.cpp
+  result_plots.cpp
+  run_record.cpp
   selection.cpp
   stop_rule.cpp
   validate.cpp

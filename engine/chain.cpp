@@ -12,6 +12,10 @@ namespace {
 // Sweeps between two reloads of the kernel, which clear the rounding of its rotations.
 constexpr Index refresh_period = 128;
 
+bool is_paper(const Task& task) {
+  return task.options.sampler.kernel == KernelKind::paper;
+}
+
 DrawSlot slot_in(const RecordLayout& layout, double* record) {
   return {record + layout.basis.first, record + layout.eigenvalues.first,
           record + layout.noise_variance.first, record + layout.log_likelihood.first};
@@ -21,16 +25,24 @@ DrawSlot slot_in(const RecordLayout& layout, double* record) {
 
 Matrix starting_basis(const Task& task, Index chain) {
   Rng rng({.seed = task.options.sampler.seed, .chain = chain, .purpose = Purpose::start});
-  return diagonalise_frame(task.family.data(), random_basis(task.family.data().size, rng));
+  const Matrix basis = random_basis(task.family.data().size, rng);
+  return is_paper(task) ? basis : diagonalise_frame(task.family.data(), basis);
 }
 
 Chain start_chain(const Task& task, Index chain, const Matrix& basis, Index components) {
-  return {chain, 0, search_start(task.family, basis, components)};
+  return {chain, 0, (is_paper(task) ? state_at : search_start)(task.family, basis, components)};
+}
+
+Index warmup_sweeps(const Task& task) {
+  // The search has already brought the rotation kernel to the mode.
+  return task.options.sampler.warmup.value_or(is_paper(task) ? 1000 : 32);
 }
 
 void advance(const Task& task, Chain& chain, Index warmup, DrawStore& store, Index first_draw) {
   const Index components = chain.state.components();
-  const auto kernel = make_rotation_kernel(task.family, components);
+  const auto kernel = is_paper(task)
+                          ? make_paper_kernel(task.family, components, task.options.sampler.bingham)
+                          : make_rotation_kernel(task.family, components);
   kernel->load(chain.state);
   for (Index draw = first_draw - warmup; draw < store.draws(); ++draw) {
     task.check_interrupt();

@@ -17,6 +17,8 @@ Matrix starting_basis(const Task& task, Index chain);
 
 Chain start_chain(const Task& task, Index chain, const Matrix& basis, Index components);
 
+Index warmup_sweeps(const Task& task);
+
 // Makes `warmup` sweeps that are discarded, then fills the chain's records from `first_draw` on.
 void advance(const Task& task, Chain& chain, Index warmup, DrawStore& store, Index first_draw);
 

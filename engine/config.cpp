@@ -35,6 +35,7 @@ void visit_keys(Config& config, const Visit& visit) {
 
   SamplerOptions& sampler = config.options.sampler;
   visit("sampler.kernel", sampler.kernel);
+  visit("sampler.bingham", sampler.bingham);
   visit("sampler.chains", sampler.chains);
   visit("sampler.seed", sampler.seed);
   visit("sampler.warmup", sampler.warmup, "auto");
@@ -44,6 +45,17 @@ void visit_keys(Config& config, const Visit& visit) {
   visit("stop.ess", stop.ess);
   visit("stop.max_draws", stop.max_draws, "auto");
   visit("stop.draws", stop.draws);
+  visit("stop.statistic", stop.statistic);
+  visit("compare", config.options.compare);
+
+  if (auto& experiment = config.experiment) {
+    visit("experiment.title", experiment->title);
+    visit("experiment.vary", experiment->vary);
+    visit("experiment.replicates", experiment->replicates);
+    visit("experiment.table", experiment->table);
+    visit("experiment.figures", experiment->figures);
+    visit("experiment.plot", experiment->plot);
+  }
 }
 
 Json::json_pointer pointer_to(std::string_view key) {
@@ -110,6 +122,26 @@ void read_key(const Json& document, std::string_view key, Value& value,
   }
 }
 
+void check_experiment(const ExperimentConfig& experiment) {
+  constexpr double most_runs = 1e6;
+  auto runs = static_cast<double>(experiment.replicates);
+  const Names keys = config_keys();
+  for (const Factor& factor : experiment.vary) {
+    runs *= static_cast<double>(factor.levels.size());
+    const auto names_it = [&](const std::string& key) {
+      return key == factor.key || key.starts_with(factor.key + '.');
+    };
+    if (factor.key.starts_with("experiment") || std::none_of(keys.begin(), keys.end(), names_it)) {
+      refuse("experiment.vary cannot vary ", in_quotes(factor.key), "; use a key such as \"",
+             nearest(factor.key, keys), '"');
+    }
+  }
+  if (runs < 1 || runs > most_runs) {
+    refuse("experiment.replicates and experiment.vary ask for ", runs,
+           " runs; ask for 1 to 1,000,000");
+  }
+}
+
 void check_version(const Json& document) {
   Index found = config_format_version;
   if (document.is_object()) read_key(document, "format_version", found);
@@ -125,6 +157,7 @@ std::vector<std::string> config_keys() {
   Names keys = {"description", "format_version", "$schema"};
   Config config;
   config.data.simulate.emplace();
+  config.experiment.emplace();
   visit_keys(config, [&](const char* key, auto&&... /*value*/) { keys.emplace_back(key); });
   return keys;
 }
@@ -143,6 +176,7 @@ Config parse_config(const Json& document, const Path& folder) {
 
   Config config;
   if (document.contains(pointer_to("data.simulate"))) config.data.simulate.emplace();
+  if (document.contains("experiment")) config.experiment.emplace();
   visit_keys(config, [&](const char* key, auto& value, auto... word) {
     read_key(document, key, value, word...);
   });
@@ -151,6 +185,7 @@ Config parse_config(const Json& document, const Path& folder) {
   for (Path& path : config.data.paths) path = folder / path;
   if (config.data.simulate) check_ranges(*config.data.simulate);
   check_options(config.options);
+  if (config.experiment) check_experiment(*config.experiment);
   return config;
 }
 
@@ -167,7 +202,12 @@ Json config_to_json(const Config& config) {
 }
 
 void set_key(Json& document, std::string_view key, const Json& value) {
-  document[pointer_to(key)] = value;
+  Json& target = document[pointer_to(key)];
+  if (target.is_object() && value.is_object()) {
+    target.merge_patch(value);
+  } else {
+    target = value;
+  }
 }
 
 }  // namespace bayesjd::internal

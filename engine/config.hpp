@@ -13,7 +13,8 @@ namespace bayesjd::internal {
 inline constexpr Index config_format_version = 1;
 
 enum class Layout { knn, nnk };
-enum class Analysis { matrices };
+enum class Analysis { matrices, bingham };
+enum class FigureKind { measures, trace, criterion };
 
 struct DataConfig {
   std::vector<Path> paths;
@@ -21,10 +22,26 @@ struct DataConfig {
   std::optional<Layout> layout;
 };
 
+// A config key or section, and the values that an experiment gives it, as JSON text.
+struct Factor {
+  std::string key;
+  std::vector<std::string> levels;
+};
+
+struct ExperimentConfig {
+  std::string title;
+  std::vector<Factor> vary;
+  Index replicates = 1;
+  std::vector<std::string> table;  // measures; empty: a default
+  std::vector<FigureKind> figures;
+  std::vector<std::string> plot;  // the measures of FigureKind::measures; empty: those of the table
+};
+
 struct Config {
   DataConfig data;
   Analysis analysis = Analysis::matrices;
   Options options;
+  std::optional<ExperimentConfig> experiment;
 };
 
 // Errors leave out the path.
@@ -39,7 +56,7 @@ Json config_to_json(const Config& config);
 // Every key that holds a value, such as "model.prior.noise_shape".
 std::vector<std::string> config_keys();
 
-// Sets a dotted key, and makes the sections on the way.
+// Sets a dotted key, and makes the sections on the way. An object is merged into its section.
 void set_key(Json& document, std::string_view key, const Json& value);
 
 }  // namespace bayesjd::internal

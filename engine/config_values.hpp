@@ -121,4 +121,27 @@ struct Codec<std::vector<Value>> {
   }
 };
 
+template <>
+struct Codec<std::vector<Factor>> {
+  static std::string wanted() {
+    return R"(config keys with lists of values, such as {"sampler.chains": [2, 4]})";
+  }
+  static bool read(const Json& json, std::vector<Factor>& factors) {
+    if (!json.is_object()) return false;
+    for (const auto& item : json.items()) {
+      if (!item.value().is_array() || item.value().empty()) return false;
+      Factor& factor = factors.emplace_back(Factor{item.key(), {}});
+      for (const Json& level : item.value()) factor.levels.push_back(level.dump());
+    }
+    return true;
+  }
+  static Json write(const std::vector<Factor>& factors) {
+    Json json;
+    for (const Factor& factor : factors) {
+      for (const std::string& level : factor.levels) json[factor.key].push_back(Json::parse(level));
+    }
+    return json;
+  }
+};
+
 }  // namespace bayesjd::internal

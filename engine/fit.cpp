@@ -7,6 +7,7 @@
 #include "bayesjd/engine/parallel.hpp"
 #include "bayesjd/engine/validate.hpp"
 #include "bayesjd/engine/warnings.hpp"
+#include "bayesjd/samplers/estimators.hpp"
 #include "bayesjd/samplers/gaussian.hpp"
 
 namespace bayesjd {
@@ -18,8 +19,8 @@ const ModelResult& Result::selected() const {
   return models.at(found - models.begin());
 }
 
-Result fit(const Matrices& matrices, const Options& options, const Hooks& hooks) {
-  using namespace internal;
+Result internal::fit_in_arena(const Matrices& matrices, const Options& options,
+                              const Hooks& hooks) {
   check_options(options);
   check_matrices(matrices);
   check_together(matrices, options);
@@ -32,15 +33,26 @@ Result fit(const Matrices& matrices, const Options& options, const Hooks& hooks)
   const GaussianFamily family(data, result.likelihood, options.model.noise, options.model.prior);
   const Task task{family, options, hooks};
 
-  with_threads(options.threads, [&] {
-    const Selected selected = select_model(task, candidate_components(options.model, data.size));
-    result.models = selected.models;
-    result.components = selected.mode.state.components();
-    result.converged = result.selected().converged;
-    result.draws = Draws(selected.store);
-    add_estimates(selected, data.scale, result);
-    result.warnings = warnings_for(task, selected.mode, result, symmetric);
+  const Selected selected = select_model(task, candidate_components(options.model, data.size));
+  result.models = selected.models;
+  result.components = selected.mode.state.components();
+  result.converged = result.selected().converged;
+  result.draws = Draws(selected.store);
+  add_estimates(selected, data.scale, result);
+  result.point_estimates.resize(options.compare.size());
+  parallel_each(std::ssize(options.compare), [&](Index n) {
+    result.point_estimates[n] = point_estimate(matrices, result.components, options.compare[n],
+                                               [&] { task.check_interrupt(); });
   });
+  result.warnings = warnings_for(task, selected.mode, result, symmetric);
+  return result;
+}
+
+Result fit(const Matrices& matrices, const Options& options, const Hooks& hooks) {
+  internal::check_options(options);
+  Result result;
+  internal::with_threads(options.threads,
+                         [&] { result = internal::fit_in_arena(matrices, options, hooks); });
   return result;
 }
 

@@ -1,33 +1,18 @@
 #include "bayesjd/engine/job.hpp"
 
-#include <chrono>
 #include <nlohmann/json.hpp>
 
 #include "bayesjd/core/message.hpp"
 #include "bayesjd/engine/draw_store.hpp"
-#include "bayesjd/engine/parallel.hpp"
+
 #include "bayesjd/engine/result_folder.hpp"
 #include "bayesjd/engine/result_json.hpp"
+#include "bayesjd/engine/run_record.hpp"
 #include "bayesjd/engine/validate.hpp"
 #include "bayesjd/io/npy.hpp"
-#include "bayesjd/samplers/simd.hpp"
 
 namespace bayesjd::internal {
 namespace {
-
-constexpr Index run_format_version = 1;
-
-class Stopwatch {
- public:
-  // Seconds since the last call.
-  double lap() {
-    const auto now = std::chrono::steady_clock::now();
-    return std::chrono::duration<double>(now - std::exchange(last_, now)).count();
-  }
-
- private:
-  std::chrono::steady_clock::time_point last_ = std::chrono::steady_clock::now();
-};
 
 void write_draws(const DrawStore& store, const ResultFolder& folder) {
   const auto write = [&](const char* name, const Field& field, int axes) {
@@ -52,8 +37,7 @@ void write_draws(const DrawStore& store, const ResultFolder& folder) {
 Outcome run_job(const Job& job, const Hooks& hooks) {
   const Config& config = job.config;
   const std::string place = job.source.string();
-  Stopwatch watch;
-  Json seconds;
+  RunRecord record;
   Outcome outcome;
 
   const auto load = [&] { return load_dataset(config.data); };
@@ -61,26 +45,18 @@ Outcome run_job(const Job& job, const Hooks& hooks) {
   const Matrices& matrices = outcome.dataset.matrices;
   at_place(place, [&] { check_together(matrices, config.options); });
   ResultFolder folder(job.out, job.source.stem().string(), job.replace);
-  seconds["read"] = watch.lap();
+  record.end_stage("read");
 
   outcome.result = at_place(place, [&] { return fit(matrices, config.options, hooks); });
-  seconds["fit"] = watch.lap();
+  record.end_stage("fit");
 
   write_draws(outcome.result.draws.store(), folder);
   if (outcome.dataset.truth) write_npy(folder.stage("simulated/matrices.npy"), matrices);
   write_file(folder.stage("result.json"),
              format_json(result_to_json(outcome.result, outcome.dataset)));
-  seconds["write"] = watch.lap();
+  record.end_stage("write");
 
-  for (const Json& stage : seconds) outcome.seconds += stage.get<double>();
-  const Json run = {{"format_version", run_format_version},
-                    {"version", version()},
-                    {"source", std::filesystem::absolute(job.source).string()},
-                    {"threads", thread_count(config.options.threads)},
-                    {"instructions", simd::best_loops().name},
-                    {"seconds", seconds},
-                    {"config", config_to_json(config)}};
-  write_file(folder.stage("run.json"), format_json(run));
+  outcome.seconds = record.write(job, folder);
   folder.publish();
   outcome.folder = folder.path();
   return outcome;

@@ -12,7 +12,6 @@
 namespace bayesjd::internal {
 namespace {
 
-constexpr Index automatic_warmup = 32;  // the search has already reached the mode
 constexpr int max_restarts = 8;
 constexpr Index recent_draws = 64;
 
@@ -64,7 +63,7 @@ void ModelRun::begin(const Matrices& starting_bases) {
     exact_ = true;
     adopt_mode(std::move(*mode));
   }
-  run_round(task_.options.sampler.warmup.value_or(automatic_warmup));
+  run_round(warmup_sweeps(task_));
   locate_mode();
 }
 
@@ -151,7 +150,7 @@ void ModelRun::finish(const RoundCallback& on_round) {
     on_round(store_->draws(), screened(seen));
     const bool last = store_->draws() == limit_;
     if (last || (!stop.draws && may_have_converged(stop, seen, *store_))) {
-      const Convergence exact = diagnose_all(*store_);
+      const Convergence exact = diagnose_all(task_.options.stop, *store_);
       if (stop.draws) return fill_report(StopReason::fixed_draws, exact);
       if (satisfies(stop, exact)) return fill_report(StopReason::converged, exact);
       if (last) return fill_report(StopReason::max_draws, exact);
@@ -168,7 +167,7 @@ void ModelRun::finish(const RoundCallback& on_round) {
 
 void ModelRun::conclude(StopReason reason) {
   absorb_draws(0);
-  fill_report(reason, diagnose_all(*store_));
+  fill_report(reason, diagnose_all(task_.options.stop, *store_));
 }
 
 void ModelRun::fill_report(StopReason reason, const Convergence& seen) {

@@ -12,10 +12,22 @@ namespace bayesjd::internal {
 using Names = std::vector<std::string>;
 
 inline Names names_of(Analysis /*type*/) {
-  return {"matrices"};
+  return {"matrices", "bingham"};
 }
 inline Names names_of(KernelKind /*type*/) {
-  return {"rotation"};
+  return {"rotation", "paper"};
+}
+inline Names names_of(BinghamScheme /*type*/) {
+  return {"rejection", "slice", "grid"};
+}
+inline Names names_of(Estimator /*type*/) {
+  return {"jacobi", "acdc", "ffdiag"};
+}
+inline Names names_of(FigureKind /*type*/) {
+  return {"measures", "trace", "criterion"};
+}
+inline Names names_of(RhatKind /*type*/) {
+  return {"rank", "gelman_rubin"};
 }
 inline Names names_of(Layout /*type*/) {
   return {"KNN", "NNK"};

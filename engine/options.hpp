@@ -7,11 +7,17 @@
 
 #include "bayesjd/core/types.hpp"
 #include "bayesjd/samplers/model.hpp"
+#include "bayesjd/samplers/point_estimate.hpp"
 
 namespace bayesjd {
 
 enum class Selection { bic };
-enum class KernelKind { rotation };
+enum class KernelKind { rotation, paper };
+
+enum class RhatKind {
+  rank,          // rank-normalised, folded and split (Vehtari et al. 2021)
+  gelman_rubin,  // the classic one, of whole chains
+};
 
 struct ModelOptions {
   std::vector<Index> components;         // the values of M to score; empty: 1 to N
@@ -25,7 +31,8 @@ struct SamplerOptions {
   KernelKind kernel = KernelKind::rotation;
   Index chains = 4;
   std::uint64_t seed = 1;
-  std::optional<Index> warmup;  // sweeps discarded; empty: automatic
+  std::optional<Index> warmup;                       // sweeps discarded; empty: automatic
+  BinghamScheme bingham = BinghamScheme::rejection;  // for the paper's kernel
 };
 
 struct StopOptions {
@@ -33,13 +40,15 @@ struct StopOptions {
   double ess = 400;                // for both bulk and tail, over all chains
   std::optional<Index> max_draws;  // a chain; empty: 20,000, or fewer if they would pass 1 GiB
   std::optional<Index> draws;      // exactly this many a chain, with no early stop
+  RhatKind statistic = RhatKind::rank;
 };
 
 struct Options {
   ModelOptions model;
   SamplerOptions sampler;
   StopOptions stop;
-  int threads = 0;  // 0: every core. The result does not depend on it.
+  int threads = 0;                 // 0: every core. The result does not depend on it.
+  std::vector<Estimator> compare;  // point estimators to run beside the posterior
 };
 
 }  // namespace bayesjd

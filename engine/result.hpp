@@ -6,6 +6,7 @@
 
 #include "bayesjd/engine/draws.hpp"
 #include "bayesjd/samplers/model.hpp"
+#include "bayesjd/samplers/point_estimate.hpp"
 
 namespace bayesjd {
 
@@ -45,6 +46,7 @@ struct Result {
   Estimate noise_variance;  // K x 1
   Matrix B_mcse;            // the Monte Carlo standard error of B.mean
   Draws draws;
+  std::vector<PointEstimate> point_estimates;  // those of Options::compare
 
   const ModelResult& selected() const;
 };

@@ -18,7 +18,12 @@ constexpr std::array result_files = {"draws/B.npy",
                                      "draws/noise_variance.npy",
                                      "draws/log_likelihood.npy",
                                      "simulated/matrices.npy",
+                                     "figure-measures.svg",
+                                     "figure-trace.svg",
+                                     "figure-criterion.svg",
+                                     "runs.csv",
                                      "run.json",
+                                     "experiment.json",
                                      "result.json"};
 
 [[noreturn]] void refuse_folder(const Path& path, const std::error_code& error) {

@@ -34,9 +34,9 @@ Json model_to_json(const ModelResult& model) {
 
 }  // namespace
 
-std::optional<double> amari_of_mean(const Result& result, const Dataset& dataset) {
-  if (!dataset.truth || dataset.truth->B.cols() != result.components) return {};
-  return amari_index(result.B.mean, dataset.truth->B);
+std::optional<double> amari_against_truth(const Matrix& estimate, const Dataset& dataset) {
+  if (!dataset.truth || dataset.truth->B.cols() != estimate.cols()) return {};
+  return amari_index(estimate, dataset.truth->B);
 }
 
 Json result_to_json(const Result& result, const Dataset& dataset) {
@@ -55,7 +55,16 @@ Json result_to_json(const Result& result, const Dataset& dataset) {
     json["truth"]["eigenvalues"] = json_rows(truth->eigenvalues);
     json["truth"]["noise_variance"] = json_list(truth->noise_variance);
   }
-  if (const auto index = amari_of_mean(result, dataset)) json["truth"]["amari_index"] = *index;
+  if (const auto index = amari_against_truth(result.B.mean, dataset))
+    json["truth"]["amari_index"] = *index;
+  for (const PointEstimate& estimate : result.point_estimates) {
+    Json& item = json["point_estimates"][name_of(estimate.estimator)];
+    item["converged"] = estimate.converged;
+    item["iterations"] = estimate.iterations;
+    item["amari_index_to_posterior"] = amari_index(estimate.B, result.B.mode);
+    if (const auto index = amari_against_truth(estimate.B, dataset)) item["amari_index"] = *index;
+    item["B"] = json_rows(estimate.B);
+  }
   return json;
 }
 

@@ -11,7 +11,7 @@ inline constexpr Index result_format_version = 1;
 // Holds nothing that depends on time, threads or paths.
 Json result_to_json(const Result& result, const Dataset& dataset);
 
-// The Amari index of the posterior mean, when there is a truth with the selected M.
-std::optional<double> amari_of_mean(const Result& result, const Dataset& dataset);
+// Of an estimate of B, when there is a truth with as many columns.
+std::optional<double> amari_against_truth(const Matrix& estimate, const Dataset& dataset);
 
 }  // namespace bayesjd::internal

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <numeric>
 
+#include "bayesjd/diagnostics/rhat.hpp"
 #include "bayesjd/samplers/convention.hpp"
 
 namespace bayesjd::internal {
@@ -15,10 +16,25 @@ bool is_pinned(const RecordLayout& layout, Index position, const Matrix& series)
          series.maxCoeff() - series.minCoeff() < 1e-13;
 }
 
-Convergence diagnose(const Diagnoser& diagnoser, const RecordLayout& layout, Index position,
-                     const Matrix& series) {
-  return is_pinned(layout, position, series) ? Convergence() : diagnoser(series);
-}
+class Judge {
+ public:
+  Judge(const StopOptions& options, const DrawStore& store)
+      : statistic_(options.statistic),
+        layout_(store.layout()),
+        diagnoser_(store.draws(), store.chains()) {}
+
+  Convergence operator()(Index position, const Matrix& series) const {
+    if (is_pinned(layout_, position, series)) return {};
+    Convergence seen = diagnoser_(series);
+    if (statistic_ == RhatKind::gelman_rubin) seen.rhat = rhat_basic(series);
+    return seen;
+  }
+
+ private:
+  RhatKind statistic_;
+  const RecordLayout& layout_;
+  Diagnoser diagnoser_;
+};
 
 }  // namespace
 
@@ -40,11 +56,11 @@ bool satisfies(const StopOptions& options, const Convergence& seen) {
   return seen.rhat < options.rhat && seen.ess_bulk >= options.ess && seen.ess_tail >= options.ess;
 }
 
-Convergence diagnose_all(const DrawStore& store) {
-  const Diagnoser diagnoser(store.draws(), store.chains());
+Convergence diagnose_all(const StopOptions& options, const DrawStore& store) {
+  const Judge judge(options, store);
   std::vector<Convergence> each(store.layout().monitored());
   store.for_each_series(0, std::ssize(each), [&](Index position, const Matrix& series) {
-    each[position] = diagnose(diagnoser, store.layout(), position, series);
+    each[position] = judge(position, series);
   });
   return std::accumulate(each.begin(), each.end(), Convergence(), worst_of);
 }
@@ -58,13 +74,12 @@ bool may_have_converged(const StopOptions& options, const Screen& screen, const 
   constexpr Index suspects = 4;
   const Vector rhat = screen.rhat.isNaN().select(0, screen.rhat);
   const Vector ess = screen.ess.isNaN().select(options.ess, screen.ess);
-  const Diagnoser diagnoser(store.draws(), store.chains());
+  const Judge judge(options, store);
   const std::vector<Index> by_rhat = falling_order(rhat);
   const std::vector<Index> by_ess = falling_order(-ess);
   for (Index n = 0; n < suspects; ++n) {
     for (const Index position : {by_rhat[n], by_ess[n]}) {
-      const Convergence seen =
-          diagnose(diagnoser, store.layout(), position, store.series(position));
+      const Convergence seen = judge(position, store.series(position));
       if (!satisfies(options, seen)) return false;
     }
   }

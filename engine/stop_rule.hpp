@@ -17,7 +17,7 @@ Index next_round(Index draws, Index limit);
 bool satisfies(const StopOptions& options, const Convergence& seen);
 
 // The worst diagnostics of all monitored quantities.
-Convergence diagnose_all(const DrawStore& store);
+Convergence diagnose_all(const StopOptions& options, const DrawStore& store);
 
 // The worst of the screen, as a rough guide for progress reports.
 Convergence screened(const Screen& screen);

@@ -16,4 +16,7 @@ struct Task {
   }
 };
 
+// `fit` on the threads of the caller's arena, for callers that run many fits side by side.
+Result fit_in_arena(const Matrices& matrices, const Options& options, const Hooks& hooks);
+
 }  // namespace bayesjd::internal

@@ -64,6 +64,10 @@ void check_options(const Options& options) {
   check_range("sampler.warmup", options.sampler.warmup.value_or(0), 0, most_sweeps);
   if (!(options.stop.rhat > 1))
     refuse("stop.rhat is ", options.stop.rhat, "; use a number above 1, such as 1.01");
+  if (options.stop.statistic == RhatKind::gelman_rubin && options.sampler.chains < 2) {
+    refuse(
+        "stop.statistic \"gelman_rubin\" compares whole chains; set sampler.chains to 2 or more");
+  }
   check_range("stop.ess", options.stop.ess, 0, 1e9);
   check_range("stop.max_draws", options.stop.max_draws.value_or(1), 1, most_sweeps);
   check_range("stop.draws", options.stop.draws.value_or(1), 1, most_sweeps);
@@ -74,34 +78,10 @@ void check_options(const Options& options) {
   check_range("threads", options.threads, 0, 1024);
 }
 
-void check_matrices(const Matrices& matrices) {
-  if (matrices.empty() || matrices[0].size() == 0)
-    refuse("there are no matrices; give at least one");
-  const Index size = matrices[0].rows();
-  for (std::size_t k = 0; k < matrices.size(); ++k) {
-    const Matrix& matrix = matrices[k];
-    if (matrix.rows() != size || matrix.cols() != size) {
-      refuse("matrix ", k + 1, " is ", matrix.rows(), " x ", matrix.cols(), ", not ", size, " x ",
-             size, "; give square matrices of one size");
-    }
-    if (matrix.allFinite()) continue;
-    for (Index entry = 0; entry < matrix.size(); ++entry) {
-      const double value = matrix(entry / size, entry % size);
-      if (std::isfinite(value)) continue;
-      refuse("matrix ", k + 1, ", row ", entry / size + 1, ", column ", entry % size + 1,
-             " (counting from 1) is ", std::isnan(value) ? "NaN" : "infinity",
-             "; correct the value or remove that matrix");
-    }
-  }
-}
-
 void check_together(const Matrices& matrices, const Options& options) {
   const Index size = matrices[0].rows();
   const Index most = candidate_components(options.model, size).back();
-  if (most > size) {
-    refuse("model.components is ", most, ", but the matrices are ", size, " x ", size,
-           "; use 1 to ", size, ", or \"all\"");
-  }
+  check_components(most, size);
   const double scale = root_mean_square(matrices);
   if (scale == 0)
     refuse("all matrices are zero, so they have no direction to find; check the data");

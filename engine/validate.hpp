@@ -1,14 +1,14 @@
 // Refuses bad options and data before any work, by their config names.
 #pragma once
 
+#include "bayesjd/core/checks.hpp"
 #include "bayesjd/engine/options.hpp"
 
 namespace bayesjd::internal {
 
 void check_options(const Options& options);
-void check_matrices(const Matrices& matrices);
 
-// What can go wrong only between the two, each being fine alone.
+// What can go wrong only between matrices and options that are each fine alone.
 void check_together(const Matrices& matrices, const Options& options);
 
 // Rising, each once.

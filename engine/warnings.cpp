@@ -5,6 +5,7 @@
 
 #include "bayesjd/core/message.hpp"
 #include "bayesjd/diagnostics/separation.hpp"
+#include "bayesjd/engine/names.hpp"
 
 namespace bayesjd::internal {
 namespace {
@@ -31,11 +32,15 @@ void warn_of_convergence(const Task& task, const Result& result, Warnings& warni
       std::minmax_element(model.chain_log_likelihood.begin(), model.chain_log_likelihood.end());
   const auto parameters = static_cast<double>(
       result.B.mode.size() + result.eigenvalues.mode.size() + result.noise_variance.mode.size());
-  const char* cure = stop.draws ? "Raise stop.draws, or leave it out to run until convergence."
-                     : *most - *least > 3 * std::sqrt(parameters)
-                         ? "The chains sit in different modes: try other values of "
-                           "model.components, or a longer sampler.warmup."
-                         : "Raise stop.max_draws, or choose fewer model.components.";
+  const char* cure =
+      task.options.sampler.kernel == KernelKind::paper
+          ? "The paper's kernel can hardly turn columns inside their span when M < N and the noise "
+            "is low; sampler.kernel \"rotation\" samples the same posterior."
+      : stop.draws ? "Raise stop.draws, or leave it out to run until convergence."
+      : *most - *least > 3 * std::sqrt(parameters)
+          ? "The chains sit in different modes: try other values of "
+            "model.components, or a longer sampler.warmup."
+          : "Raise stop.max_draws, or choose fewer model.components.";
   warnings.push_back(text("M = ", model.components, " did not converge in ", model.draws_per_chain,
                           " draws a chain: R-hat is ", shown(model.max_rhat, 0.001),
                           " (wanted under ", stop.rhat, ") and the least ESS ",
@@ -132,6 +137,11 @@ std::vector<std::string> warnings_for(const Task& task, const Mode& mode, const 
   warn_of_components(task, mode, result, warnings);
   warn_of_choice(task, result, warnings);
   warn_of_data(task, mode, result, symmetric_data, warnings);
+  for (const PointEstimate& estimate : result.point_estimates) {
+    if (estimate.converged) continue;
+    warnings.push_back(text("The point estimator ", name_of(estimate.estimator),
+                            " did not converge in ", estimate.iterations, " iterations."));
+  }
   return warnings;
 }
 

@@ -1,11 +1,17 @@
 bayesjd_layer(samplers
+  acdc.cpp
   angles.cpp
+  bingham.cpp
   convention.cpp
+  ffdiag.cpp
   frame.cpp
   gaussian.cpp
   kernel.cpp
   mode.cpp
   packed.cpp
+  paper_kernel.cpp
+  point_estimate.cpp
+  polar_angle.cpp
   random.cpp
   rotation_kernel.cpp
   search.cpp

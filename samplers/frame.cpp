@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <array>
 
+#include "bayesjd/core/linear_algebra.hpp"
+
 namespace bayesjd::internal {
 namespace {
 
@@ -21,16 +23,6 @@ class ColumnBlocks {
   Index columns_;
   Index count_;
 };
-
-// Modified Gram-Schmidt, in place.
-template <typename Columns>
-void orthonormalise(Columns&& columns) {
-  for (Index j = 0; j < columns.cols(); ++j) {
-    for (Index i = 0; i < j; ++i)
-      columns.col(j) -= columns.col(i).dot(columns.col(j)) * columns.col(i);
-    columns.col(j).normalize();
-  }
-}
 
 Index padded_size(Index size) {
   return (size + simd::width - 1) / simd::width * simd::width;

@@ -72,18 +72,32 @@ void GaussianFamily::initialise(const Statistics& statistics, Parameters& parame
   maximise(statistics, parameters, NoiseRule::held);
 }
 
-void GaussianFamily::draw_noise_variance(const Statistics& statistics, Parameters& parameters,
-                                         Rng& rng) const {
-  const auto squares =
-      statistics.residual[0] + statistics.explained / (1 + parameters.signal_ratio);
+template <typename Squares>
+void GaussianFamily::draw_from_squares(const Squares& squares, double terms, Parameters& parameters,
+                                       Rng& rng) const {
+  const double shape = prior_.noise_shape + group_size() * terms / 2;
   Array& variance = parameters.noise_variance;
   if (shared_) {
-    variance = (parameters.noise_scale + squares.sum() / 2) /
-               rng.gamma(prior_.noise_shape + observation_count() / 2);
+    variance = (parameters.noise_scale + squares.sum() / 2) / rng.gamma(shape);
   } else {
-    rng.fill_gamma(prior_.noise_shape + observations_ / 2, values_of(variance));
+    rng.fill_gamma(shape, values_of(variance));
     variance = (parameters.noise_scale + squares / 2) / variance;
   }
+}
+
+void GaussianFamily::draw_noise_variance(const Statistics& statistics, Parameters& parameters,
+                                         Rng& rng) const {
+  draw_from_squares(statistics.residual[0] + statistics.explained / (1 + parameters.signal_ratio),
+                    observations_, parameters, rng);
+}
+
+void GaussianFamily::draw_noise_variance_given_eigenvalues(const Statistics& statistics,
+                                                           Parameters& parameters, Rng& rng) const {
+  const Matrix& eigenvalues = parameters.eigenvalues;
+  draw_from_squares(statistics.residual[0] +
+                        (statistics.diagonal - eigenvalues).array().square().rowwise().sum() +
+                        eigenvalues.array().square().rowwise().sum() / parameters.signal_ratio,
+                    observations_ + static_cast<double>(eigenvalues.cols()), parameters, rng);
 }
 
 void GaussianFamily::draw_eigenvalues(const Statistics& statistics, Parameters& parameters,

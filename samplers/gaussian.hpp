@@ -30,7 +30,19 @@ class GaussianFamily final : public Family {
   void draw_signal_ratio(Parameters& parameters, Rng& rng) const;
   void draw_noise_scale(Parameters& parameters, Rng& rng) const;
 
+  // The paper's form of the first block.
+  void draw_noise_variance_given_eigenvalues(const Statistics& statistics, Parameters& parameters,
+                                             Rng& rng) const;
+
+  // The part of R_k that no frame changes.
+  const Array& least_residual() const { return least_residual_; }
+
  private:
+  // Draws the noise variances, given for each matrix a sum of `terms` squared errors.
+  template <typename Squares>
+  void draw_from_squares(const Squares& squares, double terms, Parameters& parameters,
+                         Rng& rng) const;
+
   Index noise_groups() const { return shared_ ? 1 : data().count; }
   double group_size() const { return shared_ ? static_cast<double>(data().count) : 1; }
   double precision_sum(const Parameters& parameters) const;

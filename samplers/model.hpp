@@ -1,4 +1,4 @@
-// The choices that define the statistical model C_k = B diag(lambda_k) B' + E_k. Public.
+// The choices that define the model C_k = B diag(lambda_k) B' + E_k and its samplers. Public.
 #pragma once
 
 #include <optional>
@@ -20,5 +20,8 @@ struct Prior {
   double signal_shape = 0.5;
   double signal_scale = 0.5;
 };
+
+// How the vector Bingham sampler draws each coordinate. All three are exact.
+enum class BinghamScheme { rejection, slice, grid };
 
 }  // namespace bayesjd

@@ -4,15 +4,18 @@ include(doctest)
 
 add_executable(bayesjd_tests
   allocation_test.cpp
+  bingham_test.cpp
   cli_test.cpp
   config_test.cpp
   diagnostics_test.cpp
   edge_case_test.cpp
   exact_cases.cpp
   exact_test.cpp
+  experiment_test.cpp
   frame_test.cpp
   invariance_test.cpp
   main.cpp
+  point_estimate_test.cpp
   random_test.cpp
   reader_test.cpp
   selection_test.cpp

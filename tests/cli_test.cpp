@@ -12,13 +12,6 @@ std::string vowels() {
   return shell_word(source_path("configs/data/vowels.npy"));
 }
 
-void check_refused(const Execution& execution, const std::string& part) {
-  CHECK(execution.exit_code == 2);
-  CHECK(execution.out.empty());
-  CHECK(std::count(execution.err.begin(), execution.err.end(), '\n') == 1);
-  CHECK_CONTAINS(execution.err, part);
-}
-
 }  // namespace
 
 TEST_CASE("the README's example writes a whole result to a new folder") {
@@ -67,12 +60,7 @@ TEST_CASE("a result keeps every field of format version 1, and its config repeat
   box.write("again.json", read_json(stored / "run.json")["config"].dump());
   REQUIRE(box.run("run again.json --out now").exit_code == 0);
   for (const std::string file : {"result.json", "run.json"}) {
-    const Json now = read_json(box / ("now/" + file)).flatten();
-    const Json then = read_json(stored / file).flatten();
-    for (const auto& item : then.items()) {
-      INFO(file, item.key());
-      CHECK(std::string(now.value(item.key(), Json()).type_name()) == item.value().type_name());
-    }
+    check_keeps_fields(read_json(box / ("now/" + file)), read_json(stored / file));
   }
   CHECK(largest_difference(matrix_from(read_json(box / "now/result.json")["B"]["mode"]),
                            matrix_from(read_json(stored / "result.json")["B"]["mode"])) < 1e-5);

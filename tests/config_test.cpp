@@ -70,6 +70,7 @@ TEST_CASE("the schema and the parser agree on every key, value and default") {
     for (const Json& probe : probes) {
       Json config;
       set_key(config, key, probe);
+
       const std::string verdict = refusal([&] { parse_config(config, ""); });
       INFO(config.dump(), ": ", verdict);
       CHECK(schema.accepts(config) == (verdict == "accepted"));

@@ -136,6 +136,17 @@ TEST_CASE("the noise variance block is invariant, but not with the other likelih
   check_block(block(false), block(true));
 }
 
+TEST_CASE(
+    "the paper's noise variance block is invariant, but not with the other likelihood's count") {
+  const auto block = [](bool wrong) -> Block {
+    return [wrong](World& world) {
+      world.family(true_prior, wrong)
+          .draw_noise_variance_given_eigenvalues(world.statistics, world.parameters, world.rng);
+    };
+  };
+  check_block(block(false), block(true));
+}
+
 TEST_CASE("the eigenvalue block is invariant, but not without shrinkage") {
   check_block(&World::draw_eigenvalues, [](World& world) {
     const Array ratio =

@@ -98,6 +98,23 @@ std::optional<Path> external_data(const std::string& relative) {
   return {};
 }
 
+void check_refused(const Execution& execution, const std::string& part) {
+  CHECK(execution.exit_code == 2);
+  CHECK(execution.out.empty());
+  CHECK(std::count(execution.err.begin(), execution.err.end(), '\n') == 1);
+  CHECK_CONTAINS(execution.err, part);
+}
+
+void check_keeps_fields(const Json& now, const Json& stored) {
+  const Json flat_now = now.flatten();
+  const Json flat_stored = stored.flatten();
+  for (const auto& item : flat_stored.items()) {
+    if (item.key().starts_with("/warnings")) continue;  // their number depends on the draws
+    INFO(item.key());
+    CHECK(std::string(flat_now.value(item.key(), Json()).type_name()) == item.value().type_name());
+  }
+}
+
 Sandbox::Sandbox() {
   std::string pattern = (std::filesystem::temp_directory_path() / "bayesjd-test-XXXXXX").string();
   REQUIRE(mkdtemp(pattern.data()) != nullptr);

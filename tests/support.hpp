@@ -70,6 +70,12 @@ struct Execution {
   std::string err;
 };
 
+// Exit code 2, and one line that holds `part`.
+void check_refused(const Execution& execution, const std::string& part);
+
+// Every field of a stored document is still written, with the same type.
+void check_keeps_fields(const Json& now, const Json& stored);
+
 // A scratch folder, and the program run inside it.
 class Sandbox {
  public:

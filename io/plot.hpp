@@ -1,0 +1,47 @@
+// Line and point plots as SVG.
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "bayesjd/core/types.hpp"
+
+namespace bayesjd::internal {
+
+enum class Mark {
+  line,
+  points,
+  both,
+  rule
+};  // a rule is a dashed level across the plot, at each y
+
+// Points that are not finite are left out.
+struct Series {
+  std::string label;  // empty: not in the legend
+  Vector x;
+  Vector y;
+  Mark mark = Mark::line;
+  Vector lower;  // intervals, if not empty
+  Vector upper;
+};
+
+struct Plot {
+  std::string title;
+  std::string x_label;
+  std::string y_label;
+  std::vector<Series> series;
+  bool log_x = false;
+  bool log_y = false;
+  std::vector<std::string> categories;  // if not empty, the names of x = 1, 2, ...
+};
+
+// The panels in rows of at most `columns`.
+std::string render_svg(const std::vector<Plot>& panels, Index columns = 2);
+
+// For text and attribute values, in SVG and HTML.
+std::string escape_markup(std::string_view raw);
+
+// 1, 2, ..., count.
+Vector counting_from_one(Index count);
+
+}  // namespace bayesjd::internal

@@ -1,0 +1,25 @@
+// The point estimators that the paper compares with. Public.
+#pragma once
+
+#include "bayesjd/core/types.hpp"
+
+namespace bayesjd {
+
+enum class Estimator {
+  jacobi,  // Cardoso and Souloumiac (1996); orthogonal
+  acdc,    // Yeredor (2002)
+  ffdiag,  // Ziehe, Laskov, Nolte and Mueller (2004)
+};
+
+struct PointEstimate {
+  Estimator estimator = Estimator::jacobi;
+  Matrix B;  // N x M, with columns of unit length: C_k is about B diag(lambda_k) B'
+  bool converged = false;
+  Index iterations = 0;
+};
+
+// Works on the symmetric parts. Jacobi and FFDiag find N columns, and keep the M strongest.
+// Throws InputError.
+PointEstimate point_estimate(const Matrices& matrices, Index components, Estimator estimator);
+
+}  // namespace bayesjd
