@@ -9,25 +9,41 @@
 namespace bayesjd::cli {
 namespace {
 
-void add_run_options(CLI::App& command, Arguments& arguments) {
-  command
-      .add_option("--out", arguments.out, "the result folder (default: a new one under results/)")
-      ->type_name("DIR");
-  command.add_flag("--force", arguments.force, "replace an earlier result in that folder");
-  command.add_option("--threads", arguments.threads, "threads to use (default: every core)")
-      ->type_name("T")
-      ->check(CLI::Range(1, 1024).description(""));
+void add_output_options(CLI::App& command, Arguments& arguments, const char* help) {
+  command.add_option("--out", arguments.out, help)->type_name("DIR");
+  command.add_flag("--force", arguments.force, "replace an earlier result there");
   command.add_flag("--quiet", arguments.quiet, "show no progress");
+}
+
+// Those whose keys start with one of the prefixes.
+void add_settings(CLI::App& command, Arguments& arguments,
+                  std::initializer_list<std::string_view> prefixes) {
   for (const Flag& flag : config_flags()) {
-    const auto store = [&arguments, key = flag.key](const std::string& word) {
-      arguments.settings[key] = word;
+    const std::string_view key = flag.key;
+    if (std::none_of(prefixes.begin(), prefixes.end(),
+                     [&](std::string_view prefix) { return key.starts_with(prefix); }))
+      continue;
+    const auto store = [&arguments, key](const std::string& word) {
+      arguments.settings[std::string(key)] = word;
     };
     command
         .add_option_function<std::string>(flag.name, store,
-                                          internal::text(flag.help, " [", flag.key, ']'))
+                                          internal::text(flag.help, " [", key, ']'))
         ->type_name(flag.value)
         ->group("Settings, which override a config");
   }
+}
+
+void add_threads(CLI::App& command, Arguments& arguments) {
+  command.add_option("--threads", arguments.threads, "threads to use (default: every core)")
+      ->type_name("T")
+      ->check(CLI::Range(1, 1024).description(""));
+}
+
+void add_run_options(CLI::App& command, Arguments& arguments) {
+  add_output_options(command, arguments, "the result folder (default: a new one under results/)");
+  add_threads(command, arguments);
+  add_settings(command, arguments, {""});
 }
 
 }  // namespace
@@ -46,11 +62,24 @@ std::optional<Arguments> parse_arguments(int count, char** words) {
                  "with several, each gets a folder of its own inside --out")
       ->required()
       ->type_name("");
+  run.add_option("--data", arguments.data, "data files, in place of the config's")
+      ->type_name("FILE");
   add_run_options(run, arguments);
 
   CLI::App& fit = *app.add_subcommand("fit", "Fit data files, with flags in place of a config");
-  fit.add_option("FILE", arguments.files, "matrices as .npy or .json")->required()->type_name("");
+  fit.add_option("FILE", arguments.files, "matrices, a table, a recording or trials")
+      ->required()
+      ->type_name("");
   add_run_options(fit, arguments);
+
+  CLI::App& apply = *app.add_subcommand("apply", "Apply a stored result to new data");
+  apply.add_option("RESULT", arguments.folder, "a result folder")->required()->type_name("");
+  apply.add_option("FILE", arguments.files, "data of the kind that it was fitted to")
+      ->required()
+      ->type_name("");
+  add_output_options(apply, arguments,
+                     "a .csv or .npy file, or a folder (default: a new one under results/)");
+  add_settings(apply, arguments, {"data.", "csp."});
 
   try {
     app.parse(count, words);

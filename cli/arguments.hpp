@@ -11,6 +11,8 @@ namespace bayesjd::cli {
 struct Arguments {
   std::string command;
   std::vector<std::string> files;
+  std::vector<std::string> data;
+  std::string folder;                           // a stored result
   std::map<std::string, std::string> settings;  // flags as typed, by their config key
   std::string out;
   int threads = 0;

@@ -15,7 +15,7 @@ using internal::Json;
 // A number if it reads as one, else the word itself: the config parser judges both.
 Json number_or_word(const std::string& word) {
   Json parsed = Json::parse(word, nullptr, false);
-  return parsed.is_number() ? parsed : Json(word);
+  return parsed.is_number() || parsed.is_boolean() ? parsed : Json(word);
 }
 
 // "5", "2..8" or "1,3,name". One item alone is no list, so that "all" stays a word.
@@ -46,8 +46,27 @@ Json list_from(const std::string& word) {
 
 std::span<const Flag> config_flags() {
   static constexpr std::array flags = std::to_array<Flag>({
+      {"--analysis", "analysis", "NAME", "matrices, cpca, bss or csp"},
+      {"--variable", "data.variable", "NAME",
+       "the array in an npz or MAT file; a.b reaches into a struct"},
+      {"--group", "data.group", "COLUMN", "the column that holds the group"},
+      {"--columns", "data.columns", "A,B|2..9", "the columns or channels to use"},
+      {"--labels", "data.labels", "FILE", "one label a trial"},
+      {"--labels-variable", "data.labels_variable", "NAME",
+       "the labels' array in an npz or MAT file"},
+      {"--missing", "data.missing", "refuse|drop", "what to do with rows that lack a value"},
+      {"--header", "data.header", "true|false", "whether a text file's first row holds names"},
+      {"--decimal", "data.decimal", "point|comma", "the decimal mark of a text file"},
+      {"--transpose", "data.transpose", "true|false", "whether the rows are the channels"},
+      {"--rate", "data.rate", "HZ", "the sample rate of epochs"},
+      {"--sample-sizes", "data.sample_sizes", "N|N,N", "the samples behind each covariance"},
+      {"--lags", "bss.lags", "L|1,2,5", "the lags 1 to L, or a list"},
+      {"--classes", "csp.classes", "A,B", "the labels or events to use"},
+      {"--band", "csp.band", "LOW,HIGH", "band-pass, in Hz"},
+      {"--window", "csp.window", "FROM,TO", "seconds after the event"},
+      {"--shrinkage", "csp.shrinkage", "0..1", "towards a multiple of the identity"},
       {"--components", "model.components", "all|5|2..8", "the values of M to score"},
-      {"--likelihood", "model.likelihood", "NAME", "auto, general or symmetric"},
+      {"--likelihood", "model.likelihood", "NAME", "auto, general, symmetric or wishart"},
       {"--noise", "model.noise", "NAME", "per_matrix or shared"},
       {"--layout", "data.layout", "KNN|NNK",
        "whether the first or the last axis counts the matrices"},
@@ -67,7 +86,15 @@ std::span<const Flag> config_flags() {
 
 void apply_flags(const std::map<std::string, std::string>& given, Json& document) {
   for (const auto& [key, word] : given) {
-    internal::set_key(document, key, list_from(word));
+    if (key == "data.labels") {  // relative to the working folder, not to a config
+      internal::set_key(document, key,
+                        word.empty() ? word : std::filesystem::absolute(word).string());
+    } else {
+      internal::set_key(document, key,
+                        key.ends_with("variable") ? Json(word)
+                        : key == "data.group"     ? number_or_word(word)
+                                                  : list_from(word));
+    }
   }
 }
 

@@ -38,6 +38,12 @@ Job job_for(const Arguments& arguments, const Path& source) {
     set_key(document, "data.path", arguments.files);
   }
   Config config = at_place("command line", [&] {
+    if (!arguments.data.empty()) {
+      set_key(document, "data.path", Json::array());
+      document["data"].erase("simulate");
+    }
+    for (const std::string& file : arguments.data)
+      document["data"]["path"].push_back(std::filesystem::absolute(file).string());
     apply_flags(arguments.settings, document);
     return parse_config(document, from_file ? source.parent_path() : Path());
   });
@@ -82,7 +88,18 @@ bool run_one(const Job& job, bool quiet) {
   return outcome.result.converged || job.config.options.stop.draws;
 }
 
+ExitCode apply(const Arguments& arguments) {
+  const auto adjust = [&](Json& config) { apply_flags(arguments.settings, config); };
+  std::cout << format_summary(apply_result({arguments.folder,
+                                            {arguments.files.begin(), arguments.files.end()},
+                                            adjust,
+                                            arguments.out,
+                                            arguments.force}));
+  return success;
+}
+
 ExitCode run(const Arguments& arguments) {
+  if (arguments.command == "apply") return apply(arguments);
   const std::vector<Job> jobs = jobs_for(arguments);
   ExitCode code = success;
   for (const Job& job : jobs) {

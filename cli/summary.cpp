@@ -3,8 +3,10 @@
 #include <spdlog/fmt/fmt.h>
 
 #include <cmath>
+#include <numbers>
 #include <sstream>
 
+#include "bayesjd/core/message.hpp"
 #include "bayesjd/diagnostics/amari.hpp"
 #include "bayesjd/engine/names.hpp"
 #include "bayesjd/engine/result_json.hpp"
@@ -34,18 +36,24 @@ std::string wrapped(const std::string& paragraph) {
   return result + '\n';
 }
 
-// The first column to the left, the others to the right.
+// The first column to the left, the others to the right. A wide table goes on below itself.
 std::string aligned(const std::vector<std::vector<std::string>>& rows) {
+  constexpr std::size_t widest = 120;
   std::vector<std::size_t> widths(rows.front().size());
   for (const auto& row : rows) {
     for (std::size_t n = 0; n < row.size(); ++n) widths[n] = std::max(widths[n], row[n].size());
   }
   std::string table;
-  for (const auto& row : rows) {
-    table += fmt::format("{:<{}}", row[0], widths[0]);
-    for (std::size_t n = 1; n < row.size(); ++n)
-      table += fmt::format("  {:>{}}", row[n], widths[n]);
-    table += '\n';
+  for (std::size_t first = 1, end = 1; first < widths.size(); first = end) {
+    for (std::size_t width = widths[0];
+         end < widths.size() && (end == first || width + 2 + widths[end] <= widest);)
+      width += 2 + widths[end++];
+    if (first > 1) table += '\n';
+    for (const auto& row : rows) {
+      table += fmt::format("{:<{}}", row[0], widths[0]);
+      for (std::size_t n = first; n < end; ++n) table += fmt::format("  {:>{}}", row[n], widths[n]);
+      table += '\n';
+    }
   }
   return table;
 }
@@ -71,17 +79,40 @@ std::string model_table(const Result& result) {
   return table;
 }
 
-std::string component_table(const Result& result) {
-  constexpr auto row = "{:>11} {:>15} {:>20}\n";
-  std::string table = fmt::format(row, "component", "rms eigenvalue", "direction sd (deg)");
+std::string component_table(const internal::Outcome& outcome) {
+  constexpr Index most_groups = 6;
+  const Result& result = outcome.result;
+  const auto& groups = outcome.dataset.groups;
+  const Index shown = std::ssize(groups) <= most_groups ? std::ssize(groups) : 0;
+  std::vector<std::vector<std::string>> rows = {{"component", "direction sd (deg)"}};
+  for (Index k = 0; k < shown; ++k)
+    rows[0].push_back("variance in " + internal::in_quotes(groups[k]));
+  if (shown == 0) rows[0].emplace_back("rms eigenvalue");
   for (Index m = 0; m < result.components; ++m) {
     const auto eigenvalues = result.eigenvalues.mean.col(m);
-    const double strength = eigenvalues.norm() / std::sqrt(static_cast<double>(eigenvalues.size()));
-    const double spread = std::asin(std::min(result.B.sd.col(m).norm(), 1.0)) * 180 / EIGEN_PI;
-    table += fmt::format(row, m + 1, fmt::format("{:.4g}", strength),
-                         std::isfinite(spread) ? fmt::format("{:.2g}", spread) : "-");
+    const double spread =
+        std::asin(std::min(result.B.sd.col(m).norm(), 1.0)) * 180 / std::numbers::pi;
+    rows.push_back(
+        {std::to_string(m + 1), std::isfinite(spread) ? internal::decimal(spread, 2) : "-"});
+    for (Index k = 0; k < shown; ++k) rows.back().push_back(internal::decimal(eigenvalues[k], 4));
+    if (shown == 0)
+      rows.back().push_back(internal::decimal(
+          eigenvalues.norm() / std::sqrt(static_cast<double>(eigenvalues.size())), 4));
   }
-  return table;
+  return aligned(rows);
+}
+
+std::string heading(const internal::Outcome& outcome) {
+  const internal::Dataset& dataset = outcome.dataset;
+  const std::size_t count = dataset.matrices.size();
+  const std::string matrices = fmt::format(
+      "{0} {1} of {2} x {2}, {3} likelihood\n\n", count, count == 1 ? "matrix" : "matrices",
+      dataset.matrices[0].rows(), name_of(outcome.result.likelihood));
+  if (!maps_back(dataset.analysis)) return matrices;
+  const internal::Observations& observations = dataset.observations;
+  return fmt::format(
+      "{}: {} {} of {} channels give {}", name_of(dataset.analysis), observations.numbers.size(),
+      observations.trials.empty() ? "samples" : "trials", observations.channel_count(), matrices);
 }
 
 std::string verdict(const Result& result) {
@@ -97,11 +128,8 @@ std::string verdict(const Result& result) {
 
 std::string format_summary(const internal::Outcome& outcome) {
   const Result& result = outcome.result;
-  const Index count = result.eigenvalues.mode.rows();
-  std::string summary = fmt::format("{0} {1} of {2} x {2}, {3} likelihood\n\n", count,
-                                    count == 1 ? "matrix" : "matrices", result.B.mode.rows(),
-                                    name_of(result.likelihood));
-  summary += model_table(result) + '\n' + verdict(result) + '\n' + component_table(result) + '\n';
+  std::string summary = heading(outcome) + model_table(result) + '\n' + verdict(result) + '\n' +
+                        component_table(outcome) + '\n';
   if (const auto index = internal::amari_against_truth(result.B.mean, outcome.dataset)) {
     summary += fmt::format("Amari index of the posterior mean against the truth: {:.4f}\n", *index);
   }
@@ -124,6 +152,14 @@ std::string format_summary(const internal::Experiment& experiment) {
   }
   return summary + '\n' + aligned(internal::readable_table(experiment)) + '\n' +
          closing(experiment.warnings, experiment.folder, experiment.seconds);
+}
+
+std::string format_summary(const internal::Applied& applied) {
+  std::string summary;
+  for (const std::string& note : applied.notes) summary += wrapped("Warning: " + note);
+  const Matrix& values = applied.projection.values;
+  return summary + fmt::format("The {}, {} x {}, are in {}.\n", applied.projection.name,
+                               values.rows(), values.cols(), applied.out.string());
 }
 
 }  // namespace bayesjd::cli

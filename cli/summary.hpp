@@ -3,6 +3,7 @@
 
 #include <string>
 
+#include "bayesjd/engine/apply.hpp"
 #include "bayesjd/engine/experiment.hpp"
 #include "bayesjd/engine/job.hpp"
 
@@ -10,5 +11,6 @@ namespace bayesjd::cli {
 
 std::string format_summary(const internal::Outcome& outcome);
 std::string format_summary(const internal::Experiment& experiment);
+std::string format_summary(const internal::Applied& applied);
 
 }  // namespace bayesjd::cli

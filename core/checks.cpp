@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "bayesjd/core/limits.hpp"
 #include "bayesjd/core/message.hpp"
 
 namespace bayesjd::internal {
@@ -10,6 +11,7 @@ void check_matrices(const Matrices& matrices) {
   if (matrices.empty() || matrices[0].size() == 0)
     refuse("there are no matrices; give at least one");
   const Index size = matrices[0].rows();
+  check_dimensions(size, std::ssize(matrices));
   for (std::size_t k = 0; k < matrices.size(); ++k) {
     const Matrix& matrix = matrices[k];
     if (matrix.rows() != size || matrix.cols() != size) {

@@ -8,6 +8,20 @@ Matrix product(const Matrix& left, const Matrix& right) {
   return left * right;
 }
 
+Matrix inner_products(const Eigen::Ref<const Matrix>& left, const Eigen::Ref<const Matrix>& right) {
+  return left.transpose() * right;
+}
+
+double leading_sign(const Eigen::Ref<const Vector>& column) {
+  Index largest = 0;
+  column.cwiseAbs().maxCoeff(&largest);
+  return std::copysign(1.0, column[largest]);
+}
+
+Vector counting_from_one(Index count) {
+  return Vector::LinSpaced(count, 1, static_cast<double>(count));
+}
+
 Matrix pseudo_inverse(const Matrix& matrix) {
   return matrix.completeOrthogonalDecomposition().solve(
       Matrix::Identity(matrix.rows(), matrix.rows()).eval());

@@ -7,6 +7,15 @@ namespace bayesjd::internal {
 
 Matrix product(const Matrix& left, const Matrix& right);
 
+// left' * right, without a copy.
+Matrix inner_products(const Eigen::Ref<const Matrix>& left, const Eigen::Ref<const Matrix>& right);
+
+// +1 or -1: the sign of the entry that is largest in size.
+double leading_sign(const Eigen::Ref<const Vector>& column);
+
+// 1, 2, ..., count.
+Vector counting_from_one(Index count);
+
 Matrix pseudo_inverse(const Matrix& matrix);
 
 struct Spectrum {

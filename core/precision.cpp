@@ -1,7 +1,9 @@
 #include "bayesjd/core/precision.hpp"
 
 #include <algorithm>
+#include <array>
 #include <bit>
+#include <charconv>
 #include <cmath>
 #include <cstdint>
 
@@ -19,6 +21,39 @@ double stored_precision(const Matrices& matrices) {
   }
   const int needed = whole ? double_bits : double_bits - std::countr_zero(used);
   return std::ldexp(1.0, needed <= 10 ? -10 : needed <= 23 ? -23 : -double_bits);
+}
+
+double decimal_step(const Vector& values) {
+  // Text keeps either a number of decimals or a number of significant digits.
+  int most_digits = 0;
+  int finest = std::numeric_limits<int>::max();
+  std::vector<int> exponents;
+  for (const double value : values) {
+    if (value == 0 || !std::isfinite(value)) continue;
+    std::array<char, 32> buffer;
+    const char* end =
+        std::to_chars(buffer.begin(), buffer.end(), std::abs(value), std::chars_format::scientific)
+            .ptr;
+    const char* mark = std::find(buffer.cbegin(), end, 'e');
+    const int digits = std::max(1, static_cast<int>(mark - buffer.data()) - 1);
+    std::from_chars(mark + (mark[1] == '+' ? 2 : 1), end, exponents.emplace_back());
+    most_digits = std::max(most_digits, digits);
+    finest = std::min(finest, exponents.back() + 1 - digits);
+  }
+  double squares = 0;
+  for (const int exponent : exponents)
+    squares += std::pow(100.0, std::max(finest, exponent + 1 - most_digits));
+  return exponents.empty() ? 0 : std::sqrt(squares / static_cast<double>(exponents.size()));
+}
+
+double entry_precision(const Matrices& matrices) {
+  // Entries as coarse as 2 or 0.5 were typed, not rounded.
+  constexpr double coarsest = 1e-4;
+  const Matrix& first = matrices.front();
+  const double size = first.diagonal().cwiseAbs().mean();
+  const double decimal = size > 0 ? decimal_step(first.diagonal()) / size : 0;
+  const double binary = stored_precision(matrices);
+  return std::max(binary < coarsest ? binary : 0, decimal < coarsest ? decimal : 0);
 }
 
 bool is_symmetric(const Matrix& matrix, double precision) {

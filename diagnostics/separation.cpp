@@ -8,13 +8,15 @@ namespace {
 
 // If two components share their eigenvalues, p = (T_ii - T_jj) / 2 and q = T_ij are noise of one
 // variance, and the mode merely turns the pair until p holds the larger share. The posterior can
-// then look sharp, so this tests the shares instead: with P and Q the sums of squares in units of
-// noise, (P - Q)^2 / 2(P + Q) is at most chi-squared with 2 degrees of freedom.
+// then look sharp, so this tests the gap between the two sums of squares instead. In units of noise
+// it is chi-squared with 2 degrees of freedom for K = 1, and its square 4K times that for large K.
 bool separable(const Frame& frame, const Array& precision, Index i, Index j) {
   constexpr double critical = 13.8;  // the 0.1% point
   const double p = (precision * (frame.entry(i, i) - frame.entry(j, j)).square()).sum() / 4;
   const double q = (precision * frame.entry(i, j).square()).sum();
-  return (p - q) * (p - q) > 2 * critical * (p + q);
+  const double noise =
+      std::max(q, static_cast<double>(precision.size()));  // more if the fit is poor
+  return (p - q) * (p - q) > critical * (critical + 4 * noise);
 }
 
 }  // namespace

@@ -1,7 +1,10 @@
 bayesjd_layer(engine
+  apply.cpp
   bingham_run.cpp
   chain.cpp
+  columns.cpp
   config.cpp
+  config_checks.cpp
   dataset.cpp
   draw_store.cpp
   draws.cpp
@@ -11,16 +14,21 @@ bayesjd_layer(engine
   experiment_files.cpp
   fit.cpp
   job.cpp
+  mapping.cpp
+  matrix_stack.cpp
   measures.cpp
   model_run.cpp
+  observations.cpp
   parallel.cpp
+  prepare.cpp
   result_folder.cpp
   result_json.cpp
   result_plots.cpp
   run_record.cpp
   selection.cpp
   stop_rule.cpp
+  trials.cpp
   validate.cpp
   warnings.cpp)
-target_link_libraries(bayesjd_engine PUBLIC bayesjd_diagnostics bayesjd_io PRIVATE TBB::tbb)
+target_link_libraries(bayesjd_engine PUBLIC bayesjd_analyses bayesjd_diagnostics bayesjd_io PRIVATE TBB::tbb)
 target_compile_definitions(bayesjd_engine PRIVATE BAYESJD_VERSION="${PROJECT_VERSION}")

@@ -1,7 +1,6 @@
 #include "bayesjd/engine/config.hpp"
 
 #include "bayesjd/engine/config_values.hpp"
-#include "bayesjd/engine/validate.hpp"
 
 namespace bayesjd::internal {
 namespace {
@@ -11,6 +10,17 @@ template <typename Visit>
 void visit_keys(Config& config, const Visit& visit) {
   visit("data.path", config.data.paths);
   visit("data.layout", config.data.layout, "auto");
+  visit("data.variable", config.data.read.variable);
+  visit("data.header", config.data.read.text.header, "auto");
+  visit("data.decimal", config.data.read.text.decimal, "auto");
+  visit("data.group", config.data.group);
+  visit("data.columns", config.data.columns);
+  visit("data.labels", config.data.labels);
+  visit("data.labels_variable", config.data.labels_variable);
+  visit("data.missing", config.data.missing);
+  visit("data.transpose", config.data.transpose);
+  visit("data.rate", config.data.rate);
+  visit("data.sample_sizes", config.options.sample_sizes);
   if (auto& simulate = config.data.simulate) {
     visit("data.simulate.size", simulate->size);
     visit("data.simulate.components", simulate->components);
@@ -20,8 +30,18 @@ void visit_keys(Config& config, const Visit& visit) {
     visit("data.simulate.last_noise_variance", simulate->last_noise_variance);
     visit("data.simulate.symmetric", simulate->symmetric);
     visit("data.simulate.seed", simulate->seed);
+    visit("data.simulate.samples", config.data.simulate_samples.samples);
+    visit("data.simulate.trials", config.data.simulate_samples.trials);
+    visit("data.simulate.sources", config.data.simulate_samples.sources);
+    visit("data.simulate.variances", config.data.simulate_samples.variances);
   }
   visit("analysis", config.analysis);
+  visit("bss.lags", config.bss.lags);
+  visit("csp.classes", config.csp.classes);
+  visit("csp.band", config.csp.band);
+  visit("csp.window", config.csp.window);
+  visit("csp.band_power", config.csp.band_power);
+  visit("csp.shrinkage", config.csp.shrinkage);
 
   ModelOptions& model = config.options.model;
   visit("model.components", model.components, "all");
@@ -32,6 +52,8 @@ void visit_keys(Config& config, const Visit& visit) {
   visit("model.prior.noise_scale", model.prior.noise_scale, "learned");
   visit("model.prior.signal_shape", model.prior.signal_shape);
   visit("model.prior.signal_scale", model.prior.signal_scale);
+  visit("model.prior.variance_shape", model.prior.variance_shape);
+  visit("model.prior.variance_scale", model.prior.variance_scale, "auto");
 
   SamplerOptions& sampler = config.options.sampler;
   visit("sampler.kernel", sampler.kernel);
@@ -122,26 +144,6 @@ void read_key(const Json& document, std::string_view key, Value& value,
   }
 }
 
-void check_experiment(const ExperimentConfig& experiment) {
-  constexpr double most_runs = 1e6;
-  auto runs = static_cast<double>(experiment.replicates);
-  const Names keys = config_keys();
-  for (const Factor& factor : experiment.vary) {
-    runs *= static_cast<double>(factor.levels.size());
-    const auto names_it = [&](const std::string& key) {
-      return key == factor.key || key.starts_with(factor.key + '.');
-    };
-    if (factor.key.starts_with("experiment") || std::none_of(keys.begin(), keys.end(), names_it)) {
-      refuse("experiment.vary cannot vary ", in_quotes(factor.key), "; use a key such as \"",
-             nearest(factor.key, keys), '"');
-    }
-  }
-  if (runs < 1 || runs > most_runs) {
-    refuse("experiment.replicates and experiment.vary ask for ", runs,
-           " runs; ask for 1 to 1,000,000");
-  }
-}
-
 void check_version(const Json& document) {
   Index found = config_format_version;
   if (document.is_object()) read_key(document, "format_version", found);
@@ -180,12 +182,10 @@ Config parse_config(const Json& document, const Path& folder) {
   visit_keys(config, [&](const char* key, auto& value, auto... word) {
     read_key(document, key, value, word...);
   });
-  if (config.data.simulate && !config.data.paths.empty())
-    refuse("data has both path and simulate; keep one");
   for (Path& path : config.data.paths) path = folder / path;
-  if (config.data.simulate) check_ranges(*config.data.simulate);
-  check_options(config.options);
-  if (config.experiment) check_experiment(*config.experiment);
+  if (config.data.labels) config.data.labels = folder / *config.data.labels;
+  config.components_given = document.contains(pointer_to("model.components"));
+  check_config(config);
   return config;
 }
 
@@ -193,11 +193,13 @@ Json config_to_json(const Config& config) {
   Json document = {{"format_version", config_format_version}};
   Config copy = config;
   for (Path& path : copy.data.paths) path = std::filesystem::absolute(path);
+  if (copy.data.labels) copy.data.labels = std::filesystem::absolute(*copy.data.labels);
   visit_keys(copy, [&]<typename Value>(const char* key, const Value& value, auto... word) {
     Json json = Codec<Value>::write(value);
     if (json.is_null()) ((json = word), ...);
     if (!json.is_null()) set_key(document, key, json);
   });
+  if (!config.components_given && maps_back(config.analysis)) document["model"].erase("components");
   return document;
 }
 

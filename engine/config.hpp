@@ -6,20 +6,59 @@
 #include "bayesjd/engine/options.hpp"
 #include "bayesjd/io/files.hpp"
 #include "bayesjd/io/json.hpp"
-#include "bayesjd/samplers/simulate.hpp"
+#include "bayesjd/io/read.hpp"
+#include "bayesjd/samplers/simulate_samples.hpp"
 
 namespace bayesjd::internal {
 
 inline constexpr Index config_format_version = 1;
 
 enum class Layout { knn, nnk };
-enum class Analysis { matrices, bingham };
-enum class FigureKind { measures, trace, criterion };
+enum class Analysis { matrices, bingham, cpca, bss, csp };
+enum class FigureKind { measures, trace, criterion, scatter, eigenvalues };
+enum class Missing { refuse, drop };
+
+// Whether the analysis starts from samples or trials, and reports in their channels.
+inline bool maps_back(Analysis analysis) {
+  return analysis >= Analysis::cpca;
+}
+
+// A name, or a number that stands for one.
+struct Word {
+  std::string word;
+  bool number = false;
+};
+
+// L stands for 1 to L.
+struct Lags {
+  std::vector<Index> values = {1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12};
+};
 
 struct DataConfig {
   std::vector<Path> paths;
   std::optional<Simulation> simulate;
+  SampleSimulation simulate_samples;
   std::optional<Layout> layout;
+  ReadOptions read;
+  std::optional<Word> group;
+  std::vector<Word> columns;
+  std::optional<Path> labels;
+  std::string labels_variable;
+  Missing missing = Missing::refuse;
+  bool transpose = false;
+  std::optional<double> rate;
+};
+
+struct BssConfig {
+  Lags lags;
+};
+
+struct CspConfig {
+  std::vector<Word> classes;
+  std::vector<double> band;    // Hz
+  std::vector<double> window;  // seconds after the event
+  std::vector<std::vector<double>> band_power;
+  double shrinkage = 0;
 };
 
 // A config key or section, and the values that an experiment gives it, as JSON text.
@@ -41,6 +80,9 @@ struct Config {
   DataConfig data;
   Analysis analysis = Analysis::matrices;
   Options options;
+  bool components_given = false;  // their default depends on the analysis
+  BssConfig bss;
+  CspConfig csp;
   std::optional<ExperimentConfig> experiment;
 };
 
@@ -49,6 +91,12 @@ Json read_config_document(const Path& path);
 
 // Relative paths in the document start at `folder`.
 Config parse_config(const Json& document, const Path& folder);
+
+// The ranges of all values, and what they need of one another.
+void check_config(const Config& config);
+
+// Refuses a key that is set but that the analysis would ignore.
+void check_keys_apply(const Config& config);
 
 // With every default filled in. `parse_config` reads it back to the same config.
 Json config_to_json(const Config& config);

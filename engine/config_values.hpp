@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <cmath>
 #include <nlohmann/json.hpp>
+#include <numeric>
 
 #include "bayesjd/core/message.hpp"
 #include "bayesjd/engine/names.hpp"
@@ -61,7 +62,7 @@ struct Codec<std::string> {
     if (json.is_string()) value = json.get<std::string>();
     return json.is_string();
   }
-  static Json write(const std::string& value) { return value; }
+  static Json write(const std::string& value) { return value.empty() ? Json() : Json(value); }
 };
 
 template <>
@@ -119,6 +120,39 @@ struct Codec<std::vector<Value>> {
     for (const Value& value : values) list.push_back(Codec<Value>::write(value));
     return list;
   }
+};
+
+template <>
+struct Codec<Word> {
+  static std::string wanted() { return "a name in quotes or a whole number"; }
+  static bool read(const Json& json, Word& value) {
+    Index number = 0;
+    value.number = Codec<Index>::read(json, number);
+    if (value.number) value.word = std::to_string(number);
+    return value.number || Codec<std::string>::read(json, value.word);
+  }
+  static Json write(const Word& value) {
+    return value.number ? Json(std::stoll(value.word)) : Json(value.word);
+  }
+};
+
+template <>
+struct Codec<Lags> {
+  static constexpr Index most = 100'000;
+  static std::string wanted() {
+    return text("a whole number L for the lags 1 to L, or a list of lags, from 1 to ", most);
+  }
+  static bool read(const Json& json, Lags& lags) {
+    const auto fits = [](Index lag) { return lag >= 1 && lag <= most; };
+    if (!Codec<std::vector<Index>>::read(json, lags.values) ||
+        !std::all_of(lags.values.begin(), lags.values.end(), fits))
+      return false;
+    if (json.is_array()) return true;
+    lags.values.resize(lags.values[0]);
+    std::iota(lags.values.begin(), lags.values.end(), 1);
+    return true;
+  }
+  static Json write(const Lags& lags) { return lags.values; }
 };
 
 template <>

@@ -1,77 +1,101 @@
 #include "bayesjd/engine/dataset.hpp"
 
+#include <algorithm>
+#include <map>
+#include <numeric>
+
+#include "bayesjd/analyses/covariance.hpp"
+#include "bayesjd/core/linear_algebra.hpp"
 #include "bayesjd/core/message.hpp"
-#include "bayesjd/core/precision.hpp"
-#include "bayesjd/engine/names.hpp"
-#include "bayesjd/engine/validate.hpp"
-#include "bayesjd/io/read.hpp"
+#include "bayesjd/engine/task.hpp"
 
 namespace bayesjd::internal {
 namespace {
 
-Matrices slice(const std::vector<double>& values, Index size, Layout layout) {
-  const Index count = std::ssize(values) / (size * size);
-  const Index step = layout == Layout::knn ? 1 : count;
-  Matrices matrices(count);
-  for (Index k = 0; k < count; ++k) {
-    const double* first = values.data() + (layout == Layout::knn ? k * size * size : k);
-    matrices[k] = Eigen::Map<const RowMatrix, 0, Eigen::Stride<Eigen::Dynamic, Eigen::Dynamic>>(
-        first, size, size, {size * step, step});
+Observations observations_of(const Config& config, const SimulatedSamples& simulated) {
+  const SampleSimulation& shape = config.data.simulate_samples;
+  const bool as_trials = config.analysis == Analysis::csp && shape.trials > 0;
+  const Index units = simulated.samples.rows() / (as_trials ? shape.samples : 1);
+  Observations observations{.starts = {0}};
+  for (Index n = 0; n < units; ++n) {
+    observations.numbers.push_back(n + 1);
+    if (config.analysis != Analysis::bss)
+      observations.labels.push_back(std::to_string(1 + n * simulated.variances.rows() / units));
+    if (as_trials)
+      observations.trials.push_back(
+          covariance(simulated.samples.middleRows(n * shape.samples, shape.samples)));
   }
-  return matrices;
+  if (as_trials) observations.trial_length = static_cast<double>(shape.samples);
+  if (!as_trials)
+    observations.samples =
+        config.analysis == Analysis::bss ? centred(simulated.samples) : simulated.samples;
+  return observations;
 }
 
-Matrices slice_cube(const std::vector<double>& values, Index size) {
-  Matrices first_axis = slice(values, size, Layout::knn);
-  check_matrices(first_axis);
-  if (all_symmetric(first_axis)) return first_axis;
-  Matrices last_axis = slice(values, size, Layout::nnk);
-  if (all_symmetric(last_axis)) return last_axis;
-  refuse("is ", describe_shape({size, size, size}),
-         " and not symmetric, so it is unclear which axis counts the matrices; set data.layout "
-         "(--layout) to KNN for the first, as in NumPy, or NNK for the last, as in MATLAB and R");
+Dataset simulated_dataset(const Config& config) {
+  const DataConfig& data = config.data;
+
+  const SimulatedSamples simulated = config.analysis == Analysis::bss
+                                         ? simulate_recording(*data.simulate, data.simulate_samples)
+                                         : simulate_groups(*data.simulate, data.simulate_samples,
+                                                           config.analysis == Analysis::cpca);
+  Dataset dataset = prepare_dataset(config, observations_of(config, simulated));
+  dataset.true_sources = simulated.sources;
+  if (config.analysis == Analysis::cpca) {
+    dataset.truth = {simulated.mixing, simulated.variances, {}};
+    return dataset;
+  }
+  // Results scale each source to a mean variance of 1.
+  dataset.true_patterns =
+      simulated.mixing * simulated.variances.colwise().mean().cwiseSqrt().asDiagonal();
+  dataset.truth = {product(dataset.whitening.forward, dataset.true_patterns), {}, {}};
+  return dataset;
 }
 
 }  // namespace
 
-Matrices to_matrices(const NumericArray& array, std::optional<Layout> layout) {
-  const std::vector<Index>& shape = array.shape;
-  if (shape.size() == 2 && shape[0] == shape[1]) return slice(array.values, shape[0], Layout::knn);
-  const bool knn = shape.size() == 3 && shape[1] == shape[2];
-  const bool nnk = shape.size() == 3 && shape[0] == shape[1];
-  if (!knn && !nnk) {
-    refuse("is ", describe_shape(shape),
-           ", not a stack of square matrices; give K x N x N or N x N x K");
-  }
-  if (layout && !(*layout == Layout::knn ? knn : nnk)) {
-    refuse("is ", describe_shape(shape), ", which does not fit data.layout ", name_of(*layout),
-           "; leave the layout out to have it inferred");
-  }
-  if (!layout && knn && nnk) return slice_cube(array.values, shape[1]);
-  return slice(array.values, shape[1], layout.value_or(knn ? Layout::knn : Layout::nnk));
+Observations read_observations(const Config& config, Use use) {
+  if (config.analysis == Analysis::bss) return read_recording(config);
+  return config.analysis == Analysis::csp ? read_trials(config, use)
+                                          : read_grouped_samples(config, use);
 }
 
-Dataset load_dataset(const DataConfig& data) {
-  if (data.simulate) {
-    SimulatedData simulated = simulate(*data.simulate);
-    return {std::move(simulated.matrices), std::move(simulated.truth)};
-  }
-  if (data.paths.empty())
+Dataset load_dataset(const Config& config) {
+  if (config.data.paths.empty() && !config.data.simulate)
     refuse("no data is named; add \"data\": {\"path\": \"matrices.npy\"}, or data.simulate");
-  Dataset dataset;
-  for (const Path& path : data.paths) {
-    at_place(path.string(), [&] {
-      Matrices matrices = to_matrices(read_array(path), data.layout);
-      check_matrices(matrices);
-      const Index size = matrices[0].rows();
-      if (!dataset.matrices.empty() && dataset.matrices[0].rows() != size) {
-        refuse("its matrices are ", size, " x ", size, ", unlike those of ", data.paths[0].string(),
-               "; give files with matrices of one size");
-      }
-      std::move(matrices.begin(), matrices.end(), std::back_inserter(dataset.matrices));
-    });
+  const DataConfig& data = config.data;
+
+  if (!maps_back(config.analysis)) return load_matrices(data);
+  if (data.simulate) return simulated_dataset(config);
+  Observations observations = read_observations(config, Use::fit);
+  return at_place(data.paths[0].string(),
+                  [&] { return prepare_dataset(config, std::move(observations)); });
+}
+
+Options options_for(const Config& config, const Dataset& dataset) {
+  Options options = config.options;
+  if (!maps_back(config.analysis)) return options;
+  const Index rank = dataset.matrices[0].rows();
+  if (!config.components_given) options.model.components = {rank};
+  for (const Index components : options.model.components) {
+    if (components > rank)
+      refuse("model.components is ", components, ", but the data has rank ", rank, "; use 1 to ",
+             rank, ", or leave it out");
   }
-  return dataset;
+  if (config.analysis != Analysis::bss && !options.model.likelihood)
+    options.model.likelihood = Likelihood::wishart;
+  options.sample_sizes = options.model.likelihood == Likelihood::wishart ? dataset.sample_sizes
+                                                                         : std::vector<double>();
+  return options;
+}
+
+Result fit_dataset(const Config& config, const Dataset& dataset, const Hooks& hooks) {
+  const Presentation presentation{
+      config.analysis == Analysis::csp ? Order::contrast : Order::strength, dataset.embedding};
+  Result result = fit_in_arena(dataset.matrices, options_for(config, dataset), hooks, presentation);
+  result.warnings.insert(result.warnings.end(), dataset.observations.notes.begin(),
+                         dataset.observations.notes.end());
+  return result;
 }
 
 }  // namespace bayesjd::internal

@@ -25,7 +25,7 @@ struct Field {
 
 // The quantities that the stop rule watches come first.
 struct RecordLayout {
-  RecordLayout(Index size, Index count, Index components);
+  RecordLayout(Index size, Index count, Index components, bool has_noise = true);
 
   Index monitored() const { return basis.end(); }
   Index length() const { return noise_variance.end(); }

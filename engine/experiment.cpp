@@ -56,7 +56,10 @@ Experiment plan_experiment(const Job& job, const ExperimentConfig& design) {
   add(design.table.empty() ? default_measures(job.config) : design.table);
   add(design.plot);
   add({"converged"});
-  for (Setting& setting : experiment.settings) setting.runs.resize(design.replicates);
+  for (Setting& setting : experiment.settings) {
+    check_keys_apply(setting.config);
+    setting.runs.resize(design.replicates);
+  }
   return experiment;
 }
 

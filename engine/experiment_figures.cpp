@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <charconv>
 
+#include "bayesjd/core/linear_algebra.hpp"
 #include "bayesjd/engine/experiment.hpp"
 
 namespace bayesjd::internal {

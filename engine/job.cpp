@@ -5,6 +5,7 @@
 #include "bayesjd/core/message.hpp"
 #include "bayesjd/engine/draw_store.hpp"
 
+#include "bayesjd/engine/parallel.hpp"
 #include "bayesjd/engine/result_folder.hpp"
 #include "bayesjd/engine/result_json.hpp"
 #include "bayesjd/engine/run_record.hpp"
@@ -14,7 +15,8 @@
 namespace bayesjd::internal {
 namespace {
 
-void write_draws(const DrawStore& store, const ResultFolder& folder) {
+void write_draws(const Result& result, const ResultFolder& folder) {
+  const DrawStore& store = result.draws.store();
   const auto write = [&](const char* name, const Field& field, int axes) {
     std::vector<Index> shape = {store.chains(), store.draws(), field.rows, field.columns};
     shape.resize(2 + axes);
@@ -28,7 +30,8 @@ void write_draws(const DrawStore& store, const ResultFolder& folder) {
   };
   write("B", store.layout().basis, 2);
   write("eigenvalues", store.layout().eigenvalues, 2);
-  write("noise_variance", store.layout().noise_variance, 1);
+  if (store.layout().noise_variance.size() > 0)
+    write(variance_name(result), store.layout().noise_variance, 1);
   write("log_likelihood", store.layout().log_likelihood, 0);
 }
 
@@ -40,20 +43,25 @@ Outcome run_job(const Job& job, const Hooks& hooks) {
   RunRecord record;
   Outcome outcome;
 
-  const auto load = [&] { return load_dataset(config.data); };
+  at_place(place, [&] { check_keys_apply(config); });
+  const auto load = [&] { return load_dataset(config); };
   outcome.dataset = config.data.paths.empty() ? at_place(place, load) : load();
-  const Matrices& matrices = outcome.dataset.matrices;
-  at_place(place, [&] { check_together(matrices, config.options); });
+  const Dataset& dataset = outcome.dataset;
+  at_place(place, [&] { check_together(dataset.matrices, options_for(config, dataset)); });
   ResultFolder folder(job.out, job.source.stem().string(), job.replace);
   record.end_stage("read");
 
-  outcome.result = at_place(place, [&] { return fit(matrices, config.options, hooks); });
+  with_threads(config.options.threads, [&] {
+    outcome.result = at_place(place, [&] { return fit_dataset(config, dataset, hooks); });
+    outcome.mapped = map_back(dataset, outcome.result);
+  });
   record.end_stage("fit");
 
-  write_draws(outcome.result.draws.store(), folder);
-  if (outcome.dataset.truth) write_npy(folder.stage("simulated/matrices.npy"), matrices);
-  write_file(folder.stage("result.json"),
-             format_json(result_to_json(outcome.result, outcome.dataset)));
+  write_draws(outcome.result, folder);
+  if (dataset.truth) write_npy(folder.stage("simulated/matrices.npy"), dataset.matrices);
+  if (maps_back(config.analysis))
+    write_projection(project(dataset, outcome.result, outcome.mapped), folder);
+  write_file(folder.stage("result.json"), format_json(result_to_json(outcome)));
   record.end_stage("write");
 
   outcome.seconds = record.write(job, folder);

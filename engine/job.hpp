@@ -1,8 +1,7 @@
 // One pass from a config to a result folder: read, fit, write.
 #pragma once
 
-#include "bayesjd/engine/dataset.hpp"
-#include "bayesjd/engine/fit.hpp"
+#include "bayesjd/engine/mapping.hpp"
 
 namespace bayesjd::internal {
 
@@ -16,6 +15,7 @@ struct Job {
 struct Outcome {
   Dataset dataset;
   Result result;
+  Mapped mapped;
   Path folder;
   double seconds = 0;
 };

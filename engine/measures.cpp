@@ -8,12 +8,12 @@
 #include "bayesjd/diagnostics/convergence.hpp"
 #include "bayesjd/diagnostics/summary.hpp"
 #include "bayesjd/engine/bingham_run.hpp"
-#include "bayesjd/engine/dataset.hpp"
+
+#include "bayesjd/core/linear_algebra.hpp"
 #include "bayesjd/engine/draw_store.hpp"
 #include "bayesjd/engine/names.hpp"
 #include "bayesjd/engine/result_plots.hpp"
 #include "bayesjd/engine/stop_rule.hpp"
-#include "bayesjd/engine/task.hpp"
 
 namespace bayesjd::internal {
 namespace {
@@ -29,6 +29,9 @@ Names available_measures(const Config& config) {
   }
   add({"components", "draws", "chain_gap"});
   if (config.data.simulate) {
+    add({config.analysis == Analysis::bss || config.analysis == Analysis::csp
+             ? "coverage_filters"
+             : "coverage_eigenvalues"});
     add({"correct", "coverage", "amari_mean", "amari_mode", "amari_draw_min", "amari_draw_mean",
          "amari_draw_sd", "amari_draw_max", "amari_draw_best"});
   }
@@ -76,18 +79,40 @@ void add_draw_indices(const Draws& draws, const Matrix& truth, Values& values) {
   values["amari_draw_sd"] = summary.sd;
 }
 
+// The truth's columns in the order and with the signs of the mode's. `gain` is filters x truth.
+Matrix matched(const Matrix& truth, const Matrix& gain) {
+  const std::vector<Index> match = best_assignment(gain.cwiseAbs());
+  Matrix ordered = truth(Eigen::all, match);
+  for (Index m = 0; m < ordered.cols(); ++m)
+    ordered.col(m) *= std::copysign(1.0, gain(m, match[m]));
+  return ordered;
+}
+
 double share_covered(const Estimate& estimate, const Matrix& truth) {
-  RowMatrix aligned = truth;
-  Aligner(estimate.mode).align(aligned.data(), nullptr, 0);
-  return (estimate.lower.array() <= aligned.array() && aligned.array() <= estimate.upper.array())
+  return (estimate.lower.array() <= truth.array() && truth.array() <= estimate.upper.array())
       .cast<double>()
       .mean();
+}
+
+void add_coverage(const Dataset& dataset, const Result& result, const Mapped& mapped,
+                  Values& values) {
+  const Truth& truth = *dataset.truth;
+  const Matrix gain = inner_products(result.B.mode, truth.B);
+  if (!mapped.patterns) {
+    values["coverage"] = share_covered(result.B, matched(truth.B, gain));
+    values["coverage_eigenvalues"] = share_covered(
+        result.eigenvalues, truth.eigenvalues(Eigen::all, best_assignment(gain.cwiseAbs())));
+    return;
+  }
+  const Matrix patterns = matched(dataset.true_patterns, gain);
+  values["coverage"] = share_covered(*mapped.patterns, patterns);
+  values["coverage_filters"] = share_covered(*mapped.filters, pseudo_inverse(patterns));
 }
 
 void add_accuracy(const Result& result, const Matrix& truth, Values& values) {
   values["correct"] = result.components == truth.cols() ? 1 : 0;
   if (result.components != truth.cols()) return;
-  values["coverage"] = share_covered(result.B, truth);
+
   values["amari_mean"] = amari_index(result.B.mean, truth);
   values["amari_mode"] = amari_index(result.B.mode, truth);
   add_draw_indices(result.draws, truth, values);
@@ -102,7 +127,8 @@ void add_accuracy(const Result& result, const Matrix& truth, Values& values) {
 
 void measure_fit(const Config& config, const Dataset& dataset, bool wants_ess, const Hooks& hooks,
                  Values& values, Measured& measured) {
-  const Result result = fit_in_arena(dataset.matrices, config.options, hooks);
+  const Result result = fit_dataset(config, dataset, hooks);
+  const Mapped mapped = map_back(dataset, result);
   const ModelResult& model = result.selected();
   const auto [least, most] =
       std::minmax_element(model.chain_log_likelihood.begin(), model.chain_log_likelihood.end());
@@ -116,11 +142,15 @@ void measure_fit(const Config& config, const Dataset& dataset, bool wants_ess, c
   }
   if (wants_ess) add_ess(basis_ess(result.draws.store()), values);
   if (dataset.truth) add_accuracy(result, dataset.truth->B, values);
+  if (values["correct"] == 1) add_coverage(dataset, result, mapped, values);
   for (auto& [kind, panels] : measured.panels) {
     const DrawStore& store = result.draws.store();
     if (kind == FigureKind::trace)
       panels = {trace_plot(store.series(store.layout().log_likelihood.first), "log-likelihood")};
     if (kind == FigureKind::criterion) panels = {criterion_plot(result)};
+    if (kind == FigureKind::eigenvalues) panels = {eigenvalue_plot(dataset, result)};
+    if (kind == FigureKind::scatter && !dataset.groups.empty())
+      panels = scatter_plots(dataset, project(dataset, result, mapped));
   }
 }
 
@@ -174,7 +204,7 @@ bool is_share(const std::string& name) {
 
 Measured run_and_measure(const Config& config, const std::vector<std::string>& names,
                          const std::vector<FigureKind>& figures, const Hooks& hooks) {
-  const Dataset dataset = load_dataset(config.data);
+  const Dataset dataset = load_dataset(config);
   Values values;
   Measured measured;
   for (const FigureKind kind : figures) measured.panels[kind];

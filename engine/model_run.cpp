@@ -20,33 +20,37 @@ constexpr Effort rough_effort{1e-3, 30};
 constexpr Effort fine_effort{1e-10, 1000};
 
 // The geometric mean of the chain's recent noise variances, in the units of the packed data.
-Array typical_noise(const DrawStore& store, Index chain, double scale) {
+Array typical_noise(const DrawStore& store, Index chain, const Family& family) {
   const Field& field = store.layout().noise_variance;
   const Index draws = std::min(recent_draws, store.draws());
-  Array logs = Array::Zero(field.rows);
+  Array logs = Array::Zero(family.data().count);
   for (Index draw = store.draws() - draws; draw < store.draws(); ++draw) {
-    logs += (Eigen::Map<const Array>(store.record(chain, draw) + field.first, field.rows) /
-             (scale * scale))
-                .log();
+    logs.head(field.rows) +=
+        (Eigen::Map<const Array>(store.record(chain, draw) + field.first, field.rows) /
+         family.variance_unit())
+            .log();
   }
   return (logs / static_cast<double>(draws)).exp();
 }
 
 // In the units of the packed data, where squares cannot overflow.
-void write_summaries(const RecordLayout& layout, double scale, double* record) {
-  const auto eigenvalues = layout.eigenvalues.in(record);
-  const Eigen::Map<const Array> variance(record + layout.noise_variance.first, eigenvalues.rows());
-  const auto count = static_cast<double>(eigenvalues.rows());
-  layout.strength.in(record) = eigenvalues.colwise().norm() / (scale * std::sqrt(count));
-  layout.noise.in(record) << variance.mean() / (scale * scale),
-      count / (scale * scale / variance).sum();
+void write_summaries(const RecordLayout& layout, const Family& family, double* record) {
+  const auto count = static_cast<double>(layout.eigenvalues.rows);
+  layout.strength.in(record) =
+      layout.eigenvalues.in(record).colwise().norm() / (family.data().scale * std::sqrt(count));
+  if (layout.noise.size() == 0) return;
+  const Eigen::Map<const Array> variance(record + layout.noise_variance.first,
+                                         layout.noise_variance.rows);
+  const double unit = family.variance_unit();
+  layout.noise.in(record) << variance.mean() / unit, count / (unit / variance).sum();
 }
 
 }  // namespace
 
 ModelRun::ModelRun(const Task& task, Index components)
     : task_(task),
-      layout_(task.family.data().size, task.family.data().count, components),
+      layout_(task.family.data().size, task.family.data().count, components,
+              task.family.variance_count(components) > 0),
       limit_(draw_limit(task.options, layout_)),
       chains_(task.options.sampler.chains),
       moments_(chains_.size()),
@@ -83,7 +87,7 @@ void ModelRun::locate_mode() {
   std::vector<Array> noise(chains_.size());
   parallel_each(std::ssize(chains_), [&](Index chain) {
     task_.check_interrupt();
-    noise[chain] = typical_noise(*store_, chain, task_.family.data().scale);
+    noise[chain] = typical_noise(*store_, chain, task_.family);
     modes[chain] = find_mode(task_.family, chains_[chain].state, noise[chain], rough_effort);
   });
   std::size_t best = 0;
@@ -101,7 +105,7 @@ void ModelRun::polish_mode() {
 
 void ModelRun::adopt_mode(Mode mode) {
   mode_ = std::move(mode);
-  apply_convention(mode_.state.basis, mode_.state.parameters.eigenvalues);
+  apply_convention(mode_.state.basis, mode_.state.parameters.eigenvalues, task_.order);
   report_.bic = bic(task_.family, mode_);
 }
 
@@ -113,7 +117,7 @@ void ModelRun::absorb_draws(Index first_draw) {
       double* record = store_->record(chain, draw);
       aligner.align(record + layout_.basis.first, record + layout_.eigenvalues.first,
                     layout_.eigenvalues.rows);
-      write_summaries(layout_, task_.family.data().scale, record);
+      write_summaries(layout_, task_.family, record);
       moments_[chain].add(Eigen::Map<const Array>(record, layout_.monitored()));
     }
   });

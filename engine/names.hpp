@@ -12,7 +12,7 @@ namespace bayesjd::internal {
 using Names = std::vector<std::string>;
 
 inline Names names_of(Analysis /*type*/) {
-  return {"matrices", "bingham"};
+  return {"matrices", "bingham", "cpca", "bss", "csp"};
 }
 inline Names names_of(KernelKind /*type*/) {
   return {"rotation", "paper"};
@@ -24,7 +24,7 @@ inline Names names_of(Estimator /*type*/) {
   return {"jacobi", "acdc", "ffdiag"};
 }
 inline Names names_of(FigureKind /*type*/) {
-  return {"measures", "trace", "criterion"};
+  return {"measures", "trace", "criterion", "scatter", "eigenvalues"};
 }
 inline Names names_of(RhatKind /*type*/) {
   return {"rank", "gelman_rubin"};
@@ -33,7 +33,7 @@ inline Names names_of(Layout /*type*/) {
   return {"KNN", "NNK"};
 }
 inline Names names_of(Likelihood /*type*/) {
-  return {"general", "symmetric"};
+  return {"general", "symmetric", "wishart"};
 }
 inline Names names_of(Noise /*type*/) {
   return {"per_matrix", "shared"};
@@ -43,6 +43,16 @@ inline Names names_of(Selection /*type*/) {
 }
 inline Names names_of(StopReason /*type*/) {
   return {"converged", "outscored", "max_draws", "fixed_draws"};
+}
+
+inline Names names_of(DecimalMark /*type*/) {
+  return {"point", "comma"};
+}
+inline Names names_of(Missing /*type*/) {
+  return {"refuse", "drop"};
+}
+inline Names names_of(SourceKind /*type*/) {
+  return {"autoregressive", "sines"};
 }
 
 template <typename Choice>

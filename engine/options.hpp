@@ -49,6 +49,9 @@ struct Options {
   StopOptions stop;
   int threads = 0;                 // 0: every core. The result does not depend on it.
   std::vector<Estimator> compare;  // point estimators to run beside the posterior
+
+  // For the Wishart likelihood: the samples behind each centred covariance, or one number for all.
+  std::vector<double> sample_sizes;
 };
 
 }  // namespace bayesjd

@@ -43,7 +43,7 @@ struct Result {
 
   Estimate B;               // N x M
   Estimate eigenvalues;     // K x M
-  Estimate noise_variance;  // K x 1
+  Estimate noise_variance;  // K x 1. Wishart: the variance outside B, or 0 x 1 when M = N
   Matrix B_mcse;            // the Monte Carlo standard error of B.mean
   Draws draws;
   std::vector<PointEstimate> point_estimates;  // those of Options::compare

@@ -1,7 +1,9 @@
 #include "bayesjd/engine/result_folder.hpp"
 
+#include <fnmatch.h>
 #include <unistd.h>
 
+#include <algorithm>
 #include <array>
 #include <ctime>
 
@@ -12,19 +14,41 @@ namespace {
 
 namespace fs = std::filesystem;
 
-// result.json is the last to appear and the first to go: it marks a whole result.
+// The last two mark a whole result, so they are the last to appear and the first to go.
 constexpr std::array result_files = {"draws/B.npy",
                                      "draws/eigenvalues.npy",
                                      "draws/noise_variance.npy",
+                                     "draws/remaining_variance.npy",
                                      "draws/log_likelihood.npy",
                                      "simulated/matrices.npy",
-                                     "figure-measures.svg",
-                                     "figure-trace.svg",
-                                     "figure-criterion.svg",
+                                     "scores.npy",
+                                     "scores.csv",
+                                     "features.npy",
+                                     "features.csv",
+                                     "eigenvalues.npy",
+                                     "eigenvalues.csv",
+                                     "sources.npy",
+                                     "source-[0-9]*.wav",
+                                     "figure-*.svg",
                                      "runs.csv",
+                                     "report.html",
                                      "run.json",
                                      "experiment.json",
                                      "result.json"};
+
+// Relative to `folder`, in the order above.
+std::vector<Path> result_files_in(const Path& folder) {
+  std::vector<Path> found;
+  for (const Path pattern : result_files) {
+    std::error_code absent;
+    for (const auto& entry : fs::directory_iterator(folder / pattern.parent_path(), absent)) {
+      const Path name = entry.path().filename();
+      if (fnmatch(pattern.filename().c_str(), name.c_str(), 0) == 0)
+        found.push_back(pattern.parent_path() / name);
+    }
+  }
+  return found;
+}
 
 [[noreturn]] void refuse_folder(const Path& path, const std::error_code& error) {
   refuse(path.string(), ": cannot be used as the result folder (", error.message(),
@@ -52,11 +76,11 @@ ResultFolder::ResultFolder(const Path& path, const std::string& label, bool repl
       staging_(path_ / text(".staging-", getpid())),
       created_(path.empty()) {
   std::error_code error;
-  for (const char* name : result_files) {
-    if (!replace && fs::exists(path_ / name, error)) {
-      refuse(path_.string(),
-             ": already holds a result; add --force to replace it, or choose another --out");
-    }
+  const std::vector<Path> earlier = result_files_in(path_);
+  holds_result_ = !earlier.empty() && earlier.back().extension() == ".json";
+  if (!replace && !earlier.empty()) {
+    refuse(path_.string(), ": already holds ", earlier.back().string(),
+           "; add --force to replace that result, or choose another --out");
   }
   created_ = fs::create_directories(path_, error) || created_;
   if (!error) fs::create_directory(staging_, error);
@@ -76,15 +100,12 @@ Path ResultFolder::stage(const std::string& name) const {
 }
 
 void ResultFolder::publish() {
-  fs::remove(path_ / result_files.back());
-  for (const char* name : result_files) {
-    const Path target = path_ / name;
-    if (fs::exists(staging_ / name)) {
-      fs::create_directories(target.parent_path());
-      fs::rename(staging_ / name, target);
-    } else {
-      fs::remove(target);
-    }
+  // Without a result around them, files with these names may be the user's own.
+  const std::vector<Path> earlier = holds_result_ ? result_files_in(path_) : std::vector<Path>();
+  for (auto name = earlier.rbegin(); name != earlier.rend(); ++name) fs::remove(path_ / *name);
+  for (const Path& name : result_files_in(staging_)) {
+    fs::create_directories((path_ / name).parent_path());
+    fs::rename(staging_ / name, path_ / name);
   }
 }
 

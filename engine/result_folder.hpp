@@ -29,6 +29,7 @@ class ResultFolder {
   Path path_;
   Path staging_;
   bool created_ = false;
+  bool holds_result_ = false;
 };
 
 }  // namespace bayesjd::internal

@@ -32,6 +32,24 @@ Json model_to_json(const ModelResult& model) {
           {"chain_log_likelihood", model.chain_log_likelihood}};
 }
 
+void add_analysis(const Outcome& outcome, Json& json) {
+  const Dataset& dataset = outcome.dataset;
+  json["rank"] = dataset.whitening.rank();
+  json["dropped_rows"] = dataset.observations.dropped_rows;
+  if (!dataset.observations.channels.empty()) json["channels"] = dataset.observations.channels;
+  if (!dataset.groups.empty()) {
+    json["groups"] = dataset.groups;
+    json["sample_sizes"] = dataset.sample_sizes;
+    if (dataset.centre.size() > 0) json["centre"] = json_list(dataset.centre);
+  }
+  if (const auto& explained = outcome.mapped.explained)
+    json["explained"] = estimate_to_json(*explained, json_rows);
+  if (const auto& filters = outcome.mapped.filters)
+    json["filters"] = estimate_to_json(*filters, json_rows);
+  if (const auto& patterns = outcome.mapped.patterns)
+    json["patterns"] = estimate_to_json(*patterns, json_rows);
+}
+
 }  // namespace
 
 std::optional<double> amari_against_truth(const Matrix& estimate, const Dataset& dataset) {
@@ -39,7 +57,13 @@ std::optional<double> amari_against_truth(const Matrix& estimate, const Dataset&
   return amari_index(estimate, dataset.truth->B);
 }
 
-Json result_to_json(const Result& result, const Dataset& dataset) {
+const char* variance_name(const Result& result) {
+  return result.likelihood == Likelihood::wishart ? "remaining_variance" : "noise_variance";
+}
+
+Json result_to_json(const Outcome& outcome) {
+  const Result& result = outcome.result;
+  const Dataset& dataset = outcome.dataset;
   Json json = {{"format_version", result_format_version},
                {"components", result.components},
                {"likelihood", name_of(result.likelihood)},
@@ -49,11 +73,17 @@ Json result_to_json(const Result& result, const Dataset& dataset) {
   json["B"] = estimate_to_json(result.B, json_rows);
   json["B_mcse"] = json_rows(result.B_mcse);
   json["eigenvalues"] = estimate_to_json(result.eigenvalues, json_rows);
-  json["noise_variance"] = estimate_to_json(result.noise_variance, json_list);
+  if (result.noise_variance.mode.size() > 0)
+    json[variance_name(result)] = estimate_to_json(result.noise_variance, json_list);
+  json["analysis"] = name_of(dataset.analysis);
+  if (maps_back(dataset.analysis)) add_analysis(outcome, json);
   if (const auto& truth = dataset.truth) {
     json["truth"]["B"] = json_rows(truth->B);
-    json["truth"]["eigenvalues"] = json_rows(truth->eigenvalues);
-    json["truth"]["noise_variance"] = json_list(truth->noise_variance);
+    if (dataset.true_patterns.size() > 0)
+      json["truth"]["patterns"] = json_rows(dataset.true_patterns);
+    if (truth->eigenvalues.rows() > 0) json["truth"]["eigenvalues"] = json_rows(truth->eigenvalues);
+    if (truth->noise_variance.size() > 0)
+      json["truth"]["noise_variance"] = json_list(truth->noise_variance);
   }
   if (const auto index = amari_against_truth(result.B.mean, dataset))
     json["truth"]["amari_index"] = *index;

@@ -1,15 +1,17 @@
 // The content of result.json.
 #pragma once
 
-#include "bayesjd/engine/dataset.hpp"
-#include "bayesjd/engine/result.hpp"
+#include "bayesjd/engine/job.hpp"
 
 namespace bayesjd::internal {
 
 inline constexpr Index result_format_version = 1;
 
 // Holds nothing that depends on time, threads or paths.
-Json result_to_json(const Result& result, const Dataset& dataset);
+Json result_to_json(const Outcome& outcome);
+
+// What files call `Result::noise_variance`.
+const char* variance_name(const Result& result);
 
 // Of an estimate of B, when there is a truth with as many columns.
 std::optional<double> amari_against_truth(const Matrix& estimate, const Dataset& dataset);

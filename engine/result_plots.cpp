@@ -1,6 +1,90 @@
 #include "bayesjd/engine/result_plots.hpp"
+#include "bayesjd/core/linear_algebra.hpp"
+#include "bayesjd/core/message.hpp"
+#include "bayesjd/samplers/convention.hpp"
 
 namespace bayesjd::internal {
+
+namespace {
+
+constexpr Index most_series = 7;
+
+Plot scatter_by_group(const Dataset& dataset, const Matrix& points, Plot plot) {
+  constexpr Index most_points = 2000;
+  std::vector<std::vector<Index>> members(dataset.groups.size());
+  for (Index n = 0; n < points.rows(); n += 1 + points.rows() / most_points)
+    members[dataset.group_of[n]].push_back(n);
+  for (Index k = 0; k < std::min(std::ssize(members), most_series); ++k) {
+    plot.series.push_back({dataset.groups[k], points(members[k], 0),
+                           points(members[k], points.cols() - 1), Mark::points});
+  }
+  return plot;
+}
+
+// The first component, and the first whose variance peaks in another group.
+Index contrasting_component(const Dataset& dataset, const Projection& projection) {
+  Matrix power = Matrix::Zero(std::ssize(dataset.groups), projection.values.cols());
+  Vector counts = Vector::Zero(power.rows());
+  for (Index n = 0; n < projection.values.rows(); ++n) {
+    const Vector row = projection.values.row(n);
+    power.row(dataset.group_of[n]) += projection.unit == "trial" ? row : Vector(row.cwiseAbs2());
+    ++counts[dataset.group_of[n]];
+  }
+  const auto peak = [&](Index m) { return falling_order(power.col(m).cwiseQuotient(counts))[0]; };
+  for (Index m = 1; m < power.cols() && dataset.analysis == Analysis::csp; ++m) {
+    if (peak(m) != peak(0)) return m;
+  }
+  return std::min<Index>(1, power.cols() - 1);
+}
+
+}  // namespace
+
+Plot eigenvalue_plot(const Dataset& dataset, const Result& result) {
+  const Estimate& values = result.eigenvalues;
+  const bool by_group = !dataset.groups.empty();
+  Plot plot{.x_label = by_group ? "component" : "matrix",
+            .y_label = "eigenvalue, with its 90% interval"};
+  const Index curves = std::min(by_group ? values.mean.rows() : values.mean.cols(), most_series);
+  constexpr Index most_points = 300;
+  const auto line = [&](const Matrix& all, Index n) -> Vector {
+    return by_group ? Vector(all.row(n))
+                    : Vector(all.col(n).head(std::min(all.rows(), most_points)));
+  };
+  for (Index n = 0; n < curves; ++n) {
+    const Vector mean = line(values.mean, n);
+    const double offset =
+        0.3 * ((static_cast<double>(n) + 0.5) / static_cast<double>(curves) - 0.5);
+    plot.series.push_back({by_group ? dataset.groups[n] : text("component ", n + 1),
+                           counting_from_one(mean.size()).array() + offset, mean, Mark::points,
+                           line(values.lower, n), line(values.upper, n)});
+  }
+  for (Index m = 1; by_group && result.components <= 12 && m <= result.components; ++m)
+    plot.categories.push_back(std::to_string(m));
+  plot.log_y = dataset.analysis == Analysis::cpca && values.lower.minCoeff() > 0;
+  return plot;
+}
+
+std::vector<Plot> scatter_plots(const Dataset& dataset, const Projection& projection) {
+  std::vector<Plot> panels;
+  const Observations& observations = dataset.observations;
+  const Index channels = observations.samples.cols();
+  if (channels >= 2) {
+    if (dataset.true_sources.rows() == observations.samples.rows()) {
+      panels.push_back(scatter_by_group(dataset, dataset.true_sources.leftCols(2),
+                                        {"true sources", "source 1", "source 2"}));
+    }
+    const auto name = [&](Index c) {
+      return observations.channels.empty() ? text("channel ", c + 1) : observations.channels[c];
+    };
+    panels.push_back(scatter_by_group(dataset, observations.samples.rightCols(2),
+                                      {"as measured", name(channels - 2), name(channels - 1)}));
+  }
+  const Index other = contrasting_component(dataset, projection);
+  const char* prefix = projection.unit == "trial" ? "log variance of component " : "component ";
+  panels.push_back(scatter_by_group(dataset, projection.values.leftCols(other + 1),
+                                    {projection.name, text(prefix, 1), text(prefix, other + 1)}));
+  return panels;
+}
 
 Plot trace_plot(const Matrix& chains, const std::string& quantity) {
   constexpr Index most_points = 500;

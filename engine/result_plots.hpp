@@ -1,7 +1,7 @@
 // The plots of one fit.
 #pragma once
 
-#include "bayesjd/engine/result.hpp"
+#include "bayesjd/engine/mapping.hpp"
 #include "bayesjd/io/plot.hpp"
 
 namespace bayesjd::internal {
@@ -11,5 +11,12 @@ Plot trace_plot(const Matrix& chains, const std::string& quantity);
 
 // -BIC / 2 against M, as an estimate of the log marginal likelihood.
 Plot criterion_plot(const Result& result);
+
+// By component for groups, and else by matrix, with 90% intervals.
+Plot eigenvalue_plot(const Dataset& dataset, const Result& result);
+
+// The groups in two dimensions: in the true sources if known, in the last two channels of a table,
+// and after projection.
+std::vector<Plot> scatter_plots(const Dataset& dataset, const Projection& projection);
 
 }  // namespace bayesjd::internal

@@ -14,7 +14,6 @@ void RunRecord::end_stage(const char* name) {
 }
 
 double RunRecord::write(const Job& job, const ResultFolder& folder) const {
-  constexpr Index run_format_version = 1;
   Json run;
   run["format_version"] = run_format_version;
   run["version"] = version();

@@ -8,6 +8,8 @@
 
 namespace bayesjd::internal {
 
+inline constexpr Index run_format_version = 1;
+
 class RunRecord {
  public:
   // Books the time since the last stage ended, or since construction.

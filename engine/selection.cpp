@@ -13,7 +13,8 @@ namespace {
 // whoever loses to the best so far also loses to the best of all.
 class Contest {
  public:
-  Contest(const Task& task, const std::vector<Index>& candidates) : task_(task) {
+  Contest(const Task& task, const std::vector<Index>& candidates)
+      : task_(task), largest_(candidates.back()) {
     runs_.reserve(candidates.size());
     for (const Index components : candidates) runs_.emplace_back(task, components);
     progress_.models = std::ssize(candidates);
@@ -43,16 +44,22 @@ class Contest {
   }
 
  private:
+  // Lower is better. Of two names for one model, the larger M stands for both.
+  double standing(const ModelRun& run) const {
+    const Index components = run.report().components;
+    const bool repeated = task_.family.repeats_next(components) && components + 1 == largest_;
+    return repeated ? std::numeric_limits<double>::max() : run.report().bic;
+  }
+
   void enter(ModelRun& run) {
     std::vector<ModelRun*> losers;
     {
       const std::lock_guard lock(mutex_);
-      least_bic_ = std::min(least_bic_, run.report().bic);
+      least_bic_ = std::min(least_bic_, standing(run));
       contenders_.push_back(&run);
-      const auto lost =
-          std::partition(contenders_.begin(), contenders_.end(), [&](const ModelRun* other) {
-            return other->report().bic <= least_bic_ + outscored_margin;
-          });
+      const auto lost = std::partition(
+          contenders_.begin(), contenders_.end(),
+          [&](const ModelRun* other) { return standing(*other) <= least_bic_ + outscored_margin; });
       losers.assign(lost, contenders_.end());
       contenders_.erase(lost, contenders_.end());
     }
@@ -67,8 +74,8 @@ class Contest {
       const std::lock_guard lock(mutex_);
       report(run.report().components, draws, rough.rhat, rough.ess_bulk);
     });
-    const auto rank = [](const ModelRun* model) {
-      return std::pair(model->report().bic, model->report().components);
+    const auto rank = [&](const ModelRun* model) {
+      return std::pair(standing(*model), model->report().components);
     };
     const std::lock_guard lock(mutex_);
     ModelRun* loser = &run;
@@ -88,6 +95,7 @@ class Contest {
   }
 
   const Task& task_;
+  Index largest_;
   std::vector<ModelRun> runs_;
   std::mutex mutex_;  // guards all below
   std::vector<ModelRun*> contenders_;

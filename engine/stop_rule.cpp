@@ -77,7 +77,7 @@ bool may_have_converged(const StopOptions& options, const Screen& screen, const 
   const Judge judge(options, store);
   const std::vector<Index> by_rhat = falling_order(rhat);
   const std::vector<Index> by_ess = falling_order(-ess);
-  for (Index n = 0; n < suspects; ++n) {
+  for (Index n = 0; n < std::min(suspects, rhat.size()); ++n) {
     for (const Index position : {by_rhat[n], by_ess[n]}) {
       const Convergence seen = judge(position, store.series(position));
       if (!satisfies(options, seen)) return false;

@@ -1,11 +1,10 @@
 #include "bayesjd/engine/validate.hpp"
 
-#include <unistd.h>
-
 #include <algorithm>
 #include <cmath>
 #include <numeric>
 
+#include "bayesjd/core/limits.hpp"
 #include "bayesjd/core/message.hpp"
 #include "bayesjd/core/precision.hpp"
 #include "bayesjd/engine/stop_rule.hpp"
@@ -33,13 +32,31 @@ void check_symmetry(const Matrices& matrices) {
   }
 }
 
+void check_wishart(Index count, const Options& options) {
+  const Index sizes = std::ssize(options.sample_sizes);
+  if (options.model.likelihood.value_or(Likelihood::wishart) != Likelihood::wishart) {
+    refuse(
+        "data.sample_sizes is used only by model.likelihood \"wishart\"; choose that, or leave it "
+        "out");
+  }
+  if (sizes != 1 && sizes != count) {
+    refuse("the Wishart likelihood needs the samples behind each of the ", count,
+           " matrices, and data.sample_sizes (--sample-sizes) has ", sizes,
+           " numbers; give one for each, or one for all");
+  }
+  if (options.sampler.kernel == KernelKind::paper || options.model.noise == Noise::shared) {
+    refuse(
+        "the Wishart likelihood has neither the paper's kernel nor shared noise; leave those out, "
+        "or use model.likelihood \"symmetric\"");
+  }
+}
+
 // The automatic limit is only a ceiling, and is left to the machine.
 void check_draws_fit(const Options& options, const RecordLayout& layout) {
   if (!options.stop.draws) return;
   const double needed = static_cast<double>(*options.stop.draws * options.sampler.chains) *
                         static_cast<double>(layout.length() * sizeof(double));
-  const auto memory = static_cast<double>(sysconf(_SC_PHYS_PAGES) * sysconf(_SC_PAGESIZE));
-  if (needed > memory) {
+  if (needed > physical_memory()) {
     refuse("stop.draws is ", *options.stop.draws, ", which needs ", std::ceil(needed / 0x1p30),
            " GiB, more than this machine has; ask for fewer draws or chains");
   }
@@ -56,6 +73,15 @@ void check_options(const Options& options) {
   if (prior.noise_scale && !(*prior.noise_scale > 0)) {
     refuse("model.prior.noise_scale is ", *prior.noise_scale,
            "; use a number above 0, or \"learned\"");
+  }
+  check_range("model.prior.variance_shape", prior.variance_shape, 1e-6, 1e6);
+  if (prior.variance_scale && !(*prior.variance_scale > 0)) {
+    refuse("model.prior.variance_scale is ", *prior.variance_scale,
+           "; use a number above 0, or \"auto\"");
+  }
+  for (const double size : options.sample_sizes) {
+    if (!(size > 1 && size <= 1e13))
+      refuse("data.sample_sizes holds ", size, "; use numbers above 1, up to 1e13");
   }
   for (const Index components : options.model.components) {
     if (components < 1) refuse("model.components is ", components, "; use 1 or more, or \"all\"");
@@ -95,8 +121,10 @@ void check_together(const Matrices& matrices, const Options& options) {
     refuse("model.prior.noise_scale is ", *noise_scale, ", but the entries are about ", scale,
            "; use a value near their noise variance, or \"learned\"");
   }
-  if (options.model.likelihood.value_or(Likelihood::general) != Likelihood::general)
-    check_symmetry(matrices);
+  const bool wishart =
+      options.model.likelihood == Likelihood::wishart || !options.sample_sizes.empty();
+  if (wishart) check_wishart(std::ssize(matrices), options);
+  if (wishart || options.model.likelihood == Likelihood::symmetric) check_symmetry(matrices);
   check_draws_fit(options, RecordLayout(size, std::ssize(matrices), most));
 }
 

@@ -82,7 +82,8 @@ void warn_of_choice(const Task& task, const Result& result, Warnings& warnings) 
         "says little. Set model.components, or give more matrices.");
   }
   for (const ModelResult& model : result.models) {
-    if (model.components != result.components && model.bic < result.selected().bic + close_call) {
+    if (model.components != result.components && !task.family.repeats_next(model.components) &&
+        model.bic < result.selected().bic + close_call) {
       warnings.push_back(text("M = ", model.components, " is within ", close_call,
                               " of the best BIC, so the choice of M is a close call."));
     }
@@ -136,7 +137,8 @@ std::vector<std::string> warnings_for(const Task& task, const Mode& mode, const 
   warn_of_convergence(task, result, warnings);
   warn_of_components(task, mode, result, warnings);
   warn_of_choice(task, result, warnings);
-  warn_of_data(task, mode, result, symmetric_data, warnings);
+  if (result.likelihood != Likelihood::wishart)
+    warn_of_data(task, mode, result, symmetric_data, warnings);
   for (const PointEstimate& estimate : result.point_estimates) {
     if (estimate.converged) continue;
     warnings.push_back(text("The point estimator ", name_of(estimate.estimator),

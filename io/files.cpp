@@ -12,7 +12,9 @@
 
 namespace bayesjd::internal {
 
-std::string read_file(const Path& path, std::uintmax_t limit) {
+namespace {
+
+std::uintmax_t regular_file_size(const Path& path) {
   std::error_code error;
   const auto status = std::filesystem::status(path, error);
   if (error) refuse("cannot be opened (", error.message(), "); check the path");
@@ -22,9 +24,20 @@ std::string read_file(const Path& path, std::uintmax_t limit) {
   }
   const std::uintmax_t size = std::filesystem::file_size(path);
   if (size == 0) refuse("is empty; save or copy it again");
-  if (size > limit) {
+  return size;
+}
+
+}  // namespace
+
+std::string read_file(const Path& path, std::uintmax_t limit) {
+  const std::uintmax_t size = regular_file_size(path);
+  if (size > limit)
     refuse("has ", size, " bytes, over the limit of ", limit >> 20, " MiB; use a smaller file");
-  }
+  return read_start(path, size);
+}
+
+std::string read_start(const Path& path, std::uintmax_t count) {
+  const std::uintmax_t size = std::min(regular_file_size(path), count);
   std::ifstream stream(path, std::ios::binary);
   std::string bytes(size, '\0');
   if (!stream.read(bytes.data(), static_cast<std::streamsize>(size))) {

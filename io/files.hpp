@@ -13,6 +13,9 @@ using Path = std::filesystem::path;
 // Refuses anything but a regular file of at most `limit` bytes. The message leaves out the path.
 std::string read_file(const Path& path, std::uintmax_t limit);
 
+// Its first `count` bytes, or fewer.
+std::string read_start(const Path& path, std::uintmax_t count);
+
 // Written under a temporary name, and renamed by `commit`. Without that, nothing is left.
 class AtomicFile {
  public:

@@ -76,6 +76,14 @@ Json json_list(const Vector& vector) {
   return Json::array_t(vector.begin(), vector.end());
 }
 
+Matrix matrix_from_json(const Json& rows) {
+  Matrix matrix(rows.size(), rows.at(0).size());
+  for (Index i = 0; i < matrix.rows(); ++i) {
+    for (Index j = 0; j < matrix.cols(); ++j) matrix(i, j) = rows.at(i).at(j).get<double>();
+  }
+  return matrix;
+}
+
 Json json_rows(const Matrix& matrix) {
   Json rows = Json::array();
   for (Index row = 0; row < matrix.rows(); ++row) rows.push_back(json_list(matrix.row(row)));

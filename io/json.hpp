@@ -21,6 +21,7 @@ std::string json_complaint(const std::exception& error);
 std::string format_json(const Json& document);
 
 Json json_rows(const Matrix& matrix);
+Matrix matrix_from_json(const Json& rows);  // throws Json::exception
 Json json_list(const Vector& vector);
 
 }  // namespace bayesjd::internal

@@ -133,6 +133,10 @@ std::string_view take_header(std::string_view& bytes) {
 
 }  // namespace
 
+std::vector<Index> npy_shape(std::string_view bytes) {
+  return parse_shape(after_key(take_header(bytes), "shape"));
+}
+
 NumericArray parse_npy(std::string_view bytes) {
   const std::string_view header = take_header(bytes);
   const Dtype dtype = parse_dtype(after_key(header, "descr"));

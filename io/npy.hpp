@@ -14,6 +14,9 @@ inline constexpr std::string_view npy_magic = "\x93NUMPY";
 // Takes any real dtype, byte order and memory order.
 NumericArray parse_npy(std::string_view bytes);
 
+// Needs only the start of the file.
+std::vector<Index> npy_shape(std::string_view bytes);
+
 // Writes doubles in C order; the values are `parts`, one after another.
 void write_npy(const Path& path, const std::vector<Index>& shape,
                const std::vector<std::span<const double>>& parts);

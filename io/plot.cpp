@@ -226,8 +226,4 @@ std::string escape_markup(std::string_view raw) {
   return escaped;
 }
 
-Vector counting_from_one(Index count) {
-  return Vector::LinSpaced(count, 1, static_cast<double>(count));
-}
-
 }  // namespace bayesjd::internal

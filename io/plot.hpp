@@ -41,7 +41,4 @@ std::string render_svg(const std::vector<Plot>& panels, Index columns = 2);
 // For text and attribute values, in SVG and HTML.
 std::string escape_markup(std::string_view raw);
 
-// 1, 2, ..., count.
-Vector counting_from_one(Index count);
-
 }  // namespace bayesjd::internal

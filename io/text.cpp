@@ -51,6 +51,17 @@ void unify_line_ends(std::string& content) {
 
 }  // namespace
 
+std::string_view trimmed(std::string_view cell) {
+  for (std::size_t before = 0; before != cell.size();) {
+    before = cell.size();
+    for (const std::string_view blank : {" ", "\t", "\n", "\u00a0", "\u200b", "\u3000"}) {
+      if (cell.starts_with(blank)) cell.remove_prefix(blank.size());
+      if (cell.ends_with(blank)) cell.remove_suffix(blank.size());
+    }
+  }
+  return cell;
+}
+
 DecodedText decode_text(std::string_view bytes) {
   const char* wide = wide_encoding(bytes);
   std::optional<std::string> content = to_utf8(bytes, wide ? wide : "UTF-8");
@@ -58,7 +69,8 @@ DecodedText decode_text(std::string_view bytes) {
   if (legacy) content = to_utf8(bytes, "WINDOWS-1252");
   if (legacy && !content) content = to_utf8(bytes, "ISO-8859-1");
   if (!content || content->find('\0') != std::string::npos) {
-    refuse("is not text, or is cut short; save it again as UTF-8");
+    refuse(
+        "is not text, or is cut short; save it again as UTF-8, or in a format that bayesjd reads");
   }
   constexpr std::string_view mark = "\xef\xbb\xbf";
   while (content->starts_with(mark)) content->erase(0, mark.size());

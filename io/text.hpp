@@ -13,4 +13,7 @@ struct DecodedText {
 
 DecodedText decode_text(std::string_view bytes);
 
+// Without spaces, tabs and no-break spaces at either end.
+std::string_view trimmed(std::string_view cell);
+
 }  // namespace bayesjd::internal

@@ -16,7 +16,9 @@ bayesjd_layer(samplers
   rotation_kernel.cpp
   search.cpp
   simd.cpp
-  simulate.cpp)
+  simulate.cpp
+  simulate_samples.cpp
+  wishart.cpp)
 target_link_libraries(bayesjd_samplers PUBLIC bayesjd_core PRIVATE hwy::hwy)
 target_include_directories(bayesjd_samplers SYSTEM PUBLIC ${PCG_INCLUDE_DIR})
 # Highway includes this file once for each instruction set.

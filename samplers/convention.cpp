@@ -1,4 +1,5 @@
 #include "bayesjd/samplers/convention.hpp"
+#include "bayesjd/core/linear_algebra.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -13,14 +14,13 @@ std::vector<Index> falling_order(const Vector& keys) {
   return order;
 }
 
-double leading_sign(const Eigen::Ref<const Vector>& column) {
-  Index largest = 0;
-  column.cwiseAbs().maxCoeff(&largest);
-  return std::copysign(1.0, column[largest]);
-}
-
-void apply_convention(Matrix& basis, Matrix& eigenvalues) {
-  const std::vector<Index> order = falling_order(eigenvalues.colwise().squaredNorm());
+void apply_convention(Matrix& basis, Matrix& eigenvalues, Order by) {
+  Vector keys = eigenvalues.colwise().squaredNorm();
+  if (by == Order::contrast) {
+    const Eigen::ArrayXXd positive = eigenvalues.array().max(1e-300);
+    keys = positive.colwise().mean().log() - positive.log().colwise().mean();
+  }
+  const std::vector<Index> order = falling_order(keys);
   const Matrix old_basis = basis;
   const Matrix old_eigenvalues = eigenvalues;
   for (Index m = 0; m < eigenvalues.cols(); ++m) {

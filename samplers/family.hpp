@@ -87,9 +87,15 @@ class Family {
   // The inverse sampling variance of T_k[i,j], for k = 1..K.
   virtual Array cross_precision(const Parameters& parameters, Index i, Index j) const = 0;
 
+  // What takes `noise_variance` to the data's units.
+  virtual double variance_unit() const = 0;
+
   // For BIC.
   virtual double observation_count() const = 0;
   virtual Index variance_count(Index components) const = 0;
+
+  // Whether this M is the same model as M + 1.
+  virtual bool repeats_next(Index /*components*/) const { return false; }
 
  private:
   const PackedData& data_;

@@ -147,9 +147,14 @@ void Frame::unexplained(Index components, Rows& sum) const {
                      entries_.padded_length());
 }
 
+Matrix normal_matrix(Index rows, Index columns, Rng& rng) {
+  Matrix matrix(rows, columns);
+  rng.fill_normal(values_of(matrix));
+  return matrix;
+}
+
 Matrix random_basis(Index size, Rng& rng) {
-  Matrix basis(size, size);
-  rng.fill_normal(values_of(basis));
+  Matrix basis = normal_matrix(size, size, rng);
   orthonormalise(basis);
   orthonormalise(basis);  // the second pass removes what an ill-conditioned draw left
   return basis;

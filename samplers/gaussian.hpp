@@ -21,6 +21,7 @@ class GaussianFamily final : public Family {
   ColumnTerms column_terms(const Frame& frame) const override;
   double column_score(const Array& inside, const Array& outside, Index components) const override;
   Array cross_precision(const Parameters& parameters, Index i, Index j) const override;
+  double variance_unit() const override { return data().scale * data().scale; }
   double observation_count() const override;
   Index variance_count(Index components) const override;
 

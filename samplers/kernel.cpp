@@ -10,8 +10,10 @@ void record_draw(const Family& family, const Eigen::Ref<const Matrix>& basis,
   Eigen::Map<RowMatrix>(slot.basis, data.size, components) = basis.leftCols(components);
   Eigen::Map<RowMatrix>(slot.eigenvalues, data.count, components) =
       data.scale * parameters.eigenvalues;
-  Eigen::Map<Array>(slot.noise_variance, data.count) =
-      data.scale * data.scale * parameters.noise_variance;
+  if (family.variance_count(components) > 0) {
+    Eigen::Map<Array>(slot.noise_variance, data.count) =
+        family.variance_unit() * parameters.noise_variance;
+  }
   *slot.log_likelihood = family.log_likelihood(statistics, parameters);
 }
 

@@ -12,7 +12,7 @@ namespace bayesjd::internal {
 struct DrawSlot {
   double* basis = nullptr;           // N x M
   double* eigenvalues = nullptr;     // K x M
-  double* noise_variance = nullptr;  // K
+  double* noise_variance = nullptr;  // K; left alone if the model has none
   double* log_likelihood = nullptr;
 };
 

@@ -8,6 +8,7 @@ namespace bayesjd {
 enum class Likelihood {
   general,    // N^2 observations a matrix
   symmetric,  // N (N + 1) / 2 observations a matrix
+  wishart,    // sample covariances, with their sample sizes
 };
 
 enum class Noise { per_matrix, shared };
@@ -19,6 +20,10 @@ struct Prior {
   std::optional<double> noise_scale;  // in squared data units; empty: learned under a 1/b prior
   double signal_shape = 0.5;
   double signal_scale = 0.5;
+
+  // In place of those under the Wishart likelihood: every variance ~ InvGamma(shape, scale).
+  double variance_shape = 0.5;
+  std::optional<double> variance_scale;  // in the data's units; empty: from each least variance
 };
 
 // How the vector Bingham sampler draws each coordinate. All three are exact.

@@ -27,12 +27,6 @@ void check_together(const Simulation& simulation) {
   }
 }
 
-Matrix normal_matrix(Index rows, Index columns, internal::Rng& rng) {
-  Matrix matrix(rows, columns);
-  rng.fill_normal(internal::values_of(matrix));
-  return matrix;
-}
-
 }  // namespace
 
 void internal::check_ranges(const Simulation& simulation) {

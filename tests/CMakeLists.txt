@@ -4,14 +4,19 @@ include(doctest)
 
 add_executable(bayesjd_tests
   allocation_test.cpp
+  analysis_support.cpp
   bingham_test.cpp
+  bss_test.cpp
   cli_test.cpp
   config_test.cpp
+  cpca_test.cpp
+  csp_test.cpp
   diagnostics_test.cpp
   edge_case_test.cpp
   exact_cases.cpp
   exact_test.cpp
   experiment_test.cpp
+  format_test.cpp
   frame_test.cpp
   invariance_test.cpp
   main.cpp
@@ -19,7 +24,10 @@ add_executable(bayesjd_tests
   random_test.cpp
   reader_test.cpp
   selection_test.cpp
-  support.cpp)
+  support.cpp
+  table_test.cpp
+  wishart_exact.cpp
+  wishart_test.cpp)
 target_link_libraries(bayesjd_tests PRIVATE bayesjd_engine doctest::doctest Boost::headers)
 target_include_directories(bayesjd_tests SYSTEM PRIVATE ${VALIJSON_INCLUDE_DIR})
 target_compile_definitions(bayesjd_tests PRIVATE

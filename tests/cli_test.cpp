@@ -35,7 +35,7 @@ TEST_CASE("the README's example writes a whole result to a new folder") {
   const Vector means =
       Eigen::Map<const Matrix>(eigenvalues.values.data(), 81, 4 * draws).rowwise().mean();
   CHECK(largest_difference(means.reshaped(3, 27).transpose(),
-                           matrix_from(result["eigenvalues"]["mean"])) < 1e-12);
+                           matrix_from_json(result["eigenvalues"]["mean"])) < 1e-12);
 }
 
 TEST_CASE("result.json and the draws are the same bytes on 1, 2 and 5 threads") {
@@ -62,8 +62,9 @@ TEST_CASE("a result keeps every field of format version 1, and its config repeat
   for (const std::string file : {"result.json", "run.json"}) {
     check_keeps_fields(read_json(box / ("now/" + file)), read_json(stored / file));
   }
-  CHECK(largest_difference(matrix_from(read_json(box / "now/result.json")["B"]["mode"]),
-                           matrix_from(read_json(stored / "result.json")["B"]["mode"])) < 1e-5);
+  CHECK(largest_difference(matrix_from_json(read_json(box / "now/result.json")["B"]["mode"]),
+                           matrix_from_json(read_json(stored / "result.json")["B"]["mode"])) <
+        1e-5);
   CHECK(read_array(box / "now/draws/B.npy").shape == read_array(stored / "draws/B.npy").shape);
 }
 

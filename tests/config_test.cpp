@@ -63,7 +63,7 @@ TEST_CASE("the schema and the parser agree on every key, value and default") {
 
   Json probes = Json::parse(
       R"([-1, 0, 1e-13, 1e-7, 0.5, 1, 1.5, 2, 7, 1024, 1025, 2000000, 2000000000, 10000000000000, true, null,
-                                "", "nonsense", [], [0], [1, 2], [1.5, 9.5], ["a", "b"], [null], {}])");
+                                "", "nonsense", [], [0], [1, 2], [1.5, 9.5], [[1, 2], [3, 4]], ["a", "b"], [null], {}])");
   for (const std::string& word : schema.words) probes.push_back(word);
   const Json defaults = config_to_json(config_from(R"({"data": {"simulate": {}}})"));
   for (const std::string& key : keys) {

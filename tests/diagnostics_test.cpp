@@ -24,7 +24,7 @@ TEST_CASE("R-hat, ESS, MCSE and summaries match R posterior to 1e-8") {
       CHECK((expected.is_null() ? std::isnan(value)
                                 : std::abs(value - expected.get<double>()) < 1e-8));
     };
-    Matrix chains = matrix_from(item.value()["chains"]).transpose();
+    Matrix chains = matrix_from_json(item.value()["chains"]).transpose();
     const Convergence seen = Diagnoser(chains.rows(), chains.cols())(chains);
     check("rhat", seen.rhat);
     check("ess_bulk", seen.ess_bulk);

@@ -38,7 +38,7 @@ TEST_CASE("Jacobi agrees with pyRiemann's rjd to 1e-6") {
   const Json cases = read_json(source_path("tests/fixtures/rjd.json"))["cases"];
   REQUIRE(cases.size() == 3);
   for (const Json& item : cases) {
-    const Matrix expected = matrix_from(item["B"]);
+    const Matrix expected = matrix_from_json(item["B"]);
     const PointEstimate estimate =
         point_estimate(matrices_from(item["matrices"]), expected.cols(), Estimator::jacobi);
     CHECK(estimate.converged);

@@ -106,12 +106,12 @@ TEST_CASE("several files are stacked in order, and a fault names its file") {
   const Sandbox box;
   const Path one = box.write("one.JSON", "[[1, 2], [3, 4]]");
   const Path two = box.write("two.json", "[[5, 6], [7, 8]]");
-  CHECK(load_dataset({.paths = {one, two}}).matrices[1](0, 1) == 6);
-  CHECK_REFUSED(load_dataset({.paths = {one, box.write("small.json", "[[1]]")}}),
+  CHECK(load_matrices({.paths = {one, two}}).matrices[1](0, 1) == 6);
+  CHECK_REFUSED(load_matrices({.paths = {one, box.write("small.json", "[[1]]")}}),
                 "small.json: its matrices are 1 x 1");
-  CHECK_REFUSED(load_dataset({.paths = {box / "absent.npy"}}), "absent.npy: cannot be opened");
-  CHECK_REFUSED(load_dataset({.paths = {box.write("empty.npy", "")}}), "is empty");
-  CHECK_REFUSED(load_dataset({.paths = {box / ""}}), "is a folder");
+  CHECK_REFUSED(load_matrices({.paths = {box / "absent.npy"}}), "absent.npy: cannot be opened");
+  CHECK_REFUSED(load_matrices({.paths = {box.write("empty.npy", "")}}), "is empty");
+  CHECK_REFUSED(load_matrices({.paths = {box / ""}}), "is a folder");
 }
 
 }  // namespace bayesjd::test

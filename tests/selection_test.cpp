@@ -153,7 +153,7 @@ TEST_CASE("on real EEG covariances BIC prefers M = 4, then 3") {
   if (!path) return;
   Options options;
   options.model.components = {1, 2, 3, 4, 5, 6, 8};
-  const Result result = fit(load_dataset({.paths = {*path}}).matrices, options);
+  const Result result = fit(load_matrices({.paths = {*path}}).matrices, options);
   CHECK(result.components == 4);
   CHECK(result.converged);
   for (const ModelResult& model : result.models) {

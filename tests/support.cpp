@@ -76,17 +76,9 @@ Json read_json(const Path& path) {
   return Json::parse(contents(path));
 }
 
-Matrix matrix_from(const Json& rows) {
-  Matrix matrix(rows.size(), rows.at(0).size());
-  for (Index i = 0; i < matrix.rows(); ++i) {
-    for (Index j = 0; j < matrix.cols(); ++j) matrix(i, j) = rows.at(i).at(j).get<double>();
-  }
-  return matrix;
-}
-
 Matrices matrices_from(const Json& list) {
   Matrices matrices;
-  for (const Json& rows : list) matrices.push_back(matrix_from(rows));
+  for (const Json& rows : list) matrices.push_back(matrix_from_json(rows));
   return matrices;
 }
 

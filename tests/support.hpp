@@ -58,7 +58,7 @@ std::string refusal(const std::function<void()>& work);
 Path source_path(const std::string& relative);
 std::string contents(const Path& path);
 Json read_json(const Path& path);
-Matrix matrix_from(const Json& rows);
+
 Matrices matrices_from(const Json& list);
 
 // A public recording that is not part of the project. When it is absent, marks the test as skipped.

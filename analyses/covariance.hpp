@@ -1,0 +1,25 @@
+// Second moments of samples, which lie one a row.
+#pragma once
+
+#include "bayesjd/core/types.hpp"
+
+namespace bayesjd::internal {
+
+// A constant column becomes exactly zero.
+Matrix centred(const Matrix& samples);
+
+// About the mean, over n - 1.
+Matrix covariance(const Matrix& samples);
+
+// The symmetric part of E[x(t + lag) x(t)'] for each lag, of centred samples. No product reaches
+// across the start of a segment; `starts` rises from 0. Every lag must be shorter than some
+// segment.
+Matrices lagged_covariances(const Matrix& samples, const std::vector<Index>& starts,
+                            const std::vector<Index>& lags);
+
+Matrix mean_of(const Matrices& matrices);
+
+// map * matrix * map', exactly symmetric.
+Matrix transformed(const Matrix& map, const Matrix& matrix);
+
+}  // namespace bayesjd::internal

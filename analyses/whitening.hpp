@@ -1,0 +1,30 @@
+// Maps channels to uncorrelated coordinates of unit variance, in the subspace that the data spans.
+#pragma once
+
+#include "bayesjd/core/types.hpp"
+
+namespace bayesjd::internal {
+
+// How large the errors of a covariance can be.
+struct Rounding {
+  Vector variances;     // noise that rounding added to each channel; may be empty
+  double relative = 0;  // of the covariance's own entries
+};
+
+// forward * backward = I.
+struct Whitening {
+  Index rank() const { return forward.rows(); }
+
+  Matrix forward;           // rank x channels
+  Matrix backward;          // channels x rank
+  std::vector<Index> flat;  // channels without variance
+};
+
+// The rank is judged on the correlations, so that no channel is lost for its units. Refuses a
+// covariance of rank 0.
+Whitening whiten(const Matrix& covariance, const Rounding& rounding);
+
+// Adjusts the whitening, inside its subspace, to whiten another covariance.
+void rewhiten(const Matrix& covariance, Whitening& whitening);
+
+}  // namespace bayesjd::internal

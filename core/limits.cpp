@@ -1,0 +1,37 @@
+#include "bayesjd/core/limits.hpp"
+
+#include <unistd.h>
+
+#include <cmath>
+
+#include "bayesjd/core/message.hpp"
+
+namespace bayesjd::internal {
+
+double physical_memory() {
+  return static_cast<double>(sysconf(_SC_PHYS_PAGES)) * static_cast<double>(sysconf(_SC_PAGESIZE));
+}
+
+double check_value_count(const std::vector<Index>& shape) {
+  double values = 1;
+  for (const Index extent : shape)
+    values = extent == 0 ? 0 : values * std::abs(static_cast<double>(extent));
+  // Reading holds the values twice for a moment.
+  const double most = std::min<double>(max_values, physical_memory() / (2 * sizeof(double)));
+  if (values > most) {
+    refuse(
+        "says that it holds ", decimal(values, 3), " values, over the limit of ", decimal(most, 3),
+        " on this machine; split the data, or copy the file again if it is damaged or truncated");
+  }
+  return values;
+}
+
+void check_dimensions(Index size, Index count) {
+  if (size > max_size)
+    refuse("the matrices are ", size, " x ", size, ", over the limit of ", max_size,
+           " rows; use fewer channels or variables");
+  if (count > max_count)
+    refuse("there are ", count, " matrices, over the limit of ", max_count, "; use fewer");
+}
+
+}  // namespace bayesjd::internal

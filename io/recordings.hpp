@@ -1,0 +1,19 @@
+// Recordings with a sample rate.
+#pragma once
+
+#include "bayesjd/io/files.hpp"
+#include "bayesjd/io/table.hpp"
+
+namespace bayesjd::internal {
+
+// WAV, and whatever else libsndfile reads. Full scale is 1.
+Table read_sound(const Path& path);
+
+// As 16-bit mono WAV, scaled so that the peak just fits.
+void write_sound(const Path& path, const Vector& samples, double rate);
+
+// EDF, EDF+, BDF and BDF+, in physical units. Channels at another rate than the commonest are
+// unusable.
+Table read_edf(const Path& path);
+
+}  // namespace bayesjd::internal

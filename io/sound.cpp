@@ -1,0 +1,76 @@
+// Sound files, through libsndfile.
+#include <sndfile.h>
+
+#include <array>
+#include <cstdio>
+#include <memory>
+#include <mutex>
+
+#include "bayesjd/core/limits.hpp"
+#include "bayesjd/core/message.hpp"
+#include "bayesjd/io/recordings.hpp"
+
+namespace bayesjd::internal {
+namespace {
+
+using SoundFile = std::unique_ptr<SNDFILE, decltype(&sf_close)>;
+
+// libsndfile reads a truncated file as far as it goes, and says so only in its log. Recorders that
+// stream leave the length at its largest value, which is no fault.
+bool is_truncated(SNDFILE* file) {
+  std::array<char, 8192> log{};
+  sf_command(file, SFC_GET_LOG_INFO, log.data(), log.size() - 1);
+  const std::size_t start = std::string_view(log.data()).find("\ndata : ");
+  long long declared = 0;
+  long long present = 0;
+  return start != std::string_view::npos &&
+         std::sscanf(log.data() + start, "\ndata : %lld (should be %lld)", &declared, &present) ==
+             2 &&
+         declared > present && declared < 0x7fff0000;
+}
+
+SoundFile open_sound(const Path& path, int mode, SF_INFO& info, std::string& complaint) {
+  static std::mutex mutex;  // the error of a failed open is global
+  const std::lock_guard lock(mutex);
+  SoundFile file(sf_open(path.c_str(), mode, &info), sf_close);
+  if (!file) complaint = sf_strerror(nullptr);
+  return file;
+}
+
+}  // namespace
+
+Table read_sound(const Path& path) {
+  SF_INFO info{};
+  std::string complaint;
+  const SoundFile file = open_sound(path, SFM_READ, info, complaint);
+  if (!file) refuse("cannot be read as sound (", complaint, "); save it again as WAV");
+  if (info.frames == 0) refuse("holds no samples; record or copy it again");
+  check_value_count({info.frames, info.channels});
+  RowMatrix frames(info.frames, info.channels);
+  if (is_truncated(file.get()) ||
+      sf_readf_double(file.get(), frames.data(), info.frames) != info.frames) {
+    refuse(
+        "is truncated: it is shorter than its header says; copy it again, or save it again from a "
+        "sound editor");
+  }
+  return {.columns = std::vector<Column>(info.channels),
+          .values = frames,
+          .rate = info.samplerate,
+          .sound = true};
+}
+
+void write_sound(const Path& path, const Vector& samples, double rate) {
+  SF_INFO info{.samplerate = static_cast<int>(rate),
+               .channels = 1,
+               .format = SF_FORMAT_WAV | SF_FORMAT_PCM_16};
+  std::string complaint;
+  const SoundFile file = open_sound(path, SFM_WRITE, info, complaint);
+  const Vector scaled = samples * (0.98 / std::max(samples.cwiseAbs().maxCoeff(), 1e-300));
+  if (!file || sf_writef_double(file.get(), scaled.data(), scaled.size()) != scaled.size()) {
+    throw std::runtime_error(text(path.string(), ": cannot be written (",
+                                  file ? sf_strerror(file.get()) : complaint,
+                                  "); free some space"));
+  }
+}
+
+}  // namespace bayesjd::internal

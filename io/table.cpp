@@ -1,0 +1,31 @@
+#include "bayesjd/io/table.hpp"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+
+#include "bayesjd/core/message.hpp"
+
+namespace bayesjd::internal {
+
+std::string Table::cell(Index row, Index column) const {
+  if (!cells.empty()) return std::string(cells[row * values.cols() + column]);
+  return std::isnan(values(row, column)) ? "NaN" : decimal(values(row, column));
+}
+
+std::string Table::column_place(Index column) const {
+  const std::string& name = columns[column].name;
+  return text("column ", column + 1, name.empty() ? "" : text(" (", in_quotes(name), ')'));
+}
+
+std::string Table::row_place(Index row) const {
+  return text("row ", row + 1, lines.empty() ? "" : text(" (line ", lines[row], ')'));
+}
+
+bool is_missing(std::string_view cell) {
+  constexpr std::array words = {"",     "na",   "n/a", "#n/a", "nan", "-nan",
+                                "null", "<na>", ".",   "-",    "?"};
+  return cell.size() <= 4 && std::find(words.begin(), words.end(), lower_case(cell)) != words.end();
+}
+
+}  // namespace bayesjd::internal

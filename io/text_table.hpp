@@ -1,0 +1,18 @@
+// Reads CSV, TSV and whitespace text as people save it.
+#pragma once
+
+#include "bayesjd/io/numerals.hpp"
+#include "bayesjd/io/table.hpp"
+
+namespace bayesjd::internal {
+
+// Each is inferred when empty.
+struct TextOptions {
+  std::optional<bool> header;
+  std::optional<DecimalMark> decimal;
+};
+
+// Titles, notes, empty rows and columns, and row names are left out.
+Table parse_text_table(std::string_view bytes, const TextOptions& options);
+
+}  // namespace bayesjd::internal

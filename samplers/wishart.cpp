@@ -1,0 +1,136 @@
+#include "bayesjd/samplers/wishart.hpp"
+
+#include <cmath>
+#include <numbers>
+
+#include "bayesjd/core/linear_algebra.hpp"
+#include "bayesjd/core/message.hpp"
+#include "bayesjd/core/precision.hpp"
+
+namespace bayesjd::internal {
+
+WishartFamily::WishartFamily(const PackedData& data, Array freedom, double prior_shape,
+                             const Array& prior_scale)
+    : Family(data),
+      freedom_(std::move(freedom)),
+      shape_(prior_shape),
+      scale_(prior_scale / data.scale) {}
+
+// `residual` is the trace outside B. Rounding can leave a singular matrix's variance just below
+// zero.
+void WishartFamily::observe(const Frame& frame, Statistics& statistics) const {
+  const Index components = statistics.diagonal.cols();
+  statistics.diagonal = frame.diagonals().leftCols(components).cwiseMax(0);
+  statistics.residual[0] = 0;
+  for (Index j = components; j < data().size; ++j)
+    statistics.residual[0] += frame.entry(j, j).max(0);
+}
+
+void WishartFamily::initialise(const Statistics& statistics, Parameters& parameters,
+                               Start /*start*/) const {
+  maximise(statistics, parameters, NoiseRule::free);
+}
+
+void WishartFamily::draw(const Statistics& statistics, Parameters& parameters, Rng& rng) const {
+  const double outside = outside_count(parameters);
+  for (Index k = 0; k < data().count; ++k) {
+    const double half = freedom_[k] / 2;
+    for (Index m = 0; m < statistics.diagonal.cols(); ++m) {
+      parameters.eigenvalues(k, m) =
+          (scale_[k] + half * statistics.diagonal(k, m)) / rng.gamma(shape_ + half);
+    }
+    if (outside > 0)
+      parameters.noise_variance[k] =
+          (scale_[k] + half * statistics.residual[0][k]) / rng.gamma(shape_ + half * outside);
+  }
+}
+
+// On the log scale of the variances, which leaves the mode at the sample variance.
+void WishartFamily::maximise(const Statistics& statistics, Parameters& parameters,
+                             NoiseRule /*rule*/) const {
+  for (Index m = 0; m < statistics.diagonal.cols(); ++m) {
+    parameters.eigenvalues.col(m) =
+        (2 * scale_ + freedom_ * statistics.diagonal.col(m).array()) / (2 * shape_ + freedom_);
+  }
+  if (const double outside = outside_count(parameters); outside > 0) {
+    parameters.noise_variance =
+        (2 * scale_ + freedom_ * statistics.residual[0]) / (2 * shape_ + freedom_ * outside);
+  }
+}
+
+// Weights matter only by their differences, so those of the columns outside B are taken off all.
+void WishartFamily::weigh(const Parameters& parameters, FrameWeights& weights) const {
+  const double outside = outside_count(parameters) > 0 ? 1 : 0;
+  for (Index m = 0; m < weights.components(); ++m) {
+    weights.linear[m] =
+        freedom_ / 2 *
+        (outside / parameters.noise_variance - parameters.eigenvalues.col(m).array().inverse());
+  }
+  weights.integrated = false;
+}
+
+// That of nu_k centred normal samples, which is defined for singular C_k too.
+double WishartFamily::log_likelihood(const Statistics& statistics,
+                                     const Parameters& parameters) const {
+  const auto eigenvalues = parameters.eigenvalues.array();
+  const Array& rest = parameters.noise_variance;
+  const double constant =
+      static_cast<double>(data().size) * std::log(2 * std::numbers::pi * data().scale);
+  const auto inside =
+      (eigenvalues.log() + statistics.diagonal.array() / eigenvalues).rowwise().sum();
+  return -(freedom_ * (constant + inside + outside_count(parameters) * rest.log() +
+                       statistics.residual[0] / rest))
+              .sum() /
+         2;
+}
+
+double WishartFamily::log_prior(const Parameters& parameters) const {
+  const auto term = [&](const Array& variance) {
+    return -(shape_ * variance.log() + scale_ / variance).sum();
+  };
+  double sum = outside_count(parameters) > 0 ? term(parameters.noise_variance) : 0;
+  for (Index m = 0; m < parameters.eigenvalues.cols(); ++m)
+    sum += term(parameters.eigenvalues.col(m));
+  return sum;
+}
+
+ColumnTerms WishartFamily::column_terms(const Frame& frame) const {
+  const Array least = 2 * scale_ / freedom_;
+  const Eigen::ArrayXXd variances = frame.diagonals().array().max(0);
+  return {(variances.colwise() + least).log(), variances, least};
+}
+
+// With one direction outside B all choices fit alike. The small extra power leaves out the weakest.
+double WishartFamily::column_score(const Array& inside, const Array& outside,
+                                   Index components) const {
+  const auto rest = static_cast<double>(data().size - components);
+  return rest == 0 ? 0
+                   : -(freedom_ * (inside + (rest == 1 ? 1.1 : rest) * outside.log())).sum() / 2;
+}
+
+Array WishartFamily::cross_precision(const Parameters& parameters, Index i, Index j) const {
+  return freedom_ / (parameters.eigenvalues.col(i).array() * parameters.eigenvalues.col(j).array());
+}
+
+Array wishart_prior_scale(const Matrices& matrices, const Prior& prior) {
+  const double precision = std::max(8 * entry_precision(matrices), 1e-14);
+  Array scale(std::ssize(matrices));
+  for (Index k = 0; k < scale.size(); ++k) {
+    const Array values = symmetric_eigen(matrices[k]).values;
+    const double largest = values.maxCoeff();
+    if (!(largest > 0) || values.minCoeff() < -std::max(precision, 1e-7) * largest *
+                                                  std::sqrt(static_cast<double>(values.size()))) {
+      refuse("matrix ", k + 1, " has eigenvalues from ", values.minCoeff(), " to ", largest,
+             ", so it is no covariance; check it, or use model.likelihood \"symmetric\"");
+    }
+    // A variable in tiny units is lost to the eigenvalues' rounding, but shows on the diagonal.
+    const Array diagonal = matrices[k].diagonal();
+    const double least =
+        std::min((values > std::min(precision, 1e-6) * largest).select(values, largest).minCoeff(),
+                 (diagonal > 1e-29 * largest).select(diagonal, largest).minCoeff());
+    scale[k] = prior.variance_scale.value_or(prior.variance_shape * least);
+  }
+  return scale;
+}
+
+}  // namespace bayesjd::internal
