@@ -3,6 +3,7 @@ project(bayesjd VERSION 0.1.0 LANGUAGES CXX
         DESCRIPTION "Bayesian approximate joint diagonalization")
 
 option(BAYESJD_DEVELOPER "Build the tests and the benchmarks" OFF)
+option(BAYESJD_FUZZ "Build the libFuzzer targets; needs the flags of the fuzz preset" OFF)
 option(BAYESJD_WERROR "Treat compiler warnings as errors" OFF)
 
 if(NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
@@ -34,6 +35,10 @@ add_subdirectory(analyses)
 add_subdirectory(io)
 add_subdirectory(engine)
 add_subdirectory(cli)
+
+if(BAYESJD_FUZZ)
+  add_subdirectory(tests/fuzz)
+endif()
 
 if(BAYESJD_DEVELOPER)
   enable_testing()

@@ -1,4 +1,5 @@
 #include "bayesjd/analyses/band_pass.hpp"
+#include "bayesjd/core/interrupt.hpp"
 
 #include <array>
 #include <complex>
@@ -59,6 +60,7 @@ Matrix band_pass(const Matrix& samples, double low, double high) {
   Matrix filtered(length, samples.cols());
   Vector signal(length + 2 * pad);
   for (Index c = 0; c < samples.cols(); ++c) {
+    poll_interrupt();
     const auto column = samples.col(c).array();
     signal.head(pad) = 2 * column[0] - column.segment(1, pad).reverse();
     signal.segment(pad, length) = column;

@@ -1,5 +1,6 @@
 #include "bayesjd/analyses/covariance.hpp"
 
+#include "bayesjd/core/interrupt.hpp"
 #include "bayesjd/core/linear_algebra.hpp"
 
 namespace bayesjd::internal {
@@ -32,6 +33,7 @@ Matrices lagged_covariances(const Matrix& samples, const std::vector<Index>& sta
                             const std::vector<Index>& lags) {
   Matrices matrices;
   for (const Index lag : lags) {
+    poll_interrupt();
     Matrix sum = Matrix::Zero(samples.cols(), samples.cols());
     Index products = 0;
     for (std::size_t n = 0; n < starts.size(); ++n) {

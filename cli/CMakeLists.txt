@@ -1,4 +1,10 @@
-add_executable(bayesjd arguments.cpp flags.cpp main.cpp progress.cpp summary.cpp)
+add_executable(bayesjd
+  arguments.cpp
+  commands.cpp
+  flags.cpp
+  main.cpp
+  progress.cpp
+  summary.cpp)
 target_link_libraries(bayesjd PRIVATE bayesjd_engine CLI11::CLI11 spdlog::spdlog)
 install(TARGETS bayesjd)
 # Nothing here is hot, and optimising CLI11 takes long.

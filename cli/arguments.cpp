@@ -12,7 +12,6 @@ namespace {
 void add_output_options(CLI::App& command, Arguments& arguments, const char* help) {
   command.add_option("--out", arguments.out, help)->type_name("DIR");
   command.add_flag("--force", arguments.force, "replace an earlier result there");
-  command.add_flag("--quiet", arguments.quiet, "show no progress");
 }
 
 // Those whose keys start with one of the prefixes.
@@ -80,6 +79,29 @@ std::optional<Arguments> parse_arguments(int count, char** words) {
   add_output_options(apply, arguments,
                      "a .csv or .npy file, or a folder (default: a new one under results/)");
   add_settings(apply, arguments, {"data.", "csp."});
+
+  CLI::App& batch = *app.add_subcommand("batch", "Run one config on many data files");
+  batch.add_option("CONFIG", arguments.config, "a config; it needs no data.path")
+      ->required()
+      ->type_name("");
+  batch.add_option("FILE", arguments.files, "one data set each")->required()->type_name("");
+  add_run_options(batch, arguments);
+  batch.get_option("--out")->required()->description(
+      "gets one result folder a file, and summary.csv");
+
+  CLI::App& resume = *app.add_subcommand(
+      "resume", "Go on with a run or a batch, or extend it to a stricter target");
+  resume.add_option("DIR", arguments.folder, "its result folder")->required()->type_name("");
+  add_threads(resume, arguments);
+  add_settings(resume, arguments, {"stop.", "memory", "checkpoint"});
+  for (CLI::App* command : {&batch, &resume}) {
+    command
+        ->add_option("--shard", arguments.shard,
+                     "take only every Nth file of a batch, from the Ith")
+        ->type_name("I/N");
+  }
+  for (CLI::App* command : app.get_subcommands({}))
+    command->add_flag("--quiet", arguments.quiet, "show no progress");
 
   try {
     app.parse(count, words);

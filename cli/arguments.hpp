@@ -14,6 +14,8 @@ struct Arguments {
   std::vector<std::string> data;
   std::string folder;                           // a stored result
   std::map<std::string, std::string> settings;  // flags as typed, by their config key
+  std::string config;
+  std::string shard;
   std::string out;
   int threads = 0;
   bool force = false;

@@ -47,6 +47,17 @@ void ProgressDisplay::show(const Progress& progress) {
   show(line);
 }
 
+void ProgressDisplay::show(Index done, Index skipped, Index total, const char* things) {
+  std::string line = fmt::format("finished {} of {} {}", done, total, things);
+  if (done > skipped) {
+    const auto left = std::chrono::ceil<std::chrono::seconds>((Clock::now() - start_) /
+                                                              (done - skipped) * (total - done))
+                          .count();
+    line += fmt::format("; about {}:{:02}:{:02} left", left / 3600, left / 60 % 60, left % 60);
+  }
+  show(line);
+}
+
 void ProgressDisplay::show(const std::string& line) {
   const auto now = Clock::now();
   if (quiet_ || now < next_) return;

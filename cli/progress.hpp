@@ -24,10 +24,13 @@ class ProgressDisplay {
 
   void show(const Progress& progress);
 
+  // With the time left. Those `skipped` count as done, and took no time.
+  void show(Index done, Index skipped, Index total, const char* things);
+
+ private:
   // Lines that follow each other too fast are dropped.
   void show(const std::string& line);
 
- private:
   using Clock = std::chrono::steady_clock;
 
   bool quiet_;

@@ -66,22 +66,30 @@ std::string closing(const std::vector<std::string>& warnings, const internal::Pa
 }
 
 std::string model_table(const Result& result) {
-  constexpr auto row = "{:1} {:>3} {:>13} {:>11} {:>6} {:>7} {:>9} {:>9}  {}\n";
-  std::string table = fmt::format(row, "", "M", "BIC", "over best", "draws", "R-hat", "bulk ESS",
-                                  "tail ESS", "ended");
+  const ModelResult& best = result.selected();
+  std::vector<std::vector<std::string>> rows = {{" ", "M", "BIC"}};
+  const auto add = [&](std::initializer_list<std::string> cells) {
+    rows.back().insert(rows.back().end(), cells);
+  };
+  best.evidence ? add({"log evidence", "se", "probability"}) : add({"over best"});
+  add({"draws", "R-hat", "bulk ESS", "tail ESS", "ended"});
   for (const ModelResult& model : result.models) {
-    table +=
-        fmt::format(row, model.components == result.components ? "*" : "", model.components,
-                    fixed(model.bic, 1), fixed(model.bic - result.selected().bic, 1),
-                    model.draws_per_chain, fixed(model.max_rhat, 3), fixed(model.min_ess_bulk, 0),
-                    fixed(model.min_ess_tail, 0), name_of(model.stop_reason));
+    rows.push_back(
+        {&model == &best ? "*" : "", std::to_string(model.components), fixed(model.bic, 1)});
+    const auto& evidence = model.evidence;
+    evidence ? add({fixed(evidence->log_evidence, 2), fixed(evidence->standard_error, 2),
+                    fixed(evidence->probability, 3)})
+             : add({fixed(model.bic - best.bic, 1)});
+    add({std::to_string(model.draws_per_chain), fixed(model.max_rhat, 3),
+         fixed(model.min_ess_bulk, 0), fixed(model.min_ess_tail, 0), name_of(model.stop_reason)});
   }
-  return table;
+  return aligned(rows);
 }
 
 std::string component_table(const internal::Outcome& outcome) {
   constexpr Index most_groups = 6;
   const Result& result = outcome.result;
+  if (result.components == 0) return "The matrices show no common structure.\n";
   const auto& groups = outcome.dataset.groups;
   const Index shown = std::ssize(groups) <= most_groups ? std::ssize(groups) : 0;
   std::vector<std::vector<std::string>> rows = {{"component", "direction sd (deg)"}};
@@ -117,11 +125,14 @@ std::string heading(const internal::Outcome& outcome) {
 
 std::string verdict(const Result& result) {
   const ModelResult& model = result.selected();
-  return fmt::format(
-      "{} M = {}{}. {} {} {} of {} draws.\n", result.models.size() > 1 ? "Selected" : "Fitted",
-      result.components, result.models.size() > 1 ? " by BIC" : "",
-      result.converged ? "Converged with" : "NOT converged after", result.draws.chains(),
-      result.draws.chains() == 1 ? "chain" : "chains", model.draws_per_chain);
+  return fmt::format("{} M = {}{}. {} {} {} of {} draws.\n",
+                     result.models.size() > 1 ? "Selected" : "Fitted", result.components,
+                     result.models.size() == 1 ? ""
+                     : model.evidence          ? " by evidence"
+                                               : " by BIC",
+                     result.converged ? "Converged with" : "NOT converged after",
+                     result.draws.chains(), result.draws.chains() == 1 ? "chain" : "chains",
+                     model.draws_per_chain);
 }
 
 }  // namespace
@@ -160,6 +171,22 @@ std::string format_summary(const internal::Applied& applied) {
   const Matrix& values = applied.projection.values;
   return summary + fmt::format("The {}, {} x {}, are in {}.\n", applied.projection.name,
                                values.rows(), values.cols(), applied.out.string());
+}
+
+std::string format_summary(const std::vector<internal::BatchItem>& items,
+                           const internal::Path& folder) {
+  std::map<internal::Status, Index> counts;
+  Index skipped = 0;
+  for (const internal::BatchItem& item : items) {
+    ++counts[item.status];
+    skipped += item.skipped ? 1 : 0;
+  }
+  std::vector<std::vector<std::string>> rows = {{"status", "data sets"}};
+  for (const auto& [status, count] : counts)
+    rows.push_back({name_of(status), std::to_string(count)});
+  return aligned(rows) +
+         (skipped > 0 ? fmt::format("{} were finished already, and skipped.\n", skipped) : "") +
+         fmt::format("The summary is in {}.\n", (folder / "summary.csv").string());
 }
 
 }  // namespace bayesjd::cli

@@ -4,6 +4,7 @@
 #include <string>
 
 #include "bayesjd/engine/apply.hpp"
+#include "bayesjd/engine/batch.hpp"
 #include "bayesjd/engine/experiment.hpp"
 #include "bayesjd/engine/job.hpp"
 
@@ -12,5 +13,7 @@ namespace bayesjd::cli {
 std::string format_summary(const internal::Outcome& outcome);
 std::string format_summary(const internal::Experiment& experiment);
 std::string format_summary(const internal::Applied& applied);
+std::string format_summary(const std::vector<internal::BatchItem>& items,
+                           const internal::Path& folder);
 
 }  // namespace bayesjd::cli

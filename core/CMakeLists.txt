@@ -1,2 +1,9 @@
-bayesjd_layer(core checks.cpp limits.cpp linear_algebra.cpp message.cpp precision.cpp symmetric_eigen.cpp)
+bayesjd_layer(core
+  checks.cpp
+  interrupt.cpp
+  limits.cpp
+  linear_algebra.cpp
+  message.cpp
+  precision.cpp
+  symmetric_eigen.cpp)
 target_link_libraries(bayesjd_core PUBLIC Eigen3::Eigen)

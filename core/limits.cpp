@@ -8,16 +8,14 @@
 
 namespace bayesjd::internal {
 
-double physical_memory() {
-  return static_cast<double>(sysconf(_SC_PHYS_PAGES)) * static_cast<double>(sysconf(_SC_PAGESIZE));
-}
-
 double check_value_count(const std::vector<Index>& shape) {
   double values = 1;
   for (const Index extent : shape)
     values = extent == 0 ? 0 : values * std::abs(static_cast<double>(extent));
   // Reading holds the values twice for a moment.
-  const double most = std::min<double>(max_values, physical_memory() / (2 * sizeof(double)));
+  const double memory =
+      static_cast<double>(sysconf(_SC_PHYS_PAGES)) * static_cast<double>(sysconf(_SC_PAGESIZE));
+  const double most = std::min<double>(max_values, memory / (2 * sizeof(double)));
   if (values > most) {
     refuse(
         "says that it holds ", decimal(values, 3), " values, over the limit of ", decimal(most, 3),

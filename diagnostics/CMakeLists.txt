@@ -2,8 +2,10 @@ bayesjd_layer(diagnostics
   alignment.cpp
   amari.cpp
   bic.cpp
+  chart.cpp
   convergence.cpp
   ess.cpp
+  evidence.cpp
   online.cpp
   ranks.cpp
   rhat.cpp

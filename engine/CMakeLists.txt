@@ -1,11 +1,16 @@
 bayesjd_layer(engine
   apply.cpp
+  batch.cpp
+  batch_summary.cpp
   bingham_run.cpp
   chain.cpp
+  checkpoint.cpp
+  checkpoint_format.cpp
   columns.cpp
   config.cpp
   config_checks.cpp
   dataset.cpp
+  draw_memory.cpp
   draw_store.cpp
   draws.cpp
   estimates.cpp
@@ -17,10 +22,12 @@ bayesjd_layer(engine
   mapping.cpp
   matrix_stack.cpp
   measures.cpp
+  model_evidence.cpp
   model_run.cpp
   observations.cpp
   parallel.cpp
   prepare.cpp
+  result_files.cpp
   result_folder.cpp
   result_json.cpp
   result_plots.cpp

@@ -25,6 +25,8 @@ StoredResult read_result(const Path& folder) {
   const Json result = read_stored(folder / "result.json", result_format_version);
   const Json run = read_stored(folder / "run.json", run_format_version);
   try {
+    if (result.at("components") == 0)
+      refuse(folder.string(), ": found no common component, so it has nothing to apply");
     StoredResult stored{run.at("config")};
     stored.filters = result.contains("filters")
                          ? matrix_from_json(result.at("filters").at("mode"))

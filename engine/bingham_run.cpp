@@ -1,5 +1,6 @@
 #include "bayesjd/engine/bingham_run.hpp"
 
+#include "bayesjd/core/interrupt.hpp"
 #include "bayesjd/core/linear_algebra.hpp"
 #include "bayesjd/core/message.hpp"
 #include "bayesjd/samplers/bingham.hpp"
@@ -7,7 +8,7 @@
 
 namespace bayesjd::internal {
 
-BinghamRun run_bingham(const Matrices& matrices, const Options& options, const Hooks& hooks) {
+BinghamRun run_bingham(const Matrices& matrices, const Options& options) {
   if (matrices.size() != 1)
     refuse("analysis \"bingham\" takes one matrix, not ", matrices.size(),
            "; give just its exponent");
@@ -21,7 +22,7 @@ BinghamRun run_bingham(const Matrices& matrices, const Options& options, const H
     BinghamSampler sampler(exponent, options.sampler.bingham,
                            Rng({.seed = options.sampler.seed, .chain = chain}).bits());
     for (Index draw = -options.sampler.warmup.value_or(100); draw < blank.rows(); ++draw) {
-      if (hooks.interrupted && hooks.interrupted()) throw Interrupted();
+      poll_interrupt();
       const Vector x = sampler.next();
       if (draw < 0) continue;
       for (Index i = 0; i < x.size(); ++i) run.coordinates[i](draw, chain) = x[i];

@@ -13,6 +13,6 @@ struct BinghamRun {
 };
 
 // Makes stop.draws draws a chain.
-BinghamRun run_bingham(const Matrices& matrices, const Options& options, const Hooks& hooks);
+BinghamRun run_bingham(const Matrices& matrices, const Options& options);
 
 }  // namespace bayesjd::internal

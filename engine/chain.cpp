@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "bayesjd/core/interrupt.hpp"
 #include "bayesjd/core/message.hpp"
 #include "bayesjd/samplers/kernel.hpp"
 #include "bayesjd/samplers/search.hpp"
@@ -45,7 +46,7 @@ void advance(const Task& task, Chain& chain, Index warmup, DrawStore& store, Ind
                           : make_rotation_kernel(task.family, components);
   kernel->load(chain.state);
   for (Index draw = first_draw - warmup; draw < store.draws(); ++draw) {
-    task.check_interrupt();
+    poll_interrupt();
     Rng rng({task.options.sampler.seed, components, chain.index, chain.sweeps, Purpose::sweep});
     const DrawSlot slot =
         draw < first_draw ? DrawSlot() : slot_in(store.layout(), store.record(chain.index, draw));

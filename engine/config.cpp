@@ -68,6 +68,8 @@ void visit_keys(Config& config, const Visit& visit) {
   visit("stop.max_draws", stop.max_draws, "auto");
   visit("stop.draws", stop.draws);
   visit("stop.statistic", stop.statistic);
+  visit("memory_mib", config.options.memory_mib);
+  visit("checkpoint_seconds", config.checkpoint_seconds, "auto");
   visit("compare", config.options.compare);
 
   if (auto& experiment = config.experiment) {

@@ -81,6 +81,7 @@ struct Config {
   Analysis analysis = Analysis::matrices;
   Options options;
   bool components_given = false;  // their default depends on the analysis
+  std::optional<double> checkpoint_seconds;
   BssConfig bss;
   CspConfig csp;
   std::optional<ExperimentConfig> experiment;

@@ -53,6 +53,9 @@ void check_config(const Config& config) {
     check_interval("an item of csp.band_power", band, true);
   if (config.csp.shrinkage < 0 || config.csp.shrinkage > 1)
     refuse("csp.shrinkage is ", config.csp.shrinkage, "; use 0 to 1");
+  if (const double seconds = config.checkpoint_seconds.value_or(0); seconds < 0 || seconds > 1e6) {
+    refuse("checkpoint_seconds is ", seconds, "; use 0 to 1,000,000, or \"auto\"");
+  }
   check_options(config.options);
   if (config.experiment) check_experiment(*config.experiment);
 }

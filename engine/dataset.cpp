@@ -7,7 +7,6 @@
 #include "bayesjd/analyses/covariance.hpp"
 #include "bayesjd/core/linear_algebra.hpp"
 #include "bayesjd/core/message.hpp"
-#include "bayesjd/engine/task.hpp"
 
 namespace bayesjd::internal {
 namespace {
@@ -89,10 +88,12 @@ Options options_for(const Config& config, const Dataset& dataset) {
   return options;
 }
 
-Result fit_dataset(const Config& config, const Dataset& dataset, const Hooks& hooks) {
+Result fit_dataset(const Config& config, const Dataset& dataset, const Hooks& hooks,
+                   const Workplace& workplace) {
   const Presentation presentation{
       config.analysis == Analysis::csp ? Order::contrast : Order::strength, dataset.embedding};
-  Result result = fit_in_arena(dataset.matrices, options_for(config, dataset), hooks, presentation);
+  Result result =
+      fit_in_arena(dataset.matrices, options_for(config, dataset), hooks, presentation, workplace);
   result.warnings.insert(result.warnings.end(), dataset.observations.notes.begin(),
                          dataset.observations.notes.end());
   return result;

@@ -1,8 +1,8 @@
 // The matrices that a config stands for, and what is needed to map their eigenvectors back.
 #pragma once
 
-#include "bayesjd/engine/fit.hpp"
 #include "bayesjd/engine/observations.hpp"
+#include "bayesjd/engine/task.hpp"
 #include "bayesjd/io/array.hpp"
 
 namespace bayesjd::internal {
@@ -42,6 +42,7 @@ Dataset load_dataset(const Config& config);
 Options options_for(const Config& config, const Dataset& dataset);
 
 // Runs in the caller's arena.
-Result fit_dataset(const Config& config, const Dataset& dataset, const Hooks& hooks);
+Result fit_dataset(const Config& config, const Dataset& dataset, const Hooks& hooks,
+                   const Workplace& workplace = {});
 
 }  // namespace bayesjd::internal

@@ -1,5 +1,9 @@
 #include "bayesjd/engine/draw_store.hpp"
 
+#include <algorithm>
+#include <bit>
+
+#include "bayesjd/core/interrupt.hpp"
 #include "bayesjd/engine/parallel.hpp"
 
 namespace bayesjd::internal {
@@ -12,39 +16,57 @@ RecordLayout::RecordLayout(Index size, Index count, Index components, bool has_n
       eigenvalues{basis.end(), count, components},
       noise_variance{eigenvalues.end(), has_noise ? count : 0, 1} {}
 
+DrawStore::DrawStore(const RecordLayout& layout, Index chains, DrawBudget budget)
+    : layout_(layout), budget_(std::move(budget)), chunks_(chains) {
+  const Index values =
+      std::clamp<Index>((Index{1} << 21) / chains, 1 << 13, 1 << 19);  // 64 KiB to 4 MiB
+  chunk_bits_ =
+      static_cast<int>(std::bit_width(static_cast<std::size_t>(values / layout.length() / 2)));
+}
+
 void DrawStore::resize(Index draws) {
-  draws_ = draws;
+  const Index chunk_draws = Index{1} << chunk_bits_;
   for (auto& chain : chunks_) {
     chain.resize((draws + chunk_draws - 1) / chunk_draws);
     for (auto& chunk : chain) {
-      if (!chunk) chunk = std::make_unique_for_overwrite<double[]>(chunk_draws * layout_.length());
+      if (!chunk) chunk = std::make_shared<DrawChunk>(chunk_draws * layout_.length(), budget_);
     }
   }
+  draws_ = draws;
 }
 
-std::vector<Matrix> DrawStore::gather(Index first, Index end) const {
+std::vector<Matrix> DrawStore::gather(Index first, Index end, Index first_draw) const {
   std::vector<Matrix> gathered(end - first);
-  for (Matrix& values : gathered) values.resize(draws_, chains());
+  for (Matrix& values : gathered) values.resize(draws_ - first_draw, chains());
   for (Index chain = 0; chain < chains(); ++chain) {
-    for (Index draw = 0; draw < draws_; ++draw) {
+    poll_interrupt();
+    for (Index draw = first_draw; draw < draws_; ++draw) {
       const double* values = record(chain, draw) + first;
-      for (Index n = 0; n < end - first; ++n) gathered[n](draw, chain) = values[n];
+      for (Index n = 0; n < end - first; ++n) gathered[n](draw - first_draw, chain) = values[n];
     }
   }
   return gathered;
 }
 
-Matrix DrawStore::series(Index position) const {
-  return std::move(gather(position, position + 1).front());
+Matrix DrawStore::series(Index position, Index first_draw) const {
+  return std::move(gather(position, position + 1, first_draw).front());
 }
 
 void DrawStore::for_each_series(Index first, Index end,
                                 const std::function<void(Index, Matrix&)>& visit) const {
-  constexpr Index group = 16;  // neighbours share cache lines
+  // Neighbours share cache lines, and on disk whole pages. At most 32 MiB are gathered at a time.
+  const auto spilled = [](const auto& chain) {
+    return std::any_of(chain.begin(), chain.end(),
+                       [](const auto& chunk) { return chunk->spilled(); });
+  };
+  const Index wanted = std::any_of(chunks_.begin(), chunks_.end(), spilled) ? 1024 : 16;
+  const Index group = std::clamp<Index>((Index{1} << 22) / (draws_ * chains()), 1, wanted);
   parallel_each((end - first + group - 1) / group, [&](Index n) {
     Index position = first + n * group;
-    for (Matrix& values : gather(position, std::min(position + group, end)))
+    for (Matrix& values : gather(position, std::min(position + group, end), 0)) {
+      poll_interrupt();
       visit(position++, values);
+    }
   });
 }
 

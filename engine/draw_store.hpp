@@ -5,7 +5,7 @@
 #include <memory>
 #include <vector>
 
-#include "bayesjd/core/types.hpp"
+#include "bayesjd/engine/draw_memory.hpp"
 
 namespace bayesjd::internal {
 
@@ -38,12 +38,14 @@ struct RecordLayout {
   Field noise_variance;
 };
 
-// Records never move, and different chains may be written at the same time.
+// Records never move, and different chains may be written at the same time. A copy shares the
+// records that exist, and keeps its own number of draws.
 class DrawStore {
  public:
-  DrawStore(const RecordLayout& layout, Index chains) : layout_(layout), chunks_(chains) {}
+  DrawStore(const RecordLayout& layout, Index chains, DrawBudget budget);
 
   const RecordLayout& layout() const { return layout_; }
+  const DrawBudget& budget() const { return budget_; }
   Index chains() const { return std::ssize(chunks_); }
   Index draws() const { return draws_; }
 
@@ -51,26 +53,27 @@ class DrawStore {
   void resize(Index draws);
 
   double* record(Index chain, Index draw) {
-    return chunks_[chain][draw / chunk_draws].get() + draw % chunk_draws * layout_.length();
+    return DrawChunk::use(chunks_[chain][draw >> chunk_bits_]) +
+           (draw & ((Index{1} << chunk_bits_) - 1)) * layout_.length();
   }
   const double* record(Index chain, Index draw) const {
     return const_cast<DrawStore*>(this)->record(chain, draw);
   }
 
   // One position of the record, as draws x chains.
-  Matrix series(Index position) const;
+  Matrix series(Index position, Index first_draw = 0) const;
 
   // Calls visit(position, series) for the positions [first, end), in parallel.
   void for_each_series(Index first, Index end,
                        const std::function<void(Index, Matrix&)>& visit) const;
 
  private:
-  static constexpr Index chunk_draws = 16;
-
-  std::vector<Matrix> gather(Index first, Index end) const;
+  std::vector<Matrix> gather(Index first, Index end, Index first_draw) const;
 
   RecordLayout layout_;
-  std::vector<std::vector<std::unique_ptr<double[]>>> chunks_;
+  DrawBudget budget_;
+  int chunk_bits_;  // a chunk holds 2 to this power draws
+  std::vector<std::vector<std::shared_ptr<DrawChunk>>> chunks_;
   Index draws_ = 0;
 };
 

@@ -44,7 +44,7 @@ void embed(const Matrix& embedding, Selected& selected) {
   Vector signs(mode.cols());
   for (Index m = 0; m < mode.cols(); ++m) mode.col(m) *= signs[m] = leading_sign(mode.col(m));
 
-  const auto wide = std::make_shared<DrawStore>(to, narrow.chains());
+  const auto wide = std::make_shared<DrawStore>(to, narrow.chains(), narrow.budget());
   wide->resize(narrow.draws());
   for (Index n = 0; n < narrow.chains() * narrow.draws(); ++n) {
     const double* source = narrow.record(n / narrow.draws(), n % narrow.draws());

@@ -112,23 +112,21 @@ Experiment run_experiment(const Job& job, const std::function<bool()>& interrupt
   const ExperimentConfig design = job.config.experiment.value_or(ExperimentConfig());
   Experiment experiment =
       at_place(job.source.string(), [&] { return plan_experiment(job, design); });
-  ResultFolder folder(job.out, job.source.stem().string(), job.replace);
+  ResultFolder folder(job.out, job.source.stem().string(), job.earlier == Earlier::replace);
 
   const Index runs = std::ssize(experiment.settings) * design.replicates;
   std::mutex mutex;
   Index done = 0;
-  with_threads(job.config.options.threads, [&] {
-    parallel_each(runs, [&](Index n) {
-      Setting& setting = experiment.settings[n % std::ssize(experiment.settings)];
-      const Index replicate = n / std::ssize(experiment.settings);
-      setting.runs[replicate] = at_place(job.source.string(), [&] {
-        return run_and_measure(replicate_of(setting.config, replicate), experiment.measures,
-                               replicate == 0 ? design.figures : std::vector<FigureKind>(),
-                               {{}, interrupted});
-      });
-      const std::lock_guard lock(mutex);
-      progress(++done, runs);
+  parallel_each(runs, [&](Index n) {
+    Setting& setting = experiment.settings[n % std::ssize(experiment.settings)];
+    const Index replicate = n / std::ssize(experiment.settings);
+    setting.runs[replicate] = at_place(job.source.string(), [&] {
+      return run_and_measure(replicate_of(setting.config, replicate), experiment.measures,
+                             replicate == 0 ? design.figures : std::vector<FigureKind>(),
+                             {{}, interrupted});
     });
+    const std::lock_guard lock(mutex);
+    progress(++done, runs);
   });
   for (Setting& setting : experiment.settings) summarise_setting(setting, experiment);
   record.end_stage("fit");

@@ -37,7 +37,8 @@ struct Experiment {
 
 bool is_experiment(const Config& config);
 
-// Replicate r adds r to both seeds, so all settings see the same data sets.
+// Runs in the caller's arena. Replicate r adds r to both seeds, so all settings see the same data
+// sets.
 Experiment run_experiment(const Job& job, const std::function<bool()>& interrupted,
                           const std::function<void(Index done, Index runs)>& progress);
 

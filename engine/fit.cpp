@@ -8,7 +8,8 @@
 #include "bayesjd/engine/parallel.hpp"
 #include "bayesjd/engine/validate.hpp"
 #include "bayesjd/engine/warnings.hpp"
-#include "bayesjd/samplers/estimators.hpp"
+
+#include "bayesjd/core/interrupt.hpp"
 #include "bayesjd/samplers/gaussian.hpp"
 #include "bayesjd/samplers/wishart.hpp"
 
@@ -39,7 +40,8 @@ const ModelResult& Result::selected() const {
 }
 
 Result internal::fit_in_arena(const Matrices& matrices, const Options& options, const Hooks& hooks,
-                              const Presentation& presentation) {
+                              const Presentation& presentation, const Workplace& workplace) {
+  const InterruptScope scope(&hooks.interrupted);
   check_options(options);
   check_matrices(matrices);
   check_together(matrices, options);
@@ -52,7 +54,12 @@ Result internal::fit_in_arena(const Matrices& matrices, const Options& options, 
   result.likelihood = options.model.likelihood.value_or(inferred);
   const PackedData data(matrices);
   const auto family = make_family(matrices, data, result.likelihood, options);
-  const Task task{*family, options, hooks, presentation.order};
+  const Task task{*family,
+                  options,
+                  hooks,
+                  presentation.order,
+                  {options.memory_mib << 20, workplace.spill_folder},
+                  workplace.checkpoint};
 
   Selected selected = select_model(task, candidate_components(options.model, data.size));
   const Mode mode = selected.mode;
@@ -62,10 +69,9 @@ Result internal::fit_in_arena(const Matrices& matrices, const Options& options, 
   result.converged = result.selected().converged;
   result.draws = Draws(selected.store);
   add_estimates(selected, *family, result);
-  result.point_estimates.resize(options.compare.size());
-  parallel_each(std::ssize(options.compare), [&](Index n) {
-    result.point_estimates[n] = point_estimate(matrices, result.components, options.compare[n],
-                                               [&] { task.check_interrupt(); });
+  result.point_estimates.resize(result.components > 0 ? options.compare.size() : 0);
+  parallel_each(std::ssize(result.point_estimates), [&](Index n) {
+    result.point_estimates[n] = point_estimate(matrices, result.components, options.compare[n]);
     Matrix& basis = result.point_estimates[n].B;
     if (presentation.embedding.size() > 0) basis = product(presentation.embedding, basis);
   });

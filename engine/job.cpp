@@ -2,72 +2,127 @@
 
 #include <nlohmann/json.hpp>
 
+#include "bayesjd/core/interrupt.hpp"
 #include "bayesjd/core/message.hpp"
-#include "bayesjd/engine/draw_store.hpp"
-
-#include "bayesjd/engine/parallel.hpp"
-#include "bayesjd/engine/result_folder.hpp"
-#include "bayesjd/engine/result_json.hpp"
+#include "bayesjd/engine/checkpoint.hpp"
+#include "bayesjd/engine/result_files.hpp"
 #include "bayesjd/engine/run_record.hpp"
 #include "bayesjd/engine/validate.hpp"
-#include "bayesjd/io/npy.hpp"
+#include "bayesjd/io/fingerprint.hpp"
 
 namespace bayesjd::internal {
 namespace {
 
-void write_draws(const Result& result, const ResultFolder& folder) {
-  const DrawStore& store = result.draws.store();
-  const auto write = [&](const char* name, const Field& field, int axes) {
-    std::vector<Index> shape = {store.chains(), store.draws(), field.rows, field.columns};
-    shape.resize(2 + axes);
-    std::vector<std::span<const double>> parts;
-    for (Index chain = 0; chain < store.chains(); ++chain) {
-      for (Index draw = 0; draw < store.draws(); ++draw) {
-        parts.emplace_back(store.record(chain, draw) + field.first, field.size());
-      }
-    }
-    write_npy(folder.stage(text("draws/", name, ".npy")), shape, parts);
-  };
-  write("B", store.layout().basis, 2);
-  write("eigenvalues", store.layout().eigenvalues, 2);
-  if (store.layout().noise_variance.size() > 0)
-    write(variance_name(result), store.layout().noise_variance, 1);
-  write("log_likelihood", store.layout().log_likelihood, 0);
+std::uint64_t hash_data(const DataConfig& data) {
+  std::vector<Path> files = data.paths;
+  if (data.labels) files.push_back(*data.labels);
+  std::uint64_t hash = 0;
+  for (const Path& path : files)
+    hash = at_place(path.string(), [&] { return fingerprint_file(path, hash); });
+  return hash;
+}
+
+// Without what cannot change a result. Files count by their content.
+Json essence(const std::string& config) {
+  Json json = Json::parse(config);
+  json.erase("memory_mib");
+  json.erase("checkpoint_seconds");
+  json["data"].erase("path");
+  json["data"].erase("labels");
+  return json;
+}
+
+// The checkpoint to go on from: the folder's own if that serves, or else `fresh`.
+CheckpointData starting_point(const Job& job, const Path& folder, CheckpointData fresh) {
+  if (job.earlier != Earlier::resume && job.earlier != Earlier::reuse) return fresh;
+  std::optional<CheckpointData> saved;
+  try {
+    saved = read_checkpoint(folder);
+  } catch (const InputError&) {
+    if (job.earlier == Earlier::resume) throw;
+  }
+  if (!saved) return fresh;
+  const bool same_config = essence(saved->config) == essence(fresh.config);
+  if (job.earlier == Earlier::reuse && (!same_config || saved->data_hash != fresh.data_hash))
+    return fresh;
+  if (saved->data_hash != fresh.data_hash) {
+    refuse(folder.string(), ": the data in ", job.config.data.paths.at(0).string(),
+           " has changed since the checkpoint; restore it, or start the run again with --force");
+  }
+  if (!same_config) reopen_models(job.config.options.stop, *saved);
+  saved->config = fresh.config;
+  saved->finished = saved->finished && std::filesystem::exists(folder / "result.json");
+  return *saved;
+}
+
+Dataset checked_dataset(const Job& job) {
+  const Config& config = job.config;
+  const std::string place = job.source.string();
+  at_place(place, [&] { check_keys_apply(config); });
+  const auto load = [&] { return load_dataset(config); };
+  Dataset dataset = config.data.paths.empty() ? at_place(place, load) : load();
+  at_place(place, [&] { check_together(dataset.matrices, options_for(config, dataset)); });
+  return dataset;
 }
 
 }  // namespace
 
-Outcome run_job(const Job& job, const Hooks& hooks) {
-  const Config& config = job.config;
-  const std::string place = job.source.string();
-  RunRecord record;
-  Outcome outcome;
+Outcome analyse(const Config& config, Dataset dataset, const Hooks& hooks,
+                const Workplace& workplace) {
+  Outcome outcome{.dataset = std::move(dataset)};
+  outcome.result = fit_dataset(config, outcome.dataset, hooks, workplace);
+  outcome.mapped = map_back(outcome.dataset, outcome.result);
+  return outcome;
+}
 
-  at_place(place, [&] { check_keys_apply(config); });
-  const auto load = [&] { return load_dataset(config); };
-  outcome.dataset = config.data.paths.empty() ? at_place(place, load) : load();
-  const Dataset& dataset = outcome.dataset;
-  at_place(place, [&] { check_together(dataset.matrices, options_for(config, dataset)); });
-  ResultFolder folder(job.out, job.source.stem().string(), job.replace);
+std::optional<Outcome> run_job(const Job& job, const Hooks& hooks) {
+  const InterruptScope scope(&hooks.interrupted);
+  RunRecord record;
+  const CheckpointData fresh{
+      config_to_json(job.config).dump(-1, ' ', false, Json::error_handler_t::replace),
+      std::filesystem::absolute(job.source).string(), hash_data(job.config.data)};
+  ResultFolder folder(job.out, job.source.stem().string(), job.earlier != Earlier::refuse);
+  CheckpointData start = starting_point(job, folder.path(), fresh);
+  if (start.finished) return {};
+  Dataset dataset = checked_dataset(job);
+  Checkpoint checkpoint(folder.path(), std::move(start), job.config.checkpoint_seconds);
+  checkpoint.flush();
   record.end_stage("read");
 
-  with_threads(config.options.threads, [&] {
-    outcome.result = at_place(place, [&] { return fit_dataset(config, dataset, hooks); });
-    outcome.mapped = map_back(dataset, outcome.result);
-  });
-  record.end_stage("fit");
+  try {
+    Outcome outcome = at_place(
+        job.earlier == Earlier::resume ? folder.path().string() : job.source.string(), [&] {
+          return analyse(job.config, std::move(dataset), hooks,
+                         {&checkpoint, folder.path().string()});
+        });
+    record.end_stage("fit");
+    write_result(outcome, folder);
+    record.end_stage("write");
+    outcome.seconds = record.write(job, folder);
+    outcome.folder = folder.path();
+    const InterruptScope undisturbed(nullptr);
+    folder.publish();
+    checkpoint.finish(outcome.result.draws.store());
+    return outcome;
+  } catch (const Interrupted&) {
+    checkpoint.flush();
+    throw Resumable(folder.path());
+  } catch (const InputError&) {
+    // Nothing can come of this run, so it must not stand in the way of a corrected one.
+    if (job.earlier != Earlier::resume) std::filesystem::remove_all(folder.path() / "checkpoint");
+    throw;
+  }
+}
 
-  write_draws(outcome.result, folder);
-  if (dataset.truth) write_npy(folder.stage("simulated/matrices.npy"), dataset.matrices);
-  if (maps_back(config.analysis))
-    write_projection(project(dataset, outcome.result, outcome.mapped), folder);
-  write_file(folder.stage("result.json"), format_json(result_to_json(outcome)));
-  record.end_stage("write");
-
-  outcome.seconds = record.write(job, folder);
-  folder.publish();
-  outcome.folder = folder.path();
-  return outcome;
+Job job_to_resume(const Path& folder) {
+  const auto saved = read_checkpoint(folder);
+  if (!saved) {
+    refuse(folder.string(),
+           ": holds no checkpoint; give the folder of a run or a batch, or start the run again. "
+           "Experiments keep none");
+  }
+  return {at_place(folder.string(), [&] { return parse_config(parse_json(saved->config), ""); }),
+          saved->source, folder, Earlier::resume};
 }
 
 }  // namespace bayesjd::internal

@@ -5,11 +5,19 @@
 
 namespace bayesjd::internal {
 
+// What to do when the folder holds an earlier run.
+enum class Earlier {
+  refuse,
+  replace,
+  resume,  // go on from its checkpoint, perhaps under another stop rule; refuse changed data
+  reuse,   // go on if its data and config are the same, and else replace it
+};
+
 struct Job {
   Config config;
   Path source;  // the config or data file: errors name it, and a new folder is named after it
   Path out;     // empty: a new folder under results/
-  bool replace = false;
+  Earlier earlier = Earlier::refuse;
 };
 
 struct Outcome {
@@ -20,6 +28,21 @@ struct Outcome {
   double seconds = 0;
 };
 
-Outcome run_job(const Job& job, const Hooks& hooks);
+// An interruption that left a checkpoint.
+class Resumable : public Interrupted {
+ public:
+  explicit Resumable(Path where) : folder(std::move(where)) {}
+  Path folder;
+};
+
+// Runs in the caller's arena. Empty when the folder already holds this very result.
+std::optional<Outcome> run_job(const Job& job, const Hooks& hooks);
+
+// The job that goes on with the run in `folder`.
+Job job_to_resume(const Path& folder);
+
+// Fits and maps back, without any file.
+Outcome analyse(const Config& config, Dataset dataset, const Hooks& hooks,
+                const Workplace& workplace = {});
 
 }  // namespace bayesjd::internal

@@ -9,6 +9,7 @@
 #include "bayesjd/diagnostics/summary.hpp"
 #include "bayesjd/engine/bingham_run.hpp"
 
+#include "bayesjd/core/interrupt.hpp"
 #include "bayesjd/core/linear_algebra.hpp"
 #include "bayesjd/engine/draw_store.hpp"
 #include "bayesjd/engine/names.hpp"
@@ -111,7 +112,7 @@ void add_coverage(const Dataset& dataset, const Result& result, const Mapped& ma
 
 void add_accuracy(const Result& result, const Matrix& truth, Values& values) {
   values["correct"] = result.components == truth.cols() ? 1 : 0;
-  if (result.components != truth.cols()) return;
+  if (result.components != truth.cols() || result.components == 0) return;
 
   values["amari_mean"] = amari_index(result.B.mean, truth);
   values["amari_mode"] = amari_index(result.B.mode, truth);
@@ -142,21 +143,22 @@ void measure_fit(const Config& config, const Dataset& dataset, bool wants_ess, c
   }
   if (wants_ess) add_ess(basis_ess(result.draws.store()), values);
   if (dataset.truth) add_accuracy(result, dataset.truth->B, values);
-  if (values["correct"] == 1) add_coverage(dataset, result, mapped, values);
+  if (values["correct"] == 1 && result.components > 0)
+    add_coverage(dataset, result, mapped, values);
   for (auto& [kind, panels] : measured.panels) {
     const DrawStore& store = result.draws.store();
     if (kind == FigureKind::trace)
       panels = {trace_plot(store.series(store.layout().log_likelihood.first), "log-likelihood")};
     if (kind == FigureKind::criterion) panels = {criterion_plot(result)};
     if (kind == FigureKind::eigenvalues) panels = {eigenvalue_plot(dataset, result)};
-    if (kind == FigureKind::scatter && !dataset.groups.empty())
+    if (kind == FigureKind::scatter && !dataset.groups.empty() && result.components > 0)
       panels = scatter_plots(dataset, project(dataset, result, mapped));
   }
 }
 
-void measure_bingham(const Config& config, const Dataset& dataset, const Hooks& hooks,
-                     Values& values, Measured& measured) {
-  const BinghamRun run = run_bingham(dataset.matrices, config.options, hooks);
+void measure_bingham(const Config& config, const Dataset& dataset, Values& values,
+                     Measured& measured) {
+  const BinghamRun run = run_bingham(dataset.matrices, config.options);
   const Diagnoser diagnoser(run.log_density.rows(), run.log_density.cols());
   Convergence worst = diagnoser(run.log_density);
   values["ess_log_density"] = worst.ess_bulk;
@@ -204,12 +206,13 @@ bool is_share(const std::string& name) {
 
 Measured run_and_measure(const Config& config, const std::vector<std::string>& names,
                          const std::vector<FigureKind>& figures, const Hooks& hooks) {
+  const InterruptScope scope(&hooks.interrupted);
   const Dataset dataset = load_dataset(config);
   Values values;
   Measured measured;
   for (const FigureKind kind : figures) measured.panels[kind];
   if (config.analysis == Analysis::bingham) {
-    measure_bingham(config, dataset, hooks, values, measured);
+    measure_bingham(config, dataset, values, measured);
   } else {
     const auto is_ess = [](const std::string& name) { return name.starts_with("ess_"); };
     measure_fit(config, dataset, std::any_of(names.begin(), names.end(), is_ess), hooks, values,

@@ -39,7 +39,7 @@ inline Names names_of(Noise /*type*/) {
   return {"per_matrix", "shared"};
 }
 inline Names names_of(Selection /*type*/) {
-  return {"bic"};
+  return {"bic", "evidence"};
 }
 inline Names names_of(StopReason /*type*/) {
   return {"converged", "outscored", "max_draws", "fixed_draws"};

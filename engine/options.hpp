@@ -11,7 +11,7 @@
 
 namespace bayesjd {
 
-enum class Selection { bic };
+enum class Selection { bic, evidence };
 enum class KernelKind { rotation, paper };
 
 enum class RhatKind {
@@ -20,7 +20,7 @@ enum class RhatKind {
 };
 
 struct ModelOptions {
-  std::vector<Index> components;         // the values of M to score; empty: 1 to N
+  std::vector<Index> components;  // the values of M to score; empty: 1 to N, or 0 to N by evidence
   std::optional<Likelihood> likelihood;  // empty: by the data's symmetry
   Noise noise = Noise::per_matrix;
   Selection selection = Selection::bic;
@@ -38,7 +38,7 @@ struct SamplerOptions {
 struct StopOptions {
   double rhat = 1.01;
   double ess = 400;                // for both bulk and tail, over all chains
-  std::optional<Index> max_draws;  // a chain; empty: 20,000, or fewer if they would pass 1 GiB
+  std::optional<Index> max_draws;  // a chain; empty: 20,000, or fewer if they would pass 8 GiB
   std::optional<Index> draws;      // exactly this many a chain, with no early stop
   RhatKind statistic = RhatKind::rank;
 };
@@ -52,6 +52,9 @@ struct Options {
 
   // For the Wishart likelihood: the samples behind each centred covariance, or one number for all.
   std::vector<double> sample_sizes;
+
+  // Draws beyond this spill to the temporary folder. The result does not depend on it.
+  Index memory_mib = 256;
 };
 
 }  // namespace bayesjd

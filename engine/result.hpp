@@ -1,6 +1,7 @@
 // What a fit found, in the data's units. Public.
 #pragma once
 
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -11,6 +12,13 @@
 namespace bayesjd {
 
 enum class StopReason { converged, outscored, max_draws, fixed_draws };
+
+// The log marginal likelihood. With a learned noise scale it has a constant that all M share.
+struct Evidence {
+  double log_evidence = 0;
+  double standard_error = 0;
+  double probability = 0;  // of this M among the candidates
+};
 
 // One candidate M. A diagnostic is NaN when the draws are too few to define it.
 struct ModelResult {
@@ -24,6 +32,7 @@ struct ModelResult {
   double min_ess_bulk = 0;
   double min_ess_tail = 0;
   std::vector<double> chain_log_likelihood;  // each chain's mean
+  std::optional<Evidence> evidence;          // with Selection::evidence
 };
 
 struct Estimate {

@@ -14,6 +14,8 @@ namespace {
 
 namespace fs = std::filesystem;
 
+constexpr const char* default_parent = "results";
+
 // The last two mark a whole result, so they are the last to appear and the first to go.
 constexpr std::array result_files = {"draws/B.npy",
                                      "draws/eigenvalues.npy",
@@ -50,19 +52,14 @@ std::vector<Path> result_files_in(const Path& folder) {
   return found;
 }
 
-[[noreturn]] void refuse_folder(const Path& path, const std::error_code& error) {
-  refuse(path.string(), ": cannot be used as the result folder (", error.message(),
-         "); choose another with --out");
-}
-
 Path make_new_folder(const std::string& label) {
   const std::time_t now = std::time(nullptr);
   std::tm local{};
   std::array<char, 32> stamp{};
   std::strftime(stamp.data(), stamp.size(), "%Y%m%d-%H%M%S", localtime_r(&now, &local));
   for (int attempt = 1;; ++attempt) {
-    Path path =
-        Path("results") / text(label, '-', stamp.data(), attempt == 1 ? "" : text('-', attempt));
+    Path path = Path(default_parent) /
+                text(label, '-', stamp.data(), attempt == 1 ? "" : text('-', attempt));
     std::error_code error;
     if (fs::create_directories(path, error)) return path;
     if (error) refuse_folder(path, error);
@@ -71,26 +68,51 @@ Path make_new_folder(const std::string& label) {
 
 }  // namespace
 
-ResultFolder::ResultFolder(const Path& path, const std::string& label, bool replace)
-    : path_(path.empty() ? make_new_folder(label) : path),
-      staging_(path_ / text(".staging-", getpid())),
-      created_(path.empty()) {
+void refuse_folder(const Path& path, const std::error_code& error) {
+  refuse(path.string(), ": cannot be used as the result folder (", error.message(),
+         "); choose another with --out");
+}
+
+std::unique_ptr<FileLock> lock_folder(const Path& folder, const std::string& name) {
+  try {
+    auto lock = std::make_unique<FileLock>(folder / name, FileLock::Wait::no);
+    if (!lock->held())
+      refuse(folder.string(),
+             ": is in use by another bayesjd; wait for it or stop it, or choose another --out");
+    return lock;
+  } catch (const std::system_error& error) {
+    refuse_folder(folder, error.code());
+  }
+}
+
+ResultFolder::ResultFolder(const Path& path, const std::string& label, bool replace) {
   std::error_code error;
+  const bool had_results = fs::exists(default_parent, error);
+  path_ = path.empty() ? make_new_folder(label) : path;
+  staging_ = path_ / ".staging";
+  if (fs::create_directories(path_, error) || path.empty()) created_.push_back(path_);
+  if (path.empty() && !had_results) created_.emplace_back(default_parent);
+  if (error) refuse_folder(path_, error);
+  lock_ = lock_folder(path_, ".lock");
+
   const std::vector<Path> earlier = result_files_in(path_);
   holds_result_ = !earlier.empty() && earlier.back().extension() == ".json";
   if (!replace && !earlier.empty()) {
     refuse(path_.string(), ": already holds ", earlier.back().string(),
            "; add --force to replace that result, or choose another --out");
   }
-  created_ = fs::create_directories(path_, error) || created_;
-  if (!error) fs::create_directory(staging_, error);
-  if (error) refuse_folder(path_, error);
+  if (!replace && fs::exists(path_ / "checkpoint/state.bin", error)) {
+    refuse(path_.string(),
+           ": holds an unfinished run; go on with `bayesjd resume`, or add --force to start again");
+  }
+  fs::remove_all(staging_, error);  // of a run that was killed
 }
 
 ResultFolder::~ResultFolder() {
   std::error_code ignored;
   fs::remove_all(staging_, ignored);
-  if (created_) rmdir(path_.c_str());  // only if it is empty
+  lock_.reset();
+  for (const Path& folder : created_) rmdir(folder.c_str());  // only if it is empty
 }
 
 Path ResultFolder::stage(const std::string& name) const {

@@ -1,14 +1,20 @@
 // The folder that a result goes to.
 #pragma once
 
-#include <functional>
+#include <memory>
+#include <vector>
 
-#include "bayesjd/io/files.hpp"
+#include "bayesjd/io/lock.hpp"
 
 namespace bayesjd::internal {
 
-// Files are staged out of sight and published together, so a run that fails leaves an earlier
-// result whole. Files that bayesjd did not write are never touched.
+[[noreturn]] void refuse_folder(const Path& path, const std::error_code& error);
+
+// Takes the lock of that name in the folder, or refuses because another writer has it.
+std::unique_ptr<FileLock> lock_folder(const Path& folder, const std::string& name);
+
+// One writer at a time. Files are staged out of sight and published together, so a run that fails
+// leaves an earlier result whole. Files that bayesjd did not write are never touched.
 class ResultFolder {
  public:
   // An empty `path` makes a new folder under results/, named after `label` and the time. Refuses a
@@ -28,7 +34,8 @@ class ResultFolder {
  private:
   Path path_;
   Path staging_;
-  bool created_ = false;
+  std::unique_ptr<FileLock> lock_;
+  std::vector<Path> created_;
   bool holds_result_ = false;
 };
 

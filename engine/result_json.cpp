@@ -20,16 +20,22 @@ Json estimate_to_json(const Estimate& estimate, const Convert& convert) {
 }
 
 Json model_to_json(const ModelResult& model) {
-  return {{"components", model.components},
-          {"bic", model.bic},
-          {"converged", model.converged},
-          {"stop_reason", name_of(model.stop_reason)},
-          {"warmup_per_chain", model.warmup_per_chain},
-          {"draws_per_chain", model.draws_per_chain},
-          {"max_rhat", model.max_rhat},
-          {"min_ess_bulk", model.min_ess_bulk},
-          {"min_ess_tail", model.min_ess_tail},
-          {"chain_log_likelihood", model.chain_log_likelihood}};
+  Json json = {{"components", model.components},
+               {"bic", model.bic},
+               {"converged", model.converged},
+               {"stop_reason", name_of(model.stop_reason)},
+               {"warmup_per_chain", model.warmup_per_chain},
+               {"draws_per_chain", model.draws_per_chain},
+               {"max_rhat", model.max_rhat},
+               {"min_ess_bulk", model.min_ess_bulk},
+               {"min_ess_tail", model.min_ess_tail},
+               {"chain_log_likelihood", model.chain_log_likelihood}};
+  if (const auto& evidence = model.evidence) {
+    json["log_evidence"] = evidence->log_evidence;
+    json["log_evidence_se"] = evidence->standard_error;
+    json["probability"] = evidence->probability;
+  }
+  return json;
 }
 
 void add_analysis(const Outcome& outcome, Json& json) {
@@ -53,7 +59,8 @@ void add_analysis(const Outcome& outcome, Json& json) {
 }  // namespace
 
 std::optional<double> amari_against_truth(const Matrix& estimate, const Dataset& dataset) {
-  if (!dataset.truth || dataset.truth->B.cols() != estimate.cols()) return {};
+  if (!dataset.truth || dataset.truth->B.cols() != estimate.cols() || estimate.cols() == 0)
+    return {};
   return amari_index(estimate, dataset.truth->B);
 }
 

@@ -60,7 +60,7 @@ Plot eigenvalue_plot(const Dataset& dataset, const Result& result) {
   }
   for (Index m = 1; by_group && result.components <= 12 && m <= result.components; ++m)
     plot.categories.push_back(std::to_string(m));
-  plot.log_y = dataset.analysis == Analysis::cpca && values.lower.minCoeff() > 0;
+  plot.log_y = dataset.analysis == Analysis::cpca && (values.lower.array() > 0).all();
   return plot;
 }
 
@@ -101,16 +101,27 @@ Plot trace_plot(const Matrix& chains, const std::string& quantity) {
 
 Plot criterion_plot(const Result& result) {
   const Index count = std::ssize(result.models);
-  Series curve{"-BIC / 2", Vector(count), Vector(count), Mark::both};
+  const Vector blank(count);
+  Series by_bic{"-BIC / 2", blank, blank, Mark::both};
+  Series by_evidence{"evidence, with 2 standard errors", blank, blank, Mark::both, blank, blank};
   for (Index n = 0; n < count; ++n) {
-    curve.x[n] = static_cast<double>(result.models[n].components);
-    curve.y[n] = -result.models[n].bic / 2;
+    const ModelResult& model = result.models[n];
+    const Evidence evidence = model.evidence.value_or(Evidence());
+    by_bic.x[n] = by_evidence.x[n] = static_cast<double>(model.components);
+    by_bic.y[n] = -model.bic / 2;
+    by_evidence.y[n] = evidence.log_evidence;
+    by_evidence.lower[n] = evidence.log_evidence - 2 * evidence.standard_error;
+    by_evidence.upper[n] = evidence.log_evidence + 2 * evidence.standard_error;
   }
-  const Series chosen{"selected", Vector::Constant(1, static_cast<double>(result.components)),
-                      Vector::Constant(1, -result.selected().bic / 2), Mark::points};
-  return {.x_label = "number of components, M",
-          .y_label = "log marginal likelihood",
-          .series = {curve, chosen}};
+  const ModelResult& best = result.selected();
+  Plot plot{.x_label = "number of components, M", .y_label = "log marginal likelihood"};
+  if (best.evidence) plot.series.push_back(by_evidence);
+  plot.series.push_back(by_bic);
+  plot.series.push_back(
+      {"selected", Vector::Constant(1, static_cast<double>(result.components)),
+       Vector::Constant(1, best.evidence ? best.evidence->log_evidence : -best.bic / 2),
+       Mark::points});
+  return plot;
 }
 
 }  // namespace bayesjd::internal

@@ -9,7 +9,7 @@ namespace bayesjd::internal {
 // Of draws x chains. Long chains are thinned to what a plot can show.
 Plot trace_plot(const Matrix& chains, const std::string& quantity);
 
-// -BIC / 2 against M, as an estimate of the log marginal likelihood.
+// The log marginal likelihood against M: the evidence if there is one, and -BIC / 2.
 Plot criterion_plot(const Result& result);
 
 // By component for groups, and else by matrix, with 90% intervals.

@@ -7,9 +7,6 @@
 
 namespace bayesjd::internal {
 
-// A BIC this far above the best is a Bayes factor of 22,000 against.
-inline constexpr double outscored_margin = 20;
-
 struct Selected {
   std::vector<ModelResult> models;
   Mode mode;

@@ -39,14 +39,13 @@ class Judge {
 }  // namespace
 
 Index draw_limit(const Options& options, const RecordLayout& layout) {
-  constexpr Index budget = (Index{1} << 30) / sizeof(double);
+  constexpr Index budget = (Index{8} << 30) / sizeof(double);
   if (options.stop.draws) return *options.stop.draws;
   return options.stop.max_draws.value_or(
       std::clamp<Index>(budget / (options.sampler.chains * layout.length()), 1000, 20000));
 }
 
 Index next_round(Index draws, Index limit) {
-  constexpr Index first_round = 64;
   constexpr Index step = 32;
   return std::min(limit,
                   draws == 0 ? first_round : draws + std::max(step, draws / 6 / step * step));

@@ -8,6 +8,8 @@
 
 namespace bayesjd::internal {
 
+inline constexpr Index first_round = 64;
+
 // The most draws a chain may make.
 Index draw_limit(const Options& options, const RecordLayout& layout);
 

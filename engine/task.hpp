@@ -1,6 +1,7 @@
 // What all chains of all models of one fit share.
 #pragma once
 
+#include "bayesjd/engine/draw_memory.hpp"
 #include "bayesjd/engine/fit.hpp"
 #include "bayesjd/samplers/convention.hpp"
 #include "bayesjd/samplers/family.hpp"
@@ -13,19 +14,27 @@ struct Presentation {
   Matrix embedding;  // unless empty, orthonormal columns that take B to a larger space
 };
 
+class Checkpoint;
+
+// The files that a fit may use.
+struct Workplace {
+  Checkpoint* checkpoint = nullptr;
+  std::string spill_folder;  // empty: the temporary folder
+};
+
 struct Task {
   const Family& family;
   const Options& options;
   const Hooks& hooks;
   Order order;
+  DrawBudget budget;
+  Checkpoint* checkpoint;  // may be null
 
-  void check_interrupt() const {
-    if (hooks.interrupted && hooks.interrupted()) throw Interrupted();
-  }
+  bool by_evidence() const { return options.model.selection == Selection::evidence; }
 };
 
 // `fit` on the threads of the caller's arena, for callers that run many fits side by side.
 Result fit_in_arena(const Matrices& matrices, const Options& options, const Hooks& hooks,
-                    const Presentation& presentation = {});
+                    const Presentation& presentation = {}, const Workplace& workplace = {});
 
 }  // namespace bayesjd::internal

@@ -7,6 +7,7 @@
 #include "bayesjd/core/limits.hpp"
 #include "bayesjd/core/message.hpp"
 #include "bayesjd/core/precision.hpp"
+#include "bayesjd/engine/model_evidence.hpp"
 #include "bayesjd/engine/stop_rule.hpp"
 #include "bayesjd/samplers/packed.hpp"
 
@@ -51,14 +52,14 @@ void check_wishart(Index count, const Options& options) {
   }
 }
 
-// The automatic limit is only a ceiling, and is left to the machine.
+// Spilled draws are mapped in pieces, of which a process may hold only so many.
 void check_draws_fit(const Options& options, const RecordLayout& layout) {
-  if (!options.stop.draws) return;
-  const double needed = static_cast<double>(*options.stop.draws * options.sampler.chains) *
-                        static_cast<double>(layout.length() * sizeof(double));
-  if (needed > physical_memory()) {
+  const double needed =
+      static_cast<double>(options.stop.draws.value_or(0) * options.sampler.chains) *
+      static_cast<double>(layout.length() * sizeof(double));
+  if (needed > max_draw_bytes) {
     refuse("stop.draws is ", *options.stop.draws, ", which needs ", std::ceil(needed / 0x1p30),
-           " GiB, more than this machine has; ask for fewer draws or chains");
+           " GiB, over the limit of ", max_draw_bytes >> 30, "; ask for fewer draws or chains");
   }
 }
 
@@ -101,6 +102,13 @@ void check_options(const Options& options) {
       *options.stop.draws > *options.stop.max_draws) {
     refuse("stop.draws is ", *options.stop.draws, ", over stop.max_draws; keep one of the two");
   }
+  if (const Index most =
+          options.stop.draws.value_or(options.stop.max_draws.value_or(fewest_evidence_draws));
+      options.model.selection == Selection::evidence && most < fewest_evidence_draws) {
+    refuse("model.selection \"evidence\" needs ", fewest_evidence_draws, " draws a chain, not ",
+           most, "; raise stop.draws or stop.max_draws");
+  }
+  check_range("memory_mib", options.memory_mib, 0, Index{1} << 30);
   check_range("threads", options.threads, 0, 1024);
 }
 
@@ -133,6 +141,7 @@ std::vector<Index> candidate_components(const ModelOptions& model, Index size) {
   if (candidates.empty()) {
     candidates.resize(size);
     std::iota(candidates.begin(), candidates.end(), 1);
+    if (model.selection == Selection::evidence) candidates.push_back(0);
   }
   std::sort(candidates.begin(), candidates.end());
   candidates.erase(std::unique(candidates.begin(), candidates.end()), candidates.end());

@@ -81,11 +81,29 @@ void warn_of_choice(const Task& task, const Result& result, Warnings& warnings) 
         "M "
         "says little. Set model.components, or give more matrices.");
   }
+  const ModelResult& best = result.selected();
   for (const ModelResult& model : result.models) {
-    if (model.components != result.components && !task.family.repeats_next(model.components) &&
-        model.bic < result.selected().bic + close_call) {
-      warnings.push_back(text("M = ", model.components, " is within ", close_call,
-                              " of the best BIC, so the choice of M is a close call."));
+    if (&model == &best ||
+        (task.family.repeats_next(model.components) && &model != &result.models.back()))
+      continue;
+    if (!model.evidence) {
+      if (model.bic < best.bic + close_call) {
+        warnings.push_back(text("M = ", model.components, " is within ", close_call,
+                                " of the best BIC, so the choice of M is a close call."));
+      }
+      continue;
+    }
+    const double gap = best.evidence->log_evidence - model.evidence->log_evidence;
+    const double error = std::hypot(best.evidence->standard_error, model.evidence->standard_error);
+    if (gap < 3 * error) {
+      warnings.push_back(text("The evidence is too noisy to decide between M = ", best.components,
+                              " and M = ", model.components, ", a close call: they differ by ",
+                              decimal(gap, 2), " with a standard error of ", decimal(error, 2),
+                              ". Raise stop.ess."));
+    } else if (2 * gap < close_call) {
+      warnings.push_back(text("M = ", model.components, " has probability ",
+                              decimal(model.evidence->probability, 2),
+                              ", so the choice of M is a close call."));
     }
   }
 }

@@ -1,5 +1,5 @@
 find_package(PkgConfig REQUIRED)
-pkg_check_modules(formats REQUIRED IMPORTED_TARGET GLOBAL libzip matio sndfile)
+pkg_check_modules(formats REQUIRED IMPORTED_TARGET GLOBAL libxxhash libzip matio sndfile)
 find_library(EDF_LIBRARY edf REQUIRED)
 
 bayesjd_layer(io
@@ -10,8 +10,10 @@ bayesjd_layer(io
   edf.cpp
   edf_header.cpp
   files.cpp
+  fingerprint.cpp
   json.cpp
   json_array.cpp
+  lock.cpp
   mat.cpp
   npy.cpp
   npz.cpp

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <map>
 
+#include "bayesjd/core/interrupt.hpp"
 #include "bayesjd/core/message.hpp"
 #include "bayesjd/io/numerals.hpp"
 #include "bayesjd/io/text.hpp"
@@ -111,6 +112,7 @@ std::vector<TextRow> split_rows(std::string& content, char delimiter) {
   Splitter splitter(content, delimiter);
   std::vector<TextRow> rows;
   while (!splitter.done()) {
+    poll_interrupt();
     TextRow row = splitter.take_row();
     const auto blank = [](std::string_view cell) { return cell.empty(); };
     if (!std::all_of(row.cells.begin(), row.cells.end(), blank)) rows.push_back(std::move(row));

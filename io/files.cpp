@@ -3,16 +3,25 @@
 #include <fcntl.h>
 #include <unistd.h>
 
+#include <atomic>
 #include <cerrno>
 #include <fstream>
+#include <random>
 #include <system_error>
 #include <utility>
 
+#include "bayesjd/core/interrupt.hpp"
 #include "bayesjd/core/message.hpp"
 
 namespace bayesjd::internal {
 
 namespace {
+
+// Process numbers repeat between the machines that share a folder.
+std::string unique_part_name() {
+  static std::atomic<std::uint64_t> next = std::uint64_t{std::random_device()()} << 32;
+  return text('.', std::hex, next++, ".part");
+}
 
 std::uintmax_t regular_file_size(const Path& path) {
   std::error_code error;
@@ -48,8 +57,7 @@ std::string read_start(const Path& path, std::uintmax_t count) {
 
 AtomicFile::AtomicFile(Path path)
     : path_(std::move(path)),
-      temporary_(path_.parent_path() /
-                 text('.', path_.filename().string(), '.', getpid(), ".part")),
+      temporary_(path_.parent_path() / unique_part_name()),
       descriptor_(open(temporary_.c_str(), O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, 0666)) {
   if (descriptor_ < 0) fail();
 }
@@ -71,14 +79,16 @@ void AtomicFile::write(std::string_view bytes) {
 
 void AtomicFile::write_through(std::string_view bytes) const {
   while (!bytes.empty()) {
+    poll_interrupt();
     const ssize_t written = ::write(descriptor_, bytes.data(), bytes.size());
     if (written < 0 && errno != EINTR) fail();
     if (written > 0) bytes.remove_prefix(static_cast<std::size_t>(written));
   }
 }
 
-void AtomicFile::commit() {
+void AtomicFile::commit(Durability durability) {
   write_through(buffer_);
+  if (durability == Durability::disk && fdatasync(descriptor_) != 0 && errno != EINVAL) fail();
   if (close(std::exchange(descriptor_, -1)) != 0 || rename(temporary_.c_str(), path_.c_str()) != 0)
     fail();
   temporary_.clear();

@@ -16,6 +16,9 @@ std::string read_file(const Path& path, std::uintmax_t limit);
 // Its first `count` bytes, or fewer.
 std::string read_start(const Path& path, std::uintmax_t count);
 
+// What a committed file survives: the death of the process, or also a loss of power.
+enum class Durability { process, disk };
+
 // Written under a temporary name, and renamed by `commit`. Without that, nothing is left.
 class AtomicFile {
  public:
@@ -25,7 +28,7 @@ class AtomicFile {
   ~AtomicFile();
 
   void write(std::string_view bytes);
-  void commit();
+  void commit(Durability durability = Durability::process);
 
  private:
   void write_through(std::string_view bytes) const;

@@ -7,6 +7,7 @@
 #include <cstring>
 
 #include "bayesjd/core/message.hpp"
+#include "bayesjd/io/fingerprint.hpp"
 
 namespace bayesjd::internal {
 namespace {
@@ -131,6 +132,17 @@ std::string_view take_header(std::string_view& bytes) {
   return take(length);
 }
 
+void write_rows(const Path& path, const std::vector<Index>& shape,
+                std::span<const Matrix> matrices) {
+  AtomicFile file(path);
+  file.write(npy_header(shape));
+  Vector row;
+  for (const Matrix& matrix : matrices) {
+    for (Index n = 0; n < matrix.rows(); ++n) file.write(bytes_of(values_of(row = matrix.row(n))));
+  }
+  file.commit();
+}
+
 }  // namespace
 
 std::vector<Index> npy_shape(std::string_view bytes) {
@@ -162,8 +174,7 @@ NumericArray parse_npy(std::string_view bytes) {
                                    : NumericArray{shape, std::move(values)};
 }
 
-void write_npy(const Path& path, const std::vector<Index>& shape,
-               const std::vector<std::span<const double>>& parts) {
+std::string npy_header(const std::vector<Index>& shape) {
   constexpr std::size_t preamble = 10;
   constexpr std::size_t alignment = 64;
   std::string header =
@@ -172,26 +183,16 @@ void write_npy(const Path& path, const std::vector<Index>& shape,
   header += "), }";
   header.append(alignment - 1 - (preamble + header.size()) % alignment, ' ');
   header += '\n';
-
-  AtomicFile file(path);
-  file.write(text(npy_magic, '\1', '\0', static_cast<char>(header.size() % 256),
-                  static_cast<char>(header.size() / 256), header));
-  for (const auto& part : parts)
-    file.write({reinterpret_cast<const char*>(part.data()), part.size_bytes()});
-  file.commit();
+  return text(npy_magic, '\1', '\0', static_cast<char>(header.size() % 256),
+              static_cast<char>(header.size() / 256), header);
 }
 
 void write_npy(const Path& path, const Matrix& matrix) {
-  const RowMatrix rows = matrix;
-  write_npy(path, {rows.rows(), rows.cols()}, {std::span(rows.data(), rows.size())});
+  write_rows(path, {matrix.rows(), matrix.cols()}, {&matrix, 1});
 }
 
 void write_npy(const Path& path, const Matrices& matrices) {
-  const std::vector<RowMatrix> copies(matrices.begin(), matrices.end());
-  std::vector<std::span<const double>> parts;
-  parts.reserve(copies.size());
-  for (const RowMatrix& rows : copies) parts.emplace_back(rows.data(), rows.size());
-  write_npy(path, {std::ssize(copies), copies[0].rows(), copies[0].cols()}, parts);
+  write_rows(path, {std::ssize(matrices), matrices[0].rows(), matrices[0].cols()}, matrices);
 }
 
 }  // namespace bayesjd::internal

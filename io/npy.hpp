@@ -17,9 +17,8 @@ NumericArray parse_npy(std::string_view bytes);
 // Needs only the start of the file.
 std::vector<Index> npy_shape(std::string_view bytes);
 
-// Writes doubles in C order; the values are `parts`, one after another.
-void write_npy(const Path& path, const std::vector<Index>& shape,
-               const std::vector<std::span<const double>>& parts);
+// For doubles in C order.
+std::string npy_header(const std::vector<Index>& shape);
 
 void write_npy(const Path& path, const Matrix& matrix);
 void write_npy(const Path& path, const Matrices& matrices);

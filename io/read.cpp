@@ -34,20 +34,6 @@ Format find_format(const Path& path) {
   return extension == ".json" ? Format::json : Format::text;
 }
 
-std::vector<std::string> parse_text_labels(std::string_view bytes) {
-  std::string content = decode_text(bytes).text;
-  std::vector<TextRow> rows = split_rows(content, '\n');
-  std::string line;
-  if (rows.size() == 1) {
-    line = rows[0].cells[0];
-    const std::size_t delimiter = line.find_first_of(",;\t");
-    rows = split_rows(line, delimiter == std::string::npos ? ' ' : line[delimiter]);
-  }
-  std::vector<std::string> labels;
-  for (const TextRow& row : rows) labels.insert(labels.end(), row.cells.begin(), row.cells.end());
-  return labels;
-}
-
 }  // namespace
 
 FileContent read_data(const Path& path, const ReadOptions& options) {
@@ -103,6 +89,20 @@ Table to_table(FileContent content) {
   const Index columns = std::ssize(array.values) / array.shape[0];
   return {.columns = std::vector<Column>(columns),
           .values = Eigen::Map<const RowMatrix>(array.values.data(), array.shape[0], columns)};
+}
+
+std::vector<std::string> parse_text_labels(std::string_view bytes) {
+  std::string content = decode_text(bytes).text;
+  std::vector<TextRow> rows = split_rows(content, '\n');
+  std::string line;
+  if (rows.size() == 1) {
+    line = rows[0].cells[0];
+    const std::size_t delimiter = line.find_first_of(",;\t");
+    rows = split_rows(line, delimiter == std::string::npos ? ' ' : line[delimiter]);
+  }
+  std::vector<std::string> labels;
+  for (const TextRow& row : rows) labels.insert(labels.end(), row.cells.begin(), row.cells.end());
+  return labels;
 }
 
 std::string plain_label(std::string_view label) {

@@ -35,6 +35,7 @@ void check_cell(const Table& table, Index row, Index column, std::string_view ad
 // One a line, or along one row. Numbers are spelt alike however they were stored.
 std::vector<std::string> read_labels(const Path& path, const std::string& variable);
 
+std::vector<std::string> parse_text_labels(std::string_view bytes);
 std::string plain_label(std::string_view label);
 
 }  // namespace bayesjd::internal

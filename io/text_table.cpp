@@ -6,6 +6,7 @@
 #include <set>
 #include <span>
 
+#include "bayesjd/core/interrupt.hpp"
 #include "bayesjd/core/message.hpp"
 #include "bayesjd/io/delimited.hpp"
 #include "bayesjd/io/text.hpp"
@@ -248,6 +249,7 @@ Table parse_text_table(std::string_view bytes, const TextOptions& options) {
   table.values.resize(std::ssize(rows), std::ssize(kept));
   table.cells.reserve(table.values.size());
   for (Index r = 0; r < table.values.rows(); ++r) {
+    poll_interrupt();
     table.lines.push_back(rows[r].line);
     for (Index c = 0; c < table.values.cols(); ++c) {
       table.cells.push_back(rows[r].cells[kept[c]]);

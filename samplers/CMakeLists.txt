@@ -6,6 +6,7 @@ bayesjd_layer(samplers
   ffdiag.cpp
   frame.cpp
   gaussian.cpp
+  gaussian_marginal.cpp
   kernel.cpp
   mode.cpp
   packed.cpp

@@ -1,5 +1,6 @@
 // AC-DC (Yeredor 2002): least squares in C_k - A diag(lambda_k) A', by turns over all eigenvalues
 // ("diagonal centres") and over each column of A ("alternating columns").
+#include "bayesjd/core/interrupt.hpp"
 #include "bayesjd/core/linear_algebra.hpp"
 #include "bayesjd/samplers/estimators.hpp"
 
@@ -29,7 +30,7 @@ double update_column(const Matrices& matrices, Index m, Matrix& basis, Matrix& e
 
 }  // namespace
 
-PointEstimate run_acdc(const Matrices& matrices, Index components, const Poll& poll) {
+PointEstimate run_acdc(const Matrices& matrices, Index components) {
   constexpr Index max_iterations = 20'000;
   const Index size = matrices[0].rows();
   Matrix squares = Matrix::Zero(size, size);
@@ -37,7 +38,7 @@ PointEstimate run_acdc(const Matrices& matrices, Index components, const Poll& p
   PointEstimate result;
   result.B = symmetric_eigen(squares).vectors.rightCols(components);  // spans the signal
   while (!result.converged && result.iterations < max_iterations) {
-    poll();
+    poll_interrupt();
     ++result.iterations;
     Matrix eigenvalues = fitted_eigenvalues(matrices, result.B);
     double moved = 0;

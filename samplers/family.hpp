@@ -52,7 +52,28 @@ enum class NoiseRule { free, held };
 // Whether first values should lie in the bulk of the posterior, or near its peak.
 enum class Start { bulk, peak };
 
-// Stateless. Only `column_terms` allocates.
+// The likelihood of a frame with the other parameters integrated out, but for at most one log
+// scale. An instance serves one thread.
+class Marginal {
+ public:
+  virtual ~Marginal() = default;
+
+  virtual bool has_scale() const { return false; }
+
+  // From its conditional, given a posterior draw of the noise variances.
+  virtual double draw_scale(const Array& /*noise_variance*/, Rng& /*rng*/) const { return 0; }
+
+  // With every constant and the scale's prior, in the data's own units.
+  virtual double log_density(const Statistics& statistics, double log_scale) = 0;
+};
+
+// std::lgamma writes to a global.
+inline double log_gamma(double x) {
+  int sign = 0;
+  return lgamma_r(x, &sign);
+}
+
+// Stateless. Only what returns an object allocates.
 class Family {
  public:
   explicit Family(const PackedData& data) : data_(data) {}
@@ -79,6 +100,8 @@ class Family {
 
   // Up to a constant that may depend on M.
   virtual double log_prior(const Parameters& parameters) const = 0;
+
+  virtual std::unique_ptr<Marginal> marginal(Index components) const = 0;
 
   virtual ColumnTerms column_terms(const Frame& frame) const = 0;
   virtual double column_score(const Array& inside, const Array& outside,

@@ -1,5 +1,6 @@
 // FFDiag (Ziehe et al. 2004): V <- (I + W) V, where W has a zero diagonal and minimises the
 // linearised off-diagonal part of V C_k V'. That problem falls apart into one 2 x 2 system a pair.
+#include "bayesjd/core/interrupt.hpp"
 #include "bayesjd/core/linear_algebra.hpp"
 #include "bayesjd/samplers/estimators.hpp"
 
@@ -33,7 +34,7 @@ Matrix linearised_step(const Matrices& matrices, const Matrix& unmixing) {
 
 }  // namespace
 
-PointEstimate run_ffdiag(const Matrices& matrices, const Poll& poll) {
+PointEstimate run_ffdiag(const Matrices& matrices) {
   constexpr Index max_iterations = 2000;
   constexpr double longest_step = 0.9;  // under 1, so that I + W stays invertible
 
@@ -41,7 +42,7 @@ PointEstimate run_ffdiag(const Matrices& matrices, const Poll& poll) {
   Matrix unmixing = symmetric_eigen(matrices[0]).vectors.transpose();
   PointEstimate result;
   while (!result.converged && result.iterations < max_iterations) {
-    poll();
+    poll_interrupt();
     ++result.iterations;
     const Matrix step = linearised_step(matrices, unmixing);
     unmixing += product(step * (longest_step / std::max(step.norm(), longest_step)), unmixing);

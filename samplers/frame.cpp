@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 
+#include "bayesjd/core/interrupt.hpp"
 #include "bayesjd/core/linear_algebra.hpp"
 
 namespace bayesjd::internal {
@@ -70,6 +71,7 @@ Frame::Move Frame::quadratic_move(const Rows& weight, Index i, Index j) {
 // other periods only flip or swap the two columns.
 template <typename MoveOf>
 double Frame::rotate_tile(const simd::Tile& tile, const MoveOf& move_of, Rng* rng) {
+  poll_interrupt();
   const simd::Packed matrix = packed();
   const bool alone = tile.second_count == 0;
   const Index last = alone ? tile.first + tile.first_count : tile.second + tile.second_count;

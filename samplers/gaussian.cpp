@@ -68,7 +68,8 @@ void GaussianFamily::initialise(const Statistics& statistics, Parameters& parame
   variance = statistics.residual[0] + (saturated ? 1 : 0) * statistics.explained;
   if (shared_) variance = variance.mean();
   variance = (2 * scale / group_size() + variance) / freedom;
-  parameters.signal_ratio = 1 + statistics.explained / (components * parameters.noise_variance);
+  parameters.signal_ratio =
+      1 + statistics.explained / (std::max(components, 1.0) * parameters.noise_variance);
   maximise(statistics, parameters, NoiseRule::held);
 }
 

@@ -1,4 +1,5 @@
 #include "bayesjd/core/checks.hpp"
+#include "bayesjd/core/interrupt.hpp"
 #include "bayesjd/core/linear_algebra.hpp"
 #include "bayesjd/core/message.hpp"
 #include "bayesjd/samplers/convention.hpp"
@@ -10,7 +11,7 @@ namespace internal {
 namespace {
 
 // The kernel's rotations with equal weights and no jitter, from the identity.
-PointEstimate jacobi_from_identity(const Matrices& matrices, const Poll& poll) {
+PointEstimate jacobi_from_identity(const Matrices& matrices) {
   constexpr Index max_sweeps = 2000;
   const PackedData data(matrices);
   Frame frame(data);
@@ -19,7 +20,7 @@ PointEstimate jacobi_from_identity(const Matrices& matrices, const Poll& poll) {
   weight[0] = 1 / data.total.sum();
   PointEstimate result;
   while (!result.converged && result.iterations < max_sweeps) {
-    poll();
+    poll_interrupt();
     ++result.iterations;
     result.converged = frame.diagonalise(0, weight) < 1e-24;  // about the squared angles
   }
@@ -38,8 +39,10 @@ Matrix fitted_eigenvalues(const Matrices& matrices, const Matrix& basis) {
   return product(projections, pseudo_inverse(product(basis.transpose(), basis).cwiseAbs2()));
 }
 
-PointEstimate point_estimate(const Matrices& matrices, Index components, Estimator estimator,
-                             const Poll& poll) {
+}  // namespace internal
+
+PointEstimate point_estimate(const Matrices& matrices, Index components, Estimator estimator) {
+  using namespace internal;
   check_matrices(matrices);
   check_components(components, matrices[0].rows());
   Matrices symmetric;
@@ -49,20 +52,14 @@ PointEstimate point_estimate(const Matrices& matrices, Index components, Estimat
     refuse("the symmetric parts of all matrices are zero; point estimators have nothing to fit");
   for (Matrix& matrix : symmetric) matrix /= scale;
 
-  PointEstimate result = estimator == Estimator::jacobi ? jacobi_from_identity(symmetric, poll)
-                         : estimator == Estimator::acdc ? run_acdc(symmetric, components, poll)
-                                                        : run_ffdiag(symmetric, poll);
+  PointEstimate result = estimator == Estimator::jacobi ? jacobi_from_identity(symmetric)
+                         : estimator == Estimator::acdc ? run_acdc(symmetric, components)
+                                                        : run_ffdiag(symmetric);
   result.estimator = estimator;
   Matrix eigenvalues = fitted_eigenvalues(symmetric, result.B);
   apply_convention(result.B, eigenvalues);
   result.B = result.B.leftCols(components).eval();
   return result;
-}
-
-}  // namespace internal
-
-PointEstimate point_estimate(const Matrices& matrices, Index components, Estimator estimator) {
-  return internal::point_estimate(matrices, components, estimator, [] {});
 }
 
 }  // namespace bayesjd

@@ -1,4 +1,5 @@
 #include "bayesjd/samplers/search.hpp"
+#include "bayesjd/core/interrupt.hpp"
 
 #include <algorithm>
 #include <numeric>
@@ -90,6 +91,7 @@ class ColumnChoice {
 
   // The score if column `enters` joined B, and column `leaves`, unless negative, left it.
   double score_with(Index leaves, Index enters, Index components) {
+    poll_interrupt();
     trial_inside_ = inside_ + terms_.inside.col(enters).array();
     trial_outside_ = (outside_ - terms_.outside.col(enters).array()).max(terms_.base);
     if (leaves >= 0) {
@@ -135,7 +137,7 @@ State search_start(const Family& family, const Matrix& diagonalised, Index compo
   const PackedData& data = family.data();
   Frame frame(data);
   frame.reset(diagonalised);
-  if (components == data.size) return state_of(family, frame, components);
+  if (components == data.size || components == 0) return state_of(family, frame, components);
 
   FrameWeights weights(data.count, components);
   for (int round = 0; round < max_swap_rounds; ++round) {

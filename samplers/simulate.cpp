@@ -3,6 +3,7 @@
 #include <cmath>
 #include <string>
 
+#include "bayesjd/core/limits.hpp"
 #include "bayesjd/core/message.hpp"
 #include "bayesjd/samplers/convention.hpp"
 #include "bayesjd/samplers/frame.hpp"
@@ -11,6 +12,7 @@ namespace bayesjd {
 namespace {
 
 void check_together(const Simulation& simulation) {
+  internal::check_dimensions(simulation.size, simulation.count);
   const auto size = static_cast<double>(simulation.size);
   if (size * size * static_cast<double>(simulation.count) > 0x1p28) {
     internal::refuse(

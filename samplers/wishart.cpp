@@ -9,6 +9,51 @@
 
 namespace bayesjd::internal {
 
+namespace {
+
+// Each variance has an inverse gamma integral.
+class WishartMarginal final : public Marginal {
+ public:
+  WishartMarginal(const PackedData& data, const Array& freedom, double shape, Array scale,
+                  Index components)
+      : half_(freedom / 2),
+        shape_(shape),
+        scale_(std::move(scale)),
+        outside_(static_cast<double>(data.size - components)) {
+    const auto normaliser = [&](double count) {
+      return ((shape + count * half_).unaryExpr(&log_gamma) - log_gamma(shape) +
+              shape * scale_.log())
+          .sum();
+    };
+    constant_ =
+        static_cast<double>(components) * normaliser(1) + normaliser(outside_) -
+        static_cast<double>(data.size) * half_.sum() * std::log(2 * std::numbers::pi * data.scale);
+  }
+
+  double log_density(const Statistics& statistics, double /*log_scale*/) override {
+    double sum =
+        constant_ -
+        ((shape_ + outside_ * half_) * (scale_ + half_ * statistics.residual[0]).log()).sum();
+    for (Index m = 0; m < statistics.diagonal.cols(); ++m) {
+      sum -= ((shape_ + half_) * (scale_ + half_ * statistics.diagonal.col(m).array()).log()).sum();
+    }
+    return sum;
+  }
+
+ private:
+  Array half_;  // nu_k / 2
+  double shape_;
+  Array scale_;
+  double outside_;
+  double constant_;
+};
+
+}  // namespace
+
+std::unique_ptr<Marginal> WishartFamily::marginal(Index components) const {
+  return std::make_unique<WishartMarginal>(data(), freedom_, shape_, scale_, components);
+}
+
 WishartFamily::WishartFamily(const PackedData& data, Array freedom, double prior_shape,
                              const Array& prior_scale)
     : Family(data),

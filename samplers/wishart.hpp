@@ -21,6 +21,7 @@ class WishartFamily final : public Family {
   void weigh(const Parameters& parameters, FrameWeights& weights) const override;
   double log_likelihood(const Statistics& statistics, const Parameters& parameters) const override;
   double log_prior(const Parameters& parameters) const override;
+  std::unique_ptr<Marginal> marginal(Index components) const override;
   ColumnTerms column_terms(const Frame& frame) const override;
   double column_score(const Array& inside, const Array& outside, Index components) const override;
   Array cross_precision(const Parameters& parameters, Index i, Index j) const override;

@@ -4,7 +4,7 @@ root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 
 build_packages=(cmake ninja-build g++ libboost-dev libcli11-dev libeigen3-dev libhwy-dev
   libpcg-cpp-dev libspdlog-dev libtbb-dev nlohmann-json3-dev
-  pkgconf libedf-dev libmatio-dev libsndfile1-dev libzip-dev)
+  pkgconf libedf-dev libmatio-dev libsndfile1-dev libxxhash-dev libzip-dev)
 test_packages=(doctest-dev libvalijson-dev)
 
 # install_packages NAME...: with apt, as root or through sudo. Without apt it does nothing, and

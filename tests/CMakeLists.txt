@@ -5,6 +5,7 @@ include(doctest)
 add_executable(bayesjd_tests
   allocation_test.cpp
   analysis_support.cpp
+  batch_test.cpp
   bingham_test.cpp
   bss_test.cpp
   cli_test.cpp
@@ -13,6 +14,7 @@ add_executable(bayesjd_tests
   csp_test.cpp
   diagnostics_test.cpp
   edge_case_test.cpp
+  evidence_test.cpp
   exact_cases.cpp
   exact_test.cpp
   experiment_test.cpp
@@ -20,9 +22,13 @@ add_executable(bayesjd_tests
   frame_test.cpp
   invariance_test.cpp
   main.cpp
+  parsers.cpp
   point_estimate_test.cpp
+  process.cpp
+  property_test.cpp
   random_test.cpp
   reader_test.cpp
+  resume_test.cpp
   selection_test.cpp
   support.cpp
   table_test.cpp

@@ -120,13 +120,4 @@ TEST_CASE("an earlier result is replaced only with --force, and other files stay
   CHECK_FALSE(std::filesystem::exists(box / "out/simulated/matrices.npy"));
 }
 
-TEST_CASE("SIGINT ends a run with exit code 130") {
-  const Sandbox box;
-  box.write("small.json", small_problem);
-  const Execution execution = box.run("run small.json --warmup 1000000000 --out out",
-                                      "timeout --foreground --preserve-status -s INT 1");
-  CHECK(execution.exit_code == 130);
-  CHECK_CONTAINS(execution.err, "interrupted");
-}
-
 }  // namespace bayesjd::test

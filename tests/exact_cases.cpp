@@ -1,4 +1,5 @@
 #include "exact_cases.hpp"
+#include <numbers>
 
 namespace bayesjd::test {
 
@@ -17,6 +18,48 @@ std::vector<ExactCase> exact_cases() {
   }
   REQUIRE(cases.size() == 7);
   return cases;
+}
+
+LearnedScale integrate_learned_scale(const Matrices& matrices, Noise noise) {
+  constexpr double digamma_of_4 = 11.0 / 6 - std::numbers::egamma;
+  std::array<double, 3> sums{};
+  for (int turn = 0; turn < 90; ++turn) {
+    const Eigen::Vector2d column(std::cos(turn * std::numbers::pi / 90),
+                                 std::sin(turn * std::numbers::pi / 90));
+    for (int step = -60; step < 40; ++step) {
+      const double scale = std::exp(0.25 * step);
+      double weight = 1;
+      double log_variance = 0;
+      for (Index k = std::ssize(matrices) - 1; k >= 0; --k) {
+        const double explained = std::pow(column.dot(matrices[k].lazyProduct(column)), 2);
+        double mass = 0;
+        log_variance = 0;
+        for (int node = -10; node < 40; ++node) {
+          const double ratio = std::exp(0.5 * node);
+          const double half_squares =
+              (matrices[k].squaredNorm() - explained * ratio / (1 + ratio)) / 2;
+          const double density =
+              std::exp(-0.5 / ratio) / std::sqrt(ratio * (1 + ratio)) *
+              (noise == Noise::shared ? std::exp(-half_squares / scale) / (scale * scale)
+                                      : scale * scale / std::pow(scale + half_squares, 4));
+          mass += density;
+          log_variance +=
+              density * (noise == Noise::shared ? std::log(scale)
+                                                : std::log(scale + half_squares) - digamma_of_4);
+        }
+        weight *= mass;
+        log_variance = mass > 0 ? log_variance / mass : 0;
+      }
+      sums = {sums[0] + weight, sums[1] + weight * log_variance,
+              sums[2] + weight * column[0] * column[0]};
+    }
+  }
+  // The constants left out above: the grid's steps, 1 / sqrt(2 pi) of the prior of v^2, the normal
+  // density's, and Gamma(4) / Gamma(2) from each noise variance.
+  const double each = std::log(0.5) - 2.5 * std::log(2 * std::numbers::pi) +
+                      (noise == Noise::shared ? 0 : std::log(6));
+  return {sums[1] / sums[0], sums[2] / sums[0],
+          std::log(sums[0] * 0.25 / 90) + each * static_cast<double>(matrices.size())};
 }
 
 void check_exact_means(const ExactCase& exact, const Draws& draws) {

@@ -8,45 +8,6 @@
 namespace bayesjd::test {
 namespace {
 
-// For N = 2, M = 1 and the general likelihood under the default prior: E[log sigma_1^2] and
-// E[B_11^2], by sums over the angle, log b (or the shared log sigma^2), and each log v_k^2.
-std::pair<double, double> integrate_learned_scale(const Matrices& matrices, Noise noise) {
-  constexpr double digamma_of_4 = 11.0 / 6 - std::numbers::egamma;
-  std::array<double, 3> sums{};
-  for (int turn = 0; turn < 90; ++turn) {
-    const Eigen::Vector2d column(std::cos(turn * std::numbers::pi / 90),
-                                 std::sin(turn * std::numbers::pi / 90));
-    for (int step = -60; step < 40; ++step) {
-      const double scale = std::exp(0.25 * step);
-      double weight = 1;
-      double log_variance = 0;
-      for (Index k = std::ssize(matrices) - 1; k >= 0; --k) {
-        const double explained = std::pow(column.dot(matrices[k].lazyProduct(column)), 2);
-        double mass = 0;
-        log_variance = 0;
-        for (int node = -10; node < 40; ++node) {
-          const double ratio = std::exp(0.5 * node);
-          const double half_squares =
-              (matrices[k].squaredNorm() - explained * ratio / (1 + ratio)) / 2;
-          const double density =
-              std::exp(-0.5 / ratio) / std::sqrt(ratio * (1 + ratio)) *
-              (noise == Noise::shared ? std::exp(-half_squares / scale) / (scale * scale)
-                                      : scale * scale / std::pow(scale + half_squares, 4));
-          mass += density;
-          log_variance +=
-              density * (noise == Noise::shared ? std::log(scale)
-                                                : std::log(scale + half_squares) - digamma_of_4);
-        }
-        weight *= mass;
-        log_variance = mass > 0 ? log_variance / mass : 0;
-      }
-      sums = {sums[0] + weight, sums[1] + weight * log_variance,
-              sums[2] + weight * column[0] * column[0]};
-    }
-  }
-  return {sums[1] / sums[0], sums[2] / sums[0]};
-}
-
 double direct_log_likelihood(const Matrices& matrices, double observations, const Matrix& basis,
                              const Matrix& eigenvalues, const Vector& variance) {
   double sum = 0;
@@ -74,13 +35,13 @@ TEST_CASE("the learned noise scale matches quadrature, for per-matrix and for sh
     options.model.noise = noise;
     options.stop.draws = 20'000;
     const Draws draws = fit(matrices, options).draws;
-    const auto [log_variance, entry_squared] = integrate_learned_scale(matrices, noise);
+    const LearnedScale exact = integrate_learned_scale(matrices, noise);
     CHECK(errors_from(
               draws, [&](Index c, Index d) { return std::log(draws.noise_variance(c, d)[0]); },
-              log_variance) < max_standard_errors);
+              exact.log_variance) < max_standard_errors);
     CHECK(errors_from(
               draws, [&](Index c, Index d) { return std::pow(draws.B(c, d)(0, 0), 2); },
-              entry_squared) < max_standard_errors);
+              exact.entry_squared) < max_standard_errors);
   }
 }
 

@@ -1,0 +1,162 @@
+#include "bayesjd/engine/checkpoint_format.hpp"
+
+#include <charconv>
+#include <cstring>
+#include <nlohmann/json.hpp>
+
+#include "bayesjd/core/message.hpp"
+#include "bayesjd/io/fingerprint.hpp"
+#include "bayesjd/io/json.hpp"
+
+namespace bayesjd::internal {
+namespace {
+
+constexpr std::string_view checkpoint_magic = "bayesjd checkpoint format_version ";
+
+// Each struct is a list of its fields in this order. A later version may only append.
+auto fields(State& s) {
+  return std::tie(s.basis, s.parameters.eigenvalues, s.parameters.noise_variance,
+                  s.parameters.signal_ratio, s.parameters.noise_scale);
+}
+auto fields(Chain& c) {
+  return std::tie(c.index, c.sweeps, c.state);
+}
+auto fields(Mode& m) {
+  return std::tie(m.state, m.log_likelihood, m.log_posterior, m.interior);
+}
+auto fields(Standing& s) {
+  return std::tie(s.low, s.high);
+}
+auto fields(Evidence& e) {
+  return std::tie(e.log_evidence, e.standard_error);
+}
+auto fields(Segment& s) {
+  return std::tie(s.file, s.end, s.hash);
+}
+auto fields(SavedModel& m) {
+  return std::tie(m.state, m.segments);
+}
+auto fields(CheckpointData& d) {
+  return std::tie(d.config, d.source, d.data_hash, d.finished, d.writes, d.models);
+}
+auto fields(ModelResult& r) {
+  return std::tie(r.components, r.bic, r.converged, r.stop_reason, r.warmup_per_chain,
+                  r.draws_per_chain, r.max_rhat, r.min_ess_bulk, r.min_ess_tail,
+                  r.chain_log_likelihood, r.evidence);
+}
+auto fields(RunState& s) {
+  return std::tie(s.phase, s.chains, s.mode, s.exact, s.typical_noise, s.level, s.restarts,
+                  s.evidence_due, s.standings, s.report);
+}
+
+template <typename Value>
+concept Struct = requires(Value value) {
+  fields(value);
+};
+template <typename Value>
+concept Dense = requires {
+  Value::RowsAtCompileTime;
+};
+template <typename Value>
+concept Optional = requires(Value value) {
+  value.has_value();
+};
+template <typename Value>
+concept Keyed = requires {
+  typename Value::mapped_type;
+};
+template <typename Value>
+concept Plain = std::is_scalar_v<Value> || std::is_same_v<Value, std::string>;
+
+template <typename Value>
+Json pack(const Value& value) {
+  Json list = Json::array();
+  if constexpr (Plain<Value>) {
+    return value;
+  } else if constexpr (Struct<Value>) {
+    std::apply([&](const auto&... field) { (list.push_back(pack(field)), ...); },
+               fields(const_cast<Value&>(value)));
+  } else if constexpr (Dense<Value>) {
+    const std::string_view bytes = bytes_of({value.data(), static_cast<std::size_t>(value.size())});
+    list = {value.rows(), value.cols(), Json::binary({bytes.begin(), bytes.end()})};
+  } else if constexpr (Optional<Value>) {
+    if (value) list.push_back(pack(*value));
+  } else if constexpr (Keyed<Value>) {
+    for (const auto& item : value) list.push_back(pack(item.second));
+  } else {
+    for (const auto& item : value) list.push_back(pack(item));
+  }
+  return list;
+}
+
+template <typename Value>
+void unpack(const Json& json, Value& value) {
+  if constexpr (Plain<Value>) {
+    if (json.is_number_float() && !std::is_floating_point_v<Value>) refuse_damaged_checkpoint();
+    json.get_to(value);
+  } else if constexpr (Struct<Value>) {
+    std::size_t n = 0;
+    std::apply([&](auto&... field) { (unpack(json.at(n++), field), ...); }, fields(value));
+  } else if constexpr (Dense<Value>) {
+    const auto& bytes = json.at(2).get_binary();
+    std::int32_t rows = 0;
+    std::int32_t columns = 0;
+    unpack(json.at(0), rows);
+    unpack(json.at(1), columns);
+    if (rows < 0 || columns < 0 || (Value::ColsAtCompileTime == 1 && columns != 1) ||
+        bytes.size() % sizeof(double) != 0 ||
+        Index{rows} * columns != std::ssize(bytes) / static_cast<Index>(sizeof(double))) {
+      refuse_damaged_checkpoint();
+    }
+    value.resize(rows, columns);
+    if (!bytes.empty()) std::memcpy(value.data(), bytes.data(), bytes.size());
+  } else if constexpr (Optional<Value>) {
+    if (!json.empty()) unpack(json.at(0), value.emplace());
+  } else if constexpr (Keyed<Value>) {
+    for (const Json& item : json) {
+      SavedModel model;
+      unpack(item, model);
+      value[model.state.report.components] = model;
+    }
+  } else {
+    for (const Json& item : json) unpack(item, value.emplace_back());
+  }
+}
+
+}  // namespace
+
+void refuse_damaged_checkpoint() {
+  refuse("the checkpoint is damaged; start the run again with --force");
+}
+
+std::string encode_checkpoint(const CheckpointData& data) {
+  std::string bytes = text(checkpoint_magic, checkpoint_format_version, '\n');
+  Json::to_cbor(pack(data), bytes);
+  const std::uint64_t hash = fingerprint(bytes);
+  return bytes.append(reinterpret_cast<const char*>(&hash), sizeof(hash));
+}
+
+CheckpointData decode_checkpoint(std::string_view bytes) {
+  const std::size_t line_end = bytes.find('\n');
+  std::uint64_t hash = 0;
+  if (!bytes.starts_with(checkpoint_magic) || line_end == std::string_view::npos ||
+      bytes.size() <= line_end + sizeof(hash))
+    refuse_damaged_checkpoint();
+  Index version = 0;
+  std::from_chars(bytes.data() + checkpoint_magic.size(), bytes.data() + line_end, version);
+  if (version > checkpoint_format_version)
+    refuse("the checkpoint has format version ", version,
+           ", newer than this bayesjd reads; install a newer one");
+  std::memcpy(&hash, bytes.data() + bytes.size() - sizeof(hash), sizeof(hash));
+  bytes.remove_suffix(sizeof(hash));
+  if (hash != fingerprint(bytes)) refuse_damaged_checkpoint();
+  try {
+    CheckpointData data;
+    unpack(Json::from_cbor(bytes.substr(line_end + 1)), data);
+    return data;
+  } catch (const Json::exception&) {
+    refuse_damaged_checkpoint();
+  }
+}
+
+}  // namespace bayesjd::internal

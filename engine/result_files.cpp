@@ -1,0 +1,53 @@
+#include "bayesjd/engine/result_files.hpp"
+
+#include <nlohmann/json.hpp>
+
+#include "bayesjd/core/message.hpp"
+#include "bayesjd/engine/draw_store.hpp"
+#include "bayesjd/engine/parallel.hpp"
+#include "bayesjd/engine/result_json.hpp"
+#include "bayesjd/io/fingerprint.hpp"
+#include "bayesjd/io/npy.hpp"
+
+namespace bayesjd::internal {
+namespace {
+
+void write_draws(const DrawStore& store, const Field& field, int axes, const Path& path) {
+  std::vector<Index> shape = {store.chains(), store.draws(), field.rows, field.columns};
+  shape.resize(2 + axes);
+  AtomicFile file(path);
+  file.write(npy_header(shape));
+  for (Index chain = 0; chain < store.chains(); ++chain) {
+    for (Index draw = 0; draw < store.draws(); ++draw)
+      file.write(bytes_of(
+          {store.record(chain, draw) + field.first, static_cast<std::size_t>(field.size())}));
+  }
+  file.commit();
+}
+
+}  // namespace
+
+void write_result(const Outcome& outcome, const ResultFolder& folder) {
+  const Dataset& dataset = outcome.dataset;
+  const Result& result = outcome.result;
+  const DrawStore& store = result.draws.store();
+  const RecordLayout& layout = store.layout();
+  const std::vector<std::function<void()>> writers = {
+      [&] { write_draws(store, layout.eigenvalues, 2, folder.stage("draws/eigenvalues.npy")); },
+      [&] {
+        write_draws(store, layout.basis, 2, folder.stage("draws/B.npy"));
+        write_draws(store, layout.log_likelihood, 0, folder.stage("draws/log_likelihood.npy"));
+        if (layout.noise_variance.size() > 0)
+          write_draws(store, layout.noise_variance, 1,
+                      folder.stage(text("draws/", variance_name(result), ".npy")));
+      },
+      [&] {
+        if (dataset.truth) write_npy(folder.stage("simulated/matrices.npy"), dataset.matrices);
+        if (maps_back(dataset.analysis))
+          write_projection(project(dataset, result, outcome.mapped), folder);
+      },
+      [&] { write_file(folder.stage("result.json"), format_json(result_to_json(outcome))); }};
+  parallel_each(std::ssize(writers), [&](Index n) { writers[n](); });
+}
+
+}  // namespace bayesjd::internal

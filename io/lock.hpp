@@ -1,0 +1,26 @@
+// One writer at a time, across processes.
+#pragma once
+
+#include "bayesjd/io/files.hpp"
+
+namespace bayesjd::internal {
+
+// The kernel drops the lock when its process dies, so a killed run blocks nobody.
+class FileLock {
+ public:
+  enum class Wait { no, yes };
+
+  // Throws std::system_error if the file cannot be made.
+  FileLock(Path path, Wait wait);
+  FileLock(const FileLock&) = delete;
+  FileLock& operator=(const FileLock&) = delete;
+  ~FileLock();
+
+  bool held() const { return descriptor_ >= 0; }
+
+ private:
+  Path path_;
+  int descriptor_ = -1;
+};
+
+}  // namespace bayesjd::internal

@@ -1,0 +1,101 @@
+// Batches: isolation, skipping, shards and the summary.
+#include <csignal>
+
+#include "bayesjd/io/delimited.hpp"
+#include "bayesjd/io/npy.hpp"
+#include "bayesjd/samplers/simulate.hpp"
+#include "process.hpp"
+
+namespace bayesjd::test {
+namespace {
+
+// Writes config.json and in/set1.npy, in/set2.npy, ...
+void write_sets(const Sandbox& box, std::uint64_t count) {
+  box.write("config.json", "{}");
+  std::filesystem::create_directory(box / "in");
+  for (std::uint64_t seed = 1; seed <= count; ++seed) {
+    write_npy(box / text("in/set", seed, ".npy"),
+              simulate({.size = 4, .components = 2, .count = 15, .seed = seed}).matrices);
+  }
+}
+
+// The first three cells of each row.
+std::vector<std::string> summary_rows(const Path& folder) {
+  std::string content = contents(folder / "summary.csv");
+  std::vector<std::string> rows;
+  for (const TextRow& row : split_rows(content, ','))
+    rows.push_back(text(row.cells.at(0), '|', row.cells.at(1), '|', row.cells.at(2)));
+  return rows;
+}
+
+}  // namespace
+
+TEST_CASE("a broken file costs only itself, and a data set gives the same result alone") {
+  const Sandbox box;
+  write_sets(box, 2);
+  box.write("in/broken.npy", "\x93NUMPY");
+  const Execution batch = box.run("batch config.json in/*.npy in/absent.npy --out out");
+  CHECK(batch.exit_code == 2);
+  CHECK_CONTAINS(batch.err, "broken.npy: is truncated");
+  CHECK(summary_rows(box / "out") ==
+        std::vector<std::string>{"name|status|components", "broken|refused|", "set1|converged|2",
+                                 "set2|converged|2", "absent|refused|"});
+  REQUIRE(box.run("fit in/set2.npy --out alone").exit_code == 0);
+  CHECK(same_result(box / "alone", box / "out/set2"));
+  CHECK(box.run("batch config.json in/set*.npy --out short --max-draws 20").exit_code == 3);
+  CHECK(box.run("resume short --max-draws 5000").exit_code == 0);
+  CHECK(summary_rows(box / "short").at(1) == "set1|converged|2");
+}
+
+TEST_CASE("running again skips what is finished, unless its input or config changed") {
+  const Sandbox box;
+  write_sets(box, 3);
+  const std::string command = "batch config.json in/*.npy --out out";
+  REQUIRE(box.run(command).exit_code == 0);
+  const std::string first = contents(box / "out/set1/run.json");
+  CHECK_CONTAINS(box.run(command + " --threads 1").out, "3 were finished already");
+  box.write("in/set2.npy", contents(box / "in/set3.npy"));
+  CHECK_CONTAINS(box.run(command).out, "2 were finished already");
+  CHECK(same_result(box / "out/set2", box / "out/set3"));
+  CHECK(contents(box / "out/set1/run.json") == first);
+  CHECK_FALSE(contains(box.run(command + " --seed 2").out, "skipped"));
+}
+
+TEST_CASE("equal stems do not collide, and odd names stay text in the summary") {
+  const Sandbox box;
+  write_sets(box, 2);
+  box.write("a/x.npy", contents(box / "in/set1.npy"));
+  for (const std::string name : {"b/X.npy", "b/=1+1.npy", "b/a,\"b\".npy", "b/summary.csv.npy"})
+    box.write(name, contents(box / "in/set2.npy"));
+  REQUIRE(box.run("batch config.json a/x.npy a/x.npy b/*.npy --out out").exit_code == 0);
+  const std::vector<std::string> rows = summary_rows(box / "out");
+  REQUIRE(rows.size() == 6);
+  CHECK(rows[1].starts_with("x-"));
+  CHECK(std::count(rows.begin(), rows.end(), "'=1+1|converged|2") == 1);
+  CHECK(std::count(rows.begin(), rows.end(), "a,\"b\"|converged|2") == 1);
+  const auto folders = std::count_if(
+      std::filesystem::directory_iterator(box / "out"), {},
+      [](const auto& entry) { return std::filesystem::exists(entry.path() / "result.json"); });
+  CHECK(folders == 5);
+}
+
+TEST_CASE("shards share a folder, their summaries merge, and a killed one resumes") {
+  const Sandbox box;
+  write_sets(box, 9);
+  const std::string command = "batch config.json in/*.npy --out ";
+  REQUIRE(box.run(command + "whole").exit_code == 0);
+  Process killed(box, command + "out --shard 1/3", "out/set1/checkpoint/state.bin");
+  killed.stop(SIGKILL);
+  Process beside(box, command + "out --shard 2/3", "out/set2");
+  CHECK(box.run(command + "out --shard 3/3").exit_code == 0);
+  CHECK(beside.stop(0) == 0);  // signal 0 only waits
+  CHECK(summary_rows(box / "out").at(8) == "set8|converged|2");
+  CHECK(box.run("resume out").exit_code == 0);
+  CHECK(contents(box / "out/summary.csv") == contents(box / "whole/summary.csv"));
+  CHECK(same_result(box / "out/set1", box / "whole/set1"));
+  check_keeps_fields(read_json(box / "out/batch.json"),
+                     read_json(source_path("tests/fixtures/batch_v1.json")));
+  check_refused(box.run(command + "out --shard 4/3"), "use I/N");
+}
+
+}  // namespace bayesjd::test

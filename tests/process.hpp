@@ -1,0 +1,28 @@
+// The program as a process that a test can signal.
+#pragma once
+
+#include <sys/types.h>
+
+#include "support.hpp"
+
+namespace bayesjd::test {
+
+class Process {
+ public:
+  // Starts the program in the sandbox, and returns once `awaited` exists there.
+  Process(const Sandbox& box, const std::string& arguments, const std::string& awaited);
+  Process(const Process&) = delete;
+  Process& operator=(const Process&) = delete;
+  ~Process();
+
+  // Returns the exit code, or -1 if the signal killed it.
+  int stop(int signal, double after_seconds = 0);
+
+ private:
+  pid_t id_;
+};
+
+// Whether result.json and the draws are the same bytes.
+bool same_result(const Path& one, const Path& other);
+
+}  // namespace bayesjd::test

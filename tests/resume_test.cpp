@@ -1,0 +1,177 @@
+// Checkpoints: killing, interrupting, extending, and what is refused.
+#include <csignal>
+
+#include "bayesjd/engine/checkpoint.hpp"
+#include "bayesjd/engine/job.hpp"
+#include "bayesjd/samplers/random.hpp"
+#include "process.hpp"
+
+namespace bayesjd::test {
+namespace {
+
+constexpr const char* plain_run =
+    R"({"data": {"simulate": {"size": 5, "components": 3, "count": 20}}, "stop": {"ess": 1500}})";
+
+// Checkpoints at every step, so that kills often land inside one.
+constexpr const char* eager = "--checkpoint-seconds 0";
+
+}  // namespace
+
+TEST_CASE(
+    "after SIGKILL at 50 random moments every resumed run has the bytes of an undisturbed one") {
+  const Sandbox box;
+  box.write("run.json", plain_run);
+  REQUIRE(box.run(text("run run.json --out whole ", eager)).exit_code == 0);
+  double seconds = 0;
+  const Json record = read_json(box / "whole/run.json");
+  for (const Json& stage : record["seconds"]) seconds += stage.get<double>();
+  Rng rng({});
+  int unfinished = 0;
+  int inside_a_write = 0;
+  for (int kill = 0; kill < 50; ++kill) {
+    const std::string out = text("killed", kill);
+    Process(box, text("run run.json --out ", out, ' ', eager), out + "/checkpoint/state.bin")
+        .stop(SIGKILL, seconds * rng.uniform());
+    unfinished += read_checkpoint(box / out).value().finished ? 0 : 1;
+    for (const auto& entry : std::filesystem::directory_iterator(box / out / "checkpoint"))
+      inside_a_write += entry.path().extension() == ".part" ? 1 : 0;
+    const Execution resumed =
+        box.run(text("resume ", out, " --threads ", 1 + kill % 3, " --checkpoint-seconds 60"));
+    REQUIRE_MESSAGE(resumed.exit_code == 0, resumed.err);
+    CHECK(same_result(box / out, box / "whole"));
+    std::filesystem::remove_all(box / out);
+  }
+  MESSAGE(unfinished, " kills left an unfinished run, ", inside_a_write,
+          " of them inside a checkpoint");
+  CHECK(unfinished > 0);
+}
+
+TEST_CASE("a run interrupted again and again ends with the same bytes, for every kind of run") {
+  for (
+      const std::string source :
+      {plain_run,
+       R"({"data": {"simulate": {"size": 4, "components": 2, "count": 6, "noise_variance": 0.2}}, "model": {"selection": "evidence"}})",
+       R"({"data": {"simulate": {"size": 3, "components": 2, "count": 9}}, "stop": {"draws": 400}, "sampler": {"warmup": 9000, "chains": 1}})",
+       R"({"data": {"simulate": {"size": 4, "components": 2, "count": 20}}, "stop": {"max_draws": 900}, "sampler": {"kernel": "paper", "warmup": 0}})",
+       R"({"data": {"simulate": {"size": 4, "count": 3}}, "analysis": "cpca", "memory_mib": 0})"}) {
+    INFO(source);
+    const Sandbox box;
+    const Config config = parse_config(parse_json(source), "");
+    std::atomic<long> polls = 0;
+    long allowance = std::numeric_limits<long>::max();
+    const Hooks hooks{.interrupted = [&] { return ++polls > allowance; }};
+    run_job({config, "whole", box / "whole"}, hooks);
+    allowance = polls / 40;
+    int interruptions = 0;
+    for (Job job{config, "parts", box / "parts"};;
+         job = job_to_resume(box / "parts"), allowance += allowance / 4) {
+      polls = 0;
+      try {
+        run_job(job, hooks);
+        break;
+      } catch (const Resumable&) {
+        ++interruptions;
+      }
+    }
+    CHECK(interruptions >= 3);
+    CHECK(same_result(box / "parts", box / "whole"));
+  }
+}
+
+TEST_CASE("SIGINT and SIGTERM leave a checkpoint, and a second writer is refused") {
+  const Sandbox box;
+  box.write("run.json", plain_run);
+  for (const int signal : {SIGINT, SIGTERM}) {
+    const std::string out = text("out", signal);
+    Process first(box, "run run.json --warmup 1000000000 --out " + out,
+                  out + "/checkpoint/state.bin");
+    check_refused(box.run("run run.json --force --out " + out), "in use by another bayesjd");
+    check_refused(box.run("resume " + out), "in use by another bayesjd");
+    CHECK(first.stop(signal) == 130);
+    CHECK_FALSE(read_checkpoint(box / out).value().models.empty());
+    check_refused(box.run("run run.json --out " + out), "holds an unfinished run");
+  }
+}
+
+TEST_CASE("resume extends a finished run to a stricter target, or has nothing to do") {
+  const Sandbox box;
+  box.write("run.json", plain_run);
+  REQUIRE(box.run("run run.json --out strict").exit_code == 0);
+  REQUIRE(box.run("run run.json --out out --ess 100 --rhat 1.1").exit_code == 0);
+  const Execution idle = box.run("resume out");
+  CHECK(idle.exit_code == 0);
+  CHECK_CONTAINS(idle.out, "Nothing to do");
+  CHECK_FALSE(same_result(box / "out", box / "strict"));
+  std::filesystem::copy(box / "out", box / "bare", std::filesystem::copy_options::recursive);
+  std::filesystem::remove_all(box / "bare/draws");
+  for (const std::string out : {"out", "bare"}) {
+    CHECK(box.run("resume " + out + " --ess 1500 --rhat 1.01").exit_code == 0);
+    CHECK(same_result(box / out, box / "strict"));
+  }
+  CHECK(box.run("resume out --draws 50").exit_code == 0);
+  CHECK(read_json(box / "out/result.json")["models"][0]["draws_per_chain"] == 50);
+}
+
+TEST_CASE("a version 1 checkpoint goes on, unless it is damaged or newer") {
+  const Sandbox box;
+  const auto copy = [&](const std::string& out) {
+    std::filesystem::copy(source_path("tests/fixtures/checkpoint_v1"), box / out,
+                          std::filesystem::copy_options::recursive);
+    return box / out / "checkpoint";
+  };
+  const CheckpointData stored = read_checkpoint(copy("good").parent_path()).value();
+  const Segment& segment = stored.models.at(2).segments.at(0);
+  REQUIRE(box.run("resume good --draws 300").exit_code == 0);
+  // The first stored draw of B, which follows the header of the result's file.
+  CHECK(contents(box / "good/draws/B.npy").substr(128, 48) ==
+        contents(copy("flipped") / segment.file).substr(0, 48));
+
+  for (const std::string& file : {segment.file, std::string("state.bin")}) {
+    std::string bytes = contents(box / "flipped/checkpoint" / file);
+    bytes[bytes.size() / 2] ^= 1;
+    box.write("flipped/checkpoint/" + file, bytes);
+    check_refused(box.run("resume flipped --draws 300"), "the checkpoint is damaged");
+  }
+  std::string bytes = contents(copy("newer") / "state.bin");
+  box.write("newer/checkpoint/state.bin", bytes.replace(bytes.find('1'), 1, "2"));
+  check_refused(box.run("resume newer"), "format version 2, newer than this bayesjd reads");
+  check_refused(box.run("resume nowhere"), "holds no checkpoint");
+}
+
+TEST_CASE("changed data is refused, and a full disk leaves the checkpoint usable") {
+  const Sandbox box;
+  const std::string data = contents(source_path("configs/data/vowels.npy"));
+  box.write("x.npy", data);
+  REQUIRE(box.run("fit x.npy --components 3 --out whole").exit_code == 0);
+  const Execution full =
+      box.run(text("fit x.npy --components 3 --out out --quiet ", eager), "ulimit -f 900 &&");
+  CHECK(full.exit_code == 1);
+  CHECK_CONTAINS(full.err, "cannot be written (File too large); free some space");
+  CHECK_FALSE(std::filesystem::exists(box / "out/result.json"));
+
+  box.write("x.npy", data.substr(0, data.size() - 8) + data.substr(128, 8));
+  check_refused(box.run("resume out"), "has changed since the checkpoint");
+  box.write("x.npy", data);
+  CHECK(box.run("resume out").exit_code == 0);
+  CHECK(same_result(box / "out", box / "whole"));
+}
+
+TEST_CASE("draws that spill to disk give the same bytes, and limits are refused at once") {
+  const Sandbox box;
+  box.write("run.json", plain_run);
+  REQUIRE(box.run("run run.json --out memory").exit_code == 0);
+  REQUIRE(box.run("run run.json --out disk --memory-mib 0").exit_code == 0);
+  CHECK(same_result(box / "memory", box / "disk"));
+
+  box.write("wide.json", R"({"data": {"simulate": {"size": 100000}}})");
+  check_refused(box.run("run wide.json"), "over the limit of 2048");
+  box.write("long.json", std::string(2 << 20, ' '));
+  check_refused(box.run("run long.json"), "over the limit of 1 MiB");
+  check_refused(box.run("run run.json --chains 5000"), "use 1 to 1024");
+  check_refused(box.run("run run.json --draws 1e9"), "over the limit of 100");
+  std::string huge = contents(source_path("configs/data/vowels.npy"));
+  box.write("huge.npy", huge.replace(huge.find("(27,"), 28, "(999999999, 12, 12), }      "));
+  check_refused(box.run("fit huge.npy"), "over the limit of");
+}
+
+}  // namespace bayesjd::test
