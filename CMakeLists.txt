@@ -4,6 +4,7 @@ project(bayesjd VERSION 0.1.0 LANGUAGES CXX
 
 option(BAYESJD_DEVELOPER "Build the tests and the benchmarks" OFF)
 option(BAYESJD_FUZZ "Build the libFuzzer targets; needs the flags of the fuzz preset" OFF)
+option(BAYESJD_PYTHON "Build the Python module; pip turns this on" OFF)
 option(BAYESJD_WERROR "Treat compiler warnings as errors" OFF)
 
 if(NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
@@ -12,6 +13,7 @@ endif()
 set(CMAKE_CXX_STANDARD 20)
 set(CMAKE_CXX_STANDARD_REQUIRED ON)
 set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
 
@@ -35,6 +37,12 @@ add_subdirectory(analyses)
 add_subdirectory(io)
 add_subdirectory(engine)
 add_subdirectory(cli)
+
+include(cmake/package.cmake)
+
+if(BAYESJD_PYTHON)
+  add_subdirectory(python)
+endif()
 
 if(BAYESJD_FUZZ)
   add_subdirectory(tests/fuzz)

@@ -6,6 +6,6 @@ add_executable(bayesjd
   progress.cpp
   summary.cpp)
 target_link_libraries(bayesjd PRIVATE bayesjd_engine CLI11::CLI11 spdlog::spdlog)
-install(TARGETS bayesjd)
+
 # Nothing here is hot, and optimising CLI11 takes long.
 target_compile_options(bayesjd PRIVATE -O1)

@@ -94,6 +94,11 @@ std::optional<Arguments> parse_arguments(int count, char** words) {
   resume.add_option("DIR", arguments.folder, "its result folder")->required()->type_name("");
   add_threads(resume, arguments);
   add_settings(resume, arguments, {"stop.", "memory", "checkpoint"});
+  CLI::App& draws =
+      *app.add_subcommand("export", "Write a result's draws as Stan CSV, and as a table for R");
+  draws.add_option("RESULT", arguments.folder, "a result folder")->required()->type_name("");
+  add_output_options(draws, arguments, "a folder (default: RESULT/export)");
+
   for (CLI::App* command : {&batch, &resume}) {
     command
         ->add_option("--shard", arguments.shard,

@@ -6,6 +6,7 @@
 #include <set>
 
 #include "bayesjd/core/message.hpp"
+#include "bayesjd/engine/export.hpp"
 #include "bayesjd/engine/parallel.hpp"
 #include "bayesjd/engine/result_json.hpp"
 #include "flags.hpp"
@@ -84,8 +85,8 @@ ExitCode run_one(const Job& job, bool quiet, const StopCheck& stop) {
     std::cout << format_summary(experiment) << std::flush;
     return experiment.gave_up ? not_converged : success;
   }
-  const auto outcome =
-      run_job(job, {[&](const Progress& progress) { display.show(progress); }, stop});
+  const auto outcome = run_job(
+      job, {[&](const Progress& progress) { display.show(describe_progress(progress)); }, stop});
   display.clear();
   if (!outcome) {
     const bool converged =
@@ -161,6 +162,12 @@ ExitCode dispatch(const Arguments& arguments, const StopCheck& stop) {
                      {config_from_file(arguments, arguments.config), files, arguments.out,
                       earlier_for(arguments)},
                      stop);
+  }
+  if (arguments.command == "export") {
+    const Path folder = export_draws(arguments.folder, arguments.out, arguments.force);
+    std::cout << "Stan CSV files are in " << (folder / "stan").string()
+              << ", and the table for R is " << (folder / "draws.csv").string() << ".\n";
+    return success;
   }
   if (arguments.command == "apply") {
     const auto adjust = [&](Json& config) { apply_flags(arguments.settings, config); };

@@ -38,15 +38,6 @@ void ProgressDisplay::clear() const {
   if (live_) std::fputs(clear_line, stderr);
 }
 
-void ProgressDisplay::show(const Progress& progress) {
-  std::string line = fmt::format("scored {} of {} models", progress.models_scored, progress.models);
-  if (std::isfinite(progress.max_rhat)) {
-    line += fmt::format("; M = {}: {} draws, R-hat {:.3f}, ESS {:.0f}", progress.components,
-                        progress.draws_per_chain, progress.max_rhat, progress.min_ess);
-  }
-  show(line);
-}
-
 void ProgressDisplay::show(Index done, Index skipped, Index total, const char* things) {
   std::string line = fmt::format("finished {} of {} {}", done, total, things);
   if (done > skipped) {

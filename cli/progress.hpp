@@ -4,7 +4,7 @@
 #include <chrono>
 #include <memory>
 
-#include "bayesjd/engine/fit.hpp"
+#include "bayesjd/core/types.hpp"
 
 namespace spdlog {
 class logger;
@@ -22,15 +22,13 @@ class ProgressDisplay {
   // Makes way for other output.
   void clear() const;
 
-  void show(const Progress& progress);
+  // Lines that follow each other too fast are dropped.
+  void show(const std::string& line);
 
   // With the time left. Those `skipped` count as done, and took no time.
   void show(Index done, Index skipped, Index total, const char* things);
 
  private:
-  // Lines that follow each other too fast are dropped.
-  void show(const std::string& line);
-
   using Clock = std::chrono::steady_clock;
 
   bool quiet_;

@@ -2,23 +2,14 @@
 
 #include <spdlog/fmt/fmt.h>
 
-#include <cmath>
-#include <numbers>
 #include <sstream>
 
-#include "bayesjd/core/message.hpp"
-#include "bayesjd/diagnostics/amari.hpp"
-#include "bayesjd/engine/names.hpp"
-#include "bayesjd/engine/result_json.hpp"
+#include "bayesjd/engine/result_tables.hpp"
 
 namespace bayesjd::cli {
 namespace {
 
 using internal::name_of;
-
-std::string fixed(double value, int decimals) {
-  return std::isfinite(value) ? fmt::format("{:.{}f}", value, decimals) : "-";
-}
 
 std::string wrapped(const std::string& paragraph) {
   constexpr std::size_t width = 96;
@@ -65,64 +56,6 @@ std::string closing(const std::vector<std::string>& warnings, const internal::Pa
   return lines + fmt::format("Results are in {} ({:.2f} s).\n", folder.string(), seconds);
 }
 
-std::string model_table(const Result& result) {
-  const ModelResult& best = result.selected();
-  std::vector<std::vector<std::string>> rows = {{" ", "M", "BIC"}};
-  const auto add = [&](std::initializer_list<std::string> cells) {
-    rows.back().insert(rows.back().end(), cells);
-  };
-  best.evidence ? add({"log evidence", "se", "probability"}) : add({"over best"});
-  add({"draws", "R-hat", "bulk ESS", "tail ESS", "ended"});
-  for (const ModelResult& model : result.models) {
-    rows.push_back(
-        {&model == &best ? "*" : "", std::to_string(model.components), fixed(model.bic, 1)});
-    const auto& evidence = model.evidence;
-    evidence ? add({fixed(evidence->log_evidence, 2), fixed(evidence->standard_error, 2),
-                    fixed(evidence->probability, 3)})
-             : add({fixed(model.bic - best.bic, 1)});
-    add({std::to_string(model.draws_per_chain), fixed(model.max_rhat, 3),
-         fixed(model.min_ess_bulk, 0), fixed(model.min_ess_tail, 0), name_of(model.stop_reason)});
-  }
-  return aligned(rows);
-}
-
-std::string component_table(const internal::Outcome& outcome) {
-  constexpr Index most_groups = 6;
-  const Result& result = outcome.result;
-  if (result.components == 0) return "The matrices show no common structure.\n";
-  const auto& groups = outcome.dataset.groups;
-  const Index shown = std::ssize(groups) <= most_groups ? std::ssize(groups) : 0;
-  std::vector<std::vector<std::string>> rows = {{"component", "direction sd (deg)"}};
-  for (Index k = 0; k < shown; ++k)
-    rows[0].push_back("variance in " + internal::in_quotes(groups[k]));
-  if (shown == 0) rows[0].emplace_back("rms eigenvalue");
-  for (Index m = 0; m < result.components; ++m) {
-    const auto eigenvalues = result.eigenvalues.mean.col(m);
-    const double spread =
-        std::asin(std::min(result.B.sd.col(m).norm(), 1.0)) * 180 / std::numbers::pi;
-    rows.push_back(
-        {std::to_string(m + 1), std::isfinite(spread) ? internal::decimal(spread, 2) : "-"});
-    for (Index k = 0; k < shown; ++k) rows.back().push_back(internal::decimal(eigenvalues[k], 4));
-    if (shown == 0)
-      rows.back().push_back(internal::decimal(
-          eigenvalues.norm() / std::sqrt(static_cast<double>(eigenvalues.size())), 4));
-  }
-  return aligned(rows);
-}
-
-std::string heading(const internal::Outcome& outcome) {
-  const internal::Dataset& dataset = outcome.dataset;
-  const std::size_t count = dataset.matrices.size();
-  const std::string matrices = fmt::format(
-      "{0} {1} of {2} x {2}, {3} likelihood\n\n", count, count == 1 ? "matrix" : "matrices",
-      dataset.matrices[0].rows(), name_of(outcome.result.likelihood));
-  if (!maps_back(dataset.analysis)) return matrices;
-  const internal::Observations& observations = dataset.observations;
-  return fmt::format(
-      "{}: {} {} of {} channels give {}", name_of(dataset.analysis), observations.numbers.size(),
-      observations.trials.empty() ? "samples" : "trials", observations.channel_count(), matrices);
-}
-
 std::string verdict(const Result& result) {
   const ModelResult& model = result.selected();
   return fmt::format("{} M = {}{}. {} {} {} of {} draws.\n",
@@ -139,19 +72,12 @@ std::string verdict(const Result& result) {
 
 std::string format_summary(const internal::Outcome& outcome) {
   const Result& result = outcome.result;
-  std::string summary = heading(outcome) + model_table(result) + '\n' + verdict(result) + '\n' +
-                        component_table(outcome) + '\n';
-  if (const auto index = internal::amari_against_truth(result.B.mean, outcome.dataset)) {
-    summary += fmt::format("Amari index of the posterior mean against the truth: {:.4f}\n", *index);
-  }
-  for (const PointEstimate& estimate : result.point_estimates) {
-    const auto index = internal::amari_against_truth(estimate.B, outcome.dataset);
-    summary +=
-        fmt::format("{}: {} after {} iterations; Amari index {:.4f} against the {}\n",
-                    name_of(estimate.estimator), estimate.converged ? "converged" : "NOT converged",
-                    estimate.iterations, index.value_or(amari_index(estimate.B, result.B.mode)),
-                    index ? "truth" : "posterior mode");
-  }
+  std::string summary = internal::describe_data(outcome) + "\n\n" +
+                        aligned(internal::model_table(result)) + '\n' + verdict(result) + '\n';
+  summary += (result.components == 0 ? "The matrices show no common structure.\n"
+                                     : aligned(internal::component_table(outcome))) +
+             '\n';
+  for (const std::string& line : internal::comparisons(outcome)) summary += line + '\n';
   return summary + closing(result.warnings, outcome.folder, outcome.seconds);
 }
 

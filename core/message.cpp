@@ -28,15 +28,17 @@ std::size_t edit_distance(std::string_view from, std::string_view to) {
 
 }  // namespace
 
+std::string shortened(std::string_view word, std::size_t bytes) {
+  while (bytes < word.size() && (static_cast<unsigned char>(word[bytes]) & 0xc0) == 0x80) ++bytes;
+  return bytes < word.size() ? std::string(word.substr(0, bytes)) + "..." : std::string(word);
+}
+
 std::string in_quotes(std::string_view word) {
-  std::string result = "\"";
-  for (const char letter : word) {
-    const auto byte = static_cast<unsigned char>(letter);
-    const bool continues_character = (byte & 0xc0) == 0x80;
-    if (result.size() > longest_word && !continues_character) return result + "...\"";
-    result += byte < 0x20 || byte == 0x7f ? '?' : letter;
-  }
-  return result + '"';
+  std::string result = shortened(word, longest_word);
+  std::replace_if(
+      result.begin(), result.end(), [](unsigned char byte) { return byte < 0x20 || byte == 0x7f; },
+      '?');
+  return '"' + result + '"';
 }
 
 std::string listed(const std::vector<std::string>& items, std::string_view last) {

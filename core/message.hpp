@@ -33,6 +33,9 @@ auto at_place(const std::string& place, const Work& work) {
   }
 }
 
+// At most about that many bytes and "...", cut between characters.
+std::string shortened(std::string_view word, std::size_t bytes);
+
 // Users' text in quotes, shortened, and with control characters made visible.
 std::string in_quotes(std::string_view word);
 

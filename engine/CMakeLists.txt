@@ -17,6 +17,7 @@ bayesjd_layer(engine
   experiment.cpp
   experiment_figures.cpp
   experiment_files.cpp
+  export.cpp
   fit.cpp
   job.cpp
   mapping.cpp
@@ -27,10 +28,12 @@ bayesjd_layer(engine
   observations.cpp
   parallel.cpp
   prepare.cpp
+  report.cpp
   result_files.cpp
   result_folder.cpp
   result_json.cpp
   result_plots.cpp
+  result_tables.cpp
   run_record.cpp
   selection.cpp
   stop_rule.cpp

@@ -3,11 +3,35 @@
 #include <nlohmann/json.hpp>
 #include <set>
 
+#include "bayesjd/core/message.hpp"
 #include "bayesjd/engine/batch.hpp"
 #include "bayesjd/io/csv_writer.hpp"
 #include "bayesjd/io/lock.hpp"
+#include "bayesjd/io/page.hpp"
 
 namespace bayesjd::internal {
+
+namespace {
+
+std::string render_index(const std::vector<BatchItem>& items) {
+  const auto fine = std::count_if(items.begin(), items.end(), [](const BatchItem& item) {
+    return item.status == Status::converged;
+  });
+  TextTable rows = {{"name", "status", "components", "message"}};
+  std::vector<std::string> links(1);
+  for (const BatchItem& item : items) {
+    rows.push_back({item.name, name_of(item.status),
+                    item.components ? std::to_string(*item.components) : "", item.message});
+    links.push_back(item.components ? item.name + "/report.html" : "");
+  }
+  Page page("bayesjd: batch");
+  page.verdict(text(fine, " of ", items.size(), " data sets converged."),
+               fine == std::ssize(items));
+  page.table(rows, links);
+  return page.html();
+}
+
+}  // namespace
 
 std::string name_of(Status status) {
   constexpr std::array names = {"converged", "fixed_draws", "not_converged",
@@ -71,6 +95,7 @@ void write_summary(const Path& folder, const std::vector<BatchItem>& planned) {
     (csv << item.name << name_of(item.status) << components << item.message << item.file).end_row();
   }
   write_file(folder / "summary.csv", csv.content());
+  write_file(folder / "index.html", render_index(items));
 }
 
 }  // namespace bayesjd::internal

@@ -47,6 +47,15 @@ struct DataConfig {
   Missing missing = Missing::refuse;
   bool transpose = false;
   std::optional<double> rate;
+
+  // From a caller's memory, in place of the one file of `paths` and of `labels`. They have no key.
+  std::shared_ptr<const NumericArray> array;
+  std::vector<std::string> given_labels;
+
+  FileContent content(const Path& path) const {
+    return array ? FileContent(*array) : read_data(path, read);
+  }
+  bool has_labels() const { return labels || !labels_variable.empty() || !given_labels.empty(); }
 };
 
 struct BssConfig {

@@ -71,8 +71,7 @@ void check_keys_apply(const Config& config) {
   const DataConfig& data = config.data;
   const CspConfig& csp = config.csp;
   only_for(data.group.has_value(), "data.group", {Analysis::cpca, Analysis::csp});
-  only_for(data.labels || !data.labels_variable.empty(), "data.labels",
-           {Analysis::csp, Analysis::cpca});
+  only_for(data.has_labels(), "data.labels", {Analysis::csp, Analysis::cpca});
   only_for(!data.columns.empty(), "data.columns", {Analysis::cpca, Analysis::bss, Analysis::csp});
   only_for(data.transpose, "data.transpose", {Analysis::bss, Analysis::cpca, Analysis::csp});
   only_for(!config.options.sample_sizes.empty(), "data.sample_sizes",

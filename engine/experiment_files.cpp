@@ -6,6 +6,7 @@
 #include "bayesjd/engine/names.hpp"
 #include "bayesjd/engine/result_folder.hpp"
 #include "bayesjd/io/csv_writer.hpp"
+#include "bayesjd/io/page.hpp"
 
 namespace bayesjd::internal {
 namespace {
@@ -86,10 +87,21 @@ std::vector<std::vector<std::string>> readable_table(const Experiment& experimen
 
 void write_experiment(const Experiment& experiment, const ExperimentConfig& design,
                       const ResultFolder& folder) {
+  Page page("bayesjd: experiment");
+  page.verdict(experiment.title.empty() ? text(experiment.settings.size(), " settings were run.")
+                                        : experiment.title,
+               experiment.warnings.empty());
+  page.warnings(experiment.warnings);
+  if (experiment.replicates > 1)
+    page.paragraph(text("Medians (and quartiles) of ", experiment.replicates,
+                        " replicates, or shares of them."));
+  page.table(readable_table(experiment));
   for (const FigureKind kind : design.figures) {
-    write_file(folder.stage("figure-" + name_of(kind) + ".svg"),
-               render_svg(experiment_figure(experiment, design, kind)));
+    const std::vector<Plot> panels = experiment_figure(experiment, design, kind);
+    write_file(folder.stage("figure-" + name_of(kind) + ".svg"), render_svg(panels));
+    page.plots(panels);
   }
+  write_file(folder.stage("report.html"), page.html());
   write_file(folder.stage("runs.csv"), runs_csv(experiment));
   write_file(folder.stage("experiment.json"), format_json(experiment_to_json(experiment)));
 }

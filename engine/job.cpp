@@ -65,13 +65,37 @@ Dataset checked_dataset(const Job& job) {
   return dataset;
 }
 
-}  // namespace
-
 Outcome analyse(const Config& config, Dataset dataset, const Hooks& hooks,
                 const Workplace& workplace) {
   Outcome outcome{.dataset = std::move(dataset)};
   outcome.result = fit_dataset(config, outcome.dataset, hooks, workplace);
   outcome.mapped = map_back(outcome.dataset, outcome.result);
+  return outcome;
+}
+
+void deliver(const Job& job, RunRecord& record, ResultFolder& folder, Outcome& outcome) {
+  record.end_stage("fit");
+  write_result(job.source.filename().string(), outcome, folder);
+  record.end_stage("write");
+  outcome.seconds = record.write(job, folder);
+  outcome.folder = folder.path();
+  folder.publish();
+}
+
+}  // namespace
+
+Outcome run_without_checkpoint(const Job& job, const Hooks& hooks) {
+  const InterruptScope scope(&hooks.interrupted);
+  RunRecord record;
+  Dataset dataset = checked_dataset(job);
+  if (job.out.empty()) return analyse(job.config, std::move(dataset), hooks, {});
+  ResultFolder folder(job.out, "", job.earlier != Earlier::refuse);
+  record.end_stage("read");
+  Outcome outcome =
+      analyse(job.config, std::move(dataset), hooks, {nullptr, folder.path().string()});
+  std::filesystem::remove_all(folder.path() /
+                              "checkpoint");  // of the result that this one replaces
+  deliver(job, record, folder, outcome);
   return outcome;
 }
 
@@ -95,13 +119,8 @@ std::optional<Outcome> run_job(const Job& job, const Hooks& hooks) {
           return analyse(job.config, std::move(dataset), hooks,
                          {&checkpoint, folder.path().string()});
         });
-    record.end_stage("fit");
-    write_result(outcome, folder);
-    record.end_stage("write");
-    outcome.seconds = record.write(job, folder);
-    outcome.folder = folder.path();
+    deliver(job, record, folder, outcome);
     const InterruptScope undisturbed(nullptr);
-    folder.publish();
     checkpoint.finish(outcome.result.draws.store());
     return outcome;
   } catch (const Interrupted&) {
@@ -112,6 +131,13 @@ std::optional<Outcome> run_job(const Job& job, const Hooks& hooks) {
     if (job.earlier != Earlier::resume) std::filesystem::remove_all(folder.path() / "checkpoint");
     throw;
   }
+}
+
+std::string describe_progress(const Progress& progress) {
+  std::string line = text("scored ", progress.models_scored, " of ", progress.models, " models");
+  if (!std::isfinite(progress.max_rhat)) return line;
+  return text(line, "; M = ", progress.components, ": ", progress.draws_per_chain, " draws, R-hat ",
+              decimal(progress.max_rhat, 4), ", ESS ", decimal(progress.min_ess, 1));
 }
 
 Job job_to_resume(const Path& folder) {

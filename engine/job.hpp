@@ -41,8 +41,9 @@ std::optional<Outcome> run_job(const Job& job, const Hooks& hooks);
 // The job that goes on with the run in `folder`.
 Job job_to_resume(const Path& folder);
 
-// Fits and maps back, without any file.
-Outcome analyse(const Config& config, Dataset dataset, const Hooks& hooks,
-                const Workplace& workplace = {});
+// For data in memory, which no checkpoint could refer to. Writes a folder only if `out` names one.
+Outcome run_without_checkpoint(const Job& job, const Hooks& hooks);
+
+std::string describe_progress(const Progress& progress);
 
 }  // namespace bayesjd::internal

@@ -62,7 +62,7 @@ Dataset load_matrices(const DataConfig& data) {
   Dataset dataset;
   for (const Path& path : data.paths) {
     at_place(path.string(), [&] {
-      FileContent content = read_data(path, data.read);
+      FileContent content = data.content(path);
       if (const Table* table = std::get_if<Table>(&content)) {
         std::vector<std::string>& notes = dataset.observations.notes;
         notes.insert(notes.end(), table->notes.begin(), table->notes.end());

@@ -15,7 +15,7 @@ namespace bayesjd::internal {
 namespace {
 
 Table read_table(const Path& path, const DataConfig& data) {
-  Table table = to_table(read_data(path, data.read));
+  Table table = to_table(data.content(path));
   if (!data.transpose) return table;
   const Table numbers = to_table(to_array(std::move(table)));
   return {.columns = std::vector<Column>(numbers.values.rows()),
@@ -132,11 +132,13 @@ std::vector<Index> marked_cuts(const Table& table) {
 }
 
 std::vector<std::string> labels_for(const DataConfig& data, std::optional<Index> count) {
-  if (!data.labels && data.labels_variable.empty()) return {};
+  if (!data.has_labels()) return {};
   const Path path = data.labels.value_or(data.paths[0]);
   return at_place(path.string(), [&] {
-    std::vector<std::string> labels = read_labels(path, data.labels_variable);
-    const bool headed = labels.size() > 1 && !is_numeral(labels[0]) &&
+    std::vector<std::string> labels = data.given_labels;
+    for (std::string& label : labels) label = plain_label(label);
+    if (labels.empty()) labels = read_labels(path, data.labels_variable);
+    const bool headed = data.given_labels.empty() && labels.size() > 1 && !is_numeral(labels[0]) &&
                         std::count(labels.begin(), labels.end(), labels[0]) == 1;
     if (headed && std::ssize(labels) != count) labels.erase(labels.begin());
     if (count && std::ssize(labels) != count)
@@ -162,7 +164,7 @@ Matrix stacked(const Matrices& parts) {
 
 Observations read_grouped_samples(const Config& config, Use use) {
   const DataConfig& data = config.data;
-  const bool labelled_apart = data.labels || !data.labels_variable.empty();
+  const bool labelled_apart = data.has_labels();
   Observations observations;
   ChannelPicker picker(data, observations);
   Matrices parts(data.paths.size());

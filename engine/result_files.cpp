@@ -5,6 +5,7 @@
 #include "bayesjd/core/message.hpp"
 #include "bayesjd/engine/draw_store.hpp"
 #include "bayesjd/engine/parallel.hpp"
+#include "bayesjd/engine/report.hpp"
 #include "bayesjd/engine/result_json.hpp"
 #include "bayesjd/io/fingerprint.hpp"
 #include "bayesjd/io/npy.hpp"
@@ -27,7 +28,7 @@ void write_draws(const DrawStore& store, const Field& field, int axes, const Pat
 
 }  // namespace
 
-void write_result(const Outcome& outcome, const ResultFolder& folder) {
+void write_result(const std::string& name, const Outcome& outcome, const ResultFolder& folder) {
   const Dataset& dataset = outcome.dataset;
   const Result& result = outcome.result;
   const DrawStore& store = result.draws.store();
@@ -43,8 +44,11 @@ void write_result(const Outcome& outcome, const ResultFolder& folder) {
       },
       [&] {
         if (dataset.truth) write_npy(folder.stage("simulated/matrices.npy"), dataset.matrices);
+        std::optional<Projection> projection;
         if (maps_back(dataset.analysis))
-          write_projection(project(dataset, result, outcome.mapped), folder);
+          write_projection(projection.emplace(project(dataset, result, outcome.mapped)), folder);
+        write_file(folder.stage("report.html"),
+                   render_report(name, outcome, projection ? &*projection : nullptr));
       },
       [&] { write_file(folder.stage("result.json"), format_json(result_to_json(outcome))); }};
   parallel_each(std::ssize(writers), [&](Index n) { writers[n](); });

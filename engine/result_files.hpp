@@ -7,6 +7,6 @@
 namespace bayesjd::internal {
 
 // All but run.json.
-void write_result(const Outcome& outcome, const ResultFolder& folder);
+void write_result(const std::string& name, const Outcome& outcome, const ResultFolder& folder);
 
 }  // namespace bayesjd::internal

@@ -1,6 +1,7 @@
 #include "bayesjd/engine/result_plots.hpp"
 #include "bayesjd/core/linear_algebra.hpp"
 #include "bayesjd/core/message.hpp"
+#include "bayesjd/diagnostics/ranks.hpp"
 #include "bayesjd/samplers/convention.hpp"
 
 namespace bayesjd::internal {
@@ -8,6 +9,7 @@ namespace bayesjd::internal {
 namespace {
 
 constexpr Index most_series = 7;
+constexpr Index most_chains = 10;
 
 Plot scatter_by_group(const Dataset& dataset, const Matrix& points, Plot plot) {
   constexpr Index most_points = 2000;
@@ -42,10 +44,15 @@ Index contrasting_component(const Dataset& dataset, const Projection& projection
 Plot eigenvalue_plot(const Dataset& dataset, const Result& result) {
   const Estimate& values = result.eigenvalues;
   const bool by_group = !dataset.groups.empty();
-  Plot plot{.x_label = by_group ? "component" : "matrix",
+  Plot plot{.title = result.components > most_series && !by_group
+                         ? "Eigenvalues of the first components"
+                         : "Eigenvalues",
+            .x_label = by_group                  ? "component"
+                       : values.mean.rows() > 60 ? "matrix (the first 60)"
+                                                 : "matrix",
             .y_label = "eigenvalue, with its 90% interval"};
   const Index curves = std::min(by_group ? values.mean.rows() : values.mean.cols(), most_series);
-  constexpr Index most_points = 300;
+  constexpr Index most_points = 60;
   const auto line = [&](const Matrix& all, Index n) -> Vector {
     return by_group ? Vector(all.row(n))
                     : Vector(all.col(n).head(std::min(all.rows(), most_points)));
@@ -88,7 +95,7 @@ std::vector<Plot> scatter_plots(const Dataset& dataset, const Projection& projec
 
 Plot trace_plot(const Matrix& chains, const std::string& quantity) {
   constexpr Index most_points = 500;
-  constexpr Index most_chains = 10;
+
   const Index step = (chains.rows() + most_points - 1) / most_points;
   const auto shown = Eigen::seq(0, chains.rows() - 1, step);
   Plot plot{.x_label = "draw", .y_label = quantity};
@@ -97,6 +104,51 @@ Plot trace_plot(const Matrix& chains, const std::string& quantity) {
     plot.series.push_back({"", draws(shown), chains(shown, chain)});
   }
   return plot;
+}
+
+Plot rank_plot(const Matrix& chains, const std::string& quantity) {
+  constexpr Index bins = 10;
+  Matrix shares = Matrix::Zero(bins, chains.cols());
+  Index rank = 0;
+  for (const RankedDraw& draw : sort_draws(chains))
+    shares(rank++ * bins / chains.size(), draw.position / chains.rows()) +=
+        100.0 / static_cast<double>(chains.rows());
+  Plot plot{.x_label = "rank of " + quantity + ", in tenths", .y_label = "% of the chain's draws"};
+  for (Index chain = 0; chain < std::min(chains.cols(), most_chains); ++chain)
+    plot.series.push_back({"", counting_from_one(bins), shares.col(chain), Mark::both});
+  plot.series.push_back({"", {}, Eigen::Vector3d(0, 10, 20), Mark::rule});
+  return plot;
+}
+
+Plot residual_plot(const Dataset& dataset, const Result& result) {
+  constexpr Index most_points = 2000;
+  const Matrix basis = dataset.embedding.size() > 0
+                           ? inner_products(dataset.embedding, result.B.mode)
+                           : result.B.mode;
+  const Index count = std::ssize(dataset.matrices);
+  const Index step = (count + most_points - 1) / most_points;
+  Series series{"", counting_from_one(count)(Eigen::seq(0, count - 1, step)), {}, Mark::points};
+  series.y = series.x.unaryExpr([&](double number) {
+    const Matrix& matrix = dataset.matrices[static_cast<Index>(number) - 1];
+    const double explained =
+        product(matrix, basis).cwiseProduct(basis).colwise().sum().squaredNorm();
+    return 100 * std::sqrt(std::max(1 - explained / matrix.squaredNorm(), 0.0));
+  });
+  Plot plot{"Residuals by matrix", "matrix", "% of its norm off the common diagonal", {series}};
+  if (std::ssize(dataset.groups) <= most_series) plot.categories = dataset.groups;
+  return plot;
+}
+
+std::vector<Plot> source_plots(const Projection& projection) {
+  const Index length = std::min<Index>(projection.values.rows(), 1000);
+  std::vector<Plot> panels;
+  for (Index m = 0; m < std::min<Index>(projection.values.cols(), 8); ++m) {
+    panels.push_back({text("source ", m + 1),
+                      "sample",
+                      "",
+                      {{"", counting_from_one(length), projection.values.col(m).head(length)}}});
+  }
+  return panels;
 }
 
 Plot criterion_plot(const Result& result) {

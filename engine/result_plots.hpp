@@ -9,6 +9,15 @@ namespace bayesjd::internal {
 // Of draws x chains. Long chains are thinned to what a plot can show.
 Plot trace_plot(const Matrix& chains, const std::string& quantity);
 
+// Each chain's share of its draws in each tenth of all draws. Chains that mix lie level.
+Plot rank_plot(const Matrix& chains, const std::string& quantity);
+
+// How much of each matrix lies off the common diagonal, at the mode.
+Plot residual_plot(const Dataset& dataset, const Result& result);
+
+// The start of the first few sources.
+std::vector<Plot> source_plots(const Projection& projection);
+
 // The log marginal likelihood against M: the evidence if there is one, and -BIC / 2.
 Plot criterion_plot(const Result& result);
 

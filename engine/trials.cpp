@@ -275,7 +275,7 @@ Observations read_trials(const Config& config, Use use) {
   if (data.group) return read_grouped_samples(config, use);
   TrialReader reader(config, use);
   for (const Path& path : data.paths) {
-    FileContent content = at_place(path.string(), [&] { return read_data(path, data.read); });
+    FileContent content = at_place(path.string(), [&] { return data.content(path); });
     const Table* table = std::get_if<Table>(&content);
     if (table && table->rate) {
       at_place(path.string(), [&] { reader.add_recording(*table); });

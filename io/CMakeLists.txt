@@ -11,6 +11,7 @@ bayesjd_layer(io
   edf_header.cpp
   files.cpp
   fingerprint.cpp
+  heatmap.cpp
   json.cpp
   json_array.cpp
   lock.cpp
@@ -18,6 +19,7 @@ bayesjd_layer(io
   npy.cpp
   npz.cpp
   numerals.cpp
+  page.cpp
   plot.cpp
   read.cpp
   sound.cpp

@@ -91,12 +91,6 @@ class Axis {
   bool whole_ = true;
 };
 
-std::string svg_text(double x, double y, std::string_view content,
-                     std::string_view attributes = "text-anchor='middle'") {
-  return text("<text x='", pixel(x), "' y='", pixel(y), "' ", attributes, '>',
-              escape_markup(content), "</text>");
-}
-
 std::string segment(double x1, double y1, double x2, double y2) {
   if (!std::isfinite(x1 + y1 + x2 + y2)) return "";
   return text('M', pixel(x1), ' ', pixel(y1), 'L', pixel(x2), ' ', pixel(y2));
@@ -206,12 +200,20 @@ std::string render_svg(const std::vector<Plot>& panels, Index columns) {
     body += text("<g transform='translate(", static_cast<double>(n % columns) * panel_width, ' ',
                  top, ")'>", draw_panel(panels[n], row_height), "</g>\n");
   }
-  const double width = static_cast<double>(columns) * panel_width;
-  return text("<svg xmlns='http://www.w3.org/2000/svg' width='", width, "' height='",
-              top + row_height, "' viewBox='0 0 ", width, ' ', top + row_height,
+  return svg_document(static_cast<double>(columns) * panel_width, top + row_height, body);
+}
+
+std::string svg_document(double width, double height, const std::string& body) {
+  return text("<svg xmlns='http://www.w3.org/2000/svg' width='", width, "' height='", height,
+              "' viewBox='0 0 ", width, ' ', height,
               "' font-family='sans-serif' font-size='12'>\n<rect width='100%' height='100%' "
               "fill='#fff'/>\n",
               body, "</svg>\n");
+}
+
+std::string svg_text(double x, double y, std::string_view content, std::string_view attributes) {
+  return text("<text x='", pixel(x), "' y='", pixel(y), "' ", attributes, '>',
+              escape_markup(content), "</text>");
 }
 
 std::string escape_markup(std::string_view raw) {

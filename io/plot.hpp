@@ -38,6 +38,10 @@ struct Plot {
 // The panels in rows of at most `columns`.
 std::string render_svg(const std::vector<Plot>& panels, Index columns = 2);
 
+std::string svg_document(double width, double height, const std::string& body);
+std::string svg_text(double x, double y, std::string_view content,
+                     std::string_view attributes = "text-anchor='middle'");
+
 // For text and attribute values, in SVG and HTML.
 std::string escape_markup(std::string_view raw);
 

@@ -49,3 +49,23 @@ build() {
   [[ $(ninja -C "$folder" -n "$@" 2>&1) == *"no work to do"* ]] && return 0
   flock "$folder" ninja -C "$folder" -j "$(nproc)" "$@"
 } >&2
+
+# Builds the program, and sets $program_folder. The tests' build serves if there is one.
+build_program() {
+  program_folder=$root/build/release
+  if [[ ! -f $program_folder/build.ninja ]]; then
+    program_folder=$root/build/program
+    configure "$program_folder" -DCMAKE_UNITY_BUILD=ON -DCMAKE_UNITY_BUILD_BATCH_SIZE=0
+  fi
+  build "$program_folder" bayesjd bayesjd_library
+}
+
+# python_tools NAME PIP_ARGUMENT...: a virtual environment under build/, whose bin folder becomes $tools.
+python_tools() {
+  tools=$root/build/python-$1/bin
+  shift
+  local python=python3
+  command -v apt-get >/dev/null && python=/usr/bin/python3
+  [[ -x $tools/pip ]] || "$python" -m venv "${tools%/bin}"
+  "$tools/pip" install -q "$@"
+} >&2

@@ -1,0 +1,43 @@
+# What `cmake --install` and CPack deliver: the program, and one shared library behind the public headers.
+include(CMakePackageConfigHelpers)
+
+set(layers core samplers diagnostics analyses io engine)
+list(TRANSFORM layers REPLACE ".+" "$<TARGET_OBJECTS:bayesjd_\\0>" OUTPUT_VARIABLE layer_objects)
+
+# All layers in one library, so that its users need only Eigen.
+add_library(bayesjd_library SHARED ${layer_objects})
+target_link_libraries(bayesjd_library PUBLIC Eigen3::Eigen PRIVATE bayesjd_engine)
+target_link_options(bayesjd_library PRIVATE LINKER:-Bsymbolic-functions)
+target_include_directories(bayesjd_library INTERFACE $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
+target_compile_features(bayesjd_library INTERFACE cxx_std_20)
+# With AVX, Eigen would allocate otherwise than the library does, and free its matrices wrongly.
+target_compile_definitions(bayesjd_library INTERFACE EIGEN_MAX_ALIGN_BYTES=16 EIGEN_MALLOC_ALREADY_ALIGNED=1)
+set_target_properties(bayesjd_library PROPERTIES
+  OUTPUT_NAME bayesjd EXPORT_NAME bayesjd
+  VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR})
+
+install(TARGETS bayesjd)
+install(TARGETS bayesjd_library EXPORT bayesjd_targets)
+foreach(header IN ITEMS
+    core/error core/types diagnostics/amari engine/draws engine/fit engine/options engine/result
+    samplers/bingham samplers/model samplers/point_estimate samplers/simulate)
+  get_filename_component(layer ${header} DIRECTORY)
+  install(FILES ${header}.hpp DESTINATION ${CMAKE_INSTALL_INCLUDEDIR}/bayesjd/${layer})
+endforeach()
+install(DIRECTORY configs DESTINATION ${CMAKE_INSTALL_DATADIR}/bayesjd PATTERN "*.py" EXCLUDE)
+install(DIRECTORY docs DESTINATION ${CMAKE_INSTALL_DOCDIR})
+install(FILES README.md LICENSE DESTINATION ${CMAKE_INSTALL_DOCDIR})
+
+set(package_folder ${CMAKE_INSTALL_LIBDIR}/cmake/bayesjd)
+install(EXPORT bayesjd_targets NAMESPACE bayesjd:: FILE bayesjd-targets.cmake DESTINATION ${package_folder})
+write_basic_package_version_file(bayesjd-config-version.cmake COMPATIBILITY AnyNewerVersion)
+install(FILES cmake/bayesjd-config.cmake ${PROJECT_BINARY_DIR}/bayesjd-config-version.cmake DESTINATION ${package_folder})
+
+set(CPACK_GENERATOR DEB)
+set(CPACK_STRIP_FILES ON)
+set(CPACK_PACKAGE_CONTACT "The bayesjd developers")
+set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
+set(CPACK_DEBIAN_PACKAGE_SECTION science)
+set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
+set(CPACK_DEBIAN_PACKAGE_RECOMMENDS libeigen3-dev)
+include(CPack)

@@ -1,0 +1,12 @@
+// A stored result's draws, in the formats that Stan's tools and R's posterior read.
+#pragma once
+
+#include "bayesjd/io/files.hpp"
+
+namespace bayesjd::internal {
+
+// Writes stan/chain_N.csv and draws.csv into `out`, by default the result's export/, and returns
+// it.
+Path export_draws(const Path& result, const Path& out, bool replace);
+
+}  // namespace bayesjd::internal

@@ -1,0 +1,26 @@
+"""Bayesian approximate joint diagonalization. Names that start with an underscore are internal."""
+
+from typing import TYPE_CHECKING, Any
+
+from ._batch import batch
+from ._core import version as __version__
+from ._fit import fit
+from ._result import Estimate, Result, load
+
+if TYPE_CHECKING:
+    from ._estimators import CSP as CSP
+    from ._estimators import SOBI as SOBI
+    from ._estimators import CommonPCA as CommonPCA
+
+__all__ = ["Estimate", "Result", "__version__", "batch", "fit", "load"]
+
+
+def __getattr__(name: str) -> Any:
+    """The estimators load on first use, since only they need scikit-learn."""
+    if name not in ("CSP", "SOBI", "CommonPCA"):
+        raise AttributeError(f"module 'bayesjd' has no attribute {name!r}")
+    try:
+        from . import _estimators
+    except ImportError as error:
+        raise ImportError(f"bayesjd.{name} needs: pip install 'scikit-learn>=1.6'") from error
+    return getattr(_estimators, name)

@@ -1,0 +1,126 @@
+"""A fit's result, as arrays."""
+
+from __future__ import annotations
+
+import json
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ._core import result_format_version
+
+Array = NDArray[np.float64]
+
+_DIMENSIONS = {
+    "B": ("row", "component"),
+    "eigenvalues": ("matrix", "component"),
+    "noise_variance": ("matrix",),
+    "remaining_variance": ("matrix",),
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Estimate:
+    """The posterior of one array. `lower` and `upper` are its 5% and 95% quantiles."""
+
+    mode: Array
+    mean: Array
+    sd: Array
+    lower: Array
+    upper: Array
+
+
+def _estimate(fields: Mapping[str, Any]) -> Estimate:
+    names = ("mode", "mean", "sd", "lower", "upper")
+    return Estimate(*(np.array(fields[name], dtype=float) for name in names))
+
+
+class Result:
+    """The fields of result.json, and the selected model's draws as chain x draw x ... arrays."""
+
+    def __init__(self, document: dict[str, Any], draws: dict[str, Array]) -> None:
+        def optional(name: str) -> Estimate | None:
+            return _estimate(document[name]) if name in document else None
+
+        self.document = document
+        self.draws = draws
+        self.components: int = document["components"]
+        self.likelihood: str = document["likelihood"]
+        self.converged: bool = document["converged"]
+        self.warnings: list[str] = document["warnings"]
+        self.models: list[dict[str, Any]] = document["models"]
+        self.rank: int | None = document.get("rank")
+        self.groups: list[str] | None = document.get("groups")
+        self.B = _estimate(document["B"])
+        self.eigenvalues = _estimate(document["eigenvalues"])
+        self.noise_variance = optional("noise_variance")
+        self.remaining_variance = optional("remaining_variance")
+        self.explained = optional("explained")
+        self.filters = optional("filters")
+        self.patterns = optional("patterns")
+
+    def __repr__(self) -> str:
+        return (
+            f"Result(components={self.components}, likelihood={self.likelihood!r}, "
+            f"converged={self.converged}, warnings={self.warnings})"
+        )
+
+    def _groups(self) -> dict[str, Any]:
+        import xarray
+
+        def dataset(variables: dict[str, tuple[tuple[str, ...], Array]]) -> Any:
+            labelled = xarray.Dataset(
+                {
+                    name: (("chain", "draw", *axes), values)
+                    for name, (axes, values) in variables.items()
+                }
+            )
+            return labelled.assign_coords(
+                {axis: np.arange(n) for axis, n in labelled.sizes.items()}
+            )
+
+        posterior = {
+            name: (axes, self.draws[name])
+            for name, axes in _DIMENSIONS.items()
+            if name in self.draws and self.draws[name].size > 0
+        }
+        return {
+            "posterior": dataset(posterior),
+            "sample_stats": dataset({"lp": ((), self.draws["log_likelihood"])}),
+        }
+
+    def to_datatree(self) -> Any:
+        """A DataTree with `posterior` and `sample_stats`, whose `lp` is the log-likelihood."""
+        import xarray
+
+        return xarray.DataTree.from_dict(self._groups())
+
+    def to_arviz(self) -> Any:
+        """The same groups for the installed ArviZ: InferenceData, or from 1.0 a DataTree."""
+        import arviz
+
+        if arviz.__version__.startswith("0."):
+            return arviz.InferenceData(**self._groups())
+        return self.to_datatree()
+
+
+def load(folder: str | os.PathLike[str]) -> Result:
+    """Reads a result folder. Raises ValueError if it is none, or is too new."""
+    path = Path(folder) / "result.json"
+    try:
+        document = json.loads(path.read_text(encoding="utf-8"))
+        if document["format_version"] > result_format_version:
+            raise ValueError("its format is newer than this bayesjd reads; install a newer one")
+        files = {
+            name: path.parent / "draws" / f"{name}.npy" for name in (*_DIMENSIONS, "log_likelihood")
+        }
+        return Result(
+            document, {name: np.load(file) for name, file in files.items() if file.exists()}
+        )
+    except (OSError, EOFError, KeyError, TypeError, ValueError) as error:
+        raise ValueError(f"{path}: cannot be loaded as a bayesjd result ({error})") from error

@@ -1,0 +1,116 @@
+// The Python package's one way into the engine: a config and an array in, result.json and draws
+// out.
+#include <nanobind/nanobind.h>
+#include <nanobind/ndarray.h>
+#include <nanobind/stl/optional.h>
+#include <nanobind/stl/string.h>
+#include <nanobind/stl/vector.h>
+
+#include <atomic>
+#include <future>
+#include <mutex>
+#include <nlohmann/json.hpp>
+
+#include "bayesjd/core/message.hpp"
+#include "bayesjd/engine/draw_store.hpp"
+#include "bayesjd/engine/parallel.hpp"
+#include "bayesjd/engine/result_json.hpp"
+
+namespace {
+
+namespace nb = nanobind;
+using namespace bayesjd;
+using namespace bayesjd::internal;
+using InputArray = nb::ndarray<const double, nb::c_contig, nb::device::cpu>;
+
+nb::object copy_draws(const DrawStore& store, const Field& field, std::size_t axes) {
+  const std::array<std::size_t, 4> shape = {
+      static_cast<std::size_t>(store.chains()), static_cast<std::size_t>(store.draws()),
+      static_cast<std::size_t>(field.rows), static_cast<std::size_t>(field.columns)};
+  auto values =
+      std::make_unique_for_overwrite<double[]>(store.chains() * store.draws() * field.size());
+  for (Index n = 0; n < store.chains() * store.draws(); ++n) {
+    std::copy_n(store.record(n / store.draws(), n % store.draws()) + field.first, field.size(),
+                values.get() + n * field.size());
+  }
+  const nb::capsule owner(values.get(),
+                          [](void* memory) noexcept { delete[] static_cast<double*>(memory); });
+  return nb::ndarray<nb::numpy, double>(values.release(), 2 + axes, shape.data(), owner).cast();
+}
+
+// The engine runs on a thread of its own, without the GIL. This one wakes to let Python handle
+// signals and show progress; an exception from either stops the engine, and is then raised.
+Outcome run_watched(const Job& job, const nb::object& show) {
+  std::atomic<bool> stop = false;
+  std::mutex mutex;
+  std::optional<Progress> latest;
+  const auto note = [&](const Progress& progress) {
+    const std::lock_guard lock(mutex);
+    latest = progress;
+  };
+  const Hooks hooks{note, [&] { return stop.load(); }};
+  auto running = std::async(std::launch::async, [&] {
+    Outcome outcome;
+    with_threads(job.config.options.threads, [&] { outcome = run_without_checkpoint(job, hooks); });
+    return outcome;
+  });
+  try {
+    for (bool done = false; !done;) {
+      std::optional<Progress> news;
+      {
+        const nb::gil_scoped_release unlocked;
+        done = running.wait_for(std::chrono::milliseconds(50)) == std::future_status::ready;
+        const std::lock_guard lock(mutex);
+        news = std::exchange(latest, std::nullopt);
+      }
+      if (PyErr_CheckSignals() != 0) throw nb::python_error();
+      if (news && !show.is_none()) show(describe_progress(*news));
+    }
+  } catch (const nb::python_error&) {
+    stop = true;
+    const nb::gil_scoped_release unlocked;
+    running.wait();
+    throw;
+  }
+  return running.get();
+}
+
+nb::tuple run(const std::string& config, const std::optional<InputArray>& data,
+              const std::vector<std::string>& labels, int threads, const std::string& out,
+              bool force, const nb::object& show) {
+  Job job{parse_config(parse_json(config), ""), "data", out,
+          force ? Earlier::replace : Earlier::refuse};
+  job.config.options.threads = threads;
+  check_config(job.config);
+  if (job.config.experiment || job.config.analysis == Analysis::bingham)
+    refuse("experiments run from the command line; use `bayesjd run`");
+  if (data) {
+    NumericArray array{{data->shape_ptr(), data->shape_ptr() + data->ndim()},
+                       {data->data(), data->data() + data->size()}};
+    if (array.values.empty())
+      refuse("data: is empty (", describe_shape(array.shape), "); give an array with values");
+    job.config.data.paths = {"data"};
+    job.config.data.array = std::make_shared<NumericArray>(std::move(array));
+  }
+  job.config.data.given_labels = labels;
+  const Outcome outcome = run_watched(job, show);
+
+  const DrawStore& store = outcome.result.draws.store();
+  const RecordLayout& layout = store.layout();
+  const nb::dict draws;
+  draws["B"] = copy_draws(store, layout.basis, 2);
+  draws["eigenvalues"] = copy_draws(store, layout.eigenvalues, 2);
+  if (layout.noise_variance.size() > 0)
+    draws[variance_name(outcome.result)] = copy_draws(store, layout.noise_variance, 1);
+  draws["log_likelihood"] = copy_draws(store, layout.log_likelihood, 0);
+  return nb::make_tuple(format_json(result_to_json(outcome)), draws);
+}
+
+}  // namespace
+
+NB_MODULE(_core, module) {  // NOLINT: the macro's own names and copies
+  module.attr("version") = version();
+  module.attr("result_format_version") = result_format_version;
+  module.def("run", &run, nb::arg("config"), nb::arg("data").none(), nb::arg("labels"),
+             nb::arg("threads"), nb::arg("out"), nb::arg("force"), nb::arg("show").none());
+}

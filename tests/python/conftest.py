@@ -1,0 +1,32 @@
+import os
+import subprocess
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+ROOT = Path(__file__).resolve().parents[2]
+BUILD = Path(os.environ.get("BAYESJD_BUILD", ROOT / "build/release"))
+VOWELS = ROOT / "configs/data/vowels.npy"
+
+
+def run(*words, **options):
+    done = subprocess.run([str(word) for word in words], capture_output=True, text=True, **options)
+    assert done.returncode == 0, done.stdout + done.stderr
+    return done.stdout
+
+
+def program(*words):
+    return run(BUILD / "bin/bayesjd", *words)
+
+
+@pytest.fixture(scope="session")
+def vowels():
+    return np.load(VOWELS)
+
+
+@pytest.fixture(scope="session")
+def stored(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("stored")
+    program("fit", VOWELS, "--seed", 7, "--out", folder)
+    return folder

@@ -1,0 +1,49 @@
+"""The README's and the manual's commands and snippets, as typed."""
+
+import re
+import subprocess
+import sys
+
+import pytest
+from conftest import ROOT, program, run
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def blocks(page, language):
+    return re.findall(rf"^```{language}\n(.*?)^```", page.read_text(), re.MULTILINE | re.DOTALL)
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_a_pages_commands_and_snippets_work(page, tmp_path):
+    for name in ("scripts", "configs", "build"):
+        (tmp_path / name).symlink_to(ROOT / name)
+    ci_steps = (ROOT / ".ci/run").read_text().splitlines()
+    printed = ""
+    for line in "".join(blocks(page, "sh")).splitlines():
+        command = line.split("  #")[0].strip()
+        if command not in ci_steps:  # those have run before this test, and one of them runs it
+            path = f"{sys.prefix}/bin:/usr/bin:/bin"
+            done = subprocess.run(
+                ["bash", "-c", f"PATH={path}; {command}"],
+                cwd=tmp_path,
+                capture_output=True,
+                text=True,
+            )
+            assert done.returncode == 0, done.stderr
+            printed += done.stdout
+    for line in "".join(blocks(page, "text")).splitlines():
+        assert line == "..." or line.split(". Converged")[0].split()[:3] in [
+            row.split(". Converged")[0].split()[:3] for row in printed.splitlines()
+        ]
+    if snippets := blocks(page, "python"):
+        run(sys.executable, "-c", "\n".join(snippets), cwd=tmp_path)
+    for config in blocks(page, "json"):
+        (tmp_path / "config.json").write_text(
+            config.replace("matrices.npy", "configs/data/vowels.npy")
+        )
+        program(
+            "run", tmp_path / "config.json", "--draws", 20, "--out", tmp_path / "json", "--force"
+        )
+    for link in re.findall(r"\]\((?!http)([^)#]+)", page.read_text()):
+        assert (page.parent / link).exists(), link

@@ -1,0 +1,72 @@
+"""The pages as headless Chromium builds them."""
+
+import json
+import re
+import shutil
+from urllib.parse import unquote
+
+import pytest
+from conftest import ROOT, VOWELS, program, run
+
+
+def rendered(page, tmp_path):
+    flags = ["--headless", "--no-sandbox", "--disable-gpu", "--disable-background-networking"]
+    flags += ["--host-resolver-rules=MAP * ~NOTFOUND", f"--user-data-dir={tmp_path / 'browser'}"]
+    dom = run("chromium", *flags, "--dump-dom", page.as_uri(), timeout=120)
+    assert not re.search(r"<script|<link|<img|<iframe|src=|url\(|\bnan\b", dom, re.IGNORECASE)
+    return dom
+
+
+@pytest.mark.parametrize(
+    "config, sections",
+    [
+        ("vowels", ["number of components, M", "B: posterior sd"]),
+        ("sources", ["Sources", "Patterns"]),
+        ("patterns", ["Groups", "Patterns"]),
+    ],
+)
+def test_a_report_starts_with_its_verdict_and_has_its_sections(config, sections, tmp_path):
+    program("run", ROOT / f"configs/{config}.json", "--out", tmp_path / "out")
+    dom = rendered(tmp_path / "out/report.html", tmp_path)
+    assert re.search(
+        r'</h1>\s*<p class="verdict">[^<]*common components[^<]*The chains converged', dom
+    )
+    for words in [
+        *sections,
+        "eigenvalue, with its 90% interval",
+        "Residuals by matrix",
+        "rank of log-likelihood",
+    ]:
+        assert words in dom
+
+
+def test_names_stay_text(tmp_path):
+    table = (ROOT / "configs/data/iris.csv").read_text()
+    path = tmp_path / "<img>.csv"
+    path.write_text(table.replace("petal_width", "<script>").replace("setosa", "</svg><script>"))
+    program("fit", path, "--analysis", "cpca", "--out", tmp_path / "out")
+    dom = rendered(tmp_path / "out/report.html", tmp_path)
+    assert ">&lt;script&gt;</text>" in dom
+    assert "&lt;/svg&gt;&lt;script&gt;" in dom
+
+
+def test_the_report_stays_small_at_64_channels(tmp_path):
+    config = {
+        "data": {"simulate": {"size": 64, "count": 2, "trials": 100}},
+        "analysis": "csp",
+        "stop": {"draws": 600},
+    }
+    (tmp_path / "wide.json").write_text(json.dumps(config))
+    program("run", tmp_path / "wide.json", "--out", tmp_path / "out")
+    assert (tmp_path / "out/report.html").stat().st_size < 3e6
+    assert "Patterns: posterior mean" in rendered(tmp_path / "out/report.html", tmp_path)
+
+
+def test_a_batch_has_an_index_whose_links_lead_to_the_reports(tmp_path):
+    files = [shutil.copy(VOWELS, tmp_path / name) for name in ("a #1?.npy", "<script>.npy")]
+    program(
+        "batch", ROOT / "configs/vowels.json", *files, "--components", 3, "--out", tmp_path / "out"
+    )
+    links = re.findall(r'href="([^"]*)"', rendered(tmp_path / "out/index.html", tmp_path))
+    assert len(links) == 2
+    assert all((tmp_path / "out" / unquote(link)).exists() and "#" not in link for link in links)
