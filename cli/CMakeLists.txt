@@ -5,7 +5,7 @@ add_executable(bayesjd
   main.cpp
   progress.cpp
   summary.cpp)
-target_link_libraries(bayesjd PRIVATE bayesjd_engine CLI11::CLI11 spdlog::spdlog)
+target_link_libraries(bayesjd PRIVATE bayesjd_bench CLI11::CLI11 spdlog::spdlog)
 
 # Nothing here is hot, and optimising CLI11 takes long.
 target_compile_options(bayesjd PRIVATE -O1)

@@ -99,6 +99,13 @@ std::optional<Arguments> parse_arguments(int count, char** words) {
   draws.add_option("RESULT", arguments.folder, "a result folder")->required()->type_name("");
   add_output_options(draws, arguments, "a folder (default: RESULT/export)");
 
+  CLI::App& bench =
+      *app.add_subcommand("bench", "Measure speed and memory, on 1, 2, 4, ... threads");
+  bench.add_option("CONFIG", arguments.files, "configs to time (default: a standard set)")
+      ->type_name("");
+  bench.add_flag("--json", arguments.json, "print JSON in place of the table");
+  add_threads(bench, arguments);
+
   for (CLI::App* command : {&batch, &resume}) {
     command
         ->add_option("--shard", arguments.shard,

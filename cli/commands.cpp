@@ -5,6 +5,7 @@
 #include <nlohmann/json.hpp>
 #include <set>
 
+#include "bayesjd/bench/benchmark.hpp"
 #include "bayesjd/core/message.hpp"
 #include "bayesjd/engine/export.hpp"
 #include "bayesjd/engine/parallel.hpp"
@@ -154,6 +155,28 @@ ExitCode resume(const Arguments& arguments, const StopCheck& stop) {
   return run_one(job, arguments.quiet, stop);
 }
 
+ExitCode benchmark(const Arguments& arguments, const StopCheck& stop) {
+  std::vector<Config> configs =
+      arguments.files.empty() ? standard_benchmarks() : std::vector<Config>();
+  for (const std::string& file : arguments.files)
+    configs.push_back(config_from_file(arguments, file));
+  const int most = thread_count(arguments.threads);
+  std::vector<Measurement> measurements;
+  ProgressDisplay display(arguments.quiet);
+  for (Config& config : configs) {
+    display.show(text("timing config ", &config - configs.data() + 1, " of ", configs.size()));
+    int& threads = config.options.threads;
+    for (threads = 1; threads <= most;
+         threads = threads == most ? most + 1 : std::min(2 * threads, most)) {
+      with_threads(threads, [&] { measurements.push_back(measure(config, {{}, stop})); });
+    }
+  }
+  display.clear();
+  std::cout << (arguments.json ? format_json(benchmark_json(measurements))
+                               : aligned(benchmark_table(measurements)));
+  return success;
+}
+
 ExitCode dispatch(const Arguments& arguments, const StopCheck& stop) {
   const std::vector<Path> files(arguments.files.begin(), arguments.files.end());
   if (arguments.command == "resume") return resume(arguments, stop);
@@ -181,6 +204,7 @@ ExitCode dispatch(const Arguments& arguments, const StopCheck& stop) {
 }  // namespace
 
 ExitCode run_command(const Arguments& arguments, const std::function<bool()>& stop_requested) {
+  if (arguments.command == "bench") return benchmark(arguments, stop_requested);
   ExitCode code = failure;
   with_threads(arguments.threads, [&] { code = dispatch(arguments, stop_requested); });
   return code;

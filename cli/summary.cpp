@@ -27,28 +27,6 @@ std::string wrapped(const std::string& paragraph) {
   return result + '\n';
 }
 
-// The first column to the left, the others to the right. A wide table goes on below itself.
-std::string aligned(const std::vector<std::vector<std::string>>& rows) {
-  constexpr std::size_t widest = 120;
-  std::vector<std::size_t> widths(rows.front().size());
-  for (const auto& row : rows) {
-    for (std::size_t n = 0; n < row.size(); ++n) widths[n] = std::max(widths[n], row[n].size());
-  }
-  std::string table;
-  for (std::size_t first = 1, end = 1; first < widths.size(); first = end) {
-    for (std::size_t width = widths[0];
-         end < widths.size() && (end == first || width + 2 + widths[end] <= widest);)
-      width += 2 + widths[end++];
-    if (first > 1) table += '\n';
-    for (const auto& row : rows) {
-      table += fmt::format("{:<{}}", row[0], widths[0]);
-      for (std::size_t n = first; n < end; ++n) table += fmt::format("  {:>{}}", row[n], widths[n]);
-      table += '\n';
-    }
-  }
-  return table;
-}
-
 std::string closing(const std::vector<std::string>& warnings, const internal::Path& folder,
                     double seconds) {
   std::string lines;
@@ -69,6 +47,27 @@ std::string verdict(const Result& result) {
 }
 
 }  // namespace
+
+std::string aligned(const std::vector<std::vector<std::string>>& rows) {
+  constexpr std::size_t widest = 130;
+  std::vector<std::size_t> widths(rows.front().size());
+  for (const auto& row : rows) {
+    for (std::size_t n = 0; n < row.size(); ++n) widths[n] = std::max(widths[n], row[n].size());
+  }
+  std::string table;
+  for (std::size_t first = 1, end = 1; first < widths.size(); first = end) {
+    for (std::size_t width = widths[0];
+         end < widths.size() && (end == first || width + 2 + widths[end] <= widest);)
+      width += 2 + widths[end++];
+    if (first > 1) table += '\n';
+    for (const auto& row : rows) {
+      table += fmt::format("{:<{}}", row[0], widths[0]);
+      for (std::size_t n = first; n < end; ++n) table += fmt::format("  {:>{}}", row[n], widths[n]);
+      table += '\n';
+    }
+  }
+  return table;
+}
 
 std::string format_summary(const internal::Outcome& outcome) {
   const Result& result = outcome.result;

@@ -10,6 +10,9 @@
 
 namespace bayesjd::cli {
 
+// The first column to the left, the others to the right. A wide table goes on below itself.
+std::string aligned(const std::vector<std::vector<std::string>>& rows);
+
 std::string format_summary(const internal::Outcome& outcome);
 std::string format_summary(const internal::Experiment& experiment);
 std::string format_summary(const internal::Applied& applied);

@@ -1,4 +1,5 @@
 bayesjd_layer(core
+  activity.cpp
   checks.cpp
   interrupt.cpp
   limits.cpp

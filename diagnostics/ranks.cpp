@@ -1,9 +1,11 @@
 #include "bayesjd/diagnostics/ranks.hpp"
 
 #include <algorithm>
+#include <bit>
 #include <boost/math/special_functions/erf.hpp>
-#include <boost/sort/pdqsort/pdqsort.hpp>
+#include <memory>
 #include <numbers>
+#include <numeric>
 
 namespace bayesjd::internal {
 namespace {
@@ -14,22 +16,59 @@ constexpr auto by_value = [](const RankedDraw& a, const RankedDraw& b) {
 
 }  // namespace
 
+// Two counting passes order the draws by their place between the least and the greatest. That
+// leaves only short runs to compare, which is where a comparison sort would spend its time guessing
+// branches.
 std::vector<RankedDraw> sort_draws(const Matrix& chains) {
-  std::vector<RankedDraw> draws(chains.size());
-  for (Index n = 0; n < chains.size(); ++n) draws[n] = {chains(n), n};
-  boost::sort::pdqsort_branchless(draws.begin(), draws.end(), by_value);
+  const auto count = static_cast<std::size_t>(chains.size());
+  const int bits = std::min(static_cast<int>(std::bit_width(count)) / 2 + 3, 12);
+  const std::size_t digits = std::size_t{1} << bits;
+  const double least = chains.minCoeff();
+  const double stretch = static_cast<double>(digits * digits - 1) / (chains.maxCoeff() - least);
+  const double scale = std::isfinite(stretch) ? stretch : 0;
+  const auto key = [&](double value) {
+    return static_cast<std::size_t>(static_cast<int>((value - least) * scale));
+  };
+
+  std::vector<Index> starts(2 * digits);
+  for (const double value : chains.reshaped()) {
+    ++starts[key(value) & (digits - 1)];
+    ++starts[digits + (key(value) >> bits)];
+  }
+  for (const auto half : {starts.begin(), starts.begin() + static_cast<Index>(digits)})
+    std::exclusive_scan(half, half + static_cast<Index>(digits), half, Index{0});
+  const auto by_low = std::make_unique_for_overwrite<RankedDraw[]>(count);
+  for (Index n = 0; n < chains.size(); ++n)
+    by_low[starts[key(chains(n)) & (digits - 1)]++] = {chains(n), n};
+  std::vector<RankedDraw> draws(count);
+  for (std::size_t n = 0; n < count; ++n)
+    draws[starts[digits + (key(by_low[n].value) >> bits)]++] = by_low[n];
+
+  for (auto next = draws.begin();
+       (next = std::is_sorted_until(next, draws.end(), by_value)) != draws.end();) {
+    const auto other = [&, run = key(next->value)](const RankedDraw& draw) {
+      return key(draw.value) != run;
+    };
+    const auto first = std::find_if(std::make_reverse_iterator(next), draws.rend(), other).base();
+    next = std::find_if(next, draws.end(), other);
+    std::sort(first, next, by_value);
+  }
   return draws;
 }
 
+// From the two ends inwards, so that the farther draw is chosen without a branch.
 std::vector<RankedDraw> fold_sorted(const std::vector<RankedDraw>& sorted, double centre) {
-  std::vector<RankedDraw> distances = sorted;
-  for (RankedDraw& draw : distances) draw.value = std::abs(draw.value - centre);
-  const auto above = distances.begin() + (std::lower_bound(sorted.begin(), sorted.end(),
-                                                           RankedDraw{centre, 0}, by_value) -
-                                          sorted.begin());
   std::vector<RankedDraw> folded(sorted.size());
-  std::merge(std::make_reverse_iterator(above), distances.rend(), above, distances.end(),
-             folded.begin(), by_value);
+  const RankedDraw* low = sorted.data();
+  const RankedDraw* high = low + sorted.size() - 1;
+  for (auto next = folded.rbegin(); next != folded.rend(); ++next) {
+    const double below = centre - low->value;
+    const double above = high->value - centre;
+    const Index lower = below > above ? 1 : 0;
+    *next = {std::max(below, above), high->position + lower * (low->position - high->position)};
+    low += lower;
+    high -= low < high ? 1 - lower : 0;
+  }
   return folded;
 }
 

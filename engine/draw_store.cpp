@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <bit>
 
+#include "bayesjd/core/activity.hpp"
 #include "bayesjd/core/interrupt.hpp"
 #include "bayesjd/engine/parallel.hpp"
 
@@ -42,6 +43,12 @@ std::vector<Matrix> DrawStore::gather(Index first, Index end, Index first_draw) 
     poll_interrupt();
     for (Index draw = first_draw; draw < draws_; ++draw) {
       const double* values = record(chain, draw) + first;
+      // Records lie too far apart for the processor to guess the next.
+      constexpr Index ahead = 8;
+      if (draw + ahead < draws_ && draw >> chunk_bits_ == (draw + ahead) >> chunk_bits_) {
+        for (Index n = 0; n < std::min<Index>(end - first + 7, 24); n += 8)
+          __builtin_prefetch(values + ahead * layout_.length() + std::min(n, end - first - 1));
+      }
       for (Index n = 0; n < end - first; ++n) gathered[n](draw - first_draw, chain) = values[n];
     }
   }
@@ -62,6 +69,7 @@ void DrawStore::for_each_series(Index first, Index end,
   const Index wanted = std::any_of(chunks_.begin(), chunks_.end(), spilled) ? 1024 : 16;
   const Index group = std::clamp<Index>((Index{1} << 22) / (draws_ * chains()), 1, wanted);
   parallel_each((end - first + group - 1) / group, [&](Index n) {
+    const ActivityTimer timer(Activity::diagnostics);
     Index position = first + n * group;
     for (Matrix& values : gather(position, std::min(position + group, end), 0)) {
       poll_interrupt();

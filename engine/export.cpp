@@ -6,6 +6,7 @@
 #include "bayesjd/engine/apply.hpp"
 #include "bayesjd/engine/result_folder.hpp"
 #include "bayesjd/engine/result_json.hpp"
+#include "bayesjd/engine/run_record.hpp"
 
 namespace bayesjd::internal {
 namespace {
@@ -93,6 +94,11 @@ Path export_draws(const Path& result, const Path& out, bool replace) {
   const Index chains = arrays[0].second.shape[0];
   const Index draws = arrays[0].second.shape[1];
 
+  // Readers find the end of the draws by the times. Chains share threads, so each gets the whole
+  // fit's.
+  const Json seconds =
+      read_stored(result / "run.json", run_format_version).flatten().value("/seconds/fit", Json(0));
+
   Path folder = out.empty() ? result / "export" : out;
   if (!replace && std::filesystem::exists(folder / "draws.csv"))
     refuse(folder.string(), ": already holds an export; add --force to replace it");
@@ -115,6 +121,8 @@ Path export_draws(const Path& result, const Path& out, bool replace) {
       csv.write(line);
       table.write(text(chain + 1, ',', draw + 1, ',', n + 1, ',', line));
     }
+    csv.write(text("# \n#  Elapsed Time: 0 seconds (Warm-up)\n#                ", seconds,
+                   " seconds (Sampling)\n#                ", seconds, " seconds (Total)\n# \n"));
     csv.commit();
   }
   // An earlier export may have had more chains.

@@ -15,7 +15,6 @@
 
 namespace bayesjd {
 namespace internal {
-namespace {
 
 std::unique_ptr<Family> make_family(const Matrices& matrices, const PackedData& data,
                                     Likelihood likelihood, const Options& options) {
@@ -29,7 +28,6 @@ std::unique_ptr<Family> make_family(const Matrices& matrices, const PackedData& 
                                          wishart_prior_scale(matrices, prior));
 }
 
-}  // namespace
 }  // namespace internal
 
 const ModelResult& Result::selected() const {

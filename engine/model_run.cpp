@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "bayesjd/core/activity.hpp"
 #include "bayesjd/diagnostics/alignment.hpp"
 #include "bayesjd/diagnostics/bic.hpp"
 #include "bayesjd/diagnostics/rhat.hpp"
@@ -130,6 +131,7 @@ void ModelRun::extend(std::size_t stage, Index horizon, const RoundCallback& on_
 }
 
 void ModelRun::try_to_stop(const RoundCallback& on_round) {
+  const ActivityTimer timer(Activity::diagnostics);
   const StopOptions& stop = task_.options.stop;
   const Screen seen = screen(moments_, layout_.monitored());
   on_round(store_->draws(), screened(seen));
@@ -137,7 +139,8 @@ void ModelRun::try_to_stop(const RoundCallback& on_round) {
   if (!last && (stop.draws || store_->draws() < state_.evidence_due ||
                 !may_have_converged(stop, seen, *store_)))
     return;
-  const Convergence exact = diagnose_all(stop, *store_);
+  const Convergence exact = diagnose_all(
+      stop, *store_, last ? Thoroughness::every_quantity : Thoroughness::until_one_fails);
   if (!last && !satisfies(stop, exact)) return;
   weigh_evidence();
   if (const auto& evidence = report().evidence; evidence && !last) {
@@ -211,6 +214,7 @@ void ModelRun::adopt_mode(Mode mode) {
 void ModelRun::align_draws(Index first_draw) {
   if (first_draw == 0 && task_.checkpoint) task_.checkpoint->draws_change(report().components);
   parallel_each(store_->chains(), [&](Index chain) {
+    const ActivityTimer timer(Activity::diagnostics);
     Aligner aligner(state_.mode.state.basis.leftCols(report().components));
     for (Index draw = first_draw; draw < store_->draws(); ++draw) {
       double* record = store_->record(chain, draw);
@@ -223,6 +227,7 @@ void ModelRun::align_draws(Index first_draw) {
 void ModelRun::absorb_draws(Index first_draw) {
   moments_.resize(store_->chains());
   parallel_each(store_->chains(), [&](Index chain) {
+    const ActivityTimer timer(Activity::diagnostics);
     if (first_draw == 0) moments_[chain] = BatchMoments(layout_.monitored());
     for (Index draw = first_draw; draw < store_->draws(); ++draw) {
       double* record = store_->record(chain, draw);

@@ -2,6 +2,7 @@
 
 #include <nlohmann/json.hpp>
 
+#include "bayesjd/core/activity.hpp"
 #include "bayesjd/core/message.hpp"
 #include "bayesjd/engine/draw_store.hpp"
 #include "bayesjd/engine/parallel.hpp"
@@ -51,7 +52,10 @@ void write_result(const std::string& name, const Outcome& outcome, const ResultF
                    render_report(name, outcome, projection ? &*projection : nullptr));
       },
       [&] { write_file(folder.stage("result.json"), format_json(result_to_json(outcome))); }};
-  parallel_each(std::ssize(writers), [&](Index n) { writers[n](); });
+  parallel_each(std::ssize(writers), [&](Index n) {
+    const ActivityTimer timer(Activity::output);
+    writers[n]();
+  });
 }
 
 }  // namespace bayesjd::internal

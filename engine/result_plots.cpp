@@ -116,7 +116,7 @@ Plot rank_plot(const Matrix& chains, const std::string& quantity) {
   Plot plot{.x_label = "rank of " + quantity + ", in tenths", .y_label = "% of the chain's draws"};
   for (Index chain = 0; chain < std::min(chains.cols(), most_chains); ++chain)
     plot.series.push_back({"", counting_from_one(bins), shares.col(chain), Mark::both});
-  plot.series.push_back({"", {}, Eigen::Vector3d(0, 10, 20), Mark::rule});
+  plot.series.push_back({"", {}, Eigen::Vector2d(0, 10), Mark::rule});
   return plot;
 }
 
@@ -134,7 +134,10 @@ Plot residual_plot(const Dataset& dataset, const Result& result) {
         product(matrix, basis).cwiseProduct(basis).colwise().sum().squaredNorm();
     return 100 * std::sqrt(std::max(1 - explained / matrix.squaredNorm(), 0.0));
   });
-  Plot plot{"Residuals by matrix", "matrix", "% of its norm off the common diagonal", {series}};
+  Plot plot{"Residuals by matrix",
+            "matrix",
+            "% of norm off the diagonal",
+            {series, {"", {}, Vector::Zero(1), Mark::rule}}};
   if (std::ssize(dataset.groups) <= most_series) plot.categories = dataset.groups;
   return plot;
 }

@@ -1,6 +1,7 @@
 #include "bayesjd/engine/stop_rule.hpp"
 
 #include <algorithm>
+#include <atomic>
 #include <numeric>
 
 #include "bayesjd/diagnostics/rhat.hpp"
@@ -55,12 +56,22 @@ bool satisfies(const StopOptions& options, const Convergence& seen) {
   return seen.rhat < options.rhat && seen.ess_bulk >= options.ess && seen.ess_tail >= options.ess;
 }
 
-Convergence diagnose_all(const StopOptions& options, const DrawStore& store) {
+Convergence diagnose_all(const StopOptions& options, const DrawStore& store,
+                         Thoroughness thoroughness) {
+  constexpr Index slice = 256;
   const Judge judge(options, store);
   std::vector<Convergence> each(store.layout().monitored());
-  store.for_each_series(0, std::ssize(each), [&](Index position, const Matrix& series) {
-    each[position] = judge(position, series);
-  });
+  std::atomic<bool> failed = false;
+  for (Index first = 0; first < std::ssize(each) && !failed; first += slice) {
+    store.for_each_series(
+        first, std::min(first + slice, std::ssize(each)),
+        [&](Index position, const Matrix& series) {
+          if (failed) return;
+          each[position] = judge(position, series);
+          if (thoroughness == Thoroughness::until_one_fails && !satisfies(options, each[position]))
+            failed = true;
+        });
+  }
   return std::accumulate(each.begin(), each.end(), Convergence(), worst_of);
 }
 

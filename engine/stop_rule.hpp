@@ -18,8 +18,12 @@ Index next_round(Index draws, Index limit);
 
 bool satisfies(const StopOptions& options, const Convergence& seen);
 
-// The worst diagnostics of all monitored quantities.
-Convergence diagnose_all(const StopOptions& options, const DrawStore& store);
+enum class Thoroughness { every_quantity, until_one_fails };
+
+// The worst diagnostics of the monitored quantities. Which of several failures is found first
+// depends on timing, so then only the verdict may be used.
+Convergence diagnose_all(const StopOptions& options, const DrawStore& store,
+                         Thoroughness thoroughness = Thoroughness::every_quantity);
 
 // The worst of the screen, as a rough guide for progress reports.
 Convergence screened(const Screen& screen);

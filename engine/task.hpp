@@ -33,6 +33,9 @@ struct Task {
   bool by_evidence() const { return options.model.selection == Selection::evidence; }
 };
 
+std::unique_ptr<Family> make_family(const Matrices& matrices, const PackedData& data,
+                                    Likelihood likelihood, const Options& options);
+
 // `fit` on the threads of the caller's arena, for callers that run many fits side by side.
 Result fit_in_arena(const Matrices& matrices, const Options& options, const Hooks& hooks,
                     const Presentation& presentation = {}, const Workplace& workplace = {});

@@ -67,16 +67,38 @@ Rotation draw_narrow(double a, Rng& rng) {
   }
 }
 
+// Adler's (1981) step keeps the normal factor exp(-a s^2), and a Metropolis test adds the other. At
+// this strength the ESS of a mean gains two thirds, and that of a variance loses an eighth.
+Rotation relax_narrow(double a, const Rotation& current, Rng& rng) {
+  constexpr double strength = 0.25;
+  const double sine =
+      rng.normal() * std::sqrt((1 - strength * strength) / (2 * a)) - strength * current.sine;
+  const double cosine = std::sqrt(1 - sine * sine);
+  return sine * sine < 0.9 && rng.uniform() * cosine < current.cosine ? Rotation{cosine, sine}
+                                                                      : current;
+}
+
+Rotation compose(const Rotation& mode, const Rotation& jitter) {
+  const double cosine = mode.cosine * jitter.cosine - mode.sine * jitter.sine;
+  const double sine = mode.sine * jitter.cosine + mode.cosine * jitter.sine;
+  return {std::abs(cosine), cosine < 0 ? -sine : sine};
+}
+
 }  // namespace
 
 Rotation draw_half_angle(const VonMises& density, Rng& rng) {
   const double kappa = concentration(density);
   const Rotation mode = normalise(bisect(density, kappa));
-  const Rotation jitter =
-      2 * kappa >= narrow ? draw_narrow(2 * kappa, rng) : draw_wide(2 * kappa, rng);
-  const double cosine = mode.cosine * jitter.cosine - mode.sine * jitter.sine;
-  const double sine = mode.sine * jitter.cosine + mode.cosine * jitter.sine;
-  return {std::abs(cosine), cosine < 0 ? -sine : sine};
+  return compose(mode,
+                 2 * kappa >= narrow ? draw_narrow(2 * kappa, rng) : draw_wide(2 * kappa, rng));
+}
+
+// From beyond the narrow density's reach, a fresh draw brings the angle back at once.
+Rotation step_half_angle(const VonMises& density, Rng& rng) {
+  const double kappa = concentration(density);
+  const Rotation mode = normalise(bisect(density, kappa));
+  if (!(2 * kappa >= narrow && mode.sine * mode.sine < 0.9)) return draw_half_angle(density, rng);
+  return compose(mode, relax_narrow(2 * kappa, {mode.cosine, -mode.sine}, rng));
 }
 
 Rotation mode_half_angle(const VonMises& density) {

@@ -20,6 +20,11 @@ struct Rotation {
 // Half of a von Mises draw. Keeps its digits at any concentration, and ends on NaN.
 Rotation draw_half_angle(const VonMises& density, Rng& rng);
 
+// Half of a step from the angle 0 that leaves the density invariant. A narrow density is
+// over-relaxed: the step ends a little beyond the mode on average, so that successive draws partly
+// cancel.
+Rotation step_half_angle(const VonMises& density, Rng& rng);
+
 // Half of the mode. Zero when the density is flat.
 Rotation mode_half_angle(const VonMises& density);
 

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 
+#include "bayesjd/core/activity.hpp"
 #include "bayesjd/core/interrupt.hpp"
 #include "bayesjd/core/linear_algebra.hpp"
 
@@ -25,6 +26,30 @@ class ColumnBlocks {
   Index count_;
 };
 
+template <Index... Shape>
+constexpr auto all_schedules(std::integer_sequence<Index, Shape...> /*shapes*/) {
+  return std::array{simd::Schedule(Shape / (simd::block + 1), Shape % (simd::block + 1))...};
+}
+
+const simd::Schedule& schedule_of(const simd::Tile& tile) {
+  static constexpr auto schedules =
+      all_schedules(std::make_integer_sequence<Index, (simd::block + 1) * (simd::block + 1)>{});
+  return schedules[tile.first_count * (simd::block + 1) + tile.second_count];
+}
+
+// A right angle has no tangent. A cosine of 1e-30 in its place is lost to rounding.
+void defer(const Rotation& rotation, Index pair, const simd::Schedule& order,
+           simd::TileTurns& turns) {
+  double& first = turns.scale[order.first[pair]];
+  double& second = turns.scale[order.second[pair]];
+  const double cosine = std::max(rotation.cosine, 1e-30);
+  const double common = rotation.sine / (cosine * first * second);
+  turns.into_first[pair] = common * second * second;
+  turns.into_second[pair] = -common * first * first;
+  first *= cosine;
+  second *= cosine;
+}
+
 Index padded_size(Index size) {
   return (size + simd::width - 1) / simd::width * simd::width;
 }
@@ -39,6 +64,7 @@ Frame::Frame(const PackedData& data, const simd::Loops& loops)
       scratch_(1, 2 * basis_.count() * basis_.count() * simd::width) {}
 
 void Frame::reset(const Matrix& basis) {
+  const ActivityTimer timer(Activity::rotations);
   Eigen::Map<Matrix, 0, Eigen::OuterStride<>> own(basis_.data(), data_.size, data_.size,
                                                   Eigen::OuterStride<>(basis_.stride()));
   own = basis;
@@ -73,24 +99,37 @@ template <typename MoveOf>
 double Frame::rotate_tile(const simd::Tile& tile, const MoveOf& move_of, Rng* rng) {
   poll_interrupt();
   const simd::Packed matrix = packed();
-  const bool alone = tile.second_count == 0;
-  const Index last = alone ? tile.first + tile.first_count : tile.second + tile.second_count;
-  std::array<simd::Shear, simd::block * simd::block> shears;
-  std::size_t made = 0;
+  const simd::Schedule& order = schedule_of(tile);
+  simd::TileTurns turns;
+  turns.scale.fill(1);
   double gain = 0;
-  for (Index i = tile.first; i < tile.first + tile.first_count; ++i) {
-    for (Index j = alone ? i + 1 : tile.second; j < last; ++j) {
-      const Move move = move_of(i, j);
-      Rotation rotation = rng ? draw_half_angle(move.density, *rng) : mode_half_angle(move.density);
-      if (move.quarter) rotation = halve(rotation);
-      if (!rng) gain += gain_at_mode(move.density);
-      const simd::Shear shear{rotation.sine / (1 + rotation.cosine), rotation.sine};
-      loops_.rotate_inside(matrix, tile, i, j, rotation, shear);
-      loops_.rotate_rows(basis_.data(i), basis_.data(j), shear, basis_.padded_length());
-      shears[made++] = shear;
+  Index first = 0;
+  for (const Index end : order.level_end) {
+    std::array<Move, simd::block> moves;
+    std::array<simd::Turn, simd::block> level;
+    const Index count = end - first;
+    for (Index n = 0; n < count; ++n) {
+      level[n].first = tile.column(order.first[first + n]);
+      level[n].second = tile.column(order.second[first + n]);
+      moves[n] = move_of(level[n].first, level[n].second);
     }
+    for (Index n = 0; n < count; ++n) {
+      level[n].rotation = rng ? step_half_angle(moves[n].density, *rng) : mode_half_angle(moves[n].density);
+      if (!rng) gain += gain_at_mode(moves[n].density);
+    }
+    for (Index n = 0; n < count; ++n) {
+      Rotation& rotation = level[n].rotation;
+      if (moves[n].quarter) rotation = halve(rotation);
+      level[n].shear = {rotation.sine / (1 + rotation.cosine), rotation.sine};
+      defer(rotation, first + n, order, turns);
+    }
+    for (Index n = 0; n < count; ++n) {
+      loops_.rotate_rows(basis_.data(level[n].first), basis_.data(level[n].second), level[n].shear, basis_.padded_length());
+    }
+    if (count > 0) loops_.rotate_inside(matrix, tile, std::span(level).first(count));
+    first = end;
   }
-  if (made > 0) loops_.rotate_outside(matrix, tile, shears.data());
+  if (order.pairs > 0) loops_.rotate_outside(matrix, tile, turns);
   return gain;
 }
 
@@ -131,11 +170,13 @@ double Frame::rotate_within(const FrameWeights& weights, Rng* rng) {
 }
 
 double Frame::rotate_all(const FrameWeights& weights, Rng* rng) {
+  const ActivityTimer timer(Activity::rotations);
   const double gain = rotate_across(weights, rng);
   return gain + rotate_within(weights, rng);
 }
 
 double Frame::diagonalise(Index first, const Rows& weight) {
+  const ActivityTimer timer(Activity::rotations);
   const auto move_of = [&](Index i, Index j) { return quadratic_move(weight, i, j); };
   return rotate_range(first, data_.size, move_of, nullptr);
 }

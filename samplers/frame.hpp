@@ -19,9 +19,9 @@ struct FrameWeights {
   bool integrated = true;  // whether pairs within B use the quadratic form
 };
 
-// Only the constructor allocates. Each `rotate` turns every pair of its kind once: by a draw from
-// the angle's conditional density, or to its mode when `rng` is null. It then returns the gain in
-// log density.
+// Only the constructor allocates. Each `rotate` turns every pair of its kind once: by a step that
+// keeps the angle's conditional density, or to its mode when `rng` is null. It then returns the
+// gain in log density.
 class Frame {
  public:
   explicit Frame(const PackedData& data, const simd::Loops& loops = simd::best_loops());

@@ -1,5 +1,6 @@
 // Algorithm 1 of Zhong and Girolami (2012): the eigenvalues, the two variances, and then B from its
 // matrix Langevin-Bingham conditional.
+#include "bayesjd/core/activity.hpp"
 #include "bayesjd/samplers/bingham.hpp"
 #include "bayesjd/samplers/gaussian.hpp"
 #include "bayesjd/samplers/kernel.hpp"
@@ -27,12 +28,16 @@ class PaperKernel final : public Kernel {
   void sweep(Rng& rng, const DrawSlot& slot) override {
     Parameters& parameters = state_.parameters;
     observe();
-    GaussianFamily::draw_eigenvalues(statistics_, parameters, rng);
-    family_.draw_noise_variance_given_eigenvalues(statistics_, parameters, rng);
-    family_.draw_signal_ratio(parameters, rng);
-    family_.draw_noise_scale(parameters, rng);
+    {
+      const ActivityTimer timer(Activity::random_draws);
+      GaussianFamily::draw_eigenvalues(statistics_, parameters, rng);
+      family_.draw_noise_variance_given_eigenvalues(statistics_, parameters, rng);
+      family_.draw_signal_ratio(parameters, rng);
+      family_.draw_noise_scale(parameters, rng);
+    }
     record_draw(family_, state_.basis, statistics_, parameters, slot);
 
+    const ActivityTimer timer(Activity::rotations);
     // G_m = sum_k lambda_km sym(C_k) / sigma_k^2.
     const Matrix weights = parameters.eigenvalues.array().colwise() / parameters.noise_variance;
     packed_.noalias() = data_.entries.columns().transpose() * weights;

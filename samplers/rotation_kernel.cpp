@@ -1,4 +1,5 @@
 // The default kernel: the parameters given the frame, then every plane rotation that moves B.
+#include "bayesjd/core/activity.hpp"
 #include "bayesjd/samplers/kernel.hpp"
 
 namespace bayesjd::internal {
@@ -19,7 +20,10 @@ class RotationKernel final : public Kernel {
 
   void sweep(Rng& rng, const DrawSlot& slot) override {
     family_.observe(frame_, statistics_);
-    family_.draw(statistics_, parameters_, rng);
+    {
+      const ActivityTimer timer(Activity::random_draws);
+      family_.draw(statistics_, parameters_, rng);
+    }
     // Recorded here, since the rotations within B integrate the eigenvalues out.
     record_draw(family_, frame_.basis(), statistics_, parameters_, slot);
     family_.weigh(parameters_, weights_);

@@ -91,9 +91,8 @@ void rotate_rows(double* first, double* second, const Shear& shear, Size length)
   turn_rows(first, second, shear, length);
 }
 
-void rotate_inside(const Packed& matrix, const Tile& tile, Size i, Size j, const Rotation& rotation,
-                   const Shear& shear) {
-  // (p, q) turns by twice the angle. Adding the change keeps the digits of small rotations.
+// (p, q) turns by twice the angle. Adding the change keeps the digits of small rotations.
+HWY_INLINE void turn_diagonal_block(const Packed& matrix, Size i, Size j, const Rotation& rotation) {
   const Size length = matrix.length;
   const Pack sine_squared = splat(rotation.sine * rotation.sine);
   const Pack sine_cosine = splat(rotation.sine * rotation.cosine);
@@ -109,46 +108,93 @@ void rotate_inside(const Packed& matrix, const Tile& tile, Size i, Size j, const
     store(second - change, rows.second + k);
     store(q - hn::MulAdd(sine_cosine, twice_p, sine_squared * twice_q), rows.cross + k);
   }
-  for (Size n = 0; n < tile.first_count + tile.second_count; ++n) {
-    const Size row = n < tile.first_count ? tile.first + n : tile.second + n - tile.first_count;
-    if (row != i && row != j)
-      turn_rows(entry(matrix, row, i), entry(matrix, row, j), shear, length);
+}
+
+// The four entries where two turns cross take both in one pass.
+HWY_INLINE void turn_crossing_block(const Packed& matrix, const Turn& down, const Turn& across) {
+  const std::array at = {entry(matrix, down.first, across.first), entry(matrix, down.first, across.second),
+                         entry(matrix, down.second, across.first), entry(matrix, down.second, across.second)};
+  const Pack down_tangent = splat(down.shear.tangent);
+  const Pack down_sine = splat(down.shear.sine);
+  const Pack across_tangent = splat(across.shear.tangent);
+  const Pack across_sine = splat(across.shear.sine);
+  const Size length = matrix.length;
+  for (Size k = 0; k < length; k += lanes) {
+    Pack x[] = {load(at[0] + k), load(at[1] + k), load(at[2] + k), load(at[3] + k)};
+    turn(x[0], x[1], across_tangent, across_sine);
+    turn(x[2], x[3], across_tangent, across_sine);
+    turn(x[0], x[2], down_tangent, down_sine);
+    turn(x[1], x[3], down_tangent, down_sine);
+#pragma GCC unroll 4
+    for (Size n = 0; n < 4; ++n) store(x[n], at[n] + k);
+  }
+}
+
+void rotate_inside(const Packed& matrix, const Tile& tile, std::span<const Turn> turns) {
+  for (const Turn& one : turns) {
+    turn_diagonal_block(matrix, one.first, one.second, one.rotation);
+    for (const Turn* other = turns.data(); other != &one; ++other) turn_crossing_block(matrix, one, *other);
+  }
+  const Size columns = tile.first_count + tile.second_count;
+  for (Size n = 0; n < columns && 2 * std::ssize(turns) < columns; ++n) {
+    const Size row = tile.column(n);
+    bool idle = true;
+    for (const Turn& one : turns) idle = idle && row != one.first && row != one.second;
+    if (!idle) continue;
+    for (const Turn& one : turns) turn_rows(entry(matrix, row, one.first), entry(matrix, row, one.second), one.shear, matrix.length);
   }
 }
 
 // The counts are template arguments so that the tile's entries stay in registers.
 template <Size First, Size Second>
-void rotate_outside_of(const Packed& matrix, const Tile& tile, const Shear* shears) {
+void rotate_outside_of(const Packed& matrix, const Tile& tile, const TileTurns& turns) {
   constexpr Size columns = First + Second;
-  constexpr Size pairs = Second == 0 ? First * (First - 1) / 2 : First * Second;
-  Pack tangent[pairs + 1];
-  Pack sine[pairs + 1];
-  for (Size n = 0; n < pairs; ++n) {
-    tangent[n] = splat(shears[n].tangent);
-    sine[n] = splat(shears[n].sine);
+  static constexpr Schedule order(First, Second);
+  Pack into_first[order.pairs + 1];
+  Pack into_second[order.pairs + 1];
+  Pack scale[columns];
+  for (Size pair = 0; pair < order.pairs; ++pair) {
+    into_first[pair] = splat(turns.into_first[pair]);
+    into_second[pair] = splat(turns.into_second[pair]);
   }
+  for (Size n = 0; n < columns; ++n) scale[n] = splat(turns.scale[n]);
+
   const Size length = matrix.length;
-  for (Size row = 0; row < matrix.size; ++row) {
-    if (tile.holds(row)) continue;
+  const auto next_row = [&](Size row) {
+    do {
+      ++row;
+    } while (tile.holds(row));
+    return row;
+  };
+  for (Size row = next_row(-1), next = 0; row < matrix.size; row = next) {
+    next = next_row(row);
     double* at[columns];
+    const double* coming[columns];
 #pragma GCC unroll 8
     for (Size n = 0; n < columns; ++n) {
-      at[n] = entry(matrix, row, n < First ? tile.first + n : tile.second + n - First);
+      const Size column = n < First ? tile.first + n : tile.second + n - First;
+      at[n] = entry(matrix, row, column);
+      coming[n] = entry(matrix, next < matrix.size ? next : row, column);
     }
     for (Size k = 0; k < length; k += lanes) {
       Pack x[columns];
 #pragma GCC unroll 8
       for (Size n = 0; n < columns; ++n) x[n] = load(at[n] + k);
-      Size pair = 0;
-#pragma GCC unroll 4
-      for (Size a = 0; a < First; ++a) {
-#pragma GCC unroll 4
-        for (Size b = Second == 0 ? a + 1 : First; b < columns; ++b, ++pair) {
-          turn(x[a], x[b], tangent[pair], sine[pair]);
-        }
+      // The rows are too short for the processor to fetch ahead by itself. Those of the first block
+      // are still in cache from the last tile.
+      if (k % 8 == 0) {
+#pragma GCC unroll 8
+        for (Size n = Second == 0 ? 0 : First; n < columns; ++n) __builtin_prefetch(coming[n] + k);
+      }
+#pragma GCC unroll 16
+      for (Size pair = 0; pair < order.pairs; ++pair) {
+        const Pack first = x[order.first[pair]];
+        const Pack second = x[order.second[pair]];
+        x[order.first[pair]] = hn::MulAdd(into_first[pair], second, first);
+        x[order.second[pair]] = hn::MulAdd(into_second[pair], first, second);
       }
 #pragma GCC unroll 8
-      for (Size n = 0; n < columns; ++n) store(x[n], at[n] + k);
+      for (Size n = 0; n < columns; ++n) store(x[n] * scale[n], at[n] + k);
     }
   }
 }
@@ -158,10 +204,10 @@ constexpr auto outside_table(std::integer_sequence<Size, Shape...> /*shapes*/) {
   return std::array{&rotate_outside_of<Shape / (block + 1) + 1, Shape % (block + 1)>...};
 }
 
-void rotate_outside(const Packed& matrix, const Tile& tile, const Shear* shears) {
+void rotate_outside(const Packed& matrix, const Tile& tile, const TileTurns& turns) {
   static constexpr auto table =
       outside_table(std::make_integer_sequence<Size, block*(block + 1)>{});
-  table[(tile.first_count - 1) * (block + 1) + tile.second_count](matrix, tile, shears);
+  table[(tile.first_count - 1) * (block + 1) + tile.second_count](matrix, tile, turns);
 }
 
 void add_squares(const double* rows, Size count, Size stride, double factor, double* sum,

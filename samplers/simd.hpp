@@ -1,7 +1,10 @@
 // The kernel's inner loops, compiled for each instruction set and chosen at run time.
 #pragma once
 
+#include <algorithm>
+#include <array>
 #include <cstddef>
+#include <span>
 
 #include "bayesjd/samplers/angles.hpp"
 
@@ -19,6 +22,45 @@ inline constexpr Size block = 4;
 struct Shear {
   double tangent;  // of the half angle
   double sine;
+};
+
+// The rotation of two columns.
+struct Turn {
+  Size first;
+  Size second;
+  Rotation rotation;
+  Shear shear;
+};
+
+// The order of a tile's pairs, by their positions in the tile. Those of one level share no column,
+// so their work can overlap.
+struct Schedule {
+  constexpr Schedule(Size first_count, Size second_count) {
+    const Size period = std::max(first_count, second_count);
+    for (Size level = 0; level < block; ++level) {
+      for (Size a = 0; a < first_count; ++a) {
+        const Size b = second_count == 0 ? a ^ level : first_count + (a + level) % period;
+        if (a >= b || b >= first_count + second_count || (second_count > 0 && level >= period))
+          continue;
+        first[pairs] = a;
+        second[pairs++] = b;
+      }
+      level_end[level] = pairs;
+    }
+  }
+
+  std::array<Size, block * block> first{};
+  std::array<Size, block * block> second{};
+  std::array<Size, block> level_end{};
+  Size pairs = 0;
+};
+
+// A tile's rotations with the cosines taken out (fast Givens), which leaves two fused multiply-adds
+// each: (x, y) becomes (x + into_first y, y + into_second x). Last, each column is scaled.
+struct TileTurns {
+  std::array<double, block * block> into_first;
+  std::array<double, block * block> into_second;
+  std::array<double, 2 * block> scale;
 };
 
 // The rows T[i,i], T[j,j] and T[i,j] of one pair of columns.
@@ -44,6 +86,10 @@ struct Tile {
   Size second;
   Size second_count;
 
+  Size column(Size position) const {
+    return position < first_count ? first + position : second + position - first_count;
+  }
+
   bool holds(Size column) const {
     return (column >= first && column < first + first_count) ||
            (column >= second && column < second + second_count);
@@ -61,13 +107,12 @@ struct Loops {
   // (sum w (p^2 - q^2), sum 2 w p q).
   VonMises (*quadratic_moments)(const PairRows& rows, const double* weight, Size length);
 
-  // Rotates columns i and j in the tile's own rows.
-  void (*rotate_inside)(const Packed& matrix, const Tile& tile, Size i, Size j,
-                        const Rotation& rotation, const Shear& shear);
+  // Applies turns that share no column to the tile's own rows.
+  void (*rotate_inside)(const Packed& matrix, const Tile& tile, std::span<const Turn> turns);
 
-  // Applies all of the tile's rotations, in row-major order of their pairs, to every other row in
+  // Applies all of the tile's rotations, in the order of its schedule, to every other row in
   // one pass over memory.
-  void (*rotate_outside)(const Packed& matrix, const Tile& tile, const Shear* shears);
+  void (*rotate_outside)(const Packed& matrix, const Tile& tile, const TileTurns& turns);
 
   void (*rotate_rows)(double* first, double* second, const Shear& shear, Size length);
 

@@ -120,4 +120,19 @@ TEST_CASE("an earlier result is replaced only with --force, and other files stay
   CHECK_FALSE(std::filesystem::exists(box / "out/simulated/matrices.npy"));
 }
 
+TEST_CASE("bench reports each thread count as a table or as JSON") {
+  const Sandbox box;
+  box.write("small.json", small_problem);
+  const Json report = Json::parse(box.run("bench small.json --json --threads 2").out);
+  check_keeps_fields(report, read_json(source_path("tests/fixtures/bench_v1.json")));
+  REQUIRE(report["cases"].size() == 2);
+  double total = 0;
+  for (const Json& share : report["cases"][0]["shares"]) {
+    CHECK(share > 0);
+    total += share.get<double>();
+  }
+  CHECK(total < 1);
+  CHECK_CONTAINS(box.run("bench small.json --threads 1").out, "sweeps/s");
+}
+
 }  // namespace bayesjd::test

@@ -50,6 +50,20 @@ TEST_CASE("rotations keep T equal to Q'CQ for every tile shape and instruction s
   }
 }
 
+TEST_CASE("a rotation by a right angle keeps T right") {
+  const Matrices matrices = {Matrix{{0, 0, 1, 2}, {0, 5, 3, -1}, {1, 3, -9, 0}, {2, -1, 0, -9}}};
+  Matrix wide = Matrix::Ones(7, 7) - 9 * Matrix::Identity(7, 7);
+  wide.topLeftCorner(4, 4) = matrices[0];
+  const PackedData data({wide});
+  Frame frame(data);
+  frame.reset(Matrix::Identity(7, 7));
+  FrameWeights weights(1, 1);
+  weights.linear[0] = 1;
+  frame.rotate_across(weights, nullptr);
+  check_consistent(frame, {wide}, 1);
+  CHECK(std::abs(frame.basis()(0, 0)) < 1e-12);
+}
+
 TEST_CASE("all instruction sets find the same angles") {
   const PackedData data(simulate({.size = 9, .components = 9, .count = 10}).matrices);
   Rng rng({});

@@ -120,6 +120,26 @@ TEST_CASE("von Mises draws are right from concentration 0 to 1e15 and beyond") {
   }
 }
 
+TEST_CASE("the over-relaxed step keeps the von Mises law, and lands beyond the mode") {
+  Rng rng({});
+  for (const double kappa : {3.0, 26.0, 400.0, 1e15}) {
+    CAPTURE(kappa);
+    std::array<Average, 3> moments;
+    for (int n = 0; n < 400'000; ++n) {
+      const Rotation from = draw_half_angle({kappa, 0}, rng);
+      const Rotation step = step_half_angle(
+          {kappa * (1 - 2 * from.sine * from.sine), -2 * kappa * from.sine * from.cosine}, rng);
+      const double sine = from.sine * step.cosine + from.cosine * step.sine;
+      moments[0].add(2 * sine * sine);
+      moments[1].add(8 * sine * sine * (1 - sine * sine));
+      moments[2].add(4 * kappa * sine * from.sine);
+    }
+    CHECK(moments[0].errors_from(expected_versine(1, kappa)) < max_standard_errors);
+    CHECK(moments[1].errors_from(expected_versine(2, kappa)) < max_standard_errors);
+    if (kappa > 100) CHECK(moments[2].errors_from(-0.25) < max_standard_errors);
+  }
+}
+
 TEST_CASE("rejection loops end on NaN and infinity") {
   Rng rng({});
   for (const double bad : {undefined, HUGE_VAL}) {

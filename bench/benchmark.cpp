@@ -1,0 +1,178 @@
+#include "bayesjd/bench/benchmark.hpp"
+
+#include <malloc.h>
+
+#include <fstream>
+#include <nlohmann/json.hpp>
+
+#include "bayesjd/core/interrupt.hpp"
+#include "bayesjd/core/message.hpp"
+#include "bayesjd/engine/chain.hpp"
+#include "bayesjd/engine/names.hpp"
+#include "bayesjd/engine/parallel.hpp"
+
+namespace bayesjd::internal {
+namespace {
+
+constexpr std::array activity_names = {"rotations", "random_draws", "diagnostics", "output"};
+
+double seconds_of(const std::function<void()>& work) {
+  const auto start = std::chrono::steady_clock::now();
+  work();
+  return std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
+}
+
+void reset_peak_memory() {
+#ifdef __GLIBC__
+  malloc_trim(0);
+#endif
+  std::ofstream("/proc/self/clear_refs") << "5";
+}
+
+double peak_memory_mib() {
+  std::ifstream status("/proc/self/status");
+  double kib = undefined;
+  for (std::string word; status >> word && word != "VmHWM:";) continue;
+  status >> kib;
+  return kib / 1024;
+}
+
+class ScratchFolder {
+ public:
+  ScratchFolder()
+      : path_((std::filesystem::temp_directory_path() / "bayesjd-bench-XXXXXX").string()) {
+    if (!mkdtemp(path_.data()))
+      refuse(path_, ": cannot be made; set TMPDIR to a folder that can be written");
+  }
+  ScratchFolder(const ScratchFolder&) = delete;
+  ScratchFolder& operator=(const ScratchFolder&) = delete;
+  ~ScratchFolder() {
+    std::error_code ignored;
+    std::filesystem::remove_all(path_, ignored);
+  }
+
+  Path path() const { return path_; }
+
+ private:
+  std::string path_;
+};
+
+// One chain a thread, seeded, refreshed and recorded as in a fit. Longer and longer bursts, until
+// one lasts long enough to time; the best of three of those counts.
+double sweep_rate(const Config& config, const Outcome& outcome, const Hooks& hooks) {
+  const Matrices& matrices = outcome.dataset.matrices;
+  const Options options = options_for(config, outcome.dataset);
+  const PackedData data(matrices);
+  const auto family = make_family(matrices, data, outcome.result.likelihood, options);
+  const Task task{*family, options, hooks, Order::strength, {}, nullptr};
+  std::vector<Chain> chains(
+      options.threads, start_chain(task, 0, starting_basis(task, 0), outcome.result.components));
+  for (Index n = 0; n < options.threads; ++n) chains[n].index = n;
+  DrawStore store(RecordLayout(data.size, data.count, outcome.result.components), options.threads,
+                  {});
+  store.resize(64);
+  const auto burst = [&](Index rounds) {
+    return seconds_of([&] {
+      parallel_each(options.threads, [&](Index n) {
+        for (Index round = 0; round < rounds; ++round) advance(task, chains[n], 0, store, 0);
+      });
+    });
+  };
+  Index rounds = 1;
+  double best = 0;
+  while ((best = burst(rounds)) < 0.02) rounds *= 2;
+  for (double spent = best; spent < 0.5;) {
+    const double seconds = burst(rounds);
+    best = std::min(best, seconds);
+    spent += seconds;
+  }
+  return static_cast<double>(rounds * store.draws() * options.threads) / best;
+}
+
+}  // namespace
+
+std::vector<Config> standard_benchmarks() {
+  std::vector<Config> configs;
+  const auto add = [&](const Simulation& problem, KernelKind kernel) {
+    Config& config = configs.emplace_back();
+    config.data.simulate = problem;
+    config.options = {.model = {.components = {problem.components}},
+                      .sampler = {.kernel = kernel},
+                      .stop = {.max_draws = 2000}};
+  };
+  for (const KernelKind kernel : {KernelKind::paper, KernelKind::rotation}) {
+    add({10, 5, 100}, kernel);
+    add({10, 10, 100}, kernel);
+  }
+  for (const Simulation& problem : {Simulation{10, 5, 1000}, {32, 32, 100}, {64, 64, 100}})
+    add(problem, KernelKind::rotation);
+  return configs;
+}
+
+Measurement measure(const Config& config, const Hooks& hooks) {
+  if (config.experiment || config.analysis == Analysis::bingham)
+    refuse("bench cannot time an experiment; give a config of one fit");
+  const InterruptScope scope(&hooks.interrupted);
+  const ScratchFolder folder;
+  reset_peak_memory();
+  start_timing_activities();
+  Outcome outcome;
+  const double seconds = seconds_of([&] {
+    outcome = run_without_checkpoint({config, "bench", folder.path()}, hooks);
+  });
+  ActivitySeconds shares = stop_timing_activities();
+  for (double& share : shares) share /= seconds * config.options.threads;
+  const double peak = peak_memory_mib();
+  const Result& result = outcome.result;
+  return {outcome.dataset.matrices[0].rows(),
+          result.components,
+          std::ssize(outcome.dataset.matrices),
+          name_of(config.options.sampler.kernel),
+          config.options.threads,
+          sweep_rate(config, outcome, hooks),
+          seconds,
+          result.converged,
+          result.selected().min_ess_bulk / seconds,
+          peak,
+          shares};
+}
+
+TextTable benchmark_table(const std::vector<Measurement>& measurements) {
+  TextTable rows = {{"kernel", "N", "M", "K", "threads", "sweeps/s", "seconds", "converged",
+                     "ESS/s", "peak MiB"}};
+  rows[0].insert(rows[0].end(), activity_names.begin(), activity_names.end());
+  for (const Measurement& item : measurements) {
+    rows.push_back({item.kernel, text(item.size), text(item.components), text(item.count),
+                    text(item.threads), decimal(item.sweeps_per_second, 3),
+                    decimal(item.seconds, 2), item.converged ? "yes" : "no",
+                    decimal(item.ess_per_second, 2), decimal(item.peak_mib, 2)});
+    for (const double share : item.shares)
+      rows.back().push_back(text(std::lround(100 * share), '%'));
+  }
+  return rows;
+}
+
+Json benchmark_json(const std::vector<Measurement>& measurements) {
+  Json json;
+  json["format_version"] = 1;
+  json["version"] = version();
+  json["instructions"] = simd::best_loops().name;
+  for (const Measurement& item : measurements) {
+    Json row = {{"kernel", item.kernel},
+                {"size", item.size},
+                {"components", item.components},
+                {"count", item.count},
+                {"threads", item.threads},
+                {"sweeps_per_second", item.sweeps_per_second},
+                {"seconds", item.seconds},
+                {"converged", item.converged},
+                {"ess_per_second", item.ess_per_second},
+                {"peak_mib", item.peak_mib}};
+    for (std::size_t n = 0; n < item.shares.size(); ++n)
+      row["shares"][activity_names[n]] = item.shares[n];
+    json["cases"].push_back(row);
+  }
+  return json;
+}
+
+}  // namespace bayesjd::internal

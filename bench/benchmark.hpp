@@ -1,0 +1,35 @@
+// `bayesjd bench`: how fast configs run, and where their time goes.
+#pragma once
+
+#include "bayesjd/core/activity.hpp"
+#include "bayesjd/engine/job.hpp"
+#include "bayesjd/io/page.hpp"
+
+namespace bayesjd::internal {
+
+struct Measurement {
+  Index size = 0;
+  Index components = 0;
+  Index count = 0;
+  std::string kernel;
+  int threads = 0;
+
+  double sweeps_per_second = 0;  // of the selected model's kernel alone, on all threads together
+
+  // Of the whole run, from reading the data to writing the result.
+  double seconds = 0;
+  bool converged = false;
+  double ess_per_second = 0;  // the least bulk ESS
+  double peak_mib = 0;
+  ActivitySeconds shares{};  // of the threads' time
+};
+
+std::vector<Config> standard_benchmarks();
+
+// Runs in the caller's arena, which must have config.options.threads threads.
+Measurement measure(const Config& config, const Hooks& hooks);
+
+TextTable benchmark_table(const std::vector<Measurement>& measurements);
+Json benchmark_json(const std::vector<Measurement>& measurements);
+
+}  // namespace bayesjd::internal

@@ -1,0 +1,266 @@
+"""Measures bayesjd against its peers on the same data in one run: peers.py PROGRAM FOLDER [PART...]
+
+The parts are nuts, points and scaling. Writes peers.json and peers.svg to FOLDER.
+"""
+
+import json
+import os
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import nuts
+from nuts import Array, Sample
+
+Figures = dict[str, float]
+
+
+class Program:
+    def __init__(self, path: Path, folder: Path) -> None:
+        self.path = path
+        self.folder = folder
+
+    def call(self, *words: object) -> str:
+        command = [str(word) for word in (self.path, *words, "--quiet")]
+        done = subprocess.run(command, cwd=self.folder, capture_output=True, text=True)
+        if done.returncode not in (0, 3):
+            raise RuntimeError(done.stderr)
+        return done.stdout
+
+    def config(self, matrices: Array, components: object, **sections: Any) -> str:
+        np.save(self.folder / "data.npy", matrices)
+        sections["model"] = {"components": components, **sections.get("model", {})}
+        (self.folder / "config.json").write_text(
+            json.dumps({"data": {"path": "data.npy"}, **sections})
+        )
+        return "config.json"
+
+    def run(self, config: str, *flags: object) -> dict[str, Any]:
+        self.call("run", config, "--out", "out", "--force", *flags)
+        result: dict[str, Any] = json.loads((self.folder / "out/result.json").read_text())
+        return result
+
+    def seconds(self, *words: object) -> float:
+        """Of the whole process, into a new folder."""
+        with tempfile.TemporaryDirectory(dir=self.folder) as out:
+            return timed(lambda: self.call(*words, "--out", out))
+
+    def bench(self, config: str, threads: int = 1) -> dict[str, Any]:
+        case: dict[str, Any] = json.loads(
+            self.call("bench", config, "--json", "--threads", threads)
+        )["cases"][-1]
+        return case
+
+
+def timed(work: Callable[[], object]) -> float:
+    began = time.perf_counter()
+    work()
+    return time.perf_counter() - began
+
+
+def median_ratio(above: Callable[[], float], below: Callable[[], float], repeats: int) -> float:
+    """The two take turns, so that a change in the machine's speed hits both."""
+    return statistics.median(above() / below() for _ in range(repeats))
+
+
+def problem(
+    size: int, components: int, count: int, *, covariances: bool = False, seed: int = 1
+) -> Array:
+    """Eigenvalues of sd 1 and noise of sd 0.1. Covariances are symmetrised and made positive."""
+    random = np.random.default_rng(seed)
+    basis = np.linalg.qr(random.normal(size=(size, size)))[0][:, :components]
+    errors = 0.1 * random.normal(size=(count, size, size))
+    eigenvalues = random.normal(size=(count, components))
+    matrices: Array = (basis * eigenvalues[:, None]) @ basis.T + errors
+    return (
+        (matrices + matrices.transpose(0, 2, 1)) / 2 + 6 * np.eye(size) if covariances else matrices
+    )
+
+
+def product_rate() -> float:
+    """Flops a second of one core's matrix product, by NumPy's BLAS."""
+    factor = np.random.default_rng(1).normal(size=(1000, 1000))
+    return 2e9 / min(timed(lambda: factor @ factor) for _ in range(15))
+
+
+def diagnose(sample: Sample, reference: Array) -> tuple[float, Array, Array]:
+    """The least bulk ESS a second, and the mean of the aligned B with its standard error."""
+    import arviz
+    from scipy.optimize import linear_sum_assignment
+
+    aligned = sample.B.copy()
+    for draw in aligned.reshape(-1, *reference.shape):
+        cosines = reference.T @ draw
+        rows, columns = linear_sum_assignment(np.abs(cosines), maximize=True)
+        draw[:] = draw[:, columns] * np.sign(cosines[rows, columns])
+    data = arviz.convert_to_dataset({"B": aligned})
+    ess = float(arviz.ess(data)["B"].min())
+    return ess / sample.seconds, aligned.mean(axis=(0, 1)), arviz.mcse(data)["B"].values
+
+
+def against_nuts(program: Program, cache: Path) -> Figures:
+    matrices = problem(10, 5, 100)
+
+    def sample(kernel: str) -> tuple[Sample, dict[str, Any]]:
+        config = program.config(
+            matrices,
+            5,
+            model={"prior": nuts.PRIOR},
+            sampler={"kernel": kernel},
+            stop={"draws": 2500},
+        )
+        result = program.run(config)
+        draws = np.load(program.folder / "out/draws/B.npy")
+        return Sample(draws, 4 * 2500 / program.bench(config)["sweeps_per_second"]), result
+
+    ours, result = sample("rotation")
+    reference = np.array(result["B"]["mode"])
+    rate, mean, error = diagnose(ours, reference)
+    figures = {"ESS a second: ours": rate}
+    figures["ESS a second, over the paper's kernel"] = (
+        rate / diagnose(sample("paper")[0], reference)[0]
+    )
+    start = nuts.starting_point(result)
+    rivals = {
+        "Stan": nuts.run_stan(matrices, start, program.folder, cache),
+        "NumPyro": nuts.run_numpyro(matrices, start),
+    }
+    for name, rival in rivals.items():
+        their_rate, their_mean, their_error = diagnose(rival, reference)
+        gap = float((np.abs(mean - their_mean) / np.hypot(error, their_error)).max())
+        if gap > 5:
+            raise RuntimeError(
+                f"the posterior mean of {name} is {gap:.1f} standard errors from ours"
+            )
+        figures[f"ESS a second, over {name}"] = rate / their_rate
+        figures[f"largest gap to {name}'s mean, in standard errors"] = gap
+    return figures
+
+
+def against_point_estimates(program: Program, size: int) -> Figures:
+    from pyriemann.geometry.ajd import rjd
+    from qndiag import qndiag
+
+    matrices = problem(size, size, 100, covariances=True)
+    config = program.config(matrices, size)
+    result = program.run(config)
+    mean = np.array(result["B"]["mean"])
+    for name, columns in {"rjd": rjd(matrices)[0], "qndiag": qndiag(matrices)[0].T}.items():
+        cosines = np.abs(mean.T @ columns / np.linalg.norm(columns, axis=0))
+        if not result["converged"] or cosines.max(axis=1).min() < 0.98:
+            raise RuntimeError(f"{name} and the posterior mean disagree at N = {size}")
+
+    def whole() -> float:
+        return program.seconds("run", config, "--threads", 2)
+
+    rates, cases = zip(*((product_rate(), program.bench(config)) for _ in range(3)), strict=True)
+    sweeps = [case["sweeps_per_second"] for case in cases]
+    shares = [case["shares"]["diagnostics"] + case["shares"]["output"] for case in cases]
+
+    return {
+        f"N = {size}: seconds to convergence": whole(),
+        f"N = {size}: time over rjd": median_ratio(whole, lambda: timed(lambda: rjd(matrices)), 3),
+        f"N = {size}: time over qndiag": median_ratio(
+            whole, lambda: timed(lambda: qndiag(matrices)), 3
+        ),
+        f"N = {size}: share of the product rate": 3 * 100 * size**3 * max(sweeps) / max(rates),
+        f"N = {size}: share of diagnostics and output": statistics.median(shares),
+    }
+
+
+def scaling(program: Program) -> Figures:
+    figures = {}
+    config = program.config(problem(20, 10, 100), "all")
+    figures["M = 1..20: two threads over one"] = median_ratio(
+        lambda: program.seconds("run", config, "--threads", 1),
+        lambda: program.seconds("run", config, "--threads", 2),
+        5,
+    )
+    for size, components in [(10, 5), (32, 32)]:
+        few, many = (
+            program.bench(
+                program.config(problem(size, components, count), components, stop={"draws": 20})
+            )
+            for count in (100, 1000)
+        )
+        figures[f"N = {size}: a sweep at ten times K"] = (
+            few["sweeps_per_second"] / many["sweeps_per_second"]
+        )
+
+    (program.folder / "empty.json").write_text("{}")
+    files = [f"set{seed}.npy" for seed in range(2000)]
+    for seed, name in enumerate(files):
+        np.save(program.folder / name, problem(4, 2, 20, seed=seed))
+
+    def batch(count: int, threads: int) -> float:
+        return program.seconds("batch", "empty.json", *files[:count], "--threads", threads)
+
+    def two_at_once() -> float:
+        with ThreadPoolExecutor(2) as pool:
+            return max(pool.map(lambda _: batch(200, 1), range(2)))
+
+    figures["two separate processes over one: the machine's limit"] = 2 * median_ratio(
+        lambda: batch(200, 1), two_at_once, 3
+    )
+    figures["200 data sets: two threads over one"] = median_ratio(
+        lambda: batch(200, 1), lambda: batch(200, 2), 3
+    )
+    figures["2,000 data sets over 200"] = batch(2000, 2) / statistics.median(
+        batch(200, 2) for _ in range(3)
+    )
+    return figures
+
+
+def plot(figures: Figures, path: Path) -> None:
+    import matplotlib.pyplot as plt
+
+    plt.rcParams["svg.fonttype"] = "none"
+    panels = {"ESS a second, over": "times more ESS a second", "time over": "our time over theirs"}
+    figure, axes = plt.subplots(1, 2, figsize=(9, 2.4), layout="constrained")
+    for axis, (marker, label) in zip(axes, panels.items(), strict=True):
+        shown = {
+            name.replace(marker, "").strip(): value
+            for name, value in figures.items()
+            if marker in name
+        }
+        axis.bar_label(
+            axis.barh(list(shown), list(shown.values()), color="#0072b2"),
+            fmt=lambda x: f"{x:,.0f}" if x > 99 else f"{x:.2f}",
+        )
+        axis.set(xlabel=label)
+        axis.margins(x=0.2)
+    figure.savefig(path, metadata={"Date": None})
+
+
+def main() -> None:
+    if os.environ.get("OPENBLAS_NUM_THREADS") != "1":
+        sys.exit("error: the product rate is one core's; start this through bench/run")
+    path, out = (Path(word).resolve() for word in sys.argv[1:3])
+    parts = sys.argv[3:] or ["nuts", "points", "scaling"]
+    out.mkdir(parents=True, exist_ok=True)
+    figures = {"matrix product, GFLOP/s": product_rate() / 1e9}
+    with tempfile.TemporaryDirectory() as folder:
+        program = Program(path, Path(folder))
+        if "nuts" in parts:
+            figures |= against_nuts(program, out / "stan-model.rds")
+        for size in (32, 64) if "points" in parts else ():
+            figures |= against_point_estimates(program, size)
+        if "scaling" in parts:
+            figures |= scaling(program)
+    for name, value in figures.items():
+        print(f"{name:58} {value:10,.{0 if value > 99 else 2}f}")
+    (out / "peers.json").write_text(
+        json.dumps({"format_version": 1, "figures": figures}, indent=2) + "\n"
+    )
+    plot(figures, out / "peers.svg")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,41 @@
+#include "bayesjd/core/activity.hpp"
+
+#include <atomic>
+
+namespace bayesjd::internal {
+namespace {
+
+std::atomic<bool> timing = false;
+std::array<std::atomic<std::chrono::nanoseconds::rep>, std::tuple_size_v<ActivitySeconds>> booked{};
+thread_local bool in_activity = false;
+
+}  // namespace
+
+ActivityTimer::ActivityTimer(Activity activity)
+    : activity_(activity), counts_(timing.load(std::memory_order_relaxed) && !in_activity) {
+  if (!counts_) return;
+  in_activity = true;
+  start_ = std::chrono::steady_clock::now();
+}
+
+ActivityTimer::~ActivityTimer() {
+  if (!counts_) return;
+  booked[static_cast<std::size_t>(activity_)] +=
+      std::chrono::nanoseconds(std::chrono::steady_clock::now() - start_).count();
+  in_activity = false;
+}
+
+void start_timing_activities() {
+  for (auto& nanoseconds : booked) nanoseconds = 0;
+  timing = true;
+}
+
+ActivitySeconds stop_timing_activities() {
+  timing = false;
+  ActivitySeconds seconds{};
+  for (std::size_t n = 0; n < seconds.size(); ++n)
+    seconds[n] = 1e-9 * static_cast<double>(booked[n]);
+  return seconds;
+}
+
+}  // namespace bayesjd::internal
