@@ -14,7 +14,8 @@
 namespace bayesjd::internal {
 namespace {
 
-constexpr std::array activity_names = {"rotations", "random_draws", "diagnostics", "output"};
+constexpr std::array activity_names = {"rotations", "random_draws", "diagnostics", "output",
+                                       "checkpoints"};
 
 double seconds_of(const std::function<void()>& work) {
   const auto start = std::chrono::steady_clock::now();
@@ -57,8 +58,8 @@ class ScratchFolder {
   std::string path_;
 };
 
-// One chain a thread, seeded, refreshed and recorded as in a fit. Longer and longer bursts, until
-// one lasts long enough to time; the best of three of those counts.
+// One chain a thread, seeded, refreshed and recorded as in a fit. The best of half a second of
+// bursts counts.
 double sweep_rate(const Config& config, const Outcome& outcome, const Hooks& hooks) {
   const Matrices& matrices = outcome.dataset.matrices;
   const Options options = options_for(config, outcome.dataset);
@@ -118,7 +119,7 @@ Measurement measure(const Config& config, const Hooks& hooks) {
   start_timing_activities();
   Outcome outcome;
   const double seconds = seconds_of([&] {
-    outcome = run_without_checkpoint({config, "bench", folder.path()}, hooks);
+    outcome = run_job({config, "bench", folder.path()}, hooks).value();
   });
   ActivitySeconds shares = stop_timing_activities();
   for (double& share : shares) share /= seconds * config.options.threads;

@@ -1,6 +1,6 @@
 """Measures bayesjd against its peers on the same data in one run: peers.py PROGRAM FOLDER [PART...]
 
-The parts are nuts, points and scaling. Writes peers.json and peers.svg to FOLDER.
+The parts are nuts, points, scaling and memory. Writes peers.json and peers.svg to FOLDER.
 """
 
 import json
@@ -51,6 +51,22 @@ class Program:
         """Of the whole process, into a new folder."""
         with tempfile.TemporaryDirectory(dir=self.folder) as out:
             return timed(lambda: self.call(*words, "--out", out))
+
+    def peak_mib(self, *words: object) -> float:
+        """By GNU time, since a child of this process would count this one's memory too."""
+        with tempfile.TemporaryDirectory(dir=self.folder) as out:
+            command = [
+                "/usr/bin/time",
+                "-f",
+                "%M",
+                self.path,
+                *map(str, words),
+                "--quiet",
+                "--out",
+                out,
+            ]
+            done = subprocess.run(command, cwd=self.folder, capture_output=True, text=True)
+        return int(done.stderr.split()[-1]) / 1024
 
     def bench(self, config: str, threads: int = 1) -> dict[str, Any]:
         case: dict[str, Any] = json.loads(
@@ -212,9 +228,25 @@ def scaling(program: Program) -> Figures:
     figures["200 data sets: two threads over one"] = median_ratio(
         lambda: batch(200, 1), lambda: batch(200, 2), 3
     )
-    figures["2,000 data sets over 200"] = batch(2000, 2) / statistics.median(
+    few_mib, many_mib = (program.peak_mib("batch", "empty.json", *files[:n]) for n in (200, 2000))
+    figures["2,000 data sets over 200: peak memory"] = many_mib / few_mib
+    figures["2,000 data sets over 200: time"] = batch(2000, 2) / statistics.median(
         batch(200, 2) for _ in range(3)
     )
+    return figures
+
+
+def memory(program: Program) -> Figures:
+    config = program.config(problem(32, 32, 100), 32)
+    short, long = (program.peak_mib("run", config, "--draws", draws) for draws in (2500, 10_000))
+    figures = {
+        "peak MiB at 2,500 draws": short,
+        "peak memory at four times the draws": long / short,
+    }
+    config = program.config(problem(32, 32, 100), 32, stop={"draws": 2500})
+    figures["share of checkpoints"] = program.bench(config)["shares"]["checkpoints"]
+    config = program.config(problem(128, 128, 500), 128)
+    figures["N = 128, K = 500: peak MiB"] = program.peak_mib("run", config)
     return figures
 
 
@@ -243,7 +275,7 @@ def main() -> None:
     if os.environ.get("OPENBLAS_NUM_THREADS") != "1":
         sys.exit("error: the product rate is one core's; start this through bench/run")
     path, out = (Path(word).resolve() for word in sys.argv[1:3])
-    parts = sys.argv[3:] or ["nuts", "points", "scaling"]
+    parts = sys.argv[3:] or ["nuts", "points", "scaling", "memory"]
     out.mkdir(parents=True, exist_ok=True)
     figures = {"matrix product, GFLOP/s": product_rate() / 1e9}
     with tempfile.TemporaryDirectory() as folder:
@@ -254,6 +286,8 @@ def main() -> None:
             figures |= against_point_estimates(program, size)
         if "scaling" in parts:
             figures |= scaling(program)
+        if "memory" in parts:
+            figures |= memory(program)
     for name, value in figures.items():
         print(f"{name:58} {value:10,.{0 if value > 99 else 2}f}")
     (out / "peers.json").write_text(

@@ -49,7 +49,7 @@ std::string verdict(const Result& result) {
 }  // namespace
 
 std::string aligned(const std::vector<std::vector<std::string>>& rows) {
-  constexpr std::size_t widest = 130;
+  constexpr std::size_t widest = 140;
   std::vector<std::size_t> widths(rows.front().size());
   for (const auto& row : rows) {
     for (std::size_t n = 0; n < row.size(); ++n) widths[n] = std::max(widths[n], row[n].size());

@@ -6,9 +6,9 @@
 
 namespace bayesjd::internal {
 
-enum class Activity { rotations, random_draws, diagnostics, output };
+enum class Activity { rotations, random_draws, diagnostics, output, checkpoints };
 
-using ActivitySeconds = std::array<double, 4>;
+using ActivitySeconds = std::array<double, 5>;
 
 // Books its lifetime to an activity, unless this thread is in one already.
 class ActivityTimer {

@@ -3,6 +3,7 @@
 #include <fstream>
 #include <set>
 
+#include "bayesjd/core/activity.hpp"
 #include "bayesjd/core/interrupt.hpp"
 #include "bayesjd/core/limits.hpp"
 #include "bayesjd/core/message.hpp"
@@ -160,6 +161,7 @@ bool Checkpoint::restore(const PackedData& data, RunState& state, DrawStore& sto
 }
 
 void Checkpoint::update(const RunState& state, const DrawStore* store) {
+  const ActivityTimer timer(Activity::checkpoints);
   Offer offer{state, store ? std::optional(*store) : std::nullopt};
   const std::lock_guard lock(mutex_);
   offers_.insert_or_assign(state.report.components, std::move(offer));
@@ -188,6 +190,7 @@ void Checkpoint::flush() {
 }
 
 void Checkpoint::write(Index most_bytes) {
+  const ActivityTimer timer(Activity::checkpoints);
   std::filesystem::create_directories(folder_);
   const bool first = offers_.empty();
   ++disk_.writes;
@@ -235,6 +238,7 @@ void Checkpoint::commit(Durability durability) {
 }
 
 void Checkpoint::finish(const DrawStore& selected) {
+  const ActivityTimer timer(Activity::checkpoints);
   const std::lock_guard lock(mutex_);
   for (auto& [components, offer] : offers_) disk_.models[components] = {std::move(offer.state), {}};
   offers_.clear();
