@@ -197,18 +197,16 @@ def scaling(program: Program) -> Figures:
     figures["M = 1..20: two threads over one"] = median_ratio(
         lambda: program.seconds("run", config, "--threads", 1),
         lambda: program.seconds("run", config, "--threads", 2),
-        5,
+        11,
     )
     for size, components in [(10, 5), (32, 32)]:
-        few, many = (
-            program.bench(
-                program.config(problem(size, components, count), components, stop={"draws": 20})
+        rates: dict[int, list[float]] = {100: [], 1000: []}
+        for count in [*rates] * 4:
+            config = program.config(
+                problem(size, components, count), components, stop={"draws": 20}
             )
-            for count in (100, 1000)
-        )
-        figures[f"N = {size}: a sweep at ten times K"] = (
-            few["sweeps_per_second"] / many["sweeps_per_second"]
-        )
+            rates[count].append(program.bench(config)["sweeps_per_second"])
+        figures[f"N = {size}: a sweep at ten times K"] = max(rates[100]) / max(rates[1000])
 
     (program.folder / "empty.json").write_text("{}")
     files = [f"set{seed}.npy" for seed in range(2000)]

@@ -114,7 +114,8 @@ double Frame::rotate_tile(const simd::Tile& tile, const MoveOf& move_of, Rng* rn
       moves[n] = move_of(level[n].first, level[n].second);
     }
     for (Index n = 0; n < count; ++n) {
-      level[n].rotation = rng ? step_half_angle(moves[n].density, *rng) : mode_half_angle(moves[n].density);
+      level[n].rotation =
+          rng ? step_half_angle(moves[n].density, *rng) : mode_half_angle(moves[n].density);
       if (!rng) gain += gain_at_mode(moves[n].density);
     }
     for (Index n = 0; n < count; ++n) {
@@ -124,7 +125,8 @@ double Frame::rotate_tile(const simd::Tile& tile, const MoveOf& move_of, Rng* rn
       defer(rotation, first + n, order, turns);
     }
     for (Index n = 0; n < count; ++n) {
-      loops_.rotate_rows(basis_.data(level[n].first), basis_.data(level[n].second), level[n].shear, basis_.padded_length());
+      loops_.rotate_rows(basis_.data(level[n].first), basis_.data(level[n].second), level[n].shear,
+                         basis_.padded_length());
     }
     if (count > 0) loops_.rotate_inside(matrix, tile, std::span(level).first(count));
     first = end;

@@ -92,7 +92,8 @@ void rotate_rows(double* first, double* second, const Shear& shear, Size length)
 }
 
 // (p, q) turns by twice the angle. Adding the change keeps the digits of small rotations.
-HWY_INLINE void turn_diagonal_block(const Packed& matrix, Size i, Size j, const Rotation& rotation) {
+HWY_INLINE void turn_diagonal_block(const Packed& matrix, Size i, Size j,
+                                    const Rotation& rotation) {
   const Size length = matrix.length;
   const Pack sine_squared = splat(rotation.sine * rotation.sine);
   const Pack sine_cosine = splat(rotation.sine * rotation.cosine);
@@ -112,8 +113,9 @@ HWY_INLINE void turn_diagonal_block(const Packed& matrix, Size i, Size j, const 
 
 // The four entries where two turns cross take both in one pass.
 HWY_INLINE void turn_crossing_block(const Packed& matrix, const Turn& down, const Turn& across) {
-  const std::array at = {entry(matrix, down.first, across.first), entry(matrix, down.first, across.second),
-                         entry(matrix, down.second, across.first), entry(matrix, down.second, across.second)};
+  const std::array at = {
+      entry(matrix, down.first, across.first), entry(matrix, down.first, across.second),
+      entry(matrix, down.second, across.first), entry(matrix, down.second, across.second)};
   const Pack down_tangent = splat(down.shear.tangent);
   const Pack down_sine = splat(down.shear.sine);
   const Pack across_tangent = splat(across.shear.tangent);
@@ -133,7 +135,8 @@ HWY_INLINE void turn_crossing_block(const Packed& matrix, const Turn& down, cons
 void rotate_inside(const Packed& matrix, const Tile& tile, std::span<const Turn> turns) {
   for (const Turn& one : turns) {
     turn_diagonal_block(matrix, one.first, one.second, one.rotation);
-    for (const Turn* other = turns.data(); other != &one; ++other) turn_crossing_block(matrix, one, *other);
+    for (const Turn* other = turns.data(); other != &one; ++other)
+      turn_crossing_block(matrix, one, *other);
   }
   const Size columns = tile.first_count + tile.second_count;
   for (Size n = 0; n < columns && 2 * std::ssize(turns) < columns; ++n) {
@@ -141,7 +144,9 @@ void rotate_inside(const Packed& matrix, const Tile& tile, std::span<const Turn>
     bool idle = true;
     for (const Turn& one : turns) idle = idle && row != one.first && row != one.second;
     if (!idle) continue;
-    for (const Turn& one : turns) turn_rows(entry(matrix, row, one.first), entry(matrix, row, one.second), one.shear, matrix.length);
+    for (const Turn& one : turns)
+      turn_rows(entry(matrix, row, one.first), entry(matrix, row, one.second), one.shear,
+                matrix.length);
   }
 }
 
@@ -180,9 +185,9 @@ void rotate_outside_of(const Packed& matrix, const Tile& tile, const TileTurns& 
       Pack x[columns];
 #pragma GCC unroll 8
       for (Size n = 0; n < columns; ++n) x[n] = load(at[n] + k);
-      // The rows are too short for the processor to fetch ahead by itself. Those of the first block
-      // are still in cache from the last tile.
-      if (k % 8 == 0) {
+      // Short rows end before the processor starts to fetch ahead by itself. Those of the first
+      // block are still in cache from the last tile.
+      if (k % 8 == 0 && length <= 256) {
 #pragma GCC unroll 8
         for (Size n = Second == 0 ? 0 : First; n < columns; ++n) __builtin_prefetch(coming[n] + k);
       }
