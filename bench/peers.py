@@ -55,16 +55,8 @@ class Program:
     def peak_mib(self, *words: object) -> float:
         """By GNU time, since a child of this process would count this one's memory too."""
         with tempfile.TemporaryDirectory(dir=self.folder) as out:
-            command = [
-                "/usr/bin/time",
-                "-f",
-                "%M",
-                self.path,
-                *map(str, words),
-                "--quiet",
-                "--out",
-                out,
-            ]
+            words = ("/usr/bin/time", "-f", "%M", self.path, *words, "--quiet", "--out", out)
+            command = [str(word) for word in words]
             done = subprocess.run(command, cwd=self.folder, capture_output=True, text=True)
         return int(done.stderr.split()[-1]) / 1024
 

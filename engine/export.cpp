@@ -46,17 +46,18 @@ std::string joined(const std::vector<DrawColumn>& columns,
 
 // "fixed_param" is Stan's name for a sampler that has no step size to report. Older readers take
 // these settings from the comments, and newer ones from the JSON file beside them.
+// No warm-up is exported, but some readers refuse a count of 0.
 void write_stan_settings(const Path& file, AtomicFile& csv, Index chain, Index draws) {
   csv.write(
       text("# stan_version_major = 2\n# stan_version_minor = 36\n# stan_version_patch = 0\n# model "
            "= bayesjd\n",
            "# method = sample\n#   sample\n#     num_samples = ", draws,
-           "\n#     num_warmup = 0\n#     save_warmup = 0\n",
+           "\n#     num_warmup = 1\n#     save_warmup = 0\n",
            "#     thin = 1\n#     algorithm = fixed_param\n# id = ", chain,
            "\n# output\n#   file = ", file.filename().string(), '\n'));
   Json settings = Json::parse(
       R"({"stan_major_version": "2", "stan_minor_version": "36", "stan_patch_version": "0", "model_name": "bayesjd",
-      "method": {"value": "sample", "sample": {"num_warmup": 0, "save_warmup": false, "thin": 1, "num_chains": 1, "algorithm": {"value": "fixed_param"}}}})");
+      "method": {"value": "sample", "sample": {"num_warmup": 1, "save_warmup": false, "thin": 1, "num_chains": 1, "algorithm": {"value": "fixed_param"}}}})");
   settings["method"]["sample"]["num_samples"] = draws;
   settings["id"] = chain;
   settings["output"]["file"] = file.filename().string();

@@ -70,7 +70,7 @@ NumericArray to_array(FileContent content) {
   NumericArray array{{table.values.rows(), 0}, {}};
   for (Index row = 0; row < table.values.rows(); ++row) {
     for (Index column = 0; column < table.values.cols(); ++column) {
-      if (!table.columns[column].unusable.empty()) continue;
+      if (column == 0 && table.values.cols() > 1 && !table.columns[0].unusable.empty()) continue;
       check_cell(table, row, column, "a matrix needs every entry");
       array.values.push_back(table.values(row, column));
     }

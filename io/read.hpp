@@ -19,7 +19,8 @@ using FileContent = std::variant<NumericArray, Table>;
 
 FileContent read_data(const Path& path, const ReadOptions& options = {});
 
-// Of a table, its numeric columns; a cell that is no number is refused by its place.
+// A table may start with a column of names. Any other cell that is no number is refused by its
+// place.
 NumericArray to_array(FileContent content);
 
 // Of an array, one or two axes.

@@ -2,7 +2,7 @@
 
 root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 
-build_packages=(cmake ninja-build g++ libboost-dev libcli11-dev libeigen3-dev libhwy-dev
+build_packages=(cmake make ninja-build g++ libboost-dev libcli11-dev libeigen3-dev libhwy-dev
   libpcg-cpp-dev libspdlog-dev libtbb-dev nlohmann-json3-dev
   pkgconf libedf-dev libmatio-dev libsndfile1-dev libxxhash-dev libzip-dev)
 test_packages=(doctest-dev libvalijson-dev)
@@ -55,7 +55,7 @@ build_program() {
   program_folder=$root/build/release
   if [[ ! -f $program_folder/build.ninja ]]; then
     program_folder=$root/build/program
-    configure "$program_folder" -DCMAKE_UNITY_BUILD=ON -DCMAKE_UNITY_BUILD_BATCH_SIZE=0
+    configure "$program_folder" 
   fi
   build "$program_folder" bayesjd bayesjd_library
 }

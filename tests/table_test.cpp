@@ -66,6 +66,8 @@ TEST_CASE("an ambiguous or broken table is refused with its cause") {
   CHECK_REFUSED(digest("k,x,y\na,1,2\nb,1,5,2\nb,1,2\n"), "line 3 has 4 cells");
   CHECK_REFUSED(digest("k,x\na,1\n\"b,2\n"), "line 3 opens a quote");
   CHECK_REFUSED(digest("just words\nand more\n"), "no rows of numbers");
+  CHECK_REFUSED(to_array(parse_text_table("1 2 3,\n4 5 6,\n", {})),
+                "column 3 is \"3,\", which is not a number");
   CHECK_REFUSED(digest("\n\n"), "blank lines");
   CHECK_REFUSED(to_array(parse_text_table("a,b\n1,2\n3,4x\n5,6\n", {})),
                 "row 2 (line 3), column 2 (\"b\") is \"4x\", which is not a number");

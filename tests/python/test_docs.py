@@ -33,9 +33,10 @@ def test_a_pages_commands_and_snippets_work(page, tmp_path):
             assert done.returncode == 0, done.stderr
             printed += done.stdout
     for line in "".join(blocks(page, "text")).splitlines():
-        assert line == "..." or line.split(". Converged")[0].split()[:3] in [
-            row.split(". Converged")[0].split()[:3] for row in printed.splitlines()
-        ]
+        if line.startswith(
+            ("*", "Selected")
+        ):  # the other rows, and later columns, vary with the processor
+            assert line.split()[:3] in [row.split()[:3] for row in printed.splitlines()]
     if snippets := blocks(page, "python"):
         run(sys.executable, "-c", "\n".join(snippets), cwd=tmp_path)
     for config in blocks(page, "json"):
