@@ -4,6 +4,7 @@
 #include <charconv>
 
 #include "bayesjd/core/linear_algebra.hpp"
+#include "bayesjd/core/message.hpp"
 #include "bayesjd/engine/experiment.hpp"
 
 namespace bayesjd::internal {
@@ -50,8 +51,8 @@ Plot measures_plot(const Experiment& experiment, const ExperimentConfig& design)
     const std::string rest = experiment.settings[curve % others].label(1);
     const double offset =
         0.6 * ((static_cast<double>(curve) + 0.5) / static_cast<double>(curves) - 0.5);
-    Series series{rest.empty() ? name : name + ", " + rest, x, x,
-                  numeric ? Mark::both : Mark::points,      x, x};
+    Series series{text(name, rest.empty() ? "" : ", ", rest), x, x,
+                  numeric ? Mark::both : Mark::points,        x, x};
     if (!numeric) series.x = counting_from_one(levels).array() + offset;
     for (Index level = 0; level < levels; ++level) {
       const Spread& spread = experiment.settings[level * others + curve % others].spreads[measure];
