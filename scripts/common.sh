@@ -55,7 +55,7 @@ build_program() {
   program_folder=$root/build/release
   if [[ ! -f $program_folder/build.ninja ]]; then
     program_folder=$root/build/program
-    configure "$program_folder" 
+    configure "$program_folder"
   fi
   build "$program_folder" bayesjd bayesjd_library
 }

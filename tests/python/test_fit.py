@@ -63,6 +63,7 @@ def test_other_threads_run_meanwhile_and_ctrl_c_stops_the_fit(vowels):
         time.sleep(0.3)
         os.kill(os.getpid(), signal.SIGINT)  # reached only if the fit has released the GIL
 
+    signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job starts without it
     thread = threading.Thread(target=interrupt)
     thread.start()
     with pytest.raises(KeyboardInterrupt):
