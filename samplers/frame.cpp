@@ -51,7 +51,7 @@ void defer(const Rotation& rotation, Index pair, const simd::Schedule& order,
 }
 
 Index padded_size(Index size) {
-  return (size + simd::width - 1) / simd::width * simd::width;
+  return (size + simd::block - 1) / simd::block * simd::block;
 }
 
 }  // namespace
@@ -61,7 +61,7 @@ Frame::Frame(const PackedData& data, const simd::Loops& loops)
       loops_(loops),
       basis_(padded_size(data.size), data.size),
       entries_(data.entries.count(), data.count),
-      scratch_(1, 2 * basis_.count() * basis_.count() * simd::width) {}
+      scratch_(1, 2 * basis_.count() * basis_.count() * loops.lanes) {}
 
 void Frame::reset(const Matrix& basis) {
   const ActivityTimer timer(Activity::rotations);

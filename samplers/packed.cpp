@@ -21,7 +21,7 @@ Index stride_for(Index padded_length) {
 Rows::Rows(Index count, Index length)
     : count_(count),
       length_(length),
-      padded_length_((length + simd::width - 1) / simd::width * simd::width),
+      padded_length_((length + simd::width() - 1) / simd::width() * simd::width()),
       stride_(stride_for(padded_length_)),
       values_(new (cache_line) double[count * stride_]()) {}
 

@@ -3,10 +3,10 @@
 #include <array>
 #include <utility>
 
-// AVX2 with FMA, NEON and the baseline are the targets that the tests cover.
+// AVX-512, AVX2 with FMA, NEON and the baseline are the targets that the tests cover.
 #ifndef HWY_DISABLED_TARGETS
 #if defined(__x86_64__)
-#define HWY_DISABLED_TARGETS ((HWY_AVX2 - 1) | HWY_SSE4 | HWY_SSSE3)
+#define HWY_DISABLED_TARGETS ((HWY_AVX3 - 1) | HWY_SSE4 | HWY_SSSE3)
 #else
 #define HWY_DISABLED_TARGETS (HWY_SVE | HWY_SVE2 | HWY_SVE_256 | HWY_SVE2_128 | HWY_RVV)
 #endif
@@ -21,7 +21,7 @@ HWY_BEFORE_NAMESPACE();
 namespace bayesjd::internal::simd::HWY_NAMESPACE {
 namespace hn = hwy::HWY_NAMESPACE;
 
-using Tag = hn::CappedTag<double, width>;
+using Tag = hn::CappedTag<double, 8>;
 using Pack = hn::Vec<Tag>;
 constexpr Size lanes = hn::MaxLanes(Tag{});
 
@@ -283,16 +283,16 @@ void transform(const double* source, const double* basis, Size basis_stride, Siz
   }
 }
 
-const Loops* loops() {
-  static const Loops table{hwy::TargetName(HWY_TARGET),
-                           &linear_moments,
-                           &quadratic_moments,
-                           &rotate_inside,
-                           &rotate_outside,
-                           &rotate_rows,
-                           &add_squares,
-                           &transform};
-  return &table;
+Loops loops() {
+  return {hwy::TargetName(HWY_TARGET),
+          lanes,
+          &linear_moments,
+          &quadratic_moments,
+          &rotate_inside,
+          &rotate_outside,
+          &rotate_rows,
+          &add_squares,
+          &transform};
 }
 
 }  // namespace bayesjd::internal::simd::HWY_NAMESPACE
@@ -301,15 +301,24 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace bayesjd::internal::simd {
 
-HWY_EXPORT(loops);
-
-const Loops& best_loops() {
-  static const Loops* const chosen = HWY_DYNAMIC_DISPATCH(loops)();
-  return *chosen;
+const std::vector<Loops>& usable_loops() {
+  static const std::vector<Loops> usable = [] {
+    std::vector<Loops> found;
+    const auto offer = [&](std::int64_t target, Loops (*make)()) {
+      if (make && target != HWY_STATIC_TARGET && (hwy::SupportedTargets() & target) != 0)
+        found.push_back(make());
+    };
+    offer(HWY_AVX3, HWY_CHOOSE_AVX3(loops));
+    offer(HWY_AVX2, HWY_CHOOSE_AVX2(loops));
+    offer(HWY_NEON, HWY_CHOOSE_NEON(loops));
+    found.push_back(HWY_STATIC_DISPATCH(loops)());
+    return found;
+  }();
+  return usable;
 }
 
-const Loops& baseline_loops() {
-  return *HWY_STATIC_DISPATCH(loops)();
+Size width() {
+  return std::max<Size>(best_loops().lanes, 4);
 }
 
 }  // namespace bayesjd::internal::simd

@@ -5,6 +5,7 @@
 #include <array>
 #include <cstddef>
 #include <span>
+#include <vector>
 
 #include "bayesjd/samplers/angles.hpp"
 
@@ -12,8 +13,9 @@ namespace bayesjd::internal::simd {
 
 using Size = std::ptrdiff_t;
 
-// Every row is aligned to, and its length is a multiple of, this many values.
-inline constexpr Size width = 4;
+// Every row is aligned to, and its length is a multiple of, this many values: 8 with AVX-512,
+// else 4.
+Size width();
 
 // A tile joins at most this many columns with as many others.
 inline constexpr Size block = 4;
@@ -99,6 +101,7 @@ struct Tile {
 // With p = (first - second) / 2 and q = cross:
 struct Loops {
   const char* name;
+  Size lanes;
 
   // (sum w p, sum w q), for w = weight_first - weight_second.
   VonMises (*linear_moments)(const PairRows& rows, const double* weight_first,
@@ -121,15 +124,16 @@ struct Loops {
                       Size length);
 
   // target = basis' source basis. The column-major basis is padded with zeros to `padded` rows and
-  // columns, a multiple of `width`. Scratch holds 2 * padded^2 * width values.
+  // columns, a multiple of `block`. Scratch holds 2 * padded^2 * lanes values.
   void (*transform)(const double* source, const double* basis, Size basis_stride, Size padded,
                     double* scratch, const Packed& target);
 };
 
-// The fastest loops that this processor runs.
-const Loops& best_loops();
+// The loops that this processor runs, the fastest first.
+const std::vector<Loops>& usable_loops();
 
-// The loops for the instruction set that every processor of this architecture has.
-const Loops& baseline_loops();
+inline const Loops& best_loops() {
+  return usable_loops().front();
+}
 
 }  // namespace bayesjd::internal::simd

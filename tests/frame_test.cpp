@@ -29,16 +29,16 @@ void check_consistent(const Frame& frame, const Matrices& matrices, Index compon
 }  // namespace
 
 TEST_CASE("rotations keep T equal to Q'CQ for every tile shape and instruction set") {
-  for (const simd::Loops* loops : {&simd::best_loops(), &simd::baseline_loops()}) {
+  for (const simd::Loops& loops : simd::usable_loops()) {
     for (const Index size : {1, 2, 3, 5, 8, 13}) {
       for (const Index count : {1, 6, 64}) {
         const Matrices matrices =
             simulate({.size = size, .components = 1, .count = count, .noise_variance = 1}).matrices;
         const PackedData data(matrices);
-        Frame frame(data, *loops);
+        Frame frame(data, loops);
         Rng rng({});
         for (Index components = 1; components <= size; ++components) {
-          INFO(std::string(loops->name), ": N = ", size, ", M = ", components, ", K = ", count);
+          INFO(std::string(loops.name), ": N = ", size, ", M = ", components, ", K = ", count);
           const Matrix start = random_basis(size, rng);
           frame.reset(start);
           frame.rotate_all(FrameWeights(count, components), &rng);  // zero weights: uniform angles
@@ -71,19 +71,23 @@ TEST_CASE("all instruction sets find the same angles") {
   weights.quadratic[0] = Array::LinSpaced(data.count, 1, 2);
   for (Index m = 0; m < 5; ++m) rng.fill_normal({weights.linear.data(m), 10});
   const Matrix start = random_basis(data.size, rng);
-  Frame best(data, simd::best_loops());
-  Frame baseline(data, simd::baseline_loops());
-  for (Frame* frame : {&best, &baseline}) {
-    frame->reset(start);
-    frame->rotate_all(weights, nullptr);
-  }
-  CHECK(largest_difference(best.basis(), baseline.basis()) < 1e-9);
+  const auto basis_by = [&](const simd::Loops& loops) -> Matrix {
+    Frame frame(data, loops);
+    frame.reset(start);
+    frame.rotate_all(weights, nullptr);
+    return frame.basis();
+  };
+  const Matrix baseline = basis_by(simd::usable_loops().back());
+  for (const simd::Loops& loops : simd::usable_loops())
+    CHECK(largest_difference(basis_by(loops), baseline) < 1e-9);
 }
 
 #ifdef __x86_64__
-TEST_CASE("AVX2 is chosen exactly when the processor has it") {
-  const bool available = __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma");
-  CHECK((std::string(simd::best_loops().name) == "AVX2") == available);
+TEST_CASE("the widest instruction set that the processor has is chosen") {
+  const bool avx2 = __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma");
+  const bool avx512 = __builtin_cpu_supports("avx512vl") && __builtin_cpu_supports("avx512bw");
+  CHECK((simd::best_loops().lanes >= 4) == avx2);
+  CHECK((simd::best_loops().lanes == 8) == avx512);
 }
 #endif
 
