@@ -46,26 +46,31 @@ Array BatchMoments::variance(Index first, Index count) const {
 
 Screen screen(const std::vector<BatchMoments>& chains, Index parameters) {
   const Index half = chains.front().batches() / 2;
-  if (half < 1)
-    return {Array::Constant(parameters, undefined), Array::Constant(parameters, undefined)};
+  if (half < 1) {
+    const Array unknown = Array::Constant(parameters, undefined);
+    return {unknown, unknown, unknown};
+  }
   const auto length = static_cast<double>(half * chains.front().batch_length());
   const Index halves = 2 * std::ssize(chains);
 
   Eigen::ArrayXXd half_means(parameters, halves);
   Eigen::ArrayXXd batch_means(parameters, halves * half);
-  Array within = Array::Zero(parameters);
+  Eigen::ArrayXXd half_variances(parameters, halves);
   for (Index n = 0; n < halves; ++n) {
     const BatchMoments& chain = chains[n / 2];
     const Index first = n % 2 == 0 ? 0 : chain.batches() - half;
     half_means.col(n) = chain.mean(first, half);
-    within += chain.variance(first, half) / static_cast<double>(halves);
+    half_variances.col(n) = chain.variance(first, half);
     for (Index batch = 0; batch < half; ++batch) {
       batch_means.col(n * half + batch) = chain.mean(first + batch, 1);
     }
   }
+  const Array within = half_variances.rowwise().mean();
+  const Array centre = half_means.rowwise().mean();
+  const Eigen::ArrayXXd spreads = (half_variances + (half_means.colwise() - centre).square()).sqrt();
   const Array pooled = within * (1 - 1 / length) + row_variance(half_means);
   return {(pooled / within).sqrt(),
-          static_cast<double>(batch_means.cols()) * pooled / row_variance(batch_means)};
+          static_cast<double>(batch_means.cols()) * pooled / row_variance(batch_means), row_variance(spreads) / pooled};
 }
 
 }  // namespace bayesjd::internal

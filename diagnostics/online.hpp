@@ -33,6 +33,7 @@ class BatchMoments {
 struct Screen {
   Array rhat;  // split, not rank-normalised
   Array ess;
+  Array unevenness;  // how far the half chains differ in spread, which the folded R-hat detects
 };
 
 Screen screen(const std::vector<BatchMoments>& chains, Index parameters);

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <atomic>
+#include <limits>
 #include <numeric>
 
 #include "bayesjd/diagnostics/rhat.hpp"
@@ -81,14 +82,17 @@ Convergence screened(const Screen& screen) {
 }
 
 bool may_have_converged(const StopOptions& options, const Screen& screen, const DrawStore& store) {
-  constexpr Index suspects = 4;
-  const Vector rhat = screen.rhat.isNaN().select(0, screen.rhat);
-  const Vector ess = screen.ess.isNaN().select(options.ess, screen.ess);
+  const auto worst_first = [](const Array& badness) {
+    return falling_order(badness.isNaN().select(-std::numeric_limits<double>::infinity(), badness));
+  };
+  const std::vector<Index> by_rhat = worst_first(screen.rhat);
+  const std::vector<Index> by_ess = worst_first(-screen.ess);
+  const std::vector<Index> by_spread = worst_first(screen.unevenness);
+  const Index count = screen.rhat.size();
+  const Index suspects = std::min(count, std::max<Index>(4, count / 128));
   const Judge judge(options, store);
-  const std::vector<Index> by_rhat = falling_order(rhat);
-  const std::vector<Index> by_ess = falling_order(-ess);
-  for (Index n = 0; n < std::min(suspects, rhat.size()); ++n) {
-    for (const Index position : {by_rhat[n], by_ess[n]}) {
+  for (Index n = 0; n < suspects; ++n) {
+    for (const Index position : {by_rhat[n], by_spread[n], by_ess[n]}) {
       const Convergence seen = judge(position, store.series(position));
       if (!satisfies(options, seen)) return false;
     }

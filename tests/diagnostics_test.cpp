@@ -76,6 +76,23 @@ TEST_CASE(
   CHECK(estimate.errors_from(time) < max_standard_errors);
 }
 
+TEST_CASE("the online screen singles out the parameter whose chains differ only in spread") {
+  constexpr Index parameters = 50;
+  constexpr Index uneven = 17;
+  Rng rng({});
+  std::vector<BatchMoments> moments(4, BatchMoments(parameters));
+  for (Index chain = 0; chain < 4; ++chain) {
+    for (Index draw = 0; draw < 512; ++draw) {
+      Array values = Array::NullaryExpr(parameters, [&] { return rng.normal(); });
+      if (chain == 0) values[uneven] *= 2;
+      moments[chain].add(values * Array::LinSpaced(parameters, 1, 1000));
+    }
+  }
+  Index worst = 0;
+  screen(moments, parameters).unevenness.maxCoeff(&worst);
+  CHECK(worst == uneven);
+}
+
 TEST_CASE("the assignment is as good as the best of all permutations") {
   Rng rng({});
   for (int trial = 0; trial < 300; ++trial) {
