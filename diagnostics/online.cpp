@@ -67,10 +67,12 @@ Screen screen(const std::vector<BatchMoments>& chains, Index parameters) {
   }
   const Array within = half_variances.rowwise().mean();
   const Array centre = half_means.rowwise().mean();
-  const Eigen::ArrayXXd spreads = (half_variances + (half_means.colwise() - centre).square()).sqrt();
+  const Eigen::ArrayXXd spreads =
+      (half_variances + (half_means.colwise() - centre).square()).sqrt();
   const Array pooled = within * (1 - 1 / length) + row_variance(half_means);
   return {(pooled / within).sqrt(),
-          static_cast<double>(batch_means.cols()) * pooled / row_variance(batch_means), row_variance(spreads) / pooled};
+          static_cast<double>(batch_means.cols()) * pooled / row_variance(batch_means),
+          row_variance(spreads) / pooled};
 }
 
 }  // namespace bayesjd::internal
