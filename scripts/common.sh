@@ -6,6 +6,7 @@ build_packages=(cmake make ninja-build g++ libboost-dev libcli11-dev libeigen3-d
   libpcg-cpp-dev libspdlog-dev libtbb-dev nlohmann-json3-dev
   pkgconf libedf-dev libmatio-dev libsndfile1-dev libxxhash-dev libzip-dev)
 test_packages=(doctest-dev libvalijson-dev)
+lint_packages=(git clang clang-format clang-tidy python3-dev python3-venv)
 
 # install_packages NAME...: with apt, as root or through sudo. Without apt it does nothing, and
 # `build` names the packages if one turns out to be missing.
