@@ -41,7 +41,7 @@ target_compile_definitions(bayesjd_tests PRIVATE
   BAYESJD_SOURCE_DIR="${PROJECT_SOURCE_DIR}"
   BAYESJD_PROGRAM="$<TARGET_FILE:bayesjd>")
 # The engine does the heavy work; optimising the tests themselves would only slow the build.
-target_compile_options(bayesjd_tests PRIVATE -O1)
+target_compile_options(bayesjd_tests PRIVATE -O1 $<$<CONFIG:Sanitizers>:-fsanitize-address-outline-instrumentation>)
 if(NOT CMAKE_UNITY_BUILD)
   target_precompile_headers(bayesjd_tests PRIVATE <doctest/doctest.h> <Eigen/Core> <filesystem> <nlohmann/json.hpp>)
 endif()
