@@ -10,8 +10,8 @@ option(BAYESJD_WERROR "Treat compiler warnings as errors" OFF)
 if(NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
   set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
 endif()
-if(NOT BAYESJD_DEVELOPER AND NOT DEFINED CMAKE_UNITY_BUILD)
-  # A build from scratch takes half as long with each folder as one unit.
+if(NOT DEFINED CMAKE_UNITY_BUILD)
+  # Most of the time goes to the libraries' templates, which a folder as one unit compiles once.
   set(CMAKE_UNITY_BUILD ON)
   set(CMAKE_UNITY_BUILD_BATCH_SIZE 0)
 endif()

@@ -1,2 +1,3 @@
 bayesjd_layer(bench benchmark.cpp)
 target_link_libraries(bayesjd_bench PUBLIC bayesjd_engine)
+bayesjd_compile_quickly(bayesjd_bench)

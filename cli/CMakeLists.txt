@@ -6,6 +6,4 @@ add_executable(bayesjd
   progress.cpp
   summary.cpp)
 target_link_libraries(bayesjd PRIVATE bayesjd_bench CLI11::CLI11 spdlog::spdlog)
-
-# Nothing here is hot, and optimising CLI11 takes long.
-target_compile_options(bayesjd PRIVATE -O1)
+bayesjd_compile_quickly(bayesjd)

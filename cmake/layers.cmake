@@ -20,8 +20,9 @@ function(bayesjd_layer name)
     target_compile_options(bayesjd_${name} PRIVATE -fsanitize=fuzzer-no-link)
   endif()
   target_compile_features(bayesjd_${name} PUBLIC cxx_std_20)
-  list(LENGTH ARGN sources)
-  if(sources GREATER 6 AND NOT CMAKE_UNITY_BUILD)
-    target_precompile_headers(bayesjd_${name} PRIVATE <Eigen/Core> <filesystem> <functional> <sstream>)
-  endif()
+endfunction()
+
+# For a target whose own code is never hot. The layers below it do its heavy work.
+function(bayesjd_compile_quickly target)
+  target_compile_options(${target} PRIVATE $<$<CONFIG:Release>:-O1>)
 endfunction()

@@ -42,10 +42,7 @@ target_compile_definitions(bayesjd_tests PRIVATE
   BAYESJD_PROGRAM="$<TARGET_FILE:bayesjd>")
 # The engine does the heavy work; optimising the tests themselves would only slow the build.
 target_compile_options(bayesjd_tests PRIVATE -O1 $<$<CONFIG:Sanitizers>:-fsanitize-address-outline-instrumentation>)
-if(NOT CMAKE_UNITY_BUILD)
-  target_precompile_headers(bayesjd_tests PRIVATE <doctest/doctest.h> <Eigen/Core> <filesystem> <nlohmann/json.hpp>)
-endif()
-set_source_files_properties(main.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON SKIP_PRECOMPILE_HEADERS ON)
+set_source_files_properties(main.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 # allocation_test.cpp counts these calls.
 target_link_options(bayesjd_tests PRIVATE LINKER:--wrap=malloc,--wrap=calloc,--wrap=_Znwm,--wrap=_Znam)
 add_dependencies(bayesjd_tests bayesjd)
