@@ -5,6 +5,7 @@
 #include "bayesjd/analyses/covariance.hpp"
 #include "bayesjd/core/linear_algebra.hpp"
 #include "bayesjd/core/message.hpp"
+#include "bayesjd/core/symmetric_eigen.hpp"
 
 namespace bayesjd::internal {
 namespace {

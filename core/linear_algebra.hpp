@@ -18,13 +18,6 @@ Vector counting_from_one(Index count);
 
 Matrix pseudo_inverse(const Matrix& matrix);
 
-struct Spectrum {
-  Vector values;  // rising
-  Matrix vectors;
-};
-
-Spectrum symmetric_eigen(const Matrix& matrix);
-
 // Modified Gram-Schmidt, in place and without allocation.
 void orthonormalise(Eigen::Ref<Matrix> columns);
 

@@ -1,6 +1,6 @@
-#include <Eigen/Eigenvalues>
+#include "bayesjd/core/symmetric_eigen.hpp"
 
-#include "bayesjd/core/linear_algebra.hpp"
+#include <Eigen/Eigenvalues>
 
 namespace bayesjd::internal {
 

@@ -3,6 +3,7 @@
 #include <cmath>
 #include <numbers>
 
+#include "bayesjd/core/symmetric_eigen.hpp"
 #include "bayesjd/diagnostics/ess.hpp"
 #include "bayesjd/diagnostics/rhat.hpp"
 

@@ -3,6 +3,7 @@
 #pragma once
 
 #include "bayesjd/core/linear_algebra.hpp"
+#include "bayesjd/core/symmetric_eigen.hpp"
 #include "bayesjd/diagnostics/chart.hpp"
 #include "bayesjd/samplers/family.hpp"
 

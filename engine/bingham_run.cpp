@@ -3,6 +3,7 @@
 #include "bayesjd/core/interrupt.hpp"
 #include "bayesjd/core/linear_algebra.hpp"
 #include "bayesjd/core/message.hpp"
+#include "bayesjd/core/symmetric_eigen.hpp"
 #include "bayesjd/samplers/bingham.hpp"
 #include "bayesjd/samplers/random.hpp"
 

@@ -5,6 +5,8 @@
 #include "bayesjd/core/interrupt.hpp"
 #include "bayesjd/core/message.hpp"
 #include "bayesjd/samplers/kernel.hpp"
+#include "bayesjd/samplers/paper_kernel.hpp"
+#include "bayesjd/samplers/rotation_kernel.hpp"
 #include "bayesjd/samplers/search.hpp"
 
 namespace bayesjd::internal {

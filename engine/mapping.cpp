@@ -8,7 +8,7 @@
 #include "bayesjd/engine/result_folder.hpp"
 #include "bayesjd/io/csv_writer.hpp"
 #include "bayesjd/io/npy.hpp"
-#include "bayesjd/io/recordings.hpp"
+#include "bayesjd/io/sound.hpp"
 
 namespace bayesjd::internal {
 namespace {

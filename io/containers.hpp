@@ -2,15 +2,8 @@
 #pragma once
 
 #include "bayesjd/io/array.hpp"
-#include "bayesjd/io/files.hpp"
 
 namespace bayesjd::internal {
-
-NumericArray read_npz(const Path& path, const std::string& variable);
-
-// Versions 4, 5 to 7, and 7.3. Dots reach into structs, and a cell array of equal matrices is
-// stacked along a last axis.
-NumericArray read_mat(const Path& path, const std::string& variable);
 
 struct NamedShape {
   std::string name;

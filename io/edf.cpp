@@ -1,4 +1,5 @@
-// EDF and BDF, through EDFlib.
+#include "bayesjd/io/edf.hpp"
+
 #include <edflib.h>
 #include <unistd.h>
 
@@ -11,7 +12,6 @@
 #include "bayesjd/core/limits.hpp"
 #include "bayesjd/core/message.hpp"
 #include "bayesjd/io/edf_header.hpp"
-#include "bayesjd/io/recordings.hpp"
 #include "bayesjd/io/text.hpp"
 
 namespace bayesjd::internal {

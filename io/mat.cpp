@@ -1,4 +1,5 @@
-// MATLAB's .mat files, read through libmatio.
+#include "bayesjd/io/mat.hpp"
+
 #include <matio.h>
 
 #include <algorithm>

@@ -1,4 +1,5 @@
-// NumPy's .npz: a zip archive of .npy files, read through libzip.
+#include "bayesjd/io/npz.hpp"
+
 #include <zip.h>
 
 #include <memory>

@@ -5,11 +5,13 @@
 
 #include "bayesjd/core/limits.hpp"
 #include "bayesjd/core/message.hpp"
-#include "bayesjd/io/containers.hpp"
 #include "bayesjd/io/delimited.hpp"
+#include "bayesjd/io/edf.hpp"
 #include "bayesjd/io/json_array.hpp"
+#include "bayesjd/io/mat.hpp"
 #include "bayesjd/io/npy.hpp"
-#include "bayesjd/io/recordings.hpp"
+#include "bayesjd/io/npz.hpp"
+#include "bayesjd/io/sound.hpp"
 #include "bayesjd/io/text.hpp"
 
 namespace bayesjd::internal {

@@ -1,4 +1,5 @@
-// Sound files, through libsndfile.
+#include "bayesjd/io/sound.hpp"
+
 #include <sndfile.h>
 
 #include <array>
@@ -8,7 +9,6 @@
 
 #include "bayesjd/core/limits.hpp"
 #include "bayesjd/core/message.hpp"
-#include "bayesjd/io/recordings.hpp"
 
 namespace bayesjd::internal {
 namespace {

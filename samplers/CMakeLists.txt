@@ -8,6 +8,7 @@ bayesjd_layer(samplers
   gaussian.cpp
   gaussian_marginal.cpp
   kernel.cpp
+  least_squares.cpp
   mode.cpp
   packed.cpp
   paper_kernel.cpp

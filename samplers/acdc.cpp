@@ -1,8 +1,8 @@
-// AC-DC (Yeredor 2002): least squares in C_k - A diag(lambda_k) A', by turns over all eigenvalues
-// ("diagonal centres") and over each column of A ("alternating columns").
+#include "bayesjd/samplers/acdc.hpp"
+
 #include "bayesjd/core/interrupt.hpp"
 #include "bayesjd/core/linear_algebra.hpp"
-#include "bayesjd/samplers/estimators.hpp"
+#include "bayesjd/core/symmetric_eigen.hpp"
 
 namespace bayesjd::internal {
 namespace {
@@ -30,12 +30,12 @@ double update_column(const Matrices& matrices, Index m, Matrix& basis, Matrix& e
 
 }  // namespace
 
-PointEstimate run_acdc(const Matrices& matrices, Index components) {
+Iterated run_acdc(const Matrices& matrices, Index components) {
   constexpr Index max_iterations = 20'000;
   const Index size = matrices[0].rows();
   Matrix squares = Matrix::Zero(size, size);
   for (const Matrix& matrix : matrices) squares += product(matrix, matrix);
-  PointEstimate result;
+  Iterated result;
   result.B = symmetric_eigen(squares).vectors.rightCols(components);  // spans the signal
   while (!result.converged && result.iterations < max_iterations) {
     poll_interrupt();

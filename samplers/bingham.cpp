@@ -3,6 +3,7 @@
 #include "bayesjd/core/checks.hpp"
 #include "bayesjd/core/linear_algebra.hpp"
 #include "bayesjd/core/message.hpp"
+#include "bayesjd/core/symmetric_eigen.hpp"
 #include "bayesjd/samplers/frame.hpp"
 #include "bayesjd/samplers/polar_angle.hpp"
 

@@ -1,8 +1,8 @@
-// FFDiag (Ziehe et al. 2004): V <- (I + W) V, where W has a zero diagonal and minimises the
-// linearised off-diagonal part of V C_k V'. That problem falls apart into one 2 x 2 system a pair.
+#include "bayesjd/samplers/ffdiag.hpp"
+
 #include "bayesjd/core/interrupt.hpp"
 #include "bayesjd/core/linear_algebra.hpp"
-#include "bayesjd/samplers/estimators.hpp"
+#include "bayesjd/core/symmetric_eigen.hpp"
 
 namespace bayesjd::internal {
 namespace {
@@ -34,13 +34,13 @@ Matrix linearised_step(const Matrices& matrices, const Matrix& unmixing) {
 
 }  // namespace
 
-PointEstimate run_ffdiag(const Matrices& matrices) {
+Iterated run_ffdiag(const Matrices& matrices) {
   constexpr Index max_iterations = 2000;
   constexpr double longest_step = 0.9;  // under 1, so that I + W stays invertible
 
   // From the identity, matrices with zero or equal diagonals would give no step at all.
   Matrix unmixing = symmetric_eigen(matrices[0]).vectors.transpose();
-  PointEstimate result;
+  Iterated result;
   while (!result.converged && result.iterations < max_iterations) {
     poll_interrupt();
     ++result.iterations;

@@ -4,6 +4,8 @@
 #include <cmath>
 #include <numbers>
 
+#include "bayesjd/samplers/gaussian_marginal.hpp"
+
 namespace bayesjd::internal {
 namespace {
 
@@ -195,6 +197,10 @@ double GaussianFamily::log_prior(const Parameters& parameters) const {
            (prior_.noise_shape + 1) * std::log(variance[k]) - parameters.noise_scale / variance[k];
   }
   return sum;
+}
+
+std::unique_ptr<Marginal> GaussianFamily::marginal(Index components) const {
+  return make_gaussian_marginal(data(), observations_, shared_, prior_, components);
 }
 
 ColumnTerms GaussianFamily::column_terms(const Frame& frame) const {

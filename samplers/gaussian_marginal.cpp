@@ -1,9 +1,8 @@
-// The Gaussian likelihoods with the eigenvalues and variances integrated out.
+#include "bayesjd/samplers/gaussian_marginal.hpp"
+
 #include <cmath>
 #include <numbers>
 #include <unordered_map>
-
-#include "bayesjd/samplers/gaussian.hpp"
 
 namespace bayesjd::internal {
 namespace {
@@ -121,8 +120,10 @@ class GaussianMarginal final : public Marginal {
 
 }  // namespace
 
-std::unique_ptr<Marginal> GaussianFamily::marginal(Index components) const {
-  return std::make_unique<GaussianMarginal>(data(), observations_, shared_, prior_, components);
+std::unique_ptr<Marginal> make_gaussian_marginal(const PackedData& data, double observations,
+                                                 bool shared, const Prior& prior,
+                                                 Index components) {
+  return std::make_unique<GaussianMarginal>(data, observations, shared, prior, components);
 }
 
 }  // namespace bayesjd::internal

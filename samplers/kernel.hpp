@@ -4,7 +4,6 @@
 #include <memory>
 
 #include "bayesjd/samplers/family.hpp"
-#include "bayesjd/samplers/model.hpp"
 
 namespace bayesjd::internal {
 
@@ -25,13 +24,6 @@ class Kernel {
   virtual void sweep(Rng& rng, const DrawSlot& slot) = 0;
   virtual void save(State& state) const = 0;
 };
-
-// Plane rotations with exact conditional angles. Allocates nothing in a sweep.
-std::unique_ptr<Kernel> make_rotation_kernel(const Family& family, Index components);
-
-// The published sampler, one column or pair at a time. Needs a GaussianFamily.
-std::unique_ptr<Kernel> make_paper_kernel(const Family& family, Index components,
-                                          BinghamScheme scheme);
 
 void record_draw(const Family& family, const Eigen::Ref<const Matrix>& basis,
                  const Statistics& statistics, const Parameters& parameters, const DrawSlot& slot);

@@ -1,9 +1,8 @@
-// Algorithm 1 of Zhong and Girolami (2012): the eigenvalues, the two variances, and then B from its
-// matrix Langevin-Bingham conditional.
+#include "bayesjd/samplers/paper_kernel.hpp"
+
 #include "bayesjd/core/activity.hpp"
 #include "bayesjd/samplers/bingham.hpp"
 #include "bayesjd/samplers/gaussian.hpp"
-#include "bayesjd/samplers/kernel.hpp"
 
 namespace bayesjd::internal {
 namespace {

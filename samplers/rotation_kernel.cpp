@@ -1,6 +1,6 @@
-// The default kernel: the parameters given the frame, then every plane rotation that moves B.
+#include "bayesjd/samplers/rotation_kernel.hpp"
+
 #include "bayesjd/core/activity.hpp"
-#include "bayesjd/samplers/kernel.hpp"
 
 namespace bayesjd::internal {
 namespace {

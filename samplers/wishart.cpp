@@ -6,6 +6,7 @@
 #include "bayesjd/core/linear_algebra.hpp"
 #include "bayesjd/core/message.hpp"
 #include "bayesjd/core/precision.hpp"
+#include "bayesjd/core/symmetric_eigen.hpp"
 
 namespace bayesjd::internal {
 

@@ -1,6 +1,7 @@
 // The linker sends the test program's allocations through the counters here.
 #include "bayesjd/samplers/gaussian.hpp"
 #include "bayesjd/samplers/kernel.hpp"
+#include "bayesjd/samplers/rotation_kernel.hpp"
 #include "bayesjd/samplers/search.hpp"
 #include "bayesjd/samplers/simulate.hpp"
 #include "support.hpp"

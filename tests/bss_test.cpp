@@ -6,7 +6,7 @@
 #include "bayesjd/core/linear_algebra.hpp"
 #include "bayesjd/diagnostics/alignment.hpp"
 #include "bayesjd/io/npy.hpp"
-#include "bayesjd/io/recordings.hpp"
+#include "bayesjd/io/sound.hpp"
 #include "bayesjd/samplers/frame.hpp"
 #include "bayesjd/samplers/simulate_samples.hpp"
 

@@ -2,6 +2,7 @@
 #include <numbers>
 
 #include "bayesjd/core/linear_algebra.hpp"
+#include "bayesjd/core/symmetric_eigen.hpp"
 #include "bayesjd/diagnostics/amari.hpp"
 #include "bayesjd/engine/dataset.hpp"
 #include "wishart_exact.hpp"

@@ -1,4 +1,4 @@
-// Recordings with a sample rate.
+// Sound files, through libsndfile.
 #pragma once
 
 #include "bayesjd/io/files.hpp"
@@ -11,9 +11,5 @@ Table read_sound(const Path& path);
 
 // As 16-bit mono WAV, scaled so that the peak just fits.
 void write_sound(const Path& path, const Vector& samples, double rate);
-
-// EDF, EDF+, BDF and BDF+, in physical units. Channels at another rate than the commonest are
-// unusable.
-Table read_edf(const Path& path);
 
 }  // namespace bayesjd::internal

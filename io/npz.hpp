@@ -1,0 +1,11 @@
+// NumPy's .npz: a zip archive of .npy files, read through libzip.
+#pragma once
+
+#include "bayesjd/io/array.hpp"
+#include "bayesjd/io/files.hpp"
+
+namespace bayesjd::internal {
+
+NumericArray read_npz(const Path& path, const std::string& variable);
+
+}  // namespace bayesjd::internal
