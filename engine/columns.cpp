@@ -56,7 +56,7 @@ Index group_column(const Table& table, const DataConfig& data) {
   if (data.group) return find_column(table, *data.group, "data.group");
   std::vector<Index> found;
   for (Index c = 0; c < std::ssize(table.columns); ++c) {
-    if (table.columns[c].unusable == "holds text") found.push_back(c);
+    if (table.columns[c].holds_text) found.push_back(c);
   }
   if (found.size() == 1) return found[0];
   refuse("has ", found.size(),

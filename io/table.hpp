@@ -15,6 +15,7 @@ struct Column {
   std::string name;      // empty when the file names none
   std::string unusable;  // why it holds no measurements, such as "holds text"; empty if it does
   std::string unit;
+  bool holds_text = false;
 };
 
 struct Event {

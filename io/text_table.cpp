@@ -244,7 +244,12 @@ Table parse_text_table(std::string_view bytes, const TextOptions& options) {
     const std::string name(names.empty() ? "" : names[c]);
     if (blank && name.empty()) continue;
     kept.push_back(c);
-    table.columns.push_back({name, pattern.numeric(c) ? "" : blank ? "is empty" : "holds text"});
+    const bool holds_text = !pattern.numeric(c) && !blank;
+    table.columns.push_back({.name = name,
+                             .unusable = pattern.numeric(c) ? ""
+                                         : blank            ? "is empty"
+                                                            : "holds text",
+                             .holds_text = holds_text});
   }
   table.values.resize(std::ssize(rows), std::ssize(kept));
   table.cells.reserve(table.values.size());
