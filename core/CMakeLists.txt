@@ -7,4 +7,4 @@ bayesjd_layer(core
   message.cpp
   precision.cpp
   symmetric_eigen.cpp)
-target_link_libraries(bayesjd_core PUBLIC Eigen3::Eigen)
+target_link_libraries(bayesjd_core PUBLIC Eigen3::Eigen PRIVATE fmt::fmt)

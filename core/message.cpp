@@ -1,5 +1,8 @@
 #include "bayesjd/core/message.hpp"
 
+#include <fmt/chrono.h>
+#include <fmt/format.h>
+
 #include <algorithm>
 #include <array>
 #include <charconv>
@@ -70,15 +73,23 @@ std::string nearest(std::string_view word, const std::vector<std::string>& candi
 }
 
 std::string decimal(double value, int digits) {
-  std::array<char, 40> buffer;
-  char* const last = buffer.data() + buffer.size();
+  if (digits == 0) {
+    // Stored labels and exports have this spelling. fmt's shortest form switches to an exponent
+    // elsewhere.
+    std::array<char, 40> buffer;
+    return {buffer.data(), std::to_chars(buffer.begin(), buffer.end(), value).ptr};
+  }
   // Whole numbers keep their digits: 19214 reads better than 1.92e+04.
   const bool whole = std::abs(value) >= std::pow(10.0, digits - 1) && std::abs(value) < 1e9;
-  const auto written =
-      digits == 0 ? std::to_chars(buffer.data(), last, value)
-      : whole     ? std::to_chars(buffer.data(), last, value, std::chars_format::fixed, 0)
-                  : std::to_chars(buffer.data(), last, value, std::chars_format::general, digits);
-  return {buffer.data(), written.ptr};
+  return whole ? with_decimals(value, 0) : fmt::format("{:.{}g}", value, digits);
+}
+
+std::string with_decimals(double value, int decimals) {
+  return std::isfinite(value) ? fmt::format("{:.{}f}", value, decimals) : "-";
+}
+
+std::string time_stamp() {
+  return fmt::format("{:%Y%m%d-%H%M%S}", fmt::localtime(std::time(nullptr)));
 }
 
 std::string lower_case(std::string_view word) {

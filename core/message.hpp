@@ -49,6 +49,12 @@ std::string nearest(std::string_view word, const std::vector<std::string>& candi
 // To that many significant digits, or the fewest that read back exactly if 0. In any locale.
 std::string decimal(double value, int digits = 0);
 
+// With that many digits after the point. "-" stands for a value that is not finite.
+std::string with_decimals(double value, int decimals);
+
+// The local time, as 20261221-143000.
+std::string time_stamp();
+
 // ASCII letters only.
 std::string lower_case(std::string_view word);
 

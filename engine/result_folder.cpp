@@ -5,7 +5,6 @@
 
 #include <algorithm>
 #include <array>
-#include <ctime>
 
 #include "bayesjd/core/message.hpp"
 
@@ -53,13 +52,10 @@ std::vector<Path> result_files_in(const Path& folder) {
 }
 
 Path make_new_folder(const std::string& label) {
-  const std::time_t now = std::time(nullptr);
-  std::tm local{};
-  std::array<char, 32> stamp{};
-  std::strftime(stamp.data(), stamp.size(), "%Y%m%d-%H%M%S", localtime_r(&now, &local));
+  const std::string stamp = time_stamp();
   for (int attempt = 1;; ++attempt) {
-    Path path = Path(default_parent) /
-                text(label, '-', stamp.data(), attempt == 1 ? "" : text('-', attempt));
+    Path path =
+        Path(default_parent) / text(label, '-', stamp, attempt == 1 ? "" : text('-', attempt));
     std::error_code error;
     if (fs::create_directories(path, error)) return path;
     if (error) refuse_folder(path, error);

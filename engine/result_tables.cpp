@@ -1,6 +1,5 @@
 #include "bayesjd/engine/result_tables.hpp"
 
-#include <charconv>
 #include <numbers>
 
 #include "bayesjd/core/message.hpp"
@@ -9,17 +8,6 @@
 #include "bayesjd/engine/result_json.hpp"
 
 namespace bayesjd::internal {
-namespace {
-
-std::string with_decimals(double value, int decimals) {
-  if (!std::isfinite(value)) return "-";
-  std::array<char, 400> buffer;
-  return {
-      buffer.data(),
-      std::to_chars(buffer.begin(), buffer.end(), value, std::chars_format::fixed, decimals).ptr};
-}
-
-}  // namespace
 
 std::string describe_data(const Outcome& outcome) {
   const Dataset& dataset = outcome.dataset;

@@ -2,7 +2,7 @@
 
 root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 
-build_packages=(cmake make ninja-build g++ libboost-dev libcli11-dev libeigen3-dev libhwy-dev
+build_packages=(cmake make ninja-build g++ libboost-dev libcli11-dev libeigen3-dev libfmt-dev libhwy-dev
   libpcg-cpp-dev libspdlog-dev libtbb-dev nlohmann-json3-dev
   pkgconf libedf-dev libmatio-dev libsndfile1-dev libxxhash-dev libzip-dev)
 test_packages=(doctest-dev libvalijson-dev)
