@@ -42,6 +42,8 @@ add_subdirectory(diagnostics)
 add_subdirectory(analyses)
 add_subdirectory(io)
 add_subdirectory(engine)
+add_subdirectory(fit)
+add_subdirectory(jobs)
 add_subdirectory(bench)
 add_subdirectory(cli)
 

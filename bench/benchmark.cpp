@@ -8,8 +8,11 @@
 #include "bayesjd/core/interrupt.hpp"
 #include "bayesjd/core/message.hpp"
 #include "bayesjd/engine/chain.hpp"
-#include "bayesjd/engine/names.hpp"
 #include "bayesjd/engine/parallel.hpp"
+#include "bayesjd/fit/fit.hpp"
+#include "bayesjd/fit/model_kind.hpp"
+#include "bayesjd/jobs/names.hpp"
+#include "bayesjd/samplers/simd.hpp"
 
 namespace bayesjd::internal {
 namespace {
@@ -60,22 +63,22 @@ class ScratchFolder {
 
 // One chain a thread, seeded, refreshed and recorded as in a fit. The best of half a second of
 // bursts counts.
-double sweep_rate(const Config& config, const Outcome& outcome, const Hooks& hooks) {
+double sweep_rate(const Config& config, const Outcome& outcome) {
   const Matrices& matrices = outcome.dataset.matrices;
   const Options options = options_for(config, outcome.dataset);
-  const PackedData data(matrices);
-  const auto family = make_family(matrices, data, outcome.result.likelihood, options);
-  const Task task{*family, options, hooks, Order::strength, {}, nullptr};
-  std::vector<Chain> chains(
-      options.threads, start_chain(task, 0, starting_basis(task, 0), outcome.result.components));
+  const auto models = find_kind(options.model.basis).models(matrices, options, Order::strength);
+  const auto model = models->model(outcome.result.components);
+  const std::uint64_t seed = options.sampler.seed;
+  std::vector<Chain> chains(options.threads,
+                            {.state = model->start(common_start(*models, seed, 0))});
   for (Index n = 0; n < options.threads; ++n) chains[n].index = n;
-  DrawStore store(RecordLayout(data.size, data.count, outcome.result.components), options.threads,
-                  {});
+  DrawStore store(model->layout(), options.threads, {});
   store.resize(64);
   const auto burst = [&](Index rounds) {
     return seconds_of([&] {
       parallel_each(options.threads, [&](Index n) {
-        for (Index round = 0; round < rounds; ++round) advance(task, chains[n], 0, store, 0);
+        for (Index round = 0; round < rounds; ++round)
+          advance(*model, seed, chains[n], 0, store, 0);
       });
     });
   };
@@ -130,7 +133,7 @@ Measurement measure(const Config& config, const Hooks& hooks) {
           std::ssize(outcome.dataset.matrices),
           name_of(config.options.sampler.kernel),
           config.options.threads,
-          sweep_rate(config, outcome, hooks),
+          sweep_rate(config, outcome),
           seconds,
           result.converged,
           result.selected().min_ess_bulk / seconds,

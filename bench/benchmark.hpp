@@ -2,8 +2,8 @@
 #pragma once
 
 #include "bayesjd/core/activity.hpp"
-#include "bayesjd/engine/job.hpp"
 #include "bayesjd/io/page.hpp"
+#include "bayesjd/jobs/job.hpp"
 
 namespace bayesjd::internal {
 

@@ -3,7 +3,7 @@
 #include <CLI/CLI.hpp>
 
 #include "bayesjd/core/message.hpp"
-#include "bayesjd/engine/fit.hpp"
+#include "bayesjd/fit/fit.hpp"
 #include "flags.hpp"
 
 namespace bayesjd::cli {

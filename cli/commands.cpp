@@ -7,9 +7,9 @@
 
 #include "bayesjd/bench/benchmark.hpp"
 #include "bayesjd/core/message.hpp"
-#include "bayesjd/engine/export.hpp"
 #include "bayesjd/engine/parallel.hpp"
-#include "bayesjd/engine/result_json.hpp"
+#include "bayesjd/jobs/export.hpp"
+#include "bayesjd/jobs/result_json.hpp"
 #include "flags.hpp"
 #include "progress.hpp"
 #include "summary.hpp"

@@ -5,7 +5,7 @@
 #include <sstream>
 
 #include "bayesjd/core/message.hpp"
-#include "bayesjd/engine/config.hpp"
+#include "bayesjd/jobs/config.hpp"
 
 namespace bayesjd::cli {
 namespace {

@@ -3,7 +3,7 @@
 #include <csignal>
 #include <iostream>
 
-#include "bayesjd/engine/job.hpp"
+#include "bayesjd/jobs/job.hpp"
 #include "commands.hpp"
 
 namespace {

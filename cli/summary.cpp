@@ -4,7 +4,7 @@
 
 #include <sstream>
 
-#include "bayesjd/engine/result_tables.hpp"
+#include "bayesjd/jobs/result_tables.hpp"
 
 namespace bayesjd::cli {
 namespace {

@@ -3,10 +3,10 @@
 
 #include <string>
 
-#include "bayesjd/engine/apply.hpp"
-#include "bayesjd/engine/batch.hpp"
-#include "bayesjd/engine/experiment.hpp"
-#include "bayesjd/engine/job.hpp"
+#include "bayesjd/jobs/apply.hpp"
+#include "bayesjd/jobs/batch.hpp"
+#include "bayesjd/jobs/experiment.hpp"
+#include "bayesjd/jobs/job.hpp"
 
 namespace bayesjd::cli {
 

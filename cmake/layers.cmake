@@ -22,6 +22,18 @@ function(bayesjd_layer name)
   target_compile_features(bayesjd_${name} PUBLIC cxx_std_20)
 endfunction()
 
+# Compiles each NAME.cpp into the layer. That file defines `const <type>& NAME_<noun>()`, and
+# `every_<noun>()` is generated to list what they return, in this order.
+function(bayesjd_register layer type noun)
+  foreach(name IN LISTS ARGN)
+    target_sources(bayesjd_${layer} PRIVATE ${name}.cpp)
+    string(APPEND declarations "const ${type}& ${name}_${noun}();\n")
+    string(APPEND entries "&${name}_${noun}(), ")
+  endforeach()
+  configure_file(${PROJECT_SOURCE_DIR}/cmake/registry.cpp.in every_${noun}.cpp @ONLY)
+  target_sources(bayesjd_${layer} PRIVATE ${CMAKE_CURRENT_BINARY_DIR}/every_${noun}.cpp)
+endfunction()
+
 # For a target whose own code is never hot. The layers below it do its heavy work.
 function(bayesjd_compile_quickly target)
   target_compile_options(${target} PRIVATE $<$<CONFIG:Release>:-O1>)

@@ -1,12 +1,12 @@
 # What `cmake --install` and CPack deliver: the program, and one shared library behind the public headers.
 include(CMakePackageConfigHelpers)
 
-set(layers core samplers diagnostics analyses io engine)
+set(layers core samplers diagnostics analyses io engine fit jobs)
 list(TRANSFORM layers REPLACE ".+" "$<TARGET_OBJECTS:bayesjd_\\0>" OUTPUT_VARIABLE layer_objects)
 
 # All layers in one library, so that its users need only Eigen.
 add_library(bayesjd_library SHARED ${layer_objects})
-target_link_libraries(bayesjd_library PUBLIC Eigen3::Eigen PRIVATE bayesjd_engine)
+target_link_libraries(bayesjd_library PUBLIC Eigen3::Eigen PRIVATE bayesjd_jobs)
 target_link_options(bayesjd_library PRIVATE LINKER:-Bsymbolic-functions)
 target_include_directories(bayesjd_library INTERFACE $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
 target_compile_features(bayesjd_library INTERFACE cxx_std_20)
@@ -19,10 +19,17 @@ set_target_properties(bayesjd_library PROPERTIES
 install(TARGETS bayesjd)
 install(TARGETS bayesjd_library EXPORT bayesjd_targets)
 foreach(header IN ITEMS
-    core/error core/types diagnostics/amari engine/draws engine/fit engine/options engine/result
+    core/error core/types diagnostics/amari engine/control engine/draws engine/model_result
+    fit/fit fit/options fit/result
     samplers/bingham samplers/model samplers/point_estimate samplers/simulate)
   get_filename_component(layer ${header} DIRECTORY)
   install(FILES ${header}.hpp DESTINATION ${CMAKE_INSTALL_INCLUDEDIR}/bayesjd/${layer})
+endforeach()
+# Users include these three from engine/.
+foreach(header IN ITEMS fit options result)
+  set(forwarder ${PROJECT_BINARY_DIR}/include/bayesjd/engine/${header}.hpp)
+  file(CONFIGURE OUTPUT ${forwarder} CONTENT "// Public.\n#pragma once\n\n#include \"bayesjd/fit/${header}.hpp\"\n")
+  install(FILES ${forwarder} DESTINATION ${CMAKE_INSTALL_INCLUDEDIR}/bayesjd/engine)
 endforeach()
 install(DIRECTORY configs DESTINATION ${CMAKE_INSTALL_DATADIR}/bayesjd PATTERN "*.py" EXCLUDE)
 install(DIRECTORY docs DESTINATION ${CMAKE_INSTALL_DOCDIR})

@@ -1,6 +1,8 @@
 #include "bayesjd/core/linear_algebra.hpp"
 
 #include <Eigen/QR>
+#include <algorithm>
+#include <numeric>
 
 namespace bayesjd::internal {
 
@@ -20,6 +22,13 @@ double leading_sign(const Eigen::Ref<const Vector>& column) {
 
 Vector counting_from_one(Index count) {
   return Vector::LinSpaced(count, 1, static_cast<double>(count));
+}
+
+std::vector<Index> falling_order(const Vector& keys) {
+  std::vector<Index> order(keys.size());
+  std::iota(order.begin(), order.end(), 0);
+  std::stable_sort(order.begin(), order.end(), [&](Index a, Index b) { return keys[a] > keys[b]; });
+  return order;
 }
 
 Matrix pseudo_inverse(const Matrix& matrix) {

@@ -16,6 +16,9 @@ double leading_sign(const Eigen::Ref<const Vector>& column);
 // 1, 2, ..., count.
 Vector counting_from_one(Index count);
 
+// The indices of `keys` from the largest key to the smallest; ties keep their order.
+std::vector<Index> falling_order(const Vector& keys);
+
 Matrix pseudo_inverse(const Matrix& matrix);
 
 // Modified Gram-Schmidt, in place and without allocation.

@@ -61,6 +61,14 @@ std::string listed_in_quotes(const std::vector<std::string>& items, std::string_
   return listed(marked, last);
 }
 
+std::string numbered(std::string_view one, std::string_view many,
+                     const std::vector<std::ptrdiff_t>& indices) {
+  std::vector<std::string> numbers;
+  numbers.reserve(indices.size());
+  for (const std::ptrdiff_t index : indices) numbers.push_back(std::to_string(index + 1));
+  return text(indices.size() == 1 ? one : many, ' ', listed(numbers, "and"));
+}
+
 std::string nearest(std::string_view word, const std::vector<std::string>& candidates) {
   const std::string wanted = lower_case(word.substr(0, longest_word));
   std::string best;

@@ -43,6 +43,10 @@ std::string in_quotes(std::string_view word);
 std::string listed(const std::vector<std::string>& items, std::string_view last);
 std::string listed_in_quotes(const std::vector<std::string>& items, std::string_view last);
 
+// "matrix 3" or "matrices 1 and 4", for indices that count from 0.
+std::string numbered(std::string_view one, std::string_view many,
+                     const std::vector<std::ptrdiff_t>& indices);
+
 // The candidate that takes the fewest edits to reach, ignoring case.
 std::string nearest(std::string_view word, const std::vector<std::string>& candidates);
 

@@ -2,10 +2,11 @@ bayesjd_layer(diagnostics
   alignment.cpp
   amari.cpp
   bic.cpp
+  bridge.cpp
   chart.cpp
   convergence.cpp
   ess.cpp
-  evidence.cpp
+  frame_density.cpp
   online.cpp
   ranks.cpp
   rhat.cpp

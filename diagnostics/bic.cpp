@@ -4,11 +4,10 @@
 
 namespace bayesjd::internal {
 
-double bic(const Family& family, const Mode& mode) {
-  const Index components = mode.state.components();
+double bic(const Family& family, Index components, double log_likelihood) {
   const Index parameters = free_angles(family.data().size, components) +
                            family.data().count * components + family.variance_count(components);
-  return -2 * mode.log_likelihood +
+  return -2 * log_likelihood +
          static_cast<double>(parameters) * std::log(family.observation_count());
 }
 

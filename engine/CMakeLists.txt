@@ -1,44 +1,14 @@
 bayesjd_layer(engine
-  apply.cpp
-  batch.cpp
-  batch_summary.cpp
-  bingham_run.cpp
   chain.cpp
   checkpoint.cpp
   checkpoint_format.cpp
-  columns.cpp
-  config.cpp
-  config_checks.cpp
-  dataset.cpp
   draw_memory.cpp
   draw_store.cpp
   draws.cpp
-  estimates.cpp
-  experiment.cpp
-  experiment_figures.cpp
-  experiment_files.cpp
-  export.cpp
-  fit.cpp
-  job.cpp
-  mapping.cpp
-  matrix_stack.cpp
-  measures.cpp
   model_evidence.cpp
   model_run.cpp
-  observations.cpp
   parallel.cpp
-  prepare.cpp
-  report.cpp
-  result_files.cpp
-  result_folder.cpp
-  result_json.cpp
-  result_plots.cpp
-  result_tables.cpp
-  run_record.cpp
+  record.cpp
   selection.cpp
-  stop_rule.cpp
-  trials.cpp
-  validate.cpp
-  warnings.cpp)
-target_link_libraries(bayesjd_engine PUBLIC bayesjd_analyses bayesjd_diagnostics bayesjd_io PRIVATE TBB::tbb)
-target_compile_definitions(bayesjd_engine PRIVATE BAYESJD_VERSION="${PROJECT_VERSION}")
+  stop_rule.cpp)
+target_link_libraries(bayesjd_engine PUBLIC bayesjd_diagnostics bayesjd_io PRIVATE TBB::tbb)

@@ -13,21 +13,17 @@
 namespace bayesjd::internal {
 namespace {
 
-// The stored parts of a record; the rest follows from them.
-std::array<Field, 4> stored_fields(const RecordLayout& layout) {
-  return {layout.basis, layout.eigenvalues, layout.noise_variance, layout.log_likelihood};
-}
-
 // Calls visit(field number, values) for the draws [first, end) of every chain, and returns their
 // hash.
 template <typename Store, typename Visit>
 std::uint64_t visit_draws(Store& store, Index first, Index end, const Visit& visit) {
-  const auto parts = stored_fields(store.layout());
+  const auto parts = store.layout().stored();
   std::uint64_t hash = 0;
   for (Index chain = 0; chain < store.chains(); ++chain) {
     for (Index draw = first; draw < end; ++draw) {
       for (std::size_t n = 0; n < parts.size(); ++n) {
-        const std::span values(store.record(chain, draw) + parts[n].first, parts[n].size());
+        const std::span values(store.record(chain, draw) + parts[n].field.first,
+                               parts[n].field.size());
         visit(n, values);
         hash = fingerprint(bytes_of(values), hash);
       }
@@ -64,24 +60,32 @@ bool read_segment(std::vector<std::ifstream> streams, const Segment& segment, Dr
 // Each npy file, positioned at its values.
 std::vector<std::ifstream> open_result_draws(const Path& folder, const DrawStore& store,
                                              Index draws) {
-  const bool wishart = std::filesystem::exists(folder / "draws/remaining_variance.npy");
-  const std::array names = {"B", "eigenvalues", wishart ? "remaining_variance" : "noise_variance",
-                            "log_likelihood"};
   std::vector<std::ifstream> streams;
-  for (const Field& field : stored_fields(store.layout())) {
-    const Path path = folder / text("draws/", names[streams.size()], ".npy");
-    streams.emplace_back(path, std::ios::binary)
-        .seekg(-8 * field.size() * store.chains() * draws, std::ios::end);
+  for (const StoredField& stored : store.layout().stored()) {
+    streams.emplace_back(folder / text("draws/", stored.name, ".npy"), std::ios::binary)
+        .seekg(-8 * stored.field.size() * store.chains() * draws, std::ios::end);
   }
   return streams;
 }
 
-bool fits(const State& state, const PackedData& data, Index components) {
-  const Parameters& parameters = state.parameters;
-  return state.basis.rows() == data.size && state.basis.cols() == data.size &&
-         parameters.eigenvalues.rows() == data.count && state.components() == components &&
-         parameters.noise_variance.size() == data.count &&
-         parameters.signal_ratio.size() == data.count;
+// Whether a run under this stop rule would have passed through the saved state. The evidence's
+// stages depend on when the other models ended, so under it none would.
+bool can_go_on(const StopOptions& stop, const SavedModel& saved) {
+  const RunState& state = saved.state;
+  if (state.report.evidence) return false;
+  if (state.is_outscored())
+    return !stop.draws &&
+           state.report.draws_per_chain == next_round(0, stop.max_draws.value_or(first_round));
+  const Index draws = saved.segments.empty() ? 0 : saved.segments.back().end;
+  return !state.chains.empty() && draws <= stop.draws.value_or(stop.max_draws.value_or(draws));
+}
+
+void reopen(const StopOptions& stop, RunState& state) {
+  ModelResult& report = state.report;
+  report.converged = satisfies(stop, {report.max_rhat, report.min_ess_bulk, report.min_ess_tail});
+  if (state.status != RunStatus::ended || state.is_outscored()) return;
+  state.status = RunStatus::sampling;
+  state.score_bounds.resize(1);
 }
 
 }  // namespace
@@ -97,28 +101,10 @@ std::optional<CheckpointData> read_checkpoint(const Path& folder) {
 }
 
 // A model that cannot go on from where it is starts again, and then makes the same draws as before.
-// The evidence's stages depend on when models ended, so there all do.
 void reopen_models(const StopOptions& stop, CheckpointData& data) {
   data.finished = false;
-  for (auto item = data.models.begin(); item != data.models.end();) {
-    RunState& state = item->second.state;
-    ModelResult& report = state.report;
-    const bool outscored =
-        state.phase == Phase::ended && report.stop_reason == StopReason::outscored;
-    const Index draws = item->second.segments.empty() ? 0 : item->second.segments.back().end;
-    const bool usable =
-        !report.evidence &&
-        (outscored ? !stop.draws && report.draws_per_chain ==
-                                        next_round(0, stop.max_draws.value_or(first_round))
-                   : !state.chains.empty() &&
-                         draws <= stop.draws.value_or(stop.max_draws.value_or(draws)));
-    report.converged = satisfies(stop, {report.max_rhat, report.min_ess_bulk, report.min_ess_tail});
-    if (usable && !outscored && state.phase == Phase::ended) {
-      state.phase = Phase::sampling;
-      state.standings.resize(1);
-    }
-    item = usable ? std::next(item) : data.models.erase(item);
-  }
+  std::erase_if(data.models, [&](const auto& model) { return !can_go_on(stop, model.second); });
+  for (auto& model : data.models) reopen(stop, model.second.state);
 }
 
 Checkpoint::Checkpoint(const Path& result_folder, CheckpointData data,
@@ -130,13 +116,13 @@ Checkpoint::Checkpoint(const Path& result_folder, CheckpointData data,
   schedule({});
 }
 
-bool Checkpoint::restore(const PackedData& data, RunState& state, DrawStore& store) {
+bool Checkpoint::restore(const Model& model, RunState& state, DrawStore& store) {
   const std::lock_guard lock(mutex_);
   const Index components = state.report.components;
   const auto found = disk_.models.find(components);
   if (found == disk_.models.end()) return false;
   const SavedModel& saved = found->second;
-  const auto sound = [&](const Chain& chain) { return fits(chain.state, data, components); };
+  const auto sound = [&](const Chain& chain) { return model.accepts(chain.state); };
   const std::vector<Chain>& chains = saved.state.chains;
   if ((!chains.empty() && std::ssize(chains) != store.chains()) ||
       !std::all_of(chains.begin(), chains.end(), sound))

@@ -5,6 +5,7 @@
 #include <mutex>
 
 #include "bayesjd/engine/checkpoint_format.hpp"
+#include "bayesjd/engine/control.hpp"
 #include "bayesjd/io/files.hpp"
 
 namespace bayesjd::internal {
@@ -23,9 +24,9 @@ class Checkpoint {
   Checkpoint(const Path& result_folder, CheckpointData data, std::optional<double> seconds);
 
   // Takes the saved state of the model that `state` names, if there is one.
-  bool restore(const PackedData& data, RunState& state, DrawStore& store);
+  bool restore(const Model& model, RunState& state, DrawStore& store);
 
-  // Offers a model's state between two steps. It is written when that costs little of the run's
+  // Offers a model's state between two rounds. It is written when that costs little of the run's
   // time.
   void update(const RunState& state, const DrawStore* store);
 

@@ -13,19 +13,15 @@ namespace {
 
 constexpr std::string_view checkpoint_magic = "bayesjd checkpoint format_version ";
 
-// Each struct is a list of its fields in this order. A later version may only append.
-auto fields(State& s) {
-  return std::tie(s.basis, s.parameters.eigenvalues, s.parameters.noise_variance,
-                  s.parameters.signal_ratio, s.parameters.noise_scale);
-}
+// Each struct is a list of its fields in this order.
 auto fields(Chain& c) {
   return std::tie(c.index, c.sweeps, c.state);
 }
 auto fields(Mode& m) {
   return std::tie(m.state, m.log_likelihood, m.log_posterior, m.interior);
 }
-auto fields(Standing& s) {
-  return std::tie(s.low, s.high);
+auto fields(ScoreBounds& s) {
+  return std::tie(s.lower, s.upper);
 }
 auto fields(Evidence& e) {
   return std::tie(e.log_evidence, e.standard_error);
@@ -45,8 +41,8 @@ auto fields(ModelResult& r) {
                   r.chain_log_likelihood, r.evidence);
 }
 auto fields(RunState& s) {
-  return std::tie(s.phase, s.chains, s.mode, s.exact, s.typical_noise, s.level, s.restarts,
-                  s.evidence_due, s.standings, s.report);
+  return std::tie(s.status, s.chains, s.mode, s.mode_is_exact, s.level, s.restarts, s.evidence_due,
+                  s.score_bounds, s.report);
 }
 
 template <typename Value>
@@ -81,6 +77,8 @@ Json pack(const Value& value) {
     list = {value.rows(), value.cols(), Json::binary({bytes.begin(), bytes.end()})};
   } else if constexpr (Optional<Value>) {
     if (value) list.push_back(pack(*value));
+  } else if constexpr (std::is_same_v<Value, Arrays>) {
+    for (const auto& [name, array] : value) list.push_back(Json::array({name, pack(array)}));
   } else if constexpr (Keyed<Value>) {
     for (const auto& item : value) list.push_back(pack(item.second));
   } else {
@@ -112,6 +110,8 @@ void unpack(const Json& json, Value& value) {
     if (!bytes.empty()) std::memcpy(value.data(), bytes.data(), bytes.size());
   } else if constexpr (Optional<Value>) {
     if (!json.empty()) unpack(json.at(0), value.emplace());
+  } else if constexpr (std::is_same_v<Value, Arrays>) {
+    for (const Json& item : json) unpack(item.at(1), value[item.at(0).get<std::string>()]);
   } else if constexpr (Keyed<Value>) {
     for (const Json& item : json) {
       SavedModel model;
@@ -120,6 +120,28 @@ void unpack(const Json& json, Value& value) {
     }
   } else {
     for (const Json& item : json) unpack(item, value.emplace_back());
+  }
+}
+
+// Version 1 knew one model. It listed these arrays and one number without their names.
+Json name_arrays(const Json& state) {
+  Json named = Json::array();
+  for (const char* name : {"basis", "eigenvalues", "noise_variance", "signal_ratio"})
+    named.push_back(Json::array({name, state.at(named.size())}));
+  const Matrix scale = Matrix::Constant(1, 1, state.at(4).get<double>());
+  named.push_back(Json::array({"noise_scale", pack(scale)}));
+  return named;
+}
+
+// It also kept one of the mode's arrays beside the mode. The positions are those of `fields`.
+void upgrade_version_1(Json& document) {
+  for (Json& model : document.at(5)) {
+    Json& run = model.at(0);
+    for (Json& chain : run.at(1)) chain.at(2) = name_arrays(chain.at(2));
+    Json& mode = run.at(2).at(0);
+    mode = name_arrays(mode);
+    mode.push_back(Json::array({"typical_noise", run.at(4)}));
+    run.erase(4);
   }
 }
 
@@ -151,8 +173,10 @@ CheckpointData decode_checkpoint(std::string_view bytes) {
   bytes.remove_suffix(sizeof(hash));
   if (hash != fingerprint(bytes)) refuse_damaged_checkpoint();
   try {
+    Json document = Json::from_cbor(bytes.substr(line_end + 1));
+    if (version == 1) upgrade_version_1(document);
     CheckpointData data;
-    unpack(Json::from_cbor(bytes.substr(line_end + 1)), data);
+    unpack(document, data);
     return data;
   } catch (const Json::exception&) {
     refuse_damaged_checkpoint();

@@ -8,7 +8,7 @@
 
 namespace bayesjd::internal {
 
-inline constexpr Index checkpoint_format_version = 1;
+inline constexpr Index checkpoint_format_version = 2;
 
 // The draws of every chain from the end of the previous segment up to `end`.
 struct Segment {
@@ -33,7 +33,7 @@ struct CheckpointData {
 
 std::string encode_checkpoint(const CheckpointData& data);
 
-// Refuses a damaged or a newer checkpoint.
+// Reads every version up to this one. Refuses a damaged or a newer checkpoint.
 CheckpointData decode_checkpoint(std::string_view bytes);
 
 [[noreturn]] void refuse_damaged_checkpoint();

@@ -9,14 +9,6 @@
 
 namespace bayesjd::internal {
 
-RecordLayout::RecordLayout(Index size, Index count, Index components, bool has_noise)
-    : log_likelihood{0, 1, 1},
-      strength{log_likelihood.end(), 1, components},
-      noise{strength.end(), 1, has_noise ? 2 : 0},
-      basis{noise.end(), size, components},
-      eigenvalues{basis.end(), count, components},
-      noise_variance{eigenvalues.end(), has_noise ? count : 0, 1} {}
-
 DrawStore::DrawStore(const RecordLayout& layout, Index chains, DrawBudget budget)
     : layout_(layout), budget_(std::move(budget)), chunks_(chains) {
   const Index values =

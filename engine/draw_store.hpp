@@ -6,37 +6,9 @@
 #include <vector>
 
 #include "bayesjd/engine/draw_memory.hpp"
+#include "bayesjd/engine/record.hpp"
 
 namespace bayesjd::internal {
-
-// A row-major matrix inside a record.
-struct Field {
-  Index first;
-  Index rows;
-  Index columns;
-
-  Index size() const { return rows * columns; }
-  Index end() const { return first + size(); }
-  Eigen::Map<const RowMatrix> in(const double* record) const {
-    return {record + first, rows, columns};
-  }
-  Eigen::Map<RowMatrix> in(double* record) const { return {record + first, rows, columns}; }
-};
-
-// The quantities that the stop rule watches come first.
-struct RecordLayout {
-  RecordLayout(Index size, Index count, Index components, bool has_noise = true);
-
-  Index monitored() const { return basis.end(); }
-  Index length() const { return noise_variance.end(); }
-
-  Field log_likelihood;
-  Field strength;  // each component's root mean square eigenvalue
-  Field noise;     // the arithmetic and the harmonic mean of the noise variances
-  Field basis;
-  Field eigenvalues;
-  Field noise_variance;
-};
 
 // Records never move, and different chains may be written at the same time. A copy shares the
 // records that exist, and keeps its own number of draws.
@@ -60,6 +32,10 @@ class DrawStore {
     return const_cast<DrawStore*>(this)->record(chain, draw);
   }
 
+  // The record of the mode that the draws are aligned to. Only the selected model has one.
+  const double* mode() const { return mode_.data(); }
+  void set_mode(Vector record) { mode_ = std::move(record); }
+
   // One position of the record, as draws x chains.
   Matrix series(Index position, Index first_draw = 0) const;
 
@@ -75,6 +51,7 @@ class DrawStore {
   int chunk_bits_;  // a chunk holds 2 to this power draws
   std::vector<std::vector<std::shared_ptr<DrawChunk>>> chunks_;
   Index draws_ = 0;
+  Vector mode_;
 };
 
 }  // namespace bayesjd::internal

@@ -1,18 +1,19 @@
 // One model's evidence from its aligned draws.
 #pragma once
 
-#include "bayesjd/engine/draw_store.hpp"
-#include "bayesjd/engine/task.hpp"
+#include "bayesjd/engine/model.hpp"
+#include "bayesjd/engine/model_result.hpp"
 
 namespace bayesjd::internal {
 
 inline constexpr Index fewest_evidence_draws = 16;
 
 // The first half of each chain shapes the proposal, and the second is bridged to it.
-Evidence estimate_evidence(const Task& task, const State& mode, const DrawStore& store);
+Evidence estimate_evidence(const Model& model, const Mode& mode, std::uint64_t seed,
+                           const DrawStore& store);
 
 // The standard error that a contender is run to. What a few draws can reach grows with the
 // dimension.
-double wanted_evidence_error(Index size, Index components);
+double wanted_evidence_error(Index dimension);
 
 }  // namespace bayesjd::internal

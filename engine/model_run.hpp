@@ -6,19 +6,20 @@
 #include "bayesjd/diagnostics/convergence.hpp"
 #include "bayesjd/diagnostics/online.hpp"
 #include "bayesjd/engine/run_state.hpp"
+#include "bayesjd/engine/task.hpp"
 
 namespace bayesjd::internal {
 
-// Advances in steps, and offers its state to the task's checkpoint after each. A run restored from
-// any of them makes the same steps again.
+// Offers its state to the task's checkpoint between rounds. A run restored from any of them makes
+// the same rounds again.
 class ModelRun {
  public:
   using RoundCallback = std::function<void(Index draws, const Convergence& rough)>;
 
   ModelRun(const Task& task, Index components);
 
-  // Stage 0: the search, the warm-up and the first round, from one basis a chain.
-  void begin(const Matrices& starting_bases);
+  // Stage 0: the search, the warm-up and the first round, from each chain's common start.
+  void begin(const std::vector<Arrays>& common_starts);
 
   // A later stage: rounds until the stop rule ends the model, or it has `horizon` draws.
   void extend(std::size_t stage, Index horizon, const RoundCallback& on_round);
@@ -29,9 +30,10 @@ class ModelRun {
   // Frees all but the report.
   void release();
 
+  const Model& model() const { return *model_; }
   const RunState& state() const { return state_; }
   const ModelResult& report() const { return state_.report; }
-  std::shared_ptr<const DrawStore> store() const { return store_; }
+  std::shared_ptr<DrawStore> store() const { return store_; }
 
  private:
   void restore();
@@ -45,11 +47,15 @@ class ModelRun {
   bool still_drifting(Index first_draw) const;
   void settle_on_new_mode();
   void try_to_stop(const RoundCallback& on_round);
+  std::optional<Convergence> passed_diagnosis(const Screen& seen) const;
+  bool evidence_is_precise();
+  void end_at_limit();
   void weigh_evidence();
-  void add_standing();
+  void add_score_bounds();
   void end(StopReason reason, const Convergence& seen);
 
   const Task& task_;
+  std::unique_ptr<Model> model_;
   RecordLayout layout_;
   Index limit_;
   RunState state_;

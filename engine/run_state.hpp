@@ -1,29 +1,34 @@
-// All that one model carries from one step to the next, apart from its draws.
+// All that one model carries from one round to the next, apart from its draws.
 #pragma once
 
 #include "bayesjd/engine/chain.hpp"
-#include "bayesjd/samplers/mode.hpp"
+#include "bayesjd/engine/model_result.hpp"
 
 namespace bayesjd::internal {
 
-// Bounds on a model's score, on the scale of BIC: lower is better.
-struct Standing {
-  double low;
-  double high;
+// On the scale of BIC, so lower is better. The two are equal for BIC itself.
+struct ScoreBounds {
+  double lower;
+  double upper;
 };
 
-enum class Phase { fresh, warming, piloted, sampling, ended };
+// Checkpoints store the numbers: append, never reorder.
+enum class RunStatus { not_started, warming_up, first_round_done, sampling, ended };
 
 struct RunState {
-  Phase phase = Phase::fresh;
-  std::vector<Chain> chains;  // empty when fresh, and once the model has lost
+  bool is_aligned() const { return status == RunStatus::sampling || status == RunStatus::ended; }
+  bool is_outscored() const {
+    return status == RunStatus::ended && report.stop_reason == StopReason::outscored;
+  }
+
+  RunStatus status = RunStatus::not_started;
+  std::vector<Chain> chains;  // empty before the start, and once the model has lost
   Mode mode;
-  bool exact = false;  // the mode fits exactly, and needs no more search
-  Vector typical_noise;
-  Vector level;  // each chain's mean log-likelihood when the mode was last located
+  bool mode_is_exact = false;  // it needs no more search
+  Vector level;                // each chain's mean log-likelihood when the mode was last located
   Index restarts = 0;
-  Index evidence_due = 0;           // the draws before which the evidence cannot be precise enough
-  std::vector<Standing> standings;  // after each stage of the selection
+  Index evidence_due = 0;  // the draws before which the evidence cannot be precise enough
+  std::vector<ScoreBounds> score_bounds;  // after each stage of the selection
   ModelResult report;
 };
 

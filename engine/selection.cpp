@@ -14,37 +14,25 @@ namespace {
 constexpr double bic_margin = 20;
 constexpr double evidence_margin = 6;
 constexpr double infinity = std::numeric_limits<double>::infinity();
+constexpr Index no_horizon = std::numeric_limits<Index>::max();
 
-// Models are compared in stages, at fixed numbers of draws. They are dropped as soon as they have
-// lost, to free their draws. Timing decides only when: whoever loses to the best so far in a stage
-// also loses to the best of all.
-class Contest {
+// Models are compared in stages, at fixed numbers of draws. A model has lost when the lower bound
+// of its score passes the best upper bound by a margin. It is dropped at once, to free its draws.
+// Timing decides only when: what loses to the best so far in a stage also loses to the best of all.
+class Selector {
  public:
-  Contest(const Task& task, const std::vector<Index>& candidates)
-      : task_(task), largest_(candidates.back()) {
+  Selector(const Task& task, const std::vector<Index>& candidates) : task_(task) {
     runs_.reserve(candidates.size());
     for (const Index components : candidates) runs_.emplace_back(task, components);
     progress_.models = std::ssize(candidates);
   }
 
   Selected run() {
-    const Matrices bases = starting_bases();
-    // The largest, which take longest, go first.
-    parallel_each(std::ssize(runs_), [&](Index n) {
-      ModelRun& run = runs_[runs_.size() - 1 - n];
-      run.begin(bases);
-      if (task_.options.stop.draws) {
-        extend(run, 1, std::numeric_limits<Index>::max());
-      } else {
-        enter(run, 0);
-      }
-      const std::lock_guard lock(mutex_);
-      ++progress_.models_scored;
-      report(run.report().components, 0, undefined, undefined);
-    });
+    run_first_stage();
     Index horizon = first_round;
     for (std::size_t stage = 1; !contenders_.empty(); ++stage) run_stage(stage, horizon *= 3);
 
+    winner_->store()->set_mode(winner_->model().record_of(winner_->state().mode));
     Selected selected{{}, winner_->state().mode, winner_->store()};
     for (const ModelRun& run : runs_) selected.models.push_back(run.report());
     if (task_.by_evidence()) add_probabilities(selected.models);
@@ -52,65 +40,82 @@ class Contest {
   }
 
  private:
-  Matrices starting_bases() const {
-    const auto fresh = [](const ModelRun& run) { return run.state().phase == Phase::fresh; };
-    Matrices bases(std::any_of(runs_.begin(), runs_.end(), fresh) ? task_.options.sampler.chains
-                                                                  : 0);
-    parallel_each(std::ssize(bases),
-                  [&](Index chain) { bases[chain] = starting_basis(task_, chain); });
-    return bases;
+  std::vector<Arrays> common_starts() const {
+    const auto needs_one = [](const ModelRun& run) {
+      return run.state().status == RunStatus::not_started;
+    };
+    std::vector<Arrays> starts(std::any_of(runs_.begin(), runs_.end(), needs_one) ? task_.chains
+                                                                                  : 0);
+    parallel_each(std::ssize(starts), [&](Index chain) {
+      starts[chain] = common_start(task_.models, task_.seed, chain);
+    });
+    return starts;
   }
 
-  // Of two names for one model, the larger M stands for both.
-  bool is_twin(Index components) const {
-    return task_.family.repeats_next(components) && components + 1 == largest_;
+  // When M = N - 1 is the same model as M = N and both are candidates, only N may be selected.
+  bool repeats_largest(const ModelRun& run) const {
+    return run.model().same_as_next() &&
+           run.report().components + 1 == runs_.back().report().components;
   }
 
-  Standing standing(const ModelRun& run, std::size_t stage) const {
-    const auto& standings = run.state().standings;
-    return is_twin(run.report().components) ? Standing{infinity, infinity}
-                                            : standings[std::min(stage, standings.size() - 1)];
+  ScoreBounds score_bounds(const ModelRun& run, std::size_t stage) const {
+    const std::vector<ScoreBounds>& bounds = run.state().score_bounds;
+    return repeats_largest(run) ? ScoreBounds{infinity, infinity}
+                                : bounds[std::min(stage, bounds.size() - 1)];
+  }
+
+  void run_first_stage() {
+    const std::vector<Arrays> starts = common_starts();
+    // The largest, which take longest, go first.
+    parallel_each(std::ssize(runs_), [&](Index n) {
+      ModelRun& run = runs_[runs_.size() - 1 - n];
+      run.begin(starts);
+      task_.stop.draws ? extend(run, 1, no_horizon) : add_contender(run, 0);
+      const std::lock_guard lock(mutex_);
+      ++progress_.models_scored;
+      report(run.report().components, 0, undefined, undefined);
+    });
   }
 
   // BIC does not improve with more draws, so its contenders run to their ends at once.
   void run_stage(std::size_t stage, Index horizon) {
     const std::vector<ModelRun*> running = std::exchange(contenders_, {});
-    if (!task_.by_evidence() || (running.size() == 1 && !winner_))
-      horizon = std::numeric_limits<Index>::max();
-    least_high_ = least_final_high_;
-    parallel_each(std::ssize(running), [&](Index n) {
-      if (!extend(*running[n], stage, horizon)) enter(*running[n], stage);
-    });
+    if (!task_.by_evidence() || (running.size() == 1 && !winner_)) horizon = no_horizon;
+    best_upper_ = best_upper_of_ended_;
+    parallel_each(std::ssize(running), [&](Index n) { extend(*running[n], stage, horizon); });
     drop_losers(stage);
   }
 
-  // True if the model has ended by its own stop rule, in this stage.
-  bool extend(ModelRun& run, std::size_t stage, Index horizon) {
+  void extend(ModelRun& run, std::size_t stage, Index horizon) {
     run.extend(stage, horizon, [&](Index draws, const Convergence& rough) {
       const std::lock_guard lock(mutex_);
       report(run.report().components, draws, rough.rhat, rough.ess_bulk);
     });
+    // A model from a checkpoint may have ended in a later stage than this one.
     const RunState& state = run.state();
-    if (state.phase != Phase::ended || state.report.stop_reason == StopReason::outscored ||
-        state.standings.size() > stage + 1)
-      return false;
+    const bool ended_now = state.status == RunStatus::ended && !state.is_outscored() &&
+                           state.score_bounds.size() <= stage + 1;
+    ended_now ? add_ended(run, stage) : add_contender(run, stage);
+  }
+
+  // Of the models that have ended by their own stop rule, only the best keeps its draws.
+  void add_ended(ModelRun& run, std::size_t stage) {
     const auto rank = [&](const ModelRun* model) {
-      const Standing last = standing(*model, stage);
-      return std::pair(last.low + last.high, model->report().components);
+      const ScoreBounds last = score_bounds(*model, stage);
+      return std::pair(last.lower + last.upper, model->report().components);
     };
     const std::lock_guard lock(mutex_);
-    least_final_high_ = std::min(least_final_high_, standing(run, stage).high);
-    least_high_ = std::min(least_high_, least_final_high_);
+    best_upper_of_ended_ = std::min(best_upper_of_ended_, score_bounds(run, stage).upper);
+    best_upper_ = std::min(best_upper_, best_upper_of_ended_);
     ModelRun* loser = &run;
     if (!winner_ || rank(&run) < rank(winner_)) std::swap(loser, winner_);
     if (loser) loser->release();
-    return true;
   }
 
-  void enter(ModelRun& run, std::size_t stage) {
+  void add_contender(ModelRun& run, std::size_t stage) {
     {
       const std::lock_guard lock(mutex_);
-      least_high_ = std::min(least_high_, standing(run, stage).high);
+      best_upper_ = std::min(best_upper_, score_bounds(run, stage).upper);
       contenders_.push_back(&run);
     }
     drop_losers(stage);
@@ -120,10 +125,10 @@ class Contest {
     std::vector<ModelRun*> losers;
     {
       const std::lock_guard lock(mutex_);
-      const double bar = least_high_ + (task_.by_evidence() ? evidence_margin : bic_margin);
+      const double bar = best_upper_ + (task_.by_evidence() ? evidence_margin : bic_margin);
       const auto lost = std::partition(
           contenders_.begin(), contenders_.end(),
-          [&](const ModelRun* other) { return !(standing(*other, stage).low > bar); });
+          [&](const ModelRun* other) { return !(score_bounds(*other, stage).lower > bar); });
       losers.assign(lost, contenders_.end());
       contenders_.erase(lost, contenders_.end());
     }
@@ -133,13 +138,13 @@ class Contest {
     }
   }
 
-  // Every candidate is equally likely beforehand.
+  // Every distinct candidate is equally likely beforehand.
   void add_probabilities(std::vector<ModelResult>& models) const {
     Array logs(std::ssize(models));
     for (Index n = 0; n < logs.size(); ++n) {
-      const bool twin = is_twin(models[n].components);
-      if (twin) models[n].evidence = models.back().evidence;
-      logs[n] = twin ? -infinity : models[n].evidence->log_evidence;
+      const bool repeated = repeats_largest(runs_[n]);
+      if (repeated) models[n].evidence = models.back().evidence;
+      logs[n] = repeated ? -infinity : models[n].evidence->log_evidence;
     }
     const Array odds = (logs - logs.maxCoeff()).unaryExpr([](double x) { return std::exp(x); });
     for (Index n = 0; n < logs.size(); ++n) models[n].evidence->probability = odds[n] / odds.sum();
@@ -151,12 +156,11 @@ class Contest {
   }
 
   const Task& task_;
-  Index largest_;
   std::vector<ModelRun> runs_;
-  std::mutex mutex_;  // guards all below
-  std::vector<ModelRun*> contenders_;
-  double least_high_ = infinity;        // in this stage
-  double least_final_high_ = infinity;  // of the models that have ended
+  std::mutex mutex_;                       // guards all below
+  std::vector<ModelRun*> contenders_;      // neither lost nor ended
+  double best_upper_ = infinity;           // the lowest upper bound of a score in this stage,
+  double best_upper_of_ended_ = infinity;  // and among the models that have ended
   ModelRun* winner_ = nullptr;
   Progress progress_;
 };
@@ -164,7 +168,7 @@ class Contest {
 }  // namespace
 
 Selected select_model(const Task& task, const std::vector<Index>& candidates) {
-  return Contest(task, candidates).run();
+  return Selector(task, candidates).run();
 }
 
 }  // namespace bayesjd::internal

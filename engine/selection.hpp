@@ -1,9 +1,8 @@
 // Runs every candidate M, ends those that have clearly lost, and keeps the winner's draws.
 #pragma once
 
-#include "bayesjd/engine/draw_store.hpp"
+#include "bayesjd/engine/model_result.hpp"
 #include "bayesjd/engine/task.hpp"
-#include "bayesjd/samplers/mode.hpp"
 
 namespace bayesjd::internal {
 

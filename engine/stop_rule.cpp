@@ -5,8 +5,8 @@
 #include <limits>
 #include <numeric>
 
+#include "bayesjd/core/linear_algebra.hpp"
 #include "bayesjd/diagnostics/rhat.hpp"
-#include "bayesjd/samplers/convention.hpp"
 
 namespace bayesjd::internal {
 namespace {
@@ -40,11 +40,11 @@ class Judge {
 
 }  // namespace
 
-Index draw_limit(const Options& options, const RecordLayout& layout) {
+Index draw_limit(const StopOptions& options, Index chains, const RecordLayout& layout) {
   constexpr Index budget = (Index{8} << 30) / sizeof(double);
-  if (options.stop.draws) return *options.stop.draws;
-  return options.stop.max_draws.value_or(
-      std::clamp<Index>(budget / (options.sampler.chains * layout.length()), 1000, 20000));
+  if (options.draws) return *options.draws;
+  return options.max_draws.value_or(
+      std::clamp<Index>(budget / (chains * layout.length()), 1000, 20000));
 }
 
 Index next_round(Index draws, Index limit) {

@@ -3,15 +3,15 @@
 
 #include "bayesjd/diagnostics/convergence.hpp"
 #include "bayesjd/diagnostics/online.hpp"
+#include "bayesjd/engine/control.hpp"
 #include "bayesjd/engine/draw_store.hpp"
-#include "bayesjd/engine/options.hpp"
 
 namespace bayesjd::internal {
 
 inline constexpr Index first_round = 64;
 
 // The most draws a chain may make.
-Index draw_limit(const Options& options, const RecordLayout& layout);
+Index draw_limit(const StopOptions& options, Index chains, const RecordLayout& layout);
 
 // The draws a chain will have after its next round.
 Index next_round(Index draws, Index limit);

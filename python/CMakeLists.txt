@@ -3,7 +3,7 @@ find_package(nanobind CONFIG REQUIRED)
 
 nanobind_add_module(_core NB_SUPPRESS_WARNINGS bindings.cpp)
 target_compile_options(nanobind-static PRIVATE -w)
-target_link_libraries(_core PRIVATE bayesjd_engine)
+target_link_libraries(_core PRIVATE bayesjd_jobs)
 install(TARGETS _core DESTINATION bayesjd COMPONENT python)
 if(SKBUILD)
   install(PROGRAMS $<TARGET_FILE:bayesjd> DESTINATION ${SKBUILD_SCRIPTS_DIR} COMPONENT python)

@@ -14,7 +14,8 @@
 #include "bayesjd/core/message.hpp"
 #include "bayesjd/engine/draw_store.hpp"
 #include "bayesjd/engine/parallel.hpp"
-#include "bayesjd/engine/result_json.hpp"
+#include "bayesjd/fit/fit.hpp"
+#include "bayesjd/jobs/result_json.hpp"
 
 namespace {
 
@@ -96,13 +97,9 @@ nb::tuple run(const std::string& config, const std::optional<InputArray>& data,
   const Outcome outcome = run_watched(job, show);
 
   const DrawStore& store = outcome.result.draws.store();
-  const RecordLayout& layout = store.layout();
   const nb::dict draws;
-  draws["B"] = copy_draws(store, layout.basis, 2);
-  draws["eigenvalues"] = copy_draws(store, layout.eigenvalues, 2);
-  if (layout.noise_variance.size() > 0)
-    draws[variance_name(outcome.result)] = copy_draws(store, layout.noise_variance, 1);
-  draws["log_likelihood"] = copy_draws(store, layout.log_likelihood, 0);
+  for (const StoredField& stored : store.layout().stored())
+    draws[stored.name.c_str()] = copy_draws(store, stored.field, stored.axes);
   return nb::make_tuple(format_json(result_to_json(outcome)), draws);
 }
 

@@ -1,18 +1,9 @@
 #include "bayesjd/samplers/convention.hpp"
 #include "bayesjd/core/linear_algebra.hpp"
 
-#include <algorithm>
 #include <cmath>
-#include <numeric>
 
 namespace bayesjd::internal {
-
-std::vector<Index> falling_order(const Vector& keys) {
-  std::vector<Index> order(keys.size());
-  std::iota(order.begin(), order.end(), 0);
-  std::stable_sort(order.begin(), order.end(), [&](Index a, Index b) { return keys[a] > keys[b]; });
-  return order;
-}
 
 void apply_convention(Matrix& basis, Matrix& eigenvalues, Order by) {
   Vector keys = eigenvalues.colwise().squaredNorm();

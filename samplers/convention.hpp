@@ -1,8 +1,6 @@
 // The order and signs in which components are reported.
 #pragma once
 
-#include <vector>
-
 #include "bayesjd/core/types.hpp"
 
 namespace bayesjd::internal {
@@ -16,8 +14,5 @@ enum class Order {
 // Sorts the components, and makes the largest entry of each column positive. Columns of `basis`
 // beyond those of `eigenvalues` stay.
 void apply_convention(Matrix& basis, Matrix& eigenvalues, Order by = Order::strength);
-
-// The indices of `keys` from the largest key to the smallest; ties keep their order.
-std::vector<Index> falling_order(const Vector& keys);
 
 }  // namespace bayesjd::internal

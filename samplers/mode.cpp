@@ -27,8 +27,8 @@ bool settle(const Family& family, const Statistics& statistics, const Array& typ
   return true;
 }
 
-std::optional<Mode> climb(const Family& family, const State& start, const Array& typical_noise,
-                          NoiseRule rule, const Effort& effort) {
+std::optional<FrameMode> climb(const Family& family, const State& start, const Array& typical_noise,
+                               NoiseRule rule, const Effort& effort) {
   const PackedData& data = family.data();
   const Index components = start.components();
   const auto pairs = static_cast<double>(free_angles(data.size, components));
@@ -50,21 +50,21 @@ std::optional<Mode> climb(const Family& family, const State& start, const Array&
     family.observe(frame, statistics);
   }
   const double log_likelihood = family.log_likelihood(statistics, parameters);
-  return Mode{{frame.basis(), parameters},
-              log_likelihood,
-              log_likelihood + family.log_prior(parameters),
-              rule == NoiseRule::free};
+  return FrameMode{{frame.basis(), parameters},
+                   log_likelihood,
+                   log_likelihood + family.log_prior(parameters),
+                   rule == NoiseRule::free};
 }
 
 }  // namespace
 
-Mode find_mode(const Family& family, const State& start, const Array& typical_noise,
-               const Effort& effort) {
+FrameMode find_mode(const Family& family, const State& start, const Array& typical_noise,
+                    const Effort& effort) {
   if (auto mode = climb(family, start, typical_noise, NoiseRule::free, effort)) return *mode;
   return climb(family, start, typical_noise, NoiseRule::held, effort).value();
 }
 
-std::optional<Mode> exact_mode(const Family& family, const State& start) {
+std::optional<FrameMode> exact_mode(const Family& family, const State& start) {
   auto mode = climb(family, start, Array::Zero(family.data().count), NoiseRule::free, {1, 0});
   return mode && fits_exactly(mode->state.parameters.noise_variance) ? mode : std::nullopt;
 }

@@ -2,13 +2,12 @@
 #pragma once
 
 #include <optional>
-#include <utility>
 
 #include "bayesjd/samplers/family.hpp"
 
 namespace bayesjd::internal {
 
-struct Mode {
+struct FrameMode {
   State state;
   double log_likelihood = 0;
   double log_posterior = 0;
@@ -16,10 +15,6 @@ struct Mode {
   // False when the joint density has no peak nearby, only a spike where one matrix is fitted
   // exactly and its noise variance vanishes. The noise is then held at its typical value.
   bool interior = true;
-
-  bool better_than(const Mode& other) const {
-    return std::pair(interior, log_posterior) > std::pair(other.interior, other.log_posterior);
-  }
 };
 
 // Ends when a sweep gains less than `tolerance` nats a pair of columns, or after `max_sweeps`.
@@ -34,11 +29,11 @@ inline bool fits_exactly(const Array& noise_variance) {
 }
 
 // Climbs from `start`. `typical_noise` holds noise variances from the bulk of the posterior.
-Mode find_mode(const Family& family, const State& start, const Array& typical_noise,
-               const Effort& effort);
+FrameMode find_mode(const Family& family, const State& start, const Array& typical_noise,
+                    const Effort& effort);
 
 // The mode, if the frame of `start` already fits every matrix exactly. With very few entries the
 // draws need not come near that peak, so a climb from them would miss it.
-std::optional<Mode> exact_mode(const Family& family, const State& start);
+std::optional<FrameMode> exact_mode(const Family& family, const State& start);
 
 }  // namespace bayesjd::internal

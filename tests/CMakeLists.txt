@@ -34,7 +34,7 @@ add_executable(bayesjd_tests
   table_test.cpp
   wishart_exact.cpp
   wishart_test.cpp)
-target_link_libraries(bayesjd_tests PRIVATE bayesjd_engine doctest::doctest Boost::headers)
+target_link_libraries(bayesjd_tests PRIVATE bayesjd_jobs doctest::doctest Boost::headers)
 target_include_directories(bayesjd_tests SYSTEM PRIVATE ${VALIJSON_INCLUDE_DIR})
 target_compile_definitions(bayesjd_tests PRIVATE
   DOCTEST_CONFIG_SUPER_FAST_ASSERTS

@@ -4,8 +4,8 @@
 #include "bayesjd/analyses/band_pass.hpp"
 #include "bayesjd/analyses/covariance.hpp"
 #include "bayesjd/core/linear_algebra.hpp"
-#include "bayesjd/engine/dataset.hpp"
 #include "bayesjd/io/npy.hpp"
+#include "bayesjd/jobs/dataset.hpp"
 
 namespace bayesjd::test {
 namespace {

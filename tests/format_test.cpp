@@ -1,6 +1,6 @@
 // Containers and recordings, from files that other programs wrote.
-#include "bayesjd/engine/dataset.hpp"
 #include "bayesjd/io/sound.hpp"
+#include "bayesjd/jobs/dataset.hpp"
 #include "support.hpp"
 
 namespace bayesjd::test {

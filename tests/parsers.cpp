@@ -4,11 +4,11 @@
 #include <numeric>
 
 #include "bayesjd/engine/checkpoint_format.hpp"
-#include "bayesjd/engine/config.hpp"
 #include "bayesjd/io/edf_header.hpp"
 #include "bayesjd/io/fingerprint.hpp"
 #include "bayesjd/io/json_array.hpp"
 #include "bayesjd/io/npy.hpp"
+#include "bayesjd/jobs/config.hpp"
 
 namespace bayesjd::test {
 namespace {

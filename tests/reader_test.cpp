@@ -1,9 +1,9 @@
 // Reading arrays, from files that NumPy wrote and from damaged ones.
-#include "bayesjd/engine/dataset.hpp"
 #include "bayesjd/io/json_array.hpp"
 #include "bayesjd/io/npy.hpp"
 #include "bayesjd/io/read.hpp"
 #include "bayesjd/io/text.hpp"
+#include "bayesjd/jobs/dataset.hpp"
 #include "support.hpp"
 
 namespace bayesjd::test {

@@ -2,7 +2,7 @@
 #include <csignal>
 
 #include "bayesjd/engine/checkpoint.hpp"
-#include "bayesjd/engine/job.hpp"
+#include "bayesjd/jobs/job.hpp"
 #include "bayesjd/samplers/random.hpp"
 #include "process.hpp"
 
@@ -12,7 +12,7 @@ namespace {
 constexpr const char* plain_run =
     R"({"data": {"simulate": {"size": 5, "components": 3, "count": 20}}, "stop": {"ess": 1500}})";
 
-// Checkpoints at every step, so that kills often land inside one.
+// Checkpoints after every round, so that kills often land inside one.
 constexpr const char* eager = "--checkpoint-seconds 0";
 
 }  // namespace
@@ -133,8 +133,8 @@ TEST_CASE("a version 1 checkpoint goes on, unless it is damaged or newer") {
     check_refused(box.run("resume flipped --draws 300"), "the checkpoint is damaged");
   }
   std::string bytes = contents(copy("newer") / "state.bin");
-  box.write("newer/checkpoint/state.bin", bytes.replace(bytes.find('1'), 1, "2"));
-  check_refused(box.run("resume newer"), "format version 2, newer than this bayesjd reads");
+  box.write("newer/checkpoint/state.bin", bytes.replace(bytes.find('1'), 1, "9"));
+  check_refused(box.run("resume newer"), "format version 9, newer than this bayesjd reads");
   check_refused(box.run("resume nowhere"), "holds no checkpoint");
 }
 

@@ -2,7 +2,7 @@
 #include "bayesjd/diagnostics/alignment.hpp"
 #include "bayesjd/diagnostics/amari.hpp"
 #include "bayesjd/diagnostics/convergence.hpp"
-#include "bayesjd/engine/dataset.hpp"
+#include "bayesjd/jobs/dataset.hpp"
 #include "support.hpp"
 
 namespace bayesjd::test {

@@ -8,7 +8,7 @@
 #include <optional>
 
 #include "bayesjd/core/message.hpp"
-#include "bayesjd/engine/fit.hpp"
+#include "bayesjd/fit/fit.hpp"
 #include "bayesjd/io/files.hpp"
 #include "bayesjd/io/json.hpp"
 

@@ -4,7 +4,7 @@
 #include "bayesjd/core/linear_algebra.hpp"
 #include "bayesjd/core/symmetric_eigen.hpp"
 #include "bayesjd/diagnostics/amari.hpp"
-#include "bayesjd/engine/dataset.hpp"
+#include "bayesjd/jobs/dataset.hpp"
 #include "wishart_exact.hpp"
 
 namespace bayesjd::test {

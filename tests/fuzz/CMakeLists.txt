@@ -1,5 +1,5 @@
 add_library(fuzz_parsers OBJECT ../parsers.cpp)
-target_link_libraries(fuzz_parsers PUBLIC bayesjd_engine)
+target_link_libraries(fuzz_parsers PUBLIC bayesjd_jobs)
 target_compile_definitions(fuzz_parsers PRIVATE BAYESJD_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
 
 add_custom_target(fuzzers)

@@ -1,0 +1,44 @@
+// How chains are stopped, compared and watched. Public, through fit/fit.hpp.
+#pragma once
+
+#include <functional>
+#include <optional>
+
+#include "bayesjd/core/types.hpp"
+
+namespace bayesjd {
+
+enum class Selection { bic, evidence };
+
+enum class RhatKind {
+  rank,          // rank-normalised, folded and split (Vehtari et al. 2021)
+  gelman_rubin,  // the classic one, of whole chains
+};
+
+struct StopOptions {
+  double rhat = 1.01;
+  double ess = 400;                // for both bulk and tail, over all chains
+  std::optional<Index> max_draws;  // a chain; empty: 20,000, or fewer if they would pass 8 GiB
+  std::optional<Index> draws;      // exactly this many a chain, with no early stop
+  RhatKind statistic = RhatKind::rank;
+};
+
+struct Progress {
+  Index models = 0;
+  Index models_scored = 0;
+
+  // The model that has just ended a round. Its diagnostics are rough, and NaN until it has some.
+  Index components = 0;
+  Index draws_per_chain = 0;
+  double max_rhat = 0;
+  double min_ess = 0;
+};
+
+// Both may be empty, and both are called from worker threads: `progress` from one at a time,
+// `interrupted` from several at once and between any two sweeps.
+struct Hooks {
+  std::function<void(const Progress&)> progress;
+  std::function<bool()> interrupted;
+};
+
+}  // namespace bayesjd

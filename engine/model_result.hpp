@@ -1,0 +1,35 @@
+// How the chains of one M ended. Public, through fit/result.hpp.
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "bayesjd/core/types.hpp"
+
+namespace bayesjd {
+
+enum class StopReason { converged, outscored, max_draws, fixed_draws };
+
+// The log marginal likelihood. With a learned noise scale it has a constant that all M share.
+struct Evidence {
+  double log_evidence = 0;
+  double standard_error = 0;
+  double probability = 0;  // of this M among the candidates
+};
+
+// One candidate M. A diagnostic is NaN when the draws are too few to define it.
+struct ModelResult {
+  Index components = 0;
+  double bic = 0;
+  bool converged = false;
+  StopReason stop_reason = StopReason::max_draws;
+  Index warmup_per_chain = 0;
+  Index draws_per_chain = 0;
+  double max_rhat = 0;
+  double min_ess_bulk = 0;
+  double min_ess_tail = 0;
+  std::vector<double> chain_log_likelihood;  // each chain's mean
+  std::optional<Evidence> evidence;          // with Selection::evidence
+};
+
+}  // namespace bayesjd

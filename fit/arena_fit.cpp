@@ -1,0 +1,59 @@
+#include "bayesjd/fit/arena_fit.hpp"
+
+#include "bayesjd/core/interrupt.hpp"
+#include "bayesjd/core/linear_algebra.hpp"
+#include "bayesjd/engine/parallel.hpp"
+#include "bayesjd/engine/selection.hpp"
+#include "bayesjd/fit/estimates.hpp"
+#include "bayesjd/fit/validate.hpp"
+#include "bayesjd/fit/warnings.hpp"
+
+namespace bayesjd::internal {
+namespace {
+
+void add_point_estimates(const Matrices& matrices, const std::vector<Estimator>& estimators,
+                         const Matrix& embedding, Result& result) {
+  result.point_estimates.resize(result.components > 0 ? estimators.size() : 0);
+  parallel_each(std::ssize(result.point_estimates), [&](Index n) {
+    PointEstimate& estimate = result.point_estimates[n];
+    estimate = point_estimate(matrices, result.components, estimators[n]);
+    if (embedding.size() > 0) estimate.B = product(embedding, estimate.B);
+  });
+}
+
+}  // namespace
+
+Result fit_in_arena(const Matrices& matrices, const Options& options, const Hooks& hooks,
+                    const Presentation& presentation, const Workplace& workplace) {
+  const InterruptScope scope(&hooks.interrupted);
+  check_options(options);
+  check_matrices(matrices);
+  check_together(matrices, options);
+
+  const auto models = find_kind(options.model.basis).models(matrices, options, presentation.order);
+  const Task task{.models = *models,
+                  .chains = options.sampler.chains,
+                  .seed = options.sampler.seed,
+                  .warmup = options.sampler.warmup,
+                  .stop = options.stop,
+                  .selection = options.model.selection,
+                  .hooks = hooks,
+                  .budget = {options.memory_mib << 20, workplace.spill_folder},
+                  .checkpoint = workplace.checkpoint};
+  Selected selected = select_model(task, candidate_components(options.model, matrices[0].rows()));
+  if (presentation.embedding.size() > 0)
+    selected.store = embedded(presentation.embedding, *selected.store);
+
+  Result result;
+  result.likelihood = models->likelihood();
+  result.models = selected.models;
+  result.components = selected.store->layout().basis.columns;
+  result.converged = result.selected().converged;
+  result.draws = Draws(selected.store);
+  add_estimates(result);
+  add_point_estimates(matrices, options.compare, presentation.embedding, result);
+  result.warnings = warnings_for(*models, selected.mode, options.stop, result);
+  return result;
+}
+
+}  // namespace bayesjd::internal

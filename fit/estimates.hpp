@@ -1,0 +1,27 @@
+// Posterior summaries of the selected model.
+#pragma once
+
+#include "bayesjd/engine/draw_store.hpp"
+#include "bayesjd/fit/result.hpp"
+
+namespace bayesjd::internal {
+
+// Fills B, B_mcse, eigenvalues and noise_variance from the result's draws.
+void add_estimates(Result& result);
+
+// The draws and their mode with B taken through `embedding`, and its columns signed anew.
+std::shared_ptr<const DrawStore> embedded(const Matrix& embedding, const DrawStore& narrow);
+
+// M x N: the rows that project data onto the mode's components.
+Matrix mode_filters(const Result& result);
+
+// Of each column, in degrees: the angle that its entries' standard deviations amount to.
+Vector direction_sd(const Matrix& mode, const Matrix& sd);
+
+// With this mode, and room for the rest.
+Estimate estimate_like(const Matrix& mode);
+
+// Reorders the draws.
+void fill_entry(Estimate& estimate, Index row, Index column, std::span<double> draws);
+
+}  // namespace bayesjd::internal

@@ -1,0 +1,21 @@
+#include "bayesjd/fit/fit.hpp"
+
+#include "bayesjd/engine/parallel.hpp"
+#include "bayesjd/fit/arena_fit.hpp"
+#include "bayesjd/fit/validate.hpp"
+
+namespace bayesjd {
+
+Result fit(const Matrices& matrices, const Options& options, const Hooks& hooks) {
+  internal::check_options(options);
+  Result result;
+  internal::with_threads(options.threads,
+                         [&] { result = internal::fit_in_arena(matrices, options, hooks); });
+  return result;
+}
+
+const char* version() {
+  return BAYESJD_VERSION;
+}
+
+}  // namespace bayesjd

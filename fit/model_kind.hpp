@@ -1,0 +1,51 @@
+// A kind of model, as `model.basis` names it. To add one, define `NAME_kind()` in fit/NAME.cpp and
+// list NAME in fit/CMakeLists.txt.
+#pragma once
+
+#include "bayesjd/engine/model.hpp"
+#include "bayesjd/fit/options.hpp"
+#include "bayesjd/fit/result.hpp"
+#include "bayesjd/samplers/convention.hpp"
+
+namespace bayesjd::internal {
+
+using Groups = std::vector<std::vector<Index>>;
+
+// The engine's models of one data set, and what a fit asks of them afterwards.
+class FitModels : public ModelSet {
+ public:
+  virtual Likelihood likelihood() const = 0;
+
+  // Two or more components each, counted from 0, that the data cannot tell apart.
+  virtual Groups inseparable(const Mode& mode) const = 0;
+
+  // A sentence, if the sampler itself is the likely reason why chains did not converge.
+  virtual std::optional<std::string> convergence_advice() const { return {}; }
+
+  // Where the data strains this model's assumptions. `result` is complete but for its warnings.
+  virtual std::vector<std::string> data_warnings(const Mode& mode, const Result& result) const = 0;
+};
+
+class ModelKind {
+ public:
+  virtual ~ModelKind() = default;
+
+  virtual std::string name() const = 0;
+
+  // Refuses matrices and options that this kind cannot use. It runs before any work.
+  virtual void check(const Matrices& matrices, const Options& options) const = 0;
+
+  // Modes list their components in that order.
+  virtual std::unique_ptr<FitModels> models(const Matrices& matrices, const Options& options,
+                                            Order order) const = 0;
+};
+
+// Generated from the list in CMakeLists.txt.
+const std::vector<const ModelKind*>& every_kind();
+
+std::vector<std::string> kind_names();
+
+// Refuses an unknown name.
+const ModelKind& find_kind(const std::string& name);
+
+}  // namespace bayesjd::internal

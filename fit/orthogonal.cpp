@@ -1,0 +1,174 @@
+// The model of Zhong and Girolami (2012), with an orthonormal B, under each of its likelihoods.
+#include "bayesjd/core/message.hpp"
+#include "bayesjd/core/precision.hpp"
+#include "bayesjd/diagnostics/separation.hpp"
+#include "bayesjd/fit/frame_model.hpp"
+#include "bayesjd/fit/model_kind.hpp"
+#include "bayesjd/samplers/gaussian.hpp"
+#include "bayesjd/samplers/mode.hpp"
+#include "bayesjd/samplers/search.hpp"
+#include "bayesjd/samplers/wishart.hpp"
+
+namespace bayesjd::internal {
+namespace {
+
+void check_symmetry(const Matrices& matrices) {
+  const double precision = stored_precision(matrices);
+  for (std::size_t k = 0; k < matrices.size(); ++k) {
+    if (is_symmetric(matrices[k], precision)) continue;
+    Index row = 0;
+    Index column = 0;
+    const double gap = (matrices[k] - matrices[k].transpose()).maxCoeff(&row, &column);
+    refuse("model.likelihood needs symmetric matrices, but in matrix ", k + 1, " row ", row + 1,
+           ", column ", column + 1, " differs from its mirror image by ", gap,
+           "; use \"general\", or average each matrix with its transpose");
+  }
+}
+
+void check_wishart(Index count, const Options& options) {
+  const Index sizes = std::ssize(options.sample_sizes);
+  if (options.model.likelihood.value_or(Likelihood::wishart) != Likelihood::wishart) {
+    refuse(
+        "data.sample_sizes is used only by model.likelihood \"wishart\"; choose that, or leave it "
+        "out");
+  }
+  if (sizes != 1 && sizes != count) {
+    refuse("the Wishart likelihood needs the samples behind each of the ", count,
+           " matrices, and data.sample_sizes (--sample-sizes) has ", sizes,
+           " numbers; give one for each, or one for all");
+  }
+  if (options.sampler.kernel == KernelKind::paper || options.model.noise == Noise::shared) {
+    refuse(
+        "the Wishart likelihood has neither the paper's kernel nor shared noise; leave those out, "
+        "or use model.likelihood \"symmetric\"");
+  }
+}
+
+class OrthogonalModels final : public FitModels {
+ public:
+  OrthogonalModels(const Matrices& matrices, const Options& options, Order order)
+      : sampler_(options.sampler),
+        order_(order),
+        symmetric_(all_symmetric(matrices)),
+        likelihood_(options.model.likelihood.value_or(!options.sample_sizes.empty()
+                                                          ? Likelihood::wishart
+                                                      : symmetric_ ? Likelihood::symmetric
+                                                                   : Likelihood::general)),
+        data_(matrices),
+        family_(make_family(matrices, options)) {}
+
+  // A random frame. The paper's kernel starts right there, as published.
+  Arrays common_start(Rng& rng) const override {
+    const Matrix basis = random_basis(data_.size, rng);
+    return {
+        {"basis", sampler_.kernel == KernelKind::paper ? basis : diagonalise_frame(data_, basis)}};
+  }
+
+  std::unique_ptr<Model> model(Index components) const override {
+    return make_frame_model(
+        *family_, components, sampler_, order_,
+        likelihood_ == Likelihood::wishart ? "remaining_variance" : "noise_variance");
+  }
+
+  Likelihood likelihood() const override { return likelihood_; }
+
+  Groups inseparable(const Mode& mode) const override {
+    return inseparable_groups(*family_, unpack_state(mode.state));
+  }
+
+  std::optional<std::string> convergence_advice() const override {
+    if (sampler_.kernel != KernelKind::paper) return {};
+    return "The paper's kernel can hardly turn columns inside their span when M < N and the noise "
+           "is low; sampler.kernel \"rotation\" samples the same posterior.";
+  }
+
+  std::vector<std::string> data_warnings(const Mode& mode, const Result& result) const override {
+    if (likelihood_ == Likelihood::wishart) return {};
+    const Array noise = mode.state.at("noise_variance");
+    std::vector<std::string> warnings;
+    std::vector<Index> zero;
+    for (Index k = 0; k < data_.count; ++k) {
+      if (data_.total[k] == 0) zero.push_back(k);
+    }
+    if (!zero.empty()) {
+      warnings.push_back(text("All entries are zero in ", numbered("matrix", "matrices", zero),
+                              ". Remove any matrix that stands for missing data."));
+    }
+    const Array residual = noise * static_cast<double>(data_.size * data_.size);
+    const bool exact = fits_exactly(noise);
+    if (fits_exactly(result.noise_variance.upper.array() / (data_.scale * data_.scale))) {
+      warnings.emplace_back(
+          "The fit is exact to rounding. The noise variances and the widths of the intervals "
+          "reflect "
+          "only the least noise that bayesjd assumes, 1e-11 of each matrix.");
+    } else if (exact) {
+      warnings.emplace_back(
+          "The mode fits exactly, but too few entries are left over to learn the noise level, so "
+          "the "
+          "means and intervals come largely from the prior. Use the mode, or state the noise "
+          "through "
+          "model.prior.noise_scale.");
+    }
+    // Independent errors put about half of the residual in the antisymmetric part.
+    if (likelihood_ == Likelihood::general && data_.size > 1 && !exact &&
+        (symmetric_ || data_.antisymmetric.sum() < 1e-3 * residual.sum())) {
+      warnings.emplace_back(
+          "The matrices are symmetric, or nearly so, but the general likelihood counts each pair "
+          "of "
+          "entries twice, which makes the intervals too narrow. Average each matrix with its "
+          "transpose and use model.likelihood \"symmetric\".");
+    }
+    if (!mode.interior) {
+      warnings.emplace_back(
+          "B can fit some matrix exactly, as when matrices are few or of low rank, so the noise "
+          "variances have no mode. The mode and BIC hold them at typical posterior values "
+          "instead.");
+    }
+    return warnings;
+  }
+
+ private:
+  std::unique_ptr<Family> make_family(const Matrices& matrices, const Options& options) const {
+    const Prior& prior = options.model.prior;
+    if (likelihood_ != Likelihood::wishart)
+      return std::make_unique<GaussianFamily>(data_, likelihood_, options.model.noise, prior);
+    const std::vector<double>& sizes = options.sample_sizes;
+    const Array freedom =
+        Array::NullaryExpr(data_.count, [&](Index k) { return sizes[k % sizes.size()] - 1; });
+    return std::make_unique<WishartFamily>(data_, freedom, prior.variance_shape,
+                                           wishart_prior_scale(matrices, prior));
+  }
+
+  SamplerOptions sampler_;
+  Order order_;
+  bool symmetric_;
+  Likelihood likelihood_;
+  PackedData data_;
+  std::unique_ptr<Family> family_;
+};
+
+class OrthogonalKind final : public ModelKind {
+ public:
+  std::string name() const override { return "orthogonal"; }
+
+  void check(const Matrices& matrices, const Options& options) const override {
+    const bool wishart =
+        options.model.likelihood == Likelihood::wishart || !options.sample_sizes.empty();
+    if (wishart) check_wishart(std::ssize(matrices), options);
+    if (wishart || options.model.likelihood == Likelihood::symmetric) check_symmetry(matrices);
+  }
+
+  std::unique_ptr<FitModels> models(const Matrices& matrices, const Options& options,
+                                    Order order) const override {
+    return std::make_unique<OrthogonalModels>(matrices, options, order);
+  }
+};
+
+}  // namespace
+
+const ModelKind& orthogonal_kind() {
+  static const OrthogonalKind kind;
+  return kind;
+}
+
+}  // namespace bayesjd::internal

@@ -1,0 +1,29 @@
+bayesjd_layer(jobs
+  apply.cpp
+  batch.cpp
+  batch_summary.cpp
+  bingham_run.cpp
+  columns.cpp
+  config.cpp
+  config_checks.cpp
+  dataset.cpp
+  experiment.cpp
+  experiment_figures.cpp
+  experiment_files.cpp
+  export.cpp
+  job.cpp
+  mapping.cpp
+  matrix_stack.cpp
+  measures.cpp
+  observations.cpp
+  prepare.cpp
+  report.cpp
+  result_files.cpp
+  result_folder.cpp
+  result_json.cpp
+  result_plots.cpp
+  result_tables.cpp
+  run_record.cpp
+  trials.cpp)
+target_link_libraries(bayesjd_jobs PUBLIC bayesjd_fit bayesjd_analyses)
+bayesjd_compile_quickly(bayesjd_jobs)

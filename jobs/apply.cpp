@@ -1,0 +1,145 @@
+#include "bayesjd/jobs/apply.hpp"
+
+#include <nlohmann/json.hpp>
+
+#include "bayesjd/core/limits.hpp"
+#include "bayesjd/core/linear_algebra.hpp"
+#include "bayesjd/core/message.hpp"
+#include "bayesjd/io/npy.hpp"
+#include "bayesjd/io/read.hpp"
+#include "bayesjd/jobs/result_folder.hpp"
+#include "bayesjd/jobs/result_json.hpp"
+#include "bayesjd/jobs/run_record.hpp"
+
+namespace bayesjd::internal {
+namespace {
+
+struct StoredResult {
+  Json config;
+  Matrix filters;
+  Vector centre;
+  std::vector<std::string> channels;
+};
+
+StoredResult read_result(const Path& folder) {
+  const Json result = read_stored(folder / "result.json", result_format_version);
+  const Json run = read_stored(folder / "run.json", run_format_version);
+  try {
+    if (result.at("components") == 0)
+      refuse(folder.string(), ": found no common component, so it has nothing to apply");
+    StoredResult stored{run.at("config")};
+    stored.filters = result.contains("filters")
+                         ? matrix_from_json(result.at("filters").at("mode"))
+                         : matrix_from_json(result.at("B").at("mode")).transpose();
+    stored.centre = Vector::Zero(stored.filters.cols());
+    for (Index c = 0; result.contains("centre") && c < stored.centre.size(); ++c)
+      stored.centre[c] = result.at("centre").at(c).get<double>();
+    stored.channels = result.value("channels", stored.channels);
+    // What named the old data does not name the new.
+    Json& data = stored.config.at("data");
+    for (const char* key :
+         {"simulate", "labels", "labels_variable", "layout", "variable", "sample_sizes"})
+      data.erase(key);
+    return stored;
+  } catch (const Json::exception& error) {
+    refuse(folder.string(), ": is a damaged result (", json_complaint(error),
+           "); run the fit again");
+  }
+}
+
+void check_channels(Index found, const StoredResult& stored, const Path& file) {
+  if (found == stored.filters.cols()) return;
+  refuse(file.string(), ": has ", found, " channels, but the result has ", stored.filters.cols(),
+         "; pick the same ones with --columns");
+}
+
+// Named channels are looked up by name, whatever their order and whatever else the file holds.
+Observations read_matching(Config config, const StoredResult& stored, bool columns_given) {
+  if (!stored.channels.empty() && !columns_given && config.csp.band_power.empty()) {
+    const Path& first = config.data.paths[0];
+    const FileContent content =
+        at_place(first.string(), [&] { return read_data(first, config.data.read); });
+    const Table* table = std::get_if<Table>(&content);
+    config.data.columns.clear();
+    for (const std::string& name : stored.channels) {
+      if (table && !table->columns.back().name.empty())
+        config.data.columns.push_back({name, false});
+    }
+  }
+  Observations observations = read_observations(config, Use::apply);
+  check_channels(observations.channel_count(), stored, config.data.paths[0]);
+  return observations;
+}
+
+Projection project_matrices(const DataConfig& data, const StoredResult& stored) {
+  const Matrices matrices = load_matrices(data).matrices;
+  check_channels(matrices[0].rows(), stored, data.paths[0]);
+  Projection projection{"eigenvalues", "matrix",
+                        Matrix(std::ssize(matrices), stored.filters.rows())};
+  for (Index k = 0; k < std::ssize(matrices); ++k) {
+    projection.values.row(k) =
+        product(stored.filters, matrices[k]).cwiseProduct(stored.filters).rowwise().sum();
+    projection.numbers.push_back(k + 1);
+  }
+  return projection;
+}
+
+Path write_applied(const ApplyJob& job, const Projection& projection) {
+  const std::string extension = lower_case(job.out.extension().string());
+  if (extension != ".csv" && extension != ".npy") {
+    if (std::filesystem::exists(job.out / "result.json"))
+      refuse(job.out.string(), ": holds a fit, which apply never replaces; choose another --out");
+    ResultFolder folder(job.out, job.files[0].stem().string(), job.replace);
+    write_projection(projection, folder);
+    folder.publish();
+    return folder.path();
+  }
+  if (!job.replace && std::filesystem::exists(job.out))
+    refuse(job.out.string(), ": already exists; add --force to replace it");
+  if (extension == ".csv") write_file(job.out, projection_csv(projection));
+  if (extension == ".npy") write_npy(job.out, projection.values);
+  return job.out;
+}
+
+}  // namespace
+
+Json read_stored(const Path& path, Index newest_version) {
+  return at_place(path.string(), [&] {
+    Json document = parse_json(read_file(path, max_text_bytes));
+    if (!document.is_object() || !document["format_version"].is_number_unsigned())
+      refuse("was not written by bayesjd; give a result folder");
+    if (document["format_version"] > newest_version) {
+      refuse("has format version ", document["format_version"].dump(),
+             ", newer than this bayesjd reads; install a newer one");
+    }
+    return document;
+  });
+}
+
+Applied apply_result(const ApplyJob& job) {
+  StoredResult stored =
+      read_result(job.result.filename() == "result.json" ? job.result.parent_path() : job.result);
+  const Json columns = stored.config["data"].value("columns", Json());
+  set_key(stored.config, "data.path",
+          Json(std::vector<std::string>(job.files.begin(), job.files.end())));
+  if (job.adjust) job.adjust(stored.config);
+  const Config config = at_place("command line", [&] { return parse_config(stored.config, ""); });
+
+  Applied applied;
+  if (maps_back(config.analysis)) {
+    const Observations observations =
+        read_matching(config, stored, stored.config["data"].value("columns", Json()) != columns);
+    applied = {project(config.analysis, observations, stored.filters, stored.centre),
+               observations.notes,
+               {}};
+    if (observations.dropped_rows > 0)
+      applied.notes.push_back(
+          text("Rows dropped for a missing value: ", observations.dropped_rows, '.'));
+  } else {
+    applied.projection = project_matrices(config.data, stored);
+  }
+  applied.out = write_applied(job, applied.projection);
+  return applied;
+}
+
+}  // namespace bayesjd::internal

@@ -1,0 +1,29 @@
+// Applies a stored result to new data, read the way that the result's own data was.
+#pragma once
+
+#include <functional>
+
+#include "bayesjd/jobs/mapping.hpp"
+
+namespace bayesjd::internal {
+
+struct ApplyJob {
+  Path result;  // a result folder, or its result.json
+  std::vector<Path> files;
+  std::function<void(Json& config)> adjust;  // changes how the files are read; may be empty
+  Path out;  // a .csv or .npy file, or a folder; empty: a new folder under results/
+  bool replace = false;
+};
+
+struct Applied {
+  Projection projection;
+  std::vector<std::string> notes;
+  Path out;
+};
+
+Applied apply_result(const ApplyJob& job);
+
+// A stored JSON document of at most that format version. Errors name the file.
+Json read_stored(const Path& path, Index newest_version);
+
+}  // namespace bayesjd::internal

@@ -1,0 +1,156 @@
+#include "bayesjd/jobs/batch.hpp"
+
+#include <map>
+#include <mutex>
+#include <nlohmann/json.hpp>
+#include <set>
+
+#include "bayesjd/core/interrupt.hpp"
+#include "bayesjd/core/message.hpp"
+#include "bayesjd/engine/parallel.hpp"
+#include "bayesjd/io/fingerprint.hpp"
+#include "bayesjd/io/lock.hpp"
+#include "bayesjd/jobs/apply.hpp"
+#include "bayesjd/jobs/result_folder.hpp"
+#include "bayesjd/jobs/result_json.hpp"
+
+namespace bayesjd::internal {
+namespace {
+
+constexpr Index batch_format_version = 1;
+
+std::vector<Path> distinct_files(const std::vector<Path>& files) {
+  std::vector<Path> distinct;
+  std::set<Path> seen;
+  for (const Path& file : files) {
+    const Path whole = std::filesystem::absolute(file).lexically_normal();
+    if (seen.insert(whole).second) distinct.push_back(whole);
+  }
+  return distinct;
+}
+
+void write_plan(const Batch& batch, const std::vector<Path>& files) {
+  Json plan;
+  plan["format_version"] = batch_format_version;
+  plan["config"] = config_to_json(batch.config);
+  plan["files"] = std::vector<std::string>(files.begin(), files.end());
+  write_file(batch.out / "batch.json", format_json(plan));
+}
+
+void take_verdict(const Config& config, Index components, bool converged,
+                  const std::vector<std::string>& warnings, BatchItem& item) {
+  item.components = components;
+  item.status = converged                   ? Status::converged
+                : config.options.stop.draws ? Status::fixed_draws
+                                            : Status::not_converged;
+  for (const std::string& warning : warnings)
+    item.message += (item.message.empty() ? "" : " ") + warning;
+}
+
+void run_item(const Batch& batch, const Hooks& hooks, BatchItem& item) {
+  Job job{batch.config, item.file, batch.out / item.name, batch.earlier};
+  job.config.data.paths = {item.file};
+  job.config.data.simulate.reset();
+  if (job.earlier != Earlier::resume && std::filesystem::exists(job.out / "checkpoint")) {
+    job.earlier = batch.earlier == Earlier::replace ? Earlier::replace : Earlier::reuse;
+  }
+  try {
+    if (const auto outcome = run_job(job, hooks)) {
+      const Result& result = outcome->result;
+      return take_verdict(job.config, result.components, result.converged, result.warnings, item);
+    }
+    const Json result = read_stored(job.out / "result.json", result_format_version);
+    take_verdict(job.config, result.at("components").get<Index>(),
+                 result.at("converged").get<bool>(),
+                 result.at("warnings").get<std::vector<std::string>>(), item);
+    item.skipped = true;
+  } catch (const Interrupted&) {
+    throw;
+  } catch (const std::exception& error) {
+    item.status = dynamic_cast<const InputError*>(&error) ? Status::refused : Status::failed;
+    item.message = dynamic_cast<const std::bad_alloc*>(&error) ? "out of memory" : error.what();
+  }
+}
+
+}  // namespace
+
+std::vector<std::string> item_names(const std::vector<Path>& files) {
+  // Some file systems ignore letter case.
+  std::map<std::string, int> uses = {
+      {"", 1}, {"summary.csv", 1}, {"batch.json", 1}, {"index.html", 1}};
+  for (const Path& file : files) ++uses[lower_case(file.stem().string())];
+  std::vector<std::string> names;
+  for (const Path& file : files) {
+    const std::string stem = file.stem().string();
+    const bool plain = uses[lower_case(stem)] == 1 && !stem.starts_with('.');
+    names.push_back(plain ? stem
+                          : text(stem.starts_with('.') ? "_" : "", stem, '-', std::hex,
+                                 fingerprint(file.string()) >> 16));
+  }
+  return names;
+}
+
+std::vector<BatchItem> run_batch(const Batch& batch, const std::function<bool()>& interrupted,
+                                 const std::function<void(const BatchProgress&)>& progress) {
+  if (batch.config.experiment || batch.config.analysis == Analysis::bingham)
+    refuse("a batch cannot run an experiment; use `bayesjd run`");
+  check_keys_apply(batch.config);
+  std::error_code error;
+  std::filesystem::create_directories(batch.out / ".batch", error);
+  if (error) refuse_folder(batch.out, error);
+  const auto lock =
+      lock_folder(batch.out, text(".batch/shard-", batch.shard, "-of-", batch.shards));
+  const std::vector<Path> files = distinct_files(batch.files);
+  write_plan(batch, files);
+
+  const std::vector<std::string> names = item_names(files);
+  std::vector<BatchItem> planned;
+  std::vector<BatchItem> items;
+  for (Index n = 0; n < std::ssize(files); ++n) {
+    planned.push_back({names[n], files[n].string()});
+    if ((n + 1) % batch.shards == batch.shard) items.push_back(planned.back());
+  }
+  BatchProgress state{0, 0, std::ssize(items)};
+  std::mutex mutex;
+  std::atomic<Index> next = 0;
+  try {
+    const InterruptScope scope(&interrupted);
+    // A thread holds one data set at a time, and helps with the others' chains when none are left.
+    parallel_each(state.total, [&](Index /*task*/) {
+      BatchItem& item = items[next++];
+      run_item(batch, {{}, interrupted}, item);
+      const InterruptScope undisturbed(nullptr);
+      store_item(batch.out, item);
+      const std::lock_guard guard(mutex);
+      ++state.done;
+      state.skipped += item.skipped ? 1 : 0;
+      progress(state);
+    });
+  } catch (const Interrupted&) {
+    write_summary(batch.out, planned);
+    throw Resumable(batch.out);
+  }
+  write_summary(batch.out, planned);
+  return items;
+}
+
+std::optional<Batch> batch_to_resume(const Path& folder) {
+  const Path path = folder / "batch.json";
+  std::error_code absent;
+  if (!std::filesystem::exists(path, absent)) return {};
+  const Json plan = read_stored(path, batch_format_version);
+  return at_place(path.string(), [&] {
+    try {
+      const auto files = plan.at("files").get<std::vector<std::string>>();
+      return Batch{parse_config(plan.at("config"), ""),
+                   {files.begin(), files.end()},
+                   folder,
+                   Earlier::resume};
+    } catch (const Json::exception& error) {
+      refuse("is damaged (", json_complaint(error),
+             "); run the batch command again, which skips what is finished");
+    }
+  });
+}
+
+}  // namespace bayesjd::internal

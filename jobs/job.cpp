@@ -1,0 +1,155 @@
+#include "bayesjd/jobs/job.hpp"
+
+#include <nlohmann/json.hpp>
+
+#include "bayesjd/core/interrupt.hpp"
+#include "bayesjd/core/message.hpp"
+#include "bayesjd/engine/checkpoint.hpp"
+#include "bayesjd/fit/validate.hpp"
+#include "bayesjd/io/fingerprint.hpp"
+#include "bayesjd/jobs/result_files.hpp"
+#include "bayesjd/jobs/run_record.hpp"
+
+namespace bayesjd::internal {
+namespace {
+
+std::uint64_t hash_data(const DataConfig& data) {
+  std::vector<Path> files = data.paths;
+  if (data.labels) files.push_back(*data.labels);
+  std::uint64_t hash = 0;
+  for (const Path& path : files)
+    hash = at_place(path.string(), [&] { return fingerprint_file(path, hash); });
+  return hash;
+}
+
+// Without what cannot change a result. Files count by their content. Keys that an older release did
+// not know get their defaults.
+Json essence(const std::string& config) {
+  Json json = config_to_json(parse_config(parse_json(config), ""));
+  json.erase("memory_mib");
+  json.erase("checkpoint_seconds");
+  json["data"].erase("path");
+  json["data"].erase("labels");
+  return json;
+}
+
+// The checkpoint to go on from: the folder's own if that serves, or else `fresh`.
+CheckpointData starting_point(const Job& job, const Path& folder, CheckpointData fresh) {
+  if (job.earlier != Earlier::resume && job.earlier != Earlier::reuse) return fresh;
+  std::optional<CheckpointData> saved;
+  try {
+    saved = read_checkpoint(folder);
+  } catch (const InputError&) {
+    if (job.earlier == Earlier::resume) throw;
+  }
+  if (!saved) return fresh;
+  const bool same_config = essence(saved->config) == essence(fresh.config);
+  if (job.earlier == Earlier::reuse && (!same_config || saved->data_hash != fresh.data_hash))
+    return fresh;
+  if (saved->data_hash != fresh.data_hash) {
+    refuse(folder.string(), ": the data in ", job.config.data.paths.at(0).string(),
+           " has changed since the checkpoint; restore it, or start the run again with --force");
+  }
+  if (!same_config) reopen_models(job.config.options.stop, *saved);
+  saved->config = fresh.config;
+  saved->finished = saved->finished && std::filesystem::exists(folder / "result.json");
+  return *saved;
+}
+
+Dataset checked_dataset(const Job& job) {
+  const Config& config = job.config;
+  const std::string place = job.source.string();
+  at_place(place, [&] { check_keys_apply(config); });
+  const auto load = [&] { return load_dataset(config); };
+  Dataset dataset = config.data.paths.empty() ? at_place(place, load) : load();
+  at_place(place, [&] { check_together(dataset.matrices, options_for(config, dataset)); });
+  return dataset;
+}
+
+Outcome analyse(const Config& config, Dataset dataset, const Hooks& hooks,
+                const Workplace& workplace) {
+  Outcome outcome{.dataset = std::move(dataset)};
+  outcome.result = fit_dataset(config, outcome.dataset, hooks, workplace);
+  outcome.mapped = map_back(outcome.dataset, outcome.result);
+  return outcome;
+}
+
+void deliver(const Job& job, RunRecord& record, ResultFolder& folder, Outcome& outcome) {
+  record.end_stage("fit");
+  write_result(job.source.filename().string(), outcome, folder);
+  record.end_stage("write");
+  outcome.seconds = record.write(job, folder);
+  outcome.folder = folder.path();
+  folder.publish();
+}
+
+}  // namespace
+
+Outcome run_without_checkpoint(const Job& job, const Hooks& hooks) {
+  const InterruptScope scope(&hooks.interrupted);
+  RunRecord record;
+  Dataset dataset = checked_dataset(job);
+  if (job.out.empty()) return analyse(job.config, std::move(dataset), hooks, {});
+  ResultFolder folder(job.out, "", job.earlier != Earlier::refuse);
+  record.end_stage("read");
+  Outcome outcome =
+      analyse(job.config, std::move(dataset), hooks, {nullptr, folder.path().string()});
+  std::filesystem::remove_all(folder.path() /
+                              "checkpoint");  // of the result that this one replaces
+  deliver(job, record, folder, outcome);
+  return outcome;
+}
+
+std::optional<Outcome> run_job(const Job& job, const Hooks& hooks) {
+  const InterruptScope scope(&hooks.interrupted);
+  RunRecord record;
+  const CheckpointData fresh{
+      config_to_json(job.config).dump(-1, ' ', false, Json::error_handler_t::replace),
+      std::filesystem::absolute(job.source).string(), hash_data(job.config.data)};
+  ResultFolder folder(job.out, job.source.stem().string(), job.earlier != Earlier::refuse);
+  CheckpointData start = starting_point(job, folder.path(), fresh);
+  if (start.finished) return {};
+  Dataset dataset = checked_dataset(job);
+  Checkpoint checkpoint(folder.path(), std::move(start), job.config.checkpoint_seconds);
+  checkpoint.flush();
+  record.end_stage("read");
+
+  try {
+    Outcome outcome = at_place(
+        job.earlier == Earlier::resume ? folder.path().string() : job.source.string(), [&] {
+          return analyse(job.config, std::move(dataset), hooks,
+                         {&checkpoint, folder.path().string()});
+        });
+    deliver(job, record, folder, outcome);
+    const InterruptScope undisturbed(nullptr);
+    checkpoint.finish(outcome.result.draws.store());
+    return outcome;
+  } catch (const Interrupted&) {
+    checkpoint.flush();
+    throw Resumable(folder.path());
+  } catch (const InputError&) {
+    // Nothing can come of this run, so it must not stand in the way of a corrected one.
+    if (job.earlier != Earlier::resume) std::filesystem::remove_all(folder.path() / "checkpoint");
+    throw;
+  }
+}
+
+std::string describe_progress(const Progress& progress) {
+  std::string line = text("scored ", progress.models_scored, " of ", progress.models, " models");
+  if (!std::isfinite(progress.max_rhat)) return line;
+  return text(line, "; M = ", progress.components, ": ", progress.draws_per_chain, " draws, R-hat ",
+              decimal(progress.max_rhat, 4), ", ESS ", decimal(progress.min_ess, 1));
+}
+
+Job job_to_resume(const Path& folder) {
+  const auto saved = read_checkpoint(folder);
+  if (!saved) {
+    refuse(folder.string(),
+           ": holds no checkpoint; give the folder of a run or a batch, or start the run again. "
+           "Experiments keep none");
+  }
+  return {at_place(folder.string(), [&] { return parse_config(parse_json(saved->config), ""); }),
+          saved->source, folder, Earlier::resume};
+}
+
+}  // namespace bayesjd::internal

@@ -1,0 +1,229 @@
+#include "bayesjd/jobs/measures.hpp"
+
+#include <algorithm>
+
+#include "bayesjd/core/message.hpp"
+#include "bayesjd/diagnostics/alignment.hpp"
+#include "bayesjd/diagnostics/amari.hpp"
+#include "bayesjd/diagnostics/convergence.hpp"
+#include "bayesjd/diagnostics/summary.hpp"
+#include "bayesjd/jobs/bingham_run.hpp"
+
+#include "bayesjd/core/interrupt.hpp"
+#include "bayesjd/core/linear_algebra.hpp"
+#include "bayesjd/engine/draw_store.hpp"
+#include "bayesjd/engine/stop_rule.hpp"
+#include "bayesjd/fit/estimates.hpp"
+#include "bayesjd/jobs/names.hpp"
+#include "bayesjd/jobs/result_plots.hpp"
+
+namespace bayesjd::internal {
+namespace {
+
+using Values = std::map<std::string, double>;
+
+Names available_measures(const Config& config) {
+  Names names = {"converged", "max_rhat", "ess_min", "ess_median", "ess_mean", "ess_max"};
+  const auto add = [&](const Names& more) { names.insert(names.end(), more.begin(), more.end()); };
+  if (config.analysis == Analysis::bingham) {
+    add({"ess_squares_min", "ess_log_density"});
+    return names;
+  }
+  add({"components", "draws", "chain_gap"});
+  if (config.data.simulate) {
+    add({config.analysis == Analysis::bss || config.analysis == Analysis::csp
+             ? "coverage_filters"
+             : "coverage_eigenvalues"});
+    add({"correct", "coverage", "amari_mean", "amari_mode", "amari_draw_min", "amari_draw_mean",
+         "amari_draw_sd", "amari_draw_max", "amari_draw_best"});
+  }
+  for (const Estimator estimator : config.options.compare) {
+    const std::string name = name_of(estimator);
+    add({"converged_" + name});
+    if (config.data.simulate) add({"amari_" + name, "mean_over_" + name, "draw_over_" + name});
+  }
+  return names;
+}
+
+void add_ess(Vector ess, Values& values) {
+  if (!ess.allFinite()) return;
+  values["ess_min"] = ess.minCoeff();
+  values["ess_mean"] = ess.mean();
+  values["ess_max"] = ess.maxCoeff();
+  values["ess_median"] = quantile(values_of(ess), 0.5);
+}
+
+Vector basis_ess(const DrawStore& store) {
+  const Field& field = store.layout().basis;
+  const Diagnoser diagnoser(store.draws(), store.chains());
+  Vector ess(field.size());
+  store.for_each_series(field.first, field.end(), [&](Index position, const Matrix& series) {
+    ess[position - field.first] = diagnoser(series).ess_bulk;
+  });
+  return ess;
+}
+
+void add_draw_indices(const Draws& draws, const Matrix& truth, Values& values) {
+  Vector indices(draws.chains() * draws.draws_per_chain());
+  double best = -HUGE_VAL;
+  for (Index n = 0; n < indices.size(); ++n) {
+    const Index chain = n % draws.chains();
+    const Index draw = n / draws.chains();
+    const Matrix dual = draws.store().layout().dual.in(draws.store().record(chain, draw));
+    indices[n] = amari_of_gain(dual.transpose().lazyProduct(truth));
+    if (draws.log_likelihood(chain, draw) <= best) continue;
+    best = draws.log_likelihood(chain, draw);
+    values["amari_draw_best"] = indices[n];
+  }
+  values["amari_draw_min"] = indices.minCoeff();
+  values["amari_draw_max"] = indices.maxCoeff();
+  const Summary summary = summarise(values_of(indices));
+  values["amari_draw_mean"] = summary.mean;
+  values["amari_draw_sd"] = summary.sd;
+}
+
+// The truth's columns in the order and with the signs of the mode's. `gain` is filters x truth.
+Matrix matched(const Matrix& truth, const Matrix& gain) {
+  const std::vector<Index> match = best_assignment(gain.cwiseAbs());
+  Matrix ordered = truth(Eigen::all, match);
+  for (Index m = 0; m < ordered.cols(); ++m)
+    ordered.col(m) *= std::copysign(1.0, gain(m, match[m]));
+  return ordered;
+}
+
+double share_covered(const Estimate& estimate, const Matrix& truth) {
+  return (estimate.lower.array() <= truth.array() && truth.array() <= estimate.upper.array())
+      .cast<double>()
+      .mean();
+}
+
+void add_coverage(const Dataset& dataset, const Result& result, const Mapped& mapped,
+                  Values& values) {
+  const Truth& truth = *dataset.truth;
+  const Matrix gain = product(mode_filters(result), truth.B);
+  if (!mapped.patterns) {
+    values["coverage"] = share_covered(result.B, matched(truth.B, gain));
+    values["coverage_eigenvalues"] = share_covered(
+        result.eigenvalues, truth.eigenvalues(Eigen::all, best_assignment(gain.cwiseAbs())));
+    return;
+  }
+  const Matrix patterns = matched(dataset.true_patterns, gain);
+  values["coverage"] = share_covered(*mapped.patterns, patterns);
+  values["coverage_filters"] = share_covered(*mapped.filters, pseudo_inverse(patterns));
+}
+
+void add_accuracy(const Result& result, const Matrix& truth, Values& values) {
+  values["correct"] = result.components == truth.cols() ? 1 : 0;
+  if (result.components != truth.cols() || result.components == 0) return;
+
+  values["amari_mean"] = amari_index(result.B.mean, truth);
+  values["amari_mode"] = amari_index(result.B.mode, truth);
+  add_draw_indices(result.draws, truth, values);
+  for (const PointEstimate& estimate : result.point_estimates) {
+    const std::string name = name_of(estimate.estimator);
+    const double index = amari_index(estimate.B, truth);
+    values["amari_" + name] = index;
+    values["mean_over_" + name] = values["amari_mean"] / index;
+    values["draw_over_" + name] = values["amari_draw_mean"] / index;
+  }
+}
+
+void measure_fit(const Config& config, const Dataset& dataset, bool wants_ess, const Hooks& hooks,
+                 Values& values, Measured& measured) {
+  const Result result = fit_dataset(config, dataset, hooks);
+  const Mapped mapped = map_back(dataset, result);
+  const ModelResult& model = result.selected();
+  const auto [least, most] =
+      std::minmax_element(model.chain_log_likelihood.begin(), model.chain_log_likelihood.end());
+  measured.converged = result.converged;
+  values["max_rhat"] = model.max_rhat;
+  values["components"] = static_cast<double>(result.components);
+  values["draws"] = static_cast<double>(model.draws_per_chain);
+  values["chain_gap"] = *most - *least;
+  for (const PointEstimate& estimate : result.point_estimates) {
+    values["converged_" + name_of(estimate.estimator)] = estimate.converged ? 1 : 0;
+  }
+  if (wants_ess) add_ess(basis_ess(result.draws.store()), values);
+  if (dataset.truth) add_accuracy(result, dataset.truth->B, values);
+  if (values["correct"] == 1 && result.components > 0)
+    add_coverage(dataset, result, mapped, values);
+  for (auto& [kind, panels] : measured.panels) {
+    const DrawStore& store = result.draws.store();
+    if (kind == FigureKind::trace)
+      panels = {trace_plot(store.series(store.layout().log_likelihood.first), "log-likelihood")};
+    if (kind == FigureKind::criterion) panels = {criterion_plot(result)};
+    if (kind == FigureKind::eigenvalues) panels = {eigenvalue_plot(dataset, result)};
+    if (kind == FigureKind::scatter && !dataset.groups.empty() && result.components > 0)
+      panels = scatter_plots(dataset, project(dataset, result, mapped));
+  }
+}
+
+void measure_bingham(const Config& config, const Dataset& dataset, Values& values,
+                     Measured& measured) {
+  const BinghamRun run = run_bingham(dataset.matrices, config.options);
+  const Diagnoser diagnoser(run.log_density.rows(), run.log_density.cols());
+  Convergence worst = diagnoser(run.log_density);
+  values["ess_log_density"] = worst.ess_bulk;
+  Vector ess(std::ssize(run.coordinates));
+  Convergence squares;
+  for (Index i = 0; i < ess.size(); ++i) {
+    ess[i] = diagnoser(run.coordinates[i]).ess_bulk;
+    squares = worst_of(squares, diagnoser(run.coordinates[i].cwiseAbs2()));
+  }
+  add_ess(ess, values);
+  worst = worst_of(worst, squares);
+  values["ess_squares_min"] = squares.ess_bulk;
+  values["max_rhat"] = worst.rhat;
+  measured.converged = satisfies(config.options.stop, worst);
+  if (!measured.panels.contains(FigureKind::trace)) return;
+  Plot plot = trace_plot(run.log_density, "x'Ax");
+  plot.series.push_back({"least and greatest eigenvalue", {}, run.bounds, Mark::rule});
+  measured.panels[FigureKind::trace] = {plot};
+}
+
+}  // namespace
+
+std::vector<std::string> default_measures(const Config& config) {
+  if (config.analysis == Analysis::bingham) return {"ess_min", "ess_log_density"};
+  Names names = {"components", "draws"};
+  if (!config.data.simulate) return names;
+  names.emplace_back("amari_mean");
+  for (const Estimator estimator : config.options.compare)
+    names.push_back("amari_" + name_of(estimator));
+  return names;
+}
+
+void check_measure(const Config& config, const std::string& name) {
+  const Names names = available_measures(config);
+  if (std::find(names.begin(), names.end(), name) != names.end()) return;
+  refuse("the experiment cannot measure ", in_quotes(name), "; did you mean \"",
+         nearest(name, names),
+         "\"? Accuracy needs data.simulate, and a point estimator needs its name in compare");
+}
+
+bool is_share(const std::string& name) {
+  return name.starts_with("converged") || name.starts_with("correct") ||
+         name.starts_with("coverage");
+}
+
+Measured run_and_measure(const Config& config, const std::vector<std::string>& names,
+                         const std::vector<FigureKind>& figures, const Hooks& hooks) {
+  const InterruptScope scope(&hooks.interrupted);
+  const Dataset dataset = load_dataset(config);
+  Values values;
+  Measured measured;
+  for (const FigureKind kind : figures) measured.panels[kind];
+  if (config.analysis == Analysis::bingham) {
+    measure_bingham(config, dataset, values, measured);
+  } else {
+    const auto is_ess = [](const std::string& name) { return name.starts_with("ess_"); };
+    measure_fit(config, dataset, std::any_of(names.begin(), names.end(), is_ess), hooks, values,
+                measured);
+  }
+  values["converged"] = measured.converged ? 1 : 0;
+  for (const std::string& name : names)
+    measured.values.push_back(values.contains(name) ? values[name] : undefined);
+  return measured;
+}
+
+}  // namespace bayesjd::internal

@@ -1,0 +1,16 @@
+// The content of result.json.
+#pragma once
+
+#include "bayesjd/jobs/job.hpp"
+
+namespace bayesjd::internal {
+
+inline constexpr Index result_format_version = 1;
+
+// Holds nothing that depends on time, threads or paths.
+Json result_to_json(const Outcome& outcome);
+
+// Of an estimate of B, when there is a truth with as many columns.
+std::optional<double> amari_against_truth(const Matrix& estimate, const Dataset& dataset);
+
+}  // namespace bayesjd::internal

@@ -1,0 +1,34 @@
+#include "bayesjd/jobs/run_record.hpp"
+
+#include <nlohmann/json.hpp>
+
+#include "bayesjd/engine/parallel.hpp"
+#include "bayesjd/fit/fit.hpp"
+#include "bayesjd/samplers/simd.hpp"
+
+namespace bayesjd::internal {
+
+void RunRecord::end_stage(const char* name) {
+  const auto now = std::chrono::steady_clock::now();
+  stages_.emplace_back(name,
+                       std::chrono::duration<double>(now - std::exchange(last_, now)).count());
+}
+
+double RunRecord::write(const Job& job, const ResultFolder& folder) const {
+  Json run;
+  run["format_version"] = run_format_version;
+  run["version"] = version();
+  run["source"] = std::filesystem::absolute(job.source).string();
+  run["threads"] = thread_count(job.config.options.threads);
+  run["instructions"] = simd::best_loops().name;
+  double total = 0;
+  for (const auto& [name, seconds] : stages_) {
+    run["seconds"][name] = seconds;
+    total += seconds;
+  }
+  run["config"] = config_to_json(job.config);
+  write_file(folder.stage("run.json"), format_json(run));
+  return total;
+}
+
+}  // namespace bayesjd::internal
