@@ -1,7 +1,14 @@
 bayesjd_layer(analyses
-  band_pass.cpp
-  covariance.cpp
-  csp.cpp
-  resolution.cpp
-  whitening.cpp)
-target_link_libraries(bayesjd_analyses PUBLIC bayesjd_core)
+  analysis.cpp
+  groups.cpp
+  mapping.cpp
+  projection.cpp
+  sample_analysis.cpp)
+bayesjd_register(analyses Analysis analysis
+  matrices
+  bingham
+  cpca
+  bss
+  csp)
+target_link_libraries(bayesjd_analyses PUBLIC bayesjd_datasets bayesjd_fit)
+bayesjd_compile_quickly(bayesjd_analyses)

@@ -1,34 +1,84 @@
-#include "bayesjd/analyses/csp.hpp"
-
-#include "bayesjd/analyses/covariance.hpp"
-#include "bayesjd/core/linear_algebra.hpp"
+// Common spatial patterns: the classes' mean covariances, whitened by their own mean.
+#include "bayesjd/analyses/groups.hpp"
+#include "bayesjd/analyses/sample_analysis.hpp"
+#include "bayesjd/core/message.hpp"
+#include "bayesjd/datasets/trials.hpp"
+#include "bayesjd/signals/covariance.hpp"
+#include "bayesjd/signals/trial_moments.hpp"
 
 namespace bayesjd::internal {
+namespace {
 
-double freedom_from_scatter(const Matrices& trials, const Matrix& whitening) {
-  constexpr double most = 1e12;  // identical trials have no scatter
-  const Matrix mean = mean_of(trials);
-  double scatter = 0;
-  for (const Matrix& trial : trials) scatter += transformed(whitening, trial - mean).squaredNorm();
-  const Matrix white = transformed(whitening, mean);
-  const auto count = static_cast<double>(trials.size());
-  return std::min(
-      most, count * (count - 1) * (white.trace() * white.trace() + white.squaredNorm()) / scatter);
+// From the trials' scatter, or else from a single trial's length.
+double class_sample_size(const Request& request, const Dataset& dataset, const Matrices& trials,
+                         std::size_t k) {
+  if (trials.size() > 1) return 1 + freedom_from_scatter(trials, dataset.whitening.forward);
+  if (const auto length = dataset.observations.trial_length) return *length;
+  if (request.options.model.likelihood.value_or(Likelihood::wishart) != Likelihood::wishart)
+    return 2;
+  refuse("the class ", in_quotes(dataset.groups[k]),
+         " has one trial, which shows no scatter; give more, or set data.sample_sizes");
 }
 
-Matrix shrunk(const Matrix& covariance, double amount) {
-  Matrix result = (1 - amount) * covariance;
-  result.diagonal().array() += amount * covariance.diagonal().mean();
-  return result;
-}
+class Csp final : public SampleAnalysis {
+ public:
+  Csp()
+      : SampleAnalysis(
+            {.name = "csp",
+             .features = {Feature::group, Feature::labels, Feature::columns, Feature::transpose,
+                          Feature::sample_sizes, Feature::trials, Feature::wishart},
+             .space = Space::whitened,
+             .projected = Projected::features,
+             .order = Order::contrast}) {}
 
-Matrix log_variances(const Matrices& trials, const Matrix& filters) {
-  Matrix features(std::ssize(trials), filters.rows());
-  for (Index n = 0; n < features.rows(); ++n) {
-    features.row(n) =
-        product(filters, trials[n]).cwiseProduct(filters).rowwise().sum().array().max(0).log();
+  Observations read(const Request& request, Use use) const override {
+    return read_trials(request.data, request.csp, use);
   }
-  return features;
+
+ private:
+  SimulatedSamples simulate(const DataConfig& data) const override {
+    return simulate_groups(*data.simulate, data.simulate_samples, false);
+  }
+
+  Observations observe(const DataConfig& data, const SimulatedSamples& simulated) const override {
+    if (data.simulate_samples.trials == 0) return SampleAnalysis::observe(data, simulated);
+    const Index length = data.simulate_samples.samples;
+    const Index trials = simulated.samples.rows() / length;
+    Observations observations = simulated_units(trials, simulated.variances.rows());
+    for (Index n = 0; n < trials; ++n)
+      observations.trials.push_back(covariance(simulated.samples.middleRows(n * length, length)));
+    observations.trial_length = static_cast<double>(length);
+    return observations;
+  }
+
+  void prepare(const Request& request, Dataset& dataset) const override {
+    const Members members = form_groups(request.csp.classes, dataset);
+    if (members.size() < 2)
+      refuse("has only the class ", in_quotes(dataset.groups[0]), "; give two or more");
+    std::vector<Matrices> trials(dataset.observations.trials.empty() ? 0 : members.size());
+    for (std::size_t k = 0; k < trials.size(); ++k) {
+      for (const Index unit : members[k]) trials[k].push_back(dataset.observations.trials[unit]);
+      dataset.matrices.push_back(mean_of(trials[k]));
+    }
+    if (trials.empty()) add_sample_covariances(members, dataset);
+    whiten_and_report(mean_of(dataset.matrices), dataset);
+    if (!request.options.sample_sizes.empty()) dataset.sample_sizes = request.options.sample_sizes;
+    for (std::size_t k = 0; k < trials.size() && request.options.sample_sizes.empty(); ++k) {
+      dataset.sample_sizes.push_back(class_sample_size(request, dataset, trials[k], k));
+    }
+    if (request.csp.shrinkage > 0) {
+      for (Matrix& matrix : dataset.matrices) matrix = shrunk(matrix, request.csp.shrinkage);
+      rewhiten(mean_of(dataset.matrices), dataset.whitening);
+    }
+    for (Matrix& matrix : dataset.matrices) matrix = transformed(dataset.whitening.forward, matrix);
+  }
+};
+
+}  // namespace
+
+const Analysis& csp_analysis() {
+  static const Csp analysis;
+  return analysis;
 }
 
 }  // namespace bayesjd::internal

@@ -11,8 +11,8 @@
 #include "bayesjd/engine/parallel.hpp"
 #include "bayesjd/fit/fit.hpp"
 #include "bayesjd/fit/model_kind.hpp"
-#include "bayesjd/jobs/names.hpp"
 #include "bayesjd/samplers/simd.hpp"
+#include "bayesjd/settings/names.hpp"
 
 namespace bayesjd::internal {
 namespace {
@@ -65,7 +65,7 @@ class ScratchFolder {
 // bursts counts.
 double sweep_rate(const Config& config, const Outcome& outcome) {
   const Matrices& matrices = outcome.dataset.matrices;
-  const Options options = options_for(config, outcome.dataset);
+  const Options options = config.analysis->options(config, outcome.dataset);
   const auto models = find_kind(options.model.basis).models(matrices, options, Order::strength);
   const auto model = models->model(outcome.result.components);
   const std::uint64_t seed = options.sampler.seed;
@@ -114,8 +114,7 @@ std::vector<Config> standard_benchmarks() {
 }
 
 Measurement measure(const Config& config, const Hooks& hooks) {
-  if (config.experiment || config.analysis == Analysis::bingham)
-    refuse("bench cannot time an experiment; give a config of one fit");
+  if (config.is_experiment()) refuse("bench cannot time an experiment; give a config of one fit");
   const InterruptScope scope(&hooks.interrupted);
   const ScratchFolder folder;
   reset_peak_memory();

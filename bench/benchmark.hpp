@@ -2,8 +2,9 @@
 #pragma once
 
 #include "bayesjd/core/activity.hpp"
-#include "bayesjd/io/page.hpp"
+#include "bayesjd/io/json.hpp"
 #include "bayesjd/jobs/job.hpp"
+#include "bayesjd/output/page.hpp"
 
 namespace bayesjd::internal {
 

@@ -8,8 +8,9 @@
 #include "bayesjd/bench/benchmark.hpp"
 #include "bayesjd/core/message.hpp"
 #include "bayesjd/engine/parallel.hpp"
-#include "bayesjd/jobs/export.hpp"
-#include "bayesjd/jobs/result_json.hpp"
+#include "bayesjd/output/export.hpp"
+#include "bayesjd/output/stored.hpp"
+#include "bayesjd/settings/config_json.hpp"
 #include "flags.hpp"
 #include "progress.hpp"
 #include "summary.hpp"
@@ -79,7 +80,7 @@ std::vector<Job> jobs_for(const Arguments& arguments) {
 
 ExitCode run_one(const Job& job, bool quiet, const StopCheck& stop) {
   ProgressDisplay display(quiet);
-  if (is_experiment(job.config)) {
+  if (job.config.is_experiment()) {
     const Experiment experiment = run_experiment(
         job, stop, [&](Index done, Index runs) { display.show(done, 0, runs, "runs"); });
     display.clear();
@@ -134,7 +135,8 @@ ExitCode run_files(const Arguments& arguments, Batch batch, const StopCheck& sto
   std::set<Status> seen;
   for (const BatchItem& item : items) {
     seen.insert(item.status);
-    if (item.status >= Status::refused) std::cerr << "error: " << item.message << '\n';
+    if (item.status == Status::refused || item.status == Status::failed)
+      std::cerr << "error: " << item.message << '\n';
   }
   std::cout << format_summary(items, batch.out);
   const bool idle =

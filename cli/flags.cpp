@@ -5,7 +5,7 @@
 #include <sstream>
 
 #include "bayesjd/core/message.hpp"
-#include "bayesjd/jobs/config.hpp"
+#include "bayesjd/settings/config_json.hpp"
 
 namespace bayesjd::cli {
 namespace {

@@ -4,7 +4,8 @@
 
 #include <sstream>
 
-#include "bayesjd/jobs/result_tables.hpp"
+#include "bayesjd/jobs/experiment_files.hpp"
+#include "bayesjd/output/result_tables.hpp"
 
 namespace bayesjd::cli {
 namespace {
@@ -94,7 +95,7 @@ std::string format_summary(const internal::Applied& applied) {
   std::string summary;
   for (const std::string& note : applied.notes) summary += wrapped("Warning: " + note);
   const Matrix& values = applied.projection.values;
-  return summary + fmt::format("The {}, {} x {}, are in {}.\n", applied.projection.name,
+  return summary + fmt::format("The {}, {} x {}, are in {}.\n", name_of(applied.projection.what),
                                values.rows(), values.cols(), applied.out.string());
 }
 

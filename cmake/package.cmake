@@ -1,7 +1,7 @@
 # What `cmake --install` and CPack deliver: the program, and one shared library behind the public headers.
 include(CMakePackageConfigHelpers)
 
-set(layers core samplers diagnostics analyses io engine fit jobs)
+set(layers core samplers diagnostics signals io engine fit datasets analyses settings output jobs)
 list(TRANSFORM layers REPLACE ".+" "$<TARGET_OBJECTS:bayesjd_\\0>" OUTPUT_VARIABLE layer_objects)
 
 # All layers in one library, so that its users need only Eigen.

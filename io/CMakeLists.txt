@@ -11,7 +11,6 @@ bayesjd_layer(io
   edf_header.cpp
   files.cpp
   fingerprint.cpp
-  heatmap.cpp
   json.cpp
   json_array.cpp
   lock.cpp
@@ -19,8 +18,6 @@ bayesjd_layer(io
   npy.cpp
   npz.cpp
   numerals.cpp
-  page.cpp
-  plot.cpp
   read.cpp
   sound.cpp
   table.cpp

@@ -3,27 +3,12 @@ bayesjd_layer(jobs
   batch.cpp
   batch_summary.cpp
   bingham_run.cpp
-  columns.cpp
-  config.cpp
-  config_checks.cpp
-  dataset.cpp
   experiment.cpp
   experiment_figures.cpp
   experiment_files.cpp
-  export.cpp
+  experiment_results.cpp
   job.cpp
-  mapping.cpp
-  matrix_stack.cpp
   measures.cpp
-  observations.cpp
-  prepare.cpp
-  report.cpp
-  result_files.cpp
-  result_folder.cpp
-  result_json.cpp
-  result_plots.cpp
-  result_tables.cpp
-  run_record.cpp
-  trials.cpp)
-target_link_libraries(bayesjd_jobs PUBLIC bayesjd_fit bayesjd_analyses)
+  run_record.cpp)
+target_link_libraries(bayesjd_jobs PUBLIC bayesjd_output bayesjd_settings)
 bayesjd_compile_quickly(bayesjd_jobs)

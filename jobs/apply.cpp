@@ -2,14 +2,14 @@
 
 #include <nlohmann/json.hpp>
 
-#include "bayesjd/core/limits.hpp"
-#include "bayesjd/core/linear_algebra.hpp"
 #include "bayesjd/core/message.hpp"
+#include "bayesjd/datasets/matrix_stack.hpp"
 #include "bayesjd/io/npy.hpp"
 #include "bayesjd/io/read.hpp"
-#include "bayesjd/jobs/result_folder.hpp"
-#include "bayesjd/jobs/result_json.hpp"
-#include "bayesjd/jobs/run_record.hpp"
+#include "bayesjd/output/projection_files.hpp"
+#include "bayesjd/output/result_folder.hpp"
+#include "bayesjd/output/stored.hpp"
+#include "bayesjd/settings/config_json.hpp"
 
 namespace bayesjd::internal {
 namespace {
@@ -66,22 +66,9 @@ Observations read_matching(Config config, const StoredResult& stored, bool colum
         config.data.columns.push_back({name, false});
     }
   }
-  Observations observations = read_observations(config, Use::apply);
+  Observations observations = config.analysis->read(config, Use::apply);
   check_channels(observations.channel_count(), stored, config.data.paths[0]);
   return observations;
-}
-
-Projection project_matrices(const DataConfig& data, const StoredResult& stored) {
-  const Matrices matrices = load_matrices(data).matrices;
-  check_channels(matrices[0].rows(), stored, data.paths[0]);
-  Projection projection{"eigenvalues", "matrix",
-                        Matrix(std::ssize(matrices), stored.filters.rows())};
-  for (Index k = 0; k < std::ssize(matrices); ++k) {
-    projection.values.row(k) =
-        product(stored.filters, matrices[k]).cwiseProduct(stored.filters).rowwise().sum();
-    projection.numbers.push_back(k + 1);
-  }
-  return projection;
 }
 
 Path write_applied(const ApplyJob& job, const Projection& projection) {
@@ -103,19 +90,6 @@ Path write_applied(const ApplyJob& job, const Projection& projection) {
 
 }  // namespace
 
-Json read_stored(const Path& path, Index newest_version) {
-  return at_place(path.string(), [&] {
-    Json document = parse_json(read_file(path, max_text_bytes));
-    if (!document.is_object() || !document["format_version"].is_number_unsigned())
-      refuse("was not written by bayesjd; give a result folder");
-    if (document["format_version"] > newest_version) {
-      refuse("has format version ", document["format_version"].dump(),
-             ", newer than this bayesjd reads; install a newer one");
-    }
-    return document;
-  });
-}
-
 Applied apply_result(const ApplyJob& job) {
   StoredResult stored =
       read_result(job.result.filename() == "result.json" ? job.result.parent_path() : job.result);
@@ -126,17 +100,21 @@ Applied apply_result(const ApplyJob& job) {
   const Config config = at_place("command line", [&] { return parse_config(stored.config, ""); });
 
   Applied applied;
-  if (maps_back(config.analysis)) {
+  if (config.analysis->has_channels()) {
     const Observations observations =
         read_matching(config, stored, stored.config["data"].value("columns", Json()) != columns);
-    applied = {project(config.analysis, observations, stored.filters, stored.centre),
-               observations.notes,
-               {}};
+    applied = {
+        project(config.analysis->traits.projected, observations, stored.filters, stored.centre),
+        observations.notes,
+        {}};
     if (observations.dropped_rows > 0)
       applied.notes.push_back(
           text("Rows dropped for a missing value: ", observations.dropped_rows, '.'));
   } else {
-    applied.projection = project_matrices(config.data, stored);
+    std::vector<std::string> unreported;
+    const Matrices matrices = read_matrices(config.data, unreported);
+    check_channels(matrices[0].rows(), stored, config.data.paths[0]);
+    applied.projection = project(matrices, stored.filters);
   }
   applied.out = write_applied(job, applied.projection);
   return applied;

@@ -3,7 +3,8 @@
 
 #include <functional>
 
-#include "bayesjd/jobs/mapping.hpp"
+#include "bayesjd/analyses/projection.hpp"
+#include "bayesjd/io/json.hpp"
 
 namespace bayesjd::internal {
 
@@ -22,8 +23,5 @@ struct Applied {
 };
 
 Applied apply_result(const ApplyJob& job);
-
-// A stored JSON document of at most that format version. Errors name the file.
-Json read_stored(const Path& path, Index newest_version);
 
 }  // namespace bayesjd::internal

@@ -10,9 +10,10 @@
 #include "bayesjd/engine/parallel.hpp"
 #include "bayesjd/io/fingerprint.hpp"
 #include "bayesjd/io/lock.hpp"
-#include "bayesjd/jobs/apply.hpp"
-#include "bayesjd/jobs/result_folder.hpp"
-#include "bayesjd/jobs/result_json.hpp"
+#include "bayesjd/output/result_folder.hpp"
+#include "bayesjd/output/stored.hpp"
+#include "bayesjd/settings/config_checks.hpp"
+#include "bayesjd/settings/config_json.hpp"
 
 namespace bayesjd::internal {
 namespace {
@@ -92,8 +93,7 @@ std::vector<std::string> item_names(const std::vector<Path>& files) {
 
 std::vector<BatchItem> run_batch(const Batch& batch, const std::function<bool()>& interrupted,
                                  const std::function<void(const BatchProgress&)>& progress) {
-  if (batch.config.experiment || batch.config.analysis == Analysis::bingham)
-    refuse("a batch cannot run an experiment; use `bayesjd run`");
+  if (batch.config.is_experiment()) refuse("a batch cannot run an experiment; use `bayesjd run`");
   check_keys_apply(batch.config);
   std::error_code error;
   std::filesystem::create_directories(batch.out / ".batch", error);

@@ -1,6 +1,7 @@
 // One config over many data files, each with a result folder of its own.
 #pragma once
 
+#include "bayesjd/jobs/batch_summary.hpp"
 #include "bayesjd/jobs/job.hpp"
 
 namespace bayesjd::internal {
@@ -12,17 +13,6 @@ struct Batch {
   Earlier earlier = Earlier::refuse;  // of folders that no batch made; its own it reuses
   Index shard = 0;                    // takes the files whose position leaves this remainder
   Index shards = 1;
-};
-
-enum class Status { converged, fixed_draws, not_converged, refused, failed, pending };
-
-struct BatchItem {
-  std::string name;
-  std::string file;
-  Status status = Status::pending;
-  std::optional<Index> components;
-  std::string message;
-  bool skipped = false;  // it was finished already
 };
 
 struct BatchProgress {
@@ -40,14 +30,5 @@ std::optional<Batch> batch_to_resume(const Path& folder);
 
 // A folder name for each file: its stem, and a hash of its path where that alone would collide.
 std::vector<std::string> item_names(const std::vector<Path>& files);
-
-// What the items have come to is kept one file each, so that shards never write the same one.
-void store_item(const Path& folder, const BatchItem& item);
-std::optional<BatchItem> load_item(const Path& folder, const std::string& name);
-
-// summary.csv, from what all shards have stored.
-void write_summary(const Path& folder, const std::vector<BatchItem>& planned);
-
-std::string name_of(Status status);
 
 }  // namespace bayesjd::internal

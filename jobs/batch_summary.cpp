@@ -1,13 +1,14 @@
-// What became of each data set of a batch, whichever shard ran it.
+#include "bayesjd/jobs/batch_summary.hpp"
+
 #include <algorithm>
 #include <nlohmann/json.hpp>
 #include <set>
 
 #include "bayesjd/core/message.hpp"
 #include "bayesjd/io/csv_writer.hpp"
+#include "bayesjd/io/json.hpp"
 #include "bayesjd/io/lock.hpp"
-#include "bayesjd/io/page.hpp"
-#include "bayesjd/jobs/batch.hpp"
+#include "bayesjd/output/page.hpp"
 
 namespace bayesjd::internal {
 

@@ -7,7 +7,10 @@
 #include "bayesjd/diagnostics/rhat.hpp"
 #include "bayesjd/diagnostics/summary.hpp"
 #include "bayesjd/engine/parallel.hpp"
+#include "bayesjd/jobs/experiment_files.hpp"
 #include "bayesjd/jobs/run_record.hpp"
+#include "bayesjd/settings/config_checks.hpp"
+#include "bayesjd/settings/config_json.hpp"
 
 namespace bayesjd::internal {
 namespace {
@@ -96,16 +99,6 @@ void summarise_setting(Setting& setting, Experiment& experiment) {
 
 }  // namespace
 
-std::string Setting::label(std::size_t first) const {
-  std::string words;
-  for (std::size_t n = first; n < levels.size(); ++n) words += (n == first ? "" : ", ") + levels[n];
-  return words;
-}
-
-bool is_experiment(const Config& config) {
-  return config.experiment || config.analysis == Analysis::bingham;
-}
-
 Experiment run_experiment(const Job& job, const std::function<bool()>& interrupted,
                           const std::function<void(Index done, Index runs)>& progress) {
   RunRecord record;
@@ -129,10 +122,10 @@ Experiment run_experiment(const Job& job, const std::function<bool()>& interrupt
     progress(++done, runs);
   });
   for (Setting& setting : experiment.settings) summarise_setting(setting, experiment);
-  record.end_stage("fit");
+  record.book_time("fit");
 
   write_experiment(experiment, design, folder);
-  record.end_stage("write");
+  record.book_time("write");
   experiment.seconds = record.write(job, folder);
   folder.publish();
   experiment.folder = folder.path();

@@ -1,55 +1,14 @@
 // A config run over several settings and replicates, and summarised in a table.
 #pragma once
 
+#include "bayesjd/jobs/experiment_results.hpp"
 #include "bayesjd/jobs/job.hpp"
-#include "bayesjd/jobs/measures.hpp"
 
 namespace bayesjd::internal {
-
-// Of one measure over the replicates where it is defined.
-struct Spread {
-  double centre = undefined;  // the median, or the mean of a share
-  double lower = undefined;   // the quartiles, or a share less and plus its standard error
-  double upper = undefined;
-};
-
-struct Setting {
-  std::vector<std::string> levels;  // one for each factor, readable
-  Config config;
-  std::vector<Measured> runs;
-  std::vector<Spread> spreads;  // one for each measure
-
-  // Its levels from `first` on.
-  std::string label(std::size_t first = 0) const;
-};
-
-struct Experiment {
-  std::string title;
-  Index replicates = 1;
-  std::vector<std::string> factors;
-  std::vector<std::string> measures;
-  std::vector<Setting> settings;  // the last factor changes fastest
-  std::vector<std::string> warnings;
-  bool gave_up = false;  // some run reached stop.max_draws
-  Path folder;
-  double seconds = 0;
-};
-
-bool is_experiment(const Config& config);
 
 // Runs in the caller's arena. Replicate r adds r to both seeds, so all settings see the same data
 // sets.
 Experiment run_experiment(const Job& job, const std::function<bool()>& interrupted,
                           const std::function<void(Index done, Index runs)>& progress);
-
-// A header row and then the body, with whichever of settings and measures are more as the rows.
-std::vector<std::vector<std::string>> readable_table(const Experiment& experiment);
-
-class ResultFolder;
-void write_experiment(const Experiment& experiment, const ExperimentConfig& design,
-                      const ResultFolder& folder);
-
-std::vector<Plot> experiment_figure(const Experiment& experiment, const ExperimentConfig& design,
-                                    FigureKind kind);
 
 }  // namespace bayesjd::internal

@@ -1,11 +1,10 @@
-// An experiment's figures: its measures against the first factor, or panels from its first
-// replicate.
+#include "bayesjd/jobs/experiment_figures.hpp"
+
 #include <algorithm>
 #include <charconv>
 
 #include "bayesjd/core/linear_algebra.hpp"
 #include "bayesjd/core/message.hpp"
-#include "bayesjd/jobs/experiment.hpp"
 
 namespace bayesjd::internal {
 namespace {

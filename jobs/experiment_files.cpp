@@ -1,12 +1,13 @@
-// An experiment's table, for people and for programs.
+#include "bayesjd/jobs/experiment_files.hpp"
+
 #include <nlohmann/json.hpp>
 
 #include "bayesjd/core/message.hpp"
 #include "bayesjd/io/csv_writer.hpp"
-#include "bayesjd/io/page.hpp"
-#include "bayesjd/jobs/experiment.hpp"
-#include "bayesjd/jobs/names.hpp"
-#include "bayesjd/jobs/result_folder.hpp"
+#include "bayesjd/jobs/experiment_figures.hpp"
+#include "bayesjd/output/page.hpp"
+#include "bayesjd/output/result_folder.hpp"
+#include "bayesjd/settings/names.hpp"
 
 namespace bayesjd::internal {
 namespace {

@@ -7,8 +7,10 @@
 #include "bayesjd/engine/checkpoint.hpp"
 #include "bayesjd/fit/validate.hpp"
 #include "bayesjd/io/fingerprint.hpp"
-#include "bayesjd/jobs/result_files.hpp"
 #include "bayesjd/jobs/run_record.hpp"
+#include "bayesjd/output/result_files.hpp"
+#include "bayesjd/settings/config_checks.hpp"
+#include "bayesjd/settings/config_json.hpp"
 
 namespace bayesjd::internal {
 namespace {
@@ -62,7 +64,8 @@ Dataset checked_dataset(const Job& job) {
   at_place(place, [&] { check_keys_apply(config); });
   const auto load = [&] { return load_dataset(config); };
   Dataset dataset = config.data.paths.empty() ? at_place(place, load) : load();
-  at_place(place, [&] { check_together(dataset.matrices, options_for(config, dataset)); });
+  at_place(place,
+           [&] { check_together(dataset.matrices, config.analysis->options(config, dataset)); });
   return dataset;
 }
 
@@ -70,14 +73,14 @@ Outcome analyse(const Config& config, Dataset dataset, const Hooks& hooks,
                 const Workplace& workplace) {
   Outcome outcome{.dataset = std::move(dataset)};
   outcome.result = fit_dataset(config, outcome.dataset, hooks, workplace);
-  outcome.mapped = map_back(outcome.dataset, outcome.result);
+  outcome.mapped = config.analysis->map_back(outcome.dataset, outcome.result);
   return outcome;
 }
 
 void deliver(const Job& job, RunRecord& record, ResultFolder& folder, Outcome& outcome) {
-  record.end_stage("fit");
+  record.book_time("fit");
   write_result(job.source.filename().string(), outcome, folder);
-  record.end_stage("write");
+  record.book_time("write");
   outcome.seconds = record.write(job, folder);
   outcome.folder = folder.path();
   folder.publish();
@@ -91,7 +94,7 @@ Outcome run_without_checkpoint(const Job& job, const Hooks& hooks) {
   Dataset dataset = checked_dataset(job);
   if (job.out.empty()) return analyse(job.config, std::move(dataset), hooks, {});
   ResultFolder folder(job.out, "", job.earlier != Earlier::refuse);
-  record.end_stage("read");
+  record.book_time("read");
   Outcome outcome =
       analyse(job.config, std::move(dataset), hooks, {nullptr, folder.path().string()});
   std::filesystem::remove_all(folder.path() /
@@ -112,7 +115,7 @@ std::optional<Outcome> run_job(const Job& job, const Hooks& hooks) {
   Dataset dataset = checked_dataset(job);
   Checkpoint checkpoint(folder.path(), std::move(start), job.config.checkpoint_seconds);
   checkpoint.flush();
-  record.end_stage("read");
+  record.book_time("read");
 
   try {
     Outcome outcome = at_place(

@@ -2,7 +2,8 @@
 #pragma once
 
 #include "bayesjd/core/error.hpp"
-#include "bayesjd/jobs/mapping.hpp"
+#include "bayesjd/output/outcome.hpp"
+#include "bayesjd/settings/config.hpp"
 
 namespace bayesjd::internal {
 
@@ -19,14 +20,6 @@ struct Job {
   Path source;  // the config or data file: errors name it, and a new folder is named after it
   Path out;     // empty: a new folder under results/
   Earlier earlier = Earlier::refuse;
-};
-
-struct Outcome {
-  Dataset dataset;
-  Result result;
-  Mapped mapped;
-  Path folder;
-  double seconds = 0;
 };
 
 // An interruption that left a checkpoint.

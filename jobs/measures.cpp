@@ -14,8 +14,8 @@
 #include "bayesjd/engine/draw_store.hpp"
 #include "bayesjd/engine/stop_rule.hpp"
 #include "bayesjd/fit/estimates.hpp"
-#include "bayesjd/jobs/names.hpp"
-#include "bayesjd/jobs/result_plots.hpp"
+#include "bayesjd/output/result_plots.hpp"
+#include "bayesjd/settings/names.hpp"
 
 namespace bayesjd::internal {
 namespace {
@@ -25,15 +25,14 @@ using Values = std::map<std::string, double>;
 Names available_measures(const Config& config) {
   Names names = {"converged", "max_rhat", "ess_min", "ess_median", "ess_mean", "ess_max"};
   const auto add = [&](const Names& more) { names.insert(names.end(), more.begin(), more.end()); };
-  if (config.analysis == Analysis::bingham) {
+  if (!config.analysis->traits.is_fit) {
     add({"ess_squares_min", "ess_log_density"});
     return names;
   }
   add({"components", "draws", "chain_gap"});
   if (config.data.simulate) {
-    add({config.analysis == Analysis::bss || config.analysis == Analysis::csp
-             ? "coverage_filters"
-             : "coverage_eigenvalues"});
+    add({config.analysis->traits.space == Space::whitened ? "coverage_filters"
+                                                          : "coverage_eigenvalues"});
     add({"correct", "coverage", "amari_mean", "amari_mode", "amari_draw_min", "amari_draw_mean",
          "amari_draw_sd", "amari_draw_max", "amari_draw_best"});
   }
@@ -131,7 +130,7 @@ void add_accuracy(const Result& result, const Matrix& truth, Values& values) {
 void measure_fit(const Config& config, const Dataset& dataset, bool wants_ess, const Hooks& hooks,
                  Values& values, Measured& measured) {
   const Result result = fit_dataset(config, dataset, hooks);
-  const Mapped mapped = map_back(dataset, result);
+  const Mapped mapped = config.analysis->map_back(dataset, result);
   const ModelResult& model = result.selected();
   const auto [least, most] =
       std::minmax_element(model.chain_log_likelihood.begin(), model.chain_log_likelihood.end());
@@ -154,7 +153,7 @@ void measure_fit(const Config& config, const Dataset& dataset, bool wants_ess, c
     if (kind == FigureKind::criterion) panels = {criterion_plot(result)};
     if (kind == FigureKind::eigenvalues) panels = {eigenvalue_plot(dataset, result)};
     if (kind == FigureKind::scatter && !dataset.groups.empty() && result.components > 0)
-      panels = scatter_plots(dataset, project(dataset, result, mapped));
+      panels = scatter_plots(dataset, project_fitted(dataset, result, mapped));
   }
 }
 
@@ -184,7 +183,7 @@ void measure_bingham(const Config& config, const Dataset& dataset, Values& value
 }  // namespace
 
 std::vector<std::string> default_measures(const Config& config) {
-  if (config.analysis == Analysis::bingham) return {"ess_min", "ess_log_density"};
+  if (!config.analysis->traits.is_fit) return {"ess_min", "ess_log_density"};
   Names names = {"components", "draws"};
   if (!config.data.simulate) return names;
   names.emplace_back("amari_mean");
@@ -213,7 +212,7 @@ Measured run_and_measure(const Config& config, const std::vector<std::string>& n
   Values values;
   Measured measured;
   for (const FigureKind kind : figures) measured.panels[kind];
-  if (config.analysis == Analysis::bingham) {
+  if (!config.analysis->traits.is_fit) {
     measure_bingham(config, dataset, values, measured);
   } else {
     const auto is_ess = [](const std::string& name) { return name.starts_with("ess_"); };

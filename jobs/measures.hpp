@@ -4,8 +4,8 @@
 #include <map>
 
 #include "bayesjd/fit/fit.hpp"
-#include "bayesjd/io/plot.hpp"
-#include "bayesjd/jobs/config.hpp"
+#include "bayesjd/output/plot.hpp"
+#include "bayesjd/settings/config.hpp"
 
 namespace bayesjd::internal {
 

@@ -4,14 +4,15 @@
 
 #include "bayesjd/engine/parallel.hpp"
 #include "bayesjd/fit/fit.hpp"
+#include "bayesjd/output/stored.hpp"
 #include "bayesjd/samplers/simd.hpp"
+#include "bayesjd/settings/config_json.hpp"
 
 namespace bayesjd::internal {
 
-void RunRecord::end_stage(const char* name) {
+void RunRecord::book_time(const char* name) {
   const auto now = std::chrono::steady_clock::now();
-  stages_.emplace_back(name,
-                       std::chrono::duration<double>(now - std::exchange(last_, now)).count());
+  times_.emplace_back(name, std::chrono::duration<double>(now - std::exchange(last_, now)).count());
 }
 
 double RunRecord::write(const Job& job, const ResultFolder& folder) const {
@@ -22,7 +23,7 @@ double RunRecord::write(const Job& job, const ResultFolder& folder) const {
   run["threads"] = thread_count(job.config.options.threads);
   run["instructions"] = simd::best_loops().name;
   double total = 0;
-  for (const auto& [name, seconds] : stages_) {
+  for (const auto& [name, seconds] : times_) {
     run["seconds"][name] = seconds;
     total += seconds;
   }

@@ -15,7 +15,11 @@
 #include "bayesjd/engine/draw_store.hpp"
 #include "bayesjd/engine/parallel.hpp"
 #include "bayesjd/fit/fit.hpp"
-#include "bayesjd/jobs/result_json.hpp"
+#include "bayesjd/fit/validate.hpp"
+#include "bayesjd/jobs/job.hpp"
+#include "bayesjd/output/result_json.hpp"
+#include "bayesjd/output/stored.hpp"
+#include "bayesjd/settings/config_json.hpp"
 
 namespace {
 
@@ -82,8 +86,8 @@ nb::tuple run(const std::string& config, const std::optional<InputArray>& data,
   Job job{parse_config(parse_json(config), ""), "data", out,
           force ? Earlier::replace : Earlier::refuse};
   job.config.options.threads = threads;
-  check_config(job.config);
-  if (job.config.experiment || job.config.analysis == Analysis::bingham)
+  check_options(job.config.options);
+  if (job.config.is_experiment())
     refuse("experiments run from the command line; use `bayesjd run`");
   if (data) {
     NumericArray array{{data->shape_ptr(), data->shape_ptr() + data->ndim()},

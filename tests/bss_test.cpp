@@ -1,14 +1,14 @@
 // Source separation, from recordings.
 #include "analysis_support.hpp"
-#include "bayesjd/analyses/covariance.hpp"
-#include "bayesjd/analyses/resolution.hpp"
-#include "bayesjd/analyses/whitening.hpp"
 #include "bayesjd/core/linear_algebra.hpp"
 #include "bayesjd/diagnostics/alignment.hpp"
 #include "bayesjd/io/npy.hpp"
 #include "bayesjd/io/sound.hpp"
 #include "bayesjd/samplers/frame.hpp"
 #include "bayesjd/samplers/simulate_samples.hpp"
+#include "bayesjd/signals/covariance.hpp"
+#include "bayesjd/signals/resolution.hpp"
+#include "bayesjd/signals/whitening.hpp"
 
 namespace bayesjd::test {
 namespace {

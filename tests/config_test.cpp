@@ -4,7 +4,7 @@
 #include <valijson/schema_parser.hpp>
 #include <valijson/validator.hpp>
 
-#include "bayesjd/jobs/config.hpp"
+#include "bayesjd/settings/config_json.hpp"
 #include "support.hpp"
 
 namespace bayesjd::test {

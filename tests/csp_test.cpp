@@ -1,11 +1,11 @@
 // Common spatial patterns, from covariances, epochs and recordings.
-#include "bayesjd/analyses/csp.hpp"
 #include "analysis_support.hpp"
-#include "bayesjd/analyses/band_pass.hpp"
-#include "bayesjd/analyses/covariance.hpp"
+#include "bayesjd/analyses/analysis.hpp"
 #include "bayesjd/core/linear_algebra.hpp"
 #include "bayesjd/io/npy.hpp"
-#include "bayesjd/jobs/dataset.hpp"
+#include "bayesjd/signals/band_pass.hpp"
+#include "bayesjd/signals/covariance.hpp"
+#include "bayesjd/signals/trial_moments.hpp"
 
 namespace bayesjd::test {
 namespace {

@@ -1,7 +1,7 @@
 // Experiments: settings, replicates, tables and figures.
 #include "bayesjd/diagnostics/amari.hpp"
 #include "bayesjd/io/csv_writer.hpp"
-#include "bayesjd/io/plot.hpp"
+#include "bayesjd/output/plot.hpp"
 #include "bayesjd/samplers/simulate.hpp"
 #include "support.hpp"
 

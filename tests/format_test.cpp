@@ -1,6 +1,6 @@
 // Containers and recordings, from files that other programs wrote.
+#include "bayesjd/analyses/analysis.hpp"
 #include "bayesjd/io/sound.hpp"
-#include "bayesjd/jobs/dataset.hpp"
 #include "support.hpp"
 
 namespace bayesjd::test {
@@ -88,7 +88,8 @@ TEST_CASE("EDF and BDF give physical values, names and events, and EDF+D is refu
 TEST_CASE("text matrices may be stacked, and labels may lie in a column or a row") {
   const Sandbox box;
   const Matrices matrices =
-      load_matrices({.paths = {box.write("stack.TXT", "1 2\n3 4\n\n5 6\n7 8\n")}}).matrices;
+      load_dataset({.data = {.paths = {box.write("stack.TXT", "1 2\n3 4\n\n5 6\n7 8\n")}}})
+          .matrices;
   CHECK(largest_difference(matrices.at(1), Matrix{{5, 6}, {7, 8}}) == 0);
   for (const std::string saved :
        {"1\n2\nleft hand\n", "1.0\r\n2.000e+00\r\n\"left hand\"\r\n\r\n", "1, 2, left hand"}) {

@@ -8,7 +8,7 @@
 #include "bayesjd/io/fingerprint.hpp"
 #include "bayesjd/io/json_array.hpp"
 #include "bayesjd/io/npy.hpp"
-#include "bayesjd/jobs/config.hpp"
+#include "bayesjd/settings/config_json.hpp"
 
 namespace bayesjd::test {
 namespace {

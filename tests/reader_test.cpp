@@ -1,9 +1,10 @@
 // Reading arrays, from files that NumPy wrote and from damaged ones.
+#include "bayesjd/analyses/analysis.hpp"
+#include "bayesjd/datasets/matrix_stack.hpp"
 #include "bayesjd/io/json_array.hpp"
 #include "bayesjd/io/npy.hpp"
 #include "bayesjd/io/read.hpp"
 #include "bayesjd/io/text.hpp"
-#include "bayesjd/jobs/dataset.hpp"
 #include "support.hpp"
 
 namespace bayesjd::test {
@@ -106,12 +107,13 @@ TEST_CASE("several files are stacked in order, and a fault names its file") {
   const Sandbox box;
   const Path one = box.write("one.JSON", "[[1, 2], [3, 4]]");
   const Path two = box.write("two.json", "[[5, 6], [7, 8]]");
-  CHECK(load_matrices({.paths = {one, two}}).matrices[1](0, 1) == 6);
-  CHECK_REFUSED(load_matrices({.paths = {one, box.write("small.json", "[[1]]")}}),
+  CHECK(load_dataset({.data = {.paths = {one, two}}}).matrices[1](0, 1) == 6);
+  CHECK_REFUSED(load_dataset({.data = {.paths = {one, box.write("small.json", "[[1]]")}}}),
                 "small.json: its matrices are 1 x 1");
-  CHECK_REFUSED(load_matrices({.paths = {box / "absent.npy"}}), "absent.npy: cannot be opened");
-  CHECK_REFUSED(load_matrices({.paths = {box.write("empty.npy", "")}}), "is empty");
-  CHECK_REFUSED(load_matrices({.paths = {box / ""}}), "is a folder");
+  CHECK_REFUSED(load_dataset({.data = {.paths = {box / "absent.npy"}}}),
+                "absent.npy: cannot be opened");
+  CHECK_REFUSED(load_dataset({.data = {.paths = {box.write("empty.npy", "")}}}), "is empty");
+  CHECK_REFUSED(load_dataset({.data = {.paths = {box / ""}}}), "is a folder");
 }
 
 }  // namespace bayesjd::test

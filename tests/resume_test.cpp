@@ -4,6 +4,7 @@
 #include "bayesjd/engine/checkpoint.hpp"
 #include "bayesjd/jobs/job.hpp"
 #include "bayesjd/samplers/random.hpp"
+#include "bayesjd/settings/config_json.hpp"
 #include "process.hpp"
 
 namespace bayesjd::test {

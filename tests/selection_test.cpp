@@ -1,8 +1,8 @@
 // Model selection and stopping, end to end through the C++ call.
+#include "bayesjd/analyses/analysis.hpp"
 #include "bayesjd/diagnostics/alignment.hpp"
 #include "bayesjd/diagnostics/amari.hpp"
 #include "bayesjd/diagnostics/convergence.hpp"
-#include "bayesjd/jobs/dataset.hpp"
 #include "support.hpp"
 
 namespace bayesjd::test {
@@ -153,7 +153,7 @@ TEST_CASE("on real EEG covariances BIC prefers M = 4, then 3") {
   if (!path) return;
   Options options;
   options.model.components = {1, 2, 3, 4, 5, 6, 8};
-  const Result result = fit(load_matrices({.paths = {*path}}).matrices, options);
+  const Result result = fit(load_dataset({.data = {.paths = {*path}}}).matrices, options);
   CHECK(result.components == 4);
   CHECK(result.converged);
   for (const ModelResult& model : result.models) {

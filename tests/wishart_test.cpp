@@ -1,10 +1,11 @@
 // The Wishart likelihood, against quadrature and its formulas.
 #include <numbers>
 
+#include "bayesjd/analyses/analysis.hpp"
 #include "bayesjd/core/linear_algebra.hpp"
 #include "bayesjd/core/symmetric_eigen.hpp"
 #include "bayesjd/diagnostics/amari.hpp"
-#include "bayesjd/jobs/dataset.hpp"
+#include "bayesjd/settings/config_json.hpp"
 #include "wishart_exact.hpp"
 
 namespace bayesjd::test {

@@ -1,0 +1,84 @@
+// An analysis: how one kind of data becomes matrices, and how their components come back. To add
+// one, define `NAME_analysis()` in analyses/NAME.cpp and list NAME in analyses/CMakeLists.txt.
+#pragma once
+
+#include "bayesjd/analyses/mapping.hpp"
+#include "bayesjd/analyses/projection.hpp"
+#include "bayesjd/fit/arena_fit.hpp"
+
+namespace bayesjd::internal {
+
+// Generated from the list in CMakeLists.txt. The first is the default.
+const std::vector<const Analysis*>& every_analysis();
+
+// L stands for 1 to L.
+struct Lags {
+  std::vector<Index> values = {1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12};
+};
+
+struct BssConfig {
+  Lags lags;
+};
+
+// What an analysis is asked to do.
+struct Request {
+  DataConfig data;
+  const Analysis* analysis = every_analysis().front();
+  Options options;
+  bool components_given = false;  // their default depends on the analysis
+  BssConfig bss;
+  CspConfig csp;
+};
+
+// The settings that some analyses would ignore, and so refuse.
+enum class Feature { group, labels, columns, transpose, sample_sizes, lags, trials, wishart };
+
+// Where B lies.
+enum class Space {
+  matrices,  // the data is the matrices themselves
+  channels,
+  whitened,  // results also hold filters and patterns, which are in the channels
+};
+
+struct Traits {
+  std::string name;
+  std::vector<Feature> features;
+  Space space = Space::matrices;
+  Projected projected = Projected::eigenvalues;
+  Order order = Order::strength;
+  bool is_fit = true;  // if not, it runs only as an experiment
+};
+
+// As it stands, it takes ready-made matrices. One that starts from samples derives from
+// `SampleAnalysis`.
+class Analysis {
+ public:
+  explicit Analysis(Traits description) : traits(std::move(description)) {}
+  virtual ~Analysis() = default;
+
+  bool has_channels() const { return traits.space != Space::matrices; }
+
+  // Reads or simulates the data, and forms the matrices. Errors name the data file, if there is
+  // one.
+  virtual Dataset load(const Request& request) const;
+
+  // The request's options, with the defaults that this analysis implies.
+  virtual Options options(const Request& request, const Dataset& dataset) const;
+
+  virtual Mapped map_back(const Dataset& dataset, const Result& result) const;
+
+  // New data for a stored result, with neither labels nor matrices. Only if `has_channels`.
+  virtual Observations read(const Request& request, Use use) const;
+
+  const Traits traits;
+};
+
+// These two call the request's analysis. The second runs in the caller's arena.
+Dataset load_dataset(const Request& request);
+Result fit_dataset(const Request& request, const Dataset& dataset, const Hooks& hooks,
+                   const Workplace& workplace = {});
+
+// The fitted data, by the mode. Only if the analysis has channels.
+Projection project_fitted(const Dataset& dataset, const Result& result, const Mapped& mapped);
+
+}  // namespace bayesjd::internal

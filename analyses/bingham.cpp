@@ -1,0 +1,11 @@
+// One matrix A, as the exponent of the density exp(x' A x) that an experiment samples.
+#include "bayesjd/analyses/analysis.hpp"
+
+namespace bayesjd::internal {
+
+const Analysis& bingham_analysis() {
+  static const Analysis analysis({.name = "bingham", .is_fit = false});
+  return analysis;
+}
+
+}  // namespace bayesjd::internal

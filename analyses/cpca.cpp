@@ -1,0 +1,82 @@
+// Common principal components (Flury 1984): the covariances of groups of rows.
+#include "bayesjd/analyses/groups.hpp"
+#include "bayesjd/analyses/sample_analysis.hpp"
+#include "bayesjd/core/linear_algebra.hpp"
+#include "bayesjd/engine/draw_store.hpp"
+#include "bayesjd/fit/estimates.hpp"
+#include "bayesjd/signals/covariance.hpp"
+
+namespace bayesjd::internal {
+namespace {
+
+// The total is the model's under the Wishart likelihood, and else the sample's.
+Estimate explained_shares(const Dataset& dataset, const Result& result) {
+  const DrawStore& store = result.draws.store();
+  const RecordLayout& layout = store.layout();
+  const auto outside = static_cast<double>(dataset.matrices[0].rows() - result.components);
+  const auto shares = [&](Index k, const Vector& eigenvalues, const double* rest) -> Vector {
+    if (result.likelihood != Likelihood::wishart) return eigenvalues / dataset.matrices[k].trace();
+    return eigenvalues / (eigenvalues.sum() + (outside > 0 ? outside * rest[k] : 0));
+  };
+  Estimate estimate = estimate_like(result.eigenvalues.mode);
+  for (Index k = 0; k < estimate.mode.rows(); ++k) {
+    estimate.mode.row(k) =
+        shares(k, result.eigenvalues.mode.row(k), result.noise_variance.mode.data());
+    Matrix draws(store.chains() * store.draws(), result.components);
+    for (Index n = 0; n < draws.rows(); ++n) {
+      const double* record = store.record(n / store.draws(), n % store.draws());
+      draws.row(n) =
+          shares(k, layout.eigenvalues.in(record).row(k), record + layout.noise_variance.first);
+    }
+    for (Index m = 0; m < draws.cols(); ++m)
+      fill_entry(estimate, k, m, {&draws(0, m), static_cast<std::size_t>(draws.rows())});
+  }
+  return estimate;
+}
+
+class Cpca final : public SampleAnalysis {
+ public:
+  Cpca()
+      : SampleAnalysis({.name = "cpca",
+                        .features = {Feature::group, Feature::labels, Feature::columns,
+                                     Feature::transpose, Feature::wishart},
+                        .space = Space::channels,
+                        .projected = Projected::scores}) {}
+
+  Observations read(const Request& request, Use use) const override {
+    return read_grouped_samples(request.data, use);
+  }
+
+  Mapped map_back(const Dataset& dataset, const Result& result) const override {
+    return {.explained = explained_shares(dataset, result)};
+  }
+
+ private:
+  SimulatedSamples simulate(const DataConfig& data) const override {
+    return simulate_groups(*data.simulate, data.simulate_samples, true);
+  }
+
+  void prepare(const Request& /*request*/, Dataset& dataset) const override {
+    add_sample_covariances(form_groups({}, dataset), dataset);
+    // Measurements are often coarse, and a derived column that differs by rounding does no harm
+    // here.
+    Vector& rounding = dataset.observations.rounding.variances;
+    const Matrix pooled = mean_of(dataset.matrices);
+    if (rounding.size() > 0) rounding = rounding.cwiseMin(1e-9 * pooled.diagonal());
+    whiten_and_report(pooled, dataset);
+    if (dataset.whitening.rank() == pooled.rows()) return;
+    dataset.embedding = dataset.whitening.backward;
+    for (int pass = 0; pass < 2; ++pass) orthonormalise(dataset.embedding);
+    for (Matrix& matrix : dataset.matrices)
+      matrix = transformed(dataset.embedding.transpose(), matrix);
+  }
+};
+
+}  // namespace
+
+const Analysis& cpca_analysis() {
+  static const Cpca analysis;
+  return analysis;
+}
+
+}  // namespace bayesjd::internal

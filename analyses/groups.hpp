@@ -1,0 +1,17 @@
+// Sorts labelled units into the groups that become the matrices.
+#pragma once
+
+#include "bayesjd/analyses/dataset.hpp"
+
+namespace bayesjd::internal {
+
+// The units of each group.
+using Members = std::vector<std::vector<Index>>;
+
+// Sets `groups` and `group_of`. Unless `wanted` is empty, the units of other groups are dropped.
+Members form_groups(const std::vector<Word>& wanted, Dataset& dataset);
+
+// Sets `matrices`, `sample_sizes` and `centre` from single samples.
+void add_sample_covariances(const Members& members, Dataset& dataset);
+
+}  // namespace bayesjd::internal

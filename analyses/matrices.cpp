@@ -1,0 +1,12 @@
+// Ready-made matrices, fitted as they are.
+#include "bayesjd/analyses/analysis.hpp"
+
+namespace bayesjd::internal {
+
+const Analysis& matrices_analysis() {
+  static const Analysis analysis(
+      {.name = "matrices", .features = {Feature::sample_sizes, Feature::wishart}});
+  return analysis;
+}
+
+}  // namespace bayesjd::internal

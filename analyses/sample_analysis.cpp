@@ -1,0 +1,89 @@
+#include "bayesjd/analyses/sample_analysis.hpp"
+
+#include "bayesjd/core/linear_algebra.hpp"
+#include "bayesjd/core/message.hpp"
+
+namespace bayesjd::internal {
+
+Dataset SampleAnalysis::load(const Request& request) const {
+  const DataConfig& data = request.data;
+  if (!data.simulate) {
+    Observations observations = read(request, Use::fit);
+    return at_place(data.paths[0].string(),
+                    [&] { return prepared(request, std::move(observations)); });
+  }
+  const SimulatedSamples simulated = simulate(data);
+  Dataset dataset = prepared(request, observe(data, simulated));
+  dataset.true_sources = simulated.sources;
+  if (traits.space == Space::channels) {
+    dataset.truth = {simulated.mixing, simulated.variances, {}};
+    return dataset;
+  }
+  // Results scale each source to a mean variance of 1.
+  dataset.true_patterns =
+      simulated.mixing * simulated.variances.colwise().mean().cwiseSqrt().asDiagonal();
+  dataset.truth = {product(dataset.whitening.forward, dataset.true_patterns), {}, {}};
+  return dataset;
+}
+
+Dataset SampleAnalysis::prepared(const Request& request, Observations observations) const {
+  Dataset dataset{.analysis = this, .observations = std::move(observations)};
+  if (const Index dropped = dataset.observations.dropped_rows; dropped > 0) {
+    dataset.observations.notes.push_back(
+        text("Dropped ", dropped, dropped == 1 ? " row" : " rows", " with a missing value."));
+  }
+  prepare(request, dataset);
+  return dataset;
+}
+
+Observations SampleAnalysis::observe(const DataConfig& /*data*/,
+                                     const SimulatedSamples& simulated) const {
+  Observations observations = simulated_units(simulated.samples.rows(), simulated.variances.rows());
+  observations.samples = simulated.samples;
+  return observations;
+}
+
+Options SampleAnalysis::options(const Request& request, const Dataset& dataset) const {
+  Options options = request.options;
+  const Index rank = dataset.matrices[0].rows();
+  if (!request.components_given) options.model.components = {rank};
+  for (const Index components : options.model.components) {
+    if (components > rank)
+      refuse("model.components is ", components, ", but the data has rank ", rank, "; use 1 to ",
+             rank, ", or leave it out");
+  }
+  if (!dataset.sample_sizes.empty() && !options.model.likelihood)
+    options.model.likelihood = Likelihood::wishart;
+  options.sample_sizes = options.model.likelihood == Likelihood::wishart ? dataset.sample_sizes
+                                                                         : std::vector<double>();
+  return options;
+}
+
+Observations simulated_units(Index units, Index groups) {
+  Observations observations{.starts = {0}};
+  for (Index n = 0; n < units; ++n) {
+    observations.numbers.push_back(n + 1);
+    if (groups > 0) observations.labels.push_back(std::to_string(1 + n * groups / units));
+  }
+  return observations;
+}
+
+void whiten_and_report(const Matrix& pooled, Dataset& dataset) {
+  Observations& observations = dataset.observations;
+  dataset.whitening = whiten(pooled, observations.rounding);
+  const Index rank = dataset.whitening.rank();
+  if (rank == pooled.rows()) return;
+  std::vector<std::string> flat;
+  for (const Index c : dataset.whitening.flat)
+    flat.push_back(observations.channels.empty() ? std::to_string(c + 1)
+                                                 : in_quotes(observations.channels[c]));
+  observations.notes.push_back(text(
+      "The data has rank ", rank, " in ", pooled.rows(),
+      " channels, and was solved in that subspace.",
+      flat.empty() ? "" : text(" Flat: channel ", listed(flat, "and"), '.'),
+      rank + std::ssize(flat) == pooled.rows()
+          ? ""
+          : " An average reference, a duplicated channel or too few samples each lower the rank."));
+}
+
+}  // namespace bayesjd::internal

@@ -1,0 +1,7 @@
+bayesjd_layer(datasets
+  columns.cpp
+  matrix_stack.cpp
+  observations.cpp
+  trials.cpp)
+target_link_libraries(bayesjd_datasets PUBLIC bayesjd_diagnostics bayesjd_io bayesjd_signals)
+bayesjd_compile_quickly(bayesjd_datasets)

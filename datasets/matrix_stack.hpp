@@ -1,0 +1,15 @@
+// Stacks of ready-made matrices.
+#pragma once
+
+#include "bayesjd/datasets/data_config.hpp"
+
+namespace bayesjd::internal {
+
+// Without a layout: by the shape, and by symmetry when K = N. Two axes hold matrices one under
+// another.
+Matrices to_matrices(const NumericArray& array, std::optional<Layout> layout);
+
+// All files, one after another. Errors name the file.
+Matrices read_matrices(const DataConfig& data, std::vector<std::string>& notes);
+
+}  // namespace bayesjd::internal

@@ -1,0 +1,234 @@
+#include "bayesjd/datasets/observations.hpp"
+
+#include <algorithm>
+#include <numeric>
+#include <set>
+
+#include "bayesjd/core/limits.hpp"
+#include "bayesjd/core/message.hpp"
+#include "bayesjd/datasets/columns.hpp"
+#include "bayesjd/io/read.hpp"
+#include "bayesjd/signals/covariance.hpp"
+#include "bayesjd/signals/resolution.hpp"
+
+namespace bayesjd::internal {
+namespace {
+
+Table read_table(const Path& path, const DataConfig& data) {
+  Table table = to_table(data.content(path));
+  if (!data.transpose) return table;
+  const Table numbers = to_table(to_array(std::move(table)));
+  return {.columns = std::vector<Column>(numbers.values.rows()),
+          .values = numbers.values.transpose()};
+}
+
+// Mono files are the channels of one recording, since one channel cannot be unmixed.
+void join_channels(std::vector<Table>& tables, const std::vector<Path>& paths) {
+  const auto mono = [](const Table& table) { return table.values.cols() == 1; };
+  if (tables.size() < 2 || !std::all_of(tables.begin(), tables.end(), mono)) return;
+  Table joined{.columns = std::vector<Column>(tables.size()),
+               .rate = tables[0].rate,
+               .sound = tables[0].sound};
+  joined.values.resize(tables[0].values.rows(), std::ssize(tables));
+  for (Index n = 0; n < std::ssize(tables); ++n) {
+    if (tables[n].values.rows() != joined.values.rows() || tables[n].rate != joined.rate) {
+      refuse(paths[n].string(), ": differs in length or sample rate from ", paths[0].string(),
+             "; single-channel files are taken as channels of one recording, so cut them to match");
+    }
+    joined.values.col(n) = tables[n].values;
+  }
+  tables = {joined};
+}
+
+// Notes the clock column as unusable unless it is asked for, and returns the rows after a gap or
+// cut.
+std::set<Index> find_breaks(Table& table, const DataConfig& data) {
+  const std::vector<Index> cuts = marked_cuts(table);
+  std::set<Index> breaks(cuts.begin(), cuts.end());
+  if (const auto clock = find_clock(table)) {
+    breaks.insert(clock->gaps.begin(), clock->gaps.end());
+    if (data.columns.empty()) table.columns[clock->column].unusable = "rises evenly, as time does";
+  }
+  return breaks;
+}
+
+}  // namespace
+
+std::vector<Index> ChannelPicker::match(const Table& table, std::vector<Index> columns) {
+  if (first_.empty()) {
+    for (const Index c : columns) first_.push_back(table.columns[c]);
+    const auto named = [](const Column& column) { return !column.name.empty(); };
+    if (std::all_of(first_.begin(), first_.end(), named)) {
+      for (const Column& column : first_) observations_.channels.push_back(column.name);
+    }
+    return columns;
+  }
+  if (columns.size() != first_.size()) {
+    refuse("has ", columns.size(), " channels, but the first file has ", first_.size(),
+           "; name those that they share in data.columns");
+  }
+  for (std::size_t n = 0; n < columns.size(); ++n) {
+    const std::string& name = table.columns[columns[n]].name;
+    if (!observations_.channels.empty() && !name.empty() && name != first_[n].name)
+      columns[n] = find_column(table, {first_[n].name}, "the first file");
+    if (table.columns[columns[n]].unit != first_[n].unit) {
+      refuse(table.column_place(columns[n]), " is in ", in_quotes(table.columns[columns[n]].unit),
+             ", but in ", in_quotes(first_[n].unit), " in the first file; convert one of them");
+    }
+  }
+  return columns;
+}
+
+std::vector<Index> ChannelPicker::pick(const Table& table, const std::vector<Index>& taken,
+                                       Matrix& samples) {
+  std::vector<std::string> notes = table.notes;
+  const std::vector<Index> columns = match(table, measured_columns(table, data_, taken, notes));
+  if (std::ssize(columns) > max_size) {
+    refuse("has ", columns.size(), " columns, over the limit of ", max_size,
+           "; set data.transpose if its rows are the channels");
+  }
+  for (const std::string& note : notes) {
+    if (std::count(observations_.notes.begin(), observations_.notes.end(), note) == 0)
+      observations_.notes.push_back(note);
+  }
+  constexpr std::string_view advice =
+      "fill it in, or set data.missing to \"drop\" (--missing drop) to leave such rows out";
+  Eigen::ArrayX<bool> suspect = Eigen::ArrayX<bool>::Constant(table.values.rows(), !taken.empty());
+  for (const Index c : columns) suspect = suspect || !table.values.col(c).array().isFinite();
+  std::vector<Index> kept;
+  for (Index row = 0; row < table.values.rows(); ++row) {
+    const auto missing = [&](Index c) {
+      return std::isnan(table.values(row, c)) && is_missing(table.cell(row, c));
+    };
+    if (suspect[row] && data_.missing == Missing::drop &&
+        (std::any_of(columns.begin(), columns.end(), missing) ||
+         std::any_of(taken.begin(), taken.end(), missing))) {
+      ++observations_.dropped_rows;
+      continue;
+    }
+    for (std::size_t n = 0; suspect[row] && n < columns.size(); ++n)
+      check_cell(table, row, columns[n], advice);
+    for (const Index c : taken) {
+      if (missing(c)) check_cell(table, row, c, advice);
+    }
+    kept.push_back(row);
+  }
+  if (kept.empty())
+    refuse("has a missing value in every row; leave the incomplete columns out with data.columns");
+  samples = table.values(kept, columns);
+  return kept;
+}
+
+std::vector<Index> marked_cuts(const Table& table) {
+  std::vector<Index> cuts;
+  for (const Event& event : table.events) {
+    const double row = std::round(event.onset * table.rate.value_or(0));
+    const bool inside = row > 0 && row < static_cast<double>(table.values.rows());
+    if (inside && lower_case(event.label).find("boundary") != std::string::npos)
+      cuts.push_back(static_cast<Index>(row));
+  }
+  cuts.erase(std::unique(cuts.begin(), cuts.end()), cuts.end());
+  return cuts;
+}
+
+std::vector<std::string> labels_for(const DataConfig& data, std::optional<Index> count) {
+  if (!data.has_labels()) return {};
+  const Path path = data.labels.value_or(data.paths[0]);
+  return at_place(path.string(), [&] {
+    std::vector<std::string> labels = data.given_labels;
+    for (std::string& label : labels) label = plain_label(label);
+    if (labels.empty()) labels = read_labels(path, data.labels_variable);
+    const bool headed = data.given_labels.empty() && labels.size() > 1 && !is_numeral(labels[0]) &&
+                        std::count(labels.begin(), labels.end(), labels[0]) == 1;
+    if (headed && std::ssize(labels) != count) labels.erase(labels.begin());
+    if (count && std::ssize(labels) != count)
+      refuse("has ", labels.size(), " labels for ", *count,
+             " trials or rows; give one label for each");
+    const auto missing = std::find_if(labels.begin(), labels.end(), is_missing);
+    if (count && missing != labels.end())
+      refuse("label ", missing - labels.begin() + 1,
+             " is missing; give it a name, and leave that class out of csp.classes");
+    return labels;
+  });
+}
+
+Matrix stacked(const Matrices& parts) {
+  Index rows = 0;
+  for (const Matrix& part : parts) rows += part.rows();
+  Matrix whole(rows, parts[0].cols());
+  rows = 0;
+  for (const Matrix& part : parts)
+    whole.middleRows(std::exchange(rows, rows + part.rows()), part.rows()) = part;
+  return whole;
+}
+
+Observations read_grouped_samples(const DataConfig& data, Use use) {
+  const bool labelled_apart = data.has_labels();
+  Observations observations;
+  ChannelPicker picker(data, observations);
+  Matrices parts(data.paths.size());
+  Index rows = 0;
+  for (std::size_t n = 0; n < parts.size(); ++n) {
+    at_place(data.paths[n].string(), [&] {
+      const Table table = read_table(data.paths[n], data);
+      std::vector<Index> group;
+      try {
+        if (!labelled_apart || data.group) group = {group_column(table, data)};
+      } catch (const InputError&) {
+        if (use == Use::fit) throw;
+      }
+      for (const Index row : picker.pick(table, group, parts[n])) {
+        observations.numbers.push_back(rows + row + 1);
+        if (!group.empty()) observations.labels.push_back(plain_label(table.cell(row, group[0])));
+      }
+      rows += table.values.rows();
+    });
+  }
+  if (labelled_apart) {
+    const std::vector<std::string> labels = labels_for(data, rows);
+    observations.labels.clear();
+    for (const Index number : observations.numbers)
+      observations.labels.push_back(labels[number - 1]);
+  }
+  if (observations.labels.size() != observations.numbers.size()) observations.labels.clear();
+  observations.samples = stacked(parts);
+  observations.rounding.variances = rounding_variances(observations.samples);
+  return observations;
+}
+
+Observations read_recording(const DataConfig& data) {
+  std::vector<Table> tables;
+  tables.reserve(data.paths.size());
+  for (const Path& path : data.paths)
+    tables.push_back(at_place(path.string(), [&] { return read_table(path, data); }));
+  join_channels(tables, data.paths);
+
+  Observations observations;
+  ChannelPicker picker(data, observations);
+  Matrices parts(tables.size());
+  Index rows = 0;
+  for (std::size_t n = 0; n < tables.size(); ++n) {
+    at_place(data.paths[n].string(), [&] {
+      if (tables[n].rate != tables[0].rate)
+        refuse("has another sample rate than ", data.paths[0].string(), "; resample one of them");
+      const std::set<Index> breaks = find_breaks(tables[n], data);
+      Index last = -2;
+      for (const Index row : picker.pick(tables[n], {}, parts[n])) {
+        if (row != std::exchange(last, row) + 1 || breaks.contains(row))
+          observations.starts.push_back(std::ssize(observations.numbers));
+        observations.numbers.push_back(rows + row + 1);
+      }
+    });
+    rows += tables[n].values.rows();
+    tables[n].values = Matrix();
+    const Vector rounding = rounding_variances(parts[n]);
+    observations.rounding.variances =
+        n == 0 ? rounding : Vector(rounding.cwiseMax(observations.rounding.variances));
+    parts[n] = centred(parts[n]);
+  }
+  observations.samples = parts.size() == 1 ? std::move(parts[0]) : stacked(parts);
+  if (tables[0].sound) observations.sound_rate = tables[0].rate;
+  return observations;
+}
+
+}  // namespace bayesjd::internal

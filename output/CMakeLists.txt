@@ -1,0 +1,15 @@
+bayesjd_layer(output
+  export.cpp
+  heatmap.cpp
+  page.cpp
+  plot.cpp
+  projection_files.cpp
+  report.cpp
+  result_files.cpp
+  result_folder.cpp
+  result_json.cpp
+  result_plots.cpp
+  result_tables.cpp
+  stored.cpp)
+target_link_libraries(bayesjd_output PUBLIC bayesjd_analyses)
+bayesjd_compile_quickly(bayesjd_output)

@@ -1,0 +1,35 @@
+#include "bayesjd/output/projection_files.hpp"
+
+#include "bayesjd/core/message.hpp"
+#include "bayesjd/io/csv_writer.hpp"
+#include "bayesjd/io/npy.hpp"
+#include "bayesjd/io/sound.hpp"
+
+namespace bayesjd::internal {
+
+std::string projection_csv(const Projection& projection) {
+  CsvWriter csv;
+  csv << name_of(projection.unit);
+  if (!projection.labels.empty()) csv << "group";
+  for (Index m = 1; m <= projection.values.cols(); ++m) csv << text("component_", m);
+  csv.end_row();
+  for (Index n = 0; n < projection.values.rows(); ++n) {
+    csv << static_cast<double>(projection.numbers[n]);
+    if (!projection.labels.empty()) csv << projection.labels[n];
+    for (const double value : projection.values.row(n)) csv << value;
+    csv.end_row();
+  }
+  return csv.content();
+}
+
+void write_projection(const Projection& projection, const ResultFolder& folder) {
+  write_npy(folder.stage(name_of(projection.what) + ".npy"), projection.values);
+  if (projection.what != Projected::sources)
+    write_file(folder.stage(name_of(projection.what) + ".csv"), projection_csv(projection));
+  for (Index m = 0; projection.sound_rate && m < projection.values.cols(); ++m) {
+    write_sound(folder.stage(text("source-", m + 1, ".wav")), projection.values.col(m),
+                *projection.sound_rate);
+  }
+}
+
+}  // namespace bayesjd::internal

@@ -1,0 +1,13 @@
+// The files of projected data.
+#pragma once
+
+#include "bayesjd/analyses/projection.hpp"
+#include "bayesjd/output/result_folder.hpp"
+
+namespace bayesjd::internal {
+
+void write_projection(const Projection& projection, const ResultFolder& folder);
+
+std::string projection_csv(const Projection& projection);
+
+}  // namespace bayesjd::internal

@@ -1,0 +1,57 @@
+#include "bayesjd/output/result_files.hpp"
+
+#include <nlohmann/json.hpp>
+
+#include "bayesjd/core/activity.hpp"
+#include "bayesjd/core/message.hpp"
+#include "bayesjd/engine/draw_store.hpp"
+#include "bayesjd/engine/parallel.hpp"
+#include "bayesjd/io/fingerprint.hpp"
+#include "bayesjd/io/npy.hpp"
+#include "bayesjd/output/projection_files.hpp"
+#include "bayesjd/output/report.hpp"
+#include "bayesjd/output/result_json.hpp"
+
+namespace bayesjd::internal {
+namespace {
+
+void write_draws(const DrawStore& store, const StoredField& stored, const ResultFolder& folder) {
+  const Field& field = stored.field;
+  std::vector<Index> shape = {store.chains(), store.draws(), field.rows, field.columns};
+  shape.resize(2 + stored.axes);
+  AtomicFile file(folder.stage(text("draws/", stored.name, ".npy")));
+  file.write(npy_header(shape));
+  for (Index chain = 0; chain < store.chains(); ++chain) {
+    for (Index draw = 0; draw < store.draws(); ++draw)
+      file.write(bytes_of(
+          {store.record(chain, draw) + field.first, static_cast<std::size_t>(field.size())}));
+  }
+  file.commit();
+}
+
+}  // namespace
+
+void write_result(const std::string& name, const Outcome& outcome, const ResultFolder& folder) {
+  const Dataset& dataset = outcome.dataset;
+  const Result& result = outcome.result;
+  const DrawStore& store = result.draws.store();
+  std::vector<std::function<void()>> writers = {
+      [&] {
+        if (dataset.truth) write_npy(folder.stage("simulated/matrices.npy"), dataset.matrices);
+        std::optional<Projection> projection;
+        if (dataset.analysis->has_channels())
+          write_projection(projection.emplace(project_fitted(dataset, result, outcome.mapped)),
+                           folder);
+        write_file(folder.stage("report.html"),
+                   render_report(name, outcome, projection ? &*projection : nullptr));
+      },
+      [&] { write_file(folder.stage("result.json"), format_json(result_to_json(outcome))); }};
+  for (const StoredField& stored : store.layout().stored())
+    writers.emplace_back([&, stored] { write_draws(store, stored, folder); });
+  parallel_each(std::ssize(writers), [&](Index n) {
+    const ActivityTimer timer(Activity::output);
+    writers[n]();
+  });
+}
+
+}  // namespace bayesjd::internal

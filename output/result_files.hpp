@@ -1,0 +1,12 @@
+// Writes the files of a fit.
+#pragma once
+
+#include "bayesjd/output/outcome.hpp"
+#include "bayesjd/output/result_folder.hpp"
+
+namespace bayesjd::internal {
+
+// All but run.json.
+void write_result(const std::string& name, const Outcome& outcome, const ResultFolder& folder);
+
+}  // namespace bayesjd::internal

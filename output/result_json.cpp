@@ -1,0 +1,106 @@
+#include "bayesjd/output/result_json.hpp"
+
+#include <nlohmann/json.hpp>
+
+#include "bayesjd/diagnostics/amari.hpp"
+#include "bayesjd/fit/names.hpp"
+#include "bayesjd/output/stored.hpp"
+
+namespace bayesjd::internal {
+namespace {
+
+template <typename Convert>
+Json estimate_to_json(const Estimate& estimate, const Convert& convert) {
+  Json json;
+  json["mode"] = convert(estimate.mode);
+  json["mean"] = convert(estimate.mean);
+  json["sd"] = convert(estimate.sd);
+  json["lower"] = convert(estimate.lower);
+  json["upper"] = convert(estimate.upper);
+  return json;
+}
+
+Json model_to_json(const ModelResult& model) {
+  Json json = {{"components", model.components},
+               {"bic", model.bic},
+               {"converged", model.converged},
+               {"stop_reason", name_of(model.stop_reason)},
+               {"warmup_per_chain", model.warmup_per_chain},
+               {"draws_per_chain", model.draws_per_chain},
+               {"max_rhat", model.max_rhat},
+               {"min_ess_bulk", model.min_ess_bulk},
+               {"min_ess_tail", model.min_ess_tail},
+               {"chain_log_likelihood", model.chain_log_likelihood}};
+  if (const auto& evidence = model.evidence) {
+    json["log_evidence"] = evidence->log_evidence;
+    json["log_evidence_se"] = evidence->standard_error;
+    json["probability"] = evidence->probability;
+  }
+  return json;
+}
+
+void add_analysis(const Outcome& outcome, Json& json) {
+  const Dataset& dataset = outcome.dataset;
+  json["rank"] = dataset.whitening.rank();
+  json["dropped_rows"] = dataset.observations.dropped_rows;
+  if (!dataset.observations.channels.empty()) json["channels"] = dataset.observations.channels;
+  if (!dataset.groups.empty()) {
+    json["groups"] = dataset.groups;
+    json["sample_sizes"] = dataset.sample_sizes;
+    if (dataset.centre.size() > 0) json["centre"] = json_list(dataset.centre);
+  }
+  if (const auto& explained = outcome.mapped.explained)
+    json["explained"] = estimate_to_json(*explained, json_rows);
+  if (const auto& filters = outcome.mapped.filters)
+    json["filters"] = estimate_to_json(*filters, json_rows);
+  if (const auto& patterns = outcome.mapped.patterns)
+    json["patterns"] = estimate_to_json(*patterns, json_rows);
+}
+
+}  // namespace
+
+std::optional<double> amari_against_truth(const Matrix& estimate, const Dataset& dataset) {
+  if (!dataset.truth || dataset.truth->B.cols() != estimate.cols() || estimate.cols() == 0)
+    return {};
+  return amari_index(estimate, dataset.truth->B);
+}
+
+Json result_to_json(const Outcome& outcome) {
+  const Result& result = outcome.result;
+  const Dataset& dataset = outcome.dataset;
+  Json json = {{"format_version", result_format_version},
+               {"components", result.components},
+               {"likelihood", name_of(result.likelihood)},
+               {"converged", result.converged},
+               {"warnings", result.warnings}};
+  for (const ModelResult& model : result.models) json["models"].push_back(model_to_json(model));
+  json["B"] = estimate_to_json(result.B, json_rows);
+  json["B_mcse"] = json_rows(result.B_mcse);
+  json["eigenvalues"] = estimate_to_json(result.eigenvalues, json_rows);
+  if (result.noise_variance.mode.size() > 0)
+    json[result.draws.store().layout().variance_name] =
+        estimate_to_json(result.noise_variance, json_list);
+  json["analysis"] = dataset.analysis->traits.name;
+  if (dataset.analysis->has_channels()) add_analysis(outcome, json);
+  if (const auto& truth = dataset.truth) {
+    json["truth"]["B"] = json_rows(truth->B);
+    if (dataset.true_patterns.size() > 0)
+      json["truth"]["patterns"] = json_rows(dataset.true_patterns);
+    if (truth->eigenvalues.rows() > 0) json["truth"]["eigenvalues"] = json_rows(truth->eigenvalues);
+    if (truth->noise_variance.size() > 0)
+      json["truth"]["noise_variance"] = json_list(truth->noise_variance);
+  }
+  if (const auto index = amari_against_truth(result.B.mean, dataset))
+    json["truth"]["amari_index"] = *index;
+  for (const PointEstimate& estimate : result.point_estimates) {
+    Json& item = json["point_estimates"][name_of(estimate.estimator)];
+    item["converged"] = estimate.converged;
+    item["iterations"] = estimate.iterations;
+    item["amari_index_to_posterior"] = amari_index(estimate.B, result.B.mode);
+    if (const auto index = amari_against_truth(estimate.B, dataset)) item["amari_index"] = *index;
+    item["B"] = json_rows(estimate.B);
+  }
+  return json;
+}
+
+}  // namespace bayesjd::internal

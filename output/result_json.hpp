@@ -1,0 +1,15 @@
+// The content of result.json.
+#pragma once
+
+#include "bayesjd/io/json.hpp"
+#include "bayesjd/output/outcome.hpp"
+
+namespace bayesjd::internal {
+
+// Holds nothing that depends on time, threads or paths.
+Json result_to_json(const Outcome& outcome);
+
+// Of an estimate of B, when there is a truth with as many columns.
+std::optional<double> amari_against_truth(const Matrix& estimate, const Dataset& dataset);
+
+}  // namespace bayesjd::internal

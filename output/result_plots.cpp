@@ -1,0 +1,187 @@
+#include "bayesjd/output/result_plots.hpp"
+#include "bayesjd/core/linear_algebra.hpp"
+#include "bayesjd/core/message.hpp"
+#include "bayesjd/diagnostics/ranks.hpp"
+#include "bayesjd/fit/estimates.hpp"
+
+namespace bayesjd::internal {
+
+namespace {
+
+constexpr Index most_series = 7;
+constexpr Index most_chains = 10;
+
+Plot scatter_by_group(const Dataset& dataset, const Matrix& points, Plot plot) {
+  constexpr Index most_points = 2000;
+  std::vector<std::vector<Index>> members(dataset.groups.size());
+  for (Index n = 0; n < points.rows(); n += 1 + points.rows() / most_points)
+    members[dataset.group_of[n]].push_back(n);
+  for (Index k = 0; k < std::min(std::ssize(members), most_series); ++k) {
+    plot.series.push_back({dataset.groups[k], points(members[k], 0),
+                           points(members[k], points.cols() - 1), Mark::points});
+  }
+  return plot;
+}
+
+// The first component, and the first whose variance peaks in another group.
+Index contrasting_component(const Dataset& dataset, const Projection& projection) {
+  Matrix power = Matrix::Zero(std::ssize(dataset.groups), projection.values.cols());
+  Vector counts = Vector::Zero(power.rows());
+  for (Index n = 0; n < projection.values.rows(); ++n) {
+    const Vector row = projection.values.row(n);
+    power.row(dataset.group_of[n]) +=
+        projection.unit == Unit::trial ? row : Vector(row.cwiseAbs2());
+    ++counts[dataset.group_of[n]];
+  }
+  const auto peak = [&](Index m) { return falling_order(power.col(m).cwiseQuotient(counts))[0]; };
+  for (Index m = 1; m < power.cols() && dataset.analysis->traits.order == Order::contrast; ++m) {
+    if (peak(m) != peak(0)) return m;
+  }
+  return std::min<Index>(1, power.cols() - 1);
+}
+
+}  // namespace
+
+Plot eigenvalue_plot(const Dataset& dataset, const Result& result) {
+  const Estimate& values = result.eigenvalues;
+  const bool by_group = !dataset.groups.empty();
+  Plot plot{.title = result.components > most_series && !by_group
+                         ? "Eigenvalues of the first components"
+                         : "Eigenvalues",
+            .x_label = by_group                  ? "component"
+                       : values.mean.rows() > 60 ? "matrix (the first 60)"
+                                                 : "matrix",
+            .y_label = "eigenvalue, with its 90% interval"};
+  const Index curves = std::min(by_group ? values.mean.rows() : values.mean.cols(), most_series);
+  constexpr Index most_points = 60;
+  const auto line = [&](const Matrix& all, Index n) -> Vector {
+    return by_group ? Vector(all.row(n))
+                    : Vector(all.col(n).head(std::min(all.rows(), most_points)));
+  };
+  for (Index n = 0; n < curves; ++n) {
+    const Vector mean = line(values.mean, n);
+    const double offset =
+        0.3 * ((static_cast<double>(n) + 0.5) / static_cast<double>(curves) - 0.5);
+    plot.series.push_back({by_group ? dataset.groups[n] : text("component ", n + 1),
+                           counting_from_one(mean.size()).array() + offset, mean, Mark::points,
+                           line(values.lower, n), line(values.upper, n)});
+  }
+  for (Index m = 1; by_group && result.components <= 12 && m <= result.components; ++m)
+    plot.categories.push_back(std::to_string(m));
+  plot.log_y =
+      dataset.analysis->traits.space == Space::channels && (values.lower.array() > 0).all();
+  return plot;
+}
+
+std::vector<Plot> scatter_plots(const Dataset& dataset, const Projection& projection) {
+  std::vector<Plot> panels;
+  const Observations& observations = dataset.observations;
+  const Index channels = observations.samples.cols();
+  if (channels >= 2) {
+    if (dataset.true_sources.rows() == observations.samples.rows()) {
+      panels.push_back(scatter_by_group(dataset, dataset.true_sources.leftCols(2),
+                                        {"true sources", "source 1", "source 2"}));
+    }
+    const auto name = [&](Index c) {
+      return observations.channels.empty() ? text("channel ", c + 1) : observations.channels[c];
+    };
+    panels.push_back(scatter_by_group(dataset, observations.samples.rightCols(2),
+                                      {"as measured", name(channels - 2), name(channels - 1)}));
+  }
+  const Index other = contrasting_component(dataset, projection);
+  const char* prefix = projection.unit == Unit::trial ? "log variance of component " : "component ";
+  panels.push_back(
+      scatter_by_group(dataset, projection.values.leftCols(other + 1),
+                       {name_of(projection.what), text(prefix, 1), text(prefix, other + 1)}));
+  return panels;
+}
+
+Plot trace_plot(const Matrix& chains, const std::string& quantity) {
+  constexpr Index most_points = 500;
+
+  const Index step = (chains.rows() + most_points - 1) / most_points;
+  const auto shown = Eigen::seq(0, chains.rows() - 1, step);
+  Plot plot{.x_label = "draw", .y_label = quantity};
+  const Vector draws = counting_from_one(chains.rows());
+  for (Index chain = 0; chain < std::min(chains.cols(), most_chains); ++chain) {
+    plot.series.push_back({"", draws(shown), chains(shown, chain)});
+  }
+  return plot;
+}
+
+Plot rank_plot(const Matrix& chains, const std::string& quantity) {
+  constexpr Index bins = 10;
+  Matrix shares = Matrix::Zero(bins, chains.cols());
+  Index rank = 0;
+  for (const RankedDraw& draw : sort_draws(chains))
+    shares(rank++ * bins / chains.size(), draw.position / chains.rows()) +=
+        100.0 / static_cast<double>(chains.rows());
+  Plot plot{.x_label = "rank of " + quantity + ", in tenths", .y_label = "% of the chain's draws"};
+  for (Index chain = 0; chain < std::min(chains.cols(), most_chains); ++chain)
+    plot.series.push_back({"", counting_from_one(bins), shares.col(chain), Mark::both});
+  plot.series.push_back({"", {}, Eigen::Vector2d(0, 10), Mark::rule});
+  return plot;
+}
+
+Plot residual_plot(const Dataset& dataset, const Result& result) {
+  constexpr Index most_points = 2000;
+  const auto narrowed = [&](const Matrix& columns) {
+    return dataset.embedding.size() > 0 ? inner_products(dataset.embedding, columns) : columns;
+  };
+  const Matrix basis = narrowed(result.B.mode);
+  const Matrix dual = narrowed(mode_filters(result).transpose());
+  const Index count = std::ssize(dataset.matrices);
+  const Index step = (count + most_points - 1) / most_points;
+  Series series{"", counting_from_one(count)(Eigen::seq(0, count - 1, step)), {}, Mark::points};
+  series.y = series.x.unaryExpr([&](double number) {
+    const Matrix& matrix = dataset.matrices[static_cast<Index>(number) - 1];
+    const Vector diagonal = product(matrix, dual).cwiseProduct(dual).colwise().sum();
+    const Matrix fitted = product(basis * diagonal.asDiagonal(), basis.transpose());
+    return 100 * (matrix - fitted).norm() / matrix.norm();
+  });
+  Plot plot{"Residuals by matrix",
+            "matrix",
+            "% of norm off the diagonal",
+            {series, {"", {}, Vector::Zero(1), Mark::rule}}};
+  if (std::ssize(dataset.groups) <= most_series) plot.categories = dataset.groups;
+  return plot;
+}
+
+std::vector<Plot> source_plots(const Projection& projection) {
+  const Index length = std::min<Index>(projection.values.rows(), 1000);
+  std::vector<Plot> panels;
+  for (Index m = 0; m < std::min<Index>(projection.values.cols(), 8); ++m) {
+    panels.push_back({text("source ", m + 1),
+                      "sample",
+                      "",
+                      {{"", counting_from_one(length), projection.values.col(m).head(length)}}});
+  }
+  return panels;
+}
+
+Plot criterion_plot(const Result& result) {
+  const Index count = std::ssize(result.models);
+  const Vector blank(count);
+  Series by_bic{"-BIC / 2", blank, blank, Mark::both};
+  Series by_evidence{"evidence, with 2 standard errors", blank, blank, Mark::both, blank, blank};
+  for (Index n = 0; n < count; ++n) {
+    const ModelResult& model = result.models[n];
+    const Evidence evidence = model.evidence.value_or(Evidence());
+    by_bic.x[n] = by_evidence.x[n] = static_cast<double>(model.components);
+    by_bic.y[n] = -model.bic / 2;
+    by_evidence.y[n] = evidence.log_evidence;
+    by_evidence.lower[n] = evidence.log_evidence - 2 * evidence.standard_error;
+    by_evidence.upper[n] = evidence.log_evidence + 2 * evidence.standard_error;
+  }
+  const ModelResult& best = result.selected();
+  Plot plot{.x_label = "number of components, M", .y_label = "log marginal likelihood"};
+  if (best.evidence) plot.series.push_back(by_evidence);
+  plot.series.push_back(by_bic);
+  plot.series.push_back(
+      {"selected", Vector::Constant(1, static_cast<double>(result.components)),
+       Vector::Constant(1, best.evidence ? best.evidence->log_evidence : -best.bic / 2),
+       Mark::points});
+  return plot;
+}
+
+}  // namespace bayesjd::internal

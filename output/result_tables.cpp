@@ -1,0 +1,87 @@
+#include "bayesjd/output/result_tables.hpp"
+
+#include "bayesjd/core/message.hpp"
+#include "bayesjd/diagnostics/amari.hpp"
+#include "bayesjd/fit/estimates.hpp"
+#include "bayesjd/fit/names.hpp"
+#include "bayesjd/output/result_json.hpp"
+
+namespace bayesjd::internal {
+
+std::string describe_data(const Outcome& outcome) {
+  const Dataset& dataset = outcome.dataset;
+  const Index size = dataset.matrices[0].rows();
+  std::string matrices =
+      text(dataset.matrices.size(), dataset.matrices.size() == 1 ? " matrix of " : " matrices of ",
+           size, " x ", size, ", ", name_of(outcome.result.likelihood), " likelihood");
+  if (!dataset.analysis->has_channels()) return matrices;
+  const Observations& observations = dataset.observations;
+  return text(dataset.analysis->traits.name, ": ", observations.numbers.size(),
+              observations.trials.empty() ? " samples of " : " trials of ",
+              observations.channel_count(), " channels give ", matrices);
+}
+
+TextTable model_table(const Result& result) {
+  const ModelResult& best = result.selected();
+  TextTable rows = {{" ", "M", "BIC"}};
+  const auto add = [&](std::initializer_list<std::string> cells) {
+    rows.back().insert(rows.back().end(), cells);
+  };
+  best.evidence ? add({"log evidence", "se", "probability"}) : add({"over best"});
+  add({"draws", "R-hat", "bulk ESS", "tail ESS", "ended"});
+  for (const ModelResult& model : result.models) {
+    rows.push_back({&model == &best ? "*" : "", std::to_string(model.components),
+                    with_decimals(model.bic, 1)});
+    if (const auto& evidence = model.evidence) {
+      add({with_decimals(evidence->log_evidence, 2), with_decimals(evidence->standard_error, 2),
+           with_decimals(evidence->probability, 3)});
+    } else {
+      add({with_decimals(model.bic - best.bic, 1)});
+    }
+    add({std::to_string(model.draws_per_chain), with_decimals(model.max_rhat, 3),
+         with_decimals(model.min_ess_bulk, 0), with_decimals(model.min_ess_tail, 0),
+         name_of(model.stop_reason)});
+  }
+  return rows;
+}
+
+TextTable component_table(const Outcome& outcome) {
+  constexpr Index most_groups = 6;
+  const Result& result = outcome.result;
+  const auto& groups = outcome.dataset.groups;
+  const Index shown = std::ssize(groups) <= most_groups ? std::ssize(groups) : 0;
+  TextTable rows = {{"component", "direction sd (deg)"}};
+  for (Index k = 0; k < shown; ++k) rows[0].push_back("variance in " + in_quotes(groups[k]));
+  if (shown == 0) rows[0].emplace_back("rms eigenvalue");
+  const Vector spreads = direction_sd(result.B.mode, result.B.sd);
+  for (Index m = 0; m < result.components; ++m) {
+    const auto eigenvalues = result.eigenvalues.mean.col(m);
+    const double spread = spreads[m];
+    rows.push_back({std::to_string(m + 1), std::isfinite(spread) ? decimal(spread, 2) : "-"});
+    for (Index k = 0; k < shown; ++k) rows.back().push_back(decimal(eigenvalues[k], 4));
+    if (shown == 0)
+      rows.back().push_back(
+          decimal(eigenvalues.norm() / std::sqrt(static_cast<double>(eigenvalues.size())), 4));
+  }
+  return rows;
+}
+
+std::vector<std::string> comparisons(const Outcome& outcome) {
+  const Result& result = outcome.result;
+  std::vector<std::string> lines;
+  if (const auto index = amari_against_truth(result.B.mean, outcome.dataset)) {
+    lines.push_back("Amari index of the posterior mean against the truth: " +
+                    with_decimals(*index, 4));
+  }
+  for (const PointEstimate& estimate : result.point_estimates) {
+    const auto index = amari_against_truth(estimate.B, outcome.dataset);
+    lines.push_back(text(name_of(estimate.estimator),
+                         estimate.converged ? ": converged after " : ": NOT converged after ",
+                         estimate.iterations, " iterations; Amari index ",
+                         with_decimals(index.value_or(amari_index(estimate.B, result.B.mode)), 4),
+                         " against the ", index ? "truth" : "posterior mode"));
+  }
+  return lines;
+}
+
+}  // namespace bayesjd::internal

@@ -1,0 +1,18 @@
+// The words and tables that the terminal and the report share.
+#pragma once
+
+#include "bayesjd/output/outcome.hpp"
+#include "bayesjd/output/page.hpp"
+
+namespace bayesjd::internal {
+
+// What was fitted, in one line.
+std::string describe_data(const Outcome& outcome);
+
+TextTable model_table(const Result& result);
+TextTable component_table(const Outcome& outcome);
+
+// The truth's and the point estimators' Amari indices, a sentence each.
+std::vector<std::string> comparisons(const Outcome& outcome);
+
+}  // namespace bayesjd::internal

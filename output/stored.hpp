@@ -1,0 +1,15 @@
+// The JSON documents of a result folder, as later commands read them.
+#pragma once
+
+#include "bayesjd/io/files.hpp"
+#include "bayesjd/io/json.hpp"
+
+namespace bayesjd::internal {
+
+inline constexpr Index result_format_version = 1;
+inline constexpr Index run_format_version = 1;
+
+// A stored JSON document of at most that format version. Errors name the file.
+Json read_stored(const Path& path, Index newest_version);
+
+}  // namespace bayesjd::internal

@@ -1,0 +1,93 @@
+#include "bayesjd/settings/config_checks.hpp"
+
+#include <algorithm>
+
+#include "bayesjd/core/message.hpp"
+#include "bayesjd/fit/validate.hpp"
+#include "bayesjd/settings/names.hpp"
+
+namespace bayesjd::internal {
+namespace {
+
+void check_experiment(const ExperimentConfig& experiment, const Names& keys) {
+  constexpr double most_runs = 1e6;
+  auto runs = static_cast<double>(experiment.replicates);
+  for (const Factor& factor : experiment.vary) {
+    runs *= static_cast<double>(factor.levels.size());
+    const auto names_it = [&](const std::string& key) {
+      return key == factor.key || key.starts_with(factor.key + '.');
+    };
+    if (factor.key.starts_with("experiment") || std::none_of(keys.begin(), keys.end(), names_it)) {
+      refuse("experiment.vary cannot vary ", in_quotes(factor.key), "; use a key such as \"",
+             nearest(factor.key, keys), '"');
+    }
+  }
+  if (runs < 1 || runs > most_runs) {
+    refuse("experiment.replicates and experiment.vary ask for ", runs,
+           " runs; ask for 1 to 1,000,000");
+  }
+}
+
+void check_interval(std::string_view key, const std::vector<double>& ends, bool frequencies) {
+  if (ends.empty() || (ends.size() == 2 && ends[0] < ends[1] && (!frequencies || ends[0] > 0)))
+    return;
+  refuse(key, " is no interval; use two rising numbers, such as ",
+         frequencies ? "[8, 30] in Hz, above 0" : "[0.5, 2.5] in seconds");
+}
+
+}  // namespace
+
+void check_config(const Config& config, const Names& keys) {
+  const DataConfig& data = config.data;
+  if (data.simulate && !data.paths.empty()) refuse("data has both path and simulate; keep one");
+  if (data.simulate) check_ranges(*data.simulate);
+  if (data.simulate_samples.samples < 2)
+    refuse("data.simulate.samples is ", data.simulate_samples.samples, "; use 2 or more");
+  if (data.simulate_samples.trials < 0)
+    refuse("data.simulate.trials is ", data.simulate_samples.trials, "; use 0 or more");
+  if (!(data.rate.value_or(1) > 0))
+    refuse("data.rate is ", *data.rate, "; use the samples a second, above 0");
+  check_interval("csp.band", config.csp.band, true);
+  check_interval("csp.window", config.csp.window, false);
+  for (const auto& band : config.csp.band_power)
+    check_interval("an item of csp.band_power", band, true);
+  if (config.csp.shrinkage < 0 || config.csp.shrinkage > 1)
+    refuse("csp.shrinkage is ", config.csp.shrinkage, "; use 0 to 1");
+  if (const double seconds = config.checkpoint_seconds.value_or(0); seconds < 0 || seconds > 1e6) {
+    refuse("checkpoint_seconds is ", seconds, "; use 0 to 1,000,000, or \"auto\"");
+  }
+  check_options(config.options);
+  if (config.experiment) check_experiment(*config.experiment, keys);
+}
+
+void check_keys_apply(const Config& config) {
+  const auto needs = [&](bool given, std::string_view key, Feature feature) {
+    Names users;
+    for (const Analysis* analysis : every_analysis()) {
+      const std::vector<Feature>& features = analysis->traits.features;
+      if (std::find(features.begin(), features.end(), feature) == features.end()) continue;
+      if (analysis == config.analysis) return;
+      users.push_back(analysis->traits.name);
+    }
+    if (!given) return;
+    refuse(key, " has no meaning for analysis \"", config.analysis->traits.name,
+           "\"; leave it out, or set analysis (--analysis) to ", listed_in_quotes(users, "or"));
+  };
+  const DataConfig& data = config.data;
+  const CspConfig& csp = config.csp;
+  needs(data.group.has_value(), "data.group", Feature::group);
+  needs(data.has_labels(), "data.labels", Feature::labels);
+  needs(!data.columns.empty(), "data.columns", Feature::columns);
+  needs(data.transpose, "data.transpose", Feature::transpose);
+  needs(!config.options.sample_sizes.empty(), "data.sample_sizes", Feature::sample_sizes);
+  needs(config.bss.lags.values != Lags().values, "bss.lags", Feature::lags);
+  needs(!csp.classes.empty() || !csp.band.empty() || !csp.window.empty() ||
+            !csp.band_power.empty() || csp.shrinkage > 0,
+        "the section csp", Feature::trials);
+  needs(config.options.model.likelihood == Likelihood::wishart, "the Wishart likelihood",
+        Feature::wishart);
+  if (!csp.band.empty() && !csp.band_power.empty())
+    refuse("csp has both band and band_power; keep one");
+}
+
+}  // namespace bayesjd::internal

@@ -1,0 +1,29 @@
+// The words that configs use for each choice outside a fit, in the order of its enum.
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "bayesjd/fit/names.hpp"
+#include "bayesjd/settings/config.hpp"
+
+namespace bayesjd::internal {
+
+inline Names names_of(FigureKind /*type*/) {
+  return {"measures", "trace", "criterion", "scatter", "eigenvalues"};
+}
+inline Names names_of(Layout /*type*/) {
+  return {"KNN", "NNK"};
+}
+
+inline Names names_of(DecimalMark /*type*/) {
+  return {"point", "comma"};
+}
+inline Names names_of(Missing /*type*/) {
+  return {"refuse", "drop"};
+}
+inline Names names_of(SourceKind /*type*/) {
+  return {"autoregressive", "sines"};
+}
+
+}  // namespace bayesjd::internal

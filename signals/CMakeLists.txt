@@ -1,0 +1,7 @@
+bayesjd_layer(signals
+  band_pass.cpp
+  covariance.cpp
+  resolution.cpp
+  trial_moments.cpp
+  whitening.cpp)
+target_link_libraries(bayesjd_signals PUBLIC bayesjd_core)
