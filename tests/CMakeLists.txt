@@ -2,38 +2,10 @@ find_package(doctest REQUIRED)
 find_path(VALIJSON_INCLUDE_DIR valijson/validator.hpp REQUIRED)
 include(doctest)
 
-add_executable(bayesjd_tests
-  allocation_test.cpp
-  analysis_support.cpp
-  batch_test.cpp
-  bingham_test.cpp
-  bss_test.cpp
-  cli_test.cpp
-  config_test.cpp
-  cpca_test.cpp
-  csp_test.cpp
-  diagnostics_test.cpp
-  edge_case_test.cpp
-  evidence_test.cpp
-  exact_cases.cpp
-  exact_test.cpp
-  experiment_test.cpp
-  format_test.cpp
-  frame_test.cpp
-  invariance_test.cpp
-  main.cpp
-  parsers.cpp
-  point_estimate_test.cpp
-  process.cpp
-  property_test.cpp
-  random_test.cpp
-  reader_test.cpp
-  resume_test.cpp
-  selection_test.cpp
-  support.cpp
-  table_test.cpp
-  wishart_exact.cpp
-  wishart_test.cpp)
+# One folder for each folder of the code, and support/ for what the tests share.
+file(GLOB sources CONFIGURE_DEPENDS */*_test.cpp support/*.cpp)
+add_executable(bayesjd_tests ${sources})
+target_include_directories(bayesjd_tests PRIVATE support)
 target_link_libraries(bayesjd_tests PRIVATE bayesjd_jobs doctest::doctest Boost::headers)
 target_include_directories(bayesjd_tests SYSTEM PRIVATE ${VALIJSON_INCLUDE_DIR})
 target_compile_definitions(bayesjd_tests PRIVATE
@@ -42,7 +14,7 @@ target_compile_definitions(bayesjd_tests PRIVATE
   BAYESJD_PROGRAM="$<TARGET_FILE:bayesjd>")
 # The engine does the heavy work; optimising the tests themselves would only slow the build.
 target_compile_options(bayesjd_tests PRIVATE -O1 $<$<CONFIG:Sanitizers>:-fsanitize-address-outline-instrumentation>)
-set_source_files_properties(main.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+set_source_files_properties(support/main.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 # allocation_test.cpp counts these calls.
 target_link_options(bayesjd_tests PRIVATE LINKER:--wrap=malloc,--wrap=calloc,--wrap=_Znwm,--wrap=_Znam)
 add_dependencies(bayesjd_tests bayesjd)

@@ -1,4 +1,4 @@
-add_library(fuzz_parsers OBJECT ../parsers.cpp)
+add_library(fuzz_parsers OBJECT ../support/parsers.cpp)
 target_link_libraries(fuzz_parsers PUBLIC bayesjd_jobs)
 target_compile_definitions(fuzz_parsers PRIVATE BAYESJD_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
 

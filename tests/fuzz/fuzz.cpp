@@ -3,7 +3,7 @@
 #include <cstdint>
 #include <cstdlib>
 
-#include "../parsers.hpp"
+#include "../support/parsers.hpp"
 #include "bayesjd/core/message.hpp"
 #include "bayesjd/io/files.hpp"
 
