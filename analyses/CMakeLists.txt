@@ -11,4 +11,4 @@ bayesjd_register(analyses Analysis analysis
   bss
   csp)
 target_link_libraries(bayesjd_analyses PUBLIC bayesjd_datasets bayesjd_fit)
-bayesjd_compile_quickly(bayesjd_analyses)
+bayesjd_optimise(bayesjd_analyses 1)

@@ -1,3 +1,3 @@
 bayesjd_layer(bench benchmark.cpp)
 target_link_libraries(bayesjd_bench PUBLIC bayesjd_jobs)
-bayesjd_compile_quickly(bayesjd_bench)
+bayesjd_optimise(bayesjd_bench g)

@@ -6,4 +6,4 @@ add_executable(bayesjd
   progress.cpp
   summary.cpp)
 target_link_libraries(bayesjd PRIVATE bayesjd_bench CLI11::CLI11 spdlog::spdlog)
-bayesjd_compile_quickly(bayesjd)
+bayesjd_optimise(bayesjd g)

@@ -14,7 +14,7 @@ using internal::Json;
 
 // A number if it reads as one, else the word itself: the config parser judges both.
 Json number_or_word(const std::string& word) {
-  Json parsed = Json::parse(word, nullptr, false);
+  Json parsed = internal::read_json_literal(word).value_or(Json());
   return parsed.is_number() || parsed.is_boolean() ? parsed : Json(word);
 }
 

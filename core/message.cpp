@@ -8,6 +8,7 @@
 #include <charconv>
 #include <cmath>
 #include <numeric>
+#include <sstream>
 #include <tuple>
 
 namespace bayesjd::internal {
@@ -30,6 +31,13 @@ std::size_t edit_distance(std::string_view from, std::string_view to) {
 }
 
 }  // namespace
+
+std::string joined_text(std::initializer_list<Printable> parts) {
+  std::ostringstream stream;
+  stream.imbue(std::locale::classic());
+  for (const Printable& part : parts) part.print_to(stream);
+  return stream.str();
+}
 
 std::string shortened(std::string_view word, std::size_t bytes) {
   while (bytes < word.size() && (static_cast<unsigned char>(word[bytes]) & 0xc0) == 0x80) ++bytes;

@@ -1,7 +1,7 @@
 // Building the text of errors and warnings.
 #pragma once
 
-#include <sstream>
+#include <ostream>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -10,12 +10,35 @@
 
 namespace bayesjd::internal {
 
+// Anything that a stream can print. It hides the type, so that each message costs little code.
+class Printable {
+ public:
+  template <typename Value>
+  explicit Printable(const Value& value) : value_(&value), print_(print<Value>) {}
+
+  template <std::size_t Length>
+  explicit Printable(const char (&literal)[Length]) : value_(literal), print_(print_literal) {}
+
+  void print_to(std::ostream& stream) const { print_(stream, value_); }
+
+ private:
+  template <typename Value>
+  static void print(std::ostream& stream, const void* value) {
+    stream << *static_cast<const Value*>(value);
+  }
+  static void print_literal(std::ostream& stream, const void* value) {
+    stream << static_cast<const char*>(value);
+  }
+
+  const void* value_;
+  void (*print_)(std::ostream&, const void*);
+};
+
+std::string joined_text(std::initializer_list<Printable> parts);
+
 template <typename... Parts>
 std::string text(const Parts&... parts) {
-  std::ostringstream stream;
-  stream.imbue(std::locale::classic());
-  (stream << ... << parts);
-  return stream.str();
+  return joined_text({Printable(parts)...});
 }
 
 template <typename... Parts>

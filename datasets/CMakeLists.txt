@@ -4,4 +4,4 @@ bayesjd_layer(datasets
   observations.cpp
   trials.cpp)
 target_link_libraries(bayesjd_datasets PUBLIC bayesjd_diagnostics bayesjd_io bayesjd_signals)
-bayesjd_compile_quickly(bayesjd_datasets)
+bayesjd_optimise(bayesjd_datasets 1)

@@ -20,7 +20,7 @@ namespace {
 // Process numbers repeat between the machines that share a folder.
 std::string unique_part_name() {
   static std::atomic<std::uint64_t> next = std::uint64_t{std::random_device()()} << 32;
-  return text('.', std::hex, next++, ".part");
+  return text('.', &std::hex, next++, ".part");
 }
 
 std::uintmax_t regular_file_size(const Path& path) {

@@ -12,10 +12,6 @@ namespace {
 
 constexpr int deepest_nesting = 32;
 
-std::string on_one_line(const Json& value) {
-  return value.dump(-1, ' ', false, Json::error_handler_t::replace);
-}
-
 void append_json(const Json& value, std::size_t depth, std::string& out) {
   const auto fits_a_line = [](const Json& item) { return item.is_number() || item.is_null(); };
   if (value.is_primitive() || value.empty() ||
@@ -36,6 +32,15 @@ void append_json(const Json& value, std::size_t depth, std::string& out) {
 }
 
 }  // namespace
+
+std::string on_one_line(const Json& value, bool escape) {
+  return value.dump(-1, ' ', escape, Json::error_handler_t::replace);
+}
+
+std::optional<Json> read_json_literal(const std::string& word) {
+  Json parsed = Json::parse(word, nullptr, false);
+  return parsed.is_discarded() ? std::nullopt : std::optional(std::move(parsed));
+}
 
 std::string json_complaint(const std::exception& error) {
   std::string_view message = error.what();

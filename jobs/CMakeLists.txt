@@ -11,4 +11,4 @@ bayesjd_layer(jobs
   measures.cpp
   run_record.cpp)
 target_link_libraries(bayesjd_jobs PUBLIC bayesjd_output bayesjd_settings)
-bayesjd_compile_quickly(bayesjd_jobs)
+bayesjd_optimise(bayesjd_jobs g)

@@ -85,7 +85,7 @@ std::vector<std::string> item_names(const std::vector<Path>& files) {
     const std::string stem = file.stem().string();
     const bool plain = uses[lower_case(stem)] == 1 && !stem.starts_with('.');
     names.push_back(plain ? stem
-                          : text(stem.starts_with('.') ? "_" : "", stem, '-', std::hex,
+                          : text(stem.starts_with('.') ? "_" : "", stem, '-', &std::hex,
                                  fingerprint(file.string()) >> 16));
   }
   return names;

@@ -53,7 +53,7 @@ void store_item(const Path& folder, const BatchItem& item) {
 // These files only repeat what the folders hold, so one that cannot be read counts as absent.
 std::optional<BatchItem> load_item(const Path& folder, const std::string& name) {
   try {
-    const Json json = Json::parse(read_file(folder / ".batch" / (name + ".json"), 1 << 24));
+    const Json json = parse_json(read_file(folder / ".batch" / (name + ".json"), 1 << 24));
     BatchItem item{name,
                    json.at("file").get<std::string>(),
                    Status::converged,

@@ -17,7 +17,7 @@ namespace {
 
 std::string readable_level(const Json& level) {
   if (level.is_string()) return level.get<std::string>();
-  if (!level.is_structured()) return level.dump();
+  if (!level.is_structured()) return on_one_line(level);
   std::string words;
   for (const Json& part : level) words += (words.empty() ? "" : " ") + readable_level(part);
   return words;
@@ -34,7 +34,7 @@ std::vector<Setting> expand_settings(const Job& job, const std::vector<Factor>& 
     std::size_t period = count;
     for (const Factor& factor : factors) {
       period /= factor.levels.size();
-      const Json level = Json::parse(factor.levels[n / period % factor.levels.size()]);
+      const Json level = parse_json(factor.levels[n / period % factor.levels.size()]);
       set_key(document, factor.key, level);
       settings[n].levels.push_back(readable_level(level));
       settings[n].config = at_place(

@@ -106,9 +106,9 @@ Outcome run_without_checkpoint(const Job& job, const Hooks& hooks) {
 std::optional<Outcome> run_job(const Job& job, const Hooks& hooks) {
   const InterruptScope scope(&hooks.interrupted);
   RunRecord record;
-  const CheckpointData fresh{
-      config_to_json(job.config).dump(-1, ' ', false, Json::error_handler_t::replace),
-      std::filesystem::absolute(job.source).string(), hash_data(job.config.data)};
+  const CheckpointData fresh{on_one_line(config_to_json(job.config)),
+                             std::filesystem::absolute(job.source).string(),
+                             hash_data(job.config.data)};
   ResultFolder folder(job.out, job.source.stem().string(), job.earlier != Earlier::refuse);
   CheckpointData start = starting_point(job, folder.path(), fresh);
   if (start.finished) return {};

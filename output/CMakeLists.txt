@@ -12,4 +12,4 @@ bayesjd_layer(output
   result_tables.cpp
   stored.cpp)
 target_link_libraries(bayesjd_output PUBLIC bayesjd_analyses)
-bayesjd_compile_quickly(bayesjd_output)
+bayesjd_optimise(bayesjd_output 1)

@@ -54,7 +54,7 @@ void write_stan_settings(const Path& file, AtomicFile& csv, Index chain, Index d
            "\n#     num_warmup = 1\n#     save_warmup = 0\n",
            "#     thin = 1\n#     algorithm = fixed_param\n# id = ", chain,
            "\n# output\n#   file = ", file.filename().string(), '\n'));
-  Json settings = Json::parse(
+  Json settings = parse_json(
       R"({"stan_major_version": "2", "stan_minor_version": "36", "stan_patch_version": "0", "model_name": "bayesjd",
       "method": {"value": "sample", "sample": {"num_warmup": 1, "save_warmup": false, "thin": 1, "num_chains": 1, "algorithm": {"value": "fixed_param"}}}})");
   settings["method"]["sample"]["num_samples"] = draws;
@@ -96,8 +96,8 @@ Path export_draws(const Path& result, const Path& out, bool replace) {
 
   // Readers find the end of the draws by the times. Chains share threads, so each gets the whole
   // fit's.
-  const Json seconds =
-      read_stored(result / "run.json", run_format_version).flatten().value("/seconds/fit", Json(0));
+  const Json times = read_stored(result / "run.json", run_format_version).value("seconds", Json());
+  const std::string seconds = on_one_line(times.contains("fit") ? times["fit"] : Json(0));
 
   Path folder = out.empty() ? result / "export" : out;
   if (!replace && std::filesystem::exists(folder / "draws.csv"))

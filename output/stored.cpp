@@ -13,7 +13,7 @@ Json read_stored(const Path& path, Index newest_version) {
     if (!document.is_object() || !document["format_version"].is_number_unsigned())
       refuse("was not written by bayesjd; give a result folder");
     if (document["format_version"] > newest_version) {
-      refuse("has format version ", document["format_version"].dump(),
+      refuse("has format version ", on_one_line(document["format_version"]),
              ", newer than this bayesjd reads; install a newer one");
     }
     return document;

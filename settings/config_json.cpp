@@ -93,7 +93,7 @@ Json::json_pointer pointer_to(std::string_view key) {
 std::string shown(const Json& value) {
   constexpr std::size_t longest = 60;
   if (value.is_string()) return in_quotes(value.get<std::string>());
-  const std::string dumped = value.dump(-1, ' ', true, Json::error_handler_t::replace);
+  const std::string dumped = on_one_line(value, true);
   return dumped.size() > longest ? dumped.substr(0, longest) + "..." : dumped;
 }
 

@@ -182,14 +182,14 @@ struct Codec<std::vector<Factor>> {
     for (const auto& item : json.items()) {
       if (!item.value().is_array() || item.value().empty()) return false;
       Factor& factor = factors.emplace_back(Factor{item.key(), {}});
-      for (const Json& level : item.value()) factor.levels.push_back(level.dump());
+      for (const Json& level : item.value()) factor.levels.push_back(on_one_line(level));
     }
     return true;
   }
   static Json write(const std::vector<Factor>& factors) {
     Json json;
     for (const Factor& factor : factors) {
-      for (const std::string& level : factor.levels) json[factor.key].push_back(Json::parse(level));
+      for (const std::string& level : factor.levels) json[factor.key].push_back(parse_json(level));
     }
     return json;
   }

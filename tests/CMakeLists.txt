@@ -13,7 +13,8 @@ target_compile_definitions(bayesjd_tests PRIVATE
   BAYESJD_SOURCE_DIR="${PROJECT_SOURCE_DIR}"
   BAYESJD_PROGRAM="$<TARGET_FILE:bayesjd>")
 # The engine does the heavy work; optimising the tests themselves would only slow the build.
-target_compile_options(bayesjd_tests PRIVATE -O1 $<$<CONFIG:Sanitizers>:-fsanitize-address-outline-instrumentation>)
+target_compile_options(bayesjd_tests PRIVATE $<$<CONFIG:Sanitizers>:-fsanitize-address-outline-instrumentation>)
+bayesjd_optimise(bayesjd_tests g)
 set_source_files_properties(support/main.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 # allocation_test.cpp counts these calls.
 target_link_options(bayesjd_tests PRIVATE LINKER:--wrap=malloc,--wrap=calloc,--wrap=_Znwm,--wrap=_Znam)
