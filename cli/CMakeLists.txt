@@ -7,3 +7,4 @@ add_executable(bayesjd
   summary.cpp)
 target_link_libraries(bayesjd PRIVATE bayesjd_bench CLI11::CLI11 spdlog::spdlog)
 bayesjd_optimise(bayesjd g)
+bayesjd_link_hot_layers_first(bayesjd)

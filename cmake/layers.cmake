@@ -43,3 +43,10 @@ endfunction()
 function(bayesjd_optimise target level)
   target_compile_options(${target} PRIVATE $<$<CONFIG:Release>:-O${level}>)
 endfunction()
+
+# Of all copies of a template the linker keeps the first, so the fully optimised ones must lead.
+function(bayesjd_link_hot_layers_first target)
+  foreach(layer IN ITEMS core samplers diagnostics signals io engine fit)
+    target_link_options(${target} PRIVATE $<TARGET_OBJECTS:bayesjd_${layer}>)
+  endforeach()
+endfunction()

@@ -15,6 +15,7 @@ target_compile_definitions(bayesjd_tests PRIVATE
 # The engine does the heavy work; optimising the tests themselves would only slow the build.
 target_compile_options(bayesjd_tests PRIVATE $<$<CONFIG:Sanitizers>:-fsanitize-address-outline-instrumentation>)
 bayesjd_optimise(bayesjd_tests g)
+bayesjd_link_hot_layers_first(bayesjd_tests)
 set_source_files_properties(support/main.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 # allocation_test.cpp counts these calls.
 target_link_options(bayesjd_tests PRIVATE LINKER:--wrap=malloc,--wrap=calloc,--wrap=_Znwm,--wrap=_Znam)
