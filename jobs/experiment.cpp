@@ -126,7 +126,7 @@ Experiment run_experiment(const Job& job, const std::function<bool()>& interrupt
 
   write_experiment(experiment, design, folder);
   record.book_time("write");
-  experiment.seconds = record.write(job, folder);
+  experiment.seconds = record.write(job.source, job.config, folder);
   folder.publish();
   experiment.folder = folder.path();
   return experiment;

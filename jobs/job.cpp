@@ -81,7 +81,7 @@ void deliver(const Job& job, RunRecord& record, ResultFolder& folder, Outcome& o
   record.book_time("fit");
   write_result(job.source.filename().string(), outcome, folder);
   record.book_time("write");
-  outcome.seconds = record.write(job, folder);
+  outcome.seconds = record.write(job.source, job.config, folder);
   outcome.folder = folder.path();
   folder.publish();
 }

@@ -15,19 +15,20 @@ void RunRecord::book_time(const char* name) {
   times_.emplace_back(name, std::chrono::duration<double>(now - std::exchange(last_, now)).count());
 }
 
-double RunRecord::write(const Job& job, const ResultFolder& folder) const {
+double RunRecord::write(const Path& source, const Config& config,
+                        const ResultFolder& folder) const {
   Json run;
   run["format_version"] = run_format_version;
   run["version"] = version();
-  run["source"] = std::filesystem::absolute(job.source).string();
-  run["threads"] = thread_count(job.config.options.threads);
+  run["source"] = std::filesystem::absolute(source).string();
+  run["threads"] = thread_count(config.options.threads);
   run["instructions"] = simd::best_loops().name;
   double total = 0;
   for (const auto& [name, seconds] : times_) {
     run["seconds"][name] = seconds;
     total += seconds;
   }
-  run["config"] = config_to_json(job.config);
+  run["config"] = config_to_json(config);
   write_file(folder.stage("run.json"), format_json(run));
   return total;
 }

@@ -3,8 +3,8 @@
 
 #include <chrono>
 
-#include "bayesjd/jobs/job.hpp"
 #include "bayesjd/output/result_folder.hpp"
+#include "bayesjd/settings/config.hpp"
 
 namespace bayesjd::internal {
 
@@ -14,7 +14,7 @@ class RunRecord {
   void book_time(const char* name);
 
   // Returns the seconds that were booked.
-  double write(const Job& job, const ResultFolder& folder) const;
+  double write(const Path& source, const Config& config, const ResultFolder& folder) const;
 
  private:
   std::chrono::steady_clock::time_point last_ = std::chrono::steady_clock::now();
