@@ -103,6 +103,7 @@ std::optional<CheckpointData> read_checkpoint(const Path& folder) {
 // A model that cannot go on from where it is starts again, and then makes the same draws as before.
 void reopen_models(const StopOptions& stop, CheckpointData& data) {
   data.finished = false;
+  data.resampled = {};
   std::erase_if(data.models, [&](const auto& model) { return !can_go_on(stop, model.second); });
   for (auto& model : data.models) reopen(stop, model.second.state);
 }
@@ -151,6 +152,22 @@ void Checkpoint::update(const RunState& state, const DrawStore* store) {
   Offer offer{state, store ? std::optional(*store) : std::nullopt};
   const std::lock_guard lock(mutex_);
   offers_.insert_or_assign(state.report.components, std::move(offer));
+  write_if_due();
+}
+
+void Checkpoint::update(const ResampleSums& resampled) {
+  const ActivityTimer timer(Activity::checkpoints);
+  const std::lock_guard lock(mutex_);
+  disk_.resampled = resampled;
+  write_if_due();
+}
+
+ResampleSums Checkpoint::resampled() {
+  const std::lock_guard lock(mutex_);
+  return disk_.resampled;
+}
+
+void Checkpoint::write_if_due() {
   const auto start = Clock::now();
   if (start < next_write_) return;
   write(std::numeric_limits<Index>::max());
@@ -178,7 +195,7 @@ void Checkpoint::flush() {
 void Checkpoint::write(Index most_bytes) {
   const ActivityTimer timer(Activity::checkpoints);
   std::filesystem::create_directories(folder_);
-  const bool first = offers_.empty();
+  const bool first = offers_.empty() && disk_.resampled.count == 0;
   ++disk_.writes;
   for (auto offer = offers_.begin(); offer != offers_.end();) {
     const auto& [components, content] = *offer;
@@ -231,6 +248,7 @@ void Checkpoint::finish(const DrawStore& selected) {
   const auto ignore = [](std::size_t /*field*/, auto /*values*/) {};
   disk_.models.at(selected.layout().basis.columns).segments = {
       {"", selected.draws(), visit_draws(selected, 0, selected.draws(), ignore)}};
+  disk_.resampled = {};
   disk_.finished = true;
   commit(Durability::process);
 }

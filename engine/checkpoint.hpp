@@ -30,6 +30,10 @@ class Checkpoint {
   // time.
   void update(const RunState& state, const DrawStore* store);
 
+  // The same for the selected model's resamples.
+  void update(const ResampleSums& resampled);
+  ResampleSums resampled();
+
   // Draws that were offered are about to be altered in place.
   void draws_change(Index components);
 
@@ -47,6 +51,7 @@ class Checkpoint {
     std::optional<DrawStore> draws;  // shares the model's records
   };
 
+  void write_if_due();
   void schedule(Clock::duration last_cost);
   void write(Index most_bytes);
   void commit(Durability durability);

@@ -32,8 +32,11 @@ auto fields(Segment& s) {
 auto fields(SavedModel& m) {
   return std::tie(m.state, m.segments);
 }
+auto fields(ResampleSums& r) {
+  return std::tie(r.count, r.sums);
+}
 auto fields(CheckpointData& d) {
-  return std::tie(d.config, d.source, d.data_hash, d.finished, d.writes, d.models);
+  return std::tie(d.config, d.source, d.data_hash, d.finished, d.writes, d.models, d.resampled);
 }
 auto fields(ModelResult& r) {
   return std::tie(r.components, r.bic, r.converged, r.stop_reason, r.warmup_per_chain,
@@ -133,7 +136,8 @@ Json name_arrays(const Json& state) {
   return named;
 }
 
-// It also kept one of the mode's arrays beside the mode. The positions are those of `fields`.
+// It also kept one of the mode's arrays beside the mode, and made no resamples. The positions are
+// those of `fields`.
 void upgrade_version_1(Json& document) {
   for (Json& model : document.at(5)) {
     Json& run = model.at(0);
@@ -143,6 +147,7 @@ void upgrade_version_1(Json& document) {
     mode.push_back(Json::array({"typical_noise", run.at(4)}));
     run.erase(4);
   }
+  document.push_back(pack(ResampleSums()));
 }
 
 }  // namespace
@@ -177,6 +182,7 @@ CheckpointData decode_checkpoint(std::string_view bytes) {
     if (version == 1) upgrade_version_1(document);
     CheckpointData data;
     unpack(document, data);
+    if (data.resampled.count < 0) refuse_damaged_checkpoint();
     return data;
   } catch (const Json::exception&) {
     refuse_damaged_checkpoint();

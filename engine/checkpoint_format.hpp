@@ -22,6 +22,12 @@ struct SavedModel {
   std::vector<Segment> segments;
 };
 
+// Over the first `count` resamples of the selected model.
+struct ResampleSums {
+  Index count = 0;
+  Arrays sums;
+};
+
 struct CheckpointData {
   std::string config;  // JSON text, with every default filled in
   std::string source;
@@ -29,6 +35,7 @@ struct CheckpointData {
   bool finished = false;  // the result files are whole
   Index writes = 0;
   std::map<Index, SavedModel> models;
+  ResampleSums resampled;
 };
 
 std::string encode_checkpoint(const CheckpointData& data);

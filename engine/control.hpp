@@ -32,6 +32,10 @@ struct Progress {
   Index draws_per_chain = 0;
   double max_rhat = 0;
   double min_ess = 0;
+
+  // Both are 0 until the selected model is being resampled.
+  Index resamples = 0;
+  Index resamples_done = 0;
 };
 
 // Both may be empty, and both are called from worker threads: `progress` from one at a time,

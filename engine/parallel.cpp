@@ -27,6 +27,10 @@ int thread_count(int threads) {
   return threads > 0 ? threads : tbb::info::default_concurrency();
 }
 
+int arena_threads() {
+  return tbb::this_task_arena::max_concurrency();
+}
+
 void with_threads(int threads, const std::function<void()>& work) {
   // TBB starts no more threads than there are cores unless it is told to.
   std::optional<tbb::global_control> raised;

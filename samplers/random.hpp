@@ -8,7 +8,7 @@
 namespace bayesjd::internal {
 
 // The values are part of every stream's identity: append, never reorder.
-enum class Purpose : std::uint64_t { start, sweep, simulate, evidence };
+enum class Purpose : std::uint64_t { start, sweep, simulate, evidence, resample, bin };
 
 struct StreamKey {
   std::uint64_t seed = 0;
