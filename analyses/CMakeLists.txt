@@ -1,9 +1,12 @@
 bayesjd_layer(analyses
   analysis.cpp
+  group_checks.cpp
   groups.cpp
+  held_out.cpp
   mapping.cpp
   projection.cpp
-  sample_analysis.cpp)
+  sample_analysis.cpp
+  stretches.cpp)
 bayesjd_register(analyses Analysis analysis
   matrices
   bingham

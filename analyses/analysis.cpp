@@ -3,6 +3,7 @@
 #include "bayesjd/core/message.hpp"
 #include "bayesjd/datasets/matrix_stack.hpp"
 #include "bayesjd/fit/estimates.hpp"
+#include "bayesjd/fit/warnings.hpp"
 
 namespace bayesjd::internal {
 
@@ -22,8 +23,15 @@ Options Analysis::options(const Request& request, const Dataset& /*dataset*/) co
   return request.options;
 }
 
-Mapped Analysis::map_back(const Dataset& dataset, const Result& result) const {
-  return traits.space == Space::whitened ? unwhitened(dataset.whitening, result) : Mapped();
+Units Analysis::units(const Request& /*request*/, const Dataset& /*dataset*/) const {
+  return {};
+}
+
+void Analysis::examine(const Request& /*request*/, const Dataset& /*dataset*/,
+                       Findings& /*findings*/) const {}
+
+Mapped Analysis::map_back(const Dataset& dataset, const Fitted& fitted) const {
+  return traits.space == Space::whitened ? unwhitened(dataset.whitening, fitted) : Mapped();
 }
 
 Observations Analysis::read(const Request& /*request*/, Use /*use*/) const {
@@ -36,19 +44,28 @@ Dataset load_dataset(const Request& request) {
   return request.analysis->load(request);
 }
 
-Result fit_dataset(const Request& request, const Dataset& dataset, const Hooks& hooks,
-                   const Workplace& workplace) {
+Findings fit_dataset(const Request& request, const Dataset& dataset, const Hooks& hooks,
+                     const Workplace& workplace) {
   const Analysis& analysis = *request.analysis;
-  Result result = fit_in_arena(dataset.matrices, analysis.options(request, dataset), hooks,
-                               {analysis.traits.order, dataset.embedding}, workplace);
+  const Traits& traits = analysis.traits;
+  Fitted fitted = fit_in_arena(dataset.matrices, analysis.options(request, dataset), hooks,
+                               {traits.order, dataset.embedding,
+                                traits.space == Space::whitened ? &dataset.whitening : nullptr,
+                                analysis.units(request, dataset)},
+                               workplace);
+  Findings findings{.mapped = analysis.map_back(dataset, fitted)};
+  Result& result = findings.result = std::move(fitted.result);
+  if (analysis.has_channels()) {
+    const auto& filters = findings.mapped.filters;
+    findings.projection = project(traits.projected, dataset.observations,
+                                  filters ? filters->mode : mode_filters(result), dataset.centre);
+    if (const auto warning = warning_of(*findings.projection)) result.warnings.push_back(*warning);
+  }
+  if (result.components > 0) analysis.examine(request, dataset, findings);
+  warn_of_misfit(result);
   const std::vector<std::string>& notes = dataset.observations.notes;
   result.warnings.insert(result.warnings.end(), notes.begin(), notes.end());
-  return result;
-}
-
-Projection project_fitted(const Dataset& dataset, const Result& result, const Mapped& mapped) {
-  return project(dataset.analysis->traits.projected, dataset.observations,
-                 mapped.filters ? mapped.filters->mode : mode_filters(result), dataset.centre);
+  return findings;
 }
 
 }  // namespace bayesjd::internal

@@ -49,6 +49,12 @@ struct Traits {
   bool is_fit = true;  // if not, it runs only as an experiment
 };
 
+struct Findings {
+  Result result;
+  Mapped mapped;
+  std::optional<Projection> projection;  // of the fitted data, if the analysis has channels
+};
+
 // As it stands, it takes ready-made matrices. One that starts from samples derives from
 // `SampleAnalysis`.
 class Analysis {
@@ -65,7 +71,14 @@ class Analysis {
   // The request's options, with the defaults that this analysis implies.
   virtual Options options(const Request& request, const Dataset& dataset) const;
 
-  virtual Mapped map_back(const Dataset& dataset, const Result& result) const;
+  // The independent parts of the data, which are resampled. They may refer to both arguments. As it
+  // stands, each matrix is one.
+  virtual Units units(const Request& request, const Dataset& dataset) const;
+
+  virtual Mapped map_back(const Dataset& dataset, const Fitted& fitted) const;
+
+  // Checks of its own, which may add warnings and faults. The findings have a component.
+  virtual void examine(const Request& request, const Dataset& dataset, Findings& findings) const;
 
   // New data for a stored result, with neither labels nor matrices. Only if `has_channels`.
   virtual Observations read(const Request& request, Use use) const;
@@ -75,10 +88,7 @@ class Analysis {
 
 // These two call the request's analysis. The second runs in the caller's arena.
 Dataset load_dataset(const Request& request);
-Result fit_dataset(const Request& request, const Dataset& dataset, const Hooks& hooks,
-                   const Workplace& workplace = {});
-
-// The fitted data, by the mode. Only if the analysis has channels.
-Projection project_fitted(const Dataset& dataset, const Result& result, const Mapped& mapped);
+Findings fit_dataset(const Request& request, const Dataset& dataset, const Hooks& hooks,
+                     const Workplace& workplace = {});
 
 }  // namespace bayesjd::internal

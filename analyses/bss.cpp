@@ -3,6 +3,7 @@
 #include <numeric>
 
 #include "bayesjd/analyses/sample_analysis.hpp"
+#include "bayesjd/analyses/stretches.hpp"
 #include "bayesjd/core/linear_algebra.hpp"
 #include "bayesjd/core/message.hpp"
 #include "bayesjd/signals/covariance.hpp"
@@ -20,6 +21,14 @@ class Bss final : public SampleAnalysis {
 
   Observations read(const Request& request, Use /*use*/) const override {
     return read_recording(request.data);
+  }
+
+  Units units(const Request& request, const Dataset& dataset) const override {
+    return stretch_units(dataset, request.bss.lags.values);
+  }
+
+  void examine(const Request& request, const Dataset& dataset, Findings& findings) const override {
+    examine_stretches(units(request, dataset).count(), findings);
   }
 
  private:

@@ -1,10 +1,12 @@
 // Common principal components (Flury 1984): the covariances of groups of rows.
+#include "bayesjd/analyses/group_checks.hpp"
 #include "bayesjd/analyses/groups.hpp"
 #include "bayesjd/analyses/sample_analysis.hpp"
 #include "bayesjd/core/linear_algebra.hpp"
 #include "bayesjd/engine/draw_store.hpp"
 #include "bayesjd/fit/estimates.hpp"
 #include "bayesjd/signals/covariance.hpp"
+#include "bayesjd/signals/kurtosis.hpp"
 
 namespace bayesjd::internal {
 namespace {
@@ -47,8 +49,29 @@ class Cpca final : public SampleAnalysis {
     return read_grouped_samples(request.data, use);
   }
 
-  Mapped map_back(const Dataset& dataset, const Result& result) const override {
-    return {.explained = explained_shares(dataset, result)};
+  Mapped map_back(const Dataset& dataset, const Fitted& fitted) const override {
+    return {.explained = explained_shares(dataset, fitted.result)};
+  }
+
+  Units units(const Request& /*request*/, const Dataset& dataset) const override {
+    const Matrix& axes = dataset.embedding;
+    Units rows = group_units(dataset, [&axes](const Matrix& covariance) {
+      return axes.size() > 0 ? transformed(axes.transpose(), covariance) : covariance;
+    });
+    rows.look_normal = [&dataset, &axes] {
+      Matrices groups;
+      for (const std::vector<Index>& members : members_of(dataset)) {
+        Matrix& samples = groups.emplace_back(dataset.observations.samples(members, Eigen::all));
+        if (axes.size() > 0) samples = product(samples, axes);
+      }
+      return have_normal_tails(groups);
+    };
+    return rows;
+  }
+
+  void examine(const Request& /*request*/, const Dataset& dataset,
+               Findings& findings) const override {
+    examine_groups(dataset, findings);
   }
 
  private:

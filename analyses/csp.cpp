@@ -1,8 +1,11 @@
 // Common spatial patterns: the classes' mean covariances, whitened by their own mean.
+#include "bayesjd/analyses/group_checks.hpp"
 #include "bayesjd/analyses/groups.hpp"
+#include "bayesjd/analyses/held_out.hpp"
 #include "bayesjd/analyses/sample_analysis.hpp"
 #include "bayesjd/core/message.hpp"
 #include "bayesjd/datasets/trials.hpp"
+#include "bayesjd/fit/verdict.hpp"
 #include "bayesjd/signals/covariance.hpp"
 #include "bayesjd/signals/trial_moments.hpp"
 
@@ -33,6 +36,27 @@ class Csp final : public SampleAnalysis {
 
   Observations read(const Request& request, Use use) const override {
     return read_trials(request.data, request.csp, use);
+  }
+
+  Units units(const Request& request, const Dataset& dataset) const override {
+    Units trials = group_units(dataset, [&](const Matrix& covariance) {
+      return transformed(dataset.whitening.forward, shrunk(covariance, request.csp.shrinkage));
+    });
+    trials.pooled = Pooled::mean_of_sums;
+    return trials;
+  }
+
+  void examine(const Request& request, const Dataset& dataset, Findings& findings) const override {
+    examine_groups(dataset, findings);
+    HeldOut& held_out =
+        findings.mapped.held_out.emplace(cross_validate(dataset, request.csp.shrinkage));
+    if (held_out.components)
+      held_out.components = std::min(*held_out.components, findings.result.components);
+    if (held_out.components == 0)
+      add_fault(
+          "No component tells the classes apart out of sample, so the patterns may be noise: check "
+          "the labels, the band and the window.",
+          findings.result);
   }
 
  private:

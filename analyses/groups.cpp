@@ -61,15 +61,20 @@ Members form_groups(const std::vector<Word>& wanted, Dataset& dataset) {
   }
 
   std::vector<Index> units;
-  Members members(position.size());
   for (Index unit = 0; unit < std::ssize(observations.labels); ++unit) {
     const auto found = position.find(observations.labels[unit]);
     if (found == position.end()) continue;
-    members[found->second].push_back(std::ssize(units));
     dataset.group_of.push_back(found->second);
     units.push_back(unit);
   }
   keep_units(units, observations);
+  return members_of(dataset);
+}
+
+Members members_of(const Dataset& dataset) {
+  Members members(dataset.groups.size());
+  for (Index unit = 0; unit < std::ssize(dataset.group_of); ++unit)
+    members[dataset.group_of[unit]].push_back(unit);
   return members;
 }
 

@@ -11,6 +11,8 @@ using Members = std::vector<std::vector<Index>>;
 // Sets `groups` and `group_of`. Unless `wanted` is empty, the units of other groups are dropped.
 Members form_groups(const std::vector<Word>& wanted, Dataset& dataset);
 
+Members members_of(const Dataset& dataset);
+
 // Sets `matrices`, `sample_sizes` and `centre` from single samples.
 void add_sample_covariances(const Members& members, Dataset& dataset);
 

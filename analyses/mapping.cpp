@@ -4,6 +4,7 @@
 #include "bayesjd/engine/draw_store.hpp"
 #include "bayesjd/engine/parallel.hpp"
 #include "bayesjd/fit/estimates.hpp"
+#include "bayesjd/fit/robust.hpp"
 
 namespace bayesjd::internal {
 namespace {
@@ -30,10 +31,14 @@ Estimate transposed(const Estimate& estimate) {
 
 }  // namespace
 
-Mapped unwhitened(const Whitening& whitening, const Result& result) {
-  const DrawStore& store = result.draws.store();
-  return {transposed(mapped_estimate(whitening.forward.transpose(), store, store.layout().dual)),
-          mapped_estimate(whitening.backward, store, store.layout().basis)};
+Mapped unwhitened(const Whitening& whitening, const Fitted& fitted) {
+  const DrawStore& store = fitted.result.draws.store();
+  Mapped mapped{
+      transposed(mapped_estimate(whitening.forward.transpose(), store, store.layout().dual)),
+      mapped_estimate(whitening.backward, store, store.layout().basis)};
+  set_robust(fitted.moves.dual.transpose(), *mapped.filters);
+  set_robust(fitted.moves.basis, *mapped.patterns);
+  return mapped;
 }
 
 }  // namespace bayesjd::internal

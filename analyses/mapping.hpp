@@ -1,18 +1,26 @@
 // From B back to the users' channels.
 #pragma once
 
-#include "bayesjd/fit/result.hpp"
+#include "bayesjd/fit/arena_fit.hpp"
 #include "bayesjd/signals/whitening.hpp"
 
 namespace bayesjd::internal {
+
+// Five-fold cross-validation of the classes. All are empty if a class has too few units.
+struct HeldOut {
+  std::optional<double> accuracy;
+  std::optional<double> chance;
+  std::optional<Index> components;  // how many tell the classes apart out of sample
+};
 
 struct Mapped {
   std::optional<Estimate> filters;    // M x channels
   std::optional<Estimate> patterns;   // channels x M
   std::optional<Estimate> explained;  // K x M, each component's share of its group's variance
+  std::optional<HeldOut> held_out;
 };
 
 // The filters and patterns of a B that was fitted in whitened coordinates.
-Mapped unwhitened(const Whitening& whitening, const Result& result);
+Mapped unwhitened(const Whitening& whitening, const Fitted& fitted);
 
 }  // namespace bayesjd::internal

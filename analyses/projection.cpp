@@ -3,6 +3,7 @@
 #include <array>
 
 #include "bayesjd/core/linear_algebra.hpp"
+#include "bayesjd/core/message.hpp"
 #include "bayesjd/signals/trial_moments.hpp"
 
 namespace bayesjd::internal {
@@ -28,6 +29,16 @@ Projection project(Projected what, const Observations& observations, const Matri
           observations.numbers,
           observations.labels,
           observations.sound_rate};
+}
+
+std::optional<std::string> warning_of(const Projection& projection) {
+  std::vector<Index> flat;
+  for (Index n = 0; projection.unit == Unit::trial && n < projection.values.rows(); ++n) {
+    if (!projection.values.row(n).allFinite()) flat.push_back(projection.numbers[n] - 1);
+  }
+  if (flat.empty()) return {};
+  return text("Some features are -inf, since a component has no variance in ",
+              numbered("trial", "trials", flat), ". Leave out the flat trials or channels.");
 }
 
 Projection project(const Matrices& matrices, const Matrix& filters) {

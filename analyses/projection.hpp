@@ -28,6 +28,9 @@ struct Projection {
 Projection project(Projected what, const Observations& observations, const Matrix& filters,
                    const Vector& centre);
 
+// Names the trials with a feature of minus infinity, if there are any.
+std::optional<std::string> warning_of(const Projection& projection);
+
 // The diagonal of filters * matrix * filters', for each matrix.
 Projection project(const Matrices& matrices, const Matrix& filters);
 

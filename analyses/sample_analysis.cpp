@@ -2,6 +2,8 @@
 
 #include "bayesjd/core/linear_algebra.hpp"
 #include "bayesjd/core/message.hpp"
+#include "bayesjd/fit/robust.hpp"
+#include "bayesjd/fit/verdict.hpp"
 
 namespace bayesjd::internal {
 
@@ -68,15 +70,22 @@ Observations simulated_units(Index units, Index groups) {
   return observations;
 }
 
+void examine_power(const Matrix& power, const std::vector<std::vector<Index>>& members,
+                   const std::function<std::string(Index unit)>& name, Result& result) {
+  const auto warning = decisive_units(power, members, name);
+  if (!warning) return;
+  result.warnings.push_back(*warning);
+  add_fault("One part of the data alone decides a component, which the model does not allow for.",
+            result);
+}
+
 void whiten_and_report(const Matrix& pooled, Dataset& dataset) {
   Observations& observations = dataset.observations;
   dataset.whitening = whiten(pooled, observations.rounding);
   const Index rank = dataset.whitening.rank();
   if (rank == pooled.rows()) return;
   std::vector<std::string> flat;
-  for (const Index c : dataset.whitening.flat)
-    flat.push_back(observations.channels.empty() ? std::to_string(c + 1)
-                                                 : in_quotes(observations.channels[c]));
+  for (const Index c : dataset.whitening.flat) flat.push_back(observations.channel_name(c));
   observations.notes.push_back(text(
       "The data has rank ", rank, " in ", pooled.rows(),
       " channels, and was solved in that subspace.",

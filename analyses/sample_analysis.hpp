@@ -15,6 +15,7 @@ class SampleAnalysis : public Analysis {
   Options options(const Request& request, const Dataset& dataset) const override;
 
   Observations read(const Request& request, Use use) const override = 0;
+  Units units(const Request& request, const Dataset& dataset) const override = 0;
 
  protected:
   // By default single samples, in equal groups.
@@ -31,6 +32,10 @@ class SampleAnalysis : public Analysis {
 
 // Numbered from 1, and labelled as that many equal groups unless that is 0.
 Observations simulated_units(Index units, Index groups);
+
+// Warns of a unit that alone decides a component, and fails the check. `power` is units x M.
+void examine_power(const Matrix& power, const std::vector<std::vector<Index>>& members,
+                   const std::function<std::string(Index unit)>& name, Result& result);
 
 // Sets the dataset's whitening, and notes any lost rank.
 void whiten_and_report(const Matrix& pooled, Dataset& dataset);

@@ -83,6 +83,7 @@ std::span<const Flag> config_flags() {
       {"--ess", "stop.ess", "N", "and every bulk and tail ESS is at least this"},
       {"--max-draws", "stop.max_draws", "N", "give up after this many draws a chain"},
       {"--draws", "stop.draws", "N", "make exactly this many draws a chain"},
+      {"--resamples", "robust.resamples", "auto|N", "for the robust intervals; 0 never resamples"},
   });
   return flags;
 }

@@ -73,12 +73,14 @@ std::string aligned(const std::vector<std::vector<std::string>>& rows) {
 std::string format_summary(const internal::Outcome& outcome) {
   const Result& result = outcome.result;
   std::string summary = internal::describe_data(outcome) + "\n\n" +
-                        aligned(internal::model_table(result)) + '\n' + verdict(result) + '\n';
+                        aligned(internal::model_table(result)) + '\n' + verdict(result) +
+                        (result.components > 0 ? wrapped(internal::check_in_words(outcome)) : "") +
+                        '\n';
   summary += (result.components == 0 ? "The matrices show no common structure.\n"
                                      : aligned(internal::component_table(outcome))) +
              '\n';
   for (const std::string& line : internal::comparisons(outcome)) summary += line + '\n';
-  return summary + closing(result.warnings, outcome.folder, outcome.seconds);
+  return summary + closing(internal::other_warnings(result), outcome.folder, outcome.seconds);
 }
 
 std::string format_summary(const internal::Experiment& experiment) {
@@ -103,14 +105,17 @@ std::string format_summary(const std::vector<internal::BatchItem>& items,
                            const internal::Path& folder) {
   std::map<internal::Status, Index> counts;
   Index skipped = 0;
+  Index misfits = 0;
   for (const internal::BatchItem& item : items) {
     ++counts[item.status];
     skipped += item.skipped ? 1 : 0;
+    misfits += item.fits == false ? 1 : 0;
   }
   std::vector<std::vector<std::string>> rows = {{"status", "data sets"}};
   for (const auto& [status, count] : counts)
     rows.push_back({name_of(status), std::to_string(count)});
   return aligned(rows) +
+         (misfits > 0 ? fmt::format("The model does not fit {} of them.\n", misfits) : "") +
          (skipped > 0 ? fmt::format("{} were finished already, and skipped.\n", skipped) : "") +
          fmt::format("The summary is in {}.\n", (folder / "summary.csv").string());
 }

@@ -1,5 +1,6 @@
 #include "bayesjd/core/linear_algebra.hpp"
 
+#include <Eigen/Cholesky>
 #include <Eigen/QR>
 #include <algorithm>
 #include <numeric>
@@ -34,6 +35,14 @@ std::vector<Index> falling_order(const Vector& keys) {
 Matrix pseudo_inverse(const Matrix& matrix) {
   return matrix.completeOrthogonalDecomposition().solve(
       Matrix::Identity(matrix.rows(), matrix.rows()).eval());
+}
+
+double log_determinant(const Matrix& matrix) {
+  const Eigen::LLT<Matrix> cholesky(matrix);
+  const Array pivots = cholesky.matrixLLT().diagonal().array().square();
+  const bool definite =
+      cholesky.info() == Eigen::Success && (pivots > 1e-12 * matrix.diagonal().array()).all();
+  return definite ? pivots.log().sum() : undefined;
 }
 
 void orthonormalise(Eigen::Ref<Matrix> columns) {

@@ -21,6 +21,9 @@ std::vector<Index> falling_order(const Vector& keys);
 
 Matrix pseudo_inverse(const Matrix& matrix);
 
+// Of a symmetric matrix. NaN unless it is positive definite, by more than rounding.
+double log_determinant(const Matrix& matrix);
+
 // Modified Gram-Schmidt, in place and without allocation.
 void orthonormalise(Eigen::Ref<Matrix> columns);
 

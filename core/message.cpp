@@ -72,8 +72,12 @@ std::string listed_in_quotes(const std::vector<std::string>& items, std::string_
 std::string numbered(std::string_view one, std::string_view many,
                      const std::vector<std::ptrdiff_t>& indices) {
   std::vector<std::string> numbers;
-  numbers.reserve(indices.size());
-  for (const std::ptrdiff_t index : indices) numbers.push_back(std::to_string(index + 1));
+  for (std::size_t first = 0, end = 1; first < indices.size(); first = end++) {
+    while (end < indices.size() && indices[end] == indices[end - 1] + 1) ++end;
+    if (end - first < 6) end = first + 1;
+    numbers.push_back(end == first + 1 ? text(indices[first] + 1)
+                                       : text(indices[first] + 1, " to ", indices[end - 1] + 1));
+  }
   return text(indices.size() == 1 ? one : many, ' ', listed(numbers, "and"));
 }
 

@@ -66,7 +66,7 @@ std::string in_quotes(std::string_view word);
 std::string listed(const std::vector<std::string>& items, std::string_view last);
 std::string listed_in_quotes(const std::vector<std::string>& items, std::string_view last);
 
-// "matrix 3" or "matrices 1 and 4", for indices that count from 0.
+// "matrix 3" or "matrices 1 and 4 to 9", for indices that count from 0.
 std::string numbered(std::string_view one, std::string_view many,
                      const std::vector<std::ptrdiff_t>& indices);
 

@@ -54,6 +54,10 @@ std::set<Index> find_breaks(Table& table, const DataConfig& data) {
 
 }  // namespace
 
+std::string Observations::channel_name(Index channel) const {
+  return channels.empty() ? std::to_string(channel + 1) : in_quotes(channels[channel]);
+}
+
 std::vector<Index> ChannelPicker::match(const Table& table, std::vector<Index> columns) {
   if (first_.empty()) {
     for (const Index c : columns) first_.push_back(table.columns[c]);

@@ -11,6 +11,9 @@ namespace bayesjd::internal {
 struct Observations {
   Index channel_count() const { return trials.empty() ? samples.cols() : trials[0].rows(); }
 
+  // Its name in quotes, or else its number.
+  std::string channel_name(Index channel) const;
+
   std::vector<std::string> channels;  // empty when the files name none
   Matrix samples;
   std::vector<Index> starts;  // of the unbroken stretches of a recording

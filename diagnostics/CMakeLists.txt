@@ -7,9 +7,12 @@ bayesjd_layer(diagnostics
   convergence.cpp
   ess.cpp
   frame_density.cpp
+  likelihood_ratio.cpp
   online.cpp
   ranks.cpp
   rhat.cpp
+  score_scatter.cpp
   separation.cpp
-  summary.cpp)
+  summary.cpp
+  tails.cpp)
 target_link_libraries(bayesjd_diagnostics PUBLIC bayesjd_samplers PRIVATE Boost::headers)

@@ -21,20 +21,47 @@ bool separable(const Frame& frame, const Array& precision, Index i, Index j) {
 
 }  // namespace
 
-std::vector<std::vector<Index>> inseparable_groups(const Family& family, const State& mode) {
-  Frame frame(family.data());
-  frame.reset(mode.basis);
-  std::vector<Index> label(mode.components());
+PairFlags alike_pairs(const Family& family, const Frame& frame, const Parameters& mode) {
+  const Index components = mode.eigenvalues.cols();
+  return PairFlags::NullaryExpr(components, components, [&](Index i, Index j) {
+    return i < j && !separable(frame, family.cross_precision(mode, i, j), i, j);
+  });
+}
+
+// The gap is the modulus of the weighted sum of (p + iq)^2, which a turn of the pair leaves alone.
+Matrix eigenvalue_gaps(const Family& family, const Frame& frame, const Parameters& mode,
+                       const Frame* origin) {
+  const Index components = mode.eigenvalues.cols();
+  Matrix gaps = Matrix::Zero(components, components);
+  Array p;
+  Array q;
+  for (Index j = 0; j < components; ++j) {
+    for (Index i = 0; i < j; ++i) {
+      p = (frame.entry(i, i) - frame.entry(j, j)) / 2;
+      q = frame.entry(i, j);
+      if (origin) {
+        p -= (origin->entry(i, i) - origin->entry(j, j)) / 2;
+        q -= origin->entry(i, j);
+      }
+      const Array precision = family.cross_precision(mode, i, j);
+      gaps(i, j) = std::hypot((precision * (p * p - q * q)).sum(), 2 * (precision * p * q).sum());
+    }
+  }
+  return gaps;
+}
+
+std::vector<std::vector<Index>> linked_groups(const PairFlags& pairs) {
+  std::vector<Index> label(pairs.rows());
   std::iota(label.begin(), label.end(), 0);
-  for (Index i = 0; i < mode.components(); ++i) {
-    for (Index j = i + 1; j < mode.components(); ++j) {
-      if (separable(frame, family.cross_precision(mode.parameters, i, j), i, j)) continue;
+  for (Index i = 0; i < pairs.rows(); ++i) {
+    for (Index j = i + 1; j < pairs.rows(); ++j) {
+      if (!pairs(i, j)) continue;
       const auto [kept, merged] = std::minmax({label[i], label[j]});
       std::replace(label.begin(), label.end(), merged, kept);
     }
   }
   std::vector<std::vector<Index>> groups(label.size());
-  for (Index m = 0; m < mode.components(); ++m) groups[label[m]].push_back(m);
+  for (Index m = 0; m < pairs.rows(); ++m) groups[label[m]].push_back(m);
   std::erase_if(groups, [](const auto& group) { return group.size() < 2; });
   return groups;
 }

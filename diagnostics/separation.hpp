@@ -7,7 +7,19 @@
 
 namespace bayesjd::internal {
 
-// Groups of two or more components, counted from 0, whose eigenvalues differ by no more than noise.
-std::vector<std::vector<Index>> inseparable_groups(const Family& family, const State& mode);
+// M x M, and read above the diagonal.
+using PairFlags = Eigen::ArrayXX<bool>;
+
+// The pairs whose eigenvalues differ by no more than the noise that the likelihood and the
+// residuals show. The frame stands at the mode.
+PairFlags alike_pairs(const Family& family, const Frame& frame, const Parameters& mode);
+
+// For each pair, how far its 2 x 2 blocks of T lie from multiples of the identity, along their best
+// common axes. With an `origin`, that of the blocks' change from there.
+Matrix eigenvalue_gaps(const Family& family, const Frame& frame, const Parameters& mode,
+                       const Frame* origin = nullptr);
+
+// The groups of two or more components, counted from 0, that the pairs link.
+std::vector<std::vector<Index>> linked_groups(const PairFlags& pairs);
 
 }  // namespace bayesjd::internal

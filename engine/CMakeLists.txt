@@ -9,6 +9,7 @@ bayesjd_layer(engine
   model_run.cpp
   parallel.cpp
   record.cpp
+  resampling.cpp
   selection.cpp
   stop_rule.cpp)
 target_link_libraries(bayesjd_engine PUBLIC bayesjd_diagnostics bayesjd_io PRIVATE TBB::tbb)

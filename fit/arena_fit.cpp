@@ -5,6 +5,7 @@
 #include "bayesjd/engine/parallel.hpp"
 #include "bayesjd/engine/selection.hpp"
 #include "bayesjd/fit/estimates.hpp"
+#include "bayesjd/fit/robust.hpp"
 #include "bayesjd/fit/validate.hpp"
 #include "bayesjd/fit/warnings.hpp"
 
@@ -23,8 +24,8 @@ void add_point_estimates(const Matrices& matrices, const std::vector<Estimator>&
 
 }  // namespace
 
-Result fit_in_arena(const Matrices& matrices, const Options& options, const Hooks& hooks,
-                    const Presentation& presentation, const Workplace& workplace) {
+Fitted fit_in_arena(const Matrices& matrices, const Options& options, const Hooks& hooks,
+                    Presentation presentation, const Workplace& workplace) {
   const InterruptScope scope(&hooks.interrupted);
   check_options(options);
   check_matrices(matrices);
@@ -40,20 +41,33 @@ Result fit_in_arena(const Matrices& matrices, const Options& options, const Hook
                   .hooks = hooks,
                   .budget = {options.memory_mib << 20, workplace.spill_folder},
                   .checkpoint = workplace.checkpoint};
-  Selected selected = select_model(task, candidate_components(options.model, matrices[0].rows()));
-  if (presentation.embedding.size() > 0)
-    selected.store = embedded(presentation.embedding, *selected.store);
+  const Selected selected =
+      select_model(task, candidate_components(options.model, matrices[0].rows()));
 
-  Result result;
+  Fitted fitted;
+  Result& result = fitted.result;
   result.likelihood = models->likelihood();
   result.models = selected.models;
   result.components = selected.store->layout().basis.columns;
   result.converged = result.selected().converged;
-  result.draws = Draws(selected.store);
+  result.draws =
+      Draws(presentation.embedding.size() > 0 ? embedded(presentation.embedding, *selected.store)
+                                              : selected.store);
   add_estimates(result);
   add_point_estimates(matrices, options.compare, presentation.embedding, result);
-  result.warnings = warnings_for(*models, selected.mode, options.stop, result);
-  return result;
+  if (presentation.units.group_sizes.empty())
+    presentation.units.group_sizes = {std::ssize(matrices)};
+  if (result.components > 0) {
+    fitted.moves = check_fit(task, *models->probe(result.components, selected.mode),
+                             *selected.store, presentation, options.robust.resamples, result);
+  } else {
+    set_robust({}, result.B);
+    result.check.verdict = "There is no component to check.";
+  }
+  const std::vector<std::string> warnings =
+      warnings_for(*models, selected.mode, options.stop, result);
+  result.warnings.insert(result.warnings.begin(), warnings.begin(), warnings.end());
+  return fitted;
 }
 
 }  // namespace bayesjd::internal

@@ -2,17 +2,12 @@
 #pragma once
 
 #include "bayesjd/engine/task.hpp"
+#include "bayesjd/fit/bootstrap.hpp"
 #include "bayesjd/fit/options.hpp"
+#include "bayesjd/fit/presentation.hpp"
 #include "bayesjd/fit/result.hpp"
-#include "bayesjd/samplers/convention.hpp"
 
 namespace bayesjd::internal {
-
-// How an analysis wants its components reported.
-struct Presentation {
-  Order order = Order::strength;
-  Matrix embedding;  // unless empty, orthonormal columns that take B to a larger space
-};
 
 // The files that a fit may use.
 struct Workplace {
@@ -20,7 +15,13 @@ struct Workplace {
   std::string spill_folder;  // empty: the temporary folder
 };
 
-Result fit_in_arena(const Matrices& matrices, const Options& options, const Hooks& hooks,
-                    const Presentation& presentation = {}, const Workplace& workplace = {});
+struct Fitted {
+  Result result;
+  Moves moves;  // empty unless it was resampled
+};
+
+// A failed check is not yet among the warnings, since an analysis may add to it.
+Fitted fit_in_arena(const Matrices& matrices, const Options& options, const Hooks& hooks,
+                    Presentation presentation = {}, const Workplace& workplace = {});
 
 }  // namespace bayesjd::internal

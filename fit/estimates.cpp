@@ -1,7 +1,5 @@
 #include "bayesjd/fit/estimates.hpp"
 
-#include <numbers>
-
 #include "bayesjd/core/linear_algebra.hpp"
 #include "bayesjd/diagnostics/ess.hpp"
 #include "bayesjd/diagnostics/summary.hpp"
@@ -64,12 +62,6 @@ std::shared_ptr<const DrawStore> embedded(const Matrix& embedding, const DrawSto
 Matrix mode_filters(const Result& result) {
   const DrawStore& store = result.draws.store();
   return store.layout().dual.in(store.mode()).transpose();
-}
-
-Vector direction_sd(const Matrix& mode, const Matrix& sd) {
-  return Vector::NullaryExpr(mode.cols(), [&](Index m) {
-    return std::asin(std::min(sd.col(m).norm() / mode.col(m).norm(), 1.0)) * 180 / std::numbers::pi;
-  });
 }
 
 void add_estimates(Result& result) {

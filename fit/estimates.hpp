@@ -15,9 +15,6 @@ std::shared_ptr<const DrawStore> embedded(const Matrix& embedding, const DrawSto
 // M x N: the rows that project data onto the mode's components.
 Matrix mode_filters(const Result& result);
 
-// Of each column, in degrees: the angle that its entries' standard deviations amount to.
-Vector direction_sd(const Matrix& mode, const Matrix& sd);
-
 // With this mode, and room for the rest.
 Estimate estimate_like(const Matrix& mode);
 

@@ -3,6 +3,7 @@
 #include "bayesjd/engine/parallel.hpp"
 #include "bayesjd/fit/arena_fit.hpp"
 #include "bayesjd/fit/validate.hpp"
+#include "bayesjd/fit/warnings.hpp"
 
 namespace bayesjd {
 
@@ -10,7 +11,8 @@ Result fit(const Matrices& matrices, const Options& options, const Hooks& hooks)
   internal::check_options(options);
   Result result;
   internal::with_threads(options.threads,
-                         [&] { result = internal::fit_in_arena(matrices, options, hooks); });
+                         [&] { result = internal::fit_in_arena(matrices, options, hooks).result; });
+  internal::warn_of_misfit(result);
   return result;
 }
 

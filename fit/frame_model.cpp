@@ -17,15 +17,6 @@ namespace {
 constexpr Effort rough_effort{1e-3, 30};
 constexpr Effort fine_effort{1e-10, 1000};
 
-Arrays pack_state(const State& state) {
-  const Parameters& parameters = state.parameters;
-  return {{"basis", state.basis},
-          {"eigenvalues", parameters.eigenvalues},
-          {"noise_variance", parameters.noise_variance},
-          {"signal_ratio", parameters.signal_ratio},
-          {"noise_scale", Matrix::Constant(1, 1, parameters.noise_scale)}};
-}
-
 class FrameKernel final : public ChainKernel {
  public:
   FrameKernel(std::unique_ptr<Kernel> kernel, const RecordLayout& layout)
@@ -199,6 +190,15 @@ class FrameModel final : public Model {
 };
 
 }  // namespace
+
+Arrays pack_state(const State& state) {
+  const Parameters& parameters = state.parameters;
+  return {{"basis", state.basis},
+          {"eigenvalues", parameters.eigenvalues},
+          {"noise_variance", parameters.noise_variance},
+          {"signal_ratio", parameters.signal_ratio},
+          {"noise_scale", Matrix::Constant(1, 1, parameters.noise_scale)}};
+}
 
 State unpack_state(const Arrays& arrays) {
   State state{arrays.at("basis"), {}};

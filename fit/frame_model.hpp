@@ -8,6 +8,7 @@
 
 namespace bayesjd::internal {
 
+Arrays pack_state(const State& state);
 State unpack_state(const Arrays& arrays);
 
 // `variance_name` is what results call the family's `noise_variance`.

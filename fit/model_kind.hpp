@@ -3,21 +3,20 @@
 #pragma once
 
 #include "bayesjd/engine/model.hpp"
+#include "bayesjd/fit/mode_probe.hpp"
 #include "bayesjd/fit/options.hpp"
 #include "bayesjd/fit/result.hpp"
 #include "bayesjd/samplers/convention.hpp"
 
 namespace bayesjd::internal {
 
-using Groups = std::vector<std::vector<Index>>;
-
 // The engine's models of one data set, and what a fit asks of them afterwards.
 class FitModels : public ModelSet {
  public:
   virtual Likelihood likelihood() const = 0;
 
-  // Two or more components each, counted from 0, that the data cannot tell apart.
-  virtual Groups inseparable(const Mode& mode) const = 0;
+  // For a mode with at least one component.
+  virtual std::unique_ptr<ModeProbe> probe(Index components, const Mode& mode) const = 0;
 
   // A sentence, if the sampler itself is the likely reason why chains did not converge.
   virtual std::optional<std::string> convergence_advice() const { return {}; }
@@ -35,7 +34,7 @@ class ModelKind {
   // Refuses matrices and options that this kind cannot use. It runs before any work.
   virtual void check(const Matrices& matrices, const Options& options) const = 0;
 
-  // Modes list their components in that order.
+  // Modes list their components in that order. The matrices must outlive the models.
   virtual std::unique_ptr<FitModels> models(const Matrices& matrices, const Options& options,
                                             Order order) const = 0;
 };

@@ -32,6 +32,10 @@ struct SamplerOptions {
   BinghamScheme bingham = BinghamScheme::rejection;  // for the paper's kernel
 };
 
+struct RobustOptions {
+  std::optional<Index> resamples;  // empty: 100 where a check shows that they are needed; 0: never
+};
+
 struct Options {
   ModelOptions model;
   SamplerOptions sampler;
@@ -44,6 +48,8 @@ struct Options {
 
   // Draws beyond this spill to the temporary folder. The result does not depend on it.
   Index memory_mib = 256;
+
+  RobustOptions robust;
 };
 
 }  // namespace bayesjd

@@ -1,8 +1,8 @@
 // The model of Zhong and Girolami (2012), with an orthonormal B, under each of its likelihoods.
 #include "bayesjd/core/message.hpp"
 #include "bayesjd/core/precision.hpp"
-#include "bayesjd/diagnostics/separation.hpp"
 #include "bayesjd/fit/frame_model.hpp"
+#include "bayesjd/fit/frame_probe.hpp"
 #include "bayesjd/fit/model_kind.hpp"
 #include "bayesjd/samplers/gaussian.hpp"
 #include "bayesjd/samplers/mode.hpp"
@@ -47,7 +47,8 @@ void check_wishart(Index count, const Options& options) {
 class OrthogonalModels final : public FitModels {
  public:
   OrthogonalModels(const Matrices& matrices, const Options& options, Order order)
-      : sampler_(options.sampler),
+      : matrices_(matrices),
+        sampler_(options.sampler),
         order_(order),
         symmetric_(all_symmetric(matrices)),
         likelihood_(options.model.likelihood.value_or(!options.sample_sizes.empty()
@@ -55,7 +56,8 @@ class OrthogonalModels final : public FitModels {
                                                       : symmetric_ ? Likelihood::symmetric
                                                                    : Likelihood::general)),
         data_(matrices),
-        family_(make_family(matrices, options)) {}
+        freedom_(wishart_freedom(options.sample_sizes)),
+        family_(make_family(options.model)) {}
 
   // A random frame. The paper's kernel starts right there, as published.
   Arrays common_start(Rng& rng) const override {
@@ -72,8 +74,8 @@ class OrthogonalModels final : public FitModels {
 
   Likelihood likelihood() const override { return likelihood_; }
 
-  Groups inseparable(const Mode& mode) const override {
-    return inseparable_groups(*family_, unpack_state(mode.state));
+  std::unique_ptr<ModeProbe> probe(Index components, const Mode& mode) const override {
+    return make_frame_probe(*family_, matrices_, freedom_, model(components), mode);
   }
 
   std::optional<std::string> convergence_advice() const override {
@@ -128,22 +130,25 @@ class OrthogonalModels final : public FitModels {
   }
 
  private:
-  std::unique_ptr<Family> make_family(const Matrices& matrices, const Options& options) const {
-    const Prior& prior = options.model.prior;
-    if (likelihood_ != Likelihood::wishart)
-      return std::make_unique<GaussianFamily>(data_, likelihood_, options.model.noise, prior);
-    const std::vector<double>& sizes = options.sample_sizes;
-    const Array freedom =
-        Array::NullaryExpr(data_.count, [&](Index k) { return sizes[k % sizes.size()] - 1; });
-    return std::make_unique<WishartFamily>(data_, freedom, prior.variance_shape,
-                                           wishart_prior_scale(matrices, prior));
+  Array wishart_freedom(const std::vector<double>& sizes) const {
+    return Array::NullaryExpr(likelihood_ == Likelihood::wishart ? data_.count : 0,
+                              [&](Index k) { return sizes[k % sizes.size()] - 1; });
   }
 
+  std::unique_ptr<Family> make_family(const ModelOptions& model) const {
+    if (likelihood_ != Likelihood::wishart)
+      return std::make_unique<GaussianFamily>(data_, likelihood_, model.noise, model.prior);
+    return std::make_unique<WishartFamily>(data_, freedom_, model.prior.variance_shape,
+                                           wishart_prior_scale(matrices_, model.prior));
+  }
+
+  const Matrices& matrices_;
   SamplerOptions sampler_;
   Order order_;
   bool symmetric_;
   Likelihood likelihood_;
   PackedData data_;
+  Array freedom_;
   std::unique_ptr<Family> family_;
 };
 

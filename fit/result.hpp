@@ -18,6 +18,27 @@ struct Estimate {
   Matrix sd;
   Matrix lower;  // 5%
   Matrix upper;  // 95%
+
+  // What to report: from resampling, or the posterior's where that was not needed or not possible.
+  // Empty for a quantity that has none.
+  Matrix robust_sd;
+  Matrix robust_lower;
+  Matrix robust_upper;
+};
+
+// Whether the model describes the data well enough to trust its posterior.
+struct Check {
+  std::optional<bool> fits;  // empty if it could not be checked
+  std::string verdict;       // the same in words, with what to report
+  Index resamples = 0;
+  Vector sd_ratio;      // for each component, the robust sd of its direction over the posterior's
+  Vector direction_sd;  // that robust sd in degrees; NaN if the direction is unknown
+  std::vector<std::vector<Index>> inseparable;  // components, from 1, that cannot be told apart
+
+  // For covariances with their sample sizes: the likelihood ratio against unrelated ones.
+  std::optional<double> statistic;
+  std::optional<Index> freedom;
+  std::optional<double> p_value;
 };
 
 struct Result {
@@ -33,6 +54,7 @@ struct Result {
   Matrix B_mcse;            // the Monte Carlo standard error of B.mean
   Draws draws;
   std::vector<PointEstimate> point_estimates;  // those of Options::compare
+  Check check;
 
   const ModelResult& selected() const;
 };

@@ -77,6 +77,7 @@ void check_options(const Options& options) {
     refuse("model.selection \"evidence\" needs ", fewest_evidence_draws, " draws a chain, not ",
            most, "; raise stop.draws or stop.max_draws");
   }
+  check_range("robust.resamples", options.robust.resamples.value_or(0), 0, 1'000'000);
   check_range("memory_mib", options.memory_mib, 0, Index{1} << 30);
   check_range("threads", options.threads, 0, 1024);
 }

@@ -36,26 +36,27 @@ void warn_of_convergence(const FitModels& models, const StopOptions& stop, const
                           models.convergence_advice().value_or(cure)));
 }
 
-void warn_of_components(const Groups& inseparable, const Result& result, Warnings& warnings) {
-  std::vector<bool> named(result.components, false);
-  for (const std::vector<Index>& group : inseparable) {
-    for (const Index m : group) named[m] = true;
-    warnings.push_back(
-        text(numbered("Component", "Components", group),
-             " cannot be told apart: their eigenvalues differ by no more than noise. "
-             "Interpret the subspace that they span, not the single columns."));
+void warn_of_components(const Check& check, Warnings& warnings) {
+  Eigen::ArrayX<bool> unexplained = check.direction_sd.array().isNaN();
+  std::string groups;
+  for (std::vector<Index> group : check.inseparable) {
+    for (Index& m : group) unexplained[--m] = false;
+    groups += groups.empty() ? numbered("", "Components", group) + " cannot be told apart"
+                             : numbered("", "; nor can", group);
   }
-  constexpr double least_cosine = 0.9;
+  if (!groups.empty()) {
+    warnings.push_back(groups +
+                       ". Each one's eigenvalues lie within noise of another's, so interpret the "
+                       "subspace that a group spans, not its single columns.");
+  }
   std::vector<Index> loose;
-  for (Index m = 0; m < result.components; ++m) {
-    if (!named[m] && result.B.mean.col(m).dot(result.B.mode.col(m)) <
-                         least_cosine * result.B.mode.col(m).squaredNorm())
-      loose.push_back(m);
+  for (Index m = 0; m < unexplained.size(); ++m) {
+    if (unexplained[m]) loose.push_back(m);
   }
   if (!loose.empty()) {
     warnings.push_back(
         text("The data hardly determines ", numbered("component", "components", loose),
-             ": draws lie over 25 degrees from the mode on average, as when a column "
+             ": draws or resamples lie over 25 degrees from the mode, as when a column "
              "fits only noise or cannot be told apart from a direction outside B."));
   }
 }
@@ -101,7 +102,7 @@ std::vector<std::string> warnings_for(const FitModels& models, const Mode& mode,
                                       const StopOptions& stop, const Result& result) {
   Warnings warnings;
   warn_of_convergence(models, stop, result, warnings);
-  warn_of_components(models.inseparable(mode), result, warnings);
+  if (result.B.sd.allFinite()) warn_of_components(result.check, warnings);
   warn_of_choice(models, result, warnings);
   for (std::string& warning : models.data_warnings(mode, result))
     warnings.push_back(std::move(warning));
@@ -111,6 +112,12 @@ std::vector<std::string> warnings_for(const FitModels& models, const Mode& mode,
                             " did not converge in ", estimate.iterations, " iterations."));
   }
   return warnings;
+}
+
+void warn_of_misfit(Result& result) {
+  if (result.check.fits == false)
+    result.warnings.insert(result.warnings.begin() + (result.converged ? 0 : 1),
+                           result.check.verdict);
 }
 
 }  // namespace bayesjd::internal

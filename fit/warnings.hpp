@@ -9,4 +9,7 @@ namespace bayesjd::internal {
 std::vector<std::string> warnings_for(const FitModels& models, const Mode& mode,
                                       const StopOptions& stop, const Result& result);
 
+// Adds the verdict of a failed check, after any warning about convergence.
+void warn_of_misfit(Result& result);
+
 }  // namespace bayesjd::internal

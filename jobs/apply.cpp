@@ -107,6 +107,7 @@ Applied apply_result(const ApplyJob& job) {
         project(config.analysis->traits.projected, observations, stored.filters, stored.centre),
         observations.notes,
         {}};
+    if (const auto warning = warning_of(applied.projection)) applied.notes.push_back(*warning);
     if (observations.dropped_rows > 0)
       applied.notes.push_back(
           text("Rows dropped for a missing value: ", observations.dropped_rows, '.'));

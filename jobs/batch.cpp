@@ -11,6 +11,7 @@
 #include "bayesjd/io/fingerprint.hpp"
 #include "bayesjd/io/lock.hpp"
 #include "bayesjd/output/result_folder.hpp"
+#include "bayesjd/output/result_json.hpp"
 #include "bayesjd/output/stored.hpp"
 #include "bayesjd/settings/config_checks.hpp"
 #include "bayesjd/settings/config_json.hpp"
@@ -38,14 +39,20 @@ void write_plan(const Batch& batch, const std::vector<Path>& files) {
   write_file(batch.out / "batch.json", format_json(plan));
 }
 
-void take_verdict(const Config& config, Index components, bool converged,
-                  const std::vector<std::string>& warnings, BatchItem& item) {
-  item.components = components;
-  item.status = converged                   ? Status::converged
-                : config.options.stop.draws ? Status::fixed_draws
-                                            : Status::not_converged;
-  for (const std::string& warning : warnings)
-    item.message += (item.message.empty() ? "" : " ") + warning;
+// From `summary_to_json`, or from a whole result.json.
+void take_verdict(const Config& config, const Json& result, BatchItem& item) {
+  item.components = result.at("components").get<Index>();
+  item.status = result.at("converged").get<bool>() ? Status::converged
+                : config.options.stop.draws        ? Status::fixed_draws
+                                                   : Status::not_converged;
+  const Json check = result.value("check", Json::object());
+  const Json directions = check.value("direction_sd", Json::array());
+  take_check(check.value("fits", Json()), directions.empty() ? Json() : directions.at(0),
+             check.value("verdict", ""), item);
+  for (const Json& warning : result.at("warnings")) {
+    if (warning != item.verdict)
+      item.message += (item.message.empty() ? "" : " ") + warning.get<std::string>();
+  }
 }
 
 void run_item(const Batch& batch, const Hooks& hooks, BatchItem& item) {
@@ -56,15 +63,12 @@ void run_item(const Batch& batch, const Hooks& hooks, BatchItem& item) {
     job.earlier = batch.earlier == Earlier::replace ? Earlier::replace : Earlier::reuse;
   }
   try {
-    if (const auto outcome = run_job(job, hooks)) {
-      const Result& result = outcome->result;
-      return take_verdict(job.config, result.components, result.converged, result.warnings, item);
-    }
-    const Json result = read_stored(job.out / "result.json", result_format_version);
-    take_verdict(job.config, result.at("components").get<Index>(),
-                 result.at("converged").get<bool>(),
-                 result.at("warnings").get<std::vector<std::string>>(), item);
-    item.skipped = true;
+    const auto outcome = run_job(job, hooks);
+    take_verdict(job.config,
+                 outcome ? summary_to_json(outcome->result)
+                         : read_stored(job.out / "result.json", result_format_version),
+                 item);
+    item.skipped = !outcome;
   } catch (const Interrupted&) {
     throw;
   } catch (const std::exception& error) {

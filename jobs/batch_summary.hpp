@@ -5,6 +5,7 @@
 
 #include "bayesjd/core/types.hpp"
 #include "bayesjd/io/files.hpp"
+#include "bayesjd/io/json.hpp"
 
 namespace bayesjd::internal {
 
@@ -17,7 +18,15 @@ struct BatchItem {
   std::optional<Index> components;
   std::string message;
   bool skipped = false;  // it was finished already
+
+  // Of the result's check. A result of an older release has none.
+  std::optional<bool> fits;
+  double direction_sd = undefined;  // of the first component
+  std::string verdict;
 };
+
+// Each of the first two may be null.
+void take_check(const Json& fits, const Json& direction_sd, std::string verdict, BatchItem& item);
 
 // What the items have come to is kept one file each, so that shards never write the same one.
 void store_item(const Path& folder, const BatchItem& item);

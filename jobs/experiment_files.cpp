@@ -91,7 +91,7 @@ void write_experiment(const Experiment& experiment, const ExperimentConfig& desi
   Page page("bayesjd: experiment");
   page.verdict(experiment.title.empty() ? text(experiment.settings.size(), " settings were run.")
                                         : experiment.title,
-               experiment.warnings.empty());
+               experiment.warnings.empty() ? Tone::good : Tone::bad);
   page.warnings(experiment.warnings);
   if (experiment.replicates > 1)
     page.paragraph(text("Medians (and quartiles) of ", experiment.replicates,

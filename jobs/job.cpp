@@ -71,10 +71,8 @@ Dataset checked_dataset(const Job& job) {
 
 Outcome analyse(const Config& config, Dataset dataset, const Hooks& hooks,
                 const Workplace& workplace) {
-  Outcome outcome{.dataset = std::move(dataset)};
-  outcome.result = fit_dataset(config, outcome.dataset, hooks, workplace);
-  outcome.mapped = config.analysis->map_back(outcome.dataset, outcome.result);
-  return outcome;
+  Findings findings = fit_dataset(config, dataset, hooks, workplace);
+  return {std::move(findings), std::move(dataset)};
 }
 
 void deliver(const Job& job, RunRecord& record, ResultFolder& folder, Outcome& outcome) {

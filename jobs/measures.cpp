@@ -29,10 +29,12 @@ Names available_measures(const Config& config) {
     add({"ess_squares_min", "ess_log_density"});
     return names;
   }
-  add({"components", "draws", "chain_gap"});
+  add({"components", "draws", "chain_gap", "fits"});
   if (config.data.simulate) {
-    add({config.analysis->traits.space == Space::whitened ? "coverage_filters"
-                                                          : "coverage_eigenvalues"});
+    const std::string second =
+        config.analysis->traits.space == Space::whitened ? "_filters" : "_eigenvalues";
+    add({"coverage" + second, "coverage_robust"});
+    if (config.analysis->has_channels()) add({"coverage_robust" + second});
     add({"correct", "coverage", "amari_mean", "amari_mode", "amari_draw_min", "amari_draw_mean",
          "amari_draw_sd", "amari_draw_max", "amari_draw_best"});
   }
@@ -90,10 +92,14 @@ Matrix matched(const Matrix& truth, const Matrix& gain) {
   return ordered;
 }
 
-double share_covered(const Estimate& estimate, const Matrix& truth) {
-  return (estimate.lower.array() <= truth.array() && truth.array() <= estimate.upper.array())
-      .cast<double>()
-      .mean();
+void add_shares_covered(const std::string& suffix, const Estimate& estimate, const Matrix& truth,
+                        Values& values) {
+  const auto share = [&](const Matrix& lower, const Matrix& upper) {
+    return (lower.array() <= truth.array() && truth.array() <= upper.array()).cast<double>().mean();
+  };
+  values["coverage" + suffix] = share(estimate.lower, estimate.upper);
+  if (estimate.robust_sd.size() > 0)
+    values["coverage_robust" + suffix] = share(estimate.robust_lower, estimate.robust_upper);
 }
 
 void add_coverage(const Dataset& dataset, const Result& result, const Mapped& mapped,
@@ -101,14 +107,14 @@ void add_coverage(const Dataset& dataset, const Result& result, const Mapped& ma
   const Truth& truth = *dataset.truth;
   const Matrix gain = product(mode_filters(result), truth.B);
   if (!mapped.patterns) {
-    values["coverage"] = share_covered(result.B, matched(truth.B, gain));
-    values["coverage_eigenvalues"] = share_covered(
-        result.eigenvalues, truth.eigenvalues(Eigen::all, best_assignment(gain.cwiseAbs())));
+    add_shares_covered("", result.B, matched(truth.B, gain), values);
+    add_shares_covered("_eigenvalues", result.eigenvalues,
+                       truth.eigenvalues(Eigen::all, best_assignment(gain.cwiseAbs())), values);
     return;
   }
   const Matrix patterns = matched(dataset.true_patterns, gain);
-  values["coverage"] = share_covered(*mapped.patterns, patterns);
-  values["coverage_filters"] = share_covered(*mapped.filters, pseudo_inverse(patterns));
+  add_shares_covered("", *mapped.patterns, patterns, values);
+  add_shares_covered("_filters", *mapped.filters, pseudo_inverse(patterns), values);
 }
 
 void add_accuracy(const Result& result, const Matrix& truth, Values& values) {
@@ -127,10 +133,18 @@ void add_accuracy(const Result& result, const Matrix& truth, Values& values) {
   }
 }
 
-void measure_fit(const Config& config, const Dataset& dataset, bool wants_ess, const Hooks& hooks,
+void measure_fit(Config config, const Dataset& dataset, const Names& names, const Hooks& hooks,
                  Values& values, Measured& measured) {
-  const Result result = fit_dataset(config, dataset, hooks);
-  const Mapped mapped = config.analysis->map_back(dataset, result);
+  const auto wants = [&](std::string_view start) {
+    return std::any_of(names.begin(), names.end(),
+                       [&](const std::string& name) { return name.starts_with(start); });
+  };
+  if (!wants("coverage_robust") && !wants("fits") &&
+      !measured.panels.contains(FigureKind::eigenvalues))
+    config.options.robust.resamples = 0;
+  const Findings findings = fit_dataset(config, dataset, hooks);
+  const Result& result = findings.result;
+  if (result.check.fits) values["fits"] = *result.check.fits ? 1 : 0;
   const ModelResult& model = result.selected();
   const auto [least, most] =
       std::minmax_element(model.chain_log_likelihood.begin(), model.chain_log_likelihood.end());
@@ -142,10 +156,10 @@ void measure_fit(const Config& config, const Dataset& dataset, bool wants_ess, c
   for (const PointEstimate& estimate : result.point_estimates) {
     values["converged_" + name_of(estimate.estimator)] = estimate.converged ? 1 : 0;
   }
-  if (wants_ess) add_ess(basis_ess(result.draws.store()), values);
+  if (wants("ess_")) add_ess(basis_ess(result.draws.store()), values);
   if (dataset.truth) add_accuracy(result, dataset.truth->B, values);
   if (values["correct"] == 1 && result.components > 0)
-    add_coverage(dataset, result, mapped, values);
+    add_coverage(dataset, result, findings.mapped, values);
   for (auto& [kind, panels] : measured.panels) {
     const DrawStore& store = result.draws.store();
     if (kind == FigureKind::trace)
@@ -153,7 +167,7 @@ void measure_fit(const Config& config, const Dataset& dataset, bool wants_ess, c
     if (kind == FigureKind::criterion) panels = {criterion_plot(result)};
     if (kind == FigureKind::eigenvalues) panels = {eigenvalue_plot(dataset, result)};
     if (kind == FigureKind::scatter && !dataset.groups.empty() && result.components > 0)
-      panels = scatter_plots(dataset, project_fitted(dataset, result, mapped));
+      panels = scatter_plots(dataset, findings.projection.value());
   }
 }
 
@@ -202,7 +216,7 @@ void check_measure(const Config& config, const std::string& name) {
 
 bool is_share(const std::string& name) {
   return name.starts_with("converged") || name.starts_with("correct") ||
-         name.starts_with("coverage");
+         name.starts_with("coverage") || name == "fits";
 }
 
 Measured run_and_measure(const Config& config, const std::vector<std::string>& names,
@@ -215,9 +229,7 @@ Measured run_and_measure(const Config& config, const std::vector<std::string>& n
   if (!config.analysis->traits.is_fit) {
     measure_bingham(config, dataset, values, measured);
   } else {
-    const auto is_ess = [](const std::string& name) { return name.starts_with("ess_"); };
-    measure_fit(config, dataset, std::any_of(names.begin(), names.end(), is_ess), hooks, values,
-                measured);
+    measure_fit(config, dataset, names, hooks, values, measured);
   }
   values["converged"] = measured.converged ? 1 : 0;
   for (const std::string& name : names)

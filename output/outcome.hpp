@@ -5,10 +5,8 @@
 
 namespace bayesjd::internal {
 
-struct Outcome {
+struct Outcome : Findings {
   Dataset dataset;
-  Result result;
-  Mapped mapped;
   Path folder;
   double seconds = 0;
 };

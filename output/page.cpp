@@ -11,7 +11,7 @@ constexpr std::string_view page_style = R"(
 body { font: 15px/1.5 system-ui, sans-serif; color: #222; background: #fff; max-width: 990px; margin: 24px auto; padding: 0 14px; overflow-wrap: anywhere }
 h1 { font-size: 24px } h2 { font-size: 18px; margin-top: 32px; border-bottom: 1px solid #ddd }
 .verdict { font-size: 17px; padding: 12px 16px; background: #e9f6ef; border-left: 5px solid #009e73 }
-.bad { background: #fdeee4; border-color: #d55e00 }
+.bad { background: #fdeee4; border-color: #d55e00 } .unsure { background: #f2f2f2; border-color: #888 }
 ul { background: #fff8e1; padding: 10px 16px 10px 34px }
 .table { overflow: auto; max-height: 520px }
 table { border-collapse: collapse; font-variant-numeric: tabular-nums; overflow-wrap: normal }
@@ -35,6 +35,10 @@ std::string as_url(std::string_view path) {
 
 }  // namespace
 
+Tone tone_of(bool converged, std::optional<bool> fits) {
+  return !converged || fits == false ? Tone::bad : fits ? Tone::good : Tone::unsure;
+}
+
 Page::Page(const std::string& title)
     : html_(text("<!DOCTYPE html>\n<html lang='en'><head><meta charset='utf-8'>",
                  "<meta name='viewport' content='width=device-width, initial-scale=1'>",
@@ -51,8 +55,12 @@ void Page::paragraph(const std::string& words) {
   html_ += text("<p>", escape_markup(words), "</p>\n");
 }
 
-void Page::verdict(const std::string& words, bool good) {
-  html_ += text("<p class='verdict", good ? "" : " bad", "'>", escape_markup(words), "</p>\n");
+void Page::verdict(const std::string& words, Tone tone) {
+  html_ += text("<p class='verdict",
+                tone == Tone::good  ? ""
+                : tone == Tone::bad ? " bad"
+                                    : " unsure",
+                "'>", escape_markup(words), "</p>\n");
 }
 
 void Page::warnings(const std::vector<std::string>& items) {

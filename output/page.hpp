@@ -1,11 +1,18 @@
 // A self-contained HTML page: no script, and nothing fetched. All text is escaped.
 #pragma once
 
+#include <optional>
+
 #include "bayesjd/output/plot.hpp"
 
 namespace bayesjd::internal {
 
 using TextTable = std::vector<std::vector<std::string>>;
+
+enum class Tone { good, unsure, bad };
+
+// Good only if the chains converged and the check passed. `fits` is empty if it could not be made.
+Tone tone_of(bool converged, std::optional<bool> fits);
 
 class Page {
  public:
@@ -13,7 +20,7 @@ class Page {
 
   void heading(const std::string& words);
   void paragraph(const std::string& words);
-  void verdict(const std::string& words, bool good);
+  void verdict(const std::string& words, Tone tone);
   void warnings(const std::vector<std::string>& items);
 
   // The first row is the header. A row's first cell links to its entry of `links`, a relative path,

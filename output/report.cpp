@@ -3,7 +3,6 @@
 #include "bayesjd/core/linear_algebra.hpp"
 #include "bayesjd/core/message.hpp"
 #include "bayesjd/engine/draw_store.hpp"
-#include "bayesjd/fit/estimates.hpp"
 #include "bayesjd/output/heatmap.hpp"
 #include "bayesjd/output/result_plots.hpp"
 #include "bayesjd/output/result_tables.hpp"
@@ -24,50 +23,69 @@ std::string choice_in_words(const Result& result) {
               " models tried.");
 }
 
-std::string verdict_in_words(const Result& result) {
-  std::string words =
-      choice_in_words(result) +
-      (result.converged ? " The chains converged."
-                        : " The chains did NOT converge, so the intervals below are not reliable.");
-  if (result.components == 0 || !result.converged) return words;
-  const Vector degrees = direction_sd(result.B.mode, result.B.sd);
-  const std::string least = decimal(degrees.minCoeff(), 2);
-  const std::string most = decimal(degrees.maxCoeff(), 2);
-  return text(words, " Each direction is known to within ",
-              least == most ? least : text(least, " to ", most), " degrees (one sd).");
+std::string directions_in_words(const Result& result) {
+  const Vector& degrees = result.check.direction_sd;
+  const Index known = degrees.array().isFinite().count();
+  if (known == 0) return "No direction is known.";
+  const std::string least = decimal(degrees.minCoeff<Eigen::PropagateNumbers>(), 2);
+  const std::string most = decimal(degrees.maxCoeff<Eigen::PropagateNumbers>(), 2);
+  const bool all = known == degrees.size();
+  return text(
+      all ? "Each direction is"
+          : text("Of the ", degrees.size(), " directions, ", known, known == 1 ? " is" : " are"),
+      " known to within ", least == most ? least : text(least, " to ", most), " degrees (one ",
+      result.check.resamples > 0 ? "robust " : "", "sd)", all ? "." : "; the rest are unknown.");
 }
 
+std::string verdict_in_words(const Outcome& outcome) {
+  const Result& result = outcome.result;
+  const std::string words =
+      choice_in_words(result) +
+      (result.converged ? " The chains converged."
+                        : " The chains did NOT converge, so the posterior is not reliable.");
+  return result.components == 0
+             ? words
+             : text(words, ' ', check_in_words(outcome), ' ', directions_in_words(result));
+}
+
+// Robust figures lie around the mode, and the posterior's around its mean.
 void add_estimate(Page& page, const std::string& name, const Estimate& estimate,
-                  const std::vector<std::string>& rows) {
-  page.figures({render_heatmap(name + ": posterior mean", estimate.mean, rows),
-                render_heatmap(name + ": posterior sd", estimate.sd, rows)});
+                  const std::vector<std::string>& rows, bool resampled) {
+  const Matrix& centre = resampled ? estimate.mode : estimate.mean;
+  const Matrix& lower = resampled ? estimate.robust_lower : estimate.lower;
+  const Matrix& upper = resampled ? estimate.robust_upper : estimate.upper;
+  page.figures({render_heatmap(name + (resampled ? ": mode" : ": posterior mean"), centre, rows),
+                render_heatmap(name + (resampled ? ": robust sd" : ": posterior sd"),
+                               resampled ? estimate.robust_sd : estimate.sd, rows)});
   std::vector<Plot> columns;
-  for (Index m = 0; m < std::min<Index>(estimate.mean.cols(), 2); ++m) {
-    columns.push_back({text(name, ": component ", m + 1),
-                       "row",
-                       "mean, with its 90% interval",
-                       {{"", counting_from_one(estimate.mean.rows()), estimate.mean.col(m),
-                         Mark::points, estimate.lower.col(m), estimate.upper.col(m)}}});
+  for (Index m = 0; m < std::min<Index>(centre.cols(), 2); ++m) {
+    columns.push_back(
+        {text(name, ": component ", m + 1),
+         "row",
+         resampled ? "mode, with its robust 90% interval" : "mean, with its 90% interval",
+         {{"", counting_from_one(centre.rows()), centre.col(m), Mark::points, lower.col(m),
+           upper.col(m)}}});
   }
   page.plots(columns);
 }
 
-void add_components(Page& page, const Outcome& outcome, const Projection* projection) {
+void add_components(Page& page, const Outcome& outcome) {
   const Dataset& dataset = outcome.dataset;
   const std::vector<std::string>& channels = dataset.observations.channels;
+  const bool resampled = outcome.result.check.resamples > 0;
   page.heading("Components");
   page.table(component_table(outcome));
   for (const std::string& line : comparisons(outcome)) page.paragraph(line);
   const auto& patterns = outcome.mapped.patterns;
   if (patterns) {
-    page.paragraph(
-        "A pattern shows how a component appears in the channels. These intervals take the "
-        "whitening as known, and so are too narrow.");
-    add_estimate(page, "Patterns", *patterns, channels);
+    page.paragraph(text(
+        "A pattern shows how a component appears in the channels.",
+        resampled ? "" : " These intervals take the whitening as known, and so are too narrow."));
+    add_estimate(page, "Patterns", *patterns, channels, resampled);
   }
   add_estimate(page, patterns ? "B, whitened" : "B", outcome.result.B,
-               patterns ? std::vector<std::string>() : channels);
-  if (projection) {
+               patterns ? std::vector<std::string>() : channels, resampled && !patterns);
+  if (const auto& projection = outcome.projection) {
     page.heading(dataset.groups.empty() ? "Sources" : "Groups");
     page.plots(dataset.groups.empty() ? source_plots(*projection)
                                       : scatter_plots(dataset, *projection));
@@ -98,17 +116,16 @@ void add_convergence(Page& page, const Result& result) {
 
 }  // namespace
 
-std::string render_report(const std::string& name, const Outcome& outcome,
-                          const Projection* projection) {
+std::string render_report(const std::string& name, const Outcome& outcome) {
   const Result& result = outcome.result;
   Page page("bayesjd: " + name);
-  page.verdict(verdict_in_words(result), result.converged);
-  page.warnings(result.warnings);
+  page.verdict(verdict_in_words(outcome), tone_of(result.converged, result.check.fits));
+  page.warnings(other_warnings(result));
   page.paragraph(describe_data(outcome) + '.');
+  if (result.components > 0) add_components(page, outcome);
   page.heading("How many components");
   if (result.models.size() > 1) page.plots({criterion_plot(result)});
   page.table(model_table(result));
-  if (result.components > 0) add_components(page, outcome, projection);
   add_convergence(page, result);
   return page.html();
 }

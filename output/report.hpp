@@ -5,8 +5,6 @@
 
 namespace bayesjd::internal {
 
-// `projection` is null for plain matrices.
-std::string render_report(const std::string& name, const Outcome& outcome,
-                          const Projection* projection);
+std::string render_report(const std::string& name, const Outcome& outcome);
 
 }  // namespace bayesjd::internal

@@ -38,12 +38,8 @@ void write_result(const std::string& name, const Outcome& outcome, const ResultF
   std::vector<std::function<void()>> writers = {
       [&] {
         if (dataset.truth) write_npy(folder.stage("simulated/matrices.npy"), dataset.matrices);
-        std::optional<Projection> projection;
-        if (dataset.analysis->has_channels())
-          write_projection(projection.emplace(project_fitted(dataset, result, outcome.mapped)),
-                           folder);
-        write_file(folder.stage("report.html"),
-                   render_report(name, outcome, projection ? &*projection : nullptr));
+        if (outcome.projection) write_projection(*outcome.projection, folder);
+        write_file(folder.stage("report.html"), render_report(name, outcome));
       },
       [&] { write_file(folder.stage("result.json"), format_json(result_to_json(outcome))); }};
   for (const StoredField& stored : store.layout().stored())

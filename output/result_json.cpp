@@ -17,6 +17,10 @@ Json estimate_to_json(const Estimate& estimate, const Convert& convert) {
   json["sd"] = convert(estimate.sd);
   json["lower"] = convert(estimate.lower);
   json["upper"] = convert(estimate.upper);
+  if (estimate.robust_sd.rows() + estimate.robust_sd.cols() == 0) return json;
+  json["robust_sd"] = convert(estimate.robust_sd);
+  json["robust_lower"] = convert(estimate.robust_lower);
+  json["robust_upper"] = convert(estimate.robust_upper);
   return json;
 }
 
@@ -39,6 +43,23 @@ Json model_to_json(const ModelResult& model) {
   return json;
 }
 
+template <typename Value>
+Json or_null(const std::optional<Value>& value) {
+  return value ? Json(*value) : Json();
+}
+
+Json check_to_json(const Check& check) {
+  return {{"fits", or_null(check.fits)},
+          {"verdict", check.verdict},
+          {"resamples", check.resamples},
+          {"sd_ratio", json_list(check.sd_ratio)},
+          {"direction_sd", json_list(check.direction_sd)},
+          {"inseparable", check.inseparable},
+          {"statistic", or_null(check.statistic)},
+          {"freedom", or_null(check.freedom)},
+          {"p_value", or_null(check.p_value)}};
+}
+
 void add_analysis(const Outcome& outcome, Json& json) {
   const Dataset& dataset = outcome.dataset;
   json["rank"] = dataset.whitening.rank();
@@ -48,6 +69,11 @@ void add_analysis(const Outcome& outcome, Json& json) {
     json["groups"] = dataset.groups;
     json["sample_sizes"] = dataset.sample_sizes;
     if (dataset.centre.size() > 0) json["centre"] = json_list(dataset.centre);
+  }
+  if (const auto& held_out = outcome.mapped.held_out) {
+    json["held_out"] = {{"accuracy", or_null(held_out->accuracy)},
+                        {"chance", or_null(held_out->chance)},
+                        {"components", or_null(held_out->components)}};
   }
   if (const auto& explained = outcome.mapped.explained)
     json["explained"] = estimate_to_json(*explained, json_rows);
@@ -65,14 +91,19 @@ std::optional<double> amari_against_truth(const Matrix& estimate, const Dataset&
   return amari_index(estimate, dataset.truth->B);
 }
 
+Json summary_to_json(const Result& result) {
+  return {{"format_version", result_format_version},
+          {"components", result.components},
+          {"likelihood", name_of(result.likelihood)},
+          {"converged", result.converged},
+          {"warnings", result.warnings},
+          {"check", check_to_json(result.check)}};
+}
+
 Json result_to_json(const Outcome& outcome) {
   const Result& result = outcome.result;
   const Dataset& dataset = outcome.dataset;
-  Json json = {{"format_version", result_format_version},
-               {"components", result.components},
-               {"likelihood", name_of(result.likelihood)},
-               {"converged", result.converged},
-               {"warnings", result.warnings}};
+  Json json = summary_to_json(result);
   for (const ModelResult& model : result.models) json["models"].push_back(model_to_json(model));
   json["B"] = estimate_to_json(result.B, json_rows);
   json["B_mcse"] = json_rows(result.B_mcse);

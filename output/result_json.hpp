@@ -9,6 +9,9 @@ namespace bayesjd::internal {
 // Holds nothing that depends on time, threads or paths.
 Json result_to_json(const Outcome& outcome);
 
+// Its first fields: the choice, the warnings and the check.
+Json summary_to_json(const Result& result);
+
 // Of an estimate of B, when there is a truth with as many columns.
 std::optional<double> amari_against_truth(const Matrix& estimate, const Dataset& dataset);
 

@@ -45,13 +45,17 @@ Index contrasting_component(const Dataset& dataset, const Projection& projection
 Plot eigenvalue_plot(const Dataset& dataset, const Result& result) {
   const Estimate& values = result.eigenvalues;
   const bool by_group = !dataset.groups.empty();
+  const bool robust = result.check.resamples > 0 && values.robust_sd.size() > 0;
+  const Matrix& lower = robust ? values.robust_lower : values.lower;
+  const Matrix& upper = robust ? values.robust_upper : values.upper;
   Plot plot{.title = result.components > most_series && !by_group
                          ? "Eigenvalues of the first components"
                          : "Eigenvalues",
             .x_label = by_group                  ? "component"
                        : values.mean.rows() > 60 ? "matrix (the first 60)"
                                                  : "matrix",
-            .y_label = "eigenvalue, with its 90% interval"};
+            .y_label = robust ? "eigenvalue, with its robust 90% interval"
+                              : "eigenvalue, with its 90% interval"};
   const Index curves = std::min(by_group ? values.mean.rows() : values.mean.cols(), most_series);
   constexpr Index most_points = 60;
   const auto line = [&](const Matrix& all, Index n) -> Vector {
@@ -59,17 +63,16 @@ Plot eigenvalue_plot(const Dataset& dataset, const Result& result) {
                     : Vector(all.col(n).head(std::min(all.rows(), most_points)));
   };
   for (Index n = 0; n < curves; ++n) {
-    const Vector mean = line(values.mean, n);
+    const Vector mean = line(robust ? values.mode : values.mean, n);
     const double offset =
         0.3 * ((static_cast<double>(n) + 0.5) / static_cast<double>(curves) - 0.5);
     plot.series.push_back({by_group ? dataset.groups[n] : text("component ", n + 1),
                            counting_from_one(mean.size()).array() + offset, mean, Mark::points,
-                           line(values.lower, n), line(values.upper, n)});
+                           line(lower, n), line(upper, n)});
   }
   for (Index m = 1; by_group && result.components <= 12 && m <= result.components; ++m)
     plot.categories.push_back(std::to_string(m));
-  plot.log_y =
-      dataset.analysis->traits.space == Space::channels && (values.lower.array() > 0).all();
+  plot.log_y = dataset.analysis->traits.space == Space::channels && (lower.array() > 0).all();
   return plot;
 }
 
@@ -137,7 +140,7 @@ Plot residual_plot(const Dataset& dataset, const Result& result) {
     const Matrix& matrix = dataset.matrices[static_cast<Index>(number) - 1];
     const Vector diagonal = product(matrix, dual).cwiseProduct(dual).colwise().sum();
     const Matrix fitted = product(basis * diagonal.asDiagonal(), basis.transpose());
-    return 100 * (matrix - fitted).norm() / matrix.norm();
+    return std::round(1e6 * (matrix - fitted).norm() / matrix.norm()) / 1e4;  // hides rounding
   });
   Plot plot{"Residuals by matrix",
             "matrix",

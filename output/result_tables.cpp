@@ -2,7 +2,6 @@
 
 #include "bayesjd/core/message.hpp"
 #include "bayesjd/diagnostics/amari.hpp"
-#include "bayesjd/fit/estimates.hpp"
 #include "bayesjd/fit/names.hpp"
 #include "bayesjd/output/result_json.hpp"
 
@@ -48,22 +47,47 @@ TextTable model_table(const Result& result) {
 TextTable component_table(const Outcome& outcome) {
   constexpr Index most_groups = 6;
   const Result& result = outcome.result;
+  const bool resampled = result.check.resamples > 0;
   const auto& groups = outcome.dataset.groups;
   const Index shown = std::ssize(groups) <= most_groups ? std::ssize(groups) : 0;
   TextTable rows = {{"component", "direction sd (deg)"}};
+  if (resampled) rows[0].emplace_back("times the posterior's");
   for (Index k = 0; k < shown; ++k) rows[0].push_back("variance in " + in_quotes(groups[k]));
   if (shown == 0) rows[0].emplace_back("rms eigenvalue");
-  const Vector spreads = direction_sd(result.B.mode, result.B.sd);
   for (Index m = 0; m < result.components; ++m) {
     const auto eigenvalues = result.eigenvalues.mean.col(m);
-    const double spread = spreads[m];
-    rows.push_back({std::to_string(m + 1), std::isfinite(spread) ? decimal(spread, 2) : "-"});
+    const double spread = result.check.direction_sd[m];
+    rows.push_back({std::to_string(m + 1), std::isfinite(spread) ? decimal(spread, 2) : "unknown"});
+    if (resampled)
+      rows.back().push_back(std::isfinite(spread) ? with_decimals(result.check.sd_ratio[m], 1)
+                                                  : "-");
     for (Index k = 0; k < shown; ++k) rows.back().push_back(decimal(eigenvalues[k], 4));
     if (shown == 0)
       rows.back().push_back(
           decimal(eigenvalues.norm() / std::sqrt(static_cast<double>(eigenvalues.size())), 4));
   }
   return rows;
+}
+
+std::string check_in_words(const Outcome& outcome) {
+  const std::string& verdict = outcome.result.check.verdict;
+  const auto& held_out = outcome.mapped.held_out;
+  if (!held_out) return verdict;
+  if (!held_out->components)
+    return verdict + " A class has too few trials to test the patterns out of sample.";
+  const Index count = *held_out->components;
+  return text(verdict, " Out of sample, ", with_decimals(100 * held_out->accuracy.value(), 0),
+              "% are classified rightly (chance is ",
+              with_decimals(100 * held_out->chance.value(), 0), "%)",
+              count == 0
+                  ? "."
+                  : text(", and ", count, count == 1 ? " component holds." : " components hold."));
+}
+
+std::vector<std::string> other_warnings(const Result& result) {
+  std::vector<std::string> warnings = result.warnings;
+  std::erase(warnings, result.check.verdict);
+  return warnings;
 }
 
 std::vector<std::string> comparisons(const Outcome& outcome) {

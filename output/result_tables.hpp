@@ -12,6 +12,12 @@ std::string describe_data(const Outcome& outcome);
 TextTable model_table(const Result& result);
 TextTable component_table(const Outcome& outcome);
 
+// The check's verdict, and what holds out of sample.
+std::string check_in_words(const Outcome& outcome);
+
+// Without the one that repeats that verdict.
+std::vector<std::string> other_warnings(const Result& result);
+
 // The truth's and the point estimators' Amari indices, a sentence each.
 std::vector<std::string> comparisons(const Outcome& outcome);
 

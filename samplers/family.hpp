@@ -107,11 +107,17 @@ class Family {
   virtual double column_score(const Array& inside, const Array& outside,
                               Index components) const = 0;
 
+  // What the model expects T_k[j,j] to be, for k = 1..K. Column j may lie outside B.
+  virtual Array expected_diagonal(const Parameters& parameters, Index j) const = 0;
+
   // The inverse sampling variance of T_k[i,j], for k = 1..K.
   virtual Array cross_precision(const Parameters& parameters, Index i, Index j) const = 0;
 
   // What takes `noise_variance` to the data's units.
   virtual double variance_unit() const = 0;
+
+  // The same likelihood and prior for other data in the same units.
+  virtual std::unique_ptr<Family> for_data(const PackedData& other) const = 0;
 
   // For BIC.
   virtual double observation_count() const = 0;

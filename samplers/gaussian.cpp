@@ -32,6 +32,7 @@ double sum_of_logs(const Array& values) {
 GaussianFamily::GaussianFamily(const PackedData& data, Likelihood likelihood, Noise noise,
                                const Prior& prior)
     : Family(data),
+      likelihood_(likelihood),
       observations_(static_cast<double>(likelihood == Likelihood::general ? data.size * data.size
                                                                           : data.entries.count())),
       shared_(noise == Noise::shared),
@@ -222,6 +223,18 @@ double GaussianFamily::column_score(const Array& inside, const Array& outside,
     signal_logs += std::log(inside[k] + outside[k] * columns / observations_);
   }
   return -((observations_ - columns) * residual_logs + columns * signal_logs) / 2;
+}
+
+Array GaussianFamily::expected_diagonal(const Parameters& parameters, Index j) const {
+  if (j < parameters.eigenvalues.cols()) return parameters.eigenvalues.col(j);
+  return Array::Zero(data().count);
+}
+
+std::unique_ptr<Family> GaussianFamily::for_data(const PackedData& other) const {
+  Prior prior = prior_;
+  if (prior.noise_scale) *prior.noise_scale *= variance_unit();
+  return std::make_unique<GaussianFamily>(other, likelihood_,
+                                          shared_ ? Noise::shared : Noise::per_matrix, prior);
 }
 
 Array GaussianFamily::cross_precision(const Parameters& parameters, Index /*i*/,

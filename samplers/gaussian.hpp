@@ -21,6 +21,8 @@ class GaussianFamily final : public Family {
   std::unique_ptr<Marginal> marginal(Index components) const override;
   ColumnTerms column_terms(const Frame& frame) const override;
   double column_score(const Array& inside, const Array& outside, Index components) const override;
+  Array expected_diagonal(const Parameters& parameters, Index j) const override;
+  std::unique_ptr<Family> for_data(const PackedData& other) const override;
   Array cross_precision(const Parameters& parameters, Index i, Index j) const override;
   double variance_unit() const override { return data().scale * data().scale; }
   double observation_count() const override;
@@ -49,6 +51,7 @@ class GaussianFamily final : public Family {
   double group_size() const { return shared_ ? static_cast<double>(data().count) : 1; }
   double precision_sum(const Parameters& parameters) const;
 
+  Likelihood likelihood_;
   double observations_;  // n, of one matrix
   bool shared_;
   Prior prior_;  // in the units of the packed data

@@ -64,6 +64,40 @@ FrameMode find_mode(const Family& family, const State& start, const Array& typic
   return climb(family, start, typical_noise, NoiseRule::held, effort).value();
 }
 
+Parameters follow_mode(const Family& family, Frame& frame, const FrameMode& mode,
+                       const Array& weights) {
+  constexpr int max_sweeps = 20;
+  constexpr double small_step = 0.05;
+  constexpr double lost = 0.6;  // a column this far from its start is unknown in any case
+  const Index components = mode.state.components();
+  Statistics statistics(family.data().count, components);
+  FrameWeights frame_weights(family.data().count, components);
+  Parameters parameters = mode.state.parameters;
+  const Array least_noise = collapse_ratio * parameters.noise_variance;
+  const auto settle_roughly = [&] {
+    family.observe(frame, statistics);
+    for (int pass = 0; pass < 2; ++pass) {
+      family.maximise(statistics, parameters, mode.interior ? NoiseRule::free : NoiseRule::held);
+      parameters.noise_variance = parameters.noise_variance.max(least_noise);
+    }
+  };
+  const auto distance_from = [&](const Matrix& other) -> Array {
+    return (frame.basis() - other).leftCols(components).colwise().norm();
+  };
+  settle_roughly();
+  for (int sweep = 0; sweep < max_sweeps; ++sweep) {
+    const Matrix before = frame.basis();
+    family.weigh(parameters, frame_weights);
+    frame_weights.quadratic[0] *= weights;
+    for (Index m = 0; m < components; ++m) frame_weights.linear[m] *= weights;
+    frame.rotate_all(frame_weights, nullptr);
+    settle_roughly();
+    const Array moved = distance_from(mode.state.basis);
+    if ((distance_from(before) <= small_step * moved + 1e-14 || moved > lost).all()) break;
+  }
+  return parameters;
+}
+
 std::optional<FrameMode> exact_mode(const Family& family, const State& start) {
   auto mode = climb(family, start, Array::Zero(family.data().count), NoiseRule::free, {1, 0});
   return mode && fits_exactly(mode->state.parameters.noise_variance) ? mode : std::nullopt;

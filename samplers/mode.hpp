@@ -32,6 +32,12 @@ inline bool fits_exactly(const Array& noise_variance) {
 FrameMode find_mode(const Family& family, const State& start, const Array& typical_noise,
                     const Effort& effort);
 
+// Follows a mode to where it lies for resampled data, at which `frame` must stand. `weights`
+// multiply the matrices' log-likelihoods. It stops when a sweep moves each column by little beside
+// the whole move.
+Parameters follow_mode(const Family& family, Frame& frame, const FrameMode& mode,
+                       const Array& weights);
+
 // The mode, if the frame of `start` already fits every matrix exactly. With very few entries the
 // draws need not come near that peak, so a climb from them would miss it.
 std::optional<FrameMode> exact_mode(const Family& family, const State& start);

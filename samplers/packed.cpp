@@ -39,10 +39,10 @@ double root_mean_square(const Matrices& matrices) {
          std::sqrt(squares / static_cast<double>(std::ssize(matrices) * matrices[0].size()));
 }
 
-PackedData::PackedData(const Matrices& matrices)
+PackedData::PackedData(const Matrices& matrices, double unit)
     : size(matrices.front().rows()),
       count(std::ssize(matrices)),
-      scale(root_mean_square(matrices)),
+      scale(unit),
       entries(size * (size + 1) / 2, count),
       offsets(size * size),
       total(count),

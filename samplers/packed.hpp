@@ -43,7 +43,11 @@ double root_mean_square(const Matrices& matrices);
 
 // The matrices divided by their root mean square, so that no result depends on the units.
 struct PackedData {
-  explicit PackedData(const Matrices& matrices);
+  explicit PackedData(const Matrices& matrices)
+      : PackedData(matrices, root_mean_square(matrices)) {}
+
+  // In the units of other data, so that parameters carry over.
+  PackedData(const Matrices& matrices, double unit);
 
   Index size;   // N
   Index count;  // K

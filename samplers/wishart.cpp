@@ -154,8 +154,17 @@ double WishartFamily::column_score(const Array& inside, const Array& outside,
                    : -(freedom_ * (inside + (rest == 1 ? 1.1 : rest) * outside.log())).sum() / 2;
 }
 
+Array WishartFamily::expected_diagonal(const Parameters& parameters, Index j) const {
+  if (j < parameters.eigenvalues.cols()) return parameters.eigenvalues.col(j);
+  return parameters.noise_variance;
+}
+
+std::unique_ptr<Family> WishartFamily::for_data(const PackedData& other) const {
+  return std::make_unique<WishartFamily>(other, freedom_, shape_, scale_ * data().scale);
+}
+
 Array WishartFamily::cross_precision(const Parameters& parameters, Index i, Index j) const {
-  return freedom_ / (parameters.eigenvalues.col(i).array() * parameters.eigenvalues.col(j).array());
+  return freedom_ / (expected_diagonal(parameters, i) * expected_diagonal(parameters, j));
 }
 
 Array wishart_prior_scale(const Matrices& matrices, const Prior& prior) {

@@ -24,6 +24,8 @@ class WishartFamily final : public Family {
   std::unique_ptr<Marginal> marginal(Index components) const override;
   ColumnTerms column_terms(const Frame& frame) const override;
   double column_score(const Array& inside, const Array& outside, Index components) const override;
+  Array expected_diagonal(const Parameters& parameters, Index j) const override;
+  std::unique_ptr<Family> for_data(const PackedData& other) const override;
   Array cross_precision(const Parameters& parameters, Index i, Index j) const override;
   double variance_unit() const override { return data().scale; }
   double observation_count() const override { return freedom_.sum(); }

@@ -70,6 +70,7 @@ void visit_keys(Config& config, const Visit& visit) {
   visit("stop.max_draws", stop.max_draws, "auto");
   visit("stop.draws", stop.draws);
   visit("stop.statistic", stop.statistic);
+  visit("robust.resamples", config.options.robust.resamples, "auto");
   visit("memory_mib", config.options.memory_mib);
   visit("checkpoint_seconds", config.checkpoint_seconds, "auto");
   visit("compare", config.options.compare);

@@ -1,6 +1,7 @@
 bayesjd_layer(signals
   band_pass.cpp
   covariance.cpp
+  kurtosis.cpp
   resolution.cpp
   trial_moments.cpp
   whitening.cpp)

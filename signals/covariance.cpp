@@ -29,22 +29,29 @@ Matrix covariance(const Matrix& samples) {
          static_cast<double>(samples.rows() - 1);
 }
 
+LaggedProducts lagged_products(const Matrix& samples, const std::vector<Index>& starts, Index lag,
+                               Index first, Index end) {
+  poll_interrupt();
+  Matrix sum = Matrix::Zero(samples.cols(), samples.cols());
+  Index count = 0;
+  for (std::size_t n = 0; n < starts.size(); ++n) {
+    const Index from = std::max(starts[n], first);
+    const Index overlap =
+        std::min((n + 1 < starts.size() ? starts[n + 1] : samples.rows()) - lag, end) - from;
+    if (overlap <= 0) continue;
+    sum +=
+        inner_products(samples.middleRows(from + lag, overlap), samples.middleRows(from, overlap));
+    count += overlap;
+  }
+  return {symmetric_part(sum), count};
+}
+
 Matrices lagged_covariances(const Matrix& samples, const std::vector<Index>& starts,
                             const std::vector<Index>& lags) {
   Matrices matrices;
   for (const Index lag : lags) {
-    poll_interrupt();
-    Matrix sum = Matrix::Zero(samples.cols(), samples.cols());
-    Index products = 0;
-    for (std::size_t n = 0; n < starts.size(); ++n) {
-      const Index overlap =
-          (n + 1 < starts.size() ? starts[n + 1] : samples.rows()) - starts[n] - lag;
-      if (overlap <= 0) continue;
-      sum += inner_products(samples.middleRows(starts[n] + lag, overlap),
-                            samples.middleRows(starts[n], overlap));
-      products += overlap;
-    }
-    matrices.emplace_back(symmetric_part(sum) / static_cast<double>(products));
+    const LaggedProducts products = lagged_products(samples, starts, lag, 0, samples.rows());
+    matrices.emplace_back(products.sum / static_cast<double>(products.count));
   }
   return matrices;
 }

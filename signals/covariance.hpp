@@ -17,6 +17,15 @@ Matrix covariance(const Matrix& samples);
 Matrices lagged_covariances(const Matrix& samples, const std::vector<Index>& starts,
                             const std::vector<Index>& lags);
 
+struct LaggedProducts {
+  Matrix sum;
+  Index count;
+};
+
+// The terms of one such matrix for t from `first` to before `end`.
+LaggedProducts lagged_products(const Matrix& samples, const std::vector<Index>& starts, Index lag,
+                               Index first, Index end);
+
 Matrix mean_of(const Matrices& matrices);
 
 // map * matrix * map', exactly symmetric.

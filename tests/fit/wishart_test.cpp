@@ -68,7 +68,7 @@ TEST_CASE("the Wishart BIC finds M, and takes N for its twin N - 1") {
         {"size": 5, "count": 2, "samples": 2000, "variances": )",
                         variances, "}}}")),
         "");
-    const Result result = fit_dataset(config, load_dataset(config), {});
+    const Result result = fit_dataset(config, load_dataset(config), {}).result;
     CHECK(result.components == components);
     CHECK(result.converged);
     CHECK(result.models[3].bic == doctest::Approx(result.models[4].bic).epsilon(1e-5));

@@ -1,0 +1,119 @@
+#include "bayesjd/analyses/group_checks.hpp"
+
+#include "bayesjd/analyses/groups.hpp"
+#include "bayesjd/analyses/sample_analysis.hpp"
+#include "bayesjd/core/linear_algebra.hpp"
+#include "bayesjd/core/message.hpp"
+#include "bayesjd/engine/parallel.hpp"
+#include "bayesjd/fit/verdict.hpp"
+#include "bayesjd/signals/covariance.hpp"
+
+namespace bayesjd::internal {
+namespace {
+
+// More rows than this are dealt at random into as many bins, which scatter alike and cost less.
+constexpr Index most_bins = 128;
+
+Index unit_count(const Dataset& dataset, const std::vector<Index>& members) {
+  return dataset.observations.trials.empty() ? std::min(std::ssize(members), most_bins)
+                                             : std::ssize(members);
+}
+
+std::vector<Index> shuffled_rows(Index count, Index group) {
+  Rng rng({.chain = group, .purpose = Purpose::bin});
+  return falling_order(Vector::NullaryExpr(count, [&] { return rng.uniform(); }));
+}
+
+UnitSum group_sum(const Dataset& dataset, const std::vector<Index>& members, Index first_unit,
+                  const std::function<Matrix(const Matrix&)>& fitted) {
+  const Observations& observations = dataset.observations;
+  const Index units = unit_count(dataset, members);
+  const auto count = static_cast<double>(members.size());
+  UnitSum sum(dataset.matrices[0].rows(), first_unit, units);
+  if (!observations.trials.empty()) {
+    parallel_each(units,
+                  [&](Index n) { sum.set(n, fitted(observations.trials[members[n]] / count)); });
+    return sum;
+  }
+  const Matrix rows = centred(observations.samples(members, Eigen::all))(
+      shuffled_rows(std::ssize(members), first_unit), Eigen::all);
+  parallel_each(units, [&](Index n) {
+    const Index first = n * rows.rows() / units;
+    const auto bin = rows.middleRows(first, (n + 1) * rows.rows() / units - first);
+    sum.set(n, fitted(inner_products(bin, bin) / (count - 1)));
+  });
+  return sum;
+}
+
+// Of each column, within the group.
+Matrix squared_deviations(const Matrix& values, const std::vector<Index>& members) {
+  return centred(values(members, Eigen::all)).cwiseAbs2();
+}
+
+Vector channel_variances(const Observations& observations, const std::vector<Index>& members) {
+  if (observations.trials.empty())
+    return squared_deviations(observations.samples, members).colwise().mean();
+  Vector sum = Vector::Zero(observations.channel_count());
+  for (const Index unit : members) sum += observations.trials[unit].diagonal();
+  return sum / static_cast<double>(members.size());
+}
+
+void examine_channels(const Dataset& dataset, const Members& members, Result& result) {
+  constexpr double flat_share = 1e-8;
+  Matrix variances(dataset.observations.channel_count(), std::ssize(members));
+  for (Index k = 0; k < variances.cols(); ++k)
+    variances.col(k) = channel_variances(dataset.observations, members[k]);
+  const std::vector<Index>& dead = dataset.whitening.flat;
+  std::vector<std::string> places;
+  for (Index c = 0; c < variances.rows(); ++c) {
+    for (Index k = 0; k < variances.cols() && std::count(dead.begin(), dead.end(), c) == 0; ++k) {
+      if (variances(c, k) < flat_share * variances.row(c).maxCoeff())
+        places.push_back(text("channel ", dataset.observations.channel_name(c), " in ",
+                              in_quotes(dataset.groups[k])));
+    }
+  }
+  if (places.empty()) return;
+  result.warnings.push_back(
+      text("Flat in one group but not in another: ", listed(places, "and"),
+           ". That alone makes a component. Leave the channel out with data.columns."));
+  add_fault("A channel is flat in one group, which the model does not allow for.", result);
+}
+
+}  // namespace
+
+Units group_units(const Dataset& dataset, const std::function<Matrix(const Matrix&)>& fitted) {
+  Units units{.plural = dataset.observations.trials.empty() ? "rows" : "trials"};
+  const Members members = members_of(dataset);
+  for (const std::vector<Index>& group : members)
+    units.group_sizes.push_back(unit_count(dataset, group));
+  units.sums = [&dataset, members, fitted] {
+    std::vector<UnitSum> sums;
+    Index first_unit = 0;
+    for (const std::vector<Index>& group : members) {
+      sums.push_back(group_sum(dataset, group, first_unit, fitted));
+      first_unit += unit_count(dataset, group);
+    }
+    return sums;
+  };
+  return units;
+}
+
+void examine_groups(const Dataset& dataset, Findings& findings) {
+  const Members members = members_of(dataset);
+  const Projection& projection = findings.projection.value();
+  Matrix power = projection.values;
+  for (const std::vector<Index>& group : members) {
+    power(group, Eigen::all) = projection.unit == Unit::trial
+                                   ? Matrix(projection.values(group, Eigen::all).array().exp())
+                                   : squared_deviations(projection.values, group);
+  }
+  // What a flat channel leaves in its group is rounding, which no unit decides.
+  power.rowwise() += 1e-12 * power.colwise().mean().eval();
+  const auto name = [&](Index unit) {
+    return text(name_of(projection.unit), ' ', projection.numbers[unit]);
+  };
+  examine_power(power, members, name, findings.result);
+  examine_channels(dataset, members, findings.result);
+}
+
+}  // namespace bayesjd::internal

@@ -1,0 +1,15 @@
+// Resampling and checks for the analyses whose matrices are the covariances of groups.
+#pragma once
+
+#include "bayesjd/analyses/analysis.hpp"
+
+namespace bayesjd::internal {
+
+// The trials or the rows. `fitted` is the linear map from a covariance of the channels to a matrix
+// of the fit.
+Units group_units(const Dataset& dataset, const std::function<Matrix(const Matrix&)>& fitted);
+
+// Names a unit that alone decides a component, and a channel that is flat in only some groups.
+void examine_groups(const Dataset& dataset, Findings& findings);
+
+}  // namespace bayesjd::internal

@@ -1,0 +1,162 @@
+#include "bayesjd/analyses/held_out.hpp"
+
+#include <algorithm>
+#include <array>
+
+#include "bayesjd/analyses/groups.hpp"
+#include "bayesjd/core/linear_algebra.hpp"
+#include "bayesjd/core/message.hpp"
+#include "bayesjd/diagnostics/ranks.hpp"
+#include "bayesjd/diagnostics/rhat.hpp"
+#include "bayesjd/engine/parallel.hpp"
+#include "bayesjd/samplers/convention.hpp"
+#include "bayesjd/samplers/search.hpp"
+#include "bayesjd/signals/covariance.hpp"
+#include "bayesjd/signals/trial_moments.hpp"
+
+namespace bayesjd::internal {
+namespace {
+
+constexpr Index folds = 5;
+constexpr Index classifier_filters = 6;
+
+// Patterns of the training units alone, and what they make of the others.
+class Fold {
+ public:
+  // Each class holds out one run of its units, since neighbours in time may be alike.
+  Fold(const Dataset& dataset, double shrinkage, Index number) : dataset_(dataset) {
+    for (const std::vector<Index>& members : members_of(dataset)) {
+      std::vector<Index>& training = training_.emplace_back();
+      for (Index n = 0; n < std::ssize(members); ++n)
+        (n * folds / std::ssize(members) == number ? held_out : training).push_back(members[n]);
+    }
+    fit_filters(shrinkage);
+    features = features_of(held_out, filters_.rows());
+  }
+
+  // By linear discriminant analysis of the leading features.
+  Index classified_rightly() const {
+    const Index used = std::min(classifier_filters, filters_.rows());
+    Matrix means(std::ssize(training_), used);
+    Vector log_priors(means.rows());
+    Matrices scatter;
+    for (Index k = 0; k < means.rows(); ++k) {
+      const Matrix values = features_of(training_[k], used);
+      means.row(k) = values.colwise().mean();
+      log_priors[k] = std::log(static_cast<double>(values.rows()));
+      scatter.push_back(covariance(values));
+    }
+    const Matrix precision = pseudo_inverse(mean_of(scatter) + 1e-9 * Matrix::Identity(used, used));
+    Index right = 0;
+    for (Index n = 0; n < features.rows(); ++n) {
+      const Matrix offsets = means.rowwise() - features.row(n).head(used);
+      const Vector scores =
+          log_priors - product(offsets, precision).cwiseProduct(offsets).rowwise().sum() / 2;
+      right += falling_order(scores)[0] == dataset_.group_of[held_out[n]] ? 1 : 0;
+    }
+    return right;
+  }
+
+  std::vector<Index> held_out;
+  Matrix features;  // of the held-out units
+  Members peaking;  // for each class, the components whose variance peaks there, strongest first
+
+ private:
+  void fit_filters(double shrinkage) {
+    const Observations& observations = dataset_.observations;
+    Matrices means;
+    for (const std::vector<Index>& units : training_) {
+      Matrix& mean = means.emplace_back(
+          Matrix::Zero(observations.channel_count(), observations.channel_count()));
+      if (observations.trials.empty()) {
+        mean = covariance(observations.samples(units, Eigen::all));
+      } else {
+        for (const Index unit : units)
+          mean += observations.trials[unit] / static_cast<double>(units.size());
+      }
+      mean = shrunk(mean, shrinkage);
+    }
+    const Matrix forward = whiten(mean_of(means), observations.rounding).forward;
+    for (Matrix& mean : means) mean = transformed(forward, mean);
+    Matrix basis =
+        diagonalise_frame(PackedData(means), Matrix::Identity(forward.rows(), forward.rows()));
+    Matrix variances = log_variances(means, basis.transpose()).array().exp();
+    apply_convention(basis, variances, Order::contrast);
+    filters_ = inner_products(basis, forward);
+    peaking.resize(means.size());
+    for (Index m = 0; m < variances.cols(); ++m)
+      peaking[falling_order(variances.col(m))[0]].push_back(m);
+  }
+
+  // Log variances, or the log squares of single samples. Those of a flat trial stay finite.
+  Matrix features_of(const std::vector<Index>& units, Index count) const {
+    constexpr double least = -30;
+    const Observations& observations = dataset_.observations;
+    const Matrix filters = filters_.topRows(count);
+    if (observations.trials.empty()) {
+      const Matrix samples =
+          observations.samples(units, Eigen::all).rowwise() - dataset_.centre.transpose();
+      return product(samples, filters.transpose()).array().square().log().max(least);
+    }
+    Matrices trials;
+    for (const Index unit : units) trials.push_back(observations.trials[unit]);
+    return log_variances(trials, filters).cwiseMax(least);
+  }
+
+  const Dataset& dataset_;
+  Members training_;
+  Matrix filters_;
+};
+
+// Welch's t of class k against the rest, in the held-out feature of each fold's component that has
+// this place among those that peak in k. It takes the feature's ranks, so that one artefact hides
+// nothing. NaN if a fold has no such component.
+double held_out_t(const Dataset& dataset, const std::vector<std::optional<Fold>>& fitted, Index k,
+                  std::size_t place) {
+  Vector feature(std::ssize(dataset.group_of));
+  for (const std::optional<Fold>& fold : fitted) {
+    if (place >= fold->peaking[k].size()) return undefined;
+    feature(fold->held_out) = fold->features.col(fold->peaking[k][place]);
+  }
+  const Vector scores = NormalScores(feature.size()).normalise(sort_draws(feature), feature.size());
+  std::array<std::vector<Index>, 2> sides;
+  for (Index unit = 0; unit < scores.size(); ++unit)
+    sides[dataset.group_of[unit] == k ? 0 : 1].push_back(unit);
+  const Vector own = scores(sides[0]);
+  const Vector rest = scores(sides[1]);
+  return (own.mean() - rest.mean()) /
+         std::sqrt(sample_variance(own) / static_cast<double>(own.size()) +
+                   sample_variance(rest) / static_cast<double>(rest.size()));
+}
+
+}  // namespace
+
+HeldOut cross_validate(const Dataset& dataset, double shrinkage) {
+  const Members members = members_of(dataset);
+  const auto [fewest, most] = std::minmax_element(
+      members.begin(), members.end(),
+      [](const auto& one, const auto& other) { return one.size() < other.size(); });
+  if (std::ssize(*fewest) < folds) return {};
+  std::vector<std::optional<Fold>> fitted(folds);
+  try {
+    parallel_each(folds, [&](Index n) { fitted[n].emplace(dataset, shrinkage, n); });
+  } catch (const InputError&) {
+    return {};  // all the training units of some fold are flat
+  }
+  Index right = 0;
+  for (const std::optional<Fold>& fold : fitted) right += fold->classified_rightly();
+
+  // The folds share their training units, which about doubles the variance of t. This bound is 3
+  // for two classes, and keeps the chance of a false component as low for more.
+  const double bound = std::sqrt(9 + 4 * std::log(static_cast<double>(members.size()) / 2));
+  Index components = 0;
+  for (Index k = 0; k < std::ssize(members); ++k) {
+    for (std::size_t place = 0; held_out_t(dataset, fitted, k, place) > bound; ++place)
+      ++components;
+  }
+  const auto units = static_cast<double>(dataset.group_of.size());
+  return {static_cast<double>(right) / units, static_cast<double>(most->size()) / units,
+          components};
+}
+
+}  // namespace bayesjd::internal

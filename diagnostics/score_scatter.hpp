@@ -1,0 +1,18 @@
+// Whether the matrices scatter around B as much as the likelihood expects. It costs about one
+// sweep, and says whether resampling would only repeat the posterior.
+#pragma once
+
+#include "bayesjd/samplers/family.hpp"
+
+namespace bayesjd::internal {
+
+struct ScoreScatter {
+  Vector sd_ratio;  // for each component, the sd that the scatter implies over the posterior's
+  bool as_expected = true;
+  Matrix information;  // K x M: how much each matrix says about each component's direction
+};
+
+// The frame and the parameters must be one posterior draw.
+ScoreScatter score_scatter(const Family& family, const Frame& frame, const Parameters& draw);
+
+}  // namespace bayesjd::internal

@@ -1,0 +1,26 @@
+#include "bayesjd/diagnostics/tails.hpp"
+
+#include <unsupported/Eigen/SpecialFunctions>
+
+namespace bayesjd::internal {
+
+double chi_squared_tail(double value, double freedom) {
+  return value > 0 ? Eigen::numext::igammac(freedom / 2, value / 2) : 1;
+}
+
+// One share is Beta(1/2, (n - 1)/2).
+double largest_share_tail(double share, Index count) {
+  const auto n = static_cast<double>(count);
+  return n * Eigen::numext::betainc((n - 1) / 2, 0.5, std::max(1 - share, 0.0));
+}
+
+// det R is a product of independent Beta((nu - i)/2, i/2) variables, for i = 1..N - 1.
+double bartlett_factor(double freedom, Index size) {
+  double mean = 0;
+  for (Index i = 1; i < size; ++i)
+    mean += freedom * (Eigen::numext::digamma(freedom / 2) -
+                       Eigen::numext::digamma((freedom - static_cast<double>(i)) / 2));
+  return 2 * mean / static_cast<double>(size * (size - 1));
+}
+
+}  // namespace bayesjd::internal

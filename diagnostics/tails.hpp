@@ -1,0 +1,19 @@
+// The distributions that the checks refer their statistics to.
+#pragma once
+
+#include "bayesjd/core/types.hpp"
+
+namespace bayesjd::internal {
+
+// The probability of a larger value.
+double chi_squared_tail(double value, double freedom);
+
+// The probability that one of `count` independent normal values holds a larger share of their sum
+// of squares, at most.
+double largest_share_tail(double share, Index count);
+
+// The mean of -nu log det R over its large-sample value N (N - 1) / 2, for the correlations R of N
+// independent variables on nu degrees of freedom.
+double bartlett_factor(double freedom, Index size);
+
+}  // namespace bayesjd::internal

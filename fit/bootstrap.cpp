@@ -1,0 +1,104 @@
+#include "bayesjd/fit/bootstrap.hpp"
+
+#include "bayesjd/core/linear_algebra.hpp"
+#include "bayesjd/engine/resampling.hpp"
+
+namespace bayesjd::internal {
+namespace {
+
+class Resampler {
+ public:
+  Resampler(const ModeProbe& probe, const DrawStore& draws, const Presentation& presentation)
+      : probe_(probe),
+        layout_(draws.layout()),
+        presentation_(presentation),
+        basis_(layout_.basis.in(draws.mode())),
+        dual_(layout_.dual.in(draws.mode())),
+        eigenvalues_(layout_.eigenvalues.in(draws.mode())),
+        sums_(presentation.units.sums ? presentation.units.sums() : std::vector<UnitSum>()) {}
+
+  // The squares of one resample's moves.
+  Arrays operator()(Rng& rng) const {
+    const Array weights = draw_weights(presentation_.units, rng);
+    if (sums_.empty())
+      return direction_squares(layout_.basis.in(probe_.refit(weights).record.data()));
+
+    const Reweighted data = reweighted(sums_, presentation_.units.pooled, weights);
+    const Refit refit = probe_.refit(data.matrices);
+    const Whitening* whitening = presentation_.whitening;
+    const Matrix basis = layout_.basis.in(refit.record.data());
+    Arrays squares = direction_squares(whitening ? product(data.unwhitening, basis) : basis);
+    if (whitening) {
+      const Matrix dual = product(data.whitening, layout_.dual.in(refit.record.data()));
+      squares["dual"] = inner_products(whitening->forward, dual - dual_).cwiseAbs2();
+    }
+    // Relative, since the squares of extreme variances would overflow.
+    squares["eigenvalues"] = (layout_.eigenvalues.in(refit.record.data()) - eigenvalues_)
+                                 .cwiseQuotient(eigenvalue_units())
+                                 .cwiseAbs2();
+    squares["gap"] = refit.noise_gaps;
+    squares["gap_squared"] = refit.noise_gaps.cwiseAbs2();
+    return squares;
+  }
+
+  Matrix eigenvalue_units() const {
+    return eigenvalues_.cwiseAbs().cwiseMax(1e-30 * eigenvalues_.cwiseAbs().maxCoeff());
+  }
+
+ private:
+  // `basis` is in the coordinates of the full data.
+  Arrays direction_squares(const Matrix& basis) const {
+    const Matrix& to_channels =
+        presentation_.whitening ? presentation_.whitening->backward : presentation_.embedding;
+    const Matrix move = basis - basis_;
+    const Matrix unit = basis.colwise().normalized();
+    const Matrix axes = basis_.colwise().normalized();
+    const Vector cosines = unit.cwiseProduct(axes).colwise().sum();
+    return {{"basis", (to_channels.size() > 0 ? product(to_channels, move) : move).cwiseAbs2()},
+            {"direction", (unit - axes * cosines.asDiagonal()).colwise().squaredNorm().transpose()},
+            {"mixing", inner_products(dual_, basis).colwise().normalized().cwiseAbs2()}};
+  }
+
+  const ModeProbe& probe_;
+  const RecordLayout& layout_;
+  const Presentation& presentation_;
+  Matrix basis_;
+  Matrix dual_;
+  Matrix eigenvalues_;
+  std::vector<UnitSum> sums_;
+};
+
+// Components with equal eigenvalues show the gap that noise makes, and the resamples' changes are
+// such noise. Its law lies between the exponential, for one matrix, and Rayleigh's, for many. 3.6
+// sd over the mean is the 1% point of the first.
+PairFlags within_noise(const Matrix& gaps, const Matrix& mean, const Matrix& mean_square,
+                       double factor) {
+  const Eigen::ArrayXXd sd = (mean_square.array() - mean.array().square()).max(0).sqrt();
+  return gaps.array() <= factor * (mean.array() + 2.6 * sd);
+}
+
+}  // namespace
+
+Moves bootstrap(const Task& task, const Progress& progress, const ModeProbe& probe,
+                const DrawStore& draws, const Presentation& presentation, Index count) {
+  constexpr double most_mixing = 0.067;  // the squared sine of 15 degrees; a free pair has 0.18
+  const Resampler resampler(probe, draws, presentation);
+  Arrays means = sum_resamples(task, progress, count, std::cref(resampler));
+  for (auto& sum : means) sum.second /= static_cast<double>(count);
+  const double factor = small_sample_factor(presentation.units);
+  const auto root = [&](const char* name) -> Matrix { return (factor * means[name]).cwiseSqrt(); };
+
+  Moves moves{root("basis"), root("dual"), root("eigenvalues"), root("direction")};
+  const Matrix& mixing = means["mixing"];
+  moves.alike = (mixing + mixing.transpose()).array() > 2 * most_mixing;
+  if (!presentation.units.sums) {
+    moves.alike = moves.alike || probe.alike();
+    return moves;
+  }
+  moves.eigenvalues.array() *= resampler.eigenvalue_units().array();
+  moves.alike =
+      moves.alike || within_noise(probe.gaps(), means["gap"], means["gap_squared"], factor);
+  return moves;
+}
+
+}  // namespace bayesjd::internal

@@ -1,0 +1,24 @@
+// The weighted likelihood bootstrap (Newton and Raftery 1994): how far the mode moves when the
+// independent units get random weights.
+#pragma once
+
+#include "bayesjd/engine/task.hpp"
+#include "bayesjd/fit/mode_probe.hpp"
+#include "bayesjd/fit/presentation.hpp"
+
+namespace bayesjd::internal {
+
+// Root mean square moves, corrected for the number of units.
+struct Moves {
+  Matrix basis;        // of B, or else of the patterns, in the channels
+  Matrix dual;         // channels x M: of the filters, if there is a whitening
+  Matrix eigenvalues;  // if the matrices are formed anew
+  Vector direction;    // the sine of each column's angle
+  PairFlags alike;     // the pairs that these moves do not tell apart
+};
+
+// `draws` hold the mode. `progress` is that of the finished selection.
+Moves bootstrap(const Task& task, const Progress& progress, const ModeProbe& probe,
+                const DrawStore& draws, const Presentation& presentation, Index count);
+
+}  // namespace bayesjd::internal

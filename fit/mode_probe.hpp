@@ -1,0 +1,36 @@
+// What checking a fit asks of its model.
+#pragma once
+
+#include "bayesjd/diagnostics/likelihood_ratio.hpp"
+#include "bayesjd/diagnostics/score_scatter.hpp"
+#include "bayesjd/diagnostics/separation.hpp"
+
+namespace bayesjd::internal {
+
+struct Refit {
+  Vector record;      // the new mode, aligned to the old
+  Matrix noise_gaps;  // for new matrices: `gaps` of their change alone
+};
+
+// The selected model at its mode. Any number of threads may call it at once.
+class ModeProbe {
+ public:
+  virtual ~ModeProbe() = default;
+
+  // The pairs of components that the likelihood itself cannot tell apart.
+  virtual PairFlags alike() const = 0;
+
+  // M x M: how far each pair's eigenvalues differ, on any scale that `Refit::noise_gaps` shares.
+  virtual Matrix gaps() const = 0;
+
+  virtual ScoreScatter scatter(const double* draw) const = 0;
+
+  // Against unrelated covariances, if the likelihood allows that test.
+  virtual std::optional<LikelihoodRatio> test() const = 0;
+
+  // The mode when `weights` multiply the matrices' log-likelihoods, and the mode for new matrices.
+  virtual Refit refit(const Array& weights) const = 0;
+  virtual Refit refit(const Matrices& matrices) const = 0;
+};
+
+}  // namespace bayesjd::internal

@@ -1,0 +1,17 @@
+// What an analysis tells the fit about its matrices.
+#pragma once
+
+#include "bayesjd/fit/units.hpp"
+#include "bayesjd/samplers/convention.hpp"
+#include "bayesjd/signals/whitening.hpp"
+
+namespace bayesjd::internal {
+
+struct Presentation {
+  Order order = Order::strength;
+  Matrix embedding;  // unless empty, orthonormal columns that take B to a larger space
+  const Whitening* whitening = nullptr;  // that the matrices went through, if any
+  Units units;                           // without groups: the matrices are the units
+};
+
+}  // namespace bayesjd::internal

@@ -1,0 +1,74 @@
+#include "bayesjd/fit/units.hpp"
+
+#include <algorithm>
+#include <numeric>
+
+#include "bayesjd/core/symmetric_eigen.hpp"
+#include "bayesjd/signals/covariance.hpp"
+
+namespace bayesjd::internal {
+
+UnitSum::UnitSum(Index size, Index first_unit, Index units)
+    : size_(size), first_unit_(first_unit), triangles_(size * (size + 1) / 2, units) {}
+
+void UnitSum::set(Index unit, const Matrix& part) {
+  for (Index j = 0; j < size_; ++j)
+    triangles_.col(unit).segment(j * (j + 1) / 2, j + 1) = part.col(j).head(j + 1);
+}
+
+Matrix UnitSum::weighted(const Array& weights) const {
+  const Vector triangle = triangles_ * weights.segment(first_unit_, triangles_.cols()).matrix();
+  Matrix sum(size_, size_);
+  for (Index j = 0, next = 0; j < size_; ++j) {
+    for (Index i = 0; i <= j; ++i) sum(i, j) = sum(j, i) = triangle[next++];
+  }
+  return sum;
+}
+
+Index Units::count() const {
+  return std::accumulate(group_sizes.begin(), group_sizes.end(), Index{0});
+}
+
+bool Units::are_enough() const {
+  return count() >= 10 && *std::min_element(group_sizes.begin(), group_sizes.end()) >= 4;
+}
+
+Array draw_weights(const Units& units, Rng& rng) {
+  Array weights(units.count());
+  rng.fill_gamma(1, values_of(weights));
+  Index first = 0;
+  for (const Index size : units.group_sizes) {
+    weights.segment(first, size) /= weights.segment(first, size).mean();
+    first += size;
+  }
+  return weights;
+}
+
+// Under them the mean of n values has the variance s^2 (n - 1) / n (n + 1), not s^2 / n. Small
+// groups count most, since their means vary most.
+double small_sample_factor(const Units& units) {
+  double wanted = 0;
+  double drawn = 0;
+  for (const Index size : units.group_sizes) {
+    const auto n = static_cast<double>(size);
+    wanted += 1 / n;
+    drawn += (n - 1) / (n * (n + 1));
+  }
+  return wanted / drawn;
+}
+
+Reweighted reweighted(const std::vector<UnitSum>& sums, Pooled pooled, const Array& weights) {
+  Reweighted data;
+  for (const UnitSum& sum : sums) data.matrices.push_back(sum.weighted(weights));
+  if (pooled == Pooled::none) return data;
+  const Spectrum spectrum =
+      symmetric_eigen(pooled == Pooled::last_sum ? data.matrices.back() : mean_of(data.matrices));
+  if (pooled == Pooled::last_sum) data.matrices.pop_back();
+  const Vector spread = spectrum.values.cwiseMax(1e-12).cwiseSqrt();
+  data.whitening = transformed(spectrum.vectors, spread.cwiseInverse().asDiagonal());
+  data.unwhitening = transformed(spectrum.vectors, spread.asDiagonal());
+  for (Matrix& matrix : data.matrices) matrix = transformed(data.whitening, matrix);
+  return data;
+}
+
+}  // namespace bayesjd::internal

@@ -1,0 +1,64 @@
+// The independent units behind the matrices, and the matrices for other weights of them.
+#pragma once
+
+#include <functional>
+#include <string>
+
+#include "bayesjd/core/types.hpp"
+#include "bayesjd/samplers/random.hpp"
+
+namespace bayesjd::internal {
+
+// A symmetric matrix as a sum over consecutive units.
+class UnitSum {
+ public:
+  UnitSum(Index size, Index first_unit, Index units);
+
+  // `unit` counts from the first. Different units may be set at the same time.
+  void set(Index unit, const Matrix& part);
+
+  // The weights are those of all units.
+  Matrix weighted(const Array& weights) const;
+
+ private:
+  Index size_;
+  Index first_unit_;
+  Matrix triangles_;  // one column a unit
+};
+
+// The covariance that a resample is whitened by.
+enum class Pooled { none, mean_of_sums, last_sum };
+
+struct Units {
+  Index count() const;
+
+  // Fewer show too little scatter to resample.
+  bool are_enough() const;
+
+  std::string plural = "matrices";
+  std::vector<Index> group_sizes;  // the units lie group after group
+
+  // The fitted matrices as sums, in their own coordinates; `Pooled::last_sum` adds one more. It is
+  // called only to resample. Empty if the matrices are themselves the units.
+  std::function<std::vector<UnitSum>()> sums;
+  Pooled pooled = Pooled::none;
+
+  // Whether the units are normal samples, as the Wishart likelihood has them. Empty: unknown.
+  std::function<bool()> look_normal;
+};
+
+// Exponential, and scaled to a mean of 1 in each group.
+Array draw_weights(const Units& units, Rng& rng);
+
+// Such weights scatter less than new data would. This factor on a variance makes up for that.
+double small_sample_factor(const Units& units);
+
+struct Reweighted {
+  Matrices matrices;
+  Matrix whitening;  // symmetric, from the coordinates of the full data; empty if there is none
+  Matrix unwhitening;
+};
+
+Reweighted reweighted(const std::vector<UnitSum>& sums, Pooled pooled, const Array& weights);
+
+}  // namespace bayesjd::internal
