@@ -65,7 +65,7 @@ Fitted fit_in_arena(const Matrices& matrices, const Options& options, const Hook
     result.check.verdict = "There is no component to check.";
   }
   const std::vector<std::string> warnings =
-      warnings_for(*models, selected.mode, options.stop, result);
+      warnings_for(*models, selected.mode, options.stop, result, presentation.whitening != nullptr);
   result.warnings.insert(result.warnings.begin(), warnings.begin(), warnings.end());
   return fitted;
 }

@@ -22,7 +22,9 @@ class FitModels : public ModelSet {
   virtual std::optional<std::string> convergence_advice() const { return {}; }
 
   // Where the data strains this model's assumptions. `result` is complete but for its warnings.
-  virtual std::vector<std::string> data_warnings(const Mode& mode, const Result& result) const = 0;
+  // Matrices that were `whitened` are not the user's own.
+  virtual std::vector<std::string> data_warnings(const Mode& mode, const Result& result,
+                                                 bool whitened) const = 0;
 };
 
 class ModelKind {

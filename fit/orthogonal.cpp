@@ -84,7 +84,8 @@ class OrthogonalModels final : public FitModels {
            "is low; sampler.kernel \"rotation\" samples the same posterior.";
   }
 
-  std::vector<std::string> data_warnings(const Mode& mode, const Result& result) const override {
+  std::vector<std::string> data_warnings(const Mode& mode, const Result& result,
+                                         bool whitened) const override {
     if (likelihood_ == Likelihood::wishart) return {};
     const Array noise = mode.state.at("noise_variance");
     std::vector<std::string> warnings;
@@ -120,7 +121,9 @@ class OrthogonalModels final : public FitModels {
           "entries twice, which makes the intervals too narrow. Average each matrix with its "
           "transpose and use model.likelihood \"symmetric\".");
     }
-    if (!mode.interior) {
+    // Three angles can fit any one 3 x 3 matrix, and an analysis makes no use of the noise
+    // variances.
+    if (!mode.interior && !whitened && !(data_.size <= 3 && data_.count >= 10)) {
       warnings.emplace_back(
           "B can fit some matrix exactly, as when matrices are few or of low rank, so the noise "
           "variances have no mode. The mode and BIC hold them at typical posterior values "

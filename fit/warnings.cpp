@@ -99,12 +99,13 @@ void warn_of_choice(const FitModels& models, const Result& result, Warnings& war
 }  // namespace
 
 std::vector<std::string> warnings_for(const FitModels& models, const Mode& mode,
-                                      const StopOptions& stop, const Result& result) {
+                                      const StopOptions& stop, const Result& result,
+                                      bool whitened) {
   Warnings warnings;
   warn_of_convergence(models, stop, result, warnings);
   if (result.B.sd.allFinite()) warn_of_components(result.check, warnings);
   warn_of_choice(models, result, warnings);
-  for (std::string& warning : models.data_warnings(mode, result))
+  for (std::string& warning : models.data_warnings(mode, result, whitened))
     warnings.push_back(std::move(warning));
   for (const PointEstimate& estimate : result.point_estimates) {
     if (estimate.converged) continue;

@@ -7,7 +7,7 @@ namespace bayesjd::internal {
 
 // `result` is complete but for its warnings.
 std::vector<std::string> warnings_for(const FitModels& models, const Mode& mode,
-                                      const StopOptions& stop, const Result& result);
+                                      const StopOptions& stop, const Result& result, bool whitened);
 
 // Adds the verdict of a failed check, after any warning about convergence.
 void warn_of_misfit(Result& result);
