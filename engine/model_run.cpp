@@ -66,6 +66,7 @@ void ModelRun::begin(const std::vector<Arrays>& common_starts) {
   locate_mode();
   if (task_.by_evidence()) {
     align_draws(0);
+    absorb_draws(0);
     weigh_evidence();
   }
   state_.status = RunStatus::first_round_done;
@@ -140,12 +141,21 @@ void ModelRun::weigh_evidence() {
     state_.report.evidence = estimate_evidence(*model_, state_.mode, task_.seed, *store_);
 }
 
+// Surplus columns may never mix, so the time is limited.
+bool ModelRun::needs_time_to_mix() const {
+  constexpr Index most_draws = 27 * first_round;
+  if (state_.status == RunStatus::ended || store_->draws() >= most_draws) return false;
+  const StopOptions mixed{.rhat = mixed_rhat, .ess = 0, .statistic = task_.stop.statistic};
+  return !satisfies(mixed, diagnose_all(mixed, *store_, Thoroughness::until_one_fails));
+}
+
 void ModelRun::add_score_bounds() {
   constexpr double standard_errors = 4;
   const auto& evidence = report().evidence;
   const double score = evidence ? -2 * evidence->log_evidence : report().bic;
   const double doubt = evidence ? 2 * standard_errors * evidence->standard_error : 0;
-  state_.score_bounds.push_back({score - doubt, score + doubt});
+  const double unseen = evidence && needs_time_to_mix() ? 2 * unmixed_doubt : 0;
+  state_.score_bounds.push_back({score - doubt - unseen, score + doubt});
   save();
 }
 

@@ -51,6 +51,7 @@ class ModelRun {
   bool evidence_is_precise();
   void end_at_limit();
   void weigh_evidence();
+  bool needs_time_to_mix() const;
   void add_score_bounds();
   void end(StopReason reason, const Convergence& seen);
 

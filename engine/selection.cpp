@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <mutex>
 
+#include "bayesjd/engine/model_evidence.hpp"
 #include "bayesjd/engine/model_run.hpp"
 #include "bayesjd/engine/parallel.hpp"
 #include "bayesjd/engine/stop_rule.hpp"
@@ -138,15 +139,22 @@ class Selector {
     }
   }
 
-  // Every distinct candidate is equally likely beforehand.
+  // Every distinct candidate is equally likely beforehand. Rivals whose chains did not mix are
+  // never ruled out: together they keep a small probability.
   void add_probabilities(std::vector<ModelResult>& models) const {
+    constexpr double least_for_unmixed = 0.001;
     Array logs(std::ssize(models));
+    Array unmixed(logs.size());
     for (Index n = 0; n < logs.size(); ++n) {
       const bool repeated = repeats_largest(runs_[n]);
       if (repeated) models[n].evidence = models.back().evidence;
       logs[n] = repeated ? -infinity : models[n].evidence->log_evidence;
+      unmixed[n] = repeated || &runs_[n] == winner_ || has_mixed(models[n]) ? 0 : 1;
     }
-    const Array odds = (logs - logs.maxCoeff()).unaryExpr([](double x) { return std::exp(x); });
+    Array odds = (logs - logs.maxCoeff()).unaryExpr([](double x) { return std::exp(x); });
+    if (unmixed.sum() > 0 && odds.maxCoeff() > (1 - least_for_unmixed) * odds.sum())
+      odds =
+          (1 - least_for_unmixed) * odds / odds.sum() + least_for_unmixed * unmixed / unmixed.sum();
     for (Index n = 0; n < logs.size(); ++n) models[n].evidence->probability = odds[n] / odds.sum();
   }
 

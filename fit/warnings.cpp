@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "bayesjd/core/message.hpp"
+#include "bayesjd/engine/model_evidence.hpp"
 #include "bayesjd/fit/names.hpp"
 
 namespace bayesjd::internal {
@@ -83,7 +84,13 @@ void warn_of_choice(const FitModels& models, const Result& result, Warnings& war
     }
     const double gap = best.evidence->log_evidence - model.evidence->log_evidence;
     const double error = std::hypot(best.evidence->standard_error, model.evidence->standard_error);
-    if (gap < 3 * error) {
+    if (!has_mixed(model) && gap < unmixed_doubt) {
+      warnings.push_back(
+          text("The chains of M = ", model.components, " did not mix (R-hat ",
+               with_decimals(model.max_rhat, 2), "), and its log evidence trails by only ",
+               decimal(gap, 2),
+               ", so it is not ruled out: a close call. Fit it alone with model.components."));
+    } else if (gap < 3 * error) {
       warnings.push_back(text("The evidence is too noisy to decide between M = ", best.components,
                               " and M = ", model.components, ", a close call: they differ by ",
                               decimal(gap, 2), " with a standard error of ", decimal(error, 2),
@@ -96,6 +103,23 @@ void warn_of_choice(const FitModels& models, const Result& result, Warnings& war
   }
 }
 
+// BIC charges more for a component than the evidence does, unless the prior does not suit the data.
+void warn_of_prior(const Result& result, Warnings& warnings) {
+  constexpr double clear_lead = 20;
+  const ModelResult& chosen = result.selected();
+  const ModelResult& by_bic =
+      *std::min_element(result.models.begin(), result.models.end(),
+                        [](const auto& one, const auto& other) { return one.bic < other.bic; });
+  if (!chosen.evidence || by_bic.components <= chosen.components ||
+      by_bic.bic > chosen.bic - clear_lead)
+    return;
+  warnings.push_back(text(
+      "The evidence selects M = ", chosen.components, ", but BIC prefers M = ", by_bic.components,
+      " by ", decimal(chosen.bic - by_bic.bic, 3),
+      ", so its probabilities come from the prior more than from the data. That happens when weak "
+      "components lie beside a strong one, far above the noise. Use model.selection \"bic\"."));
+}
+
 }  // namespace
 
 std::vector<std::string> warnings_for(const FitModels& models, const Mode& mode,
@@ -105,6 +129,7 @@ std::vector<std::string> warnings_for(const FitModels& models, const Mode& mode,
   warn_of_convergence(models, stop, result, warnings);
   if (result.B.sd.allFinite()) warn_of_components(result.check, warnings);
   warn_of_choice(models, result, warnings);
+  warn_of_prior(result, warnings);
   for (std::string& warning : models.data_warnings(mode, result, whitened))
     warnings.push_back(std::move(warning));
   for (const PointEstimate& estimate : result.point_estimates) {
