@@ -114,7 +114,17 @@ class CSP(_Analysis):
         power: Array = (
             np.einsum("tii->ti", filtered) if self._covariances else filtered.var(2, ddof=1)
         )
-        return np.log(power) if self.log else power
+        if not self.log:
+            return power
+        if flat := (np.flatnonzero((power <= 0).any(axis=1)) + 1).tolist():
+            warnings.warn(
+                f"Some features are -inf, since a component has no variance in trials {flat} "
+                "(counting from 1). Leave out the flat trials or channels.",
+                RuntimeWarning,
+                stacklevel=2,
+            )
+        with np.errstate(divide="ignore"):
+            return np.log(np.maximum(power, 0))
 
     def __sklearn_tags__(self) -> Any:
         tags = super().__sklearn_tags__()

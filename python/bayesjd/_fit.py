@@ -18,10 +18,11 @@ from ._result import Array, Result
 Data = ArrayLike | os.PathLike[str]
 
 _SECTIONS = {
-    "model": ("components", "likelihood", "noise", "selection", "prior"),
+    "model": ("components", "basis", "likelihood", "noise", "selection", "prior"),
     "sampler": ("kernel", "bingham", "chains", "seed", "warmup"),
     "stop": ("rhat", "ess", "max_draws", "draws", "statistic"),
     "data": ("layout", "variable", "group", "columns", "missing", "rate", "sample_sizes"),
+    "robust": ("resamples",),
     "bss": ("lags",),
     "csp": ("classes", "band", "window", "shrinkage"),
 }

@@ -5,7 +5,7 @@ from __future__ import annotations
 import json
 import os
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import Any
 
@@ -26,18 +26,34 @@ _DIMENSIONS = {
 
 @dataclass(frozen=True, eq=False)
 class Estimate:
-    """The posterior of one array. `lower` and `upper` are its 5% and 95% quantiles."""
+    """One array. `lower` and `upper` are the 5% and 95% quantiles of its posterior.
+
+    The robust fields are what to report. They are None for an array that has none, and in results
+    from before they existed.
+    """
 
     mode: Array
     mean: Array
     sd: Array
     lower: Array
     upper: Array
+    robust_sd: Array | None = None
+    robust_lower: Array | None = None
+    robust_upper: Array | None = None
 
 
-def _estimate(fields: Mapping[str, Any]) -> Estimate:
-    names = ("mode", "mean", "sd", "lower", "upper")
-    return Estimate(*(np.array(fields[name], dtype=float) for name in names))
+def _estimate(stored: Mapping[str, Any]) -> Estimate:
+    names = [field.name for field in fields(Estimate) if field.name in stored]
+    return Estimate(**{name: np.array(stored[name], dtype=float) for name in names})
+
+
+class _Section(dict[str, Any]):
+    """A part of result.json, whose fields can also be read as attributes."""
+
+    def __getattr__(self, name: str) -> Any:
+        if name not in self:
+            raise AttributeError(f"{name!r} is none of {', '.join(self)}")
+        return self[name]
 
 
 class Result:
@@ -63,6 +79,16 @@ class Result:
         self.explained = optional("explained")
         self.filters = optional("filters")
         self.patterns = optional("patterns")
+
+    @property
+    def check(self) -> _Section | None:
+        """Whether the model fits: `fits`, `verdict`, `sd_ratio` and so on. None in old results."""
+        return _Section(self.document["check"]) if "check" in self.document else None
+
+    @property
+    def held_out(self) -> _Section | None:
+        """For csp: the cross-validated `accuracy`, `chance` and `components`."""
+        return _Section(self.document["held_out"]) if "held_out" in self.document else None
 
     def __repr__(self) -> str:
         return (
