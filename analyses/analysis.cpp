@@ -28,7 +28,7 @@ Units Analysis::units(const Request& /*request*/, const Dataset& /*dataset*/) co
 }
 
 void Analysis::examine(const Request& /*request*/, const Dataset& /*dataset*/,
-                       Findings& /*findings*/) const {}
+                       const Units& /*units*/, Findings& /*findings*/) const {}
 
 Mapped Analysis::map_back(const Dataset& dataset, const Fitted& fitted) const {
   return traits.space == Space::whitened ? unwhitened(dataset.whitening, fitted) : Mapped();
@@ -48,11 +48,12 @@ Findings fit_dataset(const Request& request, const Dataset& dataset, const Hooks
                      const Workplace& workplace) {
   const Analysis& analysis = *request.analysis;
   const Traits& traits = analysis.traits;
-  Fitted fitted = fit_in_arena(dataset.matrices, analysis.options(request, dataset), hooks,
-                               {traits.order, dataset.embedding,
-                                traits.space == Space::whitened ? &dataset.whitening : nullptr,
-                                analysis.units(request, dataset)},
-                               workplace);
+  const Units units = analysis.units(request, dataset);
+  Fitted fitted =
+      fit_in_arena(dataset.matrices, analysis.options(request, dataset), hooks,
+                   {traits.order, dataset.embedding,
+                    traits.space == Space::whitened ? &dataset.whitening : nullptr, units},
+                   workplace);
   Findings findings{.mapped = analysis.map_back(dataset, fitted)};
   Result& result = findings.result = std::move(fitted.result);
   if (analysis.has_channels()) {
@@ -61,7 +62,7 @@ Findings fit_dataset(const Request& request, const Dataset& dataset, const Hooks
                                   filters ? filters->mode : mode_filters(result), dataset.centre);
     if (const auto warning = warning_of(*findings.projection)) result.warnings.push_back(*warning);
   }
-  if (result.components > 0) analysis.examine(request, dataset, findings);
+  if (result.components > 0) analysis.examine(request, dataset, units, findings);
   warn_of_misfit(result);
   const std::vector<std::string>& notes = dataset.observations.notes;
   result.warnings.insert(result.warnings.end(), notes.begin(), notes.end());

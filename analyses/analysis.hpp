@@ -78,7 +78,8 @@ class Analysis {
   virtual Mapped map_back(const Dataset& dataset, const Fitted& fitted) const;
 
   // Checks of its own, which may add warnings and faults. The findings have a component.
-  virtual void examine(const Request& request, const Dataset& dataset, Findings& findings) const;
+  virtual void examine(const Request& request, const Dataset& dataset, const Units& units,
+                       Findings& findings) const;
 
   // New data for a stored result, with neither labels nor matrices. Only if `has_channels`.
   virtual Observations read(const Request& request, Use use) const;

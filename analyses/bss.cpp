@@ -27,8 +27,9 @@ class Bss final : public SampleAnalysis {
     return stretch_units(dataset, request.bss.lags.values);
   }
 
-  void examine(const Request& request, const Dataset& dataset, Findings& findings) const override {
-    examine_stretches(units(request, dataset).count(), findings);
+  void examine(const Request& /*request*/, const Dataset& /*dataset*/, const Units& units,
+               Findings& findings) const override {
+    examine_stretches(units, findings);
   }
 
  private:

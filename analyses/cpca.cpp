@@ -69,9 +69,9 @@ class Cpca final : public SampleAnalysis {
     return rows;
   }
 
-  void examine(const Request& /*request*/, const Dataset& dataset,
+  void examine(const Request& /*request*/, const Dataset& dataset, const Units& units,
                Findings& findings) const override {
-    examine_groups(dataset, findings);
+    examine_groups(dataset, units, findings);
   }
 
  private:

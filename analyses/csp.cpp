@@ -43,20 +43,23 @@ class Csp final : public SampleAnalysis {
       return transformed(dataset.whitening.forward, shrunk(covariance, request.csp.shrinkage));
     });
     trials.pooled = Pooled::mean_of_sums;
+    trials.judged_by_analysis =
+        request.options.model.likelihood.value_or(Likelihood::wishart) == Likelihood::wishart;
     return trials;
   }
 
-  void examine(const Request& request, const Dataset& dataset, Findings& findings) const override {
-    examine_groups(dataset, findings);
+  void examine(const Request& request, const Dataset& dataset, const Units& units,
+               Findings& findings) const override {
+    examine_groups(dataset, units, findings);
     HeldOut& held_out =
         findings.mapped.held_out.emplace(cross_validate(dataset, request.csp.shrinkage));
     if (held_out.components)
       held_out.components = std::min(*held_out.components, findings.result.components);
     if (held_out.components == 0)
       add_fault(
-          "No component tells the classes apart out of sample, so the patterns may be noise: check "
-          "the labels, the band and the window.",
-          findings.result);
+          "no component tells the classes apart out of sample, so the patterns may be noise (check "
+          "the labels, the band and the window)",
+          units, findings.result);
   }
 
  private:

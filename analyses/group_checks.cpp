@@ -58,7 +58,8 @@ Vector channel_variances(const Observations& observations, const std::vector<Ind
   return sum / static_cast<double>(members.size());
 }
 
-void examine_channels(const Dataset& dataset, const Members& members, Result& result) {
+void examine_channels(const Dataset& dataset, const Members& members, const Units& units,
+                      Result& result) {
   constexpr double flat_share = 1e-8;
   Matrix variances(dataset.observations.channel_count(), std::ssize(members));
   for (Index k = 0; k < variances.cols(); ++k)
@@ -76,7 +77,29 @@ void examine_channels(const Dataset& dataset, const Members& members, Result& re
   result.warnings.push_back(
       text("Flat in one group but not in another: ", listed(places, "and"),
            ". That alone makes a component. Leave the channel out with data.columns."));
-  add_fault("A channel is flat in one group, which the model does not allow for.", result);
+  add_fault("a channel is flat in one group", units, result);
+}
+
+// A Wishart unit with nu degrees of freedom has a power whose variance is 2 / nu times its squared
+// mean, and whose kurtosis is 3 + 12 / nu.
+void examine_scatter(const Dataset& dataset, const Matrix& power, const Members& members,
+                     const Units& units, Result& result) {
+  Array squares = Array::Zero(power.cols());
+  double error = 0;
+  const auto total = static_cast<double>(power.rows() - std::ssize(members));
+  for (std::size_t k = 0; k < members.size(); ++k) {
+    const auto count = static_cast<double>(members[k].size());
+    const double freedom = (dataset.sample_sizes[k % dataset.sample_sizes.size()] - 1) / count;
+    const Array means = power(members[k], Eigen::all).colwise().mean();
+    squares +=
+        Array(squared_deviations(power, members[k]).colwise().sum()) / means.square() * freedom / 2;
+    error += (count - 1) * (0.5 + 3 / freedom) / (total * total);
+  }
+  const Array ratios = squares.isFinite().select(squares / total, 1).sqrt();
+  if (!too_wide({ratios.begin(), ratios.end()}, std::sqrt(error))) return;
+  add_fault(text("a component's power varies between ", units.plural, " up to ",
+                 with_decimals(ratios.maxCoeff(), 1), " times as much as it expects"),
+            units, result);
 }
 
 }  // namespace
@@ -98,7 +121,7 @@ Units group_units(const Dataset& dataset, const std::function<Matrix(const Matri
   return units;
 }
 
-void examine_groups(const Dataset& dataset, Findings& findings) {
+void examine_groups(const Dataset& dataset, const Units& units, Findings& findings) {
   const Members members = members_of(dataset);
   const Projection& projection = findings.projection.value();
   Matrix power = projection.values;
@@ -107,13 +130,15 @@ void examine_groups(const Dataset& dataset, Findings& findings) {
                                    ? Matrix(projection.values(group, Eigen::all).array().exp())
                                    : squared_deviations(projection.values, group);
   }
+  if (units.judged_by_analysis && units.are_enough())
+    examine_scatter(dataset, power, members, units, findings.result);
   // What a flat channel leaves in its group is rounding, which no unit decides.
   power.rowwise() += 1e-12 * power.colwise().mean().eval();
   const auto name = [&](Index unit) {
     return text(name_of(projection.unit), ' ', projection.numbers[unit]);
   };
-  examine_power(power, members, name, findings.result);
-  examine_channels(dataset, members, findings.result);
+  examine_power(power, members, name, units, findings.result);
+  examine_channels(dataset, members, units, findings.result);
 }
 
 }  // namespace bayesjd::internal

@@ -10,6 +10,7 @@ namespace bayesjd::internal {
 Units group_units(const Dataset& dataset, const std::function<Matrix(const Matrix&)>& fitted);
 
 // Names a unit that alone decides a component, and a channel that is flat in only some groups.
-void examine_groups(const Dataset& dataset, Findings& findings);
+// Tests the scatter of the units, if the fit left that to the analysis.
+void examine_groups(const Dataset& dataset, const Units& units, Findings& findings);
 
 }  // namespace bayesjd::internal

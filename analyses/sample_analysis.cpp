@@ -71,12 +71,12 @@ Observations simulated_units(Index units, Index groups) {
 }
 
 void examine_power(const Matrix& power, const std::vector<std::vector<Index>>& members,
-                   const std::function<std::string(Index unit)>& name, Result& result) {
+                   const std::function<std::string(Index unit)>& name, const Units& units,
+                   Result& result) {
   const auto warning = decisive_units(power, members, name);
   if (!warning) return;
   result.warnings.push_back(*warning);
-  add_fault("One part of the data alone decides a component, which the model does not allow for.",
-            result);
+  add_fault("one part of the data alone decides a component", units, result);
 }
 
 void whiten_and_report(const Matrix& pooled, Dataset& dataset) {

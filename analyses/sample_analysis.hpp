@@ -35,7 +35,8 @@ Observations simulated_units(Index units, Index groups);
 
 // Warns of a unit that alone decides a component, and fails the check. `power` is units x M.
 void examine_power(const Matrix& power, const std::vector<std::vector<Index>>& members,
-                   const std::function<std::string(Index unit)>& name, Result& result);
+                   const std::function<std::string(Index unit)>& name, const Units& units,
+                   Result& result);
 
 // Sets the dataset's whitening, and notes any lost rank.
 void whiten_and_report(const Matrix& pooled, Dataset& dataset);

@@ -60,7 +60,8 @@ Units stretch_units(const Dataset& dataset, const std::vector<Index>& lags) {
           .pooled = Pooled::last_sum};
 }
 
-void examine_stretches(Index count, Findings& findings) {
+void examine_stretches(const Units& units, Findings& findings) {
+  const Index count = units.count();
   const Projection& sources = findings.projection.value();
   const auto first = [&](Index stretch) {
     return first_row(stretch, count, sources.values.rows());
@@ -75,7 +76,7 @@ void examine_stretches(Index count, Findings& findings) {
     return text("the stretch of rows ", sources.numbers[first(n)], " to ",
                 sources.numbers[first(n + 1) - 1]);
   };
-  examine_power(power, {all}, name, findings.result);
+  examine_power(power, {all}, name, units, findings.result);
 }
 
 }  // namespace bayesjd::internal

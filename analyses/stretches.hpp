@@ -9,6 +9,6 @@ namespace bayesjd::internal {
 Units stretch_units(const Dataset& dataset, const std::vector<Index>& lags);
 
 // Names a stretch that alone decides a source.
-void examine_stretches(Index count, Findings& findings);
+void examine_stretches(const Units& units, Findings& findings);
 
 }  // namespace bayesjd::internal

@@ -11,7 +11,7 @@ inline constexpr Index fewest_evidence_draws = 16;
 // The evidence's standard error knows only where the chains have been. Until R-hat is under this,
 // the log evidence is doubted by so much more.
 inline constexpr double mixed_rhat = 1.05;
-inline constexpr double unmixed_doubt = 50;
+inline constexpr double unmixed_doubt = 10;
 
 inline bool has_mixed(const ModelResult& model) {
   return model.max_rhat < mixed_rhat;

@@ -143,7 +143,7 @@ void ModelRun::weigh_evidence() {
 
 // Surplus columns may never mix, so the time is limited.
 bool ModelRun::needs_time_to_mix() const {
-  constexpr Index most_draws = 27 * first_round;
+  constexpr Index most_draws = 9 * first_round;
   if (state_.status == RunStatus::ended || store_->draws() >= most_draws) return false;
   const StopOptions mixed{.rhat = mixed_rhat, .ess = 0, .statistic = task_.stop.statistic};
   return !satisfies(mixed, diagnose_all(mixed, *store_, Thoroughness::until_one_fails));

@@ -17,6 +17,11 @@ constexpr double evidence_margin = 6;
 constexpr double infinity = std::numeric_limits<double>::infinity();
 constexpr Index no_horizon = std::numeric_limits<Index>::max();
 
+Array normalised(const Array& logs) {
+  const Array odds = (logs - logs.maxCoeff()).unaryExpr([](double x) { return std::exp(x); });
+  return odds / odds.sum();
+}
+
 // Models are compared in stages, at fixed numbers of draws. A model has lost when the lower bound
 // of its score passes the best upper bound by a margin. It is dropped at once, to free its draws.
 // Timing decides only when: what loses to the best so far in a stage also loses to the best of all.
@@ -144,18 +149,17 @@ class Selector {
   void add_probabilities(std::vector<ModelResult>& models) const {
     constexpr double least_for_unmixed = 0.001;
     Array logs(std::ssize(models));
-    Array unmixed(logs.size());
+    Array unmixed_logs(logs.size());
     for (Index n = 0; n < logs.size(); ++n) {
       const bool repeated = repeats_largest(runs_[n]);
       if (repeated) models[n].evidence = models.back().evidence;
       logs[n] = repeated ? -infinity : models[n].evidence->log_evidence;
-      unmixed[n] = repeated || &runs_[n] == winner_ || has_mixed(models[n]) ? 0 : 1;
+      unmixed_logs[n] = &runs_[n] == winner_ || has_mixed(models[n]) ? -infinity : logs[n];
     }
-    Array odds = (logs - logs.maxCoeff()).unaryExpr([](double x) { return std::exp(x); });
-    if (unmixed.sum() > 0 && odds.maxCoeff() > (1 - least_for_unmixed) * odds.sum())
-      odds =
-          (1 - least_for_unmixed) * odds / odds.sum() + least_for_unmixed * unmixed / unmixed.sum();
-    for (Index n = 0; n < logs.size(); ++n) models[n].evidence->probability = odds[n] / odds.sum();
+    Array shares = normalised(logs);
+    if (unmixed_logs.isFinite().any() && shares.maxCoeff() > 1 - least_for_unmixed)
+      shares = (1 - least_for_unmixed) * shares + least_for_unmixed * normalised(unmixed_logs);
+    for (Index n = 0; n < logs.size(); ++n) models[n].evidence->probability = shares[n];
   }
 
   void report(Index components, Index draws, double rhat, double ess) {

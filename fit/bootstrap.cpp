@@ -69,8 +69,8 @@ class Resampler {
 };
 
 // Components with equal eigenvalues show the gap that noise makes, and the resamples' changes are
-// such noise. Its law lies between the exponential, for one matrix, and Rayleigh's, for many. 3.6
-// sd over the mean is the 1% point of the first.
+// such noise. Its law lies between the exponential, for one matrix, and Rayleigh's, for many. 2.6
+// sd over the mean is the 3% point of the first.
 PairFlags within_noise(const Matrix& gaps, const Matrix& mean, const Matrix& mean_square,
                        double factor) {
   const Eigen::ArrayXXd sd = (mean_square.array() - mean.array().square()).max(0).sqrt();

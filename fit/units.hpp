@@ -45,6 +45,10 @@ struct Units {
 
   // Whether the units are normal samples, as the Wishart likelihood has them. Empty: unknown.
   std::function<bool()> look_normal;
+
+  // The analysis tests their scatter itself, since the robust sd passes the posterior's even under
+  // the model.
+  bool judged_by_analysis = false;
 };
 
 // Exponential, and scaled to a mean of 1 in each group.

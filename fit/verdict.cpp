@@ -24,12 +24,6 @@ std::vector<double> claimed(const Vector& ratios, const Result& result) {
   return kept;
 }
 
-// `error` is the standard error of one ratio's logarithm.
-bool too_wide(std::vector<double> ratios, double error) {
-  return !ratios.empty() && (quantile(ratios, 0.5) > tolerable_ratio * std::exp(error) ||
-                             quantile(ratios, 1) > tolerable_ratio * std::exp(3 * error));
-}
-
 std::string times(const std::vector<double>& ratios) {
   return text("up to ", with_decimals(*std::max_element(ratios.begin(), ratios.end()), 1),
               " times");
@@ -44,76 +38,89 @@ std::string too_few(const Units& units) {
               units.count());
 }
 
-// The ways in which the data contradicts the model, a clause each.
-std::vector<std::string> faults_of(const Observed& observed, const Units& units,
-                                   const Result& result) {
-  std::vector<std::string> faults;
-  if (const auto& test = observed.test; test && test->rejects) {
-    faults.push_back(
-        text("the covariances do not share these components (likelihood ratio ",
-             with_decimals(test->statistic, 1), " on ", test->freedom, " degrees of freedom, p ",
-             test->p_value > 1e-99 ? "= " + decimal(test->p_value, 1) : "< 1e-99", ')'));
-  }
+constexpr std::string_view misfit = "The model does not fit: ";
+
+// Empty if no component has a ratio.
+std::string moves_in_words(const std::string& plural, const Result& result) {
+  const std::vector<double> ratios = claimed(result.check.sd_ratio, result);
+  if (result.check.resamples == 0 || ratios.empty()) return "";
+  return text("resampling the ", plural, " moves the components ", times(ratios),
+              " as far as the posterior allows");
+}
+
+std::string why_not_resampled(const Units& units) {
+  return units.are_enough() ? "robust.resamples is 0" : too_few(units);
+}
+
+void judge_scatter(const Observed& observed, const Units& units, Result& result) {
   const auto resamples = static_cast<double>(result.check.resamples);
   const double error =
       std::sqrt(0.5 / static_cast<double>(units.count()) + (resamples > 0 ? 0.5 / resamples : 0));
-  if (resamples > 0) {
-    const std::vector<double> directions = claimed(result.check.sd_ratio, result);
-    const std::vector<double> eigenvalues = claimed(observed.eigenvalue_ratio, result);
-    const bool turned = too_wide(directions, error);
-    if (turned || too_wide(eigenvalues, error)) {
-      faults.push_back(text(
-          "resampling the ", units.plural, " moves the ", turned ? "components " : "eigenvalues ",
-          times(turned ? directions : eigenvalues), " as far as the posterior allows"));
-    }
-  } else if (observed.scatter && !observed.as_expected) {
-    if (const auto ratios = claimed(observed.scatter->sd_ratio, result); too_wide(ratios, error))
-      faults.push_back(text("the ", units.plural, " scatter ", times(ratios),
-                            " as much as the posterior allows"));
+  const auto judge_ratios = [&](const Vector& all, const std::string& subject) {
+    if (const std::vector<double> ratios = claimed(all, result); too_wide(ratios, error))
+      add_fault(text(subject, ' ', times(ratios), " as much as it expects"), units, result);
+  };
+  if (resamples == 0) {
+    if (observed.scatter)
+      judge_ratios(observed.scatter->sd_ratio, text("the ", units.plural, " scatter"));
+  } else if (too_wide(claimed(result.check.sd_ratio, result), error)) {
+    add_fault(text("the ", units.plural, " scatter more than it expects"), units, result);
+  } else {
+    judge_ratios(observed.eigenvalue_ratio, "the eigenvalues scatter");
   }
-  return faults;
 }
 
 }  // namespace
 
+bool too_wide(std::vector<double> ratios, double error) {
+  return !ratios.empty() && (quantile(ratios, 0.5) > tolerable_ratio * std::exp(error) ||
+                             quantile(ratios, 1) > tolerable_ratio * std::exp(3 * error));
+}
+
 void judge(const Observed& observed, const Units& units, Result& result) {
   Check& check = result.check;
-  const bool resampled = check.resamples > 0;
-  const std::string not_resampled = units.are_enough() ? "robust.resamples is 0" : too_few(units);
-  if (const std::vector<std::string> faults = faults_of(observed, units, result); !faults.empty()) {
-    check.fits = false;
-    check.verdict = text(
-        "The model does not fit: ", listed(faults, "and"), ". ",
-        resampled
-            ? "Report the robust intervals, not the posterior's."
-            : text("Do not trust the intervals, which are the posterior's: ", not_resampled, '.'));
-  } else if (resampled && !result.B.sd.allFinite()) {
-    check.verdict =
-        "The model could not be checked, since the draws are too few. Report the robust intervals.";
-  } else if (resampled) {
-    const std::vector<double> ratios = claimed(check.sd_ratio, result);
-    check.fits = true;
-    check.verdict =
-        text("The model fits",
-             ratios.empty() ? ""
-                            : text(": resampling the ", units.plural, " moves the components ",
-                                   times(ratios), " as far as the posterior allows"),
-             ". Report the robust intervals.");
-  } else if (observed.as_expected) {
+  if (observed.as_expected) {
     check.fits = true;
     check.verdict = text("The model fits: the ", units.plural,
                          " scatter as it expects, so the posterior's intervals hold.");
-  } else {
+    return;
+  }
+  if (check.resamples == 0) {
     check.verdict =
-        text("The model could not be checked: ", not_resampled,
+        text("The model could not be checked: ", why_not_resampled(units),
              ". The intervals are the posterior's, which on real data are often too narrow.");
+  } else if (!result.B.sd.allFinite()) {
+    check.verdict =
+        "The model could not be checked, since the draws are too few. Report the robust intervals.";
+  } else {
+    const std::string moves = moves_in_words(units.plural, result);
+    check.fits = true;
+    check.verdict =
+        text("The model fits. Report the robust intervals", moves.empty() ? "" : ": ", moves, '.');
+  }
+  if (!units.judged_by_analysis) judge_scatter(observed, units, result);
+  if (const auto& test = observed.test; test && test->rejects) {
+    add_fault(
+        text("the covariances do not share these components (likelihood ratio ",
+             with_decimals(test->statistic, 1), " on ", test->freedom, " degrees of freedom, p ",
+             test->p_value > 1e-99 ? "= " + decimal(test->p_value, 1) : "< 1e-99", ')'),
+        units, result);
   }
 }
 
-void add_fault(const std::string& sentence, Result& result) {
+void add_fault(const std::string& clause, const Units& units, Result& result) {
   Check& check = result.check;
-  check.verdict = check.fits == true ? sentence : sentence + ' ' + check.verdict;
-  check.fits = false;
+  if (std::exchange(check.fits, false) == false) {
+    check.verdict.insert(misfit.size(), clause + "; ");
+  } else if (check.resamples == 0) {
+    check.verdict =
+        text(misfit, clause, ". Do not trust the intervals. They are the posterior's, since ",
+             why_not_resampled(units), '.');
+  } else {
+    const std::string moves = moves_in_words(units.plural, result);
+    check.verdict = text(misfit, clause, ". Report the robust intervals, not the posterior's",
+                         moves.empty() ? "" : ": ", moves, '.');
+  }
 }
 
 }  // namespace bayesjd::internal

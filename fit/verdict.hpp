@@ -18,8 +18,11 @@ struct Observed {
 // Sets `fits` and `verdict` from the rest of the result's check.
 void judge(const Observed& observed, const Units& units, Result& result);
 
-// For a fault that an analysis finds later. The check fails, and the verdict starts with
-// `sentence`.
-void add_fault(const std::string& sentence, Result& result);
+// Fails the check, and adds the clause to the verdict's reasons.
+void add_fault(const std::string& clause, const Units& units, Result& result);
+
+// Whether real sds pass the expected ones by more than matters, and by more than chance. `error` is
+// the standard error of one ratio's logarithm.
+bool too_wide(std::vector<double> ratios, double error);
 
 }  // namespace bayesjd::internal

@@ -84,7 +84,7 @@ void warn_of_choice(const FitModels& models, const Result& result, Warnings& war
     }
     const double gap = best.evidence->log_evidence - model.evidence->log_evidence;
     const double error = std::hypot(best.evidence->standard_error, model.evidence->standard_error);
-    if (!has_mixed(model) && gap < unmixed_doubt) {
+    if (!has_mixed(model) && gap < unmixed_doubt + close_call / 2) {
       warnings.push_back(
           text("The chains of M = ", model.components, " did not mix (R-hat ",
                with_decimals(model.max_rhat, 2), "), and its log evidence trails by only ",
