@@ -42,7 +42,7 @@ ScoreScatter score_scatter(const Family& family, const Frame& frame, const Param
   const Index size = family.data().size;
   const Index components = draw.eigenvalues.cols();
   const auto pairs = static_cast<double>(free_angles(size, components));
-  ScoreScatter scatter{Vector(components), true, Matrix::Zero(family.data().count, components)};
+  ScoreScatter scatter{Vector(components), true, 1, Matrix::Zero(family.data().count, components)};
   std::vector<MeanSquare> columns(components);
   for (Index i = 0; i < components; ++i) {
     for (Index j = i + 1; j < size; ++j) {
@@ -55,7 +55,10 @@ ScoreScatter score_scatter(const Family& family, const Frame& frame, const Param
       weights /= information;
       const MeanSquare pair{1, weights.square().sum(),
                             (weights * precision * frame.entry(i, j).square()).sum()};
-      scatter.as_expected = scatter.as_expected && !pair.differs(pair_level / pairs);
+      if (pair.differs(pair_level / pairs)) {
+        scatter.as_expected = false;
+        scatter.worst_pair = std::max(scatter.worst_pair, std::sqrt(pair.value()));
+      }
       for (const Index m : {i, j}) {
         if (m >= components) continue;
         columns[m].add(pair, 1 / information);

@@ -9,7 +9,8 @@ namespace bayesjd::internal {
 struct ScoreScatter {
   Vector sd_ratio;  // for each component, the sd that the scatter implies over the posterior's
   bool as_expected = true;
-  Matrix information;  // K x M: how much each matrix says about each component's direction
+  double worst_pair = 1;  // that ratio for the angle of one pair, among those that surely differ
+  Matrix information;     // K x M: how much each matrix says about each component's direction
 };
 
 // The frame and the parameters must be one posterior draw.

@@ -68,6 +68,13 @@ void judge_scatter(const Observed& observed, const Units& units, Result& result)
   } else {
     judge_ratios(observed.eigenvalue_ratio, "the eigenvalues scatter");
   }
+  // One plane can be far too sure while the others, too unsure, hide that in the component's total.
+  if (result.check.fits != false && observed.scatter &&
+      observed.scatter->worst_pair > tolerable_ratio * tolerable_ratio) {
+    add_fault(text("in the plane of two directions the ", units.plural, " scatter ",
+                   times({observed.scatter->worst_pair}), " as much as it expects"),
+              units, result);
+  }
 }
 
 }  // namespace

@@ -66,8 +66,8 @@ FrameMode find_mode(const Family& family, const State& start, const Array& typic
 
 Parameters follow_mode(const Family& family, Frame& frame, const FrameMode& mode,
                        const Array& weights) {
-  constexpr int max_sweeps = 20;
-  constexpr double small_step = 0.05;
+  constexpr int max_sweeps = 30;
+  constexpr double small_step = 0.02;
   constexpr double lost = 0.6;  // a column this far from its start is unknown in any case
   const Index components = mode.state.components();
   Statistics statistics(family.data().count, components);
