@@ -171,4 +171,29 @@ TEST_CASE("a close call is reported, and no rival is outscored while it could wi
   }
 }
 
+TEST_CASE("the evidence is not certain against chains that did not mix") {
+  const Matrices matrices = simulate({}).matrices;
+  Options options = by_evidence({.model = {.components = {5, 7}}});
+  const Result surplus = fit(matrices, options);
+  REQUIRE(surplus.models[1].max_rhat > 1.05);
+  CHECK(surplus.selected().evidence->probability == doctest::Approx(0.999));
+  options.model.components = {4, 5};
+  options.stop.draws = 500;
+  CHECK(fit(matrices, options).selected().evidence->probability == 1);
+}
+
+TEST_CASE("a warning says when the prior, not the data, hides weak sources from the evidence") {
+  // The lagged covariances of three sources, whose eigenvalues fade at very different rates.
+  Matrices matrices =
+      simulate({.size = 3, .components = 0, .count = 12, .noise_variance = 1e-4, .symmetric = true})
+          .matrices;
+  for (Index lag = 1; lag <= 12; ++lag)
+    matrices[lag - 1].diagonal().array() +=
+        Eigen::Array3d(0.92, -0.58, 0.5).pow(static_cast<double>(lag));
+  REQUIRE(fit(matrices).components == 3);
+  const Result result = fit(matrices, by_evidence());
+  CHECK(result.components == 1);
+  CHECK(warns(result, "but BIC prefers M = 3"));
+}
+
 }  // namespace bayesjd::test

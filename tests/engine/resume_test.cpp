@@ -175,4 +175,54 @@ TEST_CASE("draws that spill to disk give the same bytes, and limits are refused 
   check_refused(box.run("fit huge.npy"), "over the limit of");
 }
 
+TEST_CASE("resampling goes on from its checkpoint after an interruption or a kill") {
+  const Sandbox box;
+  box.write(
+      "run.json",
+      R"({"data": {"simulate": {"size": 3, "samples": 1000}}, "analysis": "bss", "robust": {"resamples": 5000}, "stop": {"draws": 20}})");
+  REQUIRE(box.run("run run.json --out whole --threads 3").exit_code == 0);
+
+  std::atomic<Index> done = 0;
+  const Hooks hooks{[&](const Progress& progress) { done = progress.resamples_done; },
+                    [&] { return done >= 100; }};
+  CHECK_THROWS_AS(
+      run_job({parse_config(read_json(box / "run.json"), ""), "run", box / "stopped"}, hooks),
+      Resumable);
+  CHECK(read_checkpoint(box / "stopped").value().resampled.count == done);
+
+  Process process(box, text("run run.json --out killed ", eager), "killed/checkpoint/state.bin");
+  for (CheckpointData saved; saved.resampled.count == 0 && !saved.finished;)
+    saved = decode_checkpoint(contents(box / "killed/checkpoint/state.bin"));
+  process.stop(SIGKILL);
+  CHECK(read_checkpoint(box / "killed").value().resampled.count > 0);
+  for (const std::string out : {"stopped", "killed"}) {
+    CHECK(box.run("resume " + out + " --threads 1 --checkpoint-seconds 60").exit_code == 0);
+    CHECK(same_result(box / out, box / "whole"));
+  }
+}
+
+TEST_CASE("a version 2 checkpoint goes on with its resamples") {
+  const Sandbox box;
+  std::filesystem::copy(source_path("tests/fixtures/checkpoint_v2"), box / "out",
+                        std::filesystem::copy_options::recursive);
+  const Index stored = read_checkpoint(box / "out").value().resampled.count;
+  REQUIRE(stored > 0);
+  Index first = 0;
+  const Hooks hooks{
+      [&](const Progress& progress) { first = first > 0 ? first : progress.resamples_done; }};
+  CHECK(run_job(job_to_resume(box / "out"), hooks).value().result.check.resamples == 3000);
+  CHECK(first > stored);
+}
+
+TEST_CASE("a finished run of version 1 is left alone, until resamples are asked for") {
+  const Sandbox box;
+  std::filesystem::copy(source_path("tests/fixtures/finished_v1"), box / "out",
+                        std::filesystem::copy_options::recursive);
+  const std::string draws = contents(box / "out/draws/B.npy");
+  CHECK_CONTAINS(box.run("resume out").out, "Nothing to do");
+  REQUIRE(box.run("resume out --resamples 30").exit_code == 0);
+  CHECK(read_json(box / "out/result.json")["check"]["resamples"] == 30);
+  CHECK(contents(box / "out/draws/B.npy") == draws);
+}
+
 }  // namespace bayesjd::test

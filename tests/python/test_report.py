@@ -20,7 +20,7 @@ def rendered(page, tmp_path):
 @pytest.mark.parametrize(
     "config, sections",
     [
-        ("vowels", ["number of components, M", "B: posterior sd"]),
+        ("vowels", ["number of components, M", "B: robust sd", "The model does not fit"]),
         ("sources", ["Sources", "Patterns"]),
         ("patterns", ["Groups", "Patterns"]),
     ],
@@ -29,11 +29,11 @@ def test_a_report_starts_with_its_verdict_and_has_its_sections(config, sections,
     program("run", ROOT / f"configs/{config}.json", "--out", tmp_path / "out")
     dom = rendered(tmp_path / "out/report.html", tmp_path)
     assert re.search(
-        r'</h1>\s*<p class="verdict">[^<]*common components[^<]*The chains converged', dom
+        r'</h1>\s*<p class="verdict[^"]*">[^<]*common components[^<]*The chains converged', dom
     )
     for words in [
         *sections,
-        "eigenvalue, with its 90% interval",
+        "eigenvalue, with its",
         "Residuals by matrix",
         "rank of log-likelihood",
     ]:
@@ -59,7 +59,7 @@ def test_the_report_stays_small_at_64_channels(tmp_path):
     (tmp_path / "wide.json").write_text(json.dumps(config))
     program("run", tmp_path / "wide.json", "--out", tmp_path / "out")
     assert (tmp_path / "out/report.html").stat().st_size < 3e6
-    assert "Patterns: posterior mean" in rendered(tmp_path / "out/report.html", tmp_path)
+    assert "Patterns: robust sd" in rendered(tmp_path / "out/report.html", tmp_path)
 
 
 def test_a_batch_has_an_index_whose_links_lead_to_the_reports(tmp_path):

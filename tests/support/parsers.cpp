@@ -52,7 +52,10 @@ std::string sample_bytes(const std::string& path, std::uintmax_t count = 1 << 16
 }  // namespace
 
 std::vector<Parser> all_parsers() {
-  const std::string state = sample_bytes("tests/fixtures/checkpoint_v1/checkpoint/state.bin");
+  const auto without_hash = [](const std::string& fixture) {
+    const std::string state = sample_bytes("tests/fixtures/" + fixture + "/checkpoint/state.bin");
+    return state.substr(0, state.size() - 8);
+  };
   return {
       {"npy",
        [](std::string_view bytes) { insist_whole(parse_npy(bytes)); },
@@ -78,7 +81,9 @@ std::vector<Parser> all_parsers() {
          insist(tidy_edf_header(std::string(bytes), bytes.size() + 20'000).size() <= bytes.size());
        },
        {sample_bytes("tests/fixtures/formats/trials.edf", 1536)}},
-      {"checkpoint", try_checkpoint, {state.substr(0, state.size() - 8)}}};
+      {"checkpoint",
+       try_checkpoint,
+       {without_hash("checkpoint_v1"), without_hash("checkpoint_v2")}}};
 }
 
 }  // namespace bayesjd::test
