@@ -159,7 +159,9 @@ def simulated(analysis: str, kind: str, rng: np.random.Generator) -> tuple[Data,
     if analysis == "bss":
         noise = disturbed(kind, 100, 50, 4, rng).reshape(-1, 4)
         memories = (-0.75, -0.25, 0.25, 0.75)
-        sources = [lfilter([(1 - a * a) ** 0.5], [1, -a], noise[:, n]) for n, a in enumerate(memories)]
+        sources = [
+            lfilter([(1 - a * a) ** 0.5], [1, -a], noise[:, n]) for n, a in enumerate(memories)
+        ]
         return Data("bss", (mixing @ sources).T), mixing
     if analysis == "csp":
         labels = np.arange(80) % 2
@@ -204,11 +206,15 @@ def cost(program: Program, folder: Path, repeats: int) -> None:
     ]
     for analysis in ("cpca", "csp", "bss"):
         cases.append((f"simulated {analysis}", simulated(analysis, "normal", rng)[0], []))
+    for name, skew in (("simulated matrices, N = M = 32", 0), ("the same, not orthogonal", 0.2)):
+        axes = np.linalg.qr(rng.normal(size=(32, 32)))[0] + skew * rng.normal(size=(32, 32))
+        matrices = axes * rng.normal(size=(100, 1, 32)) @ axes.T + rng.normal(0, 0.1, (100, 32, 32))
+        cases.append((name, Data("matrices", matrices), ["--components", "32"]))
     for name, data, flags in cases:
         words = program.command(data, *flags)
         ratios = [
             1 / program.seconds([*words, "--resamples", "0"]) * program.seconds(words)
-            for _ in range(max(repeats // 7, 1))
+            for _ in range(max(repeats // 6, 1))
         ]
         made = json.loads((program.folder / "out/result.json").read_text())["check"]["resamples"]
         print(f"| {name} | {made} | {statistics.median(ratios):.2f} |", flush=True)
@@ -224,7 +230,7 @@ def main() -> None:
     parser.add_argument("program")
     parser.add_argument("data", type=Path, help="the folder of the public recordings")
     parser.add_argument("parts", nargs="*", help=f"among {', '.join(parts)}; by default all")
-    parser.add_argument("--repeats", type=int, default=20, help="splits of each real data set")
+    parser.add_argument("--repeats", type=int, default=30, help="splits of each real data set")
     arguments = parser.parse_args()
     if unknown := set(arguments.parts) - set(parts):
         parser.error(f"{unknown.pop()} is no part; use {', '.join(parts)}")
