@@ -14,6 +14,8 @@ using internal::name_of;
 
 std::string wrapped(const std::string& paragraph) {
   constexpr std::size_t width = 96;
+  if (const std::size_t end = paragraph.find('\n'); end != std::string::npos)
+    return wrapped(paragraph.substr(0, end)) + wrapped(paragraph.substr(end + 1));
   std::istringstream words(paragraph);
   std::string result;
   std::size_t line_start = 0;

@@ -29,10 +29,10 @@ PairFlags alike_pairs(const Family& family, const Frame& frame, const Parameters
 }
 
 // The gap is the modulus of the weighted sum of (p + iq)^2, which a turn of the pair leaves alone.
-Matrix eigenvalue_gaps(const Family& family, const Frame& frame, const Parameters& mode,
+PairSpread pair_spread(const Family& family, const Frame& frame, const Parameters& mode,
                        const Frame* origin) {
   const Index components = mode.eigenvalues.cols();
-  Matrix gaps = Matrix::Zero(components, components);
+  PairSpread spread{Matrix::Zero(components, components), Matrix::Zero(components, components)};
   Array p;
   Array q;
   for (Index j = 0; j < components; ++j) {
@@ -44,10 +44,12 @@ Matrix eigenvalue_gaps(const Family& family, const Frame& frame, const Parameter
         q -= origin->entry(i, j);
       }
       const Array precision = family.cross_precision(mode, i, j);
-      gaps(i, j) = std::hypot((precision * (p * p - q * q)).sum(), 2 * (precision * p * q).sum());
+      spread.cross(i, j) = (precision * q * q).sum();
+      spread.gap(i, j) =
+          std::hypot((precision * (p * p - q * q)).sum(), 2 * (precision * p * q).sum());
     }
   }
-  return gaps;
+  return spread;
 }
 
 std::vector<std::vector<Index>> linked_groups(const PairFlags& pairs) {

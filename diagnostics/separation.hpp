@@ -14,9 +14,14 @@ using PairFlags = Eigen::ArrayXX<bool>;
 // residuals show. The frame stands at the mode.
 PairFlags alike_pairs(const Family& family, const Frame& frame, const Parameters& mode);
 
-// For each pair, how far its 2 x 2 blocks of T lie from multiples of the identity, along their best
-// common axes. With an `origin`, that of the blocks' change from there.
-Matrix eigenvalue_gaps(const Family& family, const Frame& frame, const Parameters& mode,
+// For each pair, of its 2 x 2 blocks of T, in units of their variance.
+struct PairSpread {
+  Matrix gap;    // how far they lie from multiples of the identity, along their best common axes
+  Matrix cross;  // the sum of the squares of their off-diagonal entries
+};
+
+// With an `origin`, that of the blocks' change from there.
+PairSpread pair_spread(const Family& family, const Frame& frame, const Parameters& mode,
                        const Frame* origin = nullptr);
 
 // The groups of two or more components, counted from 0, that the pairs link.

@@ -36,8 +36,9 @@ class Resampler {
     squares["eigenvalues"] = (layout_.eigenvalues.in(refit.record.data()) - eigenvalues_)
                                  .cwiseQuotient(eigenvalue_units())
                                  .cwiseAbs2();
-    squares["gap"] = refit.noise_gaps;
-    squares["gap_squared"] = refit.noise_gaps.cwiseAbs2();
+    squares["cross"] = refit.noise.cross;
+    squares["gap"] = refit.noise.gap;
+    squares["gap_squared"] = refit.noise.gap.cwiseAbs2();
     return squares;
   }
 
@@ -71,10 +72,13 @@ class Resampler {
 // Components with equal eigenvalues show the gap that noise makes, and the resamples' changes are
 // such noise. Its law lies between the exponential, for one matrix, and Rayleigh's, for many. 2.6
 // sd over the mean is the 3% point of the first.
-PairFlags within_noise(const Matrix& gaps, const Matrix& mean, const Matrix& mean_square,
-                       double factor) {
-  const Eigen::ArrayXXd sd = (mean_square.array() - mean.array().square()).max(0).sqrt();
-  return gaps.array() <= factor * (mean.array() + 2.6 * sd);
+//
+// Power that varies between units blurs the eigenvalues, but turns no axis. So the bound is at most
+// what the off-diagonal noise alone allows: 8 times its mean is the 2% point for one matrix.
+PairFlags within_noise(const Matrix& gaps, const Arrays& means, double factor) {
+  const Eigen::ArrayXXd mean = means.at("gap");
+  const Eigen::ArrayXXd sd = (means.at("gap_squared").array() - mean.square()).max(0).sqrt();
+  return gaps.array() <= factor * (mean + 2.6 * sd).min(8 * means.at("cross").array());
 }
 
 }  // namespace
@@ -96,8 +100,7 @@ Moves bootstrap(const Task& task, const Progress& progress, const ModeProbe& pro
     return moves;
   }
   moves.eigenvalues.array() *= resampler.eigenvalue_units().array();
-  moves.alike =
-      moves.alike || within_noise(probe.gaps(), means["gap"], means["gap_squared"], factor);
+  moves.alike = moves.alike || within_noise(probe.gaps(), means, factor);
   return moves;
 }
 

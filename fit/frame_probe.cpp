@@ -23,7 +23,7 @@ class FrameProbe final : public ModeProbe {
 
   PairFlags alike() const override { return alike_pairs(family_, frame_, mode_.state.parameters); }
 
-  Matrix gaps() const override { return eigenvalue_gaps(family_, frame_, mode_.state.parameters); }
+  Matrix gaps() const override { return pair_spread(family_, frame_, mode_.state.parameters).gap; }
 
   // The directions outside the draw's B are those of the mode, made orthogonal to it.
   ScoreScatter scatter(const double* draw) const override {
@@ -54,8 +54,8 @@ class FrameProbe final : public ModeProbe {
     const PackedData data(matrices, family_.data().scale);
     Frame frame(data);
     frame.reset(mode_.state.basis);
-    const Matrix noise_gaps = eigenvalue_gaps(family_, frame, mode_.state.parameters, &frame_);
-    return {followed(*family_.for_data(data), frame, Array::Ones(data.count)), noise_gaps};
+    const PairSpread noise = pair_spread(family_, frame, mode_.state.parameters, &frame_);
+    return {followed(*family_.for_data(data), frame, Array::Ones(data.count)), noise};
   }
 
  private:

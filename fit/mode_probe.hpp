@@ -8,8 +8,8 @@
 namespace bayesjd::internal {
 
 struct Refit {
-  Vector record;      // the new mode, aligned to the old
-  Matrix noise_gaps;  // for new matrices: `gaps` of their change alone
+  Vector record;     // the new mode, aligned to the old
+  PairSpread noise;  // for new matrices: of their change alone
 };
 
 // The selected model at its mode. Any number of threads may call it at once.
@@ -20,7 +20,7 @@ class ModeProbe {
   // The pairs of components that the likelihood itself cannot tell apart.
   virtual PairFlags alike() const = 0;
 
-  // M x M: how far each pair's eigenvalues differ, on any scale that `Refit::noise_gaps` shares.
+  // M x M: how far each pair's eigenvalues differ, on any scale that `Refit::noise` shares.
   virtual Matrix gaps() const = 0;
 
   virtual ScoreScatter scatter(const double* draw) const = 0;

@@ -96,9 +96,10 @@ void judge(const Observed& observed, const Units& units, Result& result) {
     check.verdict =
         text("The model could not be checked: ", why_not_resampled(units),
              ". The intervals are the posterior's, which on real data are often too narrow.");
-  } else if (!result.B.sd.allFinite()) {
+  } else if (!units.judged_by_analysis && claimed(check.sd_ratio, result).empty()) {
     check.verdict =
-        "The model could not be checked, since the draws are too few. Report the robust intervals.";
+        "The model could not be checked, since its posterior knows no direction. Report the robust "
+        "intervals.";
   } else {
     const std::string moves = moves_in_words(units.plural, result);
     check.fits = true;

@@ -45,7 +45,7 @@ std::string verdict_in_words(const Outcome& outcome) {
                         : " The chains did NOT converge, so the posterior is not reliable.");
   return result.components == 0
              ? words
-             : text(words, ' ', check_in_words(outcome), ' ', directions_in_words(result));
+             : text(words, ' ', directions_in_words(result), '\n', check_in_words(outcome));
 }
 
 // Robust figures lie around the mode, and the posterior's around its mean.

@@ -74,9 +74,9 @@ std::string check_in_words(const Outcome& outcome) {
   const auto& held_out = outcome.mapped.held_out;
   if (!held_out) return verdict;
   if (!held_out->components)
-    return verdict + " A class has too few trials to test the patterns out of sample.";
+    return verdict + "\nA class has too few trials to test the patterns out of sample.";
   const Index count = *held_out->components;
-  return text(verdict, " Out of sample, ", with_decimals(100 * held_out->accuracy.value(), 0),
+  return text(verdict, "\nOut of sample, ", with_decimals(100 * held_out->accuracy.value(), 0),
               "% are classified rightly (chance is ",
               with_decimals(100 * held_out->chance.value(), 0), "%)",
               count == 0

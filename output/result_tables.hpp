@@ -12,7 +12,7 @@ std::string describe_data(const Outcome& outcome);
 TextTable model_table(const Result& result);
 TextTable component_table(const Outcome& outcome);
 
-// The check's verdict, and what holds out of sample.
+// The check's verdict, and on a line of its own what holds out of sample.
 std::string check_in_words(const Outcome& outcome);
 
 // Without the one that repeats that verdict.

@@ -270,6 +270,16 @@ TEST_CASE("over seeds two sources with equal spectra are named inseparable, and 
   CHECK(named >= 180);
 }
 
+TEST_CASE("white noise leaves no direction known, and passes no check") {
+  Rng rng({});
+  const Check check =
+      analysed("bss", recording(Vector::Zero(8), Matrix::Identity(8, 8), Sources::normal, rng), {},
+               {.stop = {.draws = 200}})
+          .result.check;
+  CHECK(check.direction_sd.array().isNaN().all());
+  CHECK(check.fits != true);
+}
+
 TEST_CASE("all groups that cannot be told apart share one warning") {
   Rng rng({});
   const TwoGroups data(Matrix{{9, 9, 1, 1}, {1, 1, 9, 9}}, Matrix::Identity(4, 4), 20, 100,
