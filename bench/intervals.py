@@ -206,10 +206,13 @@ def cost(program: Program, folder: Path, repeats: int) -> None:
     ]
     for analysis in ("cpca", "csp", "bss"):
         cases.append((f"simulated {analysis}", simulated(analysis, "normal", rng)[0], []))
-    for name, skew in (("simulated matrices, N = M = 32", 0), ("the same, not orthogonal", 0.2)):
+    for name, skew in (
+        ("simulated matrices, N = M = 32, 200 draws", 0),
+        ("the same, not orthogonal", 0.2),
+    ):
         axes = np.linalg.qr(rng.normal(size=(32, 32)))[0] + skew * rng.normal(size=(32, 32))
         matrices = axes * rng.normal(size=(100, 1, 32)) @ axes.T + rng.normal(0, 0.1, (100, 32, 32))
-        cases.append((name, Data("matrices", matrices), ["--components", "32"]))
+        cases.append((name, Data("matrices", matrices), ["--components", "32", "--draws", "200"]))
     for name, data, flags in cases:
         words = program.command(data, *flags)
         ratios = [

@@ -6,6 +6,17 @@
 namespace bayesjd::internal {
 namespace {
 
+void add_move(const std::string& name, const Matrix& move, Arrays& terms) {
+  terms[name] = move;
+  terms[name + "_squared"] = move.cwiseAbs2();
+}
+
+// Of a move, from the means of the terms above. Empty if it was not added.
+Matrix variance_of(const std::string& name, const Arrays& means) {
+  if (!means.contains(name)) return {};
+  return (means.at(name + "_squared") - means.at(name).cwiseAbs2()).cwiseMax(0);
+}
+
 class Resampler {
  public:
   Resampler(const ModeProbe& probe, const DrawStore& draws, const Presentation& presentation)
@@ -17,29 +28,29 @@ class Resampler {
         eigenvalues_(layout_.eigenvalues.in(draws.mode())),
         sums_(presentation.units.sums ? presentation.units.sums() : std::vector<UnitSum>()) {}
 
-  // The squares of one resample's moves.
+  // One resample's terms of the sums.
   Arrays operator()(Rng& rng) const {
     const Array weights = draw_weights(presentation_.units, rng);
     if (sums_.empty())
-      return direction_squares(layout_.basis.in(probe_.refit(weights).record.data()));
+      return direction_terms(layout_.basis.in(probe_.refit(weights).record.data()));
 
     const Reweighted data = reweighted(sums_, presentation_.units.pooled, weights);
     const Refit refit = probe_.refit(data.matrices);
     const Whitening* whitening = presentation_.whitening;
     const Matrix basis = layout_.basis.in(refit.record.data());
-    Arrays squares = direction_squares(whitening ? product(data.unwhitening, basis) : basis);
+    Arrays terms = direction_terms(whitening ? product(data.unwhitening, basis) : basis);
     if (whitening) {
       const Matrix dual = product(data.whitening, layout_.dual.in(refit.record.data()));
-      squares["dual"] = inner_products(whitening->forward, dual - dual_).cwiseAbs2();
+      add_move("dual", inner_products(whitening->forward, dual - dual_), terms);
     }
     // Relative, since the squares of extreme variances would overflow.
-    squares["eigenvalues"] = (layout_.eigenvalues.in(refit.record.data()) - eigenvalues_)
-                                 .cwiseQuotient(eigenvalue_units())
-                                 .cwiseAbs2();
-    squares["cross"] = refit.noise.cross;
-    squares["gap"] = refit.noise.gap;
-    squares["gap_squared"] = refit.noise.gap.cwiseAbs2();
-    return squares;
+    add_move("eigenvalues",
+             (layout_.eigenvalues.in(refit.record.data()) - eigenvalues_)
+                 .cwiseQuotient(eigenvalue_units()),
+             terms);
+    terms["cross"] = refit.noise.cross;
+    add_move("gap", refit.noise.gap, terms);
+    return terms;
   }
 
   Matrix eigenvalue_units() const {
@@ -48,16 +59,18 @@ class Resampler {
 
  private:
   // `basis` is in the coordinates of the full data.
-  Arrays direction_squares(const Matrix& basis) const {
+  Arrays direction_terms(const Matrix& basis) const {
     const Matrix& to_channels =
         presentation_.whitening ? presentation_.whitening->backward : presentation_.embedding;
     const Matrix move = basis - basis_;
     const Matrix unit = basis.colwise().normalized();
     const Matrix axes = basis_.colwise().normalized();
     const Vector cosines = unit.cwiseProduct(axes).colwise().sum();
-    return {{"basis", (to_channels.size() > 0 ? product(to_channels, move) : move).cwiseAbs2()},
-            {"direction", (unit - axes * cosines.asDiagonal()).colwise().squaredNorm().transpose()},
-            {"mixing", inner_products(dual_, basis).colwise().normalized().cwiseAbs2()}};
+    Arrays terms = {
+        {"direction", (unit - axes * cosines.asDiagonal()).colwise().squaredNorm().transpose()},
+        {"mixing", inner_products(dual_, basis).colwise().normalized().cwiseAbs2()}};
+    add_move("basis", to_channels.size() > 0 ? product(to_channels, move) : move, terms);
+    return terms;
   }
 
   const ModeProbe& probe_;
@@ -77,7 +90,7 @@ class Resampler {
 // what the off-diagonal noise alone allows: 8 times its mean is the 2% point for one matrix.
 PairFlags within_noise(const Matrix& gaps, const Arrays& means, double factor) {
   const Eigen::ArrayXXd mean = means.at("gap");
-  const Eigen::ArrayXXd sd = (means.at("gap_squared").array() - mean.square()).max(0).sqrt();
+  const Eigen::ArrayXXd sd = variance_of("gap", means).cwiseSqrt();
   return gaps.array() <= factor * (mean + 2.6 * sd).min(8 * means.at("cross").array());
 }
 
@@ -90,9 +103,13 @@ Moves bootstrap(const Task& task, const Progress& progress, const ModeProbe& pro
   Arrays means = sum_resamples(task, progress, count, std::cref(resampler));
   for (auto& sum : means) sum.second /= static_cast<double>(count);
   const double factor = small_sample_factor(presentation.units);
-  const auto root = [&](const char* name) -> Matrix { return (factor * means[name]).cwiseSqrt(); };
+  const double unbiased = factor * static_cast<double>(count) / static_cast<double>(count - 1);
+  const auto sd = [&](const char* name) -> Matrix {
+    return (unbiased * variance_of(name, means)).cwiseSqrt();
+  };
 
-  Moves moves{root("basis"), root("dual"), root("eigenvalues"), root("direction")};
+  Moves moves{sd("basis"), sd("dual"), sd("eigenvalues"),
+              (factor * means["direction"]).cwiseSqrt()};
   const Matrix& mixing = means["mixing"];
   moves.alike = (mixing + mixing.transpose()).array() > 2 * most_mixing;
   if (!presentation.units.sums) {

@@ -8,12 +8,12 @@
 
 namespace bayesjd::internal {
 
-// Root mean square moves, corrected for the number of units.
+// Standard deviations over the resamples, corrected for the number of units.
 struct Moves {
   Matrix basis;        // of B, or else of the patterns, in the channels
   Matrix dual;         // channels x M: of the filters, if there is a whitening
   Matrix eigenvalues;  // if the matrices are formed anew
-  Vector direction;    // the sine of each column's angle
+  Vector direction;    // the root mean square sine of each column's angle to the mode
   PairFlags alike;     // the pairs that these moves do not tell apart
 };
 

@@ -78,6 +78,8 @@ void check_options(const Options& options) {
            most, "; raise stop.draws or stop.max_draws");
   }
   check_range("robust.resamples", options.robust.resamples.value_or(0), 0, 1'000'000);
+  if (options.robust.resamples == 1)
+    refuse("robust.resamples is 1, which shows no scatter; use 2 or more, 0, or \"auto\"");
   check_range("memory_mib", options.memory_mib, 0, Index{1} << 30);
   check_range("threads", options.threads, 0, 1024);
 }

@@ -1,6 +1,7 @@
 #include "bayesjd/output/page.hpp"
 
 #include <cctype>
+#include <sstream>
 
 #include "bayesjd/core/message.hpp"
 
@@ -10,7 +11,7 @@ namespace {
 constexpr std::string_view page_style = R"(
 body { font: 15px/1.5 system-ui, sans-serif; color: #222; background: #fff; max-width: 990px; margin: 24px auto; padding: 0 14px; overflow-wrap: anywhere }
 h1 { font-size: 24px } h2 { font-size: 18px; margin-top: 32px; border-bottom: 1px solid #ddd }
-.verdict { font-size: 17px; white-space: pre-line; padding: 12px 16px; background: #e9f6ef; border-left: 5px solid #009e73 }
+.verdict { font-size: 17px; padding: 12px 16px; background: #e9f6ef; border-left: 5px solid #009e73 }
 .bad { background: #fdeee4; border-color: #d55e00 } .unsure { background: #f2f2f2; border-color: #888 }
 ul { background: #fff8e1; padding: 10px 16px 10px 34px }
 .table { overflow: auto; max-height: 520px }
@@ -60,7 +61,11 @@ void Page::verdict(const std::string& words, Tone tone) {
                 tone == Tone::good  ? ""
                 : tone == Tone::bad ? " bad"
                                     : " unsure",
-                "'>", escape_markup(words), "</p>\n");
+                "'>");
+  std::istringstream lines(words);
+  for (std::string line; std::getline(lines, line);)
+    html_ += escape_markup(line) + (lines.eof() ? "" : "<br>");
+  html_ += "</p>\n";
 }
 
 void Page::warnings(const std::vector<std::string>& items) {
