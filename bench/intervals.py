@@ -2,6 +2,7 @@
 
 import argparse
 import json
+import math
 import statistics
 import subprocess
 import tempfile
@@ -146,7 +147,7 @@ def halves(program: Program, folder: Path, repeats: int) -> None:
 def disturbed(kind: str, units: int, length: int, size: int, rng: np.random.Generator) -> Array:
     """Independent values of variance 1, as units x length x size."""
     if kind == "heavy tails":
-        return rng.standard_t(5, (units, length, size)) * np.sqrt(3 / 5)
+        return rng.standard_t(5, (units, length, size)) * math.sqrt(3 / 5)
     values = rng.normal(size=(units, length, size))
     if kind == "varying power":
         values *= np.exp(rng.normal(-0.125, 0.5, (units, 1, size)) / 2)

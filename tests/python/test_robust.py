@@ -2,11 +2,10 @@
 
 import pickle
 
+import bayesjd
 import numpy as np
 import pytest
 from conftest import ROOT
-
-import bayesjd
 
 
 def trials():
