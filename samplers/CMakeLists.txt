@@ -2,6 +2,7 @@ bayesjd_layer(samplers
   acdc.cpp
   angles.cpp
   bingham.cpp
+  congruence.cpp
   convention.cpp
   ffdiag.cpp
   frame.cpp

@@ -10,33 +10,6 @@
 namespace bayesjd::internal {
 namespace {
 
-// The columns [first, last) in the fewest blocks, of nearly equal width.
-class ColumnBlocks {
- public:
-  ColumnBlocks(Index first, Index last)
-      : first_(first), columns_(last - first), count_((columns_ + simd::block - 1) / simd::block) {}
-
-  Index count() const { return count_; }
-  Index start(Index block) const { return first_ + block * columns_ / count_; }
-  Index width(Index block) const { return start(block + 1) - start(block); }
-
- private:
-  Index first_;
-  Index columns_;
-  Index count_;
-};
-
-template <Index... Shape>
-constexpr auto all_schedules(std::integer_sequence<Index, Shape...> /*shapes*/) {
-  return std::array{simd::Schedule(Shape / (simd::block + 1), Shape % (simd::block + 1))...};
-}
-
-const simd::Schedule& schedule_of(const simd::Tile& tile) {
-  static constexpr auto schedules =
-      all_schedules(std::make_integer_sequence<Index, (simd::block + 1) * (simd::block + 1)>{});
-  return schedules[tile.first_count * (simd::block + 1) + tile.second_count];
-}
-
 // A right angle has no tangent. A cosine of 1e-30 in its place is lost to rounding.
 void defer(const Rotation& rotation, Index pair, const simd::Schedule& order,
            simd::TileTurns& turns) {
@@ -50,35 +23,12 @@ void defer(const Rotation& rotation, Index pair, const simd::Schedule& order,
   second *= cosine;
 }
 
-Index padded_size(Index size) {
-  return (size + simd::block - 1) / simd::block * simd::block;
-}
-
 }  // namespace
 
-Frame::Frame(const PackedData& data, const simd::Loops& loops)
-    : data_(data),
-      loops_(loops),
-      basis_(padded_size(data.size), data.size),
-      entries_(data.entries.count(), data.count),
-      scratch_(1, 2 * basis_.count() * basis_.count() * loops.lanes) {}
-
 void Frame::reset(const Matrix& basis) {
-  const ActivityTimer timer(Activity::rotations);
-  Eigen::Map<Matrix, 0, Eigen::OuterStride<>> own(basis_.data(), data_.size, data_.size,
-                                                  Eigen::OuterStride<>(basis_.stride()));
-  own = basis;
-  orthonormalise(own);
-  loops_.transform(data_.entries.data(), basis_.data(), basis_.stride(), basis_.count(),
-                   scratch_.data(), packed());
-}
-
-simd::Packed Frame::packed() {
-  return {entries_.data(), data_.offsets.data(), data_.size, entries_.padded_length()};
-}
-
-simd::PairRows Frame::pair_rows(Index i, Index j) {
-  return {entries_.data(i), entries_.data(j), entries_.data() + data_.offsets[i * data_.size + j]};
+  own_basis() = basis;
+  orthonormalise(own_basis());
+  transform();
 }
 
 Frame::Move Frame::linear_move(const FrameWeights& weights, Index i, Index j) {
@@ -137,15 +87,9 @@ double Frame::rotate_tile(const simd::Tile& tile, const MoveOf& move_of, Rng* rn
 
 template <typename MoveOf>
 double Frame::rotate_range(Index first, Index last, const MoveOf& move_of, Rng* rng) {
-  const ColumnBlocks blocks(first, last);
   double gain = 0;
-  for (Index a = 0; a < blocks.count(); ++a) {
-    for (Index b = a; b < blocks.count(); ++b) {
-      const simd::Tile tile{blocks.start(a), blocks.width(a), blocks.start(b),
-                            a == b ? 0 : blocks.width(b)};
-      gain += rotate_tile(tile, move_of, rng);
-    }
-  }
+  for_each_tile(first, last,
+                [&](const simd::Tile& tile) { gain += rotate_tile(tile, move_of, rng); });
   return gain;
 }
 

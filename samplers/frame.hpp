@@ -2,8 +2,7 @@
 #pragma once
 
 #include "bayesjd/samplers/angles.hpp"
-#include "bayesjd/samplers/packed.hpp"
-#include "bayesjd/samplers/simd.hpp"
+#include "bayesjd/samplers/congruence.hpp"
 
 namespace bayesjd::internal {
 
@@ -19,12 +18,12 @@ struct FrameWeights {
   bool integrated = true;  // whether pairs within B use the quadratic form
 };
 
-// Only the constructor allocates. Each `rotate` turns every pair of its kind once: by a step that
+// Each `rotate` turns every pair of its kind once: by a step that
 // keeps the angle's conditional density, or to its mode when `rng` is null. It then returns the
 // gain in log density.
-class Frame {
+class Frame : public Congruence {
  public:
-  explicit Frame(const PackedData& data, const simd::Loops& loops = simd::best_loops());
+  using Congruence::Congruence;
 
   // Makes `basis` orthonormal again and recomputes T, which clears the rounding of past rotations.
   void reset(const Matrix& basis);
@@ -38,15 +37,6 @@ class Frame {
 
   // One weighted Jacobi sweep over the columns from `first` on.
   double diagonalise(Index first, const Rows& weight);
-
-  const PackedData& data() const { return data_; }
-  auto basis() const { return basis_.columns().leftCols(data_.size); }
-
-  // K x N: column m holds T_k[m,m].
-  auto diagonals() const { return entries_.columns().leftCols(data_.size); }
-  Eigen::Map<const Array> entry(Index i, Index j) const {
-    return {entries_.data() + data_.offsets[i * data_.size + j], data_.count};
-  }
 
   // sum[0][k] = the squared norm of T_k without its first `components` diagonal entries. Summed
   // directly, since subtracting them from the total cancels at low noise.
@@ -65,14 +55,6 @@ class Frame {
 
   Move linear_move(const FrameWeights& weights, Index i, Index j);
   Move quadratic_move(const Rows& weight, Index i, Index j);
-  simd::PairRows pair_rows(Index i, Index j);
-  simd::Packed packed();
-
-  const PackedData& data_;
-  const simd::Loops& loops_;
-  Rows basis_;
-  Rows entries_;
-  Rows scratch_;
 };
 
 // The dimension of the N x M orthonormal matrices, which is also the rotations in a sweep.
