@@ -1,6 +1,7 @@
 #include "bayesjd/core/linear_algebra.hpp"
 
 #include <Eigen/Cholesky>
+#include <Eigen/LU>
 #include <Eigen/QR>
 #include <algorithm>
 #include <numeric>
@@ -35,6 +36,14 @@ std::vector<Index> falling_order(const Vector& keys) {
 Matrix pseudo_inverse(const Matrix& matrix) {
   return matrix.completeOrthogonalDecomposition().solve(
       Matrix::Identity(matrix.rows(), matrix.rows()).eval());
+}
+
+Matrix inverse(const Matrix& matrix) {
+  return matrix.partialPivLu().inverse();
+}
+
+double log_volume(const Matrix& matrix) {
+  return matrix.partialPivLu().matrixLU().diagonal().array().abs().log().sum();
 }
 
 double log_determinant(const Matrix& matrix) {

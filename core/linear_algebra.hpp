@@ -21,6 +21,10 @@ std::vector<Index> falling_order(const Vector& keys);
 
 Matrix pseudo_inverse(const Matrix& matrix);
 
+// Of a square matrix: its inverse, and the logarithm of the size of its determinant.
+Matrix inverse(const Matrix& matrix);
+double log_volume(const Matrix& matrix);
+
 // Of a symmetric matrix. NaN unless it is positive definite, by more than rounding.
 double log_determinant(const Matrix& matrix);
 

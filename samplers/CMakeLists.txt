@@ -10,6 +10,9 @@ bayesjd_layer(samplers
   gaussian_marginal.cpp
   kernel.cpp
   least_squares.cpp
+  mixing.cpp
+  mixing_chain.cpp
+  mixing_mode.cpp
   mode.cpp
   packed.cpp
   paper_kernel.cpp
@@ -21,6 +24,7 @@ bayesjd_layer(samplers
   simd.cpp
   simulate.cpp
   simulate_samples.cpp
+  unmixing.cpp
   wishart.cpp)
 target_link_libraries(bayesjd_samplers PUBLIC bayesjd_core PRIVATE hwy::hwy)
 target_include_directories(bayesjd_samplers SYSTEM PUBLIC ${PCG_INCLUDE_DIR})

@@ -67,15 +67,14 @@ Rotation draw_narrow(double a, Rng& rng) {
   }
 }
 
-// Adler's (1981) step keeps the normal factor exp(-a s^2), and a Metropolis test adds the other. At
-// this strength the ESS of a mean gains two thirds, and that of a variance loses an eighth.
-Rotation relax_narrow(double a, const Rotation& current, Rng& rng) {
-  constexpr double strength = 0.25;
+// Adler's (1981) step keeps the normal factor exp(-a s^2), and a Metropolis test adds the other. It
+// goes no further than s^2 = `reach`.
+Rotation relax_sine(double a, const Rotation& current, double strength, double reach, Rng& rng) {
   const double sine =
       rng.normal() * std::sqrt((1 - strength * strength) / (2 * a)) - strength * current.sine;
   const double cosine = std::sqrt(1 - sine * sine);
-  return sine * sine < 0.9 && rng.uniform() * cosine < current.cosine ? Rotation{cosine, sine}
-                                                                      : current;
+  return sine * sine < reach && rng.uniform() * cosine < current.cosine ? Rotation{cosine, sine}
+                                                                        : current;
 }
 
 Rotation compose(const Rotation& mode, const Rotation& jitter) {
@@ -93,12 +92,22 @@ Rotation draw_half_angle(const VonMises& density, Rng& rng) {
                  2 * kappa >= narrow ? draw_narrow(2 * kappa, rng) : draw_wide(2 * kappa, rng));
 }
 
-// From beyond the narrow density's reach, a fresh draw brings the angle back at once.
+// From beyond the narrow density's reach, a fresh draw brings the angle back at once. At this
+// strength the ESS of a mean gains two thirds, and that of a variance loses an eighth.
 Rotation step_half_angle(const VonMises& density, Rng& rng) {
+  constexpr double strength = 0.25;
   const double kappa = concentration(density);
   const Rotation mode = normalise(bisect(density, kappa));
   if (!(2 * kappa >= narrow && mode.sine * mode.sine < 0.9)) return draw_half_angle(density, rng);
-  return compose(mode, relax_narrow(2 * kappa, {mode.cosine, -mode.sine}, rng));
+  return compose(mode, relax_sine(2 * kappa, {mode.cosine, -mode.sine}, strength, 0.9, rng));
+}
+
+Rotation relax_half_angle(const VonMises& density, double strength, Rng& rng) {
+  constexpr double wide = 4;
+  const double kappa = concentration(density);
+  if (!(2 * kappa >= wide && strength > 0)) return draw_half_angle(density, rng);
+  const Rotation mode = normalise(bisect(density, kappa));
+  return compose(mode, relax_sine(2 * kappa, {mode.cosine, -mode.sine}, strength, 1, rng));
 }
 
 Rotation mode_half_angle(const VonMises& density) {

@@ -25,6 +25,10 @@ Rotation draw_half_angle(const VonMises& density, Rng& rng);
 // cancel.
 Rotation step_half_angle(const VonMises& density, Rng& rng);
 
+// The same for a step that ends beyond the mode by `strength` of its distance, from 0 to under 1.
+// Only a nearly flat density, or a strength of 0, gives a fresh draw.
+Rotation relax_half_angle(const VonMises& density, double strength, Rng& rng);
+
 // Half of the mode. Zero when the density is flat.
 Rotation mode_half_angle(const VonMises& density);
 

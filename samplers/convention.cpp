@@ -5,13 +5,19 @@
 
 namespace bayesjd::internal {
 
-void apply_convention(Matrix& basis, Matrix& eigenvalues, Order by) {
+std::vector<Index> component_order(const Matrix& basis, const Matrix& eigenvalues, Order by) {
+  if (by == Order::variance)
+    return falling_order(basis.leftCols(eigenvalues.cols()).colwise().squaredNorm());
   Vector keys = eigenvalues.colwise().squaredNorm();
   if (by == Order::contrast) {
     const Eigen::ArrayXXd positive = eigenvalues.array().max(1e-300);
     keys = positive.colwise().mean().log() - positive.log().colwise().mean();
   }
-  const std::vector<Index> order = falling_order(keys);
+  return falling_order(keys);
+}
+
+void apply_convention(Matrix& basis, Matrix& eigenvalues, Order by) {
+  const std::vector<Index> order = component_order(basis, eigenvalues, by);
   const Matrix old_basis = basis;
   const Matrix old_eigenvalues = eigenvalues;
   for (Index m = 0; m < eigenvalues.cols(); ++m) {

@@ -9,7 +9,10 @@ enum class Order {
   strength,  // by falling sum of squared eigenvalues
   contrast,  // by falling ratio of their arithmetic to their geometric mean: most discriminative
              // first
+  variance,  // by falling squared length of the columns
 };
+
+std::vector<Index> component_order(const Matrix& basis, const Matrix& eigenvalues, Order by);
 
 // Sorts the components, and makes the largest entry of each column positive. Columns of `basis`
 // beyond those of `eigenvalues` stay.

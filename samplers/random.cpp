@@ -71,6 +71,28 @@ const Ziggurat& ziggurat() {
   return table;
 }
 
+// Marsaglia and Tsang (2000): d (1 + t)^3 is Gamma(d + 1/3) if t has the density of
+// normal / sqrt(9 d), times a factor that is at most 1. This is its logarithm.
+double log_gamma_factor(double d, double t) {
+  return 3 * d * (std::log1p(t) - t * (1 - t * (0.5 - t / 3)));
+}
+
+// That is at least -3 d t^4 / (4 min(1, 1 + t)).
+bool surely_under_gamma_factor(double d, double t, double u) {
+  const double nearer = 1 + (t - std::abs(t)) / 2;  // min(1, 1 + t), without a branch
+  return (1 - u) * nearer > 0.75 * d * (t * t) * (t * t);
+}
+
+// Four of Halley's steps from 1, which are exact to rounding from 1/4 to 4.
+double cube_root_near_one(double x) {
+  double root = (1 + 2 * x) / (2 + x);
+  for (int step = 0; step < 3; ++step) {
+    const double cube = root * root * root;
+    root *= (cube + 2 * x) / (2 * cube + x);
+  }
+  return root;
+}
+
 }  // namespace
 
 Rng::Rng(const StreamKey& key) : engine_(engine_for(key)) {}
@@ -118,7 +140,6 @@ double Rng::gamma(double shape) {
   return value;
 }
 
-// Marsaglia and Tsang (2000): d (1 + t)^3 is nearly Gamma(d + 1/3) for t = normal / sqrt(9 d).
 void Rng::fill_gamma(double shape, std::span<double> values) {
   if (!(shape > 0) || !std::isfinite(shape)) {
     std::fill(values.begin(), values.end(), std::numeric_limits<double>::quiet_NaN());
@@ -132,19 +153,53 @@ void Rng::fill_gamma(double shape, std::span<double> values) {
   }
   const double d = shape - 1.0 / 3;
   const double c = 1 / std::sqrt(9 * d);
-  // The log acceptance ratio is 3 d (log(1 + t) - t + t^2/2 - t^3/3), which is at least
-  // -3 d t^4 / (4 min(1, 1 + t)).
   const auto accepted = [d](double t, double u) {
-    const double nearer = 1 + (t - std::abs(t)) / 2;  // min(1, 1 + t), without a branch
-    if ((1 - u) * nearer > 0.75 * d * (t * t) * (t * t)) [[likely]]
+    if (surely_under_gamma_factor(d, t, u)) [[likely]]
       return true;
-    return t > -1 && std::log(u) <= 3 * d * (std::log1p(t) - t * (1 - t * (0.5 - t / 3)));
+    return t > -1 && std::log(u) <= log_gamma_factor(d, t);
   };
   fill_normal(values);
   for (double& value : values) {
     double t = c * value;
     while (!accepted(t, uniform())) t = c * normal();
     value = d * (1 + t) * (1 + t) * (1 + t);
+  }
+}
+
+// Adler (1981).
+double Rng::relax_normal(double current, double strength) {
+  return std::sqrt(1 - strength * strength) * normal() - strength * current;
+}
+
+// Adler's step keeps the normal density of t, and a Metropolis test adds the factor. The values go
+// in batches, so that the roots are taken in vectors.
+void Rng::relax_gammas(std::span<const double> shapes, std::span<double> values, double strength) {
+  constexpr std::size_t batch = 64;
+  const double kept = std::sqrt(1 - strength * strength);
+  std::array<double, batch> roots;
+  std::array<double, batch> noise;
+  for (std::size_t first = 0; first < values.size(); first += batch) {
+    const std::size_t count = std::min(batch, values.size() - first);
+    fill_normal(std::span(noise).first(count));
+    for (std::size_t n = 0; n < count; ++n) {
+      const double d = shapes[first + n] - 1.0 / 3;
+      roots[n] = cube_root_near_one(values[first + n] / d);
+      noise[n] *= kept / std::sqrt(9 * d);
+    }
+    for (std::size_t n = 0; n < count; ++n) {
+      double& value = values[first + n];
+      const double d = shapes[first + n] - 1.0 / 3;
+      if (!(shapes[first + n] >= 1 && strength > 0)) {
+        value = gamma(shapes[first + n]);
+        continue;
+      }
+      const double from = (value > d / 4 && value < 4 * d ? roots[n] : std::cbrt(value / d)) - 1;
+      const double t = noise[n] - strength * from;
+      const double u = uniform();
+      if (surely_under_gamma_factor(d, t, u) ||
+          (t > -1 && std::log(u) <= log_gamma_factor(d, t) - log_gamma_factor(d, from)))
+        value = d * (1 + t) * (1 + t) * (1 + t);
+    }
   }
 }
 

@@ -35,6 +35,11 @@ class Rng {
   double gamma(double shape);
   void fill_gamma(double shape, std::span<double> values);
 
+  // Steps that leave the standard normal, or gammas of those shapes, invariant. They end beyond
+  // the centre by `strength` of its distance, on average. A strength of 0 gives a fresh draw.
+  double relax_normal(double current, double strength);
+  void relax_gammas(std::span<const double> shapes, std::span<double> values, double strength);
+
  private:
   double normal_outside_core(std::uint64_t word);
 

@@ -132,22 +132,88 @@ HWY_INLINE void turn_crossing_block(const Packed& matrix, const Turn& down, cons
   }
 }
 
+// Calls visit(column) for the tile's columns that are in none of the pairs.
+template <typename Pair, typename Visit>
+HWY_INLINE void for_each_idle(const Tile& tile, std::span<const Pair> pairs, const Visit& visit) {
+  const Size columns = tile.first_count + tile.second_count;
+  for (Size n = 0; n < columns && 2 * std::ssize(pairs) < columns; ++n) {
+    const Size column = tile.column(n);
+    bool idle = true;
+    for (const Pair& one : pairs) idle = idle && column != one.first && column != one.second;
+    if (idle) visit(column);
+  }
+}
+
 void rotate_inside(const Packed& matrix, const Tile& tile, std::span<const Turn> turns) {
   for (const Turn& one : turns) {
     turn_diagonal_block(matrix, one.first, one.second, one.rotation);
     for (const Turn* other = turns.data(); other != &one; ++other)
       turn_crossing_block(matrix, one, *other);
   }
-  const Size columns = tile.first_count + tile.second_count;
-  for (Size n = 0; n < columns && 2 * std::ssize(turns) < columns; ++n) {
-    const Size row = tile.column(n);
-    bool idle = true;
-    for (const Turn& one : turns) idle = idle && row != one.first && row != one.second;
-    if (!idle) continue;
+  for_each_idle(tile, turns, [&](Size row) HWY_ATTR {
     for (const Turn& one : turns)
       turn_rows(entry(matrix, row, one.first), entry(matrix, row, one.second), one.shear,
                 matrix.length);
+  });
+}
+
+std::array<Gram, 2> pair_grams(const PairRows& rows, const double* weight_first,
+                               const double* weight_second, Size length) {
+  Pack sum[6];
+  for (Pack& pack : sum) pack = splat(0);
+  for (Size k = 0; k < length; k += lanes) {
+    const Pack weight[] = {load(weight_first + k), load(weight_second + k)};
+    const Pack value[] = {load(rows.first + k), load(rows.second + k), load(rows.cross + k)};
+#pragma GCC unroll 6
+    for (Size n = 0; n < 6; ++n) sum[n] = hn::MulAdd(weight[n / 3], value[n % 3], sum[n]);
   }
+  return {Gram{total(sum[0]), total(sum[1]), total(sum[2])},
+          Gram{total(sum[3]), total(sum[4]), total(sum[5])}};
+}
+
+// By value, so that no store can alias it and its numbers stay in registers.
+HWY_INLINE void mix_packs(Pack& x, Pack& y, Mix mix) {
+  const Pack first = hn::MulAdd(splat(mix.xx), x, splat(mix.xy) * y);
+  y = hn::MulAdd(splat(mix.yy), y, splat(mix.yx) * x);
+  x = first;
+}
+
+void mix_rows(double* first, double* second, const Mix& mix, Size length) {
+  const Mix map = mix;
+  for (Size k = 0; k < length; k += lanes) {
+    Pack x = load(first + k);
+    Pack y = load(second + k);
+    mix_packs(x, y, map);
+    store(x, first + k);
+    store(y, second + k);
+  }
+}
+
+// The four entries where two pairs cross. If they are one pair, two of the entries are one.
+HWY_INLINE void mix_block(const Packed& matrix, Mix down, Mix across) {
+  const std::array at = {
+      entry(matrix, down.first, across.first), entry(matrix, down.first, across.second),
+      entry(matrix, down.second, across.first), entry(matrix, down.second, across.second)};
+  const Size length = matrix.length;
+  for (Size k = 0; k < length; k += lanes) {
+    Pack x[] = {load(at[0] + k), load(at[1] + k), load(at[2] + k), load(at[3] + k)};
+    mix_packs(x[0], x[1], across);
+    mix_packs(x[2], x[3], across);
+    mix_packs(x[0], x[2], down);
+    mix_packs(x[1], x[3], down);
+#pragma GCC unroll 4
+    for (Size n = 0; n < 4; ++n) store(x[n], at[n] + k);
+  }
+}
+
+void mix_inside(const Packed& matrix, const Tile& tile, std::span<const Mix> mixes) {
+  for (const Mix& one : mixes) {
+    for (const Mix* other = mixes.data(); other <= &one; ++other) mix_block(matrix, one, *other);
+  }
+  for_each_idle(tile, mixes, [&](Size row) HWY_ATTR {
+    for (const Mix& one : mixes)
+      mix_rows(entry(matrix, row, one.first), entry(matrix, row, one.second), one, matrix.length);
+  });
 }
 
 // The counts are template arguments so that the tile's entries stay in registers.
@@ -291,6 +357,9 @@ Loops loops() {
           &rotate_inside,
           &rotate_outside,
           &rotate_rows,
+          &pair_grams,
+          &mix_inside,
+          &mix_rows,
           &add_squares,
           &transform};
 }

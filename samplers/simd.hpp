@@ -34,6 +34,23 @@ struct Turn {
   Shear shear;
 };
 
+// Any linear map of two columns: (x, y) becomes (xx x + xy y, yx x + yy y).
+struct Mix {
+  Size first;
+  Size second;
+  double xx;
+  double xy;
+  double yx;
+  double yy;
+};
+
+// A symmetric 2 x 2 matrix.
+struct Gram {
+  double first;
+  double second;
+  double cross;
+};
+
 // The order of a tile's pairs, by their positions in the tile. Those of one level share no column,
 // so their work can overlap.
 struct Schedule {
@@ -57,8 +74,9 @@ struct Schedule {
   Size pairs = 0;
 };
 
-// A tile's rotations with the cosines taken out (fast Givens), which leaves two fused multiply-adds
-// each: (x, y) becomes (x + into_first y, y + into_second x). Last, each column is scaled.
+// A tile's 2 x 2 maps with their diagonals taken out (fast Givens), which leaves two fused
+// multiply-adds each: (x, y) becomes (x + into_first y, y + into_second x). Last, each column is
+// scaled.
 struct TileTurns {
   std::array<double, block * block> into_first;
   std::array<double, block * block> into_second;
@@ -118,6 +136,14 @@ struct Loops {
   void (*rotate_outside)(const Packed& matrix, const Tile& tile, const TileTurns& turns);
 
   void (*rotate_rows)(double* first, double* second, const Shear& shear, Size length);
+
+  // The pair's 2 x 2 blocks, summed under each of the two weights.
+  std::array<Gram, 2> (*pair_grams)(const PairRows& rows, const double* weight_first,
+                                    const double* weight_second, Size length);
+
+  // As `rotate_inside` and `rotate_rows`, for any linear maps.
+  void (*mix_inside)(const Packed& matrix, const Tile& tile, std::span<const Mix> mixes);
+  void (*mix_rows)(double* first, double* second, const Mix& mix, Size length);
 
   // sum[k] += factor * (the sum of the squares of `count` rows that lie `stride` apart).
   void (*add_squares)(const double* rows, Size count, Size stride, double factor, double* sum,

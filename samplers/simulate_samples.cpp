@@ -56,6 +56,22 @@ SimulatedSamples simulate_groups(const Simulation& simulation, const SampleSimul
   return data;
 }
 
+SimulatedSamples simulate_varying_groups(const Simulation& simulation,
+                                         const SampleSimulation& shape) {
+  if (simulation.components > simulation.size)
+    refuse("data.simulate.components is ", simulation.components, ", over its size; use 0 to ",
+           simulation.size);
+  SimulatedSamples data =
+      simulate_groups(simulation, {.samples = shape.samples, .variances = shape.variances}, false);
+  for (Index m = simulation.components; m < simulation.size; ++m) {
+    for (Index k = 0; k < simulation.count; ++k)
+      data.sources.col(m).segment(k * shape.samples, shape.samples) /=
+          std::sqrt(std::exchange(data.variances(k, m), 1));
+  }
+  data.samples = product(data.sources, data.mixing.transpose());
+  return data;
+}
+
 SimulatedSamples simulate_recording(const Simulation& simulation, const SampleSimulation& shape) {
   const Index size = simulation.size;
   check_amount(simulation, {shape.samples, size});

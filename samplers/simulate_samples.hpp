@@ -14,6 +14,7 @@ struct SampleSimulation {
   Index trials = 0;     // of a class; 0 gives single samples
   SourceKind sources = SourceKind::autoregressive;
   std::vector<std::vector<double>> variances;  // groups x sources; empty: log-normal
+  std::optional<bool> covariances;  // whether ready-made matrices are those of such samples
 };
 
 struct SimulatedSamples {
@@ -26,6 +27,10 @@ struct SimulatedSamples {
 // Independent normal sources under an orthogonal mixing, or else a normal one. No noise is added.
 SimulatedSamples simulate_groups(const Simulation& simulation, const SampleSimulation& shape,
                                  bool orthogonal);
+
+// The same under a normal mixing, but only `components` of the sources differ between the groups.
+SimulatedSamples simulate_varying_groups(const Simulation& simulation,
+                                         const SampleSimulation& shape);
 
 // Sources under a normal mixing, with sensor noise. Autoregressive ones have unit variance, and
 // coefficients spread evenly over (-1, 1); source n of the sines makes 2n - 1 turns.

@@ -1,0 +1,26 @@
+// The filters of a mixing that need not be orthogonal: the columns of the basis are the rows of W.
+#pragma once
+
+#include "bayesjd/samplers/congruence.hpp"
+
+namespace bayesjd::internal {
+
+// Given the variances, W has the density |det W|^nu exp(-sum_km weights[m][k] T_k[m,m] / 2) under
+// the invariant measure, where weights[m][k] = nu_k / lambda_km.
+class Unmixing : public Congruence {
+ public:
+  using Congruence::Congruence;
+
+  // Also clears the rounding of past moves.
+  void reset(const Matrix& filters);
+
+  // Mixes every pair of filters once, by a step that keeps that density and is over-relaxed by
+  // `strength`, or to the pair's mode when `rng` is null. The filters' scales stay near where they
+  // are: drawing the scale of their variances does that work.
+  void mix_pairs(const Rows& weights, Rng* rng, double strength = 0);
+
+ private:
+  void mix_tile(const simd::Tile& tile, const Rows& weights, Rng* rng, double strength);
+};
+
+}  // namespace bayesjd::internal
