@@ -63,6 +63,22 @@ Whitening whiten(const Matrix& covariance, const Rounding& rounding) {
   return whitening;
 }
 
+std::optional<std::string> lost_rank_note(const Whitening& whitening,
+                                          const std::function<std::string(Index)>& name) {
+  const Index rank = whitening.rank();
+  const Index channels = whitening.backward.rows();
+  if (rank == channels) return {};
+  std::vector<std::string> flat;
+  flat.reserve(whitening.flat.size());
+  for (const Index c : whitening.flat) flat.push_back(name(c));
+  return text(
+      "The data has rank ", rank, " in ", channels, " channels, and was solved in that subspace.",
+      flat.empty() ? "" : text(" Flat: channel ", listed(flat, "and"), '.'),
+      rank + std::ssize(flat) == channels
+          ? ""
+          : " An average reference, a duplicated channel or too few samples each lower the rank.");
+}
+
 void rewhiten(const Matrix& covariance, Whitening& whitening) {
   const Spectrum spectrum = symmetric_eigen(transformed(whitening.forward, covariance));
   const Vector spread = spectrum.values.cwiseSqrt();

@@ -1,6 +1,10 @@
 // Maps channels to uncorrelated coordinates of unit variance, in the subspace that the data spans.
 #pragma once
 
+#include <functional>
+#include <optional>
+#include <string>
+
 #include "bayesjd/core/types.hpp"
 
 namespace bayesjd::internal {
@@ -23,6 +27,10 @@ struct Whitening {
 // The rank is judged on the correlations, so that no channel is lost for its units. Refuses a
 // covariance of rank 0.
 Whitening whiten(const Matrix& covariance, const Rounding& rounding);
+
+// A sentence for users, unless the rank is full. `name` gives a channel's name.
+std::optional<std::string> lost_rank_note(const Whitening& whitening,
+                                          const std::function<std::string(Index)>& name);
 
 // Adjusts the whitening, inside its subspace, to whiten another covariance.
 void rewhiten(const Matrix& covariance, Whitening& whitening);

@@ -1,0 +1,38 @@
+// A whitened recording cut into frequency bands or time blocks. Either kind shares out the samples.
+#pragma once
+
+#include <array>
+
+#include "bayesjd/core/types.hpp"
+
+namespace bayesjd::internal {
+
+// Frequencies in cycles a sample, from 0 to 1/2.
+using Band = std::array<double, 2>;
+
+// The covariance of a slice is the mean square of its rows.
+struct Slices {
+  Matrices covariances() const;
+  Array sizes() const;
+
+  Matrix rows;
+  std::vector<Index> times;                 // for each row, the sample around which it lies
+  std::vector<std::vector<Index>> members;  // each slice's rows
+  std::vector<Band> bands;                  // of bands only
+};
+
+// At most `count` bands within `range`, narrower where there is more power. Frequencies with hardly
+// any power are left out, since rounding would count there as much as signal does elsewhere.
+// `starts` are those of the unbroken stretches.
+Slices frequency_bands(const Matrix& white, const std::vector<Index>& starts, Index count,
+                       const Band& range);
+
+// Of equal length. Those in which no channel moves, as in a dropout, are left out.
+Slices time_blocks(const Matrix& white, Index count);
+
+// How many blocks, up to `most`, follow the changes in the recording's power. It is 0 if they
+// differ no more than those of a stationary recording with these bands, for they would then add
+// only noise.
+Index useful_blocks(const Matrix& white, const Slices& bands, Index most);
+
+}  // namespace bayesjd::internal
