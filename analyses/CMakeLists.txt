@@ -5,6 +5,7 @@ bayesjd_layer(analyses
   held_out.cpp
   mapping.cpp
   projection.cpp
+  recording_analysis.cpp
   sample_analysis.cpp
   stretches.cpp)
 bayesjd_register(analyses Analysis analysis
@@ -12,6 +13,7 @@ bayesjd_register(analyses Analysis analysis
   bingham
   cpca
   bss
-  csp)
+  csp
+  ica)
 target_link_libraries(bayesjd_analyses PUBLIC bayesjd_datasets bayesjd_fit)
 bayesjd_optimise(bayesjd_analyses 1)

@@ -2,6 +2,8 @@
 // one, define `NAME_analysis()` in analyses/NAME.cpp and list NAME in analyses/CMakeLists.txt.
 #pragma once
 
+#include <algorithm>
+
 #include "bayesjd/analyses/mapping.hpp"
 #include "bayesjd/analyses/projection.hpp"
 #include "bayesjd/fit/arena_fit.hpp"
@@ -20,6 +22,12 @@ struct BssConfig {
   Lags lags;
 };
 
+// How many of each; empty: automatic.
+struct IcaConfig {
+  std::optional<Index> bands;
+  std::optional<Index> blocks;
+};
+
 // What an analysis is asked to do.
 struct Request {
   DataConfig data;
@@ -28,12 +36,26 @@ struct Request {
   bool components_given = false;  // their default depends on the analysis
   BssConfig bss;
   CspConfig csp;
+  IcaConfig ica;
 };
 
 // The settings that some analyses would ignore, and so refuse.
-enum class Feature { group, labels, columns, transpose, sample_sizes, lags, trials, wishart };
+enum class Feature {
+  group,
+  labels,
+  columns,
+  transpose,
+  sample_sizes,
+  lags,
+  trials,
+  wishart,
+  band,
+  slices,
+  orthogonal,
+  nonorthogonal
+};
 
-// Where B lies.
+// Where an orthonormal B lies. Any other lies in the channels.
 enum class Space {
   matrices,  // the data is the matrices themselves
   channels,
@@ -41,12 +63,17 @@ enum class Space {
 };
 
 struct Traits {
+  bool has(Feature feature) const {
+    return std::find(features.begin(), features.end(), feature) != features.end();
+  }
+
   std::string name;
   std::vector<Feature> features;
   Space space = Space::matrices;
   Projected projected = Projected::eigenvalues;
   Order order = Order::strength;
-  bool is_fit = true;  // if not, it runs only as an experiment
+  bool is_fit = true;       // if not, it runs only as an experiment
+  bool keeps_rows = false;  // whether a dropped row keeps its place in the projected data
 };
 
 struct Findings {
@@ -84,8 +111,13 @@ class Analysis {
   // New data for a stored result, with neither labels nor matrices. Only if `has_channels`.
   virtual Observations read(const Request& request, Use use) const;
 
+  Projection project(const Observations& observations, const Matrix& filters,
+                     const Vector& centre) const;
+
   const Traits traits;
 };
+
+bool is_orthonormal(const Request& request);
 
 // These two call the request's analysis. The second runs in the caller's arena.
 Dataset load_dataset(const Request& request);

@@ -2,48 +2,28 @@
 #include <algorithm>
 #include <numeric>
 
-#include "bayesjd/analyses/sample_analysis.hpp"
+#include "bayesjd/analyses/recording_analysis.hpp"
 #include "bayesjd/analyses/stretches.hpp"
-#include "bayesjd/core/linear_algebra.hpp"
 #include "bayesjd/core/message.hpp"
 #include "bayesjd/signals/covariance.hpp"
 
 namespace bayesjd::internal {
 namespace {
 
-class Bss final : public SampleAnalysis {
+class Bss final : public RecordingAnalysis {
  public:
   Bss()
-      : SampleAnalysis({.name = "bss",
-                        .features = {Feature::columns, Feature::transpose, Feature::lags},
-                        .space = Space::whitened,
-                        .projected = Projected::sources}) {}
-
-  Observations read(const Request& request, Use /*use*/) const override {
-    return read_recording(request.data);
-  }
+      : RecordingAnalysis({.name = "bss",
+                           .features = {Feature::columns, Feature::transpose, Feature::lags,
+                                        Feature::band, Feature::orthogonal},
+                           .space = Space::whitened,
+                           .projected = Projected::sources}) {}
 
   Units units(const Request& request, const Dataset& dataset) const override {
     return stretch_units(dataset, request.bss.lags.values);
   }
 
-  void examine(const Request& /*request*/, const Dataset& /*dataset*/, const Units& units,
-               Findings& findings) const override {
-    examine_stretches(units, findings);
-  }
-
  private:
-  SimulatedSamples simulate(const DataConfig& data) const override {
-    return simulate_recording(*data.simulate, data.simulate_samples);
-  }
-
-  Observations observe(const DataConfig& /*data*/,
-                       const SimulatedSamples& simulated) const override {
-    Observations observations = simulated_units(simulated.samples.rows(), 0);
-    observations.samples = centred(simulated.samples);
-    return observations;
-  }
-
   void prepare(const Request& request, Dataset& dataset) const override {
     Observations& observations = dataset.observations;
     const Matrix& samples = observations.samples;
@@ -63,11 +43,7 @@ class Bss final : public SampleAnalysis {
                                         " separate stretches, from files, gaps, cuts or dropped "
                                         "rows. No lag reaches across them."));
     }
-    whiten_and_report(inner_products(samples, samples) / static_cast<double>(samples.rows()),
-                      dataset);
-    dataset.matrices = lagged_covariances(product(samples, dataset.whitening.forward.transpose()),
-                                          observations.starts, lags);
-    dataset.centre = Vector::Zero(samples.cols());
+    dataset.matrices = lagged_covariances(whiten_recording(dataset), observations.starts, lags);
   }
 };
 

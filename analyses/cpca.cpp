@@ -31,7 +31,8 @@ Estimate explained_shares(const Dataset& dataset, const Result& result) {
           shares(k, layout.eigenvalues.in(record).row(k), record + layout.noise_variance.first);
     }
     for (Index m = 0; m < draws.cols(); ++m)
-      fill_entry(estimate, k, m, {&draws(0, m), static_cast<std::size_t>(draws.rows())});
+      fill_entry(estimate, k, m,
+                 {draws.data() + m * draws.rows(), static_cast<std::size_t>(draws.rows())});
   }
   return estimate;
 }
@@ -41,7 +42,7 @@ class Cpca final : public SampleAnalysis {
   Cpca()
       : SampleAnalysis({.name = "cpca",
                         .features = {Feature::group, Feature::labels, Feature::columns,
-                                     Feature::transpose, Feature::wishart},
+                                     Feature::transpose, Feature::wishart, Feature::orthogonal},
                         .space = Space::channels,
                         .projected = Projected::scores}) {}
 

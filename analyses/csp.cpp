@@ -26,13 +26,13 @@ double class_sample_size(const Request& request, const Dataset& dataset, const M
 class Csp final : public SampleAnalysis {
  public:
   Csp()
-      : SampleAnalysis(
-            {.name = "csp",
-             .features = {Feature::group, Feature::labels, Feature::columns, Feature::transpose,
-                          Feature::sample_sizes, Feature::trials, Feature::wishart},
-             .space = Space::whitened,
-             .projected = Projected::features,
-             .order = Order::contrast}) {}
+      : SampleAnalysis({.name = "csp",
+                        .features = {Feature::group, Feature::labels, Feature::columns,
+                                     Feature::transpose, Feature::sample_sizes, Feature::trials,
+                                     Feature::wishart, Feature::orthogonal, Feature::nonorthogonal},
+                        .space = Space::whitened,
+                        .projected = Projected::features,
+                        .order = Order::contrast}) {}
 
   Observations read(const Request& request, Use use) const override {
     return read_trials(request.data, request.csp, use);
@@ -88,6 +88,10 @@ class Csp final : public SampleAnalysis {
       dataset.matrices.push_back(mean_of(trials[k]));
     }
     if (trials.empty()) add_sample_covariances(members, dataset);
+    // This model does not depend on how the channels are mixed, so it keeps all that doubles can
+    // hold.
+    double& rounding = dataset.observations.rounding.relative;
+    if (!is_orthonormal(request) && rounding <= least_trial_rounding) rounding /= 1e3;
     whiten_and_report(mean_of(dataset.matrices), dataset);
     if (!request.options.sample_sizes.empty()) dataset.sample_sizes = request.options.sample_sizes;
     for (std::size_t k = 0; k < trials.size() && request.options.sample_sizes.empty(); ++k) {

@@ -3,6 +3,8 @@
 #pragma once
 
 #include "bayesjd/datasets/observations.hpp"
+#include "bayesjd/fit/units.hpp"
+#include "bayesjd/signals/slices.hpp"
 
 namespace bayesjd::internal {
 
@@ -21,6 +23,16 @@ struct Dataset {
   std::vector<Index> group_of;  // for each unit of the observations
   std::vector<double> sample_sizes;
   Matrix embedding;  // at less than full rank: the orthonormal axes of `matrices`
+  Array pooling;     // as in `Presentation`
+
+  // Of a recording whose matrices are its bands and then its blocks.
+  struct Sliced {
+    std::vector<Band> bands;
+    Index blocks;
+    Units units;
+  };
+  std::optional<Sliced> sliced;
+
   Matrix true_patterns;
   Matrix true_sources;
 };

@@ -105,7 +105,8 @@ void examine_scatter(const Dataset& dataset, const Matrix& power, const Members&
 }  // namespace
 
 Units group_units(const Dataset& dataset, const std::function<Matrix(const Matrix&)>& fitted) {
-  Units units{.plural = dataset.observations.trials.empty() ? "rows" : "trials"};
+  Units units{.plural = dataset.observations.trials.empty() ? "rows" : "trials",
+              .has_eigenvalue_intervals = true};
   const Members members = members_of(dataset);
   for (const std::vector<Index>& group : members)
     units.group_sizes.push_back(unit_count(dataset, group));
@@ -130,7 +131,7 @@ void examine_groups(const Dataset& dataset, const Units& units, Findings& findin
                                    ? Matrix(projection.values(group, Eigen::all).array().exp())
                                    : squared_deviations(projection.values, group);
   }
-  if (units.judged_by_analysis && units.are_enough())
+  if (units.judged_by_analysis && units.are_enough() && findings.result.draws.draws_per_chain() > 0)
     examine_scatter(dataset, power, members, units, findings.result);
   // What a flat channel leaves in its group is rounding, which no unit decides.
   power.rowwise() += 1e-12 * power.colwise().mean().eval();

@@ -19,7 +19,8 @@ Estimate mapped_estimate(const Matrix& map, const DrawStore& store, const Field&
     }
     Matrix draws = product(column, map.transpose());
     for (Index row = 0; row < map.rows(); ++row)
-      fill_entry(estimate, row, m, {&draws(0, row), static_cast<std::size_t>(draws.rows())});
+      fill_entry(estimate, row, m,
+                 {draws.data() + row * draws.rows(), static_cast<std::size_t>(draws.rows())});
   });
   return estimate;
 }
@@ -34,7 +35,7 @@ Estimate transposed(const Estimate& estimate) {
 Mapped unwhitened(const Whitening& whitening, const Fitted& fitted) {
   const DrawStore& store = fitted.result.draws.store();
   Mapped mapped{
-      transposed(mapped_estimate(whitening.forward.transpose(), store, store.layout().dual)),
+      transposed(mapped_estimate(whitening.forward.transpose(), store, store.layout().basis)),
       mapped_estimate(whitening.backward, store, store.layout().basis)};
   set_robust(fitted.moves.dual.transpose(), *mapped.filters);
   set_robust(fitted.moves.basis, *mapped.patterns);

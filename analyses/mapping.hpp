@@ -14,13 +14,14 @@ struct HeldOut {
 };
 
 struct Mapped {
-  std::optional<Estimate> filters;    // M x channels
-  std::optional<Estimate> patterns;   // channels x M
-  std::optional<Estimate> explained;  // K x M, each component's share of its group's variance
+  std::optional<Estimate> filters;   // M x channels
+  std::optional<Estimate> patterns;  // channels x M
+  std::optional<Estimate>
+      explained;  // each component's share of the variance: K x M by group, or 1 x M
   std::optional<HeldOut> held_out;
 };
 
-// The filters and patterns of a B that was fitted in whitened coordinates.
+// The filters and patterns of an orthonormal B that was fitted in whitened coordinates.
 Mapped unwhitened(const Whitening& whitening, const Fitted& fitted);
 
 }  // namespace bayesjd::internal

@@ -4,8 +4,9 @@
 namespace bayesjd::internal {
 
 const Analysis& matrices_analysis() {
-  static const Analysis analysis(
-      {.name = "matrices", .features = {Feature::sample_sizes, Feature::wishart}});
+  static const Analysis analysis({.name = "matrices",
+                                  .features = {Feature::sample_sizes, Feature::wishart,
+                                               Feature::orthogonal, Feature::nonorthogonal}});
   return analysis;
 }
 

@@ -18,6 +18,13 @@ std::string name_of(Unit unit) {
   return names.at(static_cast<std::size_t>(unit));
 }
 
+Matrix Projection::in_place(double filler) const {
+  if (dropped_rows == 0) return values;
+  Matrix all = Matrix::Constant(values.rows() + dropped_rows, values.cols(), filler);
+  for (Index n = 0; n < values.rows(); ++n) all.row(numbers[n] - 1) = values.row(n);
+  return all;
+}
+
 Projection project(Projected what, const Observations& observations, const Matrix& filters,
                    const Vector& centre) {
   const bool trials = !observations.trials.empty();

@@ -16,12 +16,16 @@ std::string name_of(Unit unit);
 
 // One row a unit, one column a component.
 struct Projection {
+  // The values, with `filler` in the places of the dropped rows.
+  Matrix in_place(double filler) const;
+
   Projected what = Projected::eigenvalues;
   Unit unit = Unit::matrix;
   Matrix values;
   std::vector<Index> numbers;
   std::vector<std::string> labels;
   std::optional<double> sound_rate;
+  Index dropped_rows = 0;  // those that keep their place
 };
 
 // Samples are centred and filtered. Trials give the log variance behind each filter.

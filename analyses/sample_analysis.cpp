@@ -3,6 +3,7 @@
 #include "bayesjd/core/linear_algebra.hpp"
 #include "bayesjd/core/message.hpp"
 #include "bayesjd/fit/robust.hpp"
+#include "bayesjd/fit/validate.hpp"
 #include "bayesjd/fit/verdict.hpp"
 
 namespace bayesjd::internal {
@@ -24,7 +25,11 @@ Dataset SampleAnalysis::load(const Request& request) const {
   // Results scale each source to a mean variance of 1.
   dataset.true_patterns =
       simulated.mixing * simulated.variances.colwise().mean().cwiseSqrt().asDiagonal();
-  dataset.truth = {product(dataset.whitening.forward, dataset.true_patterns), {}, {}};
+  dataset.truth = {is_orthonormal(request)
+                       ? product(dataset.whitening.forward, dataset.true_patterns)
+                       : dataset.true_patterns,
+                   {},
+                   {}};
   return dataset;
 }
 
@@ -49,11 +54,7 @@ Options SampleAnalysis::options(const Request& request, const Dataset& dataset) 
   Options options = request.options;
   const Index rank = dataset.matrices[0].rows();
   if (!request.components_given) options.model.components = {rank};
-  for (const Index components : options.model.components) {
-    if (components > rank)
-      refuse("model.components is ", components, ", but the data has rank ", rank, "; use 1 to ",
-             rank, ", or leave it out");
-  }
+  check_rank(options.model, rank);
   if (!dataset.sample_sizes.empty() && !options.model.likelihood)
     options.model.likelihood = Likelihood::wishart;
   options.sample_sizes = options.model.likelihood == Likelihood::wishart ? dataset.sample_sizes
@@ -82,17 +83,9 @@ void examine_power(const Matrix& power, const std::vector<std::vector<Index>>& m
 void whiten_and_report(const Matrix& pooled, Dataset& dataset) {
   Observations& observations = dataset.observations;
   dataset.whitening = whiten(pooled, observations.rounding);
-  const Index rank = dataset.whitening.rank();
-  if (rank == pooled.rows()) return;
-  std::vector<std::string> flat;
-  for (const Index c : dataset.whitening.flat) flat.push_back(observations.channel_name(c));
-  observations.notes.push_back(text(
-      "The data has rank ", rank, " in ", pooled.rows(),
-      " channels, and was solved in that subspace.",
-      flat.empty() ? "" : text(" Flat: channel ", listed(flat, "and"), '.'),
-      rank + std::ssize(flat) == pooled.rows()
-          ? ""
-          : " An average reference, a duplicated channel or too few samples each lower the rank."));
+  if (const auto note =
+          lost_rank_note(dataset.whitening, [&](Index c) { return observations.channel_name(c); }))
+    observations.notes.push_back(*note);
 }
 
 }  // namespace bayesjd::internal

@@ -13,19 +13,6 @@
 namespace bayesjd::internal {
 namespace {
 
-// 50, or down to 20 if they would not be ten times as long as the slowest source's memory. None has
-// under 20 samples.
-Index stretch_count(const Dataset& dataset, const std::vector<Index>& lags) {
-  const auto shortest = std::min_element(lags.begin(), lags.end());
-  const double correlation =
-      symmetric_eigen(dataset.matrices[shortest - lags.begin()]).values.cwiseAbs().maxCoeff();
-  const double square = std::min(std::pow(correlation, 2 / static_cast<double>(*shortest)), 1.0);
-  const Index samples = dataset.observations.samples.rows();
-  const double long_enough = static_cast<double>(samples) * (1 - square) / (1 + square) / 10;
-  return std::clamp<Index>(samples / 20, 1,
-                           static_cast<Index>(std::clamp(long_enough, 20.0, 50.0)));
-}
-
 Index first_row(Index stretch, Index count, Index rows) {
   return stretch * rows / count;
 }
@@ -52,8 +39,22 @@ std::vector<UnitSum> stretch_sums(const Dataset& dataset, std::vector<Index> lag
 
 }  // namespace
 
+Index stretch_count(Index samples, const Matrix& lagged, Index lag) {
+  const double correlation = symmetric_eigen(lagged).values.cwiseAbs().maxCoeff();
+  const double square = std::min(std::pow(correlation, 2 / static_cast<double>(lag)), 1.0);
+  const double long_enough = static_cast<double>(samples) * (1 - square) / (1 + square) / 10;
+  return std::clamp<Index>(samples / 20, 1,
+                           static_cast<Index>(std::clamp(long_enough, 20.0, 50.0)));
+}
+
+Index stretch_at(Index row, Index count, Index rows) {
+  return ((row + 1) * count - 1) / rows;
+}
+
 Units stretch_units(const Dataset& dataset, const std::vector<Index>& lags) {
-  const Index count = stretch_count(dataset, lags);
+  const auto shortest = std::min_element(lags.begin(), lags.end());
+  const Index count = stretch_count(dataset.observations.samples.rows(),
+                                    dataset.matrices[shortest - lags.begin()], *shortest);
   return {.plural = "stretches",
           .group_sizes = {count},
           .sums = [&dataset, &lags, count] { return stretch_sums(dataset, lags, count); },

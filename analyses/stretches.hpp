@@ -5,6 +5,13 @@
 
 namespace bayesjd::internal {
 
+// 50, or down to 20 if they would not be ten times as long as the slowest source's memory, which a
+// lagged covariance of the whitened recording shows. None has under 20 samples.
+Index stretch_count(Index samples, const Matrix& lagged, Index lag);
+
+// Which of `count` equal stretches holds that row.
+Index stretch_at(Index row, Index count, Index rows);
+
 // For the lagged covariances of the whitened recording.
 Units stretch_units(const Dataset& dataset, const std::vector<Index>& lags);
 

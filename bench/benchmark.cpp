@@ -66,7 +66,7 @@ class ScratchFolder {
 double sweep_rate(const Config& config, const Outcome& outcome) {
   const Matrices& matrices = outcome.dataset.matrices;
   const Options options = config.analysis->options(config, outcome.dataset);
-  const auto models = find_kind(options.model.basis).models(matrices, options, Order::strength);
+  const auto models = find_kind(options.model.basis).models(matrices, options, {});
   const auto model = models->model(outcome.result.components);
   const std::uint64_t seed = options.sampler.seed;
   std::vector<Chain> chains(options.threads,
@@ -115,6 +115,8 @@ std::vector<Config> standard_benchmarks() {
 
 Measurement measure(const Config& config, const Hooks& hooks) {
   if (config.is_experiment()) refuse("bench cannot time an experiment; give a config of one fit");
+  if (config.options.stop.draws == 0)
+    refuse("bench times the sampler, but stop.draws is 0; leave it out");
   const InterruptScope scope(&hooks.interrupted);
   const ScratchFolder folder;
   reset_peak_memory();

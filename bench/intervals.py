@@ -25,7 +25,7 @@ NORMAL_95 = 1.645
 
 @dataclass
 class Data:
-    """`values` has one unit along its first axis, or for bss one sample."""
+    """`values` has one unit along its first axis, or for a recording one sample."""
 
     analysis: str
     values: Array
@@ -85,6 +85,10 @@ def real_data(folder: Path) -> Iterator[tuple[str, Data, int, list[str]]]:
     covariances = np.load(folder / "eeg/a09_train.npy")
     classes = np.loadtxt(folder / "eeg/a09_train_labels.txt")
     yield "A09, matrices, M = 4", Data("matrices", covariances), 4, ["--components", "4"]
+    mixed = ["--basis", "nonorthogonal"]
+    full_rank = [*mixed, "--components", "22"]
+    yield "A09, non-orthogonal, M = 22", Data("matrices", covariances), 4, full_rank
+    yield "A09, non-orthogonal csp, four classes", Data("csp", covariances, classes), 2, mixed
     yield "A09, csp, four classes", Data("csp", covariances, classes), 2, []
     hands = classes <= 2
     yield "A09, csp, left and right hand", Data("csp", covariances[hands], classes[hands]), 2, []
@@ -100,6 +104,8 @@ def real_data(folder: Path) -> Iterator[tuple[str, Data, int, list[str]]]:
     recording = np.concatenate(pieces).transpose(0, 2, 1)
     yield "PhysioNet, bss, 16 channels", Data("bss", recording[:, :, ::4]), 4, []
     yield "PhysioNet, bss, 64 channels", Data("bss", recording), 4, []
+    yield "PhysioNet, ica, 16 channels", Data("ica", recording[:, :, ::4]), 4, []
+    yield "PhysioNet, ica, 64 channels", Data("ica", recording), 4, []
 
     lines = (folder / "cpca/banknote.txt").read_text().splitlines()[1:]
     notes = np.array([line.split()[-7:] for line in lines])
@@ -109,7 +115,7 @@ def real_data(folder: Path) -> Iterator[tuple[str, Data, int, list[str]]]:
 
 def part(data: Data, units: NDArray[np.bool_]) -> Data:
     values = data.values[units]
-    if data.analysis == "bss":
+    if data.analysis in ("bss", "ica"):
         values = np.concatenate(values)
     return Data(data.analysis, values, None if data.labels is None else data.labels[units])
 
@@ -157,13 +163,13 @@ def disturbed(kind: str, units: int, length: int, size: int, rng: np.random.Gene
 def simulated(analysis: str, kind: str, rng: np.random.Generator) -> tuple[Data, Array]:
     """With the true B, or the true patterns."""
     mixing = rng.normal(size=(4, 4))
-    if analysis == "bss":
+    if analysis in ("bss", "ica"):
         noise = disturbed(kind, 100, 50, 4, rng).reshape(-1, 4)
         memories = (-0.75, -0.25, 0.25, 0.75)
         sources = [
             lfilter([(1 - a * a) ** 0.5], [1, -a], noise[:, n]) for n, a in enumerate(memories)
         ]
-        return Data("bss", (mixing @ sources).T), mixing
+        return Data(analysis, (mixing @ sources).T), mixing
     if analysis == "csp":
         labels = np.arange(80) % 2
         variances = np.array([[1.7, 1.25, 0.8, 0.4], [0.3, 0.75, 1.2, 1.6]])
@@ -185,7 +191,7 @@ def coverage(result: Document, truth: Array, prefix: str) -> float:
 
 def simulations(program: Program, _: Path, repeats: int) -> None:
     print("| analysis | sources | posterior | robust | `check.fits` |\n|---|---|---|---|---|")
-    for analysis in ("cpca", "csp", "bss"):
+    for analysis in ("cpca", "csp", "bss", "ica"):
         for kind in ("normal", "heavy tails", "varying power"):
             rng = np.random.default_rng(0)
             shares: list[list[float]] = [[], [], []]

@@ -94,8 +94,10 @@ ExitCode run_one(const Job& job, bool quiet, const StopCheck& stop) {
     const bool converged =
         read_stored(job.out / "result.json", result_format_version).value("converged", false);
     std::cout << "Nothing to do: the run in " << job.out.string() << " is finished"
-              << (converged ? ". A stricter --ess or --rhat would extend it.\n"
-                            : ", but did not converge. A higher --max-draws would extend it.\n");
+              << (job.config.options.stop.draws == 0
+                      ? ", with the mode alone. --ess 400 would sample the posterior.\n"
+                  : converged ? ". A stricter --ess or --rhat would extend it.\n"
+                              : ", but did not converge. A higher --max-draws would extend it.\n");
     return success;
   }
   std::cout << format_summary(*outcome) << std::flush;

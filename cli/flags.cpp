@@ -46,7 +46,7 @@ Json list_from(const std::string& word) {
 
 std::span<const Flag> config_flags() {
   static constexpr std::array flags = std::to_array<Flag>({
-      {"--analysis", "analysis", "NAME", "matrices, cpca, bss or csp"},
+      {"--analysis", "analysis", "NAME", "matrices, cpca, ica, bss or csp"},
       {"--variable", "data.variable", "NAME",
        "the array in an npz or MAT file; a.b reaches into a struct"},
       {"--group", "data.group", "COLUMN", "the column that holds the group"},
@@ -58,14 +58,17 @@ std::span<const Flag> config_flags() {
       {"--header", "data.header", "true|false", "whether a text file's first row holds names"},
       {"--decimal", "data.decimal", "point|comma", "the decimal mark of a text file"},
       {"--transpose", "data.transpose", "true|false", "whether the rows are the channels"},
-      {"--rate", "data.rate", "HZ", "the sample rate of epochs"},
+      {"--rate", "data.rate", "HZ", "the sample rate, if the file has none"},
       {"--sample-sizes", "data.sample_sizes", "N|N,N", "the samples behind each covariance"},
       {"--lags", "bss.lags", "L|1,2,5", "the lags 1 to L, or a list"},
+      {"--bands", "ica.bands", "auto|N", "how many frequency bands ica fits"},
+      {"--blocks", "ica.blocks", "auto|N", "how many time blocks ica fits"},
       {"--classes", "csp.classes", "A,B", "the labels or events to use"},
-      {"--band", "csp.band", "LOW,HIGH", "band-pass, in Hz"},
+      {"--band", "csp.band", "LOW,HIGH", "band-pass, in Hz; data.band for ica and bss"},
       {"--window", "csp.window", "FROM,TO", "seconds after the event"},
       {"--shrinkage", "csp.shrinkage", "0..1", "towards a multiple of the identity"},
       {"--components", "model.components", "all|5|2..8", "the values of M to score"},
+      {"--basis", "model.basis", "NAME", "orthogonal, or nonorthogonal for covariances"},
       {"--likelihood", "model.likelihood", "NAME", "auto, general, symmetric or wishart"},
       {"--selection", "model.selection", "NAME", "bic or evidence"},
       {"--memory-mib", "memory_mib", "N", "draws beyond this spill to disk"},
@@ -82,15 +85,18 @@ std::span<const Flag> config_flags() {
       {"--rhat", "stop.rhat", "R", "stop when every R-hat is under this"},
       {"--ess", "stop.ess", "N", "and every bulk and tail ESS is at least this"},
       {"--max-draws", "stop.max_draws", "N", "give up after this many draws a chain"},
-      {"--draws", "stop.draws", "N", "make exactly this many draws a chain"},
+      {"--draws", "stop.draws", "N", "exactly this many a chain; 0 gives the mode alone"},
       {"--resamples", "robust.resamples", "auto|N", "for the robust intervals; 0 never resamples"},
   });
   return flags;
 }
 
 void apply_flags(const std::map<std::string, std::string>& given, Json& document) {
+  // The map is sorted, so the analysis is set before the band.
   for (const auto& [key, word] : given) {
-    if (key == "data.labels") {  // relative to the working folder, not to a config
+    if (key == "csp.band") {
+      internal::set_key(document, internal::band_key(document), list_from(word));
+    } else if (key == "data.labels") {  // relative to the working folder, not to a config
       internal::set_key(document, key,
                         word.empty() ? word : std::filesystem::absolute(word).string());
     } else {

@@ -4,6 +4,7 @@
 
 #include <sstream>
 
+#include "bayesjd/fit/warnings.hpp"
 #include "bayesjd/jobs/experiment_files.hpp"
 #include "bayesjd/output/result_tables.hpp"
 
@@ -39,14 +40,19 @@ std::string closing(const std::vector<std::string>& warnings, const internal::Pa
 
 std::string verdict(const Result& result) {
   const ModelResult& model = result.selected();
-  return fmt::format("{} M = {}{}. {} {} {} of {} draws.\n",
-                     result.models.size() > 1 ? "Selected" : "Fitted", result.components,
+  const std::string chains = fmt::format(
+      "{} {} {} of {} draws", result.converged ? "Converged with" : "NOT converged after",
+      result.draws.chains(), result.draws.chains() == 1 ? "chain" : "chains",
+      model.draws_per_chain);
+  return fmt::format("{} M = {}{}. {}{}.\n", result.models.size() > 1 ? "Selected" : "Fitted",
+                     result.components,
                      result.models.size() == 1 ? ""
                      : model.evidence          ? " by evidence"
                                                : " by BIC",
-                     result.converged ? "Converged with" : "NOT converged after",
-                     result.draws.chains(), result.draws.chains() == 1 ? "chain" : "chains",
-                     model.draws_per_chain);
+                     model.draws_per_chain > 0 ? chains : "This is the mode alone",
+                     result.converged && !model.unsettled.empty()
+                         ? ", but for " + internal::named_components(model.unsettled)
+                         : "");
 }
 
 }  // namespace
@@ -78,7 +84,7 @@ std::string format_summary(const internal::Outcome& outcome) {
                         aligned(internal::model_table(result)) + '\n' + verdict(result) +
                         (result.components > 0 ? wrapped(internal::check_in_words(outcome)) : "") +
                         '\n';
-  summary += (result.components == 0 ? "The matrices show no common structure.\n"
+  summary += (result.components == 0 ? wrapped(internal::no_components_in_words(outcome))
                                      : aligned(internal::component_table(outcome))) +
              '\n';
   for (const std::string& line : internal::comparisons(outcome)) summary += line + '\n';
@@ -100,7 +106,8 @@ std::string format_summary(const internal::Applied& applied) {
   for (const std::string& note : applied.notes) summary += wrapped("Warning: " + note);
   const Matrix& values = applied.projection.values;
   return summary + fmt::format("The {}, {} x {}, are in {}.\n", name_of(applied.projection.what),
-                               values.rows(), values.cols(), applied.out.string());
+                               values.rows() + applied.projection.dropped_rows, values.cols(),
+                               applied.out.string());
 }
 
 std::string format_summary(const std::vector<internal::BatchItem>& items,

@@ -31,6 +31,7 @@ struct DataConfig {
   Missing missing = Missing::refuse;
   bool transpose = false;
   std::optional<double> rate;
+  std::vector<double> band;  // Hz
 
   // From a caller's memory, in place of the one file of `paths` and of `labels`. They have no key.
   std::shared_ptr<const NumericArray> array;

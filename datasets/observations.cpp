@@ -2,57 +2,34 @@
 
 #include <algorithm>
 #include <numeric>
-#include <set>
 
 #include "bayesjd/core/limits.hpp"
 #include "bayesjd/core/message.hpp"
 #include "bayesjd/datasets/columns.hpp"
 #include "bayesjd/io/read.hpp"
+#include "bayesjd/signals/band_pass.hpp"
 #include "bayesjd/signals/covariance.hpp"
 #include "bayesjd/signals/resolution.hpp"
 
 namespace bayesjd::internal {
-namespace {
 
-Table read_table(const Path& path, const DataConfig& data) {
-  Table table = to_table(data.content(path));
+Table table_of(FileContent content, const DataConfig& data) {
+  Table table = to_table(std::move(content));
   if (!data.transpose) return table;
   const Table numbers = to_table(to_array(std::move(table)));
   return {.columns = std::vector<Column>(numbers.values.rows()),
           .values = numbers.values.transpose()};
 }
 
-// Mono files are the channels of one recording, since one channel cannot be unmixed.
-void join_channels(std::vector<Table>& tables, const std::vector<Path>& paths) {
-  const auto mono = [](const Table& table) { return table.values.cols() == 1; };
-  if (tables.size() < 2 || !std::all_of(tables.begin(), tables.end(), mono)) return;
-  Table joined{.columns = std::vector<Column>(tables.size()),
-               .rate = tables[0].rate,
-               .sound = tables[0].sound};
-  joined.values.resize(tables[0].values.rows(), std::ssize(tables));
-  for (Index n = 0; n < std::ssize(tables); ++n) {
-    if (tables[n].values.rows() != joined.values.rows() || tables[n].rate != joined.rate) {
-      refuse(paths[n].string(), ": differs in length or sample rate from ", paths[0].string(),
-             "; single-channel files are taken as channels of one recording, so cut them to match");
-    }
-    joined.values.col(n) = tables[n].values;
-  }
-  tables = {joined};
+Matrix filtered(const Matrix& samples, const std::vector<double>& band,
+                std::optional<double> rate) {
+  if (band.empty()) return samples;
+  if (!rate) refuse("has no sample rate to filter by; set data.rate, in Hz");
+  if (band[1] >= *rate / 2)
+    refuse("is sampled at ", *rate, " Hz, so the band cannot reach ", band[1], " Hz; stay under ",
+           *rate / 2);
+  return band_pass(samples, band[0] / *rate, band[1] / *rate);
 }
-
-// Notes the clock column as unusable unless it is asked for, and returns the rows after a gap or
-// cut.
-std::set<Index> find_breaks(Table& table, const DataConfig& data) {
-  const std::vector<Index> cuts = marked_cuts(table);
-  std::set<Index> breaks(cuts.begin(), cuts.end());
-  if (const auto clock = find_clock(table)) {
-    breaks.insert(clock->gaps.begin(), clock->gaps.end());
-    if (data.columns.empty()) table.columns[clock->column].unusable = "rises evenly, as time does";
-  }
-  return breaks;
-}
-
-}  // namespace
 
 std::string Observations::channel_name(Index channel) const {
   return channels.empty() ? std::to_string(channel + 1) : in_quotes(channels[channel]);
@@ -174,7 +151,7 @@ Observations read_grouped_samples(const DataConfig& data, Use use) {
   Index rows = 0;
   for (std::size_t n = 0; n < parts.size(); ++n) {
     at_place(data.paths[n].string(), [&] {
-      const Table table = read_table(data.paths[n], data);
+      const Table table = table_of(data.content(data.paths[n]), data);
       std::vector<Index> group;
       try {
         if (!labelled_apart || data.group) group = {group_column(table, data)};
@@ -197,41 +174,6 @@ Observations read_grouped_samples(const DataConfig& data, Use use) {
   if (observations.labels.size() != observations.numbers.size()) observations.labels.clear();
   observations.samples = stacked(parts);
   observations.rounding.variances = rounding_variances(observations.samples);
-  return observations;
-}
-
-Observations read_recording(const DataConfig& data) {
-  std::vector<Table> tables;
-  tables.reserve(data.paths.size());
-  for (const Path& path : data.paths)
-    tables.push_back(at_place(path.string(), [&] { return read_table(path, data); }));
-  join_channels(tables, data.paths);
-
-  Observations observations;
-  ChannelPicker picker(data, observations);
-  Matrices parts(tables.size());
-  Index rows = 0;
-  for (std::size_t n = 0; n < tables.size(); ++n) {
-    at_place(data.paths[n].string(), [&] {
-      if (tables[n].rate != tables[0].rate)
-        refuse("has another sample rate than ", data.paths[0].string(), "; resample one of them");
-      const std::set<Index> breaks = find_breaks(tables[n], data);
-      Index last = -2;
-      for (const Index row : picker.pick(tables[n], {}, parts[n])) {
-        if (row != std::exchange(last, row) + 1 || breaks.contains(row))
-          observations.starts.push_back(std::ssize(observations.numbers));
-        observations.numbers.push_back(rows + row + 1);
-      }
-    });
-    rows += tables[n].values.rows();
-    tables[n].values = Matrix();
-    const Vector rounding = rounding_variances(parts[n]);
-    observations.rounding.variances =
-        n == 0 ? rounding : Vector(rounding.cwiseMax(observations.rounding.variances));
-    parts[n] = centred(parts[n]);
-  }
-  observations.samples = parts.size() == 1 ? std::move(parts[0]) : stacked(parts);
-  if (tables[0].sound) observations.sound_rate = tables[0].rate;
   return observations;
 }
 

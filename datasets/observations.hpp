@@ -23,6 +23,7 @@ struct Observations {
   std::vector<std::string> labels;  // each unit's group; may be empty for a stored result
   std::vector<Index> numbers;       // each unit's place in the input, from 1
   Rounding rounding;
+  std::optional<double> rate;  // of a recording, if it is known
   std::optional<double> sound_rate;
   Index dropped_rows = 0;
   std::vector<std::string> notes;
@@ -31,9 +32,14 @@ struct Observations {
 // A fit needs labels; applying a result does not.
 enum class Use { fit, apply };
 
-// Both name the file in their errors.
+// It names the file in its errors.
 Observations read_grouped_samples(const DataConfig& data, Use use);
-Observations read_recording(const DataConfig& data);
+
+// Turned if data.transpose says so.
+Table table_of(FileContent content, const DataConfig& data);
+
+// The samples as they are, if the band is empty.
+Matrix filtered(const Matrix& samples, const std::vector<double>& band, std::optional<double> rate);
 
 // The measured columns of one file's table, as the readers above share them.
 class ChannelPicker {

@@ -10,7 +10,6 @@
 #include "bayesjd/datasets/columns.hpp"
 #include "bayesjd/datasets/matrix_stack.hpp"
 #include "bayesjd/io/read.hpp"
-#include "bayesjd/signals/band_pass.hpp"
 #include "bayesjd/signals/covariance.hpp"
 #include "bayesjd/signals/resolution.hpp"
 
@@ -51,16 +50,6 @@ class TrialReader {
   std::set<std::string> events_;
   Index outside_ = 0;
 };
-
-Matrix filtered(const Matrix& samples, const std::vector<double>& band,
-                std::optional<double> rate) {
-  if (band.empty()) return samples;
-  if (!rate) refuse("has no sample rate to filter by; set data.rate, in Hz");
-  if (band[1] >= *rate / 2)
-    refuse("is sampled at ", *rate, " Hz, so the band cannot reach ", band[1], " Hz; stay under ",
-           *rate / 2);
-  return band_pass(samples, band[0] / *rate, band[1] / *rate);
-}
 
 bool TrialReader::wanted(const std::string& label) const {
   const auto same = [&](const Word& name) { return plain_label(name.word) == label; };
@@ -159,7 +148,7 @@ void TrialReader::add_covariances(Matrices matrices) {
         "give epochs");
   }
   check_matrices(matrices);
-  result_.rounding.relative = std::max(3 * entry_precision(matrices), 1e-12);
+  result_.rounding.relative = std::max(3 * entry_precision(matrices), least_trial_rounding);
   const std::vector<Index> channels = chosen_channels(matrices[0].rows());
   for (std::size_t n = 0; n < matrices.size(); ++n) {
     if (matrices[n].diagonal().minCoeff() < 0)

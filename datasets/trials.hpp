@@ -5,6 +5,9 @@
 
 namespace bayesjd::internal {
 
+// The relative error that is assumed of covariances in double precision.
+inline constexpr double least_trial_rounding = 1e-12;
+
 // Errors name the file.
 Observations read_trials(const DataConfig& data, const CspConfig& csp, Use use);
 

@@ -8,6 +8,7 @@ bayesjd_layer(diagnostics
   ess.cpp
   frame_density.cpp
   likelihood_ratio.cpp
+  mixing_density.cpp
   online.cpp
   ranks.cpp
   rhat.cpp

@@ -49,6 +49,18 @@ std::vector<Index> best_assignment(const Matrix& benefit) {
   return column_of;
 }
 
+// The greatest product of sizes. Columns whose largest entries lie in different rows have it at
+// once.
+std::vector<Index> scale_free_match(const Matrix& gain) {
+  std::vector<Index> match(gain.cols());
+  Eigen::ArrayX<bool> taken = Eigen::ArrayX<bool>::Constant(gain.rows(), false);
+  for (Index m = 0; m < gain.cols(); ++m) {
+    gain.col(m).cwiseAbs().maxCoeff(&match[m]);
+    taken[match[m]] = true;
+  }
+  return taken.all() ? match : best_assignment(gain.transpose().array().abs().max(1e-300).log());
+}
+
 Aligner::Aligner(const Matrix& reference)
     : reference_(reference),
       source_(reference.cols()),

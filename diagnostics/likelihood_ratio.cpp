@@ -5,24 +5,18 @@
 
 namespace bayesjd::internal {
 
-// The statistic is the sum of nu_k (log det Sigma_k - log det C_k), with Sigma_k the model's best
-// fit.
 std::optional<LikelihoodRatio> likelihood_ratio(const Matrices& matrices, const Array& freedom,
-                                                const Frame& frame, Index components) {
+                                                const Array& fitted, Index parameters) {
   constexpr double level = 0.01;
-  const PackedData& data = frame.data();
-  const Index outside = data.size - components;
-  const Index restrictions =
-      data.count * (data.entries.count() - components - (outside > 0 ? 1 : 0)) -
-      free_angles(data.size, components);
-  if (restrictions <= 0 || freedom.minCoeff() < static_cast<double>(data.size)) return {};
+  const Index size = matrices[0].rows();
+  const Index count = std::ssize(matrices);
+  const Index restrictions = count * size * (size + 1) / 2 - parameters;
+  if (restrictions <= 0 || freedom.minCoeff() < static_cast<double>(size)) return {};
   double statistic = 0;
   double inflation = 0;
-  for (Index k = 0; k < data.count; ++k) {
-    Array variances = frame.diagonals().row(k);
-    if (outside > 0) variances.tail(outside) = variances.tail(outside).mean();
-    statistic += freedom[k] * (variances.log().sum() - log_determinant(matrices[k] / data.scale));
-    inflation += bartlett_factor(freedom[k], data.size) / static_cast<double>(data.count);
+  for (Index k = 0; k < count; ++k) {
+    statistic += freedom[k] * (fitted[k] - log_determinant(matrices[k]));
+    inflation += bartlett_factor(freedom[k], size) / static_cast<double>(count);
   }
   if (!std::isfinite(statistic)) return {};
   const auto degrees = static_cast<double>(restrictions);

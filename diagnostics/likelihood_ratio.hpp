@@ -1,9 +1,9 @@
-// Flury's test of common principal components against unrelated covariances.
+// Flury's test of common components against unrelated covariances.
 #pragma once
 
 #include <optional>
 
-#include "bayesjd/samplers/frame.hpp"
+#include "bayesjd/core/types.hpp"
 
 namespace bayesjd::internal {
 
@@ -14,9 +14,9 @@ struct LikelihoodRatio {
   bool rejects;    // at the 1% level, after a correction for small samples
 };
 
-// The frame stands at the mode, and `freedom` is that of each matrix. Empty if a matrix is
-// singular, or if the model restricts nothing.
+// `freedom` is that of each matrix, `fitted` the log determinant of the model's best fit to it, and
+// `parameters` the model's count. Empty if a matrix is singular, or if the model restricts nothing.
 std::optional<LikelihoodRatio> likelihood_ratio(const Matrices& matrices, const Array& freedom,
-                                                const Frame& frame, Index components);
+                                                const Array& fitted, Index parameters);
 
 }  // namespace bayesjd::internal

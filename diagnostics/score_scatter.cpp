@@ -1,6 +1,7 @@
 #include "bayesjd/diagnostics/score_scatter.hpp"
 
 #include "bayesjd/diagnostics/tails.hpp"
+#include "bayesjd/samplers/frame.hpp"
 
 namespace bayesjd::internal {
 namespace {
@@ -36,20 +37,19 @@ struct MeanSquare {
 // var(T_k[i,j]), and the squared score w_k z_k^2, where z_k is T_k[i,j] over its sd. The angle's
 // real variance is about sum w z^2 / (sum w)^2, and the posterior's 1 / sum w. At a posterior draw,
 // unlike at the mode, the z of a true model are standard normal with no loss of freedom.
-ScoreScatter score_scatter(const Family& family, const Frame& frame, const Parameters& draw) {
+ScoreScatter score_scatter(const Diagonalised& draw) {
   constexpr double component_level = 0.03;
   constexpr double pair_level = 0.01;
-  const Index size = family.data().size;
-  const Index components = draw.eigenvalues.cols();
+  const Congruence& frame = draw.matrices;
+  const Index size = frame.data().size;
+  const Index components = draw.components;
   const auto pairs = static_cast<double>(free_angles(size, components));
-  ScoreScatter scatter{Vector(components), true, 1, Matrix::Zero(family.data().count, components)};
+  ScoreScatter scatter{Vector(components), true, 1, Matrix::Zero(frame.data().count, components)};
   std::vector<MeanSquare> columns(components);
   for (Index i = 0; i < components; ++i) {
     for (Index j = i + 1; j < size; ++j) {
-      const Array precision = family.cross_precision(draw, i, j);
-      Array weights =
-          precision *
-          (draw.eigenvalues.col(i).array() - family.expected_diagonal(draw, j)).square();
+      const Array precision = draw.precision(i, j);
+      Array weights = precision * (draw.expected(i) - draw.expected(j)).square();
       const double information = weights.sum();
       if (!(information > 0)) continue;
       weights /= information;

@@ -2,7 +2,7 @@
 // sweep, and says whether resampling would only repeat the posterior.
 #pragma once
 
-#include "bayesjd/samplers/family.hpp"
+#include "bayesjd/diagnostics/diagonalised.hpp"
 
 namespace bayesjd::internal {
 
@@ -13,7 +13,7 @@ struct ScoreScatter {
   Matrix information;     // K x M: how much each matrix says about each component's direction
 };
 
-// The frame and the parameters must be one posterior draw.
-ScoreScatter score_scatter(const Family& family, const Frame& frame, const Parameters& draw);
+// At one posterior draw.
+ScoreScatter score_scatter(const Diagonalised& draw);
 
 }  // namespace bayesjd::internal

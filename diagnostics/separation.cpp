@@ -10,7 +10,7 @@ namespace {
 // variance, and the mode merely turns the pair until p holds the larger share. The posterior can
 // then look sharp, so this tests the gap between the two sums of squares instead. In units of noise
 // it is chi-squared with 2 degrees of freedom for K = 1, and its square 4K times that for large K.
-bool separable(const Frame& frame, const Array& precision, Index i, Index j) {
+bool separable(const Congruence& frame, const Array& precision, Index i, Index j) {
   constexpr double critical = 13.8;  // the 0.1% point
   const double p = (precision * (frame.entry(i, i) - frame.entry(j, j)).square()).sum() / 4;
   const double q = (precision * frame.entry(i, j).square()).sum();
@@ -21,17 +21,17 @@ bool separable(const Frame& frame, const Array& precision, Index i, Index j) {
 
 }  // namespace
 
-PairFlags alike_pairs(const Family& family, const Frame& frame, const Parameters& mode) {
-  const Index components = mode.eigenvalues.cols();
+PairFlags alike_pairs(const Diagonalised& mode) {
+  const Index components = mode.components;
   return PairFlags::NullaryExpr(components, components, [&](Index i, Index j) {
-    return i < j && !separable(frame, family.cross_precision(mode, i, j), i, j);
+    return i < j && !separable(mode.matrices, mode.precision(i, j), i, j);
   });
 }
 
 // The gap is the modulus of the weighted sum of (p + iq)^2, which a turn of the pair leaves alone.
-PairSpread pair_spread(const Family& family, const Frame& frame, const Parameters& mode,
-                       const Frame* origin) {
-  const Index components = mode.eigenvalues.cols();
+PairSpread pair_spread(const Diagonalised& mode, const Congruence* origin) {
+  const Congruence& frame = mode.matrices;
+  const Index components = mode.components;
   PairSpread spread{Matrix::Zero(components, components), Matrix::Zero(components, components)};
   Array p;
   Array q;
@@ -43,7 +43,7 @@ PairSpread pair_spread(const Family& family, const Frame& frame, const Parameter
         p -= (origin->entry(i, i) - origin->entry(j, j)) / 2;
         q -= origin->entry(i, j);
       }
-      const Array precision = family.cross_precision(mode, i, j);
+      const Array precision = mode.precision(i, j);
       spread.cross(i, j) = (precision * q * q).sum();
       spread.gap(i, j) =
           std::hypot((precision * (p * p - q * q)).sum(), 2 * (precision * p * q).sum());

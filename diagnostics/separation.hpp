@@ -3,7 +3,7 @@
 
 #include <vector>
 
-#include "bayesjd/samplers/family.hpp"
+#include "bayesjd/diagnostics/diagonalised.hpp"
 
 namespace bayesjd::internal {
 
@@ -11,8 +11,8 @@ namespace bayesjd::internal {
 using PairFlags = Eigen::ArrayXX<bool>;
 
 // The pairs whose eigenvalues differ by no more than the noise that the likelihood and the
-// residuals show. The frame stands at the mode.
-PairFlags alike_pairs(const Family& family, const Frame& frame, const Parameters& mode);
+// residuals show.
+PairFlags alike_pairs(const Diagonalised& mode);
 
 // For each pair, of its 2 x 2 blocks of T, in units of their variance.
 struct PairSpread {
@@ -21,8 +21,7 @@ struct PairSpread {
 };
 
 // With an `origin`, that of the blocks' change from there.
-PairSpread pair_spread(const Family& family, const Frame& frame, const Parameters& mode,
-                       const Frame* origin = nullptr);
+PairSpread pair_spread(const Diagonalised& mode, const Congruence* origin = nullptr);
 
 // The groups of two or more components, counted from 0, that the pairs link.
 std::vector<std::vector<Index>> linked_groups(const PairFlags& pairs);

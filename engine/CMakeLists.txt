@@ -10,6 +10,7 @@ bayesjd_layer(engine
   parallel.cpp
   record.cpp
   resampling.cpp
+  rival_modes.cpp
   selection.cpp
   stop_rule.cpp)
 target_link_libraries(bayesjd_engine PUBLIC bayesjd_diagnostics bayesjd_io PRIVATE TBB::tbb)

@@ -72,7 +72,8 @@ std::vector<std::ifstream> open_result_draws(const Path& folder, const DrawStore
 // stages depend on when the other models ended, so under it none would.
 bool can_go_on(const StopOptions& stop, const SavedModel& saved) {
   const RunState& state = saved.state;
-  if (state.report.evidence) return false;
+  const bool mode_alone = state.status != RunStatus::warming_up && state.level.hasNaN();
+  if (state.report.evidence || mode_alone || stop.draws == 0) return false;
   if (state.is_outscored())
     return !stop.draws &&
            state.report.draws_per_chain == next_round(0, stop.max_draws.value_or(first_round));

@@ -41,7 +41,7 @@ auto fields(CheckpointData& d) {
 auto fields(ModelResult& r) {
   return std::tie(r.components, r.bic, r.converged, r.stop_reason, r.warmup_per_chain,
                   r.draws_per_chain, r.max_rhat, r.min_ess_bulk, r.min_ess_tail,
-                  r.chain_log_likelihood, r.evidence);
+                  r.chain_log_likelihood, r.evidence, r.differing, r.mode_gap, r.unsettled);
 }
 auto fields(RunState& s) {
   return std::tie(s.status, s.chains, s.mode, s.mode_is_exact, s.level, s.restarts, s.evidence_due,
@@ -150,6 +150,14 @@ void upgrade_version_1(Json& document) {
   document.push_back(pack(ResampleSums()));
 }
 
+// Version 2 did not compare the chains' modes.
+void upgrade_version_2(Json& document) {
+  for (Json& model : document.at(5)) {
+    Json& report = model.at(0).at(8);
+    for (const Json& field : {Json::array(), Json(0.0), Json::array()}) report.push_back(field);
+  }
+}
+
 }  // namespace
 
 void refuse_damaged_checkpoint() {
@@ -180,6 +188,7 @@ CheckpointData decode_checkpoint(std::string_view bytes) {
   try {
     Json document = Json::from_cbor(bytes.substr(line_end + 1));
     if (version == 1) upgrade_version_1(document);
+    if (version <= 2) upgrade_version_2(document);
     CheckpointData data;
     unpack(document, data);
     if (data.resampled.count < 0) refuse_damaged_checkpoint();

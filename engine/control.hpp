@@ -3,6 +3,7 @@
 
 #include <functional>
 #include <optional>
+#include <vector>
 
 #include "bayesjd/core/types.hpp"
 
@@ -19,7 +20,7 @@ struct StopOptions {
   double rhat = 1.01;
   double ess = 400;                // for both bulk and tail, over all chains
   std::optional<Index> max_draws;  // a chain; empty: 20,000, or fewer if they would pass 8 GiB
-  std::optional<Index> draws;      // exactly this many a chain, with no early stop
+  std::optional<Index> draws;      // exactly this many a chain; 0 gives the mode alone
   RhatKind statistic = RhatKind::rank;
 };
 
@@ -36,6 +37,9 @@ struct Progress {
   // Both are 0 until the selected model is being resampled.
   Index resamples = 0;
   Index resamples_done = 0;
+
+  // The components of that model, from 1, in which its chains have found different modes.
+  std::vector<Index> differing;
 };
 
 // Both may be empty, and both are called from worker threads: `progress` from one at a time,

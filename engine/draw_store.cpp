@@ -59,7 +59,8 @@ void DrawStore::for_each_series(Index first, Index end,
                        [](const auto& chunk) { return chunk->spilled(); });
   };
   const Index wanted = std::any_of(chunks_.begin(), chunks_.end(), spilled) ? 1024 : 16;
-  const Index group = std::clamp<Index>((Index{1} << 22) / (draws_ * chains()), 1, wanted);
+  const Index group =
+      std::clamp<Index>((Index{1} << 22) / std::max<Index>(draws_ * chains(), 1), 1, wanted);
   parallel_each((end - first + group - 1) / group, [&](Index n) {
     const ActivityTimer timer(Activity::diagnostics);
     Index position = first + n * group;

@@ -31,6 +31,11 @@ Matrix Draws::eigenvalues(Index chain, Index draw) const {
   return store_->layout().eigenvalues.in(values);
 }
 
+Matrix Draws::filters(Index chain, Index draw) const {
+  const double* values = record(chain, draw);
+  return store_->layout().filters_in(values);
+}
+
 Vector Draws::noise_variance(Index chain, Index draw) const {
   const double* values = record(chain, draw);
   return store_->layout().noise_variance.in(values);

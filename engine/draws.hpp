@@ -22,6 +22,7 @@ class Draws {
 
   Matrix B(Index chain, Index draw) const;            // NOLINT(readability-identifier-naming)
   Matrix eigenvalues(Index chain, Index draw) const;  // K x M
+  Matrix filters(Index chain, Index draw) const;      // M x N, with filters * B = I
   Vector noise_variance(Index chain, Index draw) const;
   double log_likelihood(Index chain, Index draw) const;
 

@@ -1,6 +1,7 @@
 // All that the engine knows of a statistical model.
 #pragma once
 
+#include <algorithm>
 #include <map>
 #include <memory>
 #include <optional>
@@ -12,6 +13,15 @@ namespace bayesjd::internal {
 
 // A model's state. The engine copies and stores these arrays, and never reads them.
 using Arrays = std::map<std::string, Matrix>;
+
+// Whether `state` has each of the arrays of `wanted`, in its shape.
+inline bool has_shapes_of(const Arrays& wanted, const Arrays& state) {
+  return std::all_of(wanted.begin(), wanted.end(), [&](const auto& array) {
+    const auto found = state.find(array.first);
+    return found != state.end() && found->second.rows() == array.second.rows() &&
+           found->second.cols() == array.second.cols();
+  });
+}
 
 struct Mode {
   Arrays state;
@@ -72,14 +82,17 @@ class Model {
   // Whether a state from a checkpoint has this model's arrays, in their shapes.
   virtual bool accepts(const Arrays& state) const = 0;
 
+  // Whether a start has climbed to a mode. If so, chains in different modes are brought together.
+  virtual bool starts_at_mode() const = 0;
+
   virtual Index default_warmup() const = 0;
   virtual std::unique_ptr<ChainKernel> kernel() const = 0;
 
   // The mode, if it is plain from a first state and needs no search.
   virtual std::optional<Mode> exact_mode(const Arrays& start) const = 0;
 
-  // A climb from a chain's state, far enough to rank models. The chain's draws from `first_draw` on
-  // show the bulk of the posterior.
+  // A climb from a chain's state, far enough to rank models. The chain's draws from `first_draw`
+  // on, if it has any, show the bulk of the posterior.
   virtual Mode rough_mode(const Arrays& state, const DrawStore& draws, Index chain,
                           Index first_draw) const = 0;
 

@@ -14,7 +14,7 @@ inline constexpr double mixed_rhat = 1.05;
 inline constexpr double unmixed_doubt = 10;
 
 inline bool has_mixed(const ModelResult& model) {
-  return model.max_rhat < mixed_rhat;
+  return model.max_rhat < mixed_rhat && model.unsettled.empty();
 }
 
 // The first half of each chain shapes the proposal, and the second is bridged to it.

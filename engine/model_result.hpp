@@ -8,7 +8,7 @@
 
 namespace bayesjd {
 
-enum class StopReason { converged, outscored, max_draws, fixed_draws };
+enum class StopReason { converged, outscored, max_draws, fixed_draws, modes_differ };
 
 // The log marginal likelihood. With a learned noise scale it has a constant that all M share.
 struct Evidence {
@@ -30,6 +30,14 @@ struct ModelResult {
   double min_ess_tail = 0;
   std::vector<double> chain_log_likelihood;  // each chain's mean
   std::optional<Evidence> evidence;          // with Selection::evidence
+
+  // Components, from 1, in which the starts' modes differed. The chains then started again at the
+  // best, whose log posterior lay `mode_gap` above that of the nearest rival.
+  std::vector<Index> differing;
+  double mode_gap = 0;
+
+  // Those in which the chains still part. The diagnostics above, and `converged`, are of the rest.
+  std::vector<Index> unsettled;
 };
 
 }  // namespace bayesjd

@@ -7,7 +7,6 @@
 #include "bayesjd/engine/checkpoint.hpp"
 #include "bayesjd/engine/model_evidence.hpp"
 #include "bayesjd/engine/parallel.hpp"
-#include "bayesjd/engine/stop_rule.hpp"
 
 namespace bayesjd::internal {
 namespace {
@@ -15,6 +14,16 @@ namespace {
 constexpr Index warmup_slice = 4096;  // sweeps between two chances of a checkpoint
 constexpr Index max_restarts = 8;
 constexpr Index recent_draws = 64;
+
+Index first_recent(const DrawStore& store) {
+  return std::max<Index>(store.draws() - recent_draws, 0);
+}
+
+// Of each chain. NaN without draws.
+Vector mean_log_likelihoods(const DrawStore& store, Index first_draw) {
+  if (store.draws() == 0) return Vector::Constant(store.chains(), undefined);
+  return store.series(store.layout().log_likelihood.first, first_draw).colwise().mean();
+}
 
 }  // namespace
 
@@ -55,14 +64,15 @@ void ModelRun::begin(const std::vector<Arrays>& common_starts) {
     state_.status = RunStatus::warming_up;
   }
   if (state_.status != RunStatus::warming_up) return;
-  const Index warmup = task_.warmup.value_or(model_->default_warmup());
-  const auto warmup_left = [&] { return warmup - state_.chains.front().sweeps; };
+  const auto warmup_left = [&] {
+    return limit_ == 0 ? 0 : warmup() - state_.chains.front().sweeps;
+  };
   for (save(); warmup_left() > warmup_slice; save()) {
     parallel_each(store_->chains(), [&](Index chain) {
       advance(*model_, task_.seed, state_.chains[chain], warmup_slice, *store_, 0);
     });
   }
-  run_round(warmup_left());
+  if (limit_ > 0) run_round(warmup_left());
   locate_mode();
   if (task_.by_evidence()) {
     align_draws(0);
@@ -75,8 +85,10 @@ void ModelRun::begin(const std::vector<Arrays>& common_starts) {
 
 void ModelRun::extend(std::size_t stage, Index horizon, const RoundCallback& on_round) {
   if (state_.score_bounds.size() > stage) return;
+  if (state_.status == RunStatus::first_round_done && limit_ == 0) end_at_mode();
   if (state_.status == RunStatus::first_round_done) {
     polish_mode();
+    gather_strays();
     state_.status = RunStatus::sampling;
   }
   while (state_.status != RunStatus::ended) {
@@ -100,8 +112,13 @@ void ModelRun::extend(std::size_t stage, Index horizon, const RoundCallback& on_
 }
 
 void ModelRun::try_to_stop(const RoundCallback& on_round) {
+  set_aside_unsettled();
   const ActivityTimer timer(Activity::diagnostics);
-  const Screen seen = screen(moments_, layout_.monitored());
+  if (!report().unsettled.empty() && std::ssize(report().unsettled) == report().components) {
+    weigh_evidence();
+    return end(StopReason::modes_differ, diagnose_all(task_.stop, *store_));
+  }
+  const Screen seen = watched_screen();
   on_round(store_->draws(), screened(seen));
   if (store_->draws() >= limit_) return end_at_limit();
   if (task_.stop.draws || store_->draws() < state_.evidence_due) return;
@@ -109,10 +126,23 @@ void ModelRun::try_to_stop(const RoundCallback& on_round) {
   if (passed && evidence_is_precise()) end(StopReason::converged, *passed);
 }
 
+Screen ModelRun::watched_screen() const {
+  Screen seen = screen(moments_, layout_.monitored());
+  for (Index position = 0; position < layout_.monitored(); ++position) {
+    if (!is_watched(layout_, position, report().unsettled))
+      seen.rhat[position] = seen.ess[position] = seen.unevenness[position] = undefined;
+  }
+  return seen;
+}
+
+Convergence ModelRun::diagnose(const StopOptions& options, Thoroughness thoroughness) const {
+  return diagnose_all(options, *store_, report().unsettled, thoroughness);
+}
+
 // The exact diagnostics, if they satisfy the stop rule.
 std::optional<Convergence> ModelRun::passed_diagnosis(const Screen& seen) const {
-  if (!may_have_converged(task_.stop, seen, *store_)) return {};
-  const Convergence exact = diagnose_all(task_.stop, *store_, Thoroughness::until_one_fails);
+  if (!may_have_converged(task_.stop, seen, *store_, report().unsettled)) return {};
+  const Convergence exact = diagnose(task_.stop, Thoroughness::until_one_fails);
   return satisfies(task_.stop, exact) ? std::optional(exact) : std::nullopt;
 }
 
@@ -120,6 +150,7 @@ std::optional<Convergence> ModelRun::passed_diagnosis(const Screen& seen) const 
 bool ModelRun::evidence_is_precise() {
   if (!task_.by_evidence()) return true;
   weigh_evidence();
+  if (!report().unsettled.empty()) return true;  // more draws would not help
   const double excess =
       report().evidence->standard_error / wanted_evidence_error(model_->dimension());
   state_.evidence_due =
@@ -128,7 +159,7 @@ bool ModelRun::evidence_is_precise() {
 }
 
 void ModelRun::end_at_limit() {
-  const Convergence exact = diagnose_all(task_.stop, *store_);
+  const Convergence exact = diagnose(task_.stop);
   weigh_evidence();
   end(task_.stop.draws               ? StopReason::fixed_draws
       : satisfies(task_.stop, exact) ? StopReason::converged
@@ -146,7 +177,7 @@ bool ModelRun::needs_time_to_mix() const {
   constexpr Index most_draws = 9 * first_round;
   if (state_.status == RunStatus::ended || store_->draws() >= most_draws) return false;
   const StopOptions mixed{.rhat = mixed_rhat, .ess = 0, .statistic = task_.stop.statistic};
-  return !satisfies(mixed, diagnose_all(mixed, *store_, Thoroughness::until_one_fails));
+  return !satisfies(mixed, diagnose(mixed, Thoroughness::until_one_fails));
 }
 
 void ModelRun::add_score_bounds() {
@@ -167,15 +198,23 @@ void ModelRun::run_round(Index warmup) {
   });
 }
 
+Mode ModelRun::rough_mode(Index chain) const {
+  return model_->rough_mode(state_.chains[chain].state, *store_, chain, first_recent(*store_));
+}
+
+std::vector<Mode> ModelRun::chain_modes() const {
+  std::vector<Mode> modes(store_->chains());
+  parallel_each(store_->chains(),
+                [&](Index chain) { modes[chain] = model_->polished(rough_mode(chain)); });
+  return modes;
+}
+
 void ModelRun::locate_mode() {
-  const Index first_recent = std::max<Index>(store_->draws() - recent_draws, 0);
-  state_.level = store_->series(layout_.log_likelihood.first, first_recent).colwise().mean();
+  state_.level = mean_log_likelihoods(*store_, first_recent(*store_));
   if (state_.mode_is_exact) return;
 
   std::vector<Mode> modes(store_->chains());
-  parallel_each(store_->chains(), [&](Index chain) {
-    modes[chain] = model_->rough_mode(state_.chains[chain].state, *store_, chain, first_recent);
-  });
+  parallel_each(store_->chains(), [&](Index chain) { modes[chain] = rough_mode(chain); });
   const auto is_worse = [](const Mode& one, const Mode& other) { return other.better_than(one); };
   adopt_mode(std::move(*std::max_element(modes.begin(), modes.end(), is_worse)));
 }
@@ -226,12 +265,66 @@ bool ModelRun::still_drifting(Index first_draw) const {
 // The reference is stale. With automatic warm-up, so are the draws.
 void ModelRun::settle_on_new_mode() {
   ++state_.restarts;
-  if (!task_.warmup) {
-    store_->resize(0);
-    run_round(0);
-  }
+  if (!task_.warmup) start_draws_again(0);
   locate_mode();
   polish_mode();
+}
+
+void ModelRun::start_draws_again(Index warmup) {
+  if (task_.checkpoint) task_.checkpoint->draws_change(report().components);
+  store_->resize(0);
+  run_round(warmup);
+}
+
+void ModelRun::end_at_mode() {
+  if (!state_.mode_is_exact) {
+    std::vector<Mode> modes = chain_modes();
+    note_rivalry(compare_modes(*model_, modes, {}), modes);
+  }
+  end(StopReason::fixed_draws, diagnose(task_.stop));
+}
+
+// Chains hardly ever cross between modes, so those that the first round finds in a worse one start
+// again from the best chain.
+void ModelRun::gather_strays() {
+  constexpr double far_apart = 1.5;
+  if (state_.mode_is_exact || !model_->starts_at_mode()) return;
+  const std::vector<Index> apart = components_apart(layout_, watched_screen(), far_apart);
+  if (apart.empty()) return;
+  std::vector<Mode> modes = chain_modes();
+  const Rivalry rivalry = compare_modes(*model_, modes, apart);
+  if (rivalry.differing.empty()) return;
+  note_rivalry(rivalry, modes);
+  const Arrays best = state_.chains[rivalry.best].state;
+  for (Chain& chain : state_.chains) chain.state = best;
+  start_draws_again(warmup());
+  state_.level = mean_log_likelihoods(*store_, first_recent(*store_));
+  align_draws(0);
+  absorb_draws(0);
+}
+
+// Chains may also cross between modes by themselves, but too rarely to weigh them. Once several
+// modes are known, a component is given up if at its pace it would not pass the default stop rule
+// within `patience` draws.
+void ModelRun::set_aside_unsettled() {
+  constexpr double stalled = 1.05;
+  constexpr double patience = 2048;
+  if (state_.mode_is_exact || !model_->starts_at_mode() || !is_late_look(store_->draws())) return;
+  if (report().differing.empty() && report().unsettled.empty()) {
+    const std::vector<Index> apart = components_apart(layout_, watched_screen(), stalled);
+    if (apart.empty() || compare_modes(*model_, chain_modes(), apart).differing.empty()) return;
+  }
+  const double done = std::min(1.0, static_cast<double>(store_->draws()) / patience);
+  StopOptions pace;
+  pace.rhat = 1 + (pace.rhat - 1) / done;
+  pace.ess *= done * static_cast<double>(store_->chains()) / 4;
+  state_.report.unsettled = united(report().unsettled, failing_components(pace, *store_));
+}
+
+void ModelRun::note_rivalry(const Rivalry& rivalry, std::vector<Mode>& modes) {
+  adopt_mode(std::move(modes[rivalry.best]));
+  state_.report.differing = rivalry.differing;
+  state_.report.mode_gap = rivalry.differing.empty() ? 0 : rivalry.gap;
 }
 
 void ModelRun::outscore() {
@@ -240,11 +333,11 @@ void ModelRun::outscore() {
     align_draws(0);
     absorb_draws(0);
   }
-  end(StopReason::outscored, diagnose_all(task_.stop, *store_));
+  end(StopReason::outscored, diagnose(task_.stop));
 }
 
 void ModelRun::end(StopReason reason, const Convergence& seen) {
-  const Vector means = store_->series(layout_.log_likelihood.first).colwise().mean();
+  const Vector means = mean_log_likelihoods(*store_, 0);
   ModelResult& report = state_.report;
   report.converged = satisfies(task_.stop, seen);
   report.stop_reason = reason;

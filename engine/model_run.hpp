@@ -5,7 +5,9 @@
 
 #include "bayesjd/diagnostics/convergence.hpp"
 #include "bayesjd/diagnostics/online.hpp"
+#include "bayesjd/engine/rival_modes.hpp"
 #include "bayesjd/engine/run_state.hpp"
+#include "bayesjd/engine/stop_rule.hpp"
 #include "bayesjd/engine/task.hpp"
 
 namespace bayesjd::internal {
@@ -19,6 +21,7 @@ class ModelRun {
   ModelRun(const Task& task, Index components);
 
   // Stage 0: the search, the warm-up and the first round, from each chain's common start.
+  // Where no draws are wanted, the search alone.
   void begin(const std::vector<Arrays>& common_starts);
 
   // A later stage: rounds until the stop rule ends the model, or it has `horizon` draws.
@@ -39,6 +42,9 @@ class ModelRun {
   void restore();
   void save() const;
   void run_round(Index warmup);
+  Index warmup() const { return task_.warmup.value_or(model_->default_warmup()); }
+  Mode rough_mode(Index chain) const;
+  std::vector<Mode> chain_modes() const;
   void locate_mode();
   void polish_mode();
   void adopt_mode(Mode mode);
@@ -46,6 +52,14 @@ class ModelRun {
   void absorb_draws(Index first_draw);
   bool still_drifting(Index first_draw) const;
   void settle_on_new_mode();
+  void start_draws_again(Index warmup);
+  void end_at_mode();
+  void gather_strays();
+  void note_rivalry(const Rivalry& rivalry, std::vector<Mode>& modes);
+  void set_aside_unsettled();
+  Screen watched_screen() const;
+  Convergence diagnose(const StopOptions& options,
+                       Thoroughness thoroughness = Thoroughness::every_quantity) const;
   void try_to_stop(const RoundCallback& on_round);
   std::optional<Convergence> passed_diagnosis(const Screen& seen) const;
   bool evidence_is_precise();

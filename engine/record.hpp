@@ -1,6 +1,7 @@
 // Where each quantity of one draw lies in its record of doubles.
 #pragma once
 
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -32,10 +33,19 @@ struct StoredField {
 // The quantities that the stop rule watches come first.
 struct RecordLayout {
   // `variances` names the model's one variance for each matrix. Empty if it has none.
-  RecordLayout(Index size, Index count, Index components, std::string variances);
+  // Without `own_filters`, the filters are the transpose of an orthonormal B.
+  RecordLayout(Index size, Index count, Index components, std::string variances,
+               bool own_filters = false);
 
   Index monitored() const { return basis.end(); }
-  Index length() const { return noise_variance.end(); }
+  Index length() const { return filters.end(); }
+  bool has_filters() const { return filters.columns > 0; }
+
+  // M x N, with filters * B = I: its rows project data onto the components.
+  Matrix filters_in(const double* record) const;
+
+  // The component that a monitored position belongs to, if it belongs to one.
+  std::optional<Index> component_at(Index position) const;
 
   // What results and checkpoints keep. The other fields follow from these.
   std::vector<StoredField> stored() const;
@@ -46,11 +56,8 @@ struct RecordLayout {
   Field basis;
   Field eigenvalues;
   Field noise_variance;
+  Field filters;
   std::string variance_name;
-
-  // N x M, with dual' B = I: its columns project data onto the components. It starts as `basis`
-  // itself, which is right only for an orthonormal B.
-  Field dual;
 };
 
 }  // namespace bayesjd::internal

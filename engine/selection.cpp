@@ -76,10 +76,10 @@ class Selector {
     parallel_each(std::ssize(runs_), [&](Index n) {
       ModelRun& run = runs_[runs_.size() - 1 - n];
       run.begin(starts);
-      task_.stop.draws ? extend(run, 1, no_horizon) : add_contender(run, 0);
+      task_.stop.draws > 0 ? extend(run, 1, no_horizon) : add_contender(run, 0);
       const std::lock_guard lock(mutex_);
       ++progress_.models_scored;
-      report(run.report().components, 0, undefined, undefined);
+      report(run.report(), 0, undefined, undefined);
     });
   }
 
@@ -95,7 +95,7 @@ class Selector {
   void extend(ModelRun& run, std::size_t stage, Index horizon) {
     run.extend(stage, horizon, [&](Index draws, const Convergence& rough) {
       const std::lock_guard lock(mutex_);
-      report(run.report().components, draws, rough.rhat, rough.ess_bulk);
+      report(run.report(), draws, rough.rhat, rough.ess_bulk);
     });
     // A model from a checkpoint may have ended in a later stage than this one.
     const RunState& state = run.state();
@@ -162,8 +162,9 @@ class Selector {
     for (Index n = 0; n < logs.size(); ++n) models[n].evidence->probability = shares[n];
   }
 
-  void report(Index components, Index draws, double rhat, double ess) {
-    progress_ = {progress_.models, progress_.models_scored, components, draws, rhat, ess};
+  void report(const ModelResult& model, Index draws, double rhat, double ess) {
+    progress_ = {progress_.models, progress_.models_scored, model.components, draws, rhat, ess};
+    progress_.differing = united(model.differing, model.unsettled);
     if (task_.hooks.progress) task_.hooks.progress(progress_);
   }
 

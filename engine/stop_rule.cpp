@@ -12,21 +12,26 @@ namespace bayesjd::internal {
 namespace {
 
 // An entry of B that rounds to 1 in every draw, as when N = 1 or the data is exactly diagonal, has
-// nothing to converge to. The other entries of its column fix it.
+// nothing to converge to. The other entries of its column fix it. Where columns have any length, so
+// it is with a flat channel's zeros and a single matrix's eigenvalues.
 bool is_pinned(const RecordLayout& layout, Index position, const Matrix& series) {
-  return position >= layout.basis.first && std::abs(series(0)) > 0.99 &&
-         series.maxCoeff() - series.minCoeff() < 1e-13;
+  const double range = series.maxCoeff() - series.minCoeff();
+  if (layout.has_filters())
+    return layout.component_at(position) && range <= 1e-13 * std::abs(series(0));
+  return position >= layout.basis.first && std::abs(series(0)) > 0.99 && range < 1e-13;
 }
 
 class Judge {
  public:
-  Judge(const StopOptions& options, const DrawStore& store)
+  Judge(const StopOptions& options, const DrawStore& store, const std::vector<Index>& set_aside)
       : statistic_(options.statistic),
+        set_aside_(set_aside),
         layout_(store.layout()),
         diagnoser_(store.draws(), store.chains()) {}
 
   Convergence operator()(Index position, const Matrix& series) const {
-    if (is_pinned(layout_, position, series)) return {};
+    if (!is_watched(layout_, position, set_aside_) || is_pinned(layout_, position, series))
+      return {};
     Convergence seen = diagnoser_(series);
     if (statistic_ == RhatKind::gelman_rubin) seen.rhat = rhat_basic(series);
     return seen;
@@ -34,6 +39,7 @@ class Judge {
 
  private:
   RhatKind statistic_;
+  const std::vector<Index>& set_aside_;
   const RecordLayout& layout_;
   Diagnoser diagnoser_;
 };
@@ -57,10 +63,17 @@ bool satisfies(const StopOptions& options, const Convergence& seen) {
   return seen.rhat < options.rhat && seen.ess_bulk >= options.ess && seen.ess_tail >= options.ess;
 }
 
+bool is_watched(const RecordLayout& layout, Index position, const std::vector<Index>& set_aside) {
+  if (set_aside.empty()) return true;
+  const auto component = layout.component_at(position);
+  return component && !std::binary_search(set_aside.begin(), set_aside.end(), *component + 1);
+}
+
 Convergence diagnose_all(const StopOptions& options, const DrawStore& store,
-                         Thoroughness thoroughness) {
+                         const std::vector<Index>& set_aside, Thoroughness thoroughness) {
   constexpr Index slice = 256;
-  const Judge judge(options, store);
+  if (store.draws() == 0) return {undefined, undefined, undefined};
+  const Judge judge(options, store, set_aside);
   std::vector<Convergence> each(store.layout().monitored());
   std::atomic<bool> failed = false;
   for (Index first = 0; first < std::ssize(each) && !failed; first += slice) {
@@ -76,12 +89,29 @@ Convergence diagnose_all(const StopOptions& options, const DrawStore& store,
   return std::accumulate(each.begin(), each.end(), Convergence(), worst_of);
 }
 
+std::vector<Index> failing_components(const StopOptions& options, const DrawStore& store) {
+  const std::vector<Index> none;
+  const Judge judge(options, store, none);
+  const RecordLayout& layout = store.layout();
+  std::vector<std::atomic<bool>> failed(layout.basis.columns);
+  store.for_each_series(0, layout.monitored(), [&](Index position, const Matrix& series) {
+    const auto m = layout.component_at(position);
+    if (m && !failed[*m] && !satisfies(options, judge(position, series))) failed[*m] = true;
+  });
+  std::vector<Index> failing;
+  for (Index m = 0; m < std::ssize(failed); ++m) {
+    if (failed[m]) failing.push_back(m + 1);
+  }
+  return failing;
+}
+
 Convergence screened(const Screen& screen) {
   const double ess = screen.ess.minCoeff<Eigen::PropagateNumbers>();
   return {screen.rhat.maxCoeff<Eigen::PropagateNumbers>(), ess, ess};
 }
 
-bool may_have_converged(const StopOptions& options, const Screen& screen, const DrawStore& store) {
+bool may_have_converged(const StopOptions& options, const Screen& screen, const DrawStore& store,
+                        const std::vector<Index>& set_aside) {
   const auto worst_first = [](const Array& badness) {
     return falling_order(badness.isNaN().select(-std::numeric_limits<double>::infinity(), badness));
   };
@@ -90,7 +120,7 @@ bool may_have_converged(const StopOptions& options, const Screen& screen, const 
   const std::vector<Index> by_spread = worst_first(screen.unevenness);
   const Index count = screen.rhat.size();
   const Index suspects = std::min(count, std::max<Index>(4, count / 128));
-  const Judge judge(options, store);
+  const Judge judge(options, store, set_aside);
   for (Index n = 0; n < suspects; ++n) {
     for (const Index position : {by_rhat[n], by_spread[n], by_ess[n]}) {
       const Convergence seen = judge(position, store.series(position));

@@ -20,16 +20,25 @@ bool satisfies(const StopOptions& options, const Convergence& seen);
 
 enum class Thoroughness { every_quantity, until_one_fails };
 
-// The worst diagnostics of the monitored quantities. Which of several failures is found first
-// depends on timing, so then only the verdict may be used.
+// Whether the stop rule watches that position when some components, counted from 1, are set aside.
+// What belongs to no component depends on those too.
+bool is_watched(const RecordLayout& layout, Index position, const std::vector<Index>& set_aside);
+
+// The worst diagnostics of the watched quantities. Which of several failures is found first depends
+// on timing, so then only the verdict may be used.
 Convergence diagnose_all(const StopOptions& options, const DrawStore& store,
+                         const std::vector<Index>& set_aside = {},
                          Thoroughness thoroughness = Thoroughness::every_quantity);
+
+// The components, from 1, whose diagnostics do not satisfy these options.
+std::vector<Index> failing_components(const StopOptions& options, const DrawStore& store);
 
 // The worst of the screen, as a rough guide for progress reports.
 Convergence screened(const Screen& screen);
 
 // False when the exact diagnostics of the few quantities that the screen finds worst already rule
 // out convergence. That costs little beside `diagnose_all`.
-bool may_have_converged(const StopOptions& options, const Screen& screen, const DrawStore& store);
+bool may_have_converged(const StopOptions& options, const Screen& screen, const DrawStore& store,
+                        const std::vector<Index>& set_aside);
 
 }  // namespace bayesjd::internal

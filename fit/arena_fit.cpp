@@ -31,7 +31,8 @@ Fitted fit_in_arena(const Matrices& matrices, const Options& options, const Hook
   check_matrices(matrices);
   check_together(matrices, options);
 
-  const auto models = find_kind(options.model.basis).models(matrices, options, presentation.order);
+  const ModelKind& kind = find_kind(options.model.basis);
+  const auto models = kind.models(matrices, options, presentation);
   const Task task{.models = *models,
                   .chains = options.sampler.chains,
                   .seed = options.sampler.seed,
@@ -41,12 +42,12 @@ Fitted fit_in_arena(const Matrices& matrices, const Options& options, const Hook
                   .hooks = hooks,
                   .budget = {options.memory_mib << 20, workplace.spill_folder},
                   .checkpoint = workplace.checkpoint};
-  const Selected selected =
-      select_model(task, candidate_components(options.model, matrices[0].rows()));
+  const Selected selected = select_model(task, models->candidates(options.model));
 
   Fitted fitted;
   Result& result = fitted.result;
-  result.likelihood = models->likelihood();
+  result.basis = kind.name();
+  models->describe(result);
   result.models = selected.models;
   result.components = selected.store->layout().basis.columns;
   result.converged = result.selected().converged;
@@ -54,7 +55,11 @@ Fitted fit_in_arena(const Matrices& matrices, const Options& options, const Hook
       Draws(presentation.embedding.size() > 0 ? embedded(presentation.embedding, *selected.store)
                                               : selected.store);
   add_estimates(result);
-  add_point_estimates(matrices, options.compare, presentation.embedding, result);
+  add_point_estimates(matrices, options.compare,
+                      presentation.whitening && !kind.is_orthonormal()
+                          ? presentation.whitening->backward
+                          : presentation.embedding,
+                      result);
   if (presentation.units.group_sizes.empty())
     presentation.units.group_sizes = {std::ssize(matrices)};
   if (result.components > 0) {
@@ -62,6 +67,7 @@ Fitted fit_in_arena(const Matrices& matrices, const Options& options, const Hook
                              *selected.store, presentation, options.robust.resamples, result);
   } else {
     set_robust({}, result.B);
+    set_robust({}, result.filters);
     result.check.verdict = "There is no component to check.";
   }
   const std::vector<std::string> warnings =

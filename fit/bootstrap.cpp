@@ -2,6 +2,7 @@
 
 #include "bayesjd/core/linear_algebra.hpp"
 #include "bayesjd/engine/resampling.hpp"
+#include "bayesjd/fit/directions.hpp"
 
 namespace bayesjd::internal {
 namespace {
@@ -17,32 +18,39 @@ Matrix variance_of(const std::string& name, const Arrays& means) {
   return (means.at(name + "_squared") - means.at(name).cwiseAbs2()).cwiseMax(0);
 }
 
+// If so, the changes show the noise of the eigenvalues.
+bool changes_every_matrix(const Units& units) {
+  return units.sums && units.shares.size() == 0;
+}
+
 class Resampler {
  public:
   Resampler(const ModeProbe& probe, const DrawStore& draws, const Presentation& presentation)
       : probe_(probe),
         layout_(draws.layout()),
         presentation_(presentation),
+        whitening_(layout_.has_filters() ? nullptr : presentation.whitening),
+        sphering_(probe.sphering()),
         basis_(layout_.basis.in(draws.mode())),
-        dual_(layout_.dual.in(draws.mode())),
+        dual_(layout_.filters_in(draws.mode()).transpose()),
         eigenvalues_(layout_.eigenvalues.in(draws.mode())),
         sums_(presentation.units.sums ? presentation.units.sums() : std::vector<UnitSum>()) {}
 
   // One resample's terms of the sums.
   Arrays operator()(Rng& rng) const {
-    const Array weights = draw_weights(presentation_.units, rng);
-    if (sums_.empty())
-      return direction_terms(layout_.basis.in(probe_.refit(weights).record.data()));
-
-    const Reweighted data = reweighted(sums_, presentation_.units.pooled, weights);
-    const Refit refit = probe_.refit(data.matrices);
-    const Whitening* whitening = presentation_.whitening;
+    const Units& units = presentation_.units;
+    const Reweighted data = reweighted(
+        sums_, units.shares, whitening_ ? units.pooled : Pooled::none, draw_weights(units, rng));
+    const Refit refit = probe_.refit(data.matrices, data.weights);
     const Matrix basis = layout_.basis.in(refit.record.data());
-    Arrays terms = direction_terms(whitening ? product(data.unwhitening, basis) : basis);
-    if (whitening) {
-      const Matrix dual = product(data.whitening, layout_.dual.in(refit.record.data()));
-      add_move("dual", inner_products(whitening->forward, dual - dual_), terms);
-    }
+    const Matrix dual = layout_.filters_in(refit.record.data()).transpose();
+    Arrays terms = direction_terms(whitening_ ? product(data.unwhitening, basis) : basis);
+    if (whitening_)
+      add_move("dual", inner_products(whitening_->forward, product(data.whitening, dual) - dual_),
+               terms);
+    if (layout_.has_filters()) add_move("dual", dual - dual_, terms);
+    if (!changes_every_matrix(units)) return terms;
+
     // Relative, since the squares of extreme variances would overflow.
     add_move("eigenvalues",
              (layout_.eigenvalues.in(refit.record.data()) - eigenvalues_)
@@ -60,11 +68,10 @@ class Resampler {
  private:
   // `basis` is in the coordinates of the full data.
   Arrays direction_terms(const Matrix& basis) const {
-    const Matrix& to_channels =
-        presentation_.whitening ? presentation_.whitening->backward : presentation_.embedding;
+    const Matrix& to_channels = whitening_ ? whitening_->backward : presentation_.embedding;
     const Matrix move = basis - basis_;
-    const Matrix unit = basis.colwise().normalized();
-    const Matrix axes = basis_.colwise().normalized();
+    const Matrix unit = unit_directions(sphering_, basis);
+    const Matrix axes = unit_directions(sphering_, basis_);
     const Vector cosines = unit.cwiseProduct(axes).colwise().sum();
     Arrays terms = {
         {"direction", (unit - axes * cosines.asDiagonal()).colwise().squaredNorm().transpose()},
@@ -76,6 +83,8 @@ class Resampler {
   const ModeProbe& probe_;
   const RecordLayout& layout_;
   const Presentation& presentation_;
+  const Whitening* whitening_;  // unless the model does not depend on it
+  Matrix sphering_;
   Matrix basis_;
   Matrix dual_;
   Matrix eigenvalues_;
@@ -112,7 +121,7 @@ Moves bootstrap(const Task& task, const Progress& progress, const ModeProbe& pro
               (factor * means["direction"]).cwiseSqrt()};
   const Matrix& mixing = means["mixing"];
   moves.alike = (mixing + mixing.transpose()).array() > 2 * most_mixing;
-  if (!presentation.units.sums) {
+  if (!changes_every_matrix(presentation.units)) {
     moves.alike = moves.alike || probe.alike();
     return moves;
   }

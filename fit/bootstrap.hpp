@@ -11,7 +11,7 @@ namespace bayesjd::internal {
 // Standard deviations over the resamples, corrected for the number of units.
 struct Moves {
   Matrix basis;        // of B, or else of the patterns, in the channels
-  Matrix dual;         // channels x M: of the filters, if there is a whitening
+  Matrix dual;         // channels x M: of the filters, unless they are the transpose of B
   Matrix eigenvalues;  // if the matrices are formed anew
   Vector direction;    // the root mean square sine of each column's angle to the mode
   PairFlags alike;     // the pairs that these moves do not tell apart

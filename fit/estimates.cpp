@@ -13,7 +13,7 @@ Estimate estimate(const DrawStore& store, const Field& field, Matrix* mcse = nul
   store.for_each_series(field.first, field.end(), [&](Index position, Matrix& series) {
     const Index row = (position - field.first) / field.columns;
     const Index column = (position - field.first) % field.columns;
-    if (mcse) (*mcse)(row, column) = mcse_mean(series);
+    if (mcse) (*mcse)(row, column) = series.size() > 0 ? mcse_mean(series) : undefined;
     fill_entry(result, row, column, values_of(series));
   });
   return result;
@@ -26,7 +26,8 @@ Estimate estimate_like(const Matrix& mode) {
 }
 
 void fill_entry(Estimate& estimate, Index row, Index column, std::span<double> draws) {
-  const Summary summary = summarise(draws);
+  const Summary summary =
+      draws.empty() ? Summary{undefined, undefined, undefined, undefined} : summarise(draws);
   estimate.mean(row, column) = summary.mean;
   estimate.sd(row, column) = summary.sd;
   estimate.lower(row, column) = summary.lower;
@@ -61,7 +62,7 @@ std::shared_ptr<const DrawStore> embedded(const Matrix& embedding, const DrawSto
 
 Matrix mode_filters(const Result& result) {
   const DrawStore& store = result.draws.store();
-  return store.layout().dual.in(store.mode()).transpose();
+  return store.layout().filters_in(store.mode());
 }
 
 void add_estimates(Result& result) {
@@ -70,6 +71,7 @@ void add_estimates(Result& result) {
   result.B = estimate(store, layout.basis, &result.B_mcse);
   result.eigenvalues = estimate(store, layout.eigenvalues);
   result.noise_variance = estimate(store, layout.noise_variance);
+  if (layout.has_filters()) result.filters = estimate(store, layout.filters);
 }
 
 }  // namespace bayesjd::internal

@@ -6,7 +6,7 @@
 
 namespace bayesjd::internal {
 
-// Fills B, B_mcse, eigenvalues and noise_variance from the result's draws.
+// Fills B, B_mcse, eigenvalues, noise_variance and any filters from the result's draws.
 void add_estimates(Result& result);
 
 // The draws and their mode with B taken through `embedding`, and its columns signed anew.

@@ -1,7 +1,5 @@
 #include "bayesjd/fit/frame_model.hpp"
 
-#include <algorithm>
-
 #include "bayesjd/diagnostics/alignment.hpp"
 #include "bayesjd/diagnostics/bic.hpp"
 #include "bayesjd/diagnostics/frame_density.hpp"
@@ -85,14 +83,11 @@ class FrameModel final : public Model {
   }
 
   bool accepts(const Arrays& state) const override {
-    const Arrays wanted =
-        pack_state({Matrix::Zero(data_.size, data_.size), {data_.count, components_}});
-    return std::all_of(wanted.begin(), wanted.end(), [&](const auto& array) {
-      const auto found = state.find(array.first);
-      return found != state.end() && found->second.rows() == array.second.rows() &&
-             found->second.cols() == array.second.cols();
-    });
+    return has_shapes_of(
+        pack_state({Matrix::Zero(data_.size, data_.size), {data_.count, components_}}), state);
   }
+
+  bool starts_at_mode() const override { return !paper_; }
 
   // The search has already brought the rotation kernel to the mode.
   Index default_warmup() const override { return paper_ ? 1000 : 32; }
@@ -110,7 +105,10 @@ class FrameModel final : public Model {
 
   Mode rough_mode(const Arrays& state, const DrawStore& draws, Index chain,
                   Index first_draw) const override {
-    return climb(state, typical_noise(draws, chain, first_draw), rough_effort);
+    return climb(state,
+                 draws.draws() > 0 ? typical_noise(draws, chain, first_draw)
+                                   : Array(state.at("noise_variance")),
+                 rough_effort);
   }
 
   Mode polished(const Mode& rough) const override {

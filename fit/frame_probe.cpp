@@ -21,9 +21,9 @@ class FrameProbe final : public ModeProbe {
     frame_.reset(mode_.state.basis);
   }
 
-  PairFlags alike() const override { return alike_pairs(family_, frame_, mode_.state.parameters); }
+  PairFlags alike() const override { return alike_pairs(seen(frame_, mode_.state.parameters)); }
 
-  Matrix gaps() const override { return pair_spread(family_, frame_, mode_.state.parameters).gap; }
+  Matrix gaps() const override { return pair_spread(seen(frame_, mode_.state.parameters)).gap; }
 
   // The directions outside the draw's B are those of the mode, made orthogonal to it.
   ScoreScatter scatter(const double* draw) const override {
@@ -36,29 +36,44 @@ class FrameProbe final : public ModeProbe {
     basis.leftCols(components) = layout_.basis.in(draw);
     Frame frame(family_.data());
     frame.reset(basis);
-    return score_scatter(family_, frame, parameters);
+    return score_scatter(seen(frame, parameters));
   }
 
   std::optional<LikelihoodRatio> test() const override {
     if (freedom_.size() == 0) return {};
-    return likelihood_ratio(matrices_, freedom_, frame_, mode_.state.components());
+    const PackedData& data = family_.data();
+    const Index components = mode_.state.components();
+    const Index outside = data.size - components;
+    const Array fitted = Array::NullaryExpr(data.count, [&](Index k) {
+      Array variances = data.scale * frame_.diagonals().row(k);
+      if (outside > 0) variances.tail(outside) = variances.tail(outside).mean();
+      return variances.log().sum();
+    });
+    return likelihood_ratio(
+        matrices_, freedom_, fitted,
+        data.count * (components + (outside > 0 ? 1 : 0)) + free_angles(data.size, components));
   }
 
-  Refit refit(const Array& weights) const override {
-    Frame frame(family_.data());
-    frame.reset(mode_.state.basis);
-    return {followed(family_, frame, weights), {}};
-  }
-
-  Refit refit(const Matrices& matrices) const override {
+  Refit refit(const Matrices& matrices, const Array& weights) const override {
+    if (matrices.empty()) {
+      Frame frame(family_.data());
+      frame.reset(mode_.state.basis);
+      return {followed(family_, frame, weights), {}};
+    }
     const PackedData data(matrices, family_.data().scale);
     Frame frame(data);
     frame.reset(mode_.state.basis);
-    const PairSpread noise = pair_spread(family_, frame, mode_.state.parameters, &frame_);
-    return {followed(*family_.for_data(data), frame, Array::Ones(data.count)), noise};
+    const PairSpread noise = pair_spread(seen(frame, mode_.state.parameters), &frame_);
+    return {followed(*family_.for_data(data), frame, weights), noise};
   }
 
  private:
+  Diagonalised seen(const Frame& frame, const Parameters& parameters) const {
+    return {frame, mode_.state.components(),
+            [&](Index j) { return family_.expected_diagonal(parameters, j); },
+            [&](Index i, Index j) { return family_.cross_precision(parameters, i, j); }};
+  }
+
   Vector followed(const Family& family, Frame& frame, const Array& weights) const {
     const Parameters parameters = follow_mode(family, frame, mode_, weights);
     Vector record = model_->record_of({pack_state({frame.basis(), parameters})});

@@ -28,9 +28,12 @@ class ModeProbe {
   // Against unrelated covariances, if the likelihood allows that test.
   virtual std::optional<LikelihoodRatio> test() const = 0;
 
-  // The mode when `weights` multiply the matrices' log-likelihoods, and the mode for new matrices.
-  virtual Refit refit(const Array& weights) const = 0;
-  virtual Refit refit(const Matrices& matrices) const = 0;
+  // Takes B to the coordinates in which its angles are measured. Empty if it lies in them.
+  virtual Matrix sphering() const { return {}; }
+
+  // The mode for new matrices, whose log-likelihoods `weights` multiply. No matrices stand for the
+  // old ones.
+  virtual Refit refit(const Matrices& matrices, const Array& weights) const = 0;
 };
 
 }  // namespace bayesjd::internal

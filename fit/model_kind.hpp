@@ -5,15 +5,19 @@
 #include "bayesjd/engine/model.hpp"
 #include "bayesjd/fit/mode_probe.hpp"
 #include "bayesjd/fit/options.hpp"
+#include "bayesjd/fit/presentation.hpp"
 #include "bayesjd/fit/result.hpp"
-#include "bayesjd/samplers/convention.hpp"
 
 namespace bayesjd::internal {
 
 // The engine's models of one data set, and what a fit asks of them afterwards.
 class FitModels : public ModelSet {
  public:
-  virtual Likelihood likelihood() const = 0;
+  // The values of M to score.
+  virtual std::vector<Index> candidates(const ModelOptions& options) const = 0;
+
+  // Fills the result's likelihood, and what else is known of the data before any draw.
+  virtual void describe(Result& result) const = 0;
 
   // For a mode with at least one component.
   virtual std::unique_ptr<ModeProbe> probe(Index components, const Mode& mode) const = 0;
@@ -33,12 +37,16 @@ class ModelKind {
 
   virtual std::string name() const = 0;
 
+  // Whether B is orthonormal. If not, it lies in the channels, even where the matrices were
+  // whitened.
+  virtual bool is_orthonormal() const = 0;
+
   // Refuses matrices and options that this kind cannot use. It runs before any work.
   virtual void check(const Matrices& matrices, const Options& options) const = 0;
 
-  // Modes list their components in that order. The matrices must outlive the models.
+  // The matrices must outlive the models.
   virtual std::unique_ptr<FitModels> models(const Matrices& matrices, const Options& options,
-                                            Order order) const = 0;
+                                            const Presentation& presentation) const = 0;
 };
 
 // Generated from the list in CMakeLists.txt.

@@ -16,12 +16,12 @@ namespace bayesjd {
 enum class KernelKind { rotation, paper };
 
 struct ModelOptions {
-  std::vector<Index> components;  // the values of M to score; empty: 1 to N, or 0 to N by evidence
+  std::vector<Index> components;         // the values of M to score; empty: all
   std::optional<Likelihood> likelihood;  // empty: by the data's symmetry
   Noise noise = Noise::per_matrix;
   Selection selection = Selection::bic;
   Prior prior;
-  std::string basis = "orthogonal";
+  std::string basis = "orthogonal";  // or "nonorthogonal", for covariances
 };
 
 struct SamplerOptions {

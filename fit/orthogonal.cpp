@@ -4,6 +4,7 @@
 #include "bayesjd/fit/frame_model.hpp"
 #include "bayesjd/fit/frame_probe.hpp"
 #include "bayesjd/fit/model_kind.hpp"
+#include "bayesjd/fit/validate.hpp"
 #include "bayesjd/samplers/gaussian.hpp"
 #include "bayesjd/samplers/mode.hpp"
 #include "bayesjd/samplers/search.hpp"
@@ -26,17 +27,12 @@ void check_symmetry(const Matrices& matrices) {
 }
 
 void check_wishart(Index count, const Options& options) {
-  const Index sizes = std::ssize(options.sample_sizes);
   if (options.model.likelihood.value_or(Likelihood::wishart) != Likelihood::wishart) {
     refuse(
         "data.sample_sizes is used only by model.likelihood \"wishart\"; choose that, or leave it "
         "out");
   }
-  if (sizes != 1 && sizes != count) {
-    refuse("the Wishart likelihood needs the samples behind each of the ", count,
-           " matrices, and data.sample_sizes (--sample-sizes) has ", sizes,
-           " numbers; give one for each, or one for all");
-  }
+  check_sample_size_count(options, count);
   if (options.sampler.kernel == KernelKind::paper || options.model.noise == Noise::shared) {
     refuse(
         "the Wishart likelihood has neither the paper's kernel nor shared noise; leave those out, "
@@ -57,7 +53,10 @@ class OrthogonalModels final : public FitModels {
                                                                    : Likelihood::general)),
         data_(matrices),
         freedom_(wishart_freedom(options.sample_sizes)),
-        family_(make_family(options.model)) {}
+        family_(make_family(options.model)) {
+    // The mode needs the search that comes with this kernel.
+    if (options.stop.draws == 0) sampler_.kernel = KernelKind::rotation;
+  }
 
   // A random frame. The paper's kernel starts right there, as published.
   Arrays common_start(Rng& rng) const override {
@@ -72,7 +71,12 @@ class OrthogonalModels final : public FitModels {
         likelihood_ == Likelihood::wishart ? "remaining_variance" : "noise_variance");
   }
 
-  Likelihood likelihood() const override { return likelihood_; }
+  std::vector<Index> candidates(const ModelOptions& options) const override {
+    return candidate_components(options, options.selection == Selection::evidence ? 0 : 1,
+                                data_.size);
+  }
+
+  void describe(Result& result) const override { result.likelihood = likelihood_; }
 
   std::unique_ptr<ModeProbe> probe(Index components, const Mode& mode) const override {
     return make_frame_probe(*family_, matrices_, freedom_, model(components), mode);
@@ -99,12 +103,13 @@ class OrthogonalModels final : public FitModels {
     }
     const Array residual = noise * static_cast<double>(data_.size * data_.size);
     const bool exact = fits_exactly(noise);
-    if (fits_exactly(result.noise_variance.upper.array() / (data_.scale * data_.scale))) {
+    if (result.draws.draws_per_chain() > 0 &&
+        fits_exactly(result.noise_variance.upper.array() / (data_.scale * data_.scale))) {
       warnings.emplace_back(
           "The fit is exact to rounding. The noise variances and the widths of the intervals "
           "reflect "
           "only the least noise that bayesjd assumes, 1e-11 of each matrix.");
-    } else if (exact) {
+    } else if (exact && result.draws.draws_per_chain() > 0) {
       warnings.emplace_back(
           "The mode fits exactly, but too few entries are left over to learn the noise level, so "
           "the "
@@ -158,6 +163,7 @@ class OrthogonalModels final : public FitModels {
 class OrthogonalKind final : public ModelKind {
  public:
   std::string name() const override { return "orthogonal"; }
+  bool is_orthonormal() const override { return true; }
 
   void check(const Matrices& matrices, const Options& options) const override {
     const bool wishart =
@@ -167,8 +173,8 @@ class OrthogonalKind final : public ModelKind {
   }
 
   std::unique_ptr<FitModels> models(const Matrices& matrices, const Options& options,
-                                    Order order) const override {
-    return std::make_unique<OrthogonalModels>(matrices, options, order);
+                                    const Presentation& presentation) const override {
+    return std::make_unique<OrthogonalModels>(matrices, options, presentation.order);
   }
 };
 

@@ -12,6 +12,7 @@
 
 namespace bayesjd {
 
+// With stop.draws = 0, all but the mode is NaN.
 struct Estimate {
   Matrix mode;
   Matrix mean;
@@ -39,6 +40,8 @@ struct Check {
   std::optional<double> statistic;
   std::optional<Index> freedom;
   std::optional<double> p_value;
+
+  Vector posterior_sines;  // the posterior's sd of each direction, as a sine
 };
 
 struct Result {
@@ -55,6 +58,13 @@ struct Result {
   Draws draws;
   std::vector<PointEstimate> point_estimates;  // those of Options::compare
   Check check;
+
+  std::string basis = "orthogonal";  // as in the options
+
+  // Of a non-orthogonal fit only. Its sources have unit pooled variance.
+  Estimate filters;     // M x N, with filters.mode * B.mode = I
+  Vector sample_sizes;  // K: as given, or else as learned from the matrices
+  Index rank = 0;
 
   const ModelResult& selected() const;
 };

@@ -6,6 +6,7 @@
 
 #include "bayesjd/core/message.hpp"
 #include "bayesjd/diagnostics/tails.hpp"
+#include "bayesjd/fit/directions.hpp"
 #include "bayesjd/fit/verdict.hpp"
 
 namespace bayesjd::internal {
@@ -21,7 +22,7 @@ Observed observe_fit(const ModeProbe& probe, const DrawStore& draws,
   // The posterior takes a whitening as known, so with one it is never enough.
   if (presentation.whitening) return observed;
   observed.test = probe.test();
-  if (!units.are_enough()) return observed;
+  if (!units.are_enough() || draws.draws() == 0) return observed;
   if (!units.sums) observed.scatter = probe.scatter(draws.record(0, draws.draws() - 1));
   observed.as_expected =
       !(observed.test && observed.test->rejects) &&
@@ -39,20 +40,17 @@ void set_robust_variances(const Matrix& sd, Estimate& estimate) {
   estimate.robust_upper = estimate.mode.cwiseProduct(factor);
 }
 
-void add_directions(const Moves& moves, const PairFlags& alike, Result& result) {
+void add_directions(const Moves& moves, const ModeProbe& probe, Result& result) {
   constexpr double least_cosine = 0.9;  // about 25 degrees
-  const Estimate& basis = result.B;
-  const Array lengths = basis.mode.colwise().norm();
-  const Array posterior = Array(basis.sd.colwise().norm()) / lengths;
+  const auto [posterior, cosines] = posterior_directions(result, probe.sphering());
   const Array sines = moves.direction.size() > 0 ? Array(moves.direction) : posterior;
-  const Array cosines =
-      Array(basis.mean.cwiseProduct(basis.mode).colwise().sum()) / lengths.square();
   Check& check = result.check;
+  check.posterior_sines = posterior;
   check.sd_ratio = (sines == posterior).select(1, sines / posterior);
   check.direction_sd =
       (cosines >= least_cosine && sines.square() <= 1 - least_cosine * least_cosine)
           .select(sines.asin() * 180 / std::numbers::pi, undefined);
-  check.inseparable = linked_groups(alike);
+  check.inseparable = linked_groups(check.resamples > 0 ? moves.alike : probe.alike());
   for (std::vector<Index>& group : check.inseparable) {
     for (Index& m : group) check.direction_sd[m++] = undefined;
   }
@@ -73,8 +71,9 @@ Moves check_fit(const Task& task, const ModeProbe& probe, const DrawStore& draws
   const Units& units = presentation.units;
   Observed observed = observe_fit(probe, draws, presentation);
   Check& check = result.check;
-  check.resamples =
-      units.are_enough() ? resamples.value_or(observed.as_expected ? 0 : default_resamples) : 0;
+  check.resamples = units.are_enough() && draws.draws() > 0
+                        ? resamples.value_or(observed.as_expected ? 0 : default_resamples)
+                        : 0;
   const Index models = std::ssize(result.models);
   const Progress progress{models,
                           models,
@@ -86,8 +85,10 @@ Moves check_fit(const Task& task, const ModeProbe& probe, const DrawStore& draws
                     ? bootstrap(task, progress, probe, draws, presentation, check.resamples)
                     : Moves();
 
-  if (!presentation.whitening) set_robust(moves.basis, result.B);
-  if (units.sums && units.pooled != Pooled::last_sum) {
+  const bool has_filters = draws.layout().has_filters();
+  if (has_filters || !presentation.whitening) set_robust(moves.basis, result.B);
+  if (has_filters) set_robust(moves.dual.transpose(), result.filters);
+  if (units.has_eigenvalue_intervals) {
     set_robust_variances(moves.eigenvalues, result.eigenvalues);
     observed.eigenvalue_ratio = result.eigenvalues.robust_sd.cwiseQuotient(result.eigenvalues.sd)
                                     .cwiseAbs2()
@@ -95,7 +96,7 @@ Moves check_fit(const Task& task, const ModeProbe& probe, const DrawStore& draws
                                     .mean()
                                     .cwiseSqrt();
   }
-  add_directions(moves, check.resamples > 0 ? moves.alike : probe.alike(), result);
+  add_directions(moves, probe, result);
   if (observed.test) {
     check.statistic = observed.test->statistic;
     check.freedom = observed.test->freedom;

@@ -57,9 +57,13 @@ double small_sample_factor(const Units& units) {
   return wanted / drawn;
 }
 
-Reweighted reweighted(const std::vector<UnitSum>& sums, Pooled pooled, const Array& weights) {
-  Reweighted data;
+Reweighted reweighted(const std::vector<UnitSum>& sums, const Matrix& shares, Pooled pooled,
+                      const Array& weights) {
+  if (sums.empty()) return {.weights = weights};
+  Reweighted data{.weights = Array::Ones(std::ssize(sums) - (pooled == Pooled::last_sum ? 1 : 0))};
   for (const UnitSum& sum : sums) data.matrices.push_back(sum.weighted(weights));
+  for (Index k = 0; k < shares.rows(); ++k)
+    data.matrices[k] /= data.weights[k] = shares.row(k).dot(weights.matrix());
   if (pooled == Pooled::none) return data;
   const Spectrum spectrum =
       symmetric_eigen(pooled == Pooled::last_sum ? data.matrices.back() : mean_of(data.matrices));

@@ -43,6 +43,13 @@ struct Units {
   std::function<std::vector<UnitSum>()> sums;
   Pooled pooled = Pooled::none;
 
+  // Matrices x units, with rows that sum to 1: how much of each matrix each unit holds. If it is
+  // there, a matrix counts in the likelihood by the weights of its units.
+  Matrix shares;
+
+  // Whether each matrix stands for something that new data would repeat, as a class does.
+  bool has_eigenvalue_intervals = false;
+
   // Whether the units are normal samples, as the Wishart likelihood has them. Empty: unknown.
   std::function<bool()> look_normal;
 
@@ -59,10 +66,13 @@ double small_sample_factor(const Units& units);
 
 struct Reweighted {
   Matrices matrices;
+  Array weights;     // of their log-likelihoods
   Matrix whitening;  // symmetric, from the coordinates of the full data; empty if there is none
   Matrix unwhitening;
 };
 
-Reweighted reweighted(const std::vector<UnitSum>& sums, Pooled pooled, const Array& weights);
+// Without sums, only the weights.
+Reweighted reweighted(const std::vector<UnitSum>& sums, const Matrix& shares, Pooled pooled,
+                      const Array& weights);
 
 }  // namespace bayesjd::internal

@@ -36,7 +36,7 @@ void check_draws_fit(const Options& options, const RecordLayout& layout) {
 void check_options(const Options& options) {
   constexpr Index most_sweeps = 1'000'000'000;
   const Prior& prior = options.model.prior;
-  find_kind(options.model.basis);
+  const Index fewest = find_kind(options.model.basis).is_orthonormal() ? 1 : 0;
   check_range("model.prior.noise_shape", prior.noise_shape, 1e-6, 1e6);
   check_range("model.prior.signal_shape", prior.signal_shape, 1e-6, 1e6);
   check_range("model.prior.signal_scale", prior.signal_scale, 1e-12, 1e12);
@@ -54,7 +54,8 @@ void check_options(const Options& options) {
       refuse("data.sample_sizes holds ", size, "; use numbers above 1, up to 1e13");
   }
   for (const Index components : options.model.components) {
-    if (components < 1) refuse("model.components is ", components, "; use 1 or more, or \"all\"");
+    if (components < fewest)
+      refuse("model.components is ", components, "; use ", fewest, " or more, or \"all\"");
   }
   check_range("sampler.chains", options.sampler.chains, 1, 1024);
   check_range("sampler.warmup", options.sampler.warmup.value_or(0), 0, most_sweeps);
@@ -66,7 +67,7 @@ void check_options(const Options& options) {
   }
   check_range("stop.ess", options.stop.ess, 0, 1e9);
   check_range("stop.max_draws", options.stop.max_draws.value_or(1), 1, most_sweeps);
-  check_range("stop.draws", options.stop.draws.value_or(1), 1, most_sweeps);
+  check_range("stop.draws", options.stop.draws.value_or(1), 0, most_sweeps);
   if (options.stop.draws && options.stop.max_draws &&
       *options.stop.draws > *options.stop.max_draws) {
     refuse("stop.draws is ", *options.stop.draws, ", over stop.max_draws; keep one of the two");
@@ -80,14 +81,18 @@ void check_options(const Options& options) {
   check_range("robust.resamples", options.robust.resamples.value_or(0), 0, 1'000'000);
   if (options.robust.resamples == 1)
     refuse("robust.resamples is 1, which shows no scatter; use 2 or more, 0, or \"auto\"");
+  if (options.stop.draws == 0 && options.robust.resamples > 0) {
+    refuse("stop.draws is 0, which gives the mode alone, but robust.resamples is ",
+           *options.robust.resamples, "; leave one of them out");
+  }
   check_range("memory_mib", options.memory_mib, 0, Index{1} << 30);
   check_range("threads", options.threads, 0, 1024);
 }
 
 void check_together(const Matrices& matrices, const Options& options) {
   const Index size = matrices[0].rows();
-  const Index most = candidate_components(options.model, size).back();
-  check_components(most, size);
+  const Index most = candidate_components(options.model, 1, size).back();
+  if (most > 0) check_components(most, size);
   const double scale = root_mean_square(matrices);
   if (scale == 0)
     refuse("all matrices are zero, so they have no direction to find; check the data");
@@ -101,16 +106,33 @@ void check_together(const Matrices& matrices, const Options& options) {
     refuse("model.prior.noise_scale is ", *noise_scale, ", but the entries are about ", scale,
            "; use a value near their noise variance, or \"learned\"");
   }
-  find_kind(options.model.basis).check(matrices, options);
-  check_draws_fit(options, RecordLayout(size, std::ssize(matrices), most, "variance"));
+  const ModelKind& kind = find_kind(options.model.basis);
+  kind.check(matrices, options);
+  check_draws_fit(
+      options, RecordLayout(size, std::ssize(matrices), most, "variance", !kind.is_orthonormal()));
 }
 
-std::vector<Index> candidate_components(const ModelOptions& model, Index size) {
+void check_sample_size_count(const Options& options, Index count) {
+  const Index sizes = std::ssize(options.sample_sizes);
+  if (sizes == 1 || sizes == count) return;
+  refuse("the Wishart likelihood needs the samples behind each of the ", count,
+         " matrices, and data.sample_sizes (--sample-sizes) has ", sizes,
+         " numbers; give one for each, or one for all");
+}
+
+void check_rank(const ModelOptions& model, Index rank) {
+  for (const Index components : model.components) {
+    if (components > rank)
+      refuse("model.components is ", components, ", but the data has rank ", rank, "; use 1 to ",
+             rank, ", or leave it out");
+  }
+}
+
+std::vector<Index> candidate_components(const ModelOptions& model, Index fewest, Index most) {
   std::vector<Index> candidates = model.components;
   if (candidates.empty()) {
-    candidates.resize(size);
-    std::iota(candidates.begin(), candidates.end(), 1);
-    if (model.selection == Selection::evidence) candidates.push_back(0);
+    candidates.resize(most - fewest + 1);
+    std::iota(candidates.begin(), candidates.end(), fewest);
   }
   std::sort(candidates.begin(), candidates.end());
   candidates.erase(std::unique(candidates.begin(), candidates.end()), candidates.end());

@@ -12,6 +12,11 @@ void check_options(const Options& options);
 void check_together(const Matrices& matrices, const Options& options);
 
 // Rising, each once.
-std::vector<Index> candidate_components(const ModelOptions& model, Index size);
+std::vector<Index> candidate_components(const ModelOptions& model, Index fewest, Index most);
+
+// One for each matrix, or one for all.
+void check_sample_size_count(const Options& options, Index count);
+
+void check_rank(const ModelOptions& model, Index rank);
 
 }  // namespace bayesjd::internal

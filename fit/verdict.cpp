@@ -17,8 +17,7 @@ std::vector<double> claimed(const Vector& ratios, const Result& result) {
   constexpr double most_sine = 0.25;
   std::vector<double> kept;
   for (Index m = 0; m < ratios.size(); ++m) {
-    if (std::isfinite(ratios[m]) &&
-        result.B.sd.col(m).norm() < most_sine * result.B.mode.col(m).norm())
+    if (std::isfinite(ratios[m]) && result.check.posterior_sines[m] < most_sine)
       kept.push_back(ratios[m]);
   }
   return kept;
@@ -39,6 +38,7 @@ std::string too_few(const Units& units) {
 }
 
 constexpr std::string_view misfit = "The model does not fit: ";
+constexpr std::string_view mode_alone = "There are no intervals, since stop.draws is 0.";
 
 // Empty if no component has a ratio.
 std::string moves_in_words(const std::string& plural, const Result& result) {
@@ -92,7 +92,9 @@ void judge(const Observed& observed, const Units& units, Result& result) {
                          " scatter as it expects, so the posterior's intervals hold.");
     return;
   }
-  if (check.resamples == 0) {
+  if (result.draws.draws_per_chain() == 0) {
+    check.verdict = text("The model was not checked. ", mode_alone);
+  } else if (check.resamples == 0) {
     check.verdict =
         text("The model could not be checked: ", why_not_resampled(units),
              ". The intervals are the posterior's, which on real data are often too narrow.");
@@ -120,6 +122,8 @@ void add_fault(const std::string& clause, const Units& units, Result& result) {
   Check& check = result.check;
   if (std::exchange(check.fits, false) == false) {
     check.verdict.insert(misfit.size(), clause + "; ");
+  } else if (result.draws.draws_per_chain() == 0) {
+    check.verdict = text(misfit, clause, ". ", mode_alone);
   } else if (check.resamples == 0) {
     check.verdict =
         text(misfit, clause, ". Do not trust the intervals. They are the posterior's, since ",

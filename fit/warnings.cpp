@@ -14,8 +14,8 @@ using Warnings = std::vector<std::string>;
 
 void warn_of_convergence(const FitModels& models, const StopOptions& stop, const Result& result,
                          Warnings& warnings) {
-  if (result.converged) return;
   const ModelResult& model = result.selected();
+  if (result.converged || stop.draws == 0 || model.stop_reason == StopReason::modes_differ) return;
   const auto shown = [](double value, double step) {
     return std::isfinite(value) ? text(std::round(value / step) * step) : "undefined";
   };
@@ -37,8 +37,31 @@ void warn_of_convergence(const FitModels& models, const StopOptions& stop, const
                           models.convergence_advice().value_or(cure)));
 }
 
-void warn_of_components(const Check& check, Warnings& warnings) {
-  Eigen::ArrayX<bool> unexplained = check.direction_sd.array().isNaN();
+void warn_of_modes(const Result& result, Warnings& warnings) {
+  const ModelResult& model = result.selected();
+  const auto the_rest = [&](const std::vector<Index>& named, const char* sentence) {
+    return std::ssize(named) < result.components ? sentence : "";
+  };
+  if (!model.unsettled.empty()) {
+    warnings.push_back(text(
+        "The posterior has several modes, and the chains mix too slowly to converge in ",
+        named_components(model.unsettled), ", so the posterior there is not reliable.",
+        the_rest(model.unsettled, " R-hat, ESS and convergence are those of the other components."),
+        " Fewer model.components may help."));
+  }
+  if (!model.differing.empty()) {
+    warnings.push_back(text(
+        "The starts ended in different modes, which differ in ", named_components(model.differing),
+        ". The result is that of the best mode alone, whose log posterior leads by ",
+        decimal(model.mode_gap, 3), ". Another seed or other data may favour another.",
+        the_rest(model.differing, " The modes share the other components.")));
+  }
+}
+
+void warn_of_components(const Result& result, Warnings& warnings) {
+  const Check& check = result.check;
+  Eigen::ArrayX<bool> unexplained =
+      check.direction_sd.array().isNaN() && check.posterior_sines.array().isFinite();
   std::string groups;
   for (std::vector<Index> group : check.inseparable) {
     for (Index& m : group) unexplained[--m] = false;
@@ -127,7 +150,9 @@ std::vector<std::string> warnings_for(const FitModels& models, const Mode& mode,
                                       bool whitened) {
   Warnings warnings;
   warn_of_convergence(models, stop, result, warnings);
-  if (result.B.sd.allFinite()) warn_of_components(result.check, warnings);
+  warn_of_modes(result, warnings);
+  if (result.draws.chains() * result.draws.draws_per_chain() != 1)
+    warn_of_components(result, warnings);
   warn_of_choice(models, result, warnings);
   warn_of_prior(result, warnings);
   for (std::string& warning : models.data_warnings(mode, result, whitened))
@@ -141,9 +166,15 @@ std::vector<std::string> warnings_for(const FitModels& models, const Mode& mode,
 }
 
 void warn_of_misfit(Result& result) {
+  const bool after_convergence = !result.converged && result.draws.draws_per_chain() > 0;
   if (result.check.fits == false)
-    result.warnings.insert(result.warnings.begin() + (result.converged ? 0 : 1),
+    result.warnings.insert(result.warnings.begin() + (after_convergence ? 1 : 0),
                            result.check.verdict);
+}
+
+std::string named_components(std::vector<Index> numbers) {
+  for (Index& number : numbers) --number;
+  return numbered("component", "components", numbers);
 }
 
 }  // namespace bayesjd::internal

@@ -12,4 +12,7 @@ std::vector<std::string> warnings_for(const FitModels& models, const Mode& mode,
 // Adds the verdict of a failed check, after any warning about convergence.
 void warn_of_misfit(Result& result);
 
+// "components 1 and 4 to 9", for numbers that count from 1.
+std::string named_components(std::vector<Index> numbers);
+
 }  // namespace bayesjd::internal

@@ -84,7 +84,7 @@ Path write_applied(const ApplyJob& job, const Projection& projection) {
   if (!job.replace && std::filesystem::exists(job.out))
     refuse(job.out.string(), ": already exists; add --force to replace it");
   if (extension == ".csv") write_file(job.out, projection_csv(projection));
-  if (extension == ".npy") write_npy(job.out, projection.values);
+  if (extension == ".npy") write_npy(job.out, projection.in_place(undefined));
   return job.out;
 }
 
@@ -103,10 +103,9 @@ Applied apply_result(const ApplyJob& job) {
   if (config.analysis->has_channels()) {
     const Observations observations =
         read_matching(config, stored, stored.config["data"].value("columns", Json()) != columns);
-    applied = {
-        project(config.analysis->traits.projected, observations, stored.filters, stored.centre),
-        observations.notes,
-        {}};
+    applied = {config.analysis->project(observations, stored.filters, stored.centre),
+               observations.notes,
+               {}};
     if (const auto warning = warning_of(applied.projection)) applied.notes.push_back(*warning);
     if (observations.dropped_rows > 0)
       applied.notes.push_back(

@@ -91,7 +91,7 @@ void summarise_setting(Setting& setting, Experiment& experiment) {
   }
   const auto failed = std::count_if(setting.runs.begin(), setting.runs.end(),
                                     [](const Measured& run) { return !run.converged; });
-  if (failed == 0) return;
+  if (failed == 0 || setting.config.options.stop.draws == 0) return;
   experiment.gave_up = experiment.gave_up || !setting.config.options.stop.draws;
   experiment.warnings.push_back(text(failed, " of ", setting.runs.size(), " runs did not converge",
                                      setting.levels.empty() ? "" : " at " + setting.label(), '.'));

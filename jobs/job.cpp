@@ -6,6 +6,7 @@
 #include "bayesjd/core/message.hpp"
 #include "bayesjd/engine/checkpoint.hpp"
 #include "bayesjd/fit/validate.hpp"
+#include "bayesjd/fit/warnings.hpp"
 #include "bayesjd/io/fingerprint.hpp"
 #include "bayesjd/jobs/run_record.hpp"
 #include "bayesjd/output/result_files.hpp"
@@ -143,7 +144,10 @@ std::string describe_progress(const Progress& progress) {
   }
   if (!std::isfinite(progress.max_rhat)) return line;
   return text(line, "; M = ", progress.components, ": ", progress.draws_per_chain, " draws, R-hat ",
-              decimal(progress.max_rhat, 4), ", ESS ", decimal(progress.min_ess, 1));
+              decimal(progress.max_rhat, 4), ", ESS ", decimal(progress.min_ess, 1),
+              progress.differing.empty()
+                  ? ""
+                  : "; modes differ in " + named_components(progress.differing));
 }
 
 Job job_to_resume(const Path& folder) {

@@ -32,9 +32,12 @@ Names available_measures(const Config& config) {
   add({"components", "draws", "chain_gap", "fits"});
   if (config.data.simulate) {
     const std::string second =
-        config.analysis->traits.space == Space::whitened ? "_filters" : "_eigenvalues";
+        config.analysis->traits.space == Space::whitened || !is_orthonormal(config)
+            ? "_filters"
+            : "_eigenvalues";
     add({"coverage" + second, "coverage_robust"});
-    if (config.analysis->has_channels()) add({"coverage_robust" + second});
+    if (config.analysis->has_channels() || !is_orthonormal(config))
+      add({"coverage_robust" + second});
     add({"correct", "coverage", "amari_mean", "amari_mode", "amari_draw_min", "amari_draw_mean",
          "amari_draw_sd", "amari_draw_max", "amari_draw_best"});
   }
@@ -70,8 +73,7 @@ void add_draw_indices(const Draws& draws, const Matrix& truth, Values& values) {
   for (Index n = 0; n < indices.size(); ++n) {
     const Index chain = n % draws.chains();
     const Index draw = n / draws.chains();
-    const Matrix dual = draws.store().layout().dual.in(draws.store().record(chain, draw));
-    indices[n] = amari_of_gain(dual.transpose().lazyProduct(truth));
+    indices[n] = amari_of_gain(draws.filters(chain, draw).lazyProduct(truth));
     if (draws.log_likelihood(chain, draw) <= best) continue;
     best = draws.log_likelihood(chain, draw);
     values["amari_draw_best"] = indices[n];
@@ -114,16 +116,21 @@ void add_coverage(const Dataset& dataset, const Result& result, const Mapped& ma
   }
   const Matrix patterns = matched(dataset.true_patterns, gain);
   add_shares_covered("", *mapped.patterns, patterns, values);
-  add_shares_covered("_filters", *mapped.filters, pseudo_inverse(patterns), values);
+  // Fewer patterns than channels do not determine their filters.
+  if (patterns.rows() == patterns.cols())
+    add_shares_covered("_filters", *mapped.filters, pseudo_inverse(patterns), values);
 }
 
 void add_accuracy(const Result& result, const Matrix& truth, Values& values) {
   values["correct"] = result.components == truth.cols() ? 1 : 0;
   if (result.components != truth.cols() || result.components == 0) return;
 
-  values["amari_mean"] = amari_index(result.B.mean, truth);
   values["amari_mode"] = amari_index(result.B.mode, truth);
-  add_draw_indices(result.draws, truth, values);
+  values["amari_mean"] = values["amari_draw_mean"] = undefined;
+  if (result.draws.draws_per_chain() > 0) {
+    values["amari_mean"] = amari_index(result.B.mean, truth);
+    add_draw_indices(result.draws, truth, values);
+  }
   for (const PointEstimate& estimate : result.point_estimates) {
     const std::string name = name_of(estimate.estimator);
     const double index = amari_index(estimate.B, truth);
@@ -148,6 +155,7 @@ void measure_fit(Config config, const Dataset& dataset, const Names& names, cons
   const ModelResult& model = result.selected();
   const auto [least, most] =
       std::minmax_element(model.chain_log_likelihood.begin(), model.chain_log_likelihood.end());
+  const bool sampled = model.draws_per_chain > 0;
   measured.converged = result.converged;
   values["max_rhat"] = model.max_rhat;
   values["components"] = static_cast<double>(result.components);
@@ -156,13 +164,13 @@ void measure_fit(Config config, const Dataset& dataset, const Names& names, cons
   for (const PointEstimate& estimate : result.point_estimates) {
     values["converged_" + name_of(estimate.estimator)] = estimate.converged ? 1 : 0;
   }
-  if (wants("ess_")) add_ess(basis_ess(result.draws.store()), values);
+  if (sampled && wants("ess_")) add_ess(basis_ess(result.draws.store()), values);
   if (dataset.truth) add_accuracy(result, dataset.truth->B, values);
-  if (values["correct"] == 1 && result.components > 0)
+  if (sampled && values["correct"] == 1 && result.components > 0)
     add_coverage(dataset, result, findings.mapped, values);
   for (auto& [kind, panels] : measured.panels) {
     const DrawStore& store = result.draws.store();
-    if (kind == FigureKind::trace)
+    if (kind == FigureKind::trace && sampled)
       panels = {trace_plot(store.series(store.layout().log_likelihood.first), "log-likelihood")};
     if (kind == FigureKind::criterion) panels = {criterion_plot(result)};
     if (kind == FigureKind::eigenvalues) panels = {eigenvalue_plot(dataset, result)};
@@ -173,6 +181,8 @@ void measure_fit(Config config, const Dataset& dataset, const Names& names, cons
 
 void measure_bingham(const Config& config, const Dataset& dataset, Values& values,
                      Measured& measured) {
+  if (config.options.stop.draws == 0)
+    refuse("stop.draws is 0, but this analysis only samples; use 1 or more");
   const BinghamRun run = run_bingham(dataset.matrices, config.options);
   const Diagnoser diagnoser(run.log_density.rows(), run.log_density.cols());
   Convergence worst = diagnoser(run.log_density);
@@ -200,7 +210,7 @@ std::vector<std::string> default_measures(const Config& config) {
   if (!config.analysis->traits.is_fit) return {"ess_min", "ess_log_density"};
   Names names = {"components", "draws"};
   if (!config.data.simulate) return names;
-  names.emplace_back("amari_mean");
+  names.emplace_back(config.options.stop.draws == 0 ? "amari_mode" : "amari_mean");
   for (const Estimator estimator : config.options.compare)
     names.push_back("amari_" + name_of(estimator));
   return names;

@@ -66,8 +66,13 @@ void write_stan_settings(const Path& file, AtomicFile& csv, Index chain, Index d
 std::vector<std::pair<std::string, NumericArray>> read_draws(const Path& result) {
   std::vector<std::pair<std::string, NumericArray>> arrays;
   const Json stored = read_stored(result / "result.json", result_format_version);
+  if (const Json::json_pointer count("/models/0/draws_per_chain");
+      stored.contains(count) && stored.at(count) == 0)
+    refuse(result.string(),
+           ": holds the mode alone, and no draws; make them with `bayesjd resume` and --ess 400");
   for (const std::string name :
-       {"log_likelihood", "B", "eigenvalues", "noise_variance", "remaining_variance"}) {
+       {"log_likelihood", "B", "eigenvalues", "noise_variance", "remaining_variance", "filters"}) {
+    if (name == "filters" && stored.value("basis", Json()) != "nonorthogonal") continue;
     if (name != "log_likelihood" &&
         (!stored.contains(name) ||
          (stored.value("components", Json()) == 0 && !name.ends_with("variance"))))

@@ -23,11 +23,13 @@ std::string projection_csv(const Projection& projection) {
 }
 
 void write_projection(const Projection& projection, const ResultFolder& folder) {
-  write_npy(folder.stage(name_of(projection.what) + ".npy"), projection.values);
+  write_npy(folder.stage(name_of(projection.what) + ".npy"), projection.in_place(undefined));
   if (projection.what != Projected::sources)
     write_file(folder.stage(name_of(projection.what) + ".csv"), projection_csv(projection));
-  for (Index m = 0; projection.sound_rate && m < projection.values.cols(); ++m) {
-    write_sound(folder.stage(text("source-", m + 1, ".wav")), projection.values.col(m),
+  if (!projection.sound_rate) return;
+  const Matrix sounds = projection.in_place(0);
+  for (Index m = 0; m < sounds.cols(); ++m) {
+    write_sound(folder.stage(text("source-", m + 1, ".wav")), sounds.col(m),
                 *projection.sound_rate);
   }
 }

@@ -3,7 +3,9 @@
 #include "bayesjd/core/linear_algebra.hpp"
 #include "bayesjd/core/message.hpp"
 #include "bayesjd/engine/draw_store.hpp"
+#include "bayesjd/fit/warnings.hpp"
 #include "bayesjd/output/heatmap.hpp"
+#include "bayesjd/output/result_json.hpp"
 #include "bayesjd/output/result_plots.hpp"
 #include "bayesjd/output/result_tables.hpp"
 
@@ -39,10 +41,16 @@ std::string directions_in_words(const Result& result) {
 
 std::string verdict_in_words(const Outcome& outcome) {
   const Result& result = outcome.result;
+  if (result.draws.draws_per_chain() == 0)
+    return text(choice_in_words(result), " This is its mode alone.",
+                result.components > 0 ? '\n' + check_in_words(outcome) : "");
+  const std::vector<Index>& unsettled = result.selected().unsettled;
   const std::string words =
       choice_in_words(result) +
-      (result.converged ? " The chains converged."
-                        : " The chains did NOT converge, so the posterior is not reliable.");
+      (result.converged
+           ? text(" The chains converged",
+                  unsettled.empty() ? "" : ", but for " + named_components(unsettled), '.')
+           : " The chains did NOT converge, so the posterior is not reliable.");
   return result.components == 0
              ? words
              : text(words, ' ', directions_in_words(result), '\n', check_in_words(outcome));
@@ -51,6 +59,8 @@ std::string verdict_in_words(const Outcome& outcome) {
 // Robust figures lie around the mode, and the posterior's around its mean.
 void add_estimate(Page& page, const std::string& name, const Estimate& estimate,
                   const std::vector<std::string>& rows, bool resampled) {
+  if (estimate.mean.hasNaN())
+    return page.figures({render_heatmap(name + ": mode", estimate.mode, rows)});
   const Matrix& centre = resampled ? estimate.mode : estimate.mean;
   const Matrix& lower = resampled ? estimate.robust_lower : estimate.lower;
   const Matrix& upper = resampled ? estimate.robust_upper : estimate.upper;
@@ -77,14 +87,19 @@ void add_components(Page& page, const Outcome& outcome) {
   page.table(component_table(outcome));
   for (const std::string& line : comparisons(outcome)) page.paragraph(line);
   const auto& patterns = outcome.mapped.patterns;
+  const bool has_filters = outcome.result.draws.store().layout().has_filters();
   if (patterns) {
-    page.paragraph(text(
-        "A pattern shows how a component appears in the channels.",
-        resampled ? "" : " These intervals take the whitening as known, and so are too narrow."));
+    page.paragraph(
+        text("A pattern shows how a component appears in the channels.",
+             resampled || has_filters || patterns->mean.hasNaN()
+                 ? ""
+                 : " These intervals take the whitening as known, and so are too narrow."));
     add_estimate(page, "Patterns", *patterns, channels, resampled);
   }
-  add_estimate(page, patterns ? "B, whitened" : "B", outcome.result.B,
-               patterns ? std::vector<std::string>() : channels, resampled && !patterns);
+  if (!has_filters) {
+    add_estimate(page, patterns ? "B, whitened" : "B", outcome.result.B,
+                 patterns ? std::vector<std::string>() : channels, resampled && !patterns);
+  }
   if (const auto& projection = outcome.projection) {
     page.heading(dataset.groups.empty() ? "Sources" : "Groups");
     page.plots(dataset.groups.empty() ? source_plots(*projection)
@@ -118,15 +133,16 @@ void add_convergence(Page& page, const Result& result) {
 
 std::string render_report(const std::string& name, const Outcome& outcome) {
   const Result& result = outcome.result;
+  const bool sampled = result.draws.draws_per_chain() > 0;
   Page page("bayesjd: " + name);
-  page.verdict(verdict_in_words(outcome), tone_of(result.converged, result.check.fits));
+  page.verdict(verdict_in_words(outcome), tone_of(result.converged || !sampled, result.check.fits));
   page.warnings(other_warnings(result));
   page.paragraph(describe_data(outcome) + '.');
   if (result.components > 0) add_components(page, outcome);
   page.heading("How many components");
   if (result.models.size() > 1) page.plots({criterion_plot(result)});
   page.table(model_table(result));
-  add_convergence(page, result);
+  if (sampled) add_convergence(page, result);
   return page.html();
 }
 

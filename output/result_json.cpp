@@ -35,6 +35,11 @@ Json model_to_json(const ModelResult& model) {
                {"min_ess_bulk", model.min_ess_bulk},
                {"min_ess_tail", model.min_ess_tail},
                {"chain_log_likelihood", model.chain_log_likelihood}};
+  if (!model.differing.empty()) {
+    json["differing"] = model.differing;
+    json["mode_gap"] = model.mode_gap;
+  }
+  if (!model.unsettled.empty()) json["unsettled"] = model.unsettled;
   if (const auto& evidence = model.evidence) {
     json["log_evidence"] = evidence->log_evidence;
     json["log_evidence_se"] = evidence->standard_error;
@@ -60,15 +65,38 @@ Json check_to_json(const Check& check) {
           {"p_value", or_null(check.p_value)}};
 }
 
+std::vector<Index> dropped_row_numbers(const Observations& observations) {
+  std::vector<Index> dropped;
+  auto kept = observations.numbers.begin();
+  for (Index row = 1; std::ssize(dropped) < observations.dropped_rows; ++row) {
+    if (kept != observations.numbers.end() && *kept == row) {
+      ++kept;
+    } else {
+      dropped.push_back(row);
+    }
+  }
+  return dropped;
+}
+
 void add_analysis(const Outcome& outcome, Json& json) {
   const Dataset& dataset = outcome.dataset;
   json["rank"] = dataset.whitening.rank();
   json["dropped_rows"] = dataset.observations.dropped_rows;
+  if (dataset.observations.dropped_rows > 0 &&
+      dataset.analysis->traits.projected == Projected::sources)
+    json["dropped_row_numbers"] = dropped_row_numbers(dataset.observations);
   if (!dataset.observations.channels.empty()) json["channels"] = dataset.observations.channels;
   if (!dataset.groups.empty()) {
     json["groups"] = dataset.groups;
     json["sample_sizes"] = dataset.sample_sizes;
     if (dataset.centre.size() > 0) json["centre"] = json_list(dataset.centre);
+  }
+  if (const auto& sliced = dataset.sliced) {
+    const double rate = dataset.observations.rate.value_or(1);
+    json["bands"] = Json::array();
+    for (const Band& band : sliced->bands)
+      json["bands"].push_back({rate * band[0], rate * band[1]});
+    json["blocks"] = sliced->blocks;
   }
   if (const auto& held_out = outcome.mapped.held_out) {
     json["held_out"] = {{"accuracy", or_null(held_out->accuracy)},
@@ -77,13 +105,13 @@ void add_analysis(const Outcome& outcome, Json& json) {
   }
   if (const auto& explained = outcome.mapped.explained)
     json["explained"] = estimate_to_json(*explained, json_rows);
-  if (const auto& filters = outcome.mapped.filters)
-    json["filters"] = estimate_to_json(*filters, json_rows);
-  if (const auto& patterns = outcome.mapped.patterns)
-    json["patterns"] = estimate_to_json(*patterns, json_rows);
 }
 
 }  // namespace
+
+const Matrix& centre_of(const Estimate& estimate) {
+  return estimate.mean.hasNaN() ? estimate.mode : estimate.mean;
+}
 
 std::optional<double> amari_against_truth(const Matrix& estimate, const Dataset& dataset) {
   if (!dataset.truth || dataset.truth->B.cols() != estimate.cols() || estimate.cols() == 0)
@@ -112,7 +140,17 @@ Json result_to_json(const Outcome& outcome) {
     json[result.draws.store().layout().variance_name] =
         estimate_to_json(result.noise_variance, json_list);
   json["analysis"] = dataset.analysis->traits.name;
+  json["basis"] = result.basis;
+  if (result.rank > 0) {
+    json["rank"] = result.rank;
+    json["sample_sizes"] = json_list(result.sample_sizes);
+  }
   if (dataset.analysis->has_channels()) add_analysis(outcome, json);
+  if (const auto& filters = outcome.mapped.filters)
+    json["filters"] = estimate_to_json(*filters, json_rows);
+  if (const auto& patterns = outcome.mapped.patterns)
+    json["patterns"] = estimate_to_json(*patterns, json_rows);
+
   if (const auto& truth = dataset.truth) {
     json["truth"]["B"] = json_rows(truth->B);
     if (dataset.true_patterns.size() > 0)
@@ -121,7 +159,7 @@ Json result_to_json(const Outcome& outcome) {
     if (truth->noise_variance.size() > 0)
       json["truth"]["noise_variance"] = json_list(truth->noise_variance);
   }
-  if (const auto index = amari_against_truth(result.B.mean, dataset))
+  if (const auto index = amari_against_truth(centre_of(result.B), dataset))
     json["truth"]["amari_index"] = *index;
   for (const PointEstimate& estimate : result.point_estimates) {
     Json& item = json["point_estimates"][name_of(estimate.estimator)];

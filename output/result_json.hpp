@@ -6,6 +6,9 @@
 
 namespace bayesjd::internal {
 
+// The mean, or the mode where there are no draws.
+const Matrix& centre_of(const Estimate& estimate);
+
 // Holds nothing that depends on time, threads or paths.
 Json result_to_json(const Outcome& outcome);
 

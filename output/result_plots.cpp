@@ -3,6 +3,8 @@
 #include "bayesjd/core/message.hpp"
 #include "bayesjd/diagnostics/ranks.hpp"
 #include "bayesjd/fit/estimates.hpp"
+#include "bayesjd/fit/sphering.hpp"
+#include "bayesjd/output/result_json.hpp"
 
 namespace bayesjd::internal {
 
@@ -10,6 +12,14 @@ namespace {
 
 constexpr Index most_series = 7;
 constexpr Index most_chains = 10;
+
+std::string matrix_noun(const Dataset& dataset) {
+  if (!dataset.sliced) return "matrix";
+  return dataset.sliced->blocks == 0 ? "band"
+         : dataset.sliced->bands.empty()
+             ? "block"
+             : text(dataset.sliced->bands.size(), " bands, then blocks");
+}
 
 Plot scatter_by_group(const Dataset& dataset, const Matrix& points, Plot plot) {
   constexpr Index most_points = 2000;
@@ -45,17 +55,19 @@ Index contrasting_component(const Dataset& dataset, const Projection& projection
 Plot eigenvalue_plot(const Dataset& dataset, const Result& result) {
   const Estimate& values = result.eigenvalues;
   const bool by_group = !dataset.groups.empty();
+  const bool sampled = result.draws.draws_per_chain() > 0;
   const bool robust = result.check.resamples > 0 && values.robust_sd.size() > 0;
   const Matrix& lower = robust ? values.robust_lower : values.lower;
   const Matrix& upper = robust ? values.robust_upper : values.upper;
-  Plot plot{.title = result.components > most_series && !by_group
-                         ? "Eigenvalues of the first components"
-                         : "Eigenvalues",
-            .x_label = by_group                  ? "component"
-                       : values.mean.rows() > 60 ? "matrix (the first 60)"
-                                                 : "matrix",
-            .y_label = robust ? "eigenvalue, with its robust 90% interval"
-                              : "eigenvalue, with its 90% interval"};
+  Plot plot{
+      .title = result.components > most_series && !by_group ? "Eigenvalues of the first components"
+                                                            : "Eigenvalues",
+      .x_label = by_group
+                     ? "component"
+                     : text(matrix_noun(dataset), values.mean.rows() > 60 ? " (the first 60)" : ""),
+      .y_label = !sampled ? "eigenvalue"
+                 : robust ? "eigenvalue, with its robust 90% interval"
+                          : "eigenvalue, with its 90% interval"};
   const Index curves = std::min(by_group ? values.mean.rows() : values.mean.cols(), most_series);
   constexpr Index most_points = 60;
   const auto line = [&](const Matrix& all, Index n) -> Vector {
@@ -63,16 +75,18 @@ Plot eigenvalue_plot(const Dataset& dataset, const Result& result) {
                     : Vector(all.col(n).head(std::min(all.rows(), most_points)));
   };
   for (Index n = 0; n < curves; ++n) {
-    const Vector mean = line(robust ? values.mode : values.mean, n);
+    const Vector mean = line(robust ? values.mode : centre_of(values), n);
     const double offset =
         0.3 * ((static_cast<double>(n) + 0.5) / static_cast<double>(curves) - 0.5);
     plot.series.push_back({by_group ? dataset.groups[n] : text("component ", n + 1),
                            counting_from_one(mean.size()).array() + offset, mean, Mark::points,
-                           line(lower, n), line(upper, n)});
+                           sampled ? line(lower, n) : Vector(),
+                           sampled ? line(upper, n) : Vector()});
   }
   for (Index m = 1; by_group && result.components <= 12 && m <= result.components; ++m)
     plot.categories.push_back(std::to_string(m));
-  plot.log_y = dataset.analysis->traits.space == Space::channels && (lower.array() > 0).all();
+  plot.log_y = (dataset.analysis->traits.space == Space::channels || dataset.sliced) &&
+               ((sampled ? lower : values.mode).array() > 0).all();
   return plot;
 }
 
@@ -131,19 +145,33 @@ Plot residual_plot(const Dataset& dataset, const Result& result) {
   const auto narrowed = [&](const Matrix& columns) {
     return dataset.embedding.size() > 0 ? inner_products(dataset.embedding, columns) : columns;
   };
-  const Matrix basis = narrowed(result.B.mode);
-  const Matrix dual = narrowed(mode_filters(result).transpose());
+  Matrix basis = narrowed(result.B.mode);
+  Matrix dual = narrowed(mode_filters(result).transpose());
+  // The sources outside a non-orthogonal B are fitted by what they leave of the mean matrix.
+  const bool mixed = result.draws.store().layout().has_filters();
+  if (mixed && dataset.analysis->has_channels()) {
+    basis = product(dataset.whitening.forward, basis);
+    dual = inner_products(dataset.whitening.backward, dual);
+  }
+  const auto left_by_components = [&](const Matrix& matrix) -> Matrix {
+    const Vector diagonal = product(matrix, dual).cwiseProduct(dual).colwise().sum();
+    return matrix - product(basis * diagonal.asDiagonal(), basis.transpose());
+  };
+  Matrix steady = Matrix::Zero(basis.rows(), basis.rows());
+  if (mixed && result.components < result.rank)
+    steady = left_by_components(
+        weighted_sum(dataset.matrices,
+                     (result.sample_sizes.array() - 1) / (result.sample_sizes.array() - 1).sum()));
   const Index count = std::ssize(dataset.matrices);
   const Index step = (count + most_points - 1) / most_points;
   Series series{"", counting_from_one(count)(Eigen::seq(0, count - 1, step)), {}, Mark::points};
   series.y = series.x.unaryExpr([&](double number) {
     const Matrix& matrix = dataset.matrices[static_cast<Index>(number) - 1];
-    const Vector diagonal = product(matrix, dual).cwiseProduct(dual).colwise().sum();
-    const Matrix fitted = product(basis * diagonal.asDiagonal(), basis.transpose());
-    return std::round(1e6 * (matrix - fitted).norm() / matrix.norm()) / 1e4;  // hides rounding
+    return std::round(1e6 * (left_by_components(matrix) - steady).norm() / matrix.norm()) /
+           1e4;  // hides rounding
   });
   Plot plot{"Residuals by matrix",
-            "matrix",
+            matrix_noun(dataset),
             "% of norm off the diagonal",
             {series, {"", {}, Vector::Zero(1), Mark::rule}}};
   if (std::ssize(dataset.groups) <= most_series) plot.categories = dataset.groups;

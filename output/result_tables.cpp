@@ -10,9 +10,16 @@ namespace bayesjd::internal {
 std::string describe_data(const Outcome& outcome) {
   const Dataset& dataset = outcome.dataset;
   const Index size = dataset.matrices[0].rows();
-  std::string matrices =
-      text(dataset.matrices.size(), dataset.matrices.size() == 1 ? " matrix of " : " matrices of ",
-           size, " x ", size, ", ", name_of(outcome.result.likelihood), " likelihood");
+  const Result& result = outcome.result;
+  const auto& sliced = dataset.sliced;
+  std::string matrices = text(
+      sliced
+          ? text(sliced->bands.size(), " bands and ", sliced->blocks, " blocks")
+          : text(dataset.matrices.size(), dataset.matrices.size() == 1 ? " matrix" : " matrices"),
+      " of ", size, " x ", size, ", ", result.rank > 0 ? "non-orthogonal, " : "",
+      name_of(result.likelihood), " likelihood");
+  if (result.rank > 0 && !dataset.analysis->has_channels())
+    matrices += text(", ", decimal(result.sample_sizes.mean(), 3), " samples a matrix");
   if (!dataset.analysis->has_channels()) return matrices;
   const Observations& observations = dataset.observations;
   return text(dataset.analysis->traits.name, ": ", observations.numbers.size(),
@@ -50,23 +57,38 @@ TextTable component_table(const Outcome& outcome) {
   const bool resampled = result.check.resamples > 0;
   const auto& groups = outcome.dataset.groups;
   const Index shown = std::ssize(groups) <= most_groups ? std::ssize(groups) : 0;
-  TextTable rows = {{"component", "direction sd (deg)"}};
+  const bool sampled = result.draws.draws_per_chain() > 0;
+  const auto& shares = outcome.mapped.explained;
+  const bool by_share = shares && groups.empty();
+  TextTable rows = {{"component"}};
+  if (sampled) rows[0].emplace_back("direction sd (deg)");
   if (resampled) rows[0].emplace_back("times the posterior's");
   for (Index k = 0; k < shown; ++k) rows[0].push_back("variance in " + in_quotes(groups[k]));
-  if (shown == 0) rows[0].emplace_back("rms eigenvalue");
+  if (shown == 0) rows[0].emplace_back(by_share ? "% of the variance" : "rms eigenvalue");
   for (Index m = 0; m < result.components; ++m) {
-    const auto eigenvalues = result.eigenvalues.mean.col(m);
+    const auto eigenvalues = centre_of(result.eigenvalues).col(m);
     const double spread = result.check.direction_sd[m];
-    rows.push_back({std::to_string(m + 1), std::isfinite(spread) ? decimal(spread, 2) : "unknown"});
+    std::vector<std::string>& row = rows.emplace_back(1, std::to_string(m + 1));
+    if (sampled) row.push_back(std::isfinite(spread) ? decimal(spread, 2) : "unknown");
     if (resampled)
-      rows.back().push_back(std::isfinite(spread) ? with_decimals(result.check.sd_ratio[m], 1)
-                                                  : "-");
-    for (Index k = 0; k < shown; ++k) rows.back().push_back(decimal(eigenvalues[k], 4));
-    if (shown == 0)
-      rows.back().push_back(
+      row.push_back(std::isfinite(spread) ? with_decimals(result.check.sd_ratio[m], 1) : "-");
+    for (Index k = 0; k < shown; ++k) row.push_back(decimal(eigenvalues[k], 4));
+    if (by_share) {
+      row.push_back(with_decimals(100 * shares->mode(0, m), 2));
+    } else if (shown == 0) {
+      row.push_back(
           decimal(eigenvalues.norm() / std::sqrt(static_cast<double>(eigenvalues.size())), 4));
+    }
   }
   return rows;
+}
+
+std::string no_components_in_words(const Outcome& outcome) {
+  if (outcome.result.rank == 0) return "The matrices show no common structure.";
+  if (outcome.dataset.sliced)
+    return "No source can be separated: none differs from the others in its spectrum or the course "
+           "of its power.";
+  return "No source's variance differs between the matrices.";
 }
 
 std::string check_in_words(const Outcome& outcome) {
@@ -93,9 +115,9 @@ std::vector<std::string> other_warnings(const Result& result) {
 std::vector<std::string> comparisons(const Outcome& outcome) {
   const Result& result = outcome.result;
   std::vector<std::string> lines;
-  if (const auto index = amari_against_truth(result.B.mean, outcome.dataset)) {
-    lines.push_back("Amari index of the posterior mean against the truth: " +
-                    with_decimals(*index, 4));
+  if (const auto index = amari_against_truth(centre_of(result.B), outcome.dataset)) {
+    lines.push_back(text("Amari index of the posterior ", result.B.mean.hasNaN() ? "mode" : "mean",
+                         " against the truth: ", with_decimals(*index, 4)));
   }
   for (const PointEstimate& estimate : result.point_estimates) {
     const auto index = amari_against_truth(estimate.B, outcome.dataset);

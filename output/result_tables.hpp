@@ -21,4 +21,7 @@ std::vector<std::string> other_warnings(const Result& result);
 // The truth's and the point estimators' Amari indices, a sentence each.
 std::vector<std::string> comparisons(const Outcome& outcome);
 
+// What M = 0 means.
+std::string no_components_in_words(const Outcome& outcome);
+
 }  // namespace bayesjd::internal

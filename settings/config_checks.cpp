@@ -47,6 +47,14 @@ void check_config(const Config& config, const Names& keys) {
     refuse("data.simulate.trials is ", data.simulate_samples.trials, "; use 0 or more");
   if (!(data.rate.value_or(1) > 0))
     refuse("data.rate is ", *data.rate, "; use the samples a second, above 0");
+  check_interval("data.band", data.band, true);
+  for (const auto& [key, count] :
+       {std::pair("ica.bands", config.ica.bands), std::pair("ica.blocks", config.ica.blocks)}) {
+    if (count && (*count < 0 || *count > 100'000))
+      refuse(key, " is ", *count, "; use 0 to 100,000, or \"auto\"");
+  }
+  if (config.ica.bands == 0 && config.ica.blocks == 0)
+    refuse("ica.bands and ica.blocks are both 0, which leaves nothing to fit; raise one");
   check_interval("csp.band", config.csp.band, true);
   check_interval("csp.window", config.csp.window, false);
   for (const auto& band : config.csp.band_power)
@@ -64,8 +72,7 @@ void check_keys_apply(const Config& config) {
   const auto needs = [&](bool given, std::string_view key, Feature feature) {
     Names users;
     for (const Analysis* analysis : every_analysis()) {
-      const std::vector<Feature>& features = analysis->traits.features;
-      if (std::find(features.begin(), features.end(), feature) == features.end()) continue;
+      if (!analysis->traits.has(feature)) continue;
       if (analysis == config.analysis) return;
       users.push_back(analysis->traits.name);
     }
@@ -81,6 +88,11 @@ void check_keys_apply(const Config& config) {
   needs(data.transpose, "data.transpose", Feature::transpose);
   needs(!config.options.sample_sizes.empty(), "data.sample_sizes", Feature::sample_sizes);
   needs(config.bss.lags.values != Lags().values, "bss.lags", Feature::lags);
+  needs(!data.band.empty(), "data.band", Feature::band);
+  needs(config.ica.bands || config.ica.blocks, "the section ica", Feature::slices);
+  needs(config.analysis->traits.is_fit || !is_orthonormal(config),
+        text("model.basis ", in_quotes(config.options.model.basis)),
+        is_orthonormal(config) ? Feature::orthogonal : Feature::nonorthogonal);
   needs(!csp.classes.empty() || !csp.band.empty() || !csp.window.empty() ||
             !csp.band_power.empty() || csp.shrinkage > 0,
         "the section csp", Feature::trials);

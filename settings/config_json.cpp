@@ -21,6 +21,7 @@ void visit_keys(Config& config, const Visit& visit) {
   visit("data.missing", config.data.missing);
   visit("data.transpose", config.data.transpose);
   visit("data.rate", config.data.rate);
+  visit("data.band", config.data.band);
   visit("data.sample_sizes", config.options.sample_sizes);
   if (auto& simulate = config.data.simulate) {
     visit("data.simulate.size", simulate->size);
@@ -35,9 +36,12 @@ void visit_keys(Config& config, const Visit& visit) {
     visit("data.simulate.trials", config.data.simulate_samples.trials);
     visit("data.simulate.sources", config.data.simulate_samples.sources);
     visit("data.simulate.variances", config.data.simulate_samples.variances);
+    visit("data.simulate.covariances", config.data.simulate_samples.covariances, "auto");
   }
   visit("analysis", config.analysis);
   visit("bss.lags", config.bss.lags);
+  visit("ica.bands", config.ica.bands, "auto");
+  visit("ica.blocks", config.ica.blocks, "auto");
   visit("csp.classes", config.csp.classes);
   visit("csp.band", config.csp.band);
   visit("csp.window", config.csp.window);
@@ -149,6 +153,12 @@ void read_key(const Json& document, std::string_view key, Value& value,
   }
 }
 
+std::string default_basis(const Config& config) {
+  const Traits& traits = config.analysis->traits;
+  return traits.has(Feature::nonorthogonal) && !traits.has(Feature::orthogonal) ? "nonorthogonal"
+                                                                                : "orthogonal";
+}
+
 void check_version(const Json& document) {
   Index found = config_format_version;
   if (document.is_object()) read_key(document, "format_version", found);
@@ -190,6 +200,8 @@ Config parse_config(const Json& document, const Path& folder) {
   for (Path& path : config.data.paths) path = folder / path;
   if (config.data.labels) config.data.labels = folder / *config.data.labels;
   config.components_given = document.contains(pointer_to("model.components"));
+  if (!document.contains(pointer_to("model.basis")))
+    config.options.model.basis = default_basis(config);
   check_config(config, config_keys());
   return config;
 }
@@ -206,7 +218,15 @@ Json config_to_json(const Config& config) {
   });
   if (!config.components_given && config.analysis->has_channels())
     document["model"].erase("components");
+  // Left out, so that it follows the analysis where an experiment or a flag changes that.
+  if (config.options.model.basis == default_basis(config)) document["model"].erase("basis");
   return document;
+}
+
+std::string_view band_key(const Json& document) {
+  const Analysis* analysis = every_analysis().front();
+  read_key(document, "analysis", analysis);
+  return analysis->traits.has(Feature::band) ? "data.band" : "csp.band";
 }
 
 void set_key(Json& document, std::string_view key, const Json& value) {

@@ -23,4 +23,7 @@ std::vector<std::string> config_keys();
 // Sets a dotted key, and makes the sections on the way. An object is merged into its section.
 void set_key(Json& document, std::string_view key, const Json& value);
 
+// The key that holds the band-pass of the document's analysis.
+std::string_view band_key(const Json& document);
+
 }  // namespace bayesjd::internal

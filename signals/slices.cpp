@@ -5,6 +5,7 @@
 
 #include "bayesjd/core/interrupt.hpp"
 #include "bayesjd/core/linear_algebra.hpp"
+#include "bayesjd/core/symmetric_eigen.hpp"
 #include "bayesjd/signals/cosine_transform.hpp"
 #include "bayesjd/signals/covariance.hpp"
 
@@ -92,6 +93,24 @@ Index block_start(Index block, Index count, Index samples) {
   return block * samples / count;
 }
 
+// The bands' rows, each band whitened, dealt into blocks by their times. None is empty.
+Slices flattened_blocks(const Slices& bands, Index count) {
+  Slices blocks{.rows = bands.rows, .members = std::vector<std::vector<Index>>(count)};
+  const Matrices spectra = bands.covariances();
+  for (std::size_t b = 0; b < spectra.size(); ++b) {
+    const Spectrum spectrum = symmetric_eigen(spectra[b]);
+    const Vector gains =
+        spectrum.values.cwiseMax(1e-6 * spectrum.values.mean()).cwiseSqrt().cwiseInverse();
+    blocks.rows(bands.members[b], Eigen::all) =
+        product(bands.rows(bands.members[b], Eigen::all),
+                transformed(spectrum.vectors, gains.asDiagonal()));
+    for (const Index row : bands.members[b])
+      blocks.members[bands.times[row] * count / bands.rows.rows()].push_back(row);
+  }
+  std::erase_if(blocks.members, [](const std::vector<Index>& rows) { return rows.empty(); });
+  return blocks;
+}
+
 }  // namespace
 
 Matrices Slices::covariances() const {
@@ -150,19 +169,15 @@ Slices time_blocks(const Matrix& white, Index count) {
   return slices;
 }
 
-// A block of n stationary normal samples has E |C - I|^2 = the mean over frequency of
-// ((tr S)^2 + tr S^2) / n. If real changes lie on the diagonal of the sources and are x times that
-// noise there, K blocks inform an angle by K x^2 / (1 + x). Longer blocks are tried by doubling.
-Index useful_blocks(const Matrix& white, const Slices& bands, Index most) {
+// Whitening each band by its own covariance keeps the sources' axes. A stationary recording then
+// has independent standard normal rows, and a block of n has E |C - I|^2 = N (N + 1) / n. If real
+// changes lie on the sources' diagonal and are x times the noise there, K blocks inform an angle by
+// K x^2 / (1 + x). Longer blocks are tried by doubling.
+Index useful_blocks(const Slices& bands, Index most) {
   constexpr double standard_errors = 4;
-  const auto size = static_cast<double>(white.cols());
-  const Matrices spectra = bands.covariances();
-  const Array shares = bands.sizes() / static_cast<double>(white.rows());
-  double noise = 0;
-  for (Index b = 0; b < shares.size(); ++b)
-    noise += shares[b] * (spectra[b].trace() * spectra[b].trace() + spectra[b].squaredNorm());
-
-  const Slices finest = time_blocks(white, most);
+  const auto size = static_cast<double>(bands.rows.cols());
+  const Matrix identity = Matrix::Identity(bands.rows.cols(), bands.rows.cols());
+  const Slices finest = flattened_blocks(bands, most);
   const Matrices blocks = finest.covariances();
   const Array lengths = finest.sizes();
   std::vector<std::pair<Index, double>> information;
@@ -172,15 +187,14 @@ Index useful_blocks(const Matrix& white, const Slices& bands, Index most) {
     for (Index first = 0; first < lengths.size(); first += joined) {
       const Index end = std::min(first + joined, lengths.size());
       const double length = lengths.segment(first, end - first).sum();
-      Matrix change = -length * Matrix::Identity(white.cols(), white.cols());
+      Matrix change = -length * identity;
       for (Index k = first; k < end; ++k) change += lengths[k] * blocks[k];
       scatter += change.squaredNorm() / length;
     }
     const auto freedom = static_cast<double>(count - 1);
-    const double excess = scatter / (freedom * noise) - 1;
-    // Half of the N (N + 1) / 2 entries count, since coloured sources make some far noisier than
-    // others.
-    if (!(excess > standard_errors * std::sqrt(8 / (freedom * size * (size + 1))))) continue;
+    const double expected = freedom * size * (size + 1);
+    const double excess = scatter / expected - 1;
+    if (!(excess > standard_errors * std::sqrt(4 / expected))) continue;
     const double x = excess * (size + 1) / 2;
     information.emplace_back(joined == 1 ? most : count, freedom * x * x / (1 + x));
   }

@@ -33,6 +33,6 @@ Slices time_blocks(const Matrix& white, Index count);
 // How many blocks, up to `most`, follow the changes in the recording's power. It is 0 if they
 // differ no more than those of a stationary recording with these bands, for they would then add
 // only noise.
-Index useful_blocks(const Matrix& white, const Slices& bands, Index most);
+Index useful_blocks(const Slices& bands, Index most);
 
 }  // namespace bayesjd::internal

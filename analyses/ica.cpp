@@ -1,0 +1,183 @@
+// Independent components: the non-orthogonal model on a recording's frequency bands and time
+// blocks.
+#include <algorithm>
+
+#include "bayesjd/analyses/recording_analysis.hpp"
+#include "bayesjd/analyses/stretches.hpp"
+#include "bayesjd/core/linear_algebra.hpp"
+#include "bayesjd/core/message.hpp"
+#include "bayesjd/engine/parallel.hpp"
+#include "bayesjd/fit/estimates.hpp"
+#include "bayesjd/fit/pilot.hpp"
+#include "bayesjd/fit/sphering.hpp"
+#include "bayesjd/signals/covariance.hpp"
+#include "bayesjd/signals/trial_moments.hpp"
+
+namespace bayesjd::internal {
+namespace {
+
+// Each slice is shrunk by this much towards the recording's covariance. That is diagonal in the
+// sources too, so it biases nothing, and it bounds what a filter gains by silencing one slice.
+constexpr double slice_shrinkage = 1e-3;
+
+// Beside blocks, a band's samples count for this much. On EEG the sources are then more nearly
+// independent in new data than at 1, and sounds come apart almost as well.
+constexpr double band_weight = 1.0 / 3;
+
+// As many as have twice the rank in samples, and 32 at least.
+Index most_slices(const Matrix& white, Index limit) {
+  return std::clamp<Index>(white.rows() / std::max<Index>(2 * white.cols(), 32), 2, limit);
+}
+
+Slices chosen_bands(const Request& request, const Observations& observations, const Matrix& white) {
+  if (request.ica.bands == 0) return {};
+  const std::vector<double>& band = request.data.band;
+  const Band range =
+      band.empty() ? Band{0, 0.5}
+                   : Band{band[0] / observations.rate.value(), band[1] / observations.rate.value()};
+  Slices bands = frequency_bands(white, observations.starts,
+                                 request.ica.bands.value_or(most_slices(white, 16)), range);
+  if (request.ica.bands > std::ssize(bands.bands)) {
+    refuse("ica.bands is ", *request.ica.bands, ", but its unbroken stretches resolve only ",
+           bands.bands.size(), " frequencies with power; ask for fewer");
+  }
+  return bands;
+}
+
+Slices chosen_blocks(const Request& request, const Slices& bands, const Matrix& white) {
+  if (request.ica.blocks > white.rows() / 2)
+    refuse("ica.blocks is ", *request.ica.blocks, ", but it has ", white.rows(),
+           " samples; ask for at most half as many");
+  if (request.ica.blocks) return time_blocks(white, *request.ica.blocks);
+  const Index most = most_slices(white, 256);
+  return time_blocks(white, bands.bands.size() < 2 ? most : useful_blocks(bands, most));
+}
+
+// Each slice as a sum over the stretches that it reaches, and their shares in it.
+void add_sums(const Slices& slices, std::vector<UnitSum>& sums, Matrix& shares) {
+  const Index first_slice = std::ssize(sums);
+  sums.resize(sums.size() + slices.members.size(), UnitSum(0, 0, 0));
+  parallel_each(std::ssize(slices.members), [&](Index k) {
+    std::vector<std::vector<Index>> parts(shares.cols());
+    for (const Index row : slices.members[k])
+      parts[stretch_at(slices.times[row], shares.cols(), slices.rows.rows())].push_back(row);
+    const auto is_filled = [](const std::vector<Index>& part) { return !part.empty(); };
+    const Index first = std::find_if(parts.begin(), parts.end(), is_filled) - parts.begin();
+    const Index end = parts.rend() - std::find_if(parts.rbegin(), parts.rend(), is_filled);
+    const auto size = static_cast<double>(slices.members[k].size());
+    UnitSum& sum = sums[first_slice + k] = UnitSum(slices.rows.cols(), first, end - first);
+    for (Index n = first; n < end; ++n) {
+      const Matrix part = slices.rows(parts[n], Eigen::all);
+      sum.set(n - first, shrunk(inner_products(part, part) / size, slice_shrinkage));
+      shares(first_slice + k, n) = static_cast<double>(part.rows()) / size;
+    }
+  });
+}
+
+// Neighbouring samples are not independent, and real sources are not quite. So a first fit leaves
+// more correlation than the samples explain, and the kind that leaves the most counts for less.
+// Scaling both down would only let the chains wander between modes; resampling gives the true
+// width.
+Array balanced_freedom(const Matrices& matrices, Array freedom, Index bands) {
+  const Index blocks = freedom.size() - bands;
+  if (bands == 0 || blocks == 0 || bands + blocks < 3) return freedom;
+  const Array excess =
+      freedom * leftover_correlations(sphere(matrices, freedom, true).matrices, freedom);
+  const double ratio =
+      std::max(1.0, excess.head(bands).mean()) / std::max(1.0, excess.tail(blocks).mean());
+  freedom.head(bands) *= band_weight / std::max(1.0, ratio);
+  freedom.tail(blocks) /= std::max(1.0, 1 / ratio);
+
+  return freedom;
+}
+
+// A source has unit variance, so it adds its pattern's squared length to the channels' total.
+Estimate variance_shares(const Dataset& dataset, const Result& result) {
+  const double total = dataset.whitening.backward.squaredNorm();
+  const Draws& draws = result.draws;
+  Estimate estimate = estimate_like(result.B.mode.colwise().squaredNorm() / total);
+  Matrix shares(draws.chains() * draws.draws_per_chain(), result.components);
+  for (Index n = 0; n < shares.rows(); ++n)
+    shares.row(n) = draws.B(n % draws.chains(), n / draws.chains()).colwise().squaredNorm() / total;
+  for (Index m = 0; m < shares.cols(); ++m)
+    fill_entry(estimate, 0, m,
+               {shares.data() + m * shares.rows(), static_cast<std::size_t>(shares.rows())});
+  return estimate;
+}
+
+class Ica final : public RecordingAnalysis {
+ public:
+  Ica()
+      : RecordingAnalysis({.name = "ica",
+                           .features = {Feature::columns, Feature::transpose, Feature::band,
+                                        Feature::slices, Feature::wishart, Feature::nonorthogonal},
+                           .space = Space::whitened,
+                           .projected = Projected::sources,
+                           .order = Order::variance,
+                           .keeps_rows = true}) {}
+
+  Units units(const Request& /*request*/, const Dataset& dataset) const override {
+    return dataset.sliced.value().units;
+  }
+
+  Mapped map_back(const Dataset& dataset, const Fitted& fitted) const override {
+    Mapped mapped = Analysis::map_back(dataset, fitted);
+    mapped.explained = variance_shares(dataset, fitted.result);
+    return mapped;
+  }
+
+  void examine(const Request& request, const Dataset& dataset, const Units& units,
+               Findings& findings) const override {
+    RecordingAnalysis::examine(request, dataset, units, findings);
+    if (!findings.result.check.inseparable.empty())
+      findings.result.warnings.emplace_back(
+          "ica cannot separate sources that differ in neither their spectrum nor the course of "
+          "their power.");
+  }
+
+ private:
+  void prepare(const Request& request, Dataset& dataset) const override {
+    const Observations& observations = dataset.observations;
+    const Matrix white = whiten_recording(dataset);
+    const Slices bands = chosen_bands(request, observations, white);
+    const Slices blocks = chosen_blocks(request, bands, white);
+    const Index count = std::ssize(bands.members) + std::ssize(blocks.members);
+    if (count < 2)
+      refuse(
+          "it gives under two bands and blocks, which separate nothing; raise ica.bands or "
+          "ica.blocks, or give a longer recording");
+
+    const Matrix lagged = lagged_products(white, observations.starts, 1, 0, white.rows()).sum /
+                          static_cast<double>(white.rows());
+    const Index stretches = stretch_count(white.rows(), lagged, 1);
+    const auto sums = std::make_shared<std::vector<UnitSum>>();
+    Matrix shares = Matrix::Zero(count, stretches);
+    for (const Slices* slices : {&bands, &blocks}) add_sums(*slices, *sums, shares);
+    for (const UnitSum& sum : *sums)
+      dataset.matrices.push_back(sum.weighted(Array::Ones(stretches)));
+    dataset.sliced = {bands.bands,
+                      std::ssize(blocks.members),
+                      {.plural = "stretches",
+                       .group_sizes = {stretches},
+                       .sums = [sums] { return *sums; },
+                       .shares = shares}};
+
+    Array sizes(count);
+    sizes << bands.sizes(), blocks.sizes();
+    // Either kind alone adds up to the recording's covariance, but the bands may leave some out.
+    dataset.pooling = sizes / static_cast<double>(white.rows());
+    if (!blocks.members.empty()) dataset.pooling.head(std::ssize(bands.members)) = 0;
+    for (const double freedom :
+         balanced_freedom(dataset.matrices, sizes, std::ssize(bands.members)))
+      dataset.sample_sizes.push_back(freedom + 1);
+  }
+};
+
+}  // namespace
+
+const Analysis& ica_analysis() {
+  static const Ica analysis;
+  return analysis;
+}
+
+}  // namespace bayesjd::internal

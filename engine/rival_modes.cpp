@@ -1,0 +1,76 @@
+#include "bayesjd/engine/rival_modes.hpp"
+
+#include <algorithm>
+#include <bit>
+
+#include "bayesjd/core/linear_algebra.hpp"
+#include "bayesjd/diagnostics/alignment.hpp"
+#include "bayesjd/engine/stop_rule.hpp"
+
+namespace bayesjd::internal {
+namespace {
+
+// For each component of one record, the squared sine to its match in the other. Filters times
+// patterns, there and back, give a squared cosine that no scale or mixing of the channels changes.
+Array squared_sines(const RecordLayout& layout, const Vector& one, const Vector& other) {
+  const Matrix there = product(layout.filters_in(one.data()), layout.basis.in(other.data()));
+  const Matrix back = product(layout.filters_in(other.data()), layout.basis.in(one.data()));
+  const Matrix cosines = there.cwiseProduct(back.transpose());
+  const std::vector<Index> match = best_assignment(cosines);
+  return Array::NullaryExpr(cosines.rows(),
+                            [&](Index m) { return std::abs(1 - cosines(m, match[m])); });
+}
+
+}  // namespace
+
+Rivalry compare_modes(const Model& model, const std::vector<Mode>& modes,
+                      const std::vector<Index>& apart) {
+  constexpr double same = 1e-4;     // about half a degree
+  constexpr double clearly = 0.03;  // 10 degrees
+  constexpr double level = 1e-3;
+  const auto is_worse = [](const Mode& one, const Mode& other) { return other.better_than(one); };
+  const auto best = std::max_element(modes.begin(), modes.end(), is_worse);
+  const RecordLayout layout = model.layout();
+  const Vector reference = model.record_of(*best);
+  Rivalry rivalry{best - modes.begin(), {}, HUGE_VAL};
+  for (const Mode& mode : modes) {
+    const double gap = std::abs(best->log_posterior - mode.log_posterior);
+    if (layout.basis.columns == 0 || (apart.empty() && gap < level)) continue;
+    const Array sines = squared_sines(layout, reference, model.record_of(mode));
+    // When a few components change, all others shift a little.
+    const double bar = std::clamp(sines.maxCoeff() / 4, same, clearly);
+    for (Index m = 0; m < sines.size(); ++m) {
+      if (!(sines[m] > bar) ||
+          !(apart.empty() || std::binary_search(apart.begin(), apart.end(), m + 1)))
+        continue;
+      rivalry.differing = united(rivalry.differing, {m + 1});
+      rivalry.gap = std::min(rivalry.gap, gap);
+    }
+  }
+  return rivalry;
+}
+
+std::vector<Index> components_apart(const RecordLayout& layout, const Screen& seen, double rhat) {
+  std::vector<Index> apart;
+  const auto rhats = layout.basis.in(seen.rhat.data());
+  for (Index m = 0; m < rhats.cols(); ++m) {
+    if ((rhats.col(m).array() > rhat).any()) apart.push_back(m + 1);
+  }
+  return apart;
+}
+
+bool is_late_look(Index draws) {
+  constexpr Index first_look = 1024;
+  Index before = 0;
+  while (next_round(before, draws) < draws) before = next_round(before, draws);
+  return draws >= first_look && std::bit_width(static_cast<std::size_t>(draws)) >
+                                    std::bit_width(static_cast<std::size_t>(before));
+}
+
+std::vector<Index> united(const std::vector<Index>& one, const std::vector<Index>& other) {
+  std::vector<Index> both;
+  std::set_union(one.begin(), one.end(), other.begin(), other.end(), std::back_inserter(both));
+  return both;
+}
+
+}  // namespace bayesjd::internal

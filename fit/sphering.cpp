@@ -1,0 +1,110 @@
+#include "bayesjd/fit/sphering.hpp"
+
+#include "bayesjd/core/interrupt.hpp"
+#include "bayesjd/core/linear_algebra.hpp"
+#include "bayesjd/core/message.hpp"
+#include "bayesjd/core/precision.hpp"
+#include "bayesjd/core/symmetric_eigen.hpp"
+#include "bayesjd/signals/covariance.hpp"
+
+namespace bayesjd::internal {
+namespace {
+
+void apply_map(const Matrix& forward, const Matrix& backward, Sphered& sphered) {
+  for (Matrix& matrix : sphered.matrices) {
+    poll_interrupt();
+    matrix = transformed(forward, matrix);
+  }
+  sphered.whitening.forward = product(forward, sphered.whitening.forward);
+  sphered.whitening.backward = product(sphered.whitening.backward, backward);
+}
+
+// Sphering leaves a rotation free. The axes of the matrices' mean square take it, so that a seed
+// leads to the same mode however the channels were mixed.
+Matrix canonical_axes(const Matrices& matrices, const Array& shares) {
+  Matrix squares = Matrix::Zero(matrices[0].rows(), matrices[0].cols());
+  for (Index k = 0; k < shares.size(); ++k)
+    squares += shares[k] * product(matrices[k], matrices[k]);
+  const Matrix axes = symmetric_eigen(squares).vectors.rowwise().reverse();
+  Vector links = Vector::Zero(axes.rows());
+  for (Index k = 0; k < shares.size(); ++k) {
+    const Vector image = matrices[k] * axes.col(0);
+    links += shares[k] * image.dot(axes.col(0)) * image;
+  }
+  return axes * inner_products(axes, links)
+                    .col(0)
+                    .unaryExpr([](double link) { return std::copysign(1.0, link); })
+                    .asDiagonal();
+}
+
+}  // namespace
+
+// Judged on the correlations, so that a variable in small units counts too.
+void check_covariances(const Matrices& matrices) {
+  constexpr std::string_view cure =
+      "; model.basis \"nonorthogonal\" needs covariances, so use \"orthogonal\" for other "
+      "matrices, or analysis \"ica\" for a recording";
+  const double stored = stored_precision(matrices);
+  const double slack = std::clamp(8 * entry_precision(matrices), 1e-7, 1e-3) *
+                       static_cast<double>(matrices[0].rows());
+  for (std::size_t k = 0; k < matrices.size(); ++k) {
+    const Matrix& matrix = matrices[k];
+    if (!is_symmetric(matrix, stored)) refuse("matrix ", k + 1, " is not symmetric", cure);
+    if (matrix.isZero(0)) refuse("matrix ", k + 1, " is zero, so it is no covariance; remove it");
+    const Vector scales = matrix.diagonal()
+                              .cwiseAbs()
+                              .cwiseMax(1e-29 * matrix.cwiseAbs().maxCoeff())
+                              .cwiseSqrt()
+                              .cwiseInverse();
+    Matrix correlations = scales.asDiagonal() * matrix * scales.asDiagonal();
+    correlations.diagonal().array() += slack;
+    if (std::isnan(log_determinant(correlations)))
+      refuse("matrix ", k + 1, " has the negative eigenvalue ", symmetric_eigen(matrix).values[0],
+             cure);
+  }
+}
+
+std::vector<Index> floor_singular(Matrices& matrices) {
+  std::vector<Index> singular;
+  for (Index k = 0; k < std::ssize(matrices); ++k) {
+    Matrix& matrix = matrices[k];
+    const double least = 1e-9 * std::max(matrix.diagonal().mean(), 1e-30);
+    if (std::isfinite(
+            log_determinant(matrix - least * Matrix::Identity(matrix.rows(), matrix.cols()))))
+      continue;
+    const Spectrum spectrum = symmetric_eigen(matrix);
+    matrix = transformed(spectrum.vectors, spectrum.values.cwiseMax(least).asDiagonal());
+    singular.push_back(k);
+  }
+  return singular;
+}
+
+// The second sphering takes out the floors, and the rounding of the first.
+Sphered sphere(const Matrices& matrices, const Array& weights, bool whitened) {
+  const Array shares = weights / weights.sum();
+  const Matrix identity = Matrix::Identity(matrices[0].rows(), matrices[0].cols());
+  Sphered sphered{matrices, {identity, identity, {}}, {}};
+  if (!whitened) {
+    const Matrix pooled = weighted_sum(matrices, shares);
+    const Whitening first = whiten((pooled + pooled.transpose()) / 2,
+                                   {.relative = std::max(3 * entry_precision(matrices), 1e-16)});
+    apply_map(first.forward, first.backward, sphered);
+    sphered.whitening.flat = first.flat;
+  }
+  sphered.singular = floor_singular(sphered.matrices);
+  const Spectrum pooled = symmetric_eigen(weighted_sum(sphered.matrices, shares));
+  const Vector spread = pooled.values.cwiseSqrt();
+  apply_map(spread.cwiseInverse().asDiagonal() * pooled.vectors.transpose(),
+            pooled.vectors * spread.asDiagonal(), sphered);
+  const Matrix axes = canonical_axes(sphered.matrices, shares);
+  apply_map(axes.transpose(), axes, sphered);
+  return sphered;
+}
+
+Matrix weighted_sum(const Matrices& matrices, const Array& weights) {
+  Matrix sum = Matrix::Zero(matrices[0].rows(), matrices[0].cols());
+  for (Index k = 0; k < weights.size(); ++k) sum += weights[k] * matrices[k];
+  return sum;
+}
+
+}  // namespace bayesjd::internal

@@ -1,0 +1,26 @@
+// Covariances in coordinates that no mixing of their channels changes.
+#pragma once
+
+#include "bayesjd/signals/whitening.hpp"
+
+namespace bayesjd::internal {
+
+// Refuses a matrix that is no covariance, with the cure.
+void check_covariances(const Matrices& matrices);
+
+// Raises each eigenvalue to at least 1e-9 of its matrix's mean one, which keeps the posterior
+// proper. Returns the matrices that needed it.
+std::vector<Index> floor_singular(Matrices& matrices);
+
+struct Sphered {
+  Matrices matrices;  // positive definite, with the identity for their weighted mean
+  Whitening whitening;
+  std::vector<Index> singular;
+};
+
+// Leaves out the directions that no matrix has, unless the matrices are `whitened` already.
+Sphered sphere(const Matrices& matrices, const Array& weights, bool whitened = false);
+
+Matrix weighted_sum(const Matrices& matrices, const Array& weights);
+
+}  // namespace bayesjd::internal
