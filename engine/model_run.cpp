@@ -305,10 +305,11 @@ void ModelRun::gather_strays() {
 
 // Chains may also cross between modes by themselves, but too rarely to weigh them. Once several
 // modes are known, a component is given up if at its pace it would not pass the default stop rule
-// within `patience` draws.
+// within `patience` draws, which is more where draws are small.
 void ModelRun::set_aside_unsettled() {
   constexpr double stalled = 1.05;
-  constexpr double patience = 2048;
+  const auto patience =
+      static_cast<double>(std::clamp<Index>((1 << 24) / layout_.length(), 2048, 16384));
   if (state_.mode_is_exact || !model_->starts_at_mode() || !is_late_look(store_->draws())) return;
   if (report().differing.empty() && report().unsettled.empty()) {
     const std::vector<Index> apart = components_apart(layout_, watched_screen(), stalled);

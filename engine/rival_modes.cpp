@@ -39,13 +39,17 @@ Rivalry compare_modes(const Model& model, const std::vector<Mode>& modes,
     const Array sines = squared_sines(layout, reference, model.record_of(mode));
     // When a few components change, all others shift a little.
     const double bar = std::clamp(sines.maxCoeff() / 4, same, clearly);
+    std::vector<Index> changed;
     for (Index m = 0; m < sines.size(); ++m) {
-      if (!(sines[m] > bar) ||
-          !(apart.empty() || std::binary_search(apart.begin(), apart.end(), m + 1)))
-        continue;
-      rivalry.differing = united(rivalry.differing, {m + 1});
-      rivalry.gap = std::min(rivalry.gap, gap);
+      if (sines[m] > bar) changed.push_back(m + 1);
     }
+    const bool counts = apart.empty()
+                            ? !changed.empty()
+                            : std::find_first_of(changed.begin(), changed.end(), apart.begin(),
+                                                 apart.end()) != changed.end();
+    if (!counts) continue;
+    rivalry.differing = united(rivalry.differing, changed);
+    rivalry.gap = std::min(rivalry.gap, gap);
   }
   return rivalry;
 }

@@ -12,8 +12,9 @@ struct Rivalry {
   double gap = 0;                // in log posterior, to the best of those other modes
 };
 
-// Modes on one level ridge differ too, and chains roam such a ridge. So a component counts only if
-// `apart` says that its chains lie apart; or, where that is empty, if the modes differ in height.
+// Modes on one level ridge differ too, and chains roam such a ridge. So a mode counts only if it
+// differs in a component whose chains lie `apart`; or, where that is empty, if it differs in
+// height.
 Rivalry compare_modes(const Model& model, const std::vector<Mode>& modes,
                       const std::vector<Index>& apart);
 
