@@ -3,6 +3,8 @@
 #include "bayesjd/diagnostics/alignment.hpp"
 #include "bayesjd/diagnostics/bic.hpp"
 #include "bayesjd/diagnostics/frame_density.hpp"
+#include "bayesjd/engine/chain.hpp"
+#include "bayesjd/engine/stop_rule.hpp"
 #include "bayesjd/samplers/mode.hpp"
 #include "bayesjd/samplers/paper_kernel.hpp"
 #include "bayesjd/samplers/rotation_kernel.hpp"
@@ -105,10 +107,18 @@ class FrameModel final : public Model {
 
   Mode rough_mode(const Arrays& state, const DrawStore& draws, Index chain,
                   Index first_draw) const override {
-    return climb(state,
-                 draws.draws() > 0 ? typical_noise(draws, chain, first_draw)
-                                   : Array(state.at("noise_variance")),
-                 rough_effort);
+    if (draws.draws() > 0)
+      return climb(state, typical_noise(draws, chain, first_draw), rough_effort);
+    const Array noise = state.at("noise_variance");
+    Mode mode = climb(state, noise, rough_effort);
+    if (mode.interior && (mode.state.at("noise_variance").array() >= noise / 2).all()) return mode;
+    // A noise variance is falling. Only draws can tell a spike from a peak, and say where to hold
+    // it.
+    DrawStore few(layout_, 1, {});
+    few.resize(first_round);
+    Chain scout{0, 0, state};
+    advance(*this, static_cast<std::uint64_t>(chain), scout, default_warmup(), few, 0);
+    return rough_mode(scout.state, few, 0, 0);
   }
 
   Mode polished(const Mode& rough) const override {
