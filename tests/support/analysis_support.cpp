@@ -26,6 +26,14 @@ double leakage(const Matrix& filters, const Matrix& mixing) {
   return gain.maxCoeff();
 }
 
+double minimum_distance_index(const Matrix& gain) {
+  const Matrix shares = gain.rowwise().normalized().cwiseAbs2();
+  const std::vector<Index> match = best_assignment(shares);
+  double lost = 0;
+  for (Index m = 0; m < shares.rows(); ++m) lost += 1 - shares(m, match[m]);
+  return std::sqrt(lost / static_cast<double>(shares.rows() - 1));
+}
+
 std::string as_csv(const Matrix& values, int digits) {
   std::string csv;
   for (Index row = 0; row < values.rows(); ++row) {

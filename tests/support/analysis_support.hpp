@@ -23,6 +23,9 @@ Matrix read_matrix(const Path& path);
 // The largest entry off the best match in filters * mixing, with each row scaled to a largest of 1.
 double leakage(const Matrix& filters, const Matrix& mixing);
 
+// Of filters * mixing (Ilmonen et al. 2010).
+double minimum_distance_index(const Matrix& gain);
+
 // Without a header, at that many significant digits.
 std::string as_csv(const Matrix& values, int digits = 0);
 
