@@ -1,7 +1,6 @@
 // Source separation, from recordings.
 #include "analysis_support.hpp"
 #include "bayesjd/core/linear_algebra.hpp"
-#include "bayesjd/diagnostics/alignment.hpp"
 #include "bayesjd/io/npy.hpp"
 #include "bayesjd/io/sound.hpp"
 #include "bayesjd/samplers/frame.hpp"
@@ -25,15 +24,6 @@ constexpr double leakage_bound = max_standard_errors * 2 / 141;
 
 Index rank_of(const Matrix& samples) {
   return whiten(covariance(samples), {rounding_variances(samples)}).rank();
-}
-
-// Ilmonen et al. (2010).
-double minimum_distance_index(const Matrix& gain) {
-  const Matrix shares = gain.rowwise().normalized().cwiseAbs2();
-  const std::vector<Index> match = best_assignment(shares);
-  double lost = 0;
-  for (Index m = 0; m < shares.rows(); ++m) lost += 1 - shares(m, match[m]);
-  return std::sqrt(lost / static_cast<double>(shares.rows() - 1));
 }
 
 }  // namespace
@@ -135,7 +125,9 @@ TEST_CASE("no lag reaches across a gap in time or a dropped row") {
   CHECK(bss.json["rank"] == 3);
 }
 
-TEST_CASE("three sounds and noise are separated to a minimum distance index of 0.08") {
+TEST_CASE(
+    "three sounds and noise are separated to a minimum distance index of 0.08, and by ica of "
+    "0.01") {
   if (!external_data("bss/source5.wav")) return;
   Rng rng({});
   Matrix sources = normal_matrix(50'000, 4, rng);
@@ -153,16 +145,27 @@ TEST_CASE("three sounds and noise are separated to a minimum distance index of 0
       product(Analysed(box, "fit x.npy --analysis bss").field("filters", "mean"), mixing));
   MESSAGE("minimum distance index ", index);
   CHECK(index <= 0.08);
+  const double by_ica = minimum_distance_index(
+      product(Analysed(box, "fit x.npy --analysis ica").field("filters"), mixing));
+  MESSAGE("by ica ", by_ica);
+  CHECK(by_ica <= 0.01);
 }
 
 TEST_CASE("the foetal ECG yields a source at 134 beats a minute") {
   const auto path = external_data("bss/FOETAL_ECG.dat");
   if (!path) return;
   const Sandbox box;
-  const Matrix energy =
-      centred(read_matrix(Analysed(box, "fit " + shell_word(*path) + " --analysis bss").folder /
-                          "sources.npy")
-                  .cwiseAbs2());
+  const char* analysis = "";
+  SUBCASE("bss") {
+    analysis = "bss";
+  }
+  SUBCASE("ica") {
+    analysis = "ica";
+  }
+  const Matrix energy = centred(
+      read_matrix(Analysed(box, "fit " + shell_word(*path) + " --analysis " + analysis).folder /
+                  "sources.npy")
+          .cwiseAbs2());
   REQUIRE(energy.cols() == 8);
   double nearest_rate = 0;
   for (Index m = 0; m < 8; ++m) {

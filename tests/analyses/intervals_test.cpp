@@ -1,4 +1,4 @@
-// Whether the robust intervals of cpca, csp and bss hold, and what their checks find.
+// Whether the robust intervals of cpca, csp, bss and ica hold, and what their checks find.
 
 #include "analysis_support.hpp"
 #include "bayesjd/core/linear_algebra.hpp"
@@ -16,12 +16,14 @@ namespace {
 Findings analysed(const std::string& analysis, const Matrices& units,
                   const std::vector<std::string>& labels, const Options& options) {
   Config config = parse_config({{"analysis", analysis}}, "");
+  const std::string basis = analysis == "ica" ? config.options.model.basis : options.model.basis;
   config.options = options;
+  config.options.model.basis = basis;
   config.components_given = !options.model.components.empty();
   NumericArray array{{std::ssize(units), units[0].rows(), units[0].cols()}, {}};
   for (const RowMatrix unit : units)
     array.values.insert(array.values.end(), unit.data(), unit.data() + unit.size());
-  if (analysis == "cpca" || analysis == "bss")
+  if (analysis == "cpca" || analysis == "bss" || analysis == "ica")
     array.shape = {std::ssize(units) * units[0].rows(), units[0].cols()};
   config.data = {.paths = {"data"},
                  .array = std::make_shared<NumericArray>(std::move(array)),
@@ -210,6 +212,16 @@ TEST_CASE("the robust intervals cover 86% to 94% for bss") {
   });
 }
 
+TEST_CASE("the robust intervals cover 86% to 94% for ica") {
+  check_coverage([](Sources kind, Rng& rng) {
+    const Matrix mixing = normal_matrix(4, 4, rng);
+    return std::pair(
+        analysed("ica", recording(Vector{{-0.75, -0.25, 0.25, 0.75}}, mixing, kind, rng), {},
+                 briefly),
+        mixing);
+  });
+}
+
 TEST_CASE("the robust intervals cover 86% to 94% for csp") {
   check_coverage([](Sources kind, Rng& rng) {
     const Matrix mixing = normal_matrix(4, 4, rng);
@@ -365,6 +377,12 @@ TEST_CASE("real halves agree for A09, which the model does not fit") {
   four.model.components = {4};
   check_halves("matrices", a09->trials, {}, 4, four);
   check_halves("csp", a09->trials, a09->labels, 2);
+  Options mixed = briefly;
+  mixed.model.basis = "nonorthogonal";
+  mixed.robust.resamples = 40;
+  check_halves("csp", a09->trials, a09->labels, 2, mixed);
+  mixed.model.components = {22};
+  check_halves("matrices", a09->trials, {}, 4, mixed);
   CHECK(fit(a09->trials, options_for(4)).check.fits == false);
   CHECK(analysed("csp", a09->trials, a09->labels, briefly).mapped.held_out.value().components >= 2);
   CHECK(shuffles_without_components(a09->trials, a09->labels) >= 90);
@@ -382,7 +400,11 @@ TEST_CASE("real halves agree for PhysioNet") {
   check_halves("csp", trials.trials, trials.labels, 2);
   const Matrix samples =
       observations_in(runs, {{"analysis", "bss"}}).samples(Eigen::all, Eigen::seq(0, 63, 4));
-  check_halves("bss", pieces_of(band_pass(samples, 1.0 / 160, 70.0 / 160), 640), {}, 4);
+  const Matrices pieces = pieces_of(band_pass(samples, 1.0 / 160, 70.0 / 160), 640);
+  check_halves("bss", pieces, {}, 4);
+  Options fewer = briefly;
+  fewer.robust.resamples = 40;
+  check_halves("ica", pieces, {}, 4, fewer);
 }
 
 TEST_CASE("real halves agree for the banknotes") {
