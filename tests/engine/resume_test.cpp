@@ -1,6 +1,7 @@
 // Checkpoints: killing, interrupting, extending, and what is refused.
 #include <csignal>
 
+#include "analysis_support.hpp"
 #include "bayesjd/engine/checkpoint.hpp"
 #include "bayesjd/jobs/job.hpp"
 #include "bayesjd/samplers/random.hpp"
@@ -54,6 +55,8 @@ TEST_CASE("a run interrupted again and again ends with the same bytes, for every
        R"({"data": {"simulate": {"size": 4, "components": 2, "count": 6, "noise_variance": 0.2}}, "model": {"selection": "evidence"}})",
        R"({"data": {"simulate": {"size": 3, "components": 2, "count": 9}}, "stop": {"draws": 400}, "sampler": {"warmup": 9000, "chains": 1}})",
        R"({"data": {"simulate": {"size": 4, "components": 2, "count": 20}}, "stop": {"max_draws": 900}, "sampler": {"kernel": "paper", "warmup": 0}})",
+       R"({"data": {"simulate": {"size": 4, "components": 2, "count": 12}}, "model": {"basis": "nonorthogonal", "selection": "evidence"}})",
+       R"({"data": {"simulate": {"size": 3, "samples": 900}}, "analysis": "ica", "ica": {"blocks": 5}, "stop": {"ess": 2000}})",
        R"({"data": {"simulate": {"size": 4, "count": 3}}, "analysis": "cpca", "memory_mib": 0})"}) {
     INFO(source);
     const Sandbox box;
@@ -212,6 +215,20 @@ TEST_CASE("a version 2 checkpoint goes on with its resamples") {
       [&](const Progress& progress) { first = first > 0 ? first : progress.resamples_done; }};
   CHECK(run_job(job_to_resume(box / "out"), hooks).value().result.check.resamples == 3000);
   CHECK(first > stored);
+}
+
+TEST_CASE("a version 3 checkpoint of the non-orthogonal model goes on from its draws") {
+  const Sandbox box;
+  std::filesystem::copy(source_path("tests/fixtures/checkpoint_v3"), box / "out",
+                        std::filesystem::copy_options::recursive);
+  const Index stored = read_checkpoint(box / "out").value().models.at(2).segments.back().end;
+  Index first = 0;
+  const Hooks hooks{
+      [&](const Progress& progress) { first = first > 0 ? first : progress.draws_per_chain; }};
+  const Outcome outcome = run_job(job_to_resume(box / "out"), hooks).value();
+  CHECK(first == stored);
+  CHECK(outcome.result.converged);
+  CHECK(leakage(outcome.result.filters.mode, outcome.dataset.true_patterns) < 0.2);
 }
 
 TEST_CASE("a finished run of version 1 is left alone, until resamples are asked for") {

@@ -1,0 +1,125 @@
+// The mode alone, and chains that find different modes.
+#include "analysis_support.hpp"
+#include "bayesjd/core/linear_algebra.hpp"
+
+#include "bayesjd/samplers/frame.hpp"
+#include "bayesjd/signals/covariance.hpp"
+#include "process.hpp"
+
+namespace bayesjd::test {
+namespace {
+
+Matrix plane_turn(double angle) {
+  return Matrix{
+      {std::cos(angle), -std::sin(angle), 0}, {std::sin(angle), std::cos(angle), 0}, {0, 0, 1}};
+}
+
+// In the first plane, some matrices have one pair of axes and the others a pair 45 degrees away.
+// The third axis is common to all.
+Matrices two_camps() {
+  Rng rng({});
+  Matrices matrices;
+  for (int k = 0; k < 40; ++k) {
+    const double stretch = k % 4 < 2 ? 30 : 1.0 / 30;
+    const Vector sds{{std::sqrt(stretch), 1 / std::sqrt(stretch), k / 4 % 2 == 0 ? 0.2 : 5}};
+    matrices.push_back(transformed(plane_turn(k % 2 == 0 ? 0 : 0.785) * sds.asDiagonal(),
+                                   covariance(normal_matrix(200, 3, rng))));
+  }
+  return matrices;
+}
+
+}  // namespace
+
+TEST_CASE(
+    "starts that end in different modes are named at once, and the chains gather at the best") {
+  Options options{.model = {.components = {3}, .basis = "nonorthogonal"},
+                  .sampler = {.chains = 24},
+                  .sample_sizes = {200},
+                  .robust = {0}};
+  Index first_told = 0;
+  const Hooks hooks{[&](const Progress& progress) {
+    if (first_told == 0 && !progress.differing.empty()) first_told = progress.draws_per_chain;
+  }};
+  const Matrices matrices = two_camps();
+  const Result result = fit(matrices, options, hooks);
+  const ModelResult& model = result.selected();
+  REQUIRE(model.differing.size() == 2);
+  for (const Index number : model.differing)
+    CHECK(std::abs(result.B.mode.col(number - 1).normalized()[2]) < 0.3);
+  CHECK(first_told == 64);
+  CHECK(result.converged);
+  CHECK(model.unsettled.empty());
+  CHECK(warns(result, "The starts ended in different modes, which differ in components"));
+
+  options.stop.draws = 0;
+  const Result alone = fit(matrices, options);
+  CHECK(alone.selected().differing == model.differing);
+  CHECK(alone.selected().bic == doctest::Approx(model.bic).epsilon(1e-9));
+}
+
+TEST_CASE(
+    "an orthogonal fit that must choose between two equal components says so, and converges") {
+  Rng rng({});
+  const Matrix swap{{0, 1, 0, 0}, {1, 0, 0, 0}, {0, 0, 1, 0}, {0, 0, 0, 1}};
+  Matrices matrices;
+  for (int k = 0; k < 20; ++k) {
+    Matrix matrix = 0.05 * normal_matrix(4, 4, rng);
+    matrix.diagonal().head(3) += Vector{{rng.normal(), rng.normal(), 5 * rng.normal()}};
+    matrices.insert(matrices.end(), {matrix, product(swap, product(matrix, swap))});
+  }
+  Options options = options_for(2);
+  options.sampler.chains = 24;
+  const Result result = fit(matrices, options);
+  CHECK(result.selected().differing == std::vector<Index>{2});
+  CHECK(result.converged);
+  CHECK(result.selected().draws_per_chain < 1000);
+  CHECK(std::abs(result.B.mean(2, 0)) > 0.99);
+}
+
+TEST_CASE(
+    "components whose chains cross between modes too rarely are set aside, and the rest converge") {
+  const Options options{.model = {.components = {3}, .basis = "nonorthogonal"},
+                        .sampler = {.chains = 24},
+                        .sample_sizes = {3.6},
+                        .robust = {0}};
+  const Result result = fit(two_camps(), options);
+  const ModelResult& model = result.selected();
+  CHECK(model.unsettled.size() == 2);
+  CHECK(result.converged);
+  CHECK(model.draws_per_chain < 10'000);
+  CHECK(warns(result, "so the posterior there is not reliable"));
+}
+
+TEST_CASE("stop.draws 0 gives the mode alone for every model and analysis, and resume samples it") {
+  const Sandbox box;
+  box.write(
+      "run.json",
+      R"({"data": {"simulate": {"size": 4, "components": 3, "count": 12, "samples": 600}}, "robust": {"resamples": 0}})");
+  for (const std::string flags :
+       {"", "--kernel paper --components 4", "--basis nonorthogonal", "--analysis cpca",
+        "--analysis bss", "--analysis ica --components all", "--analysis csp",
+        "--analysis csp --basis nonorthogonal"}) {
+    INFO(flags);
+    const Analysed alone(box, "run run.json --draws 0 " + flags);
+    const Analysed full(box, "run run.json " + flags);
+    CHECK(largest_difference(alone.field("B"), full.field("B")) < 1e-3);
+    CHECK(alone.json["B"]["sd"][0][0].is_null());
+    CHECK(alone.json["check"]["resamples"] == 0);
+    CHECK_FALSE(alone.warns("converge"));
+    for (const Json& model : alone.json["models"]) {
+      CHECK(model["draws_per_chain"] == 0);
+      CHECK(model["max_rhat"].is_null());
+      CHECK(model["bic"].is_number());
+    }
+    const std::string report = contents(alone.folder / "report.html");
+    CHECK(contains(report, "mode alone"));
+    CHECK_FALSE(contains(report, "nan"));
+    check_refused(box.run("export " + shell_word(alone.folder)), "holds the mode alone");
+    REQUIRE(box.run("resume --ess 400 " + shell_word(alone.folder)).exit_code == 0);
+    CHECK(same_result(alone.folder, full.folder));
+  }
+  check_refused(box.run("run run.json --draws 0 --resamples 20"), "leave one of them out");
+  check_refused(box.run("run run.json --draws 0 --selection evidence"), "needs 16 draws");
+}
+
+}  // namespace bayesjd::test
