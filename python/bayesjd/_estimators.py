@@ -47,7 +47,7 @@ class _Analysis(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator
             threads=threads,
             **{**options, **(self.options or {})},
         )
-        if not self.result_.converged:
+        if not self.result_.converged and self.result_.draws["log_likelihood"].size > 0:
             warnings.warn(self.result_.warnings[0], ConvergenceWarning, stacklevel=3)
         self._n_features_out = min(count or self.result_.components, self.result_.components)
         return self

@@ -24,6 +24,7 @@ _SECTIONS = {
     "data": ("layout", "variable", "group", "columns", "missing", "rate", "sample_sizes"),
     "robust": ("resamples",),
     "bss": ("lags",),
+    "ica": ("bands", "blocks"),
     "csp": ("classes", "band", "window", "shrinkage"),
 }
 
@@ -40,8 +41,11 @@ def _plain(value: Any) -> Any:
 
 def _document(config: Mapping[str, Any] | None, options: Mapping[str, Any]) -> dict[str, Any]:
     document: dict[str, Any] = json.loads(json.dumps(config or {}, default=_plain))
+    analysis = str(options.get("analysis") or document.get("analysis")).lower()
     for name, value in options.items():
         section = next((title for title, names in _SECTIONS.items() if name in names), None)
+        if name == "band" and analysis in ("bss", "ica"):
+            section = "data"
         if value is not None:
             (document.setdefault(section, {}) if section else document)[name] = value
     return document

@@ -21,6 +21,7 @@ _DIMENSIONS = {
     "eigenvalues": ("matrix", "component"),
     "noise_variance": ("matrix",),
     "remaining_variance": ("matrix",),
+    "filters": ("component", "row"),
 }
 
 
@@ -81,6 +82,11 @@ class Result:
         self.patterns = optional("patterns")
 
     @property
+    def basis(self) -> str:
+        """Either "orthogonal" or "nonorthogonal"."""
+        return str(self.document.get("basis", "orthogonal"))
+
+    @property
     def check(self) -> _Section | None:
         """Whether the model fits: `fits`, `verdict`, `sd_ratio` and so on. None in old results."""
         return _Section(self.document["check"]) if "check" in self.document else None
@@ -98,6 +104,9 @@ class Result:
 
     def _groups(self) -> dict[str, Any]:
         import xarray
+
+        if self.models[0]["draws_per_chain"] == 0:
+            raise ValueError("the result holds the mode alone; fit again without draws=0")
 
         def dataset(variables: dict[str, tuple[tuple[str, ...], Array]]) -> Any:
             labelled = xarray.Dataset(

@@ -20,6 +20,14 @@ def program(*words):
     return run(BUILD / "bin/bayesjd", *words)
 
 
+def external_data(relative):
+    """A public recording that is not part of the project. Skips the test if it is absent."""
+    folder = os.environ.get("BAYESJD_TEST_DATA") or ROOT.parent / "shared/data"
+    if not (Path(folder) / relative).exists():
+        pytest.skip(f"{relative} is absent; BAYESJD_TEST_DATA names its folder")
+    return Path(folder) / relative
+
+
 @pytest.fixture(scope="session")
 def vowels():
     return np.load(VOWELS)
