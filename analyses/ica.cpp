@@ -149,7 +149,7 @@ class Ica final : public RecordingAnalysis {
 
     const Matrix lagged = lagged_products(white, observations.starts, 1, 0, white.rows()).sum /
                           static_cast<double>(white.rows());
-    const Index stretches = stretch_count(white.rows(), lagged, 1);
+    const Index stretches = stretch_count(white, lagged, 1);
     const auto sums = std::make_shared<std::vector<UnitSum>>();
     Matrix shares = Matrix::Zero(count, stretches);
     for (const Slices* slices : {&bands, &blocks}) add_sums(*slices, *sums, shares);

@@ -1,6 +1,7 @@
 #include "bayesjd/analyses/stretches.hpp"
 
 #include <algorithm>
+#include <limits>
 #include <numeric>
 
 #include "bayesjd/analyses/sample_analysis.hpp"
@@ -17,10 +18,14 @@ Index first_row(Index stretch, Index count, Index rows) {
   return stretch * rows / count;
 }
 
+Matrix whitened_samples(const Dataset& dataset) {
+  return product(dataset.observations.samples, dataset.whitening.forward.transpose());
+}
+
 // A product belongs to the stretch of its earlier sample.
 std::vector<UnitSum> stretch_sums(const Dataset& dataset, std::vector<Index> lags, Index count) {
   const Observations& observations = dataset.observations;
-  const Matrix white = product(observations.samples, dataset.whitening.forward.transpose());
+  const Matrix white = whitened_samples(dataset);
   lags.push_back(0);
   std::vector<UnitSum> sums(lags.size(), UnitSum(white.cols(), 0, count));
   parallel_each(std::ssize(lags), [&](Index k) {
@@ -37,12 +42,35 @@ std::vector<UnitSum> stretch_sums(const Dataset& dataset, std::vector<Index> lag
   return sums;
 }
 
+// If the covariances of neighbouring short blocks have the correlation r, a stretch of n blocks
+// misses about 2 r / (1 - r^2) / n of the variance. This many stretches miss a twentieth.
+double most_for_power(const Matrix& white) {
+  const Index count = std::min<Index>(white.rows() / 32, 256);
+  double own = 0;
+  double shared = 0;
+  Matrix last = Matrix::Zero(white.cols(), white.cols());
+  for (Index n = 0; n < count; ++n) {
+    const Index first = first_row(n, count, white.rows());
+    const Matrix block = white.middleRows(first, first_row(n + 1, count, white.rows()) - first);
+    Matrix change = inner_products(block, block) / static_cast<double>(block.rows());
+    change.diagonal().array() -= 1;
+    own += change.squaredNorm();
+    shared += change.cwiseProduct(last).sum();
+    last = std::move(change);
+  }
+  if (!(shared > 0)) return std::numeric_limits<double>::infinity();
+  const double r = shared / own;
+  return static_cast<double>(count) * (1 - r * r) / (40 * r);
+}
+
 }  // namespace
 
-Index stretch_count(Index samples, const Matrix& lagged, Index lag) {
+Index stretch_count(const Matrix& white, const Matrix& lagged, Index lag) {
+  const Index samples = white.rows();
   const double correlation = symmetric_eigen(lagged).values.cwiseAbs().maxCoeff();
   const double square = std::min(std::pow(correlation, 2 / static_cast<double>(lag)), 1.0);
-  const double long_enough = static_cast<double>(samples) * (1 - square) / (1 + square) / 10;
+  const double long_enough = std::min(
+      static_cast<double>(samples) * (1 - square) / (1 + square) / 10, most_for_power(white));
   return std::clamp<Index>(samples / 20, 1,
                            static_cast<Index>(std::clamp(long_enough, 20.0, 50.0)));
 }
@@ -53,7 +81,7 @@ Index stretch_at(Index row, Index count, Index rows) {
 
 Units stretch_units(const Dataset& dataset, const std::vector<Index>& lags) {
   const auto shortest = std::min_element(lags.begin(), lags.end());
-  const Index count = stretch_count(dataset.observations.samples.rows(),
+  const Index count = stretch_count(whitened_samples(dataset),
                                     dataset.matrices[shortest - lags.begin()], *shortest);
   return {.plural = "stretches",
           .group_sizes = {count},

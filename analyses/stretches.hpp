@@ -6,8 +6,9 @@
 namespace bayesjd::internal {
 
 // 50, or down to 20 if they would not be ten times as long as the slowest source's memory, which a
-// lagged covariance of the whitened recording shows. None has under 20 samples.
-Index stretch_count(Index samples, const Matrix& lagged, Index lag);
+// lagged covariance of the whitened recording shows, or as the memory of the sources' power. None
+// has under 20 samples.
+Index stretch_count(const Matrix& white, const Matrix& lagged, Index lag);
 
 // Which of `count` equal stretches holds that row.
 Index stretch_at(Index row, Index count, Index rows);
