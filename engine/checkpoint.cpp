@@ -78,6 +78,7 @@ bool can_go_on(const StopOptions& stop, const SavedModel& saved) {
     return !stop.draws &&
            state.report.draws_per_chain == next_round(0, stop.max_draws.value_or(first_round));
   const Index draws = saved.segments.empty() ? 0 : saved.segments.back().end;
+  if (stop.draws && !state.report.unsettled.empty()) return false;  // fixed draws set none aside
   return !state.chains.empty() && draws <= stop.draws.value_or(stop.max_draws.value_or(draws));
 }
 

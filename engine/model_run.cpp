@@ -14,6 +14,7 @@ namespace {
 constexpr Index warmup_slice = 4096;  // sweeps between two chances of a checkpoint
 constexpr Index max_restarts = 8;
 constexpr Index recent_draws = 64;
+constexpr double stalled_rhat = 1.05;
 
 Index first_recent(const DrawStore& store) {
   return std::max<Index>(store.draws() - recent_draws, 0);
@@ -106,6 +107,7 @@ void ModelRun::extend(std::size_t stage, Index horizon, const RoundCallback& on_
     } else {
       align_draws(first_draw);
       absorb_draws(first_draw);
+      follow_better_mode();
     }
   }
   add_score_bounds();
@@ -293,7 +295,34 @@ void ModelRun::gather_strays() {
   if (apart.empty()) return;
   std::vector<Mode> modes = chain_modes();
   const Rivalry rivalry = compare_modes(*model_, modes, apart);
-  if (rivalry.differing.empty()) return;
+  if (!rivalry.differing.empty()) gather_at_best(rivalry, modes);
+}
+
+// A chain may later cross to a mode that no start found.
+void ModelRun::follow_better_mode() {
+  constexpr double clearly_better = 1;
+  if (state_.restarts >= max_restarts || !is_time_to_look()) return;
+  const std::vector<Index> apart =
+      components_apart(layout_, screen(moments_, layout_.monitored()), stalled_rhat);
+  if (apart.empty()) return;
+  std::vector<Mode> modes = chain_modes();
+  modes.push_back(state_.mode);
+  const Rivalry rivalry = compare_modes(*model_, modes, apart);
+  const Mode& best = modes[rivalry.best];
+  if (rivalry.differing.empty() || !best.interior ||
+      best.log_posterior < state_.mode.log_posterior + clearly_better)
+    return;
+  ++state_.restarts;
+  state_.report.unsettled.clear();
+  state_.evidence_due = 0;
+  gather_at_best(rivalry, modes);
+}
+
+bool ModelRun::is_time_to_look() const {
+  return !state_.mode_is_exact && model_->starts_at_mode() && is_late_look(store_->draws());
+}
+
+void ModelRun::gather_at_best(const Rivalry& rivalry, std::vector<Mode>& modes) {
   note_rivalry(rivalry, modes);
   const Arrays best = state_.chains[rivalry.best].state;
   for (Chain& chain : state_.chains) chain.state = best;
@@ -307,12 +336,11 @@ void ModelRun::gather_strays() {
 // modes are known, a component is given up if at its pace it would not pass the default stop rule
 // within `patience` draws, which is more where draws are small.
 void ModelRun::set_aside_unsettled() {
-  constexpr double stalled = 1.05;
   const auto patience =
       static_cast<double>(std::clamp<Index>((1 << 24) / layout_.length(), 2048, 16384));
-  if (state_.mode_is_exact || !model_->starts_at_mode() || !is_late_look(store_->draws())) return;
+  if (task_.stop.draws || !is_time_to_look()) return;
   if (report().differing.empty() && report().unsettled.empty()) {
-    const std::vector<Index> apart = components_apart(layout_, watched_screen(), stalled);
+    const std::vector<Index> apart = components_apart(layout_, watched_screen(), stalled_rhat);
     if (apart.empty() || compare_modes(*model_, chain_modes(), apart).differing.empty()) return;
   }
   const double done = std::min(1.0, static_cast<double>(store_->draws()) / patience);

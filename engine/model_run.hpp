@@ -55,6 +55,9 @@ class ModelRun {
   void start_draws_again(Index warmup);
   void end_at_mode();
   void gather_strays();
+  void follow_better_mode();
+  bool is_time_to_look() const;
+  void gather_at_best(const Rivalry& rivalry, std::vector<Mode>& modes);
   void note_rivalry(const Rivalry& rivalry, std::vector<Mode>& modes);
   void set_aside_unsettled();
   Screen watched_screen() const;

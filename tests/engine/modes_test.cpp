@@ -78,16 +78,22 @@ TEST_CASE(
 
 TEST_CASE(
     "components whose chains cross between modes too rarely are set aside, and the rest converge") {
-  const Options options{.model = {.components = {3}, .basis = "nonorthogonal"},
-                        .sampler = {.chains = 24},
-                        .sample_sizes = {3.6},
-                        .robust = {0}};
+  Options options{.model = {.components = {3}, .basis = "nonorthogonal"},
+                  .sampler = {.chains = 24},
+                  .sample_sizes = {3.6},
+                  .robust = {0}};
   const Result result = fit(two_camps(), options);
   const ModelResult& model = result.selected();
   CHECK(model.unsettled.size() == 2);
   CHECK(result.converged);
   CHECK(model.draws_per_chain < 10'000);
   CHECK(warns(result, "so the posterior there is not reliable"));
+
+  options.stop.draws = model.draws_per_chain + 100;
+  const ModelResult fixed = fit(two_camps(), options).selected();
+  CHECK(fixed.draws_per_chain == options.stop.draws);
+  CHECK(fixed.unsettled.empty());
+  CHECK(!fixed.converged);
 }
 
 TEST_CASE("stop.draws 0 gives the mode alone for every model and analysis, and resume samples it") {

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from conftest import external_data
 from scipy.linalg import eigh
-from scipy.signal import butter, sosfiltfilt
+from scipy.signal import butter, fftconvolve, firwin, sosfiltfilt
 from scipy.stats import differential_entropy
 
 
@@ -50,3 +50,22 @@ def test_ica_removes_as_much_mutual_information_from_eeg_as_picard():
     filters = bayesjd.fit(fitted, analysis="ica", draws=0).filters.mode
     picard = 0.90  # python-picard 0.8, neither orthogonal nor extended
     assert bits_removed(filters) - bits_removed(axes / np.sqrt(values) @ axes.T) > picard - 0.1
+
+
+def test_chains_follow_one_that_crosses_to_a_better_mode_than_any_start_found():
+    recording = np.fromfile(external_data("formats/eeglab_data.fdt"), "<f4").reshape(-1, 32)
+    channels = recording[:, [0, 4, 12, 16, 20, 24, 28]].astype(float)
+    padded = np.pad(channels, ((211, 211), (0, 0)), "reflect", reflect_type="odd")
+    high_pass = firwin(423, 0.5, pass_zero=False, fs=128)
+    samples = fftconvolve(padded, high_pass[:, None], "valid")[:8000]
+
+    def model(seed, draws):
+        return bayesjd.fit(samples, analysis="ica", seed=seed, draws=draws, resamples=0).models[0]
+
+    alone = {seed: model(seed, 0)["bic"] for seed in range(1, 21)}
+    best, worst = min(alone.values()), max(alone, key=alone.get)
+    assert alone[worst] > best + 10
+    sampled = model(worst, 2100)
+    assert sampled["bic"] == pytest.approx(best, abs=0.1)
+    assert sampled["converged"]
+    assert sampled["draws_per_chain"] == 2100
