@@ -89,9 +89,12 @@ void warn_of_choice(const FitModels& models, const Result& result, Warnings& war
   constexpr double close_call = 6;
   if (result.models.size() < 2) return;
   if (result.eigenvalues.mode.rows() == 1) {
-    warnings.emplace_back(
-        "There is only one matrix, so its eigenvectors are common by definition and the choice of "
-        "M says little. Set model.components, or give more matrices.");
+    warnings.emplace_back(result.basis != "orthogonal"
+                              ? "There is only one matrix, so no variance can differ between "
+                                "matrices, and the choice of M says little. Give more matrices."
+                              : "There is only one matrix, so its eigenvectors are common by "
+                                "definition and the choice of "
+                                "M says little. Set model.components, or give more matrices.");
   }
   const ModelResult& best = result.selected();
   for (const ModelResult& model : result.models) {
