@@ -40,6 +40,12 @@ void set_robust_variances(const Matrix& sd, Estimate& estimate) {
   estimate.robust_upper = estimate.mode.cwiseProduct(factor);
 }
 
+// The root mean square of the robust sd over the posterior's. A flat channel has neither.
+Vector column_ratios(const Estimate& estimate) {
+  const Eigen::ArrayXXd ratios = estimate.robust_sd.array() / estimate.sd.array();
+  return (estimate.sd.array() == 0).select(1, ratios.square()).colwise().mean().sqrt();
+}
+
 void add_directions(const Moves& moves, const ModeProbe& probe, Result& result) {
   constexpr double least_cosine = 0.9;  // about 25 degrees
   const auto [posterior, cosines] = posterior_directions(result, probe.sphering());
@@ -90,12 +96,9 @@ Moves check_fit(const Task& task, const ModeProbe& probe, const DrawStore& draws
   if (has_filters) set_robust(moves.dual.transpose(), result.filters);
   if (units.has_eigenvalue_intervals) {
     set_robust_variances(moves.eigenvalues, result.eigenvalues);
-    observed.eigenvalue_ratio = result.eigenvalues.robust_sd.cwiseQuotient(result.eigenvalues.sd)
-                                    .cwiseAbs2()
-                                    .colwise()
-                                    .mean()
-                                    .cwiseSqrt();
+    observed.eigenvalue_ratio = column_ratios(result.eigenvalues);
   }
+  if (units.shares.size() > 0) observed.pattern_ratio = column_ratios(result.B);
   add_directions(moves, probe, result);
   if (observed.test) {
     check.statistic = observed.test->statistic;

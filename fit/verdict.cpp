@@ -67,6 +67,7 @@ void judge_scatter(const Observed& observed, const Units& units, Result& result)
     add_fault(text("the ", units.plural, " scatter more than it expects"), units, result);
   } else {
     judge_ratios(observed.eigenvalue_ratio, "the eigenvalues scatter");
+    judge_ratios(observed.pattern_ratio, "the patterns scatter");
   }
   // One plane can be far too sure while the others, too unsure, hide that in the component's total.
   if (result.check.fits != false && observed.scatter &&

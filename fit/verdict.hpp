@@ -13,6 +13,7 @@ struct Observed {
   std::optional<ScoreScatter> scatter;
   bool as_expected = false;  // the units scatter as the likelihood expects
   Vector eigenvalue_ratio;   // as `Check::sd_ratio`, for each component's eigenvalues
+  Vector pattern_ratio;      // likewise; unlike a direction, a pattern holds its source's power
 };
 
 // Sets `fits` and `verdict` from the rest of the result's check.

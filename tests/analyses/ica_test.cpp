@@ -88,6 +88,9 @@ TEST_CASE("ica separates white sources by the course of their power, and says wh
   CHECK(split.json["blocks"] >= 30);
   CHECK(leakage(split.field("filters"), three_way_mixing) < 0.1);
   CHECK(split.json["check"]["inseparable"].empty());
+  CHECK(split.json["check"]["fits"] == false);  // the posterior is too sure of the sources' power
+  write_npy(box / "coloured.npy", three_mixed(8000, rng));
+  CHECK(Analysed(box, "fit coloured.npy --analysis ica").json["check"]["fits"] == true);
   CHECK(Analysed(box, "fit steady.npy --analysis ica")
             .warns("ica cannot separate sources that differ in neither"));
   CHECK_CONTAINS(box.run("fit steady.npy --analysis ica --components all").out,
