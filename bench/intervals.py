@@ -105,7 +105,7 @@ def real_data(folder: Path) -> Iterator[tuple[str, Data, int, list[str]]]:
     yield "PhysioNet, bss, 16 channels", Data("bss", recording[:, :, ::4]), 4, []
     yield "PhysioNet, bss, 64 channels", Data("bss", recording), 4, []
     yield "PhysioNet, ica, 16 channels", Data("ica", recording[:, :, ::4]), 4, []
-    yield "PhysioNet, ica, 64 channels", Data("ica", recording), 4, []
+    yield "PhysioNet, ica, 32 channels", Data("ica", recording[:, :, ::2]), 4, []
 
     lines = (folder / "cpca/banknote.txt").read_text().splitlines()[1:]
     notes = np.array([line.split()[-7:] for line in lines])
@@ -211,7 +211,7 @@ def cost(program: Program, folder: Path, repeats: int) -> None:
         (name, part(data, np.ones(len(data.values), dtype=bool)), ["--max-draws", "2000", *flags])
         for name, data, _, flags in real_data(folder)
     ]
-    for analysis in ("cpca", "csp", "bss"):
+    for analysis in ("cpca", "csp", "bss", "ica"):
         cases.append((f"simulated {analysis}", simulated(analysis, "normal", rng)[0], []))
     for name, skew in (
         ("simulated matrices, N = M = 32, 200 draws", 0),

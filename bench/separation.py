@@ -21,7 +21,7 @@ Method = Callable[[Array], Array]  # from samples x channels to filters, one a r
 
 
 def by_picard(samples: Array) -> Array:
-    whitening, unmixing, _ = picard(samples.T, ortho=False, extended=True, random_state=0)
+    whitening, unmixing, _ = picard(samples.T, ortho=False, extended=False, random_state=0)
     return np.asarray(unmixing @ whitening)
 
 

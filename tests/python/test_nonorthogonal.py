@@ -30,7 +30,9 @@ def test_the_mode_of_two_covariances_has_their_generalised_eigenvectors(vowels):
 
 def test_ica_takes_its_keywords_and_an_estimator_the_mode_alone():
     samples = np.random.default_rng(0).normal(size=(2000, 3))
-    result = bayesjd.fit(samples, analysis="ica", rate=100, band=(10, 30), bands=4, blocks=0, draws=0)
+    result = bayesjd.fit(
+        samples, analysis="ica", rate=100, band=(10, 30), bands=4, blocks=0, draws=0
+    )
     edges = np.array(result.document["bands"])
     assert edges.shape == (4, 2)
     assert edges[[0, -1], [0, 1]] == pytest.approx([10, 30], abs=0.1)
