@@ -5,6 +5,7 @@
 
 #include "bayesjd/core/message.hpp"
 #include "bayesjd/datasets/columns.hpp"
+#include "bayesjd/datasets/epochs.hpp"
 #include "bayesjd/signals/covariance.hpp"
 #include "bayesjd/signals/resolution.hpp"
 
@@ -16,14 +17,13 @@ struct RecordingFile {
   Index epoch_length = 0;  // 0 unless it holds epochs, one under another
 };
 
-// Trials x channels x samples, as in MNE, or channels x samples x trials, as in EEGLAB.
 RecordingFile join_epochs(const NumericArray& array, const DataConfig& data) {
   if (data.transpose)
     refuse("holds epochs, which data.transpose cannot turn; set data.layout instead");
-  const bool last = data.layout == Layout::nnk;
-  const Index trials = array.shape[last ? 2 : 0];
-  const Index count = array.shape[last ? 0 : 1];
-  const Index length = array.shape[last ? 1 : 2];
+  const Epochs epochs(array, data.layout == Layout::nnk);
+  const Index trials = epochs.trials();
+  const Index count = epochs.channels();
+  const Index length = epochs.length();
   const std::string shape =
       text(trials, " epochs of ", count, " channels and ", length, " samples");
   if (!data.layout && count >= length) {
@@ -33,13 +33,7 @@ RecordingFile join_epochs(const NumericArray& array, const DataConfig& data) {
   }
   RecordingFile file{
       {.columns = std::vector<Column>(count), .values = Matrix(trials * length, count)}, length};
-  const Index step = last ? trials : 1;
-  for (Index n = 0; n < trials; ++n) {
-    file.table.values.middleRows(n * length, length) =
-        Eigen::Map<const Matrix, 0, Eigen::Stride<Eigen::Dynamic, Eigen::Dynamic>>(
-            array.values.data() + (last ? n : n * count * length), length, count,
-            {length * step, step});
-  }
+  for (Index n = 0; n < trials; ++n) file.table.values.middleRows(n * length, length) = epochs[n];
   if (!data.layout)
     file.table.notes.push_back(
         text("The data was taken for ", shape, ". data.layout can say otherwise."));

@@ -8,6 +8,7 @@
 #include "bayesjd/core/message.hpp"
 #include "bayesjd/core/precision.hpp"
 #include "bayesjd/datasets/columns.hpp"
+#include "bayesjd/datasets/epochs.hpp"
 #include "bayesjd/datasets/matrix_stack.hpp"
 #include "bayesjd/io/read.hpp"
 #include "bayesjd/signals/covariance.hpp"
@@ -157,16 +158,14 @@ void TrialReader::add_covariances(Matrices matrices) {
   }
 }
 
-// Trials x channels x samples, as in MNE, or channels x samples x trials, as in EEGLAB.
 void TrialReader::add_epochs(const NumericArray& array) {
   const std::vector<Index>& shape = array.shape;
   const Index labels = data_.paths.size() == 1 ? std::ssize(labels_for(data_, {})) : 0;
   const bool last =
       data_.layout ? *data_.layout == Layout::nnk : labels == shape[2] && labels != shape[0];
-  const Index trials = shape[last ? 2 : 0];
-  const Index length = shape[last ? 1 : 2];
-  const Index count = shape[last ? 0 : 1];
-  const std::vector<Index> channels = chosen_channels(count);
+  const Epochs epochs(array, last);
+  const Index length = epochs.length();
+  const std::vector<Index> channels = chosen_channels(epochs.channels());
   if (!csp_.window.empty() && !data_.rate)
     refuse("has no sample rate to place csp.window by; set data.rate, in Hz");
   const Window window = csp_.window.empty() ? Window{0, length} : window_at(0, 0, *data_.rate);
@@ -175,13 +174,9 @@ void TrialReader::add_epochs(const NumericArray& array) {
         "has epochs of ", length,
         " samples, and csp.window reaches outside them; it counts seconds from an epoch's start");
   }
-  const Index step = last ? trials : 1;
   Matrices first_epochs;
-  for (Index n = 0; n < trials; ++n) {
-    const Eigen::Map<const Matrix, 0, Eigen::Stride<Eigen::Dynamic, Eigen::Dynamic>> all(
-        array.values.data() + (last ? n : n * count * length), length, count,
-        {length * step, step});
-    const Matrix epoch = all(Eigen::all, channels);
+  for (Index n = 0; n < epochs.trials(); ++n) {
+    const Matrix epoch = epochs[n](Eigen::all, channels);
     Index sample = 0;
     Index channel = 0;
     if (epoch.array().isFinite().cast<int>().minCoeff(&sample, &channel) == 0) {
