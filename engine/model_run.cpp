@@ -14,7 +14,6 @@ namespace {
 constexpr Index warmup_slice = 4096;  // sweeps between two chances of a checkpoint
 constexpr Index max_restarts = 8;
 constexpr Index recent_draws = 64;
-constexpr double stalled_rhat = 1.05;
 
 Index first_recent(const DrawStore& store) {
   return std::max<Index>(store.draws() - recent_draws, 0);
@@ -217,8 +216,7 @@ void ModelRun::locate_mode() {
 
   std::vector<Mode> modes(store_->chains());
   parallel_each(store_->chains(), [&](Index chain) { modes[chain] = rough_mode(chain); });
-  const auto is_worse = [](const Mode& one, const Mode& other) { return other.better_than(one); };
-  adopt_mode(std::move(*std::max_element(modes.begin(), modes.end(), is_worse)));
+  adopt_mode(std::move(modes[best_of(modes)]));
 }
 
 void ModelRun::polish_mode() {
@@ -303,7 +301,7 @@ void ModelRun::follow_better_mode() {
   constexpr double clearly_better = 1;
   if (state_.restarts >= max_restarts || !is_time_to_look()) return;
   const std::vector<Index> apart =
-      components_apart(layout_, screen(moments_, layout_.monitored()), stalled_rhat);
+      components_apart(layout_, screen(moments_, layout_.monitored()), mixed_rhat);
   if (apart.empty()) return;
   std::vector<Mode> modes = chain_modes();
   modes.push_back(state_.mode);
@@ -340,7 +338,7 @@ void ModelRun::set_aside_unsettled() {
       static_cast<double>(std::clamp<Index>((1 << 24) / layout_.length(), 2048, 16384));
   if (task_.stop.draws || !is_time_to_look()) return;
   if (report().differing.empty() && report().unsettled.empty()) {
-    const std::vector<Index> apart = components_apart(layout_, watched_screen(), stalled_rhat);
+    const std::vector<Index> apart = components_apart(layout_, watched_screen(), mixed_rhat);
     if (apart.empty() || compare_modes(*model_, chain_modes(), apart).differing.empty()) return;
   }
   const double done = std::min(1.0, static_cast<double>(store_->draws()) / patience);

@@ -23,18 +23,22 @@ Array squared_sines(const RecordLayout& layout, const Vector& one, const Vector&
 
 }  // namespace
 
+Index best_of(const std::vector<Mode>& modes) {
+  const auto is_worse = [](const Mode& one, const Mode& other) { return other.better_than(one); };
+  return std::max_element(modes.begin(), modes.end(), is_worse) - modes.begin();
+}
+
 Rivalry compare_modes(const Model& model, const std::vector<Mode>& modes,
                       const std::vector<Index>& apart) {
   constexpr double same = 1e-4;     // about half a degree
   constexpr double clearly = 0.03;  // 10 degrees
   constexpr double level = 1e-3;
-  const auto is_worse = [](const Mode& one, const Mode& other) { return other.better_than(one); };
-  const auto best = std::max_element(modes.begin(), modes.end(), is_worse);
+  Rivalry rivalry{best_of(modes), {}, HUGE_VAL};
+  const Mode& best = modes[rivalry.best];
   const RecordLayout layout = model.layout();
-  const Vector reference = model.record_of(*best);
-  Rivalry rivalry{best - modes.begin(), {}, HUGE_VAL};
+  const Vector reference = model.record_of(best);
   for (const Mode& mode : modes) {
-    const double gap = std::abs(best->log_posterior - mode.log_posterior);
+    const double gap = std::abs(best.log_posterior - mode.log_posterior);
     if (layout.basis.columns == 0 || (apart.empty() && gap < level)) continue;
     const Array sines = squared_sines(layout, reference, model.record_of(mode));
     // When a few components change, all others shift a little.

@@ -12,6 +12,9 @@ struct Rivalry {
   double gap = 0;                // in log posterior, to the best of those other modes
 };
 
+// The place of the first of the best.
+Index best_of(const std::vector<Mode>& modes);
+
 // Modes on one level ridge differ too, and chains roam such a ridge. So a mode counts only if it
 // differs in a component whose chains lie `apart`; or, where that is empty, if it differs in
 // height.
