@@ -30,9 +30,7 @@ Estimate explained_shares(const Dataset& dataset, const Result& result) {
       draws.row(n) =
           shares(k, layout.eigenvalues.in(record).row(k), record + layout.noise_variance.first);
     }
-    for (Index m = 0; m < draws.cols(); ++m)
-      fill_entry(estimate, k, m,
-                 {draws.data() + m * draws.rows(), static_cast<std::size_t>(draws.rows())});
+    fill_row(estimate, k, std::move(draws));
   }
   return estimate;
 }

@@ -99,9 +99,7 @@ Estimate variance_shares(const Dataset& dataset, const Result& result) {
   Matrix shares(draws.chains() * draws.draws_per_chain(), result.components);
   for (Index n = 0; n < shares.rows(); ++n)
     shares.row(n) = draws.B(n % draws.chains(), n / draws.chains()).colwise().squaredNorm() / total;
-  for (Index m = 0; m < shares.cols(); ++m)
-    fill_entry(estimate, 0, m,
-               {shares.data() + m * shares.rows(), static_cast<std::size_t>(shares.rows())});
+  fill_row(estimate, 0, std::move(shares));
   return estimate;
 }
 

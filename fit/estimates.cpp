@@ -60,6 +60,12 @@ std::shared_ptr<const DrawStore> embedded(const Matrix& embedding, const DrawSto
   return wide;
 }
 
+void fill_row(Estimate& estimate, Index row, Matrix draws) {
+  for (Index m = 0; m < draws.cols(); ++m)
+    fill_entry(estimate, row, m,
+               {draws.data() + m * draws.rows(), static_cast<std::size_t>(draws.rows())});
+}
+
 Matrix mode_filters(const Result& result) {
   const DrawStore& store = result.draws.store();
   return store.layout().filters_in(store.mode());

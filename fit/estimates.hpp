@@ -21,4 +21,7 @@ Estimate estimate_like(const Matrix& mode);
 // Reorders the draws.
 void fill_entry(Estimate& estimate, Index row, Index column, std::span<double> draws);
 
+// From one draw a row, and one entry a column.
+void fill_row(Estimate& estimate, Index row, Matrix draws);
+
 }  // namespace bayesjd::internal
