@@ -96,23 +96,13 @@ class World {
 
 using Block = std::function<void(World&)>;
 
-// The largest shift of any measure's mean, in standard errors. NaN if the block moved nothing.
 double worst_shift(Likelihood likelihood, Noise noise, int replicates, const Block& block) {
-  Rng rng({});
-  std::vector<Average> shifts;
-  for (int n = 0; n < replicates; ++n) {
+  return largest_shift(replicates, [&](Rng& rng) -> Array {
     World world(likelihood, noise, rng);
     const Array before = world.measures();
     block(world);
-    const Array change = world.measures() - before;
-    shifts.resize(change.size());
-    for (Index i = 0; i < change.size(); ++i) shifts[i].add(change[i]);
-  }
-  double worst = undefined;
-  for (const Average& shift : shifts) {
-    if (!(shift.standard_error() < 1e-12)) worst = std::fmax(worst, shift.errors_from(0));
-  }
-  return worst;
+    return world.measures() - before;
+  });
 }
 
 void check_block(const Block& right, const Block& broken) {

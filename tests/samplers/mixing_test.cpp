@@ -38,11 +38,9 @@ Array mixing_measures(const MixingChain& chain) {
   return both;
 }
 
-// The largest shift of any measure's mean, in standard errors. Two of four sources vary.
+// Two of four sources vary.
 double worst_mixing_shift(const Belief& belief, const MixingBlock& block) {
-  Rng rng({});
-  std::vector<Average> shifts;
-  for (int n = 0; n < 20'000; ++n) {
+  return largest_shift(20'000, [&](Rng& rng) -> Array {
     Matrix variances = Matrix::Ones(3, 4);
     variances.leftCols(2) =
         Matrix::NullaryExpr(3, 2, [&] { return true_shape / rng.gamma(true_shape); });
@@ -57,15 +55,8 @@ double worst_mixing_shift(const Belief& belief, const MixingBlock& block) {
     chain.load({Matrix::Identity(4, 4), variances.leftCols(2)});
     const Array before = mixing_measures(chain);
     block(chain, rng);
-    const Array change = mixing_measures(chain) - before;
-    shifts.resize(change.size());
-    for (Index i = 0; i < change.size(); ++i) shifts[i].add(change[i]);
-  }
-  double worst = undefined;
-  for (const Average& shift : shifts) {
-    if (!(shift.standard_error() < 1e-12)) worst = std::fmax(worst, shift.errors_from(0));
-  }
-  return worst;
+    return mixing_measures(chain) - before;
+  });
 }
 
 void check_mixing_block(const MixingBlock& block, const Belief& broken) {

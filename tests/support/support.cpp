@@ -25,6 +25,21 @@ double Average::errors_from(double expected) const {
   return std::abs(mean_ - expected) / standard_error();
 }
 
+double largest_shift(int replicates, const std::function<Array(Rng&)>& change_of) {
+  Rng rng({});
+  std::vector<Average> shifts;
+  for (int n = 0; n < replicates; ++n) {
+    const Array change = change_of(rng);
+    shifts.resize(change.size());
+    for (Index i = 0; i < change.size(); ++i) shifts[i].add(change[i]);
+  }
+  double worst = undefined;
+  for (const Average& shift : shifts) {
+    if (!(shift.standard_error() < 1e-12)) worst = std::fmax(worst, shift.errors_from(0));
+  }
+  return worst;
+}
+
 double errors_from(const Draws& draws, const std::function<double(Index chain, Index draw)>& value,
                    double expected, double slack) {
   Matrix series(draws.draws_per_chain(), draws.chains());

@@ -11,6 +11,7 @@
 #include "bayesjd/fit/fit.hpp"
 #include "bayesjd/io/files.hpp"
 #include "bayesjd/io/json.hpp"
+#include "bayesjd/samplers/random.hpp"
 
 namespace bayesjd::test {
 
@@ -32,6 +33,10 @@ class Average {
   double mean_ = 0;
   double squares_ = 0;
 };
+
+// The largest shift of any measure's mean, in standard errors, over replicates that each give the
+// measures' changes. NaN if nothing moved.
+double largest_shift(int replicates, const std::function<Array(Rng&)>& change_of);
 
 // How many standard errors the mean of a function of the draws lies from `expected`, after
 // allowing `slack` for the error of `expected` itself.
