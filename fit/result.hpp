@@ -41,7 +41,8 @@ struct Check {
   std::optional<Index> freedom;
   std::optional<double> p_value;
 
-  Vector posterior_sines;  // the posterior's sd of each direction, as a sine
+  // Internal, and may change: the posterior's sd of each direction, as a sine.
+  Vector posterior_sines;
 };
 
 struct Result {
