@@ -226,6 +226,21 @@ def scaling(program: Program) -> Figures:
     return figures
 
 
+def order(program: Program) -> Figures:
+    """The threads that finish the small data set must help with the large one."""
+    (program.folder / "empty.json").write_text("{}")
+    np.save(program.folder / "small.npy", problem(4, 2, 20))
+    np.save(program.folder / "large.npy", problem(24, 8, 100))
+    batch = ("batch", "empty.json", "--threads", 2)
+    return {
+        "a batch: the small data set first, over the large first": median_ratio(
+            lambda: program.seconds(*batch, "small.npy", "large.npy"),
+            lambda: program.seconds(*batch, "large.npy", "small.npy"),
+            7,
+        )
+    }
+
+
 def memory(program: Program) -> Figures:
     config = program.config(problem(32, 32, 100), 32)
     short, long = (program.peak_mib("run", config, "--draws", draws) for draws in (2500, 10_000))
@@ -275,7 +290,7 @@ def main() -> None:
         for size in (32, 64) if "points" in parts else ():
             figures |= against_point_estimates(program, size)
         if "scaling" in parts:
-            figures |= scaling(program)
+            figures |= scaling(program) | order(program)
         if "memory" in parts:
             figures |= memory(program)
     for name, value in figures.items():

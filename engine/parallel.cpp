@@ -1,26 +1,155 @@
 #include "bayesjd/engine/parallel.hpp"
-#include "bayesjd/core/interrupt.hpp"
 
 #include <tbb/global_control.h>
 #include <tbb/info.h>
-#include <tbb/parallel_for.h>
 #include <tbb/task_arena.h>
+#include <tbb/task_group.h>
 
+#include <algorithm>
+#include <atomic>
+#include <condition_variable>
+#include <mutex>
 #include <optional>
+#include <thread>
+
+#include "bayesjd/core/interrupt.hpp"
 
 namespace bayesjd::internal {
+namespace {
+
+class Loop;
+
+// The loop whose body this thread is in.
+thread_local Loop* enclosing_loop = nullptr;
+
+class LoopScope {
+ public:
+  explicit LoopScope(Loop* loop) : outer_(std::exchange(enclosing_loop, loop)) {}
+  LoopScope(const LoopScope&) = delete;
+  LoopScope& operator=(const LoopScope&) = delete;
+  ~LoopScope() { enclosing_loop = outer_; }
+
+ private:
+  Loop* outer_;
+};
+
+// TBB lets a waiting thread take any task, or under isolation only those of its own loop. Neither
+// is "the work that it waits for", so loops know the loops inside them, and hand out their steps.
+class Loop {
+ public:
+  Loop(Index count, const std::function<void(Index)>& body)
+      : body_(body), count_(count), unfinished_(count) {
+    if (!outer_) return;
+    const std::lock_guard lock(mutex_);
+    outer_->inner_.push_back(this);
+    for (Loop* loop = outer_; loop; loop = loop->outer_) loop->wake();
+  }
+  Loop(const Loop&) = delete;
+  Loop& operator=(const Loop&) = delete;
+  ~Loop() {
+    const std::lock_guard lock(mutex_);
+    if (outer_) std::erase(outer_->inner_, this);
+  }
+
+  void run_free_steps() {
+    while (const auto step = claim()) run(*step);
+  }
+
+  // For the thread that made the loop, once no step is free.
+  void help_until_done() {
+    std::unique_lock lock(mutex_);
+    while (unfinished_ > 0) {
+      if (const auto [loop, step] = claim_inside(); loop) {
+        lock.unlock();
+        loop->run(step);
+        lock.lock();
+      } else {
+        wait(lock);
+      }
+    }
+  }
+
+  void rethrow() const {
+    if (error_) std::rethrow_exception(error_);
+  }
+
+ private:
+  std::optional<Index> claim() {
+    const Index step = next_++;
+    return step < count_ ? std::optional(step) : std::nullopt;
+  }
+
+  std::pair<Loop*, Index> claim_inside() const {
+    for (Loop* loop : inner_) {
+      if (const auto step = loop->claim()) return {loop, *step};
+      if (const auto deeper = loop->claim_inside(); deeper.first) return deeper;
+    }
+    return {nullptr, 0};
+  }
+
+  void run(Index step) {
+    std::exception_ptr error;
+    try {
+      const LoopScope inside(this);
+      const InterruptScope scope(check_);
+      poll_interrupt();
+      body_(step);
+    } catch (...) {
+      error = std::current_exception();
+    }
+    const std::lock_guard lock(mutex_);
+    if (error) {
+      unfinished_ -= count_ - std::min(next_.exchange(count_), count_);
+      if (step < failed_step_) error_ = std::move(error);
+      failed_step_ = std::min(failed_step_, step);
+    }
+    if (--unfinished_ == 0) wake();
+  }
+
+  void wake() {
+    woken_ = true;
+    alarm_.notify_one();
+  }
+
+  // Most waits are shorter than going to sleep would take.
+  void wait(std::unique_lock<std::mutex>& lock) {
+    constexpr int patience = 1000;
+    woken_ = false;
+    lock.unlock();
+    for (int turn = 0; turn < patience && !woken_; ++turn) std::this_thread::yield();
+    lock.lock();
+    alarm_.wait(lock, [&] { return woken_.load(); });
+  }
+
+  const std::function<void(Index)>& body_;
+  Index count_;
+  Loop* outer_ = enclosing_loop;
+  const InterruptCheck* check_ = InterruptScope::current();
+  std::atomic<Index> next_ = 0;
+
+  std::mutex own_mutex_;
+  std::mutex& mutex_ = outer_ ? outer_->mutex_ : own_mutex_;  // guards all below, in all the nest
+  std::vector<Loop*> inner_;
+  Index unfinished_;
+  Index failed_step_ = count_;
+  std::exception_ptr error_;
+  std::atomic<bool> woken_ = false;
+  std::condition_variable alarm_;
+};
+
+}  // namespace
 
 void parallel_each(Index count, const std::function<void(Index)>& body) {
-  // A context of its own: TBB would otherwise skip these tasks in silence when an outer one throws.
-  tbb::task_group_context context(tbb::task_group_context::isolated);
-  const auto interruptible = [&body, check = InterruptScope::current()](Index n) {
-    const InterruptScope scope(check);
-    poll_interrupt();
-    body(n);
-  };
+  Loop loop(count, body);
   tbb::this_task_arena::isolate([&] {
-    tbb::parallel_for(Index{0}, count, interruptible, tbb::simple_partitioner(), context);
+    tbb::task_group idle_threads;
+    for (Index n = 1; n < std::min<Index>(count, arena_threads()); ++n)
+      idle_threads.run([&loop] { loop.run_free_steps(); });
+    loop.run_free_steps();
+    loop.help_until_done();
+    idle_threads.wait();
   });
+  loop.rethrow();
 }
 
 int thread_count(int threads) {
@@ -38,6 +167,7 @@ void with_threads(int threads, const std::function<void()>& work) {
     raised.emplace(tbb::global_control::max_allowed_parallelism, threads);
   }
   tbb::task_arena(thread_count(threads)).execute([&work, check = InterruptScope::current()] {
+    const LoopScope no_outside_help(nullptr);
     const InterruptScope scope(check);
     work();
   });

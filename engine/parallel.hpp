@@ -7,8 +7,9 @@
 
 namespace bayesjd::internal {
 
-// Runs body(0) to body(count - 1), each as a TBB task of its own. While it waits, the calling
-// thread takes up no unrelated task, which bounds the work that is half done, and so the memory.
+// Runs body(0) to body(count - 1) on the arena's threads, starting them in that order. While it
+// waits, the calling thread helps with loops inside these steps, and with nothing else. That bounds
+// the work that is half done, and so the memory. If steps throw, the first one's error is thrown.
 void parallel_each(Index count, const std::function<void(Index)>& body);
 
 // Runs `work` in a TBB arena of that many threads; 0 means every core.

@@ -116,12 +116,11 @@ std::vector<BatchItem> run_batch(const Batch& batch, const std::function<bool()>
   }
   BatchProgress state{0, 0, std::ssize(items)};
   std::mutex mutex;
-  std::atomic<Index> next = 0;
   try {
     const InterruptScope scope(&interrupted);
     // A thread holds one data set at a time, and helps with the others' chains when none are left.
-    parallel_each(state.total, [&](Index /*task*/) {
-      BatchItem& item = items[next++];
+    parallel_each(state.total, [&](Index n) {
+      BatchItem& item = items[n];
       run_item(batch, {{}, interrupted}, item);
       const InterruptScope undisturbed(nullptr);
       store_item(batch.out, item);

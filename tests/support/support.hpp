@@ -45,6 +45,9 @@ double errors_from(const Draws& draws, const std::function<double(Index chain, I
 
 double largest_difference(const Matrix& a, const Matrix& b);
 
+// Whether the condition comes to hold. The wait is long, and only keeps a failure from hanging.
+bool eventually(const std::function<bool()>& condition);
+
 Options options_for(Index components);
 
 bool contains(const std::string& whole, const std::string& part);
