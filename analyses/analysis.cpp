@@ -42,7 +42,7 @@ Dataset Analysis::load(const Request& request) const {
   if (simulation && request.data.simulate_samples.covariances.value_or(!is_orthonormal(request))) {
     simulate_covariances(request.data, dataset);
   } else if (simulation) {
-    SimulatedData simulated = simulate(*simulation);
+    SimulatedData simulated = simulate_matrices(*simulation);
     dataset.matrices = std::move(simulated.matrices);
     dataset.truth = std::move(simulated.truth);
   } else {

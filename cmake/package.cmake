@@ -1,25 +1,23 @@
 # What `cmake --install` and CPack deliver: the program, and one shared library behind the public headers.
 include(CMakePackageConfigHelpers)
 
-set(layers core samplers diagnostics signals io engine fit datasets analyses settings output jobs)
+set(layers core samplers diagnostics signals io engine fit)
 list(TRANSFORM layers REPLACE ".+" "$<TARGET_OBJECTS:bayesjd_\\0>" OUTPUT_VARIABLE layer_objects)
 
-# All layers in one library, so that its users need only Eigen.
+# The layers behind the public headers in one library, so that its users need only Eigen.
 add_library(bayesjd_library SHARED ${layer_objects})
-target_link_libraries(bayesjd_library PUBLIC Eigen3::Eigen PRIVATE bayesjd_jobs)
-target_link_options(bayesjd_library PRIVATE LINKER:-Bsymbolic-functions)
+target_link_libraries(bayesjd_library PUBLIC Eigen3::Eigen PRIVATE bayesjd_fit)
+target_link_options(bayesjd_library PRIVATE LINKER:--version-script=${CMAKE_CURRENT_LIST_DIR}/exports.map)
 target_include_directories(bayesjd_library INTERFACE $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
 target_compile_features(bayesjd_library INTERFACE cxx_std_20)
-# With AVX, Eigen would allocate otherwise than the library does, and free its matrices wrongly.
-target_compile_definitions(bayesjd_library INTERFACE EIGEN_MAX_ALIGN_BYTES=16 EIGEN_MALLOC_ALREADY_ALIGNED=1)
+# Raise SOVERSION in a release that changes an export, or the layout of a public type.
 set_target_properties(bayesjd_library PROPERTIES
-  OUTPUT_NAME bayesjd EXPORT_NAME bayesjd
-  VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR})
+  OUTPUT_NAME bayesjd EXPORT_NAME bayesjd SOVERSION 1 LINK_DEPENDS ${CMAKE_CURRENT_LIST_DIR}/exports.map)
 
 install(TARGETS bayesjd)
 install(TARGETS bayesjd_library EXPORT bayesjd_targets)
 foreach(header IN ITEMS
-    core/error core/types diagnostics/amari engine/control engine/draws engine/model_result
+    core/error core/lending core/types diagnostics/amari engine/control engine/draws engine/model_result
     fit/fit fit/options fit/result
     samplers/bingham samplers/model samplers/point_estimate samplers/simulate)
   get_filename_component(layer ${header} DIRECTORY)

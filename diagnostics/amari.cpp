@@ -11,7 +11,9 @@ double amari_index(const Matrix& estimate, const Matrix& truth) {
                      " and the truth ", truth.rows(), " x ", truth.cols(),
                      "; give two N x M matrices");
   }
-  return internal::amari_of_gain(internal::product(internal::pseudo_inverse(estimate), truth));
+  // Copies, for the reason that core/lending.hpp gives.
+  return internal::amari_of_gain(
+      internal::product(internal::pseudo_inverse(Matrix(estimate)), Matrix(truth)));
 }
 
 double internal::amari_of_gain(const Matrix& product) {

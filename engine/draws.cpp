@@ -21,24 +21,24 @@ const double* Draws::record(Index chain, Index draw) const {
   return store_->record(chain, draw);
 }
 
-Matrix Draws::B(Index chain, Index draw) const {
+internal::Lent<Matrix> Draws::lend_basis(Index chain, Index draw) const {
   const double* values = record(chain, draw);
-  return store_->layout().basis.in(values);
+  return internal::lend<Matrix>(store_->layout().basis.in(values));
 }
 
-Matrix Draws::eigenvalues(Index chain, Index draw) const {
+internal::Lent<Matrix> Draws::lend_eigenvalues(Index chain, Index draw) const {
   const double* values = record(chain, draw);
-  return store_->layout().eigenvalues.in(values);
+  return internal::lend<Matrix>(store_->layout().eigenvalues.in(values));
 }
 
-Matrix Draws::filters(Index chain, Index draw) const {
+internal::Lent<Matrix> Draws::lend_filters(Index chain, Index draw) const {
   const double* values = record(chain, draw);
-  return store_->layout().filters_in(values);
+  return internal::lend<Matrix>(store_->layout().filters_in(values));
 }
 
-Vector Draws::noise_variance(Index chain, Index draw) const {
+internal::Lent<Vector> Draws::lend_noise_variance(Index chain, Index draw) const {
   const double* values = record(chain, draw);
-  return store_->layout().noise_variance.in(values);
+  return internal::lend<Vector>(store_->layout().noise_variance.in(values));
 }
 
 double Draws::log_likelihood(Index chain, Index draw) const {

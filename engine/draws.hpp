@@ -3,7 +3,7 @@
 
 #include <memory>
 
-#include "bayesjd/core/types.hpp"
+#include "bayesjd/core/lending.hpp"
 
 namespace bayesjd {
 
@@ -20,10 +20,13 @@ class Draws {
   Index chains() const;
   Index draws_per_chain() const;
 
-  Matrix B(Index chain, Index draw) const;            // NOLINT(readability-identifier-naming)
-  Matrix eigenvalues(Index chain, Index draw) const;  // K x M
-  Matrix filters(Index chain, Index draw) const;      // M x N, with filters * B = I
-  Vector noise_variance(Index chain, Index draw) const;
+  // N x M, K x M, and M x N with filters * B = I.
+  // NOLINTNEXTLINE(readability-identifier-naming)
+  Matrix B(Index chain, Index draw) const { return *lend_basis(chain, draw); }
+  Matrix eigenvalues(Index chain, Index draw) const { return *lend_eigenvalues(chain, draw); }
+  Matrix filters(Index chain, Index draw) const { return *lend_filters(chain, draw); }
+
+  Vector noise_variance(Index chain, Index draw) const { return *lend_noise_variance(chain, draw); }
   double log_likelihood(Index chain, Index draw) const;
 
   // Internal.
@@ -31,6 +34,10 @@ class Draws {
 
  private:
   const double* record(Index chain, Index draw) const;
+  internal::Lent<Matrix> lend_basis(Index chain, Index draw) const;
+  internal::Lent<Matrix> lend_eigenvalues(Index chain, Index draw) const;
+  internal::Lent<Matrix> lend_filters(Index chain, Index draw) const;
+  internal::Lent<Vector> lend_noise_variance(Index chain, Index draw) const;
 
   std::shared_ptr<const internal::DrawStore> store_;
 };

@@ -9,16 +9,19 @@
 
 namespace bayesjd {
 
-Result fit(const Matrices& matrices, const Options& options, const Hooks& hooks) {
-  internal::check_options(options);
+internal::Lent<Result> internal::lend_fit(const Matrices& given, const Options& options,
+                                          const Hooks& hooks) {
+  check_options(options);
+  Matrices copy;
+  const Matrices& matrices = borrow(given, copy);
   Result result;
-  internal::with_threads(options.threads, [&] {
-    result = internal::fit_in_arena(matrices, options, hooks).result;
-    const internal::InterruptScope scope(&hooks.interrupted);
-    internal::suggest_nonorthogonal(matrices, result);
+  with_threads(options.threads, [&] {
+    result = fit_in_arena(matrices, options, hooks).result;
+    const InterruptScope scope(&hooks.interrupted);
+    suggest_nonorthogonal(matrices, result);
   });
-  internal::warn_of_misfit(result);
-  return result;
+  warn_of_misfit(result);
+  return lend(std::move(result));
 }
 
 const char* version() {

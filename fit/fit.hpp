@@ -2,13 +2,20 @@
 #pragma once
 
 #include "bayesjd/core/error.hpp"
+#include "bayesjd/core/lending.hpp"
 #include "bayesjd/fit/options.hpp"
 #include "bayesjd/fit/result.hpp"
 
 namespace bayesjd {
 
+namespace internal {
+Lent<Result> lend_fit(const Matrices& given, const Options& options, const Hooks& hooks);
+}
+
 // Throws InputError for bad data or options, and Interrupted.
-Result fit(const Matrices& matrices, const Options& options = {}, const Hooks& hooks = {});
+inline Result fit(const Matrices& matrices, const Options& options = {}, const Hooks& hooks = {}) {
+  return *internal::lend_fit(matrices, options, hooks);
+}
 
 const char* version();
 

@@ -112,29 +112,34 @@ void step_langevin_bingham(const Matrices& exponents, BinghamScheme scheme, Rng&
 
 }  // namespace internal
 
-LangevinBinghamSampler::LangevinBinghamSampler(Matrices exponents, BinghamScheme scheme,
+LangevinBinghamSampler::LangevinBinghamSampler(const Matrices& exponents, BinghamScheme scheme,
                                                std::uint64_t seed)
-    : exponents_(std::move(exponents)), scheme_(scheme), seed_(seed) {
+    : scheme_(scheme), seed_(seed) {
   using namespace internal;
-  check_matrices(exponents_);
-  const Index size = exponents_[0].rows();
-  if (std::ssize(exponents_) > size) {
-    refuse("there are ", exponents_.size(), " exponents of ", size, " x ", size, "; give at most ",
-           size, ", one a column");
+  Matrices own = exponents;
+  check_matrices(own);
+  const Index size = own[0].rows();
+  if (std::ssize(own) > size) {
+    refuse("there are ", own.size(), " exponents of ", size, " x ", size, "; give at most ", size,
+           ", one a column");
   }
-  for (Matrix& exponent : exponents_) {
+  for (Matrix& exponent : own) {
     if (exponent.cwiseAbs().maxCoeff() > 1e100)
       refuse("an exponent has entries over 1e100; scale it down");
     exponent = ((exponent + exponent.transpose()) / 2).eval();
   }
+  exponents_ = lend(std::move(own));
   Rng rng({.seed = seed_, .purpose = Purpose::start});
-  basis_ = random_basis(size, rng);
+  basis_ = lend(random_basis(size, rng));
 }
 
-Matrix LangevinBinghamSampler::next() {
-  internal::Rng rng({.seed = seed_, .sweep = steps_++});
-  internal::step_langevin_bingham(exponents_, scheme_, rng, basis_);
-  return basis_.leftCols(std::ssize(exponents_));
+internal::Lent<Matrix> LangevinBinghamSampler::step() {
+  using namespace internal;
+  Rng rng({.seed = seed_, .sweep = steps_++});
+  Matrix basis = *basis_;
+  step_langevin_bingham(*exponents_, scheme_, rng, basis);
+  basis_ = lend(std::move(basis));
+  return lend<Matrix>(basis_->leftCols(std::ssize(*exponents_)));
 }
 
 }  // namespace bayesjd

@@ -3,7 +3,7 @@
 
 #include <cstdint>
 
-#include "bayesjd/core/types.hpp"
+#include "bayesjd/core/lending.hpp"
 #include "bayesjd/samplers/model.hpp"
 
 namespace bayesjd {
@@ -13,18 +13,20 @@ namespace bayesjd {
 class LangevinBinghamSampler {
  public:
   // Throws InputError unless there are 1 to N finite matrices, each N x N.
-  explicit LangevinBinghamSampler(Matrices exponents,
+  explicit LangevinBinghamSampler(const Matrices& exponents,
                                   BinghamScheme scheme = BinghamScheme::rejection,
                                   std::uint64_t seed = 1);
 
-  Matrix next();
+  Matrix next() { return *step(); }
 
  private:
-  Matrices exponents_;
+  internal::Lent<Matrix> step();
+
+  internal::Lent<Matrices> exponents_;
   BinghamScheme scheme_;
   std::uint64_t seed_;
   std::int64_t steps_ = 0;
-  Matrix basis_;
+  internal::Lent<Matrix> basis_;
 };
 
 // A Markov chain of unit vectors with the density exp(x' A x), from a uniform start.

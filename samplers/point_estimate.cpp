@@ -8,8 +8,7 @@
 #include "bayesjd/samplers/ffdiag.hpp"
 #include "bayesjd/samplers/frame.hpp"
 
-namespace bayesjd {
-namespace internal {
+namespace bayesjd::internal {
 namespace {
 
 // The kernel's rotations with equal weights and no jitter, from the identity.
@@ -33,10 +32,10 @@ Iterated jacobi_from_identity(const Matrices& matrices) {
 
 }  // namespace
 
-}  // namespace internal
-
-PointEstimate point_estimate(const Matrices& matrices, Index components, Estimator estimator) {
-  using namespace internal;
+Lent<PointEstimate> lend_point_estimate(const Matrices& given, Index components,
+                                        Estimator estimator) {
+  Matrices copy;
+  const Matrices& matrices = borrow(given, copy);
   check_matrices(matrices);
   check_components(components, matrices[0].rows());
   Matrices symmetric;
@@ -53,7 +52,7 @@ PointEstimate point_estimate(const Matrices& matrices, Index components, Estimat
   Matrix eigenvalues = fitted_eigenvalues(symmetric, result.B);
   apply_convention(result.B, eigenvalues);
   result.B = result.B.leftCols(components).eval();
-  return result;
+  return lend(std::move(result));
 }
 
-}  // namespace bayesjd
+}  // namespace bayesjd::internal

@@ -1,7 +1,7 @@
 // The point estimators that the paper compares with. Public.
 #pragma once
 
-#include "bayesjd/core/types.hpp"
+#include "bayesjd/core/lending.hpp"
 
 namespace bayesjd {
 
@@ -18,8 +18,16 @@ struct PointEstimate {
   Index iterations = 0;
 };
 
+namespace internal {
+Lent<PointEstimate> lend_point_estimate(const Matrices& given, Index components,
+                                        Estimator estimator);
+}
+
 // Works on the symmetric parts. Jacobi and FFDiag find N columns, and keep the M strongest.
 // Throws InputError.
-PointEstimate point_estimate(const Matrices& matrices, Index components, Estimator estimator);
+inline PointEstimate point_estimate(const Matrices& matrices, Index components,
+                                    Estimator estimator) {
+  return *internal::lend_point_estimate(matrices, components, estimator);
+}
 
 }  // namespace bayesjd

@@ -8,22 +8,21 @@
 #include "bayesjd/samplers/convention.hpp"
 #include "bayesjd/samplers/frame.hpp"
 
-namespace bayesjd {
+namespace bayesjd::internal {
 namespace {
 
 void check_together(const Simulation& simulation) {
-  internal::check_dimensions(simulation.size, simulation.count);
+  check_dimensions(simulation.size, simulation.count);
   const auto size = static_cast<double>(simulation.size);
   if (size * size * static_cast<double>(simulation.count) > 0x1p28) {
-    internal::refuse(
-        "data.simulate.size and count ask for over 2 GiB of matrices; lower one of them");
+    refuse("data.simulate.size and count ask for over 2 GiB of matrices; lower one of them");
   }
   if (simulation.components > simulation.size) {
-    internal::refuse("data.simulate.components is ", simulation.components, ", but size is ",
-                     simulation.size, "; use 0 to ", simulation.size);
+    refuse("data.simulate.components is ", simulation.components, ", but size is ", simulation.size,
+           "; use 0 to ", simulation.size);
   }
   if (simulation.last_noise_variance && simulation.noise_variance == 0) {
-    internal::refuse(
+    refuse(
         "data.simulate.noise_variance is 0, and cannot grow geometrically to last_noise_variance; "
         "use a number above 0");
   }
@@ -31,7 +30,7 @@ void check_together(const Simulation& simulation) {
 
 }  // namespace
 
-void internal::check_ranges(const Simulation& simulation) {
+void check_ranges(const Simulation& simulation) {
   const auto at_least = [](const char* key, auto value, decltype(value) least) {
     if (!(value >= least))
       refuse("data.simulate.", key, " is ", value, "; use ", least, " or more");
@@ -44,16 +43,16 @@ void internal::check_ranges(const Simulation& simulation) {
   at_least("last_noise_variance", simulation.last_noise_variance.value_or(1), 1e-300);
 }
 
-SimulatedData simulate(const Simulation& simulation) {
-  internal::check_ranges(simulation);
+SimulatedData simulate_matrices(const Simulation& simulation) {
+  check_ranges(simulation);
   check_together(simulation);
-  internal::Rng rng({.seed = simulation.seed, .purpose = internal::Purpose::simulate});
+  Rng rng({.seed = simulation.seed, .purpose = Purpose::simulate});
   SimulatedData data;
   Truth& truth = data.truth;
-  truth.B = internal::random_basis(simulation.size, rng).leftCols(simulation.components);
+  truth.B = random_basis(simulation.size, rng).leftCols(simulation.components);
   truth.eigenvalues =
       simulation.eigenvalue_sd * normal_matrix(simulation.count, simulation.components, rng);
-  internal::apply_convention(truth.B, truth.eigenvalues);
+  apply_convention(truth.B, truth.eigenvalues);
   truth.noise_variance = Vector::Constant(simulation.count, simulation.noise_variance);
 
   for (Index k = 0; k < simulation.count; ++k) {
@@ -72,4 +71,8 @@ SimulatedData simulate(const Simulation& simulation) {
   return data;
 }
 
-}  // namespace bayesjd
+Lent<SimulatedData> lend_simulated(const Simulation& simulation) {
+  return lend(simulate_matrices(simulation));
+}
+
+}  // namespace bayesjd::internal

@@ -4,7 +4,7 @@
 #include <cstdint>
 #include <optional>
 
-#include "bayesjd/core/types.hpp"
+#include "bayesjd/core/lending.hpp"
 
 namespace bayesjd {
 
@@ -35,12 +35,17 @@ struct SimulatedData {
   Truth truth;
 };
 
-// Components are in the order and with the signs that results use. Throws InputError.
-SimulatedData simulate(const Simulation& simulation);
-
 namespace internal {
 // Each field alone.
 void check_ranges(const Simulation& simulation);
+
+SimulatedData simulate_matrices(const Simulation& simulation);
+Lent<SimulatedData> lend_simulated(const Simulation& simulation);
 }  // namespace internal
+
+// Components are in the order and with the signs that results use. Throws InputError.
+inline SimulatedData simulate(const Simulation& simulation) {
+  return *internal::lend_simulated(simulation);
+}
 
 }  // namespace bayesjd

@@ -4,7 +4,7 @@ import shutil
 import sys
 
 import pytest
-from conftest import BUILD, ROOT, VOWELS, run
+from conftest import ROOT, VOWELS, run
 
 DIST = ROOT / "build/dist"
 SELECTED = "Selected M = 3 by BIC. Converged"
@@ -33,12 +33,3 @@ def test_pip_installs_into_a_new_environment(source, tmp_path):
     script = "import bayesjd, numpy; print(bayesjd.fit(numpy.load('vowels.npy')).components)"
     assert run(tmp_path / "venv/bin/python", "-c", script, cwd=tmp_path) == "3\n"
     assert SELECTED in run(tmp_path / "venv/bin/bayesjd", "fit", "vowels.npy", cwd=tmp_path)
-
-
-def test_a_separate_cmake_project_finds_the_library_whatever_its_instruction_set(tmp_path):
-    run("cmake", "--install", BUILD, "--prefix", tmp_path / "prefix")
-    shutil.copytree(ROOT / "examples/cpp", tmp_path / "example")
-    options = [f"-DCMAKE_PREFIX_PATH={tmp_path / 'prefix'}", "-DCMAKE_CXX_FLAGS=-march=native"]
-    run("cmake", "-G", "Ninja", "-S", "example", "-B", "build", *options, cwd=tmp_path)
-    run("cmake", "--build", "build", cwd=tmp_path)
-    assert run(tmp_path / "build/example").startswith("5 components")

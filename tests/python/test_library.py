@@ -1,0 +1,55 @@
+"""The installed C++ library, from projects of their own that have other compiler flags."""
+
+import os
+import shutil
+
+import pytest
+from conftest import BUILD, ROOT, run
+
+FLAGS = {"default": "", "native": "-march=native"}
+
+
+def build(source, folder, flags, *options, target="all"):
+    """Unoptimised: nothing is inlined, and Eigen's assertions are on."""
+    options = ("-DCMAKE_BUILD_TYPE=Plain", f"-DCMAKE_CXX_FLAGS={flags}", *options)
+    run("cmake", "-G", "Ninja", "-S", source, "-B", folder, *options)
+    run("cmake", "--build", folder, "--target", target, "-j", len(os.sched_getaffinity(0)))
+    return folder
+
+
+@pytest.fixture(scope="module")
+def prefix(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("prefix")
+    run("cmake", "--install", BUILD, "--prefix", folder)
+    return folder
+
+
+@pytest.fixture(scope="module")
+def libraries(prefix, tmp_path_factory):
+    native = tmp_path_factory.mktemp("native")
+    compiler = shutil.which("clang++") or "c++"  # the quicker one
+    option = f"-DCMAKE_CXX_COMPILER={compiler}"
+    build(ROOT, native, FLAGS["native"], option, target="bayesjd_library")
+    return [next(folder.glob("**/libbayesjd.so")) for folder in (prefix, native)]
+
+
+def test_the_example_builds_outside_the_checkout(prefix, tmp_path):
+    source = shutil.copytree(ROOT / "examples/cpp", tmp_path / "example")
+    folder = build(source, tmp_path / "build", "", f"-DCMAKE_PREFIX_PATH={prefix}")
+    assert run(folder / "example").startswith("5 components")
+
+
+@pytest.mark.parametrize("flags", FLAGS)
+def test_a_program_of_the_first_release_works_in_every_pairing(flags, prefix, libraries, tmp_path):
+    options = (f"-DCMAKE_PREFIX_PATH={prefix}", "-DCMAKE_SKIP_RPATH=ON")
+    build(ROOT / "tests/fixtures/program_v1", tmp_path, FLAGS[flags], *options)
+    for library in libraries:
+        environment = {**os.environ, "LD_LIBRARY_PATH": f"{library.parent}:{tmp_path}"}
+        assert run(tmp_path / "program", env=environment).startswith("all is well")
+
+
+def test_the_library_exports_no_inline_function(libraries):
+    for library in libraries:
+        lines = run("nm", "--dynamic", "--defined-only", "--demangle", library).splitlines()
+        assert any("lend_fit" in line for line in lines)
+        assert [line for line in lines if line.split()[1] != "T" and "typeinfo" not in line] == []
