@@ -1,6 +1,7 @@
 bayesjd_layer(engine
   chain.cpp
   checkpoint.cpp
+  checkpoint_files.cpp
   checkpoint_format.cpp
   draw_memory.cpp
   draw_store.cpp

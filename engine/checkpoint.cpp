@@ -1,17 +1,26 @@
 #include "bayesjd/engine/checkpoint.hpp"
 
 #include <fstream>
-#include <set>
 
 #include "bayesjd/core/activity.hpp"
 #include "bayesjd/core/interrupt.hpp"
 #include "bayesjd/core/limits.hpp"
 #include "bayesjd/core/message.hpp"
+#include "bayesjd/engine/checkpoint_files.hpp"
 #include "bayesjd/engine/stop_rule.hpp"
 #include "bayesjd/io/fingerprint.hpp"
 
 namespace bayesjd::internal {
 namespace {
+
+constexpr double least_pause = 1;  // seconds
+
+std::chrono::steady_clock::time_point after_pause(double seconds) {
+  constexpr double for_ever = 1e9;  // and still within the clock's range
+  return std::chrono::steady_clock::now() +
+         std::chrono::duration_cast<std::chrono::steady_clock::duration>(
+             std::chrono::duration<double>(std::min(seconds, for_ever)));
+}
 
 // Calls visit(field number, values) for the draws [first, end) of every chain, and returns their
 // hash.
@@ -93,9 +102,9 @@ void reopen(const StopOptions& stop, RunState& state) {
 }  // namespace
 
 std::optional<CheckpointData> read_checkpoint(const Path& folder) {
-  const Path path = folder / "checkpoint/state.bin";
-  std::error_code absent;
-  if (!std::filesystem::exists(path, absent)) return {};
+  const auto checkpoint = latest_checkpoint(folder);
+  if (!checkpoint) return {};
+  const Path path = *checkpoint / checkpoint_state_name;
   return at_place(folder.string(), [&] {
     if (std::filesystem::is_empty(path)) refuse_damaged_checkpoint();
     return decode_checkpoint(read_file(path, max_text_bytes));
@@ -110,17 +119,16 @@ void reopen_models(const StopOptions& stop, CheckpointData& data) {
   for (auto& model : data.models) reopen(stop, model.second.state);
 }
 
-Checkpoint::Checkpoint(const Path& result_folder, CheckpointData data,
+Checkpoint::Checkpoint(Path result_folder, Path folder, CheckpointData data,
                        std::optional<double> seconds)
-    : result_(result_folder),
-      folder_(result_folder / "checkpoint"),
+    : result_(std::move(result_folder)),
+      folder_(std::move(folder)),
       seconds_(seconds),
-      disk_(std::move(data)) {
-  schedule({});
-}
+      disk_(std::move(data)),
+      resampled_(disk_.resampled) {}
 
 bool Checkpoint::restore(const Model& model, RunState& state, DrawStore& store) {
-  const std::lock_guard lock(mutex_);
+  const std::scoped_lock lock(writer_, mutex_);
   const Index components = state.report.components;
   const auto found = disk_.models.find(components);
   if (found == disk_.models.end()) return false;
@@ -134,7 +142,7 @@ bool Checkpoint::restore(const Model& model, RunState& state, DrawStore& store) 
     std::vector<std::ifstream> streams;
     if (segment.file.empty()) {
       streams = open_result_draws(result_, store, segment.end);
-      outdated_[components] = true;  // the next result will replace those files
+      outdated_.insert(components);  // the next result will replace those files
     } else {
       streams.emplace_back(folder_ / segment.file, std::ios::binary);
     }
@@ -149,110 +157,130 @@ bool Checkpoint::restore(const Model& model, RunState& state, DrawStore& store) 
   return true;
 }
 
+void Checkpoint::begin() {
+  const InterruptScope undisturbed(nullptr);
+  const std::lock_guard lock(writer_);
+  write(0);
+  next_write_ = after_pause(seconds_.value_or(least_pause));
+}
+
 void Checkpoint::update(const RunState& state, const DrawStore* store) {
   const ActivityTimer timer(Activity::checkpoints);
-  Offer offer{state, store ? std::optional(*store) : std::nullopt};
-  const std::lock_guard lock(mutex_);
-  offers_.insert_or_assign(state.report.components, std::move(offer));
+  auto offer =
+      std::make_shared<const Offer>(Offer{state, store ? std::optional(*store) : std::nullopt});
+  {
+    const std::lock_guard lock(mutex_);
+    offers_[state.report.components].swap(offer);
+  }
   write_if_due();
 }
 
 void Checkpoint::update(const ResampleSums& resampled) {
   const ActivityTimer timer(Activity::checkpoints);
-  const std::lock_guard lock(mutex_);
-  disk_.resampled = resampled;
+  {
+    const std::lock_guard lock(mutex_);
+    resampled_ = resampled;
+  }
   write_if_due();
 }
 
 ResampleSums Checkpoint::resampled() {
   const std::lock_guard lock(mutex_);
-  return disk_.resampled;
-}
-
-void Checkpoint::write_if_due() {
-  const auto start = Clock::now();
-  if (start < next_write_) return;
-  write(std::numeric_limits<Index>::max());
-  schedule(Clock::now() - start);
-}
-
-void Checkpoint::schedule(Clock::duration last_cost) {
-  using Seconds = std::chrono::duration<double>;
-  const Seconds pause(seconds_.value_or(std::max(1.0, 60 * Seconds(last_cost).count())));
-  next_write_ = Clock::now() + std::chrono::duration_cast<Clock::duration>(pause);
+  return resampled_;
 }
 
 void Checkpoint::draws_change(Index components) {
-  const std::lock_guard lock(mutex_);
+  std::unique_lock lock(mutex_);
+  read_ended_.wait(lock, [&] { return being_read_ != components; });
   offers_.erase(components);
-  outdated_[components] = true;
+  outdated_.insert(components);
 }
 
 void Checkpoint::flush() {
   const InterruptScope undisturbed(nullptr);
-  const std::lock_guard lock(mutex_);
+  const std::lock_guard lock(writer_);
   write(Index{64} << 20);
+}
+
+void Checkpoint::write_if_due() {
+  const std::unique_lock lock(writer_, std::try_to_lock);
+  const auto start = Clock::now();
+  if (!lock || start < next_write_) return;
+  write(std::numeric_limits<Index>::max());
+  const std::chrono::duration<double> cost = Clock::now() - start;
+  next_write_ = after_pause(seconds_.value_or(std::max(least_pause, 60 * cost.count())));
 }
 
 void Checkpoint::write(Index most_bytes) {
   const ActivityTimer timer(Activity::checkpoints);
-  std::filesystem::create_directories(folder_);
-  const bool first = offers_.empty() && disk_.resampled.count == 0;
+  make_folders(folder_);
   ++disk_.writes;
-  for (auto offer = offers_.begin(); offer != offers_.end();) {
-    const auto& [components, content] = *offer;
-    const auto found = disk_.models.find(components);
-    SavedModel saved{content.state, {}};
-    if (content.draws && !outdated_[components] && found != disk_.models.end())
-      saved.segments = found->second.segments;
-    const Index written = saved.segments.empty() ? 0 : saved.segments.back().end;
-    const Index bytes = content.draws
-                            ? 8 * (content.draws->draws() - written) * content.draws->chains() *
-                                  content.draws->layout().length()
-                            : 0;
-    if (bytes > most_bytes) {
-      ++offer;
-      continue;
-    }
-    most_bytes -= bytes;
-    if (bytes > 0)
-      saved.segments.push_back(
-          write_segment(folder_ / text("draws-", components, '-', disk_.writes, ".bin"),
-                        *content.draws, written));
-    disk_.models[components] = std::move(saved);
-    outdated_[components] = false;
-    offer = offers_.erase(offer);
+  std::vector<Index> offered;
+  {
+    const std::lock_guard lock(mutex_);
+    for (const auto& offer : offers_) offered.push_back(offer.first);
+    disk_.resampled = resampled_;
   }
-  commit(first ? Durability::process : Durability::disk);
+  for (const Index components : offered) most_bytes -= write_offer(components, most_bytes);
+  write_state();
 }
 
-void Checkpoint::commit(Durability durability) {
-  AtomicFile file(folder_ / "state.bin");
-  file.write(encode_checkpoint(disk_));
-  file.commit(durability);
-  std::set<Path> needed = {"state.bin"};
+// Returns the bytes of draws that it wrote. An offer of more than `most_bytes` is left for later.
+Index Checkpoint::write_offer(Index components, Index most_bytes) {
+  std::unique_lock lock(mutex_);
+  if (!offers_.contains(components)) return 0;
+  const std::shared_ptr<const Offer> offer = offers_.at(components);
+  const std::optional<DrawStore>& draws = offer->draws;
+  std::vector<Segment> segments;
+  if (draws && !outdated_.contains(components) && disk_.models.contains(components))
+    segments = disk_.models.at(components).segments;
+  const Index written = segments.empty() ? 0 : segments.back().end;
+  const Index bytes =
+      draws ? 8 * (draws->draws() - written) * draws->chains() * draws->layout().length() : 0;
+  if (bytes > most_bytes) return 0;
+
+  being_read_ = components;
+  lock.unlock();
+  std::exception_ptr error;
+  try {
+    if (bytes > 0)
+      segments.push_back(write_segment(
+          folder_ / text("draws-", components, '-', disk_.writes, ".bin"), *draws, written));
+    disk_.models[components] = {offer->state, std::move(segments)};
+  } catch (...) {
+    error = std::current_exception();
+  }
+  lock.lock();
+  being_read_.reset();
+  read_ended_.notify_all();
+  if (error) std::rethrow_exception(error);
+  outdated_.erase(components);
+  if (offers_.at(components) == offer) offers_.erase(components);
+  return bytes;
+}
+
+void Checkpoint::write_state() {
+  write_file(folder_ / checkpoint_state_name, encode_checkpoint(disk_), Durability::disk);
+  has_written_ = true;
+  std::set<Path> needed = {checkpoint_state_name};
   for (const auto& model : disk_.models) {
     for (const Segment& segment : model.second.segments) needed.insert(segment.file);
   }
-  for (const auto& entry : std::filesystem::directory_iterator(folder_)) {
-    const Path name = entry.path().filename();
-    if (!needed.contains(name) &&
-        (name.string().starts_with("draws-") || name.extension() == ".part"))
-      std::filesystem::remove(entry.path());
-  }
+  prune_checkpoint(folder_, needed);
 }
 
-void Checkpoint::finish(const DrawStore& selected) {
+std::string Checkpoint::finished_state(const DrawStore& selected) {
   const ActivityTimer timer(Activity::checkpoints);
-  const std::lock_guard lock(mutex_);
-  for (auto& [components, offer] : offers_) disk_.models[components] = {std::move(offer.state), {}};
-  offers_.clear();
+  const std::scoped_lock lock(writer_, mutex_);
+  CheckpointData finished = disk_;
+  for (const auto& [components, offer] : offers_) finished.models[components].state = offer->state;
+  for (auto& model : finished.models) model.second.segments.clear();
   const auto ignore = [](std::size_t /*field*/, auto /*values*/) {};
-  disk_.models.at(selected.layout().basis.columns).segments = {
+  finished.models.at(selected.layout().basis.columns).segments = {
       {"", selected.draws(), visit_draws(selected, 0, selected.draws(), ignore)}};
-  disk_.resampled = {};
-  disk_.finished = true;
-  commit(Durability::process);
+  finished.resampled = {};
+  finished.finished = true;
+  return encode_checkpoint(finished);
 }
 
 }  // namespace bayesjd::internal

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <mutex>
 
+#include "bayesjd/engine/checkpoint.hpp"
 #include "bayesjd/engine/model_evidence.hpp"
 #include "bayesjd/engine/model_run.hpp"
 #include "bayesjd/engine/parallel.hpp"
@@ -34,6 +35,7 @@ class Selector {
   }
 
   Selected run() {
+    if (task_.checkpoint) task_.checkpoint->begin();
     run_first_stage();
     Index horizon = first_round;
     for (std::size_t stage = 1; !contenders_.empty(); ++stage) run_stage(stage, horizon *= 3);
@@ -110,11 +112,13 @@ class Selector {
       const ScoreBounds last = score_bounds(*model, stage);
       return std::pair(last.lower + last.upper, model->report().components);
     };
-    const std::lock_guard lock(mutex_);
-    best_upper_of_ended_ = std::min(best_upper_of_ended_, score_bounds(run, stage).upper);
-    best_upper_ = std::min(best_upper_, best_upper_of_ended_);
     ModelRun* loser = &run;
-    if (!winner_ || rank(&run) < rank(winner_)) std::swap(loser, winner_);
+    {
+      const std::lock_guard lock(mutex_);
+      best_upper_of_ended_ = std::min(best_upper_of_ended_, score_bounds(run, stage).upper);
+      best_upper_ = std::min(best_upper_, best_upper_of_ended_);
+      if (!winner_ || rank(&run) < rank(winner_)) std::swap(loser, winner_);
+    }
     if (loser) loser->release();
   }
 

@@ -9,6 +9,7 @@
 #include <random>
 #include <system_error>
 #include <utility>
+#include <vector>
 
 #include "bayesjd/core/interrupt.hpp"
 #include "bayesjd/core/message.hpp"
@@ -36,6 +37,20 @@ std::uintmax_t regular_file_size(const Path& path) {
   return size;
 }
 
+std::error_code last_error() {
+  return {errno, std::generic_category()};
+}
+
+// Some file systems have no way to sync, above all for folders.
+bool synced(int descriptor) {
+  return fsync(descriptor) == 0 || errno == EINVAL || errno == ENOTSUP || errno == ENOSYS;
+}
+
+// Without waiting, so that a later sync has little left to wait for.
+void start_writeback(int descriptor) {
+  sync_file_range(descriptor, 0, 0, SYNC_FILE_RANGE_WRITE);
+}
+
 }  // namespace
 
 std::string read_file(const Path& path, std::uintmax_t limit) {
@@ -55,11 +70,41 @@ std::string read_start(const Path& path, std::uintmax_t count) {
   return bytes;
 }
 
+void fail_to_write(const Path& path, const std::error_code& cause) {
+  throw std::runtime_error(text(path.string(), ": cannot be written (", cause.message(),
+                                "); free some space, or choose another folder with --out"));
+}
+
+void sync_to_disk(const Path& path) {
+  const int descriptor = open(path.empty() ? "." : path.c_str(), O_RDONLY | O_CLOEXEC);
+  if (descriptor < 0 && errno == EACCES) return;  // a folder may take files and yet be unreadable
+  const std::error_code error =
+      descriptor >= 0 && synced(descriptor) ? std::error_code() : last_error();
+  if (descriptor >= 0) close(descriptor);
+  if (error) fail_to_write(path, error);
+}
+
+bool make_folders(const Path& folder, std::error_code& error) {
+  std::vector<Path> missing;
+  for (Path part = folder; !part.empty() && !std::filesystem::exists(part, error) && !error;
+       part = part.parent_path())
+    missing.push_back(part);
+  if (!std::filesystem::create_directories(folder, error)) return false;
+  for (const Path& part : missing) sync_to_disk(part.parent_path());
+  return true;
+}
+
+void make_folders(const Path& folder) {
+  std::error_code error;
+  make_folders(folder, error);
+  if (error) fail_to_write(folder, error);
+}
+
 AtomicFile::AtomicFile(Path path)
     : path_(std::move(path)),
       temporary_(path_.parent_path() / unique_part_name()),
       descriptor_(open(temporary_.c_str(), O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, 0666)) {
-  if (descriptor_ < 0) fail();
+  if (descriptor_ < 0) fail_to_write(path_, last_error());
 }
 
 AtomicFile::~AtomicFile() {
@@ -77,33 +122,35 @@ void AtomicFile::write(std::string_view bytes) {
   buffer_ += bytes;
 }
 
-void AtomicFile::write_through(std::string_view bytes) const {
+void AtomicFile::write_through(std::string_view bytes) {
+  constexpr std::size_t step = 8 << 20;
   while (!bytes.empty()) {
     poll_interrupt();
-    const ssize_t written = ::write(descriptor_, bytes.data(), bytes.size());
-    if (written < 0 && errno != EINTR) fail();
-    if (written > 0) bytes.remove_prefix(static_cast<std::size_t>(written));
+    const ssize_t written = ::write(descriptor_, bytes.data(), std::min(bytes.size(), step));
+    if (written < 0 && errno != EINTR) fail_to_write(path_, last_error());
+    if (written <= 0) continue;
+    bytes.remove_prefix(static_cast<std::size_t>(written));
+    unsent_ += static_cast<std::size_t>(written);
+    if (unsent_ < step) continue;
+    start_writeback(descriptor_);
+    unsent_ = 0;
   }
 }
 
 void AtomicFile::commit(Durability durability) {
   write_through(buffer_);
-  if (durability == Durability::disk && fdatasync(descriptor_) != 0 && errno != EINVAL) fail();
-  if (close(std::exchange(descriptor_, -1)) != 0 || rename(temporary_.c_str(), path_.c_str()) != 0)
-    fail();
+  start_writeback(descriptor_);
+  if ((durability == Durability::disk && !synced(descriptor_)) ||
+      close(std::exchange(descriptor_, -1)) != 0 || rename(temporary_.c_str(), path_.c_str()) != 0)
+    fail_to_write(path_, last_error());
   temporary_.clear();
+  if (durability == Durability::disk) sync_to_disk(path_.parent_path());
 }
 
-void AtomicFile::fail() const {
-  const std::string cause = std::generic_category().message(errno);
-  throw std::runtime_error(text(path_.string(), ": cannot be written (", cause,
-                                "); free some space, or choose another folder with --out"));
-}
-
-void write_file(const Path& path, std::string_view bytes) {
+void write_file(const Path& path, std::string_view bytes, Durability durability) {
   AtomicFile file(path);
   file.write(bytes);
-  file.commit();
+  file.commit(durability);
 }
 
 }  // namespace bayesjd::internal

@@ -16,6 +16,15 @@ std::string read_file(const Path& path, std::uintmax_t limit);
 // Its first `count` bytes, or fewer.
 std::string read_start(const Path& path, std::uintmax_t count);
 
+[[noreturn]] void fail_to_write(const Path& path, const std::error_code& cause);
+
+// Returns once a file's content, or a folder's list of names, would survive a loss of power.
+void sync_to_disk(const Path& path);
+
+// Makes the folder and its parents, so that they survive it too. Returns whether it was new.
+bool make_folders(const Path& folder, std::error_code& error);
+void make_folders(const Path& folder);
+
 // What a committed file survives: the death of the process, or also a loss of power.
 enum class Durability { process, disk };
 
@@ -28,18 +37,19 @@ class AtomicFile {
   ~AtomicFile();
 
   void write(std::string_view bytes);
-  void commit(Durability durability = Durability::process);
+  void commit(Durability durability);
 
  private:
-  void write_through(std::string_view bytes) const;
-  [[noreturn]] void fail() const;
+  void write_through(std::string_view bytes);
 
   Path path_;
   Path temporary_;
   int descriptor_;
   std::string buffer_;
+  std::size_t unsent_ = 0;  // bytes that the disk has not been asked to take
 };
 
-void write_file(const Path& path, std::string_view bytes);
+void write_file(const Path& path, std::string_view bytes,
+                Durability durability = Durability::process);
 
 }  // namespace bayesjd::internal

@@ -132,15 +132,15 @@ std::string_view take_header(std::string_view& bytes) {
   return take(length);
 }
 
-void write_rows(const Path& path, const std::vector<Index>& shape,
-                std::span<const Matrix> matrices) {
+void write_rows(const Path& path, const std::vector<Index>& shape, std::span<const Matrix> matrices,
+                Durability durability) {
   AtomicFile file(path);
   file.write(npy_header(shape));
   Vector row;
   for (const Matrix& matrix : matrices) {
     for (Index n = 0; n < matrix.rows(); ++n) file.write(bytes_of(values_of(row = matrix.row(n))));
   }
-  file.commit();
+  file.commit(durability);
 }
 
 }  // namespace
@@ -187,12 +187,13 @@ std::string npy_header(const std::vector<Index>& shape) {
               static_cast<char>(header.size() / 256), header);
 }
 
-void write_npy(const Path& path, const Matrix& matrix) {
-  write_rows(path, {matrix.rows(), matrix.cols()}, {&matrix, 1});
+void write_npy(const Path& path, const Matrix& matrix, Durability durability) {
+  write_rows(path, {matrix.rows(), matrix.cols()}, {&matrix, 1}, durability);
 }
 
 void write_npy(const Path& path, const Matrices& matrices) {
-  write_rows(path, {std::ssize(matrices), matrices[0].rows(), matrices[0].cols()}, matrices);
+  write_rows(path, {std::ssize(matrices), matrices[0].rows(), matrices[0].cols()}, matrices,
+             Durability::process);
 }
 
 }  // namespace bayesjd::internal

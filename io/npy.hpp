@@ -20,7 +20,7 @@ std::vector<Index> npy_shape(std::string_view bytes);
 // For doubles in C order.
 std::string npy_header(const std::vector<Index>& shape);
 
-void write_npy(const Path& path, const Matrix& matrix);
+void write_npy(const Path& path, const Matrix& matrix, Durability durability = Durability::process);
 void write_npy(const Path& path, const Matrices& matrices);
 
 }  // namespace bayesjd::internal

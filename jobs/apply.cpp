@@ -22,6 +22,7 @@ struct StoredResult {
 };
 
 StoredResult read_result(const Path& folder) {
+  settle_folder(folder);
   const Json result = read_stored(folder / "result.json", result_format_version);
   const Json run = read_stored(folder / "run.json", run_format_version);
   try {
@@ -83,8 +84,8 @@ Path write_applied(const ApplyJob& job, const Projection& projection) {
   }
   if (!job.replace && std::filesystem::exists(job.out))
     refuse(job.out.string(), ": already exists; add --force to replace it");
-  if (extension == ".csv") write_file(job.out, projection_csv(projection));
-  if (extension == ".npy") write_npy(job.out, projection.in_place(undefined));
+  if (extension == ".csv") write_file(job.out, projection_csv(projection), Durability::disk);
+  if (extension == ".npy") write_npy(job.out, projection.in_place(undefined), Durability::disk);
   return job.out;
 }
 

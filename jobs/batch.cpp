@@ -6,7 +6,9 @@
 #include <set>
 
 #include "bayesjd/core/interrupt.hpp"
+#include "bayesjd/core/limits.hpp"
 #include "bayesjd/core/message.hpp"
+#include "bayesjd/engine/checkpoint_files.hpp"
 #include "bayesjd/engine/parallel.hpp"
 #include "bayesjd/io/fingerprint.hpp"
 #include "bayesjd/io/lock.hpp"
@@ -36,7 +38,15 @@ void write_plan(const Batch& batch, const std::vector<Path>& files) {
   plan["format_version"] = batch_format_version;
   plan["config"] = config_to_json(batch.config);
   plan["files"] = std::vector<std::string>(files.begin(), files.end());
-  write_file(batch.out / "batch.json", format_json(plan));
+  write_file(batch.out / "batch.json", format_json(plan), Durability::disk);
+}
+
+std::optional<std::string> stored_plan(const Path& folder) {
+  try {
+    return read_file(folder / "batch.json", max_text_bytes);
+  } catch (const InputError&) {
+    return {};
+  }
 }
 
 // From `summary_to_json`, or from a whole result.json.
@@ -59,10 +69,9 @@ void run_item(const Batch& batch, const Hooks& hooks, BatchItem& item) {
   Job job{batch.config, item.file, batch.out / item.name, batch.earlier};
   job.config.data.paths = {item.file};
   job.config.data.simulate.reset();
-  if (job.earlier != Earlier::resume && std::filesystem::exists(job.out / "checkpoint")) {
-    job.earlier = batch.earlier == Earlier::replace ? Earlier::replace : Earlier::reuse;
-  }
   try {
+    settle_folder(job.out);
+    if (job.earlier == Earlier::refuse && latest_checkpoint(job.out)) job.earlier = Earlier::reuse;
     const auto outcome = run_job(job, hooks);
     take_verdict(job.config,
                  outcome ? summary_to_json(outcome->result)
@@ -100,11 +109,12 @@ std::vector<BatchItem> run_batch(const Batch& batch, const std::function<bool()>
   if (batch.config.is_experiment()) refuse("a batch cannot run an experiment; use `bayesjd run`");
   check_keys_apply(batch.config);
   std::error_code error;
-  std::filesystem::create_directories(batch.out / ".batch", error);
+  make_folders(batch.out / ".batch", error);
   if (error) refuse_folder(batch.out, error);
   const auto lock =
       lock_folder(batch.out, text(".batch/shard-", batch.shard, "-of-", batch.shards));
   const std::vector<Path> files = distinct_files(batch.files);
+  const std::optional<std::string> earlier_plan = stored_plan(batch.out);
   write_plan(batch, files);
 
   const std::vector<std::string> names = item_names(files);
@@ -133,6 +143,10 @@ std::vector<BatchItem> run_batch(const Batch& batch, const std::function<bool()>
     write_summary(batch.out, planned);
     throw Resumable(batch.out);
   }
+  // A command of which nothing came must not be the one that `resume` repeats.
+  const auto refused = [](const BatchItem& item) { return item.status == Status::refused; };
+  if (earlier_plan && batch.shards == 1 && std::all_of(items.begin(), items.end(), refused))
+    write_file(batch.out / "batch.json", *earlier_plan, Durability::disk);
   write_summary(batch.out, planned);
   return items;
 }

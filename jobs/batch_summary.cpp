@@ -123,8 +123,8 @@ void write_summary(const Path& folder, const std::vector<BatchItem>& planned) {
         << fits_cell(item) << direction_cell(item) << item.verdict;
     csv.end_row();
   }
-  write_file(folder / "summary.csv", csv.content());
-  write_file(folder / "index.html", render_index(items));
+  write_file(folder / "summary.csv", csv.content(), Durability::disk);
+  write_file(folder / "index.html", render_index(items), Durability::disk);
 }
 
 }  // namespace bayesjd::internal

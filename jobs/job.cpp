@@ -5,6 +5,7 @@
 #include "bayesjd/core/interrupt.hpp"
 #include "bayesjd/core/message.hpp"
 #include "bayesjd/engine/checkpoint.hpp"
+#include "bayesjd/engine/checkpoint_files.hpp"
 #include "bayesjd/fit/validate.hpp"
 #include "bayesjd/fit/warnings.hpp"
 #include "bayesjd/io/fingerprint.hpp"
@@ -36,27 +37,38 @@ Json essence(const std::string& config) {
   return json;
 }
 
-// The checkpoint to go on from: the folder's own if that serves, or else `fresh`.
-CheckpointData starting_point(const Job& job, const Path& folder, CheckpointData fresh) {
-  if (job.earlier != Earlier::resume && job.earlier != Earlier::reuse) return fresh;
+// Without what `resume` may change.
+Json problem_of(Json essence) {
+  essence.erase("stop");
+  essence.erase("robust");
+  return essence;
+}
+
+// The folder's checkpoint, if this job can go on from it.
+std::optional<CheckpointData> saved_start(const Job& job, const Path& folder,
+                                          const CheckpointData& fresh) {
+  if (job.earlier != Earlier::resume && job.earlier != Earlier::reuse) return {};
   std::optional<CheckpointData> saved;
   try {
     saved = read_checkpoint(folder);
   } catch (const InputError&) {
     if (job.earlier == Earlier::resume) throw;
   }
-  if (!saved) return fresh;
-  const bool same_config = essence(saved->config) == essence(fresh.config);
-  if (job.earlier == Earlier::reuse && (!same_config || saved->data_hash != fresh.data_hash))
-    return fresh;
+  if (!saved) return {};
+  const Json before = essence(saved->config);
+  const Json now = essence(fresh.config);
+  // A batch that was cut short may not yet have reached a data set of the batch before it.
+  if (problem_of(before) != problem_of(now)) return {};
+  if (job.earlier == Earlier::reuse && (before != now || saved->data_hash != fresh.data_hash))
+    return {};
   if (saved->data_hash != fresh.data_hash) {
     refuse(folder.string(), ": the data in ", job.config.data.paths.at(0).string(),
            " has changed since the checkpoint; restore it, or start the run again with --force");
   }
-  if (!same_config) reopen_models(job.config.options.stop, *saved);
+  if (before != now) reopen_models(job.config.options.stop, *saved);
   saved->config = fresh.config;
   saved->finished = saved->finished && std::filesystem::exists(folder / "result.json");
-  return *saved;
+  return saved;
 }
 
 Dataset checked_dataset(const Job& job) {
@@ -96,8 +108,6 @@ Outcome run_without_checkpoint(const Job& job, const Hooks& hooks) {
   record.book_time("read");
   Outcome outcome =
       analyse(job.config, std::move(dataset), hooks, {nullptr, folder.path().string()});
-  std::filesystem::remove_all(folder.path() /
-                              "checkpoint");  // of the result that this one replaces
   deliver(job, record, folder, outcome);
   return outcome;
 }
@@ -109,11 +119,17 @@ std::optional<Outcome> run_job(const Job& job, const Hooks& hooks) {
                              std::filesystem::absolute(job.source).string(),
                              hash_data(job.config.data)};
   ResultFolder folder(job.out, job.source.stem().string(), job.earlier != Earlier::refuse);
-  CheckpointData start = starting_point(job, folder.path(), fresh);
-  if (start.finished) return {};
+  std::optional<CheckpointData> saved = saved_start(job, folder.path(), fresh);
+  if (saved && saved->finished) {
+    prune_checkpoints(folder.path(), {checkpoint_state_name});  // if the run died just before that
+    return {};
+  }
   Dataset dataset = checked_dataset(job);
-  Checkpoint checkpoint(folder.path(), std::move(start), job.config.checkpoint_seconds);
-  checkpoint.flush();
+  const bool is_new = !saved;
+  const Path place =
+      is_new ? place_for_new_checkpoint(folder.path()) : latest_checkpoint(folder.path()).value();
+  Checkpoint checkpoint(folder.path(), place, std::move(saved).value_or(fresh),
+                        job.config.checkpoint_seconds);
   record.book_time("read");
 
   try {
@@ -122,16 +138,16 @@ std::optional<Outcome> run_job(const Job& job, const Hooks& hooks) {
           return analyse(job.config, std::move(dataset), hooks,
                          {&checkpoint, folder.path().string()});
         });
+    write_file(folder.stage(main_checkpoint("") / checkpoint_state_name),
+               checkpoint.finished_state(outcome.result.draws.store()));
     deliver(job, record, folder, outcome);
-    const InterruptScope undisturbed(nullptr);
-    checkpoint.finish(outcome.result.draws.store());
     return outcome;
   } catch (const Interrupted&) {
     checkpoint.flush();
     throw Resumable(folder.path());
   } catch (const InputError&) {
     // Nothing can come of this run, so it must not stand in the way of a corrected one.
-    if (job.earlier != Earlier::resume) std::filesystem::remove_all(folder.path() / "checkpoint");
+    if (is_new && checkpoint.has_written()) prune_checkpoint(place);
     throw;
   }
 }
@@ -151,6 +167,7 @@ std::string describe_progress(const Progress& progress) {
 }
 
 Job job_to_resume(const Path& folder) {
+  settle_folder(folder);
   const auto saved = read_checkpoint(folder);
   if (!saved) {
     refuse(folder.string(),

@@ -4,6 +4,7 @@ bayesjd_layer(output
   page.cpp
   plot.cpp
   projection_files.cpp
+  publication.cpp
   report.cpp
   result_files.cpp
   result_folder.cpp

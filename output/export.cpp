@@ -60,7 +60,8 @@ void write_stan_settings(const Path& file, AtomicFile& csv, Index chain, Index d
   settings["method"]["sample"]["num_samples"] = draws;
   settings["id"] = chain;
   settings["output"]["file"] = file.filename().string();
-  write_file(file.parent_path() / (file.stem().string() + "_config.json"), format_json(settings));
+  write_file(file.parent_path() / (file.stem().string() + "_config.json"), format_json(settings),
+             Durability::disk);
 }
 
 std::vector<std::pair<std::string, NumericArray>> read_draws(const Path& result) {
@@ -93,6 +94,7 @@ std::vector<std::pair<std::string, NumericArray>> read_draws(const Path& result)
 }  // namespace
 
 Path export_draws(const Path& result, const Path& out, bool replace) {
+  settle_folder(result);
   const auto arrays = read_draws(result);
   std::vector<DrawColumn> columns;
   for (const auto& [name, array] : arrays) add_columns(name, array, columns);
@@ -108,7 +110,7 @@ Path export_draws(const Path& result, const Path& out, bool replace) {
   if (!replace && std::filesystem::exists(folder / "draws.csv"))
     refuse(folder.string(), ": already holds an export; add --force to replace it");
   std::error_code error;
-  std::filesystem::create_directories(folder / "stan", error);
+  make_folders(folder / "stan", error);
   if (error) refuse_folder(folder, error);
   AtomicFile table(folder / "draws.csv");
   table.write(".chain,.iteration,.draw," +
@@ -128,14 +130,14 @@ Path export_draws(const Path& result, const Path& out, bool replace) {
     }
     csv.write(text("# \n#  Elapsed Time: 0 seconds (Warm-up)\n#                ", seconds,
                    " seconds (Sampling)\n#                ", seconds, " seconds (Total)\n# \n"));
-    csv.commit();
+    csv.commit(Durability::disk);
   }
   // An earlier export may have had more chains.
   for (Index chain = chains + 1;
        std::filesystem::remove(folder / text("stan/chain_", chain, ".csv")); ++chain) {
     std::filesystem::remove(folder / text("stan/chain_", chain, "_config.json"));
   }
-  table.commit();
+  table.commit(Durability::disk);
   return folder;
 }
 

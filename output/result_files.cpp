@@ -26,7 +26,7 @@ void write_draws(const DrawStore& store, const StoredField& stored, const Result
       file.write(bytes_of(
           {store.record(chain, draw) + field.first, static_cast<std::size_t>(field.size())}));
   }
-  file.commit();
+  file.commit(Durability::process);
 }
 
 }  // namespace

@@ -13,6 +13,9 @@ namespace bayesjd::internal {
 // Takes the lock of that name in the folder, or refuses because another writer has it.
 std::unique_ptr<FileLock> lock_folder(const Path& folder, const std::string& name);
 
+// For those who read a result: puts it in place, if its run died while it did so.
+void settle_folder(const Path& folder);
+
 // One writer at a time. Files are staged out of sight and published together, so a run that fails
 // leaves an earlier result whole. Files that bayesjd did not write are never touched.
 class ResultFolder {
@@ -26,7 +29,8 @@ class ResultFolder {
 
   const Path& path() const { return path_; }
 
-  // Where to write the file that will be published as `name`, one of the result's known files.
+  // Where to write the file that will be published as `name`, one of the result's known files
+  // or its checkpoint's state. It need not be synced.
   Path stage(const std::string& name) const;
 
   void publish();
@@ -36,7 +40,6 @@ class ResultFolder {
   Path staging_;
   std::unique_ptr<FileLock> lock_;
   std::vector<Path> created_;
-  bool holds_result_ = false;
 };
 
 }  // namespace bayesjd::internal
