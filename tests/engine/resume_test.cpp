@@ -1,10 +1,11 @@
-// Checkpoints: killing, interrupting, extending, and what is refused.
+// Checkpoints: interrupting, extending, and what is refused.
 #include <csignal>
+#include <future>
 
 #include "analysis_support.hpp"
+#include "bayesjd/core/interrupt.hpp"
 #include "bayesjd/engine/checkpoint.hpp"
 #include "bayesjd/jobs/job.hpp"
-#include "bayesjd/samplers/random.hpp"
 #include "bayesjd/settings/config_json.hpp"
 #include "process.hpp"
 
@@ -14,39 +15,10 @@ namespace {
 constexpr const char* plain_run =
     R"({"data": {"simulate": {"size": 5, "components": 3, "count": 20}}, "stop": {"ess": 1500}})";
 
-// Checkpoints after every round, so that kills often land inside one.
+// Checkpoints after every round.
 constexpr const char* eager = "--checkpoint-seconds 0";
 
 }  // namespace
-
-TEST_CASE(
-    "after SIGKILL at 50 random moments every resumed run has the bytes of an undisturbed one") {
-  const Sandbox box;
-  box.write("run.json", plain_run);
-  REQUIRE(box.run(text("run run.json --out whole ", eager)).exit_code == 0);
-  double seconds = 0;
-  const Json record = read_json(box / "whole/run.json");
-  for (const Json& stage : record["seconds"]) seconds += stage.get<double>();
-  Rng rng({});
-  int unfinished = 0;
-  int inside_a_write = 0;
-  for (int kill = 0; kill < 50; ++kill) {
-    const std::string out = text("killed", kill);
-    Process(box, text("run run.json --out ", out, ' ', eager), out + "/checkpoint/state.bin")
-        .stop(SIGKILL, seconds * rng.uniform());
-    unfinished += read_checkpoint(box / out).value().finished ? 0 : 1;
-    for (const auto& entry : std::filesystem::directory_iterator(box / out / "checkpoint"))
-      inside_a_write += entry.path().extension() == ".part" ? 1 : 0;
-    const Execution resumed =
-        box.run(text("resume ", out, " --threads ", 1 + kill % 3, " --checkpoint-seconds 60"));
-    REQUIRE_MESSAGE(resumed.exit_code == 0, resumed.err);
-    CHECK(same_result(box / out, box / "whole"));
-    std::filesystem::remove_all(box / out);
-  }
-  MESSAGE(unfinished, " kills left an unfinished run, ", inside_a_write,
-          " of them inside a checkpoint");
-  CHECK(unfinished > 0);
-}
 
 TEST_CASE("a run interrupted again and again ends with the same bytes, for every kind of run") {
   for (
@@ -97,6 +69,29 @@ TEST_CASE("SIGINT and SIGTERM leave a checkpoint, and a second writer is refused
   }
 }
 
+TEST_CASE("other models go on while one writes the checkpoint, and theirs is in the next") {
+  const Sandbox box;
+  Checkpoint checkpoint(box / "", box / "checkpoint", {}, 0.0);
+  checkpoint.begin();
+  const auto offer = [&](Index components) {
+    checkpoint.update({.report = {.components = components}}, nullptr);
+  };
+  std::future<void> other;
+  const InterruptCheck inside_the_write = [&] {
+    other = std::async(std::launch::async, offer, 2);
+    return other.wait_for(std::chrono::seconds(30)) != std::future_status::ready;
+  };
+  {
+    const InterruptScope scope(&inside_the_write);
+    CHECK_NOTHROW(offer(1));
+  }
+  REQUIRE(other.valid());
+  other.get();
+  CHECK(read_checkpoint(box / "").value().models.size() == 1);
+  checkpoint.flush();
+  CHECK(read_checkpoint(box / "").value().models.size() == 2);
+}
+
 TEST_CASE("resume extends a finished run to a stricter target, or has nothing to do") {
   const Sandbox box;
   box.write("run.json", plain_run);
@@ -142,7 +137,7 @@ TEST_CASE("a version 1 checkpoint goes on, unless it is damaged or newer") {
   check_refused(box.run("resume nowhere"), "holds no checkpoint");
 }
 
-TEST_CASE("changed data is refused, and a full disk leaves the checkpoint usable") {
+TEST_CASE("changed data is refused, and a file size limit leaves the checkpoint usable") {
   const Sandbox box;
   const std::string data = contents(source_path("configs/data/vowels.npy"));
   box.write("x.npy", data);

@@ -61,6 +61,26 @@ TEST_CASE("running again skips what is finished, unless its input or config chan
   CHECK_FALSE(contains(box.run(command + " --seed 2").out, "skipped"));
 }
 
+TEST_CASE("a refused batch is not the one that resume repeats") {
+  const Sandbox box;
+  write_sets(box, 2);
+  const std::string command = "batch config.json in/*.npy --likelihood general --out out";
+  REQUIRE(box.run(command).exit_code == 0);
+  CHECK(box.run(command + " --force --components 9").exit_code == 2);
+  CHECK_CONTAINS(box.run("resume out").out, "2 were finished already");
+}
+
+TEST_CASE("resume does not take the checkpoints of an earlier batch for those of the last") {
+  const Sandbox box;
+  write_sets(box, 2);
+  const std::string command = "batch config.json in/*.npy --out ";
+  REQUIRE(box.run(command + "whole --seed 2").exit_code == 0);
+  REQUIRE(box.run(command + "out").exit_code == 0);
+  REQUIRE(box.run(command + "out --seed 2 --shard 1/2").exit_code == 0);
+  CHECK(box.run("resume out").exit_code == 0);
+  CHECK(same_result(box / "out/set2", box / "whole/set2"));
+}
+
 TEST_CASE("equal stems do not collide, and odd names stay text in the summary") {
   const Sandbox box;
   write_sets(box, 2);

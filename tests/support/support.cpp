@@ -150,10 +150,25 @@ Path Sandbox::write(const std::string& name, const std::string& bytes) const {
 }
 
 Execution Sandbox::run(const std::string& arguments, const std::string& prefix) const {
-  const std::string command = text("cd ", shell_word(folder_), " && ", prefix, ' ',
-                                   shell_word(BAYESJD_PROGRAM), ' ', arguments, " >.out 2>.err");
-  const int status = std::system(command.c_str());
-  return {WEXITSTATUS(status), contents(folder_ / ".out"), contents(folder_ / ".err")};
+  return shell(text(prefix, R"( "$bayesjd" )", arguments));
+}
+
+Execution Sandbox::run_with(const std::string& faults, const std::string& arguments) const {
+  return shell(text(faults, ' ', shell_word(BAYESJD_RIGGED_PROGRAM), ' ', arguments));
+}
+
+Execution Sandbox::shell(const std::string& command) const {
+  const std::string whole =
+      text("cd ", shell_word(folder_), " && export bayesjd=", shell_word(BAYESJD_PROGRAM),
+           " && exec >.out 2>.err && ", command);
+  const int status = std::system(whole.c_str());
+  return {WIFEXITED(status) ? WEXITSTATUS(status) : 128 + WTERMSIG(status),
+          contents(folder_ / ".out"), contents(folder_ / ".err")};
+}
+
+void Sandbox::copy(const std::string& from, const std::string& to) const {
+  std::filesystem::remove_all(folder_ / to);
+  std::filesystem::copy(folder_ / from, folder_ / to, std::filesystem::copy_options::recursive);
 }
 
 std::string shell_word(const Path& path) {

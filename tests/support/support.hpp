@@ -73,7 +73,7 @@ Matrices matrices_from(const Json& list);
 std::optional<Path> external_data(const std::string& relative);
 
 struct Execution {
-  int exit_code;
+  int exit_code;  // as a shell gives it
   std::string out;
   std::string err;
 };
@@ -97,6 +97,14 @@ class Sandbox {
 
   // `arguments` are shell words, and `prefix` goes before the program.
   Execution run(const std::string& arguments, const std::string& prefix = "") const;
+
+  // `faults` are variables that tests/support/faults.cpp reads, as in "FAULT_KILL_AT=3".
+  Execution run_with(const std::string& faults, const std::string& arguments) const;
+
+  // Any shell command, in which $bayesjd is the program.
+  Execution shell(const std::string& command) const;
+
+  void copy(const std::string& from, const std::string& to) const;
 
  private:
   Path folder_;
