@@ -6,5 +6,6 @@ bayesjd_layer(core
   linear_algebra.cpp
   message.cpp
   precision.cpp
+  resources.cpp
   symmetric_eigen.cpp)
 target_link_libraries(bayesjd_core PUBLIC Eigen3::Eigen PRIVATE fmt::fmt)

@@ -1,10 +1,9 @@
 #include "bayesjd/core/limits.hpp"
 
-#include <unistd.h>
-
 #include <cmath>
 
 #include "bayesjd/core/message.hpp"
+#include "bayesjd/core/resources.hpp"
 
 namespace bayesjd::internal {
 
@@ -13,13 +12,12 @@ double check_value_count(const std::vector<Index>& shape) {
   for (const Index extent : shape)
     values = extent == 0 ? 0 : values * std::abs(static_cast<double>(extent));
   // Reading holds the values twice for a moment.
-  const double memory =
-      static_cast<double>(sysconf(_SC_PHYS_PAGES)) * static_cast<double>(sysconf(_SC_PAGESIZE));
-  const double most = std::min<double>(max_values, memory / (2 * sizeof(double)));
+  const double most = std::min<double>(max_values, usable_resources().bytes / (2 * sizeof(double)));
   if (values > most) {
-    refuse(
-        "says that it holds ", decimal(values, 3), " values, over the limit of ", decimal(most, 3),
-        " on this machine; split the data, or copy the file again if it is damaged or truncated");
+    refuse("says that it holds ", decimal(values, 3), " values, over the limit of ",
+           decimal(most, 3),
+           " for the memory that this process may use; split the data, or copy the file again if "
+           "it is damaged or truncated");
   }
   return values;
 }

@@ -12,7 +12,7 @@ inline constexpr Index max_text_bytes = Index{1} << 32;
 
 inline constexpr Index max_draw_bytes = Index{100} << 30;  // of one model
 
-// Returns the number of values. Also refuses what would not fit this machine.
+// Returns the number of values. Also refuses what would not fit the usable memory.
 double check_value_count(const std::vector<Index>& shape);
 
 void check_dimensions(Index size, Index count);

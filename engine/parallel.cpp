@@ -7,12 +7,14 @@
 
 #include <algorithm>
 #include <atomic>
+#include <cmath>
 #include <condition_variable>
 #include <mutex>
 #include <optional>
 #include <thread>
 
 #include "bayesjd/core/interrupt.hpp"
+#include "bayesjd/core/resources.hpp"
 
 namespace bayesjd::internal {
 namespace {
@@ -153,7 +155,9 @@ void parallel_each(Index count, const std::function<void(Index)>& body) {
 }
 
 int thread_count(int threads) {
-  return threads > 0 ? threads : tbb::info::default_concurrency();
+  if (threads > 0) return threads;
+  return static_cast<int>(
+      std::min<double>(tbb::info::default_concurrency(), std::ceil(usable_resources().processors)));
 }
 
 int arena_threads() {

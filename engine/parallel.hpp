@@ -12,7 +12,7 @@ namespace bayesjd::internal {
 // the work that is half done, and so the memory. If steps throw, the first one's error is thrown.
 void parallel_each(Index count, const std::function<void(Index)>& body);
 
-// Runs `work` in a TBB arena of that many threads; 0 means every core.
+// Runs `work` in a TBB arena of that many threads; 0 means every core that the process may use.
 void with_threads(int threads, const std::function<void()>& work);
 
 int thread_count(int threads);

@@ -1,0 +1,110 @@
+#include "bayesjd/core/resources.hpp"
+
+#include <unistd.h>
+
+#include <algorithm>
+#include <array>
+#include <fstream>
+#include <sstream>
+#include <vector>
+
+namespace bayesjd::internal {
+namespace {
+
+using Words = std::vector<std::string>;
+
+Words split_at(char mark, const std::string& line) {
+  Words words;
+  std::istringstream stream(line);
+  for (std::string word; std::getline(stream, word, mark);) words.push_back(word);
+  return words;
+}
+
+Words lines_of(const std::filesystem::path& path) {
+  std::ostringstream content;
+  content << std::ifstream(path).rdbuf();
+  return split_at('\n', content.str());
+}
+
+bool lists(const std::string& list, const std::string& item) {
+  return (',' + list + ',').find(',' + item + ',') != std::string::npos;
+}
+
+// "max", -1 and an absent file all mean that there is no limit.
+void tighten(double& limit, double value) {
+  if (value > 0) limit = std::min(limit, value);
+}
+
+// 0 for each that is missing.
+std::array<double, 2> numbers_in(const std::filesystem::path& path) {
+  std::array<double, 2> numbers{};
+  std::ifstream stream(path);
+  stream.imbue(std::locale::classic());
+  stream >> numbers[0] >> numbers[1];
+  return numbers;
+}
+
+void tighten_by_group(const std::filesystem::path& group, Resources& limits) {
+  const auto [quota, period] = numbers_in(group / "cpu.max");
+  if (period > 0) tighten(limits.processors, quota / period);
+  if (const double old_period = numbers_in(group / "cpu.cfs_period_us")[0]; old_period > 0)
+    tighten(limits.processors, numbers_in(group / "cpu.cfs_quota_us")[0] / old_period);
+  for (const char* name : {"memory.max", "memory.limit_in_bytes"})
+    tighten(limits.bytes, numbers_in(group / name)[0]);
+}
+
+struct GroupMount {
+  std::filesystem::path top;  // the group that the mount shows
+  std::filesystem::path folder;
+  std::string controllers;  // empty for version 2
+};
+
+// A line is "id parent device top folder options ... - type source options".
+std::vector<GroupMount> group_mounts(const std::filesystem::path& root) {
+  std::vector<GroupMount> mounts;
+  for (const std::string& line : lines_of(root / "proc/self/mountinfo")) {
+    const Words words = split_at(' ', line);
+    const auto dash = std::find(words.begin(), words.end(), "-");
+    if (dash - words.begin() < 6 || words.end() - dash < 4 || !dash[1].starts_with("cgroup"))
+      continue;
+    mounts.push_back({words[3], root / words[4].substr(1), dash[1] == "cgroup2" ? "" : dash[3]});
+  }
+  return mounts;
+}
+
+}  // namespace
+
+Resources control_group_limits(const std::filesystem::path& root) {
+  Resources limits;
+  const std::vector<GroupMount> mounts = group_mounts(root);
+  // A line is "id:controllers:group".
+  for (const std::string& line : lines_of(root / "proc/self/cgroup")) {
+    const Words words = split_at(':', line);
+    if (words.size() < 3) continue;
+    const std::filesystem::path group = line.substr(words[0].size() + words[1].size() + 2);
+    for (const GroupMount& mount : mounts) {
+      if (!lists(mount.controllers, words[1].substr(0, words[1].find(',')))) continue;
+      std::filesystem::path folder = mount.folder;
+      tighten_by_group(folder, limits);
+      for (const auto& part : group.lexically_relative(mount.top)) {
+        if (part == "..") break;
+        tighten_by_group(folder /= part, limits);
+      }
+    }
+  }
+  return limits;
+}
+
+const Resources& usable_resources() {
+  static const Resources usable = [] {
+    Resources limits = control_group_limits("/");
+    tighten(limits.bytes, static_cast<double>(sysconf(_SC_PHYS_PAGES)) *
+                              static_cast<double>(sysconf(_SC_PAGESIZE)));
+    if (const char* granted = std::getenv("SLURM_CPUS_PER_TASK"))
+      tighten(limits.processors, static_cast<double>(std::strtol(granted, nullptr, 10)));
+    return limits;
+  }();
+  return usable;
+}
+
+}  // namespace bayesjd::internal
