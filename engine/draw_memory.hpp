@@ -3,6 +3,7 @@
 
 #include <memory>
 #include <string>
+#include <vector>
 
 #include "bayesjd/core/types.hpp"
 
@@ -16,26 +17,27 @@ struct DrawBudget {
 // Spilled values live in a mapped file that has no name, so nothing is left when the process dies.
 class DrawChunk {
  public:
-  DrawChunk(Index values, const DrawBudget& budget);
-  DrawChunk(const DrawChunk&) = delete;
-  DrawChunk& operator=(const DrawChunk&) = delete;
-  ~DrawChunk();
+  // Those that spill share one file and one map, since a process may have only about 65,000 maps.
+  static std::vector<std::shared_ptr<DrawChunk>> make(Index count, Index values,
+                                                      const DrawBudget& budget);
+
+  DrawChunk(std::shared_ptr<double> values, Index spilled_bytes)
+      : values_(std::move(values)), spilled_bytes_(spilled_bytes) {}
 
   // Each thread keeps only the spilled chunk that it used last in memory. Older pointers stay
   // valid.
   static double* use(const std::shared_ptr<DrawChunk>& chunk) {
-    if (chunk->spilled_) keep_only(chunk);
-    return chunk->values_;
+    if (chunk->spilled()) keep_only(chunk);
+    return chunk->values_.get();
   }
 
-  bool spilled() const { return spilled_; }
+  bool spilled() const { return spilled_bytes_ > 0; }
 
  private:
   static void keep_only(const std::shared_ptr<DrawChunk>& chunk);
 
-  Index bytes_;
-  bool spilled_;
-  double* values_;
+  std::shared_ptr<double> values_;
+  Index spilled_bytes_;
 };
 
 }  // namespace bayesjd::internal

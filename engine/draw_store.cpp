@@ -19,11 +19,12 @@ DrawStore::DrawStore(const RecordLayout& layout, Index chains, DrawBudget budget
 
 void DrawStore::resize(Index draws) {
   const Index chunk_draws = Index{1} << chunk_bits_;
-  for (auto& chain : chunks_) {
-    chain.resize((draws + chunk_draws - 1) / chunk_draws);
-    for (auto& chunk : chain) {
-      if (!chunk) chunk = std::make_shared<DrawChunk>(chunk_draws * layout_.length(), budget_);
-    }
+  const Index length = (draws + chunk_draws - 1) / chunk_draws;
+  const Index added = std::max<Index>(length - std::ssize(chunks_.front()), 0);
+  const auto fresh = DrawChunk::make(added * chains(), chunk_draws * layout_.length(), budget_);
+  for (Index chain = 0; chain < chains(); ++chain) {
+    chunks_[chain].resize(length - added);
+    std::copy_n(fresh.begin() + chain * added, added, std::back_inserter(chunks_[chain]));
   }
   draws_ = draws;
 }
