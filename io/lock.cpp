@@ -16,13 +16,15 @@ FileLock::FileLock(Path path, Wait wait) : path_(std::move(path)) {
     if (descriptor_ < 0) throw std::system_error(errno, std::generic_category());
     const int error =
         flock(descriptor_, wait == Wait::yes ? LOCK_EX : LOCK_EX | LOCK_NB) == 0 ? 0 : errno;
-    // The last holder removes the file, perhaps after we opened it. Some network file systems have
-    // no locks at all, and a run there goes unguarded.
+    // The last holder removes the file, perhaps after we opened it.
     struct stat mine {};
     struct stat named {};
     const bool current = fstat(descriptor_, &mine) == 0 && stat(path_.c_str(), &named) == 0 &&
                          mine.st_ino == named.st_ino;
-    if (error != EWOULDBLOCK && error != EINTR && current) return;
+    if (error != EWOULDBLOCK && error != EINTR && (current || error != 0)) {
+      unsupported_ = {error, std::generic_category()};
+      return;
+    }
     close(std::exchange(descriptor_, -1));
     if (error == EWOULDBLOCK) return;
   }

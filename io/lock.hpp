@@ -18,9 +18,13 @@ class FileLock {
 
   bool held() const { return descriptor_ >= 0; }
 
+  // Some network file systems have no locks. It then counts as held, and this is their error.
+  std::error_code unsupported() const { return unsupported_; }
+
  private:
   Path path_;
   int descriptor_ = -1;
+  std::error_code unsupported_;
 };
 
 }  // namespace bayesjd::internal

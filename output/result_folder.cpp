@@ -2,6 +2,9 @@
 
 #include <unistd.h>
 
+#include <iostream>
+#include <mutex>
+
 #include "bayesjd/core/message.hpp"
 #include "bayesjd/engine/checkpoint_files.hpp"
 #include "bayesjd/output/publication.hpp"
@@ -11,6 +14,16 @@ namespace {
 
 constexpr const char* default_parent = "results";
 constexpr const char* lock_name = ".lock";
+
+// Not among the result's warnings, whose bytes must not depend on where it is written.
+void warn_of_no_lock(const Path& folder, const std::error_code& error) {
+  static std::once_flag once;
+  std::call_once(once, [&] {
+    std::cerr << text("warning: ", folder.string(), ": cannot be locked (", error.message(),
+                      "), so a second run in this folder would go unnoticed and could damage the "
+                      "result; start only one\n");
+  });
+}
 
 Path make_new_folder(const std::string& label) {
   const std::string stamp = time_stamp();
@@ -36,6 +49,7 @@ std::unique_ptr<FileLock> lock_folder(const Path& folder, const std::string& nam
     if (!lock->held())
       refuse(folder.string(),
              ": is in use by another bayesjd; wait for it or stop it, or choose another --out");
+    if (lock->unsupported()) warn_of_no_lock(folder, lock->unsupported());
     return lock;
   } catch (const std::system_error& error) {
     refuse_folder(folder, error.code());
