@@ -4,6 +4,7 @@
 
 #include "bayesjd/core/message.hpp"
 #include "bayesjd/fit/fit.hpp"
+#include "bayesjd/io/files.hpp"
 #include "flags.hpp"
 
 namespace bayesjd::cli {
@@ -33,9 +34,46 @@ void add_settings(CLI::App& command, Arguments& arguments,
   }
 }
 
+// CLI11 would take the number for an octal one.
+std::string without_leading_zeros(std::string word) {
+  const std::size_t first = word.find_first_not_of(" +");
+  while (first < word.size() - 1 && word[first] == '0' &&
+         std::isdigit(static_cast<unsigned char>(word[first + 1])) != 0)
+    word.erase(first, 1);
+  return word;
+}
+
+// Data in JSON is a list, and a config is an object.
+bool looks_like_config(const std::string& path) {
+  try {
+    const std::string start = internal::read_start(path, 4096);
+    const std::size_t bracket = start.find_first_of("[{");
+    return internal::lower_case(path).ends_with(".json") && bracket != std::string::npos &&
+           start[bracket] == '{';
+  } catch (const InputError&) {
+    return false;
+  }
+}
+
+// --data takes every word after it, and so also the configs that stand there.
+void take_configs_from_data(Arguments& arguments) {
+  std::vector<std::string>& data = arguments.data;
+  if (data.size() > 1) {
+    auto first = data.end();
+    while (first - 1 != data.begin() && looks_like_config(first[-1])) --first;
+    if (first == data.end() && arguments.files.empty()) --first;
+    arguments.files.insert(arguments.files.end(), first, data.end());
+    data.erase(first, data.end());
+  }
+  if (arguments.files.empty()) throw CLI::RequiredError("CONFIG");
+}
+
 void add_threads(CLI::App& command, Arguments& arguments) {
-  command.add_option("--threads", arguments.threads, "threads to use (default: every core)")
+  command
+      .add_option("--threads", arguments.threads,
+                  "threads to use (default: every core that it may use)")
       ->type_name("T")
+      ->transform(without_leading_zeros)
       ->check(CLI::Range(1, 1024).description(""));
 }
 
@@ -59,7 +97,6 @@ std::optional<Arguments> parse_arguments(int count, char** words) {
   CLI::App& run = *app.add_subcommand("run", "Run JSON configs");
   run.add_option("CONFIG", arguments.files,
                  "with several, each gets a folder of its own inside --out")
-      ->required()
       ->type_name("");
   run.add_option("--data", arguments.data, "data files, in place of the config's")
       ->type_name("FILE");
@@ -117,6 +154,7 @@ std::optional<Arguments> parse_arguments(int count, char** words) {
 
   try {
     app.parse(count, words);
+    if (run.parsed()) take_configs_from_data(arguments);
   } catch (const CLI::Success& request) {
     app.exit(request);
     return {};

@@ -103,6 +103,30 @@ TEST_CASE("bad usage gives exit code 2, one message, and no folder") {
   CHECK_FALSE(std::filesystem::exists(box / "results"));
 }
 
+TEST_CASE("configs may follow --data, and --threads is a decimal number") {
+  const Sandbox box;
+  box.write("x.json", "[[1, 0], [0, 2]]");
+  box.write("y.json", "[[2, 1], [1, 1]]");
+  for (const std::string name : {"a.json", "b.json", "plain"})
+    box.write(name, R"({"stop": {"draws": 0}})");
+  for (const std::string words :
+       {"--data x.json y.json a.json b.json", "a.json --data x.json y.json b.json",
+        "a.json b.json --data x.json y.json"}) {
+    INFO(words);
+    REQUIRE(box.run("run --force --out out --threads 010 " + words).exit_code == 0);
+    for (const std::string name : {"out/a", "out/b"}) {
+      const Json run = read_json(box / name / "run.json");
+      CHECK(run["config"]["data"]["path"].size() == 2);
+      CHECK(run["threads"] == 10);
+      std::filesystem::remove_all(box / name);
+    }
+  }
+  CHECK(box.run("run --data x.json plain --threads 08").exit_code == 0);
+  check_refused(box.run("run --data x.json"), "CONFIG is required");
+  check_refused(box.run("run --data x.json absent.json"), "absent.json: cannot be opened");
+  check_refused(box.run("run a.json --threads 000"), "--threads");
+}
+
 TEST_CASE("an earlier result is replaced only with --force, and other files stay") {
   const Sandbox box;
   box.write("small.json", small_problem);
