@@ -1,4 +1,5 @@
 bayesjd_layer(core
+  abandon.cpp
   activity.cpp
   checks.cpp
   interrupt.cpp

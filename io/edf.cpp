@@ -27,22 +27,24 @@ namespace {
          "); EDFbrowser can say where, and repair it");
 }
 
-// Opens a copy with a tidied header. The copy loses its name as soon as EDFlib holds it.
+// Opens a copy with a tidied header. The copy has no name, so that it cannot be left behind.
 void open_tidied(const Path& path, edf_hdr_struct& header) {
   const std::string tidy = tidy_edf_header(read_start(path, 256 * (EDFLIB_MAXSIGNALS + 1)),
                                            std::filesystem::file_size(path));
   std::string name = (std::filesystem::temp_directory_path() / "bayesjd-XXXXXX").string();
   const int descriptor = mkstemp(name.data());
-  bool copied = descriptor >= 0 && close(descriptor) == 0;
+  unlink(name.c_str());
+  const std::string nameless = text("/proc/self/fd/", descriptor);
+  bool copied = descriptor >= 0;
   if (copied) {
-    std::ofstream copy(name, std::ios::binary);
+    std::ofstream copy(nameless, std::ios::binary);
     std::ifstream original(path, std::ios::binary);
     copied = (copy << tidy << original.seekg(std::ssize(tidy)).rdbuf() << std::flush).good() ||
              original.peek() == EOF;
   }
   const int status =
-      copied ? edfopen_file_readonly(name.c_str(), &header, EDFLIB_READ_ALL_ANNOTATIONS) : -1;
-  unlink(name.c_str());
+      copied ? edfopen_file_readonly(nameless.c_str(), &header, EDFLIB_READ_ALL_ANNOTATIONS) : -1;
+  if (descriptor >= 0) close(descriptor);
   if (!copied)
     refuse("needs a temporary copy, and ", name,
            " cannot be written; free some space, or set TMPDIR");

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "bayesjd/core/abandon.hpp"
 #include "bayesjd/core/limits.hpp"
 #include "bayesjd/core/message.hpp"
 #include "bayesjd/io/delimited.hpp"
@@ -36,9 +37,7 @@ Format find_format(const Path& path) {
   return extension == ".json" ? Format::json : Format::text;
 }
 
-}  // namespace
-
-FileContent read_data(const Path& path, const ReadOptions& options) {
+FileContent read_by_format(const Path& path, const ReadOptions& options) {
   const Format format = find_format(path);
   if (format == Format::npz) return read_npz(path, options.variable);
   if (format == Format::mat) return read_mat(path, options.variable);
@@ -53,6 +52,14 @@ FileContent read_data(const Path& path, const ReadOptions& options) {
   const std::string bytes = read_file(path, max_text_bytes);
   if (format == Format::json) return parse_json_array(bytes);
   return parse_text_table(bytes, options.text);
+}
+
+}  // namespace
+
+FileContent read_data(const Path& path, const ReadOptions& options) {
+  const auto content = std::make_shared<FileContent>();
+  run_abandonable([=] { *content = read_by_format(path, options); });
+  return std::move(*content);
 }
 
 void check_cell(const Table& table, Index row, Index column, std::string_view advice) {
