@@ -6,6 +6,7 @@
 #include <set>
 
 #include "bayesjd/bench/benchmark.hpp"
+#include "bayesjd/core/interrupt.hpp"
 #include "bayesjd/core/message.hpp"
 #include "bayesjd/engine/parallel.hpp"
 #include "bayesjd/output/export.hpp"
@@ -208,6 +209,7 @@ ExitCode dispatch(const Arguments& arguments, const StopCheck& stop) {
 }  // namespace
 
 ExitCode run_command(const Arguments& arguments, const std::function<bool()>& stop_requested) {
+  const InterruptScope scope(&stop_requested);
   if (arguments.command == "bench") return benchmark(arguments, stop_requested);
   ExitCode code = failure;
   with_threads(arguments.threads, [&] { code = dispatch(arguments, stop_requested); });

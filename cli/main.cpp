@@ -1,4 +1,7 @@
-// The bayesjd program: signals, and from exceptions to messages and exit codes.
+// The bayesjd program: signals, standard streams, and from exceptions to messages and exit codes.
+#include <fcntl.h>
+#include <unistd.h>
+
 #include <atomic>
 #include <csignal>
 #include <iostream>
@@ -8,27 +11,30 @@
 
 namespace {
 
-std::atomic<bool> stop_requested = false;
+using namespace bayesjd::cli;
 
-void request_stop(int /*signal*/) {
-  stop_requested = true;
+std::atomic<int> caught_signal = 0;
+
+void note_signal(int signal) {
+  caught_signal = signal;
 }
 
-int fail(bayesjd::cli::ExitCode code, const std::string& message) {
+// A closed stream's number would go to the next file that is opened, and so would its text.
+void reserve_standard_streams() {
+  for (const int stream : {STDIN_FILENO, STDOUT_FILENO, STDERR_FILENO}) {
+    if (fcntl(stream, F_GETFD) < 0) open("/dev/null", O_RDONLY);
+  }
+}
+
+ExitCode fail(ExitCode code, const std::string& message) {
   std::cerr << "error: " << message << '\n';
   return code;
 }
 
-}  // namespace
-
-int main(int count, char** words) {
-  using namespace bayesjd::cli;
-  std::signal(SIGINT, request_stop);
-  std::signal(SIGTERM, request_stop);
-  std::signal(SIGXFSZ, SIG_IGN);  // a file size limit then shows as a failed write
+ExitCode run_program(int count, char** words) {
   try {
     const auto arguments = parse_arguments(count, words);
-    return arguments ? run_command(*arguments, [] { return stop_requested.load(); }) : success;
+    return arguments ? run_command(*arguments, [] { return caught_signal != 0; }) : success;
   } catch (const bayesjd::InputError& error) {
     return fail(bad_input, error.what());
   } catch (const bayesjd::internal::Resumable& stopped) {
@@ -42,4 +48,28 @@ int main(int count, char** words) {
   } catch (const std::exception& error) {
     return fail(failure, error.what());
   }
+}
+
+ExitCode after_flushing(ExitCode code) {
+  if (std::cout.flush()) return code;
+  return fail(code == success || code == not_converged ? failure : code,
+              "standard output cannot be written; send it where there is room. Result files are "
+              "not affected");
+}
+
+}  // namespace
+
+int main(int count, char** words) {
+  reserve_standard_streams();
+  std::signal(SIGINT, note_signal);
+  std::signal(SIGTERM, note_signal);
+  std::signal(SIGXFSZ, SIG_IGN);  // a file size limit then shows as a failed write
+  const ExitCode code = after_flushing(run_program(count, words));
+  // A shell leaves its loop or script only if the program died of SIGINT. It reports 130 for that.
+  if (caught_signal == SIGINT) {
+    std::signal(SIGINT, SIG_DFL);
+    std::raise(SIGINT);
+  }
+  if (caught_signal != 0) std::_Exit(code);  // without waiting for an abandoned reader
+  return code;
 }

@@ -126,6 +126,7 @@ std::vector<BatchItem> run_batch(const Batch& batch, const std::function<bool()>
   }
   BatchProgress state{0, 0, std::ssize(items)};
   std::mutex mutex;
+  bool was_interrupted = false;
   try {
     const InterruptScope scope(&interrupted);
     // A thread holds one data set at a time, and helps with the others' chains when none are left.
@@ -140,14 +141,15 @@ std::vector<BatchItem> run_batch(const Batch& batch, const std::function<bool()>
       progress(state);
     });
   } catch (const Interrupted&) {
-    write_summary(batch.out, planned);
-    throw Resumable(batch.out);
+    was_interrupted = true;
   }
+  const InterruptScope undisturbed(nullptr);
   // A command of which nothing came must not be the one that `resume` repeats.
   const auto refused = [](const BatchItem& item) { return item.status == Status::refused; };
   if (earlier_plan && batch.shards == 1 && std::all_of(items.begin(), items.end(), refused))
     write_file(batch.out / "batch.json", *earlier_plan, Durability::disk);
   write_summary(batch.out, planned);
+  if (was_interrupted) throw Resumable(batch.out);
   return items;
 }
 

@@ -27,12 +27,11 @@ Process::~Process() {
   if (id_ > 0) stop(SIGKILL);
 }
 
-int Process::stop(int signal, double after_seconds) {
-  std::this_thread::sleep_for(std::chrono::duration<double>(after_seconds));
+int Process::stop(int signal) {
   kill(id_, signal);
   int status = 0;
   waitpid(std::exchange(id_, 0), &status, 0);
-  return WIFEXITED(status) ? WEXITSTATUS(status) : -1;
+  return WIFEXITED(status) ? WEXITSTATUS(status) : 128 + WTERMSIG(status);
 }
 
 bool same_result(const Path& one, const Path& other) {

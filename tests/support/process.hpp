@@ -15,8 +15,8 @@ class Process {
   Process& operator=(const Process&) = delete;
   ~Process();
 
-  // Returns the exit code, or -1 if the signal killed it.
-  int stop(int signal, double after_seconds = 0);
+  // Returns the exit code as a shell gives it.
+  int stop(int signal);
 
  private:
   pid_t id_;
