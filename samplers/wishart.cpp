@@ -49,6 +49,26 @@ class WishartMarginal final : public Marginal {
   double constant_;
 };
 
+// The least eigenvalue that is not zero but for rounding. Variables in small units are lost to the
+// rounding of the eigenvalues, so the correlations give the rank, and a root C = L L'. The answer
+// is then the inverse of a largest eigenvalue, which is always precise.
+double least_real_variance(const Matrix& covariance, double rounding) {
+  const Array variances = covariance.diagonal();
+  const Eigen::ArrayX<bool> live = variances > 1e-29 * variances.maxCoeff();
+  const Vector sd = live.select(variances / variances.maxCoeff(), 0).sqrt();
+  const Vector inverse_sd = live.select(variances.rsqrt(), 0);
+  const Spectrum correlations =
+      symmetric_eigen(inverse_sd.asDiagonal() * covariance * inverse_sd.asDiagonal());
+  const Index rank =
+      (correlations.values.array() > rounding * correlations.values.maxCoeff()).count();
+  const Matrix root = sd.asDiagonal() * correlations.vectors.rightCols(rank) *
+                      correlations.values.tail(rank).cwiseSqrt().asDiagonal();
+  const Matrix inverse_root = pseudo_inverse(root);
+  return std::min(variances.maxCoeff() /
+                      symmetric_eigen(inner_products(inverse_root, inverse_root)).values.maxCoeff(),
+                  live.select(variances, variances.maxCoeff()).minCoeff());
+}
+
 }  // namespace
 
 std::unique_ptr<Marginal> WishartFamily::marginal(Index components) const {
@@ -178,11 +198,10 @@ Array wishart_prior_scale(const Matrices& matrices, const Prior& prior) {
       refuse("matrix ", k + 1, " has eigenvalues from ", values.minCoeff(), " to ", largest,
              ", so it is no covariance; check it, or use model.likelihood \"symmetric\"");
     }
-    // A variable in tiny units is lost to the eigenvalues' rounding, but shows on the diagonal.
-    const Array diagonal = matrices[k].diagonal();
-    const double least =
-        std::min((values > std::min(precision, 1e-6) * largest).select(values, largest).minCoeff(),
-                 (diagonal > 1e-29 * largest).select(diagonal, largest).minCoeff());
+    const double rounding = std::min(precision, 1e-6);
+    const double least = values.minCoeff() > rounding * largest
+                             ? values.minCoeff()
+                             : least_real_variance(matrices[k], rounding);
     scale[k] = prior.variance_scale.value_or(prior.variance_shape * least);
   }
   return scale;

@@ -5,6 +5,7 @@
 #include "bayesjd/core/linear_algebra.hpp"
 #include "bayesjd/core/symmetric_eigen.hpp"
 #include "bayesjd/diagnostics/amari.hpp"
+#include "bayesjd/samplers/frame.hpp"
 #include "bayesjd/settings/config_json.hpp"
 #include "wishart_exact.hpp"
 
@@ -72,6 +73,37 @@ TEST_CASE("the Wishart BIC finds M, and takes N for its twin N - 1") {
     CHECK(result.components == components);
     CHECK(result.converged);
     CHECK(result.models[3].bic == doctest::Approx(result.models[4].bic).epsilon(1e-5));
+  }
+}
+
+TEST_CASE(
+    "the least Wishart variance is that of its scores, however the variables' scales differ") {
+  constexpr Index samples = 200;
+  Rng rng({});
+  Matrix mixing(3, 3);
+  mixing << 1, 0, 0, 0.5, 1, 0, 0.7, 0.7, 0.07;
+  for (const double ratio : {1e3, 1e7, 1e10}) {
+    for (const bool single : {false, true}) {
+      INFO("ratio ", ratio, single ? " in single precision" : "");
+      const Matrix scaled = Eigen::Vector3d(ratio, std::sqrt(ratio), 1).asDiagonal() * mixing;
+      Matrices groups;
+      Matrices covariances;
+      for (const double sd : {1, 2}) {
+        const Matrix& rows =
+            groups.emplace_back(sd * product(normal_matrix(samples, 3, rng), scaled.transpose()));
+        Matrix& covariance = covariances.emplace_back(inner_products(rows, rows) / samples);
+        if (single) covariance = covariance.cast<float>().cast<double>();
+      }
+      Options options = options_for(3);
+      options.sample_sizes = {samples + 1};
+      options.stop.draws = 0;
+      const Result result = fit(covariances, options);
+      for (Index k = 0; k < 2; ++k) {
+        const double scores = product(groups[k], result.B.mode.col(2)).squaredNorm() / samples;
+        CHECK(result.eigenvalues.mode(k, 2) / scores == doctest::Approx(1).epsilon(1e-3));
+        CHECK(scores < 0.01 * (1 + 3 * k));  // near 0.07^2, the variance that the others leave
+      }
+    }
   }
 }
 
