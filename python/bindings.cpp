@@ -17,6 +17,7 @@
 #include "bayesjd/fit/fit.hpp"
 #include "bayesjd/fit/validate.hpp"
 #include "bayesjd/jobs/job.hpp"
+#include "bayesjd/output/result_folder.hpp"
 #include "bayesjd/output/result_json.hpp"
 #include "bayesjd/output/stored.hpp"
 #include "bayesjd/settings/config_json.hpp"
@@ -44,8 +45,9 @@ nb::object copy_draws(const DrawStore& store, const Field& field, std::size_t ax
 }
 
 // The engine runs on a thread of its own, without the GIL. This one wakes to let Python handle
-// signals and show progress; an exception from either stops the engine, and is then raised.
-Outcome run_watched(const Job& job, const nb::object& show) {
+// signals, and to call `watch` with a line of progress or None. An exception from either stops the
+// engine, and is then raised.
+Outcome run_watched(const Job& job, const nb::object& watch) {
   std::atomic<bool> stop = false;
   std::mutex mutex;
   std::optional<Progress> latest;
@@ -69,7 +71,7 @@ Outcome run_watched(const Job& job, const nb::object& show) {
         news = std::exchange(latest, std::nullopt);
       }
       if (PyErr_CheckSignals() != 0) throw nb::python_error();
-      if (news && !show.is_none()) show(describe_progress(*news));
+      watch(news ? std::optional(describe_progress(*news)) : std::nullopt);
     }
   } catch (const nb::python_error&) {
     stop = true;
@@ -82,7 +84,7 @@ Outcome run_watched(const Job& job, const nb::object& show) {
 
 nb::tuple run(const std::string& config, const std::optional<InputArray>& data,
               const std::vector<std::string>& labels, int threads, const std::string& out,
-              bool force, const nb::object& show) {
+              bool force, const nb::object& watch) {
   Job job{parse_config(parse_json(config), ""), "data", out,
           force ? Earlier::replace : Earlier::refuse};
   job.config.options.threads = threads;
@@ -98,7 +100,7 @@ nb::tuple run(const std::string& config, const std::optional<InputArray>& data,
     job.config.data.array = std::make_shared<NumericArray>(std::move(array));
   }
   job.config.data.given_labels = labels;
-  const Outcome outcome = run_watched(job, show);
+  const Outcome outcome = run_watched(job, watch);
 
   const DrawStore& store = outcome.result.draws.store();
   const nb::dict draws;
@@ -113,5 +115,6 @@ NB_MODULE(_core, module) {  // NOLINT: the macro's own names and copies
   module.attr("version") = version();
   module.attr("result_format_version") = result_format_version;
   module.def("run", &run, nb::arg("config"), nb::arg("data").none(), nb::arg("labels"),
-             nb::arg("threads"), nb::arg("out"), nb::arg("force"), nb::arg("show").none());
+             nb::arg("threads"), nb::arg("out"), nb::arg("force"), nb::arg("watch"));
+  module.def("settle_folder", [](const nb::bytes& folder) { settle_folder(folder.c_str()); });
 }

@@ -13,5 +13,6 @@ def run(
     threads: int,
     out: str,
     force: bool,
-    show: Callable[[str], None] | None,
+    watch: Callable[[str | None], None],
 ) -> tuple[str, dict[str, NDArray[np.float64]]]: ...
+def settle_folder(folder: bytes) -> None: ...

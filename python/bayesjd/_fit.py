@@ -13,6 +13,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _core
+from ._exit import inside_engine, leave_if_exiting
 from ._result import Array, Result
 
 Data = ArrayLike | os.PathLike[str]
@@ -27,6 +28,10 @@ _SECTIONS = {
     "ica": ("bands", "blocks"),
     "csp": ("classes", "band", "window", "shrinkage"),
 }
+
+
+class _NotNumbers(ValueError, TypeError):
+    """Bad data, of the wrong type."""
 
 
 def _plain(value: Any) -> Any:
@@ -57,7 +62,13 @@ def _as_array(data: Data) -> Array:
     array = np.asarray(data)
     if np.iscomplexobj(array):
         raise ValueError("data: holds complex values; give the real part if that is what you mean")
-    return np.ascontiguousarray(array, dtype=np.float64)
+    try:
+        return np.ascontiguousarray(array, dtype=np.float64)
+    except TypeError as error:
+        raise _NotNumbers(
+            f"data: is a {type(data).__name__} that holds no plain numbers ({error}); "
+            "give an array of numbers, or the path of a file"
+        ) from error
 
 
 class _ProgressLine:
@@ -121,16 +132,18 @@ def fit(
         if progress or (progress is None and watched)
         else None
     )
+
+    def watch(news: str | None) -> None:
+        leave_if_exiting()
+        if news and show is not None:
+            show(news)
+
+    settings = json.dumps(document, default=_plain)
     try:
-        text, draws = _core.run(
-            json.dumps(document, default=_plain),
-            array,
-            names,
-            threads or 0,
-            os.fspath(out or ""),
-            force,
-            show,
-        )
+        with inside_engine():
+            text, draws = _core.run(
+                settings, array, names, threads or 0, os.fspath(out or ""), force, watch
+            )
     finally:
         line.close()
     return Result(json.loads(text), draws)

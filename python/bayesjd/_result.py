@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ._core import result_format_version
+from ._core import result_format_version, settle_folder
 
 Array = NDArray[np.float64]
 
@@ -148,6 +148,7 @@ def load(folder: str | os.PathLike[str]) -> Result:
     """Reads a result folder. Raises ValueError if it is none, or is too new."""
     path = Path(folder) / "result.json"
     try:
+        settle_folder(os.fsencode(folder))
         document = json.loads(path.read_text(encoding="utf-8"))
         if document["format_version"] > result_format_version:
             raise ValueError("its format is newer than this bayesjd reads; install a newer one")
@@ -157,5 +158,5 @@ def load(folder: str | os.PathLike[str]) -> Result:
         return Result(
             document, {name: np.load(file) for name, file in files.items() if file.exists()}
         )
-    except (OSError, EOFError, KeyError, TypeError, ValueError) as error:
+    except (OSError, EOFError, KeyError, RuntimeError, TypeError, ValueError) as error:
         raise ValueError(f"{path}: cannot be loaded as a bayesjd result ({error})") from error

@@ -1,6 +1,8 @@
 import os
 import pickle
 import signal
+import subprocess
+import sys
 import threading
 import time
 
@@ -69,6 +71,30 @@ def test_other_threads_run_meanwhile_and_ctrl_c_stops_the_fit(vowels):
     with pytest.raises(KeyboardInterrupt):
         bayesjd.fit(vowels, **ENDLESS)
     thread.join()
+
+
+@pytest.mark.parametrize("options", [ENDLESS, {"components": 3, "draws": 0}])
+def test_the_interpreter_exits_quietly_while_a_daemon_thread_fits(options):
+    script = f"""
+import atexit, threading, time
+atexit.register(lambda: print(bayesjd.fit(path, 3, draws=0).components))
+import bayesjd
+
+class SlowToEnd:
+    def __del__(self, sleep=time.sleep):
+        sleep(0.2)
+
+def fit_for_ever():
+    while True:
+        bayesjd.fit(path, **{options}, progress=lambda line: None)
+
+import sys
+path, sys.slow = {str(VOWELS)!r}, SlowToEnd()
+threading.Thread(target=fit_for_ever, daemon=True).start()
+time.sleep(0.3)
+"""
+    done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
+    assert (done.returncode, done.stdout, done.stderr) == (0, "3\n", "")
 
 
 def test_progress_goes_to_a_function_or_to_standard_error(vowels, capsys):
