@@ -9,6 +9,8 @@
 namespace bayesjd::internal {
 namespace {
 
+std::uint64_t variant_of_streams = 0;
+
 // The SplitMix64 finaliser: a bijection in which every input bit reaches every output bit.
 std::uint64_t avalanche(std::uint64_t x) {
   x = (x ^ (x >> 30)) * 0xbf58476d1ce4e5b9;
@@ -20,6 +22,7 @@ std::uint64_t avalanche(std::uint64_t x) {
 pcg64 engine_for(const StreamKey& key) {
   constexpr std::uint64_t golden = 0x9e3779b97f4a7c15;
   std::array<std::uint64_t, 4> words = {golden, 2 * golden, 3 * golden, 4 * golden};
+  for (std::uint64_t& word : words) word ^= avalanche(variant_of_streams);  // which keeps 0
   for (const std::uint64_t field :
        {key.seed, static_cast<std::uint64_t>(key.components), static_cast<std::uint64_t>(key.chain),
         static_cast<std::uint64_t>(key.sweep), static_cast<std::uint64_t>(key.purpose)}) {
@@ -94,6 +97,14 @@ double cube_root_near_one(double x) {
 }
 
 }  // namespace
+
+void set_stream_variant(std::uint64_t variant) {
+  variant_of_streams = variant;
+}
+
+std::uint64_t stream_variant() {
+  return variant_of_streams;
+}
 
 Rng::Rng(const StreamKey& key) : engine_(engine_for(key)) {}
 

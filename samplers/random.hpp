@@ -18,6 +18,10 @@ struct StreamKey {
   Purpose purpose = Purpose::sweep;
 };
 
+// For tests alone: any other value than 0 gives every key another stream.
+void set_stream_variant(std::uint64_t variant);
+std::uint64_t stream_variant();
+
 // A generator that is a pure function of its key, so that no generator state is ever saved.
 class Rng {
  public:

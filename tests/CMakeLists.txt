@@ -23,8 +23,8 @@ set_source_files_properties(support/main.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSI
 target_link_options(bayesjd_tests PRIVATE LINKER:--wrap=malloc,--wrap=calloc,--wrap=_Znwm,--wrap=_Znam)
 add_dependencies(bayesjd_tests bayesjd bayesjd_rigged)
 
-# The program, with a file system that fails on demand.
-add_executable(bayesjd_rigged $<TARGET_OBJECTS:bayesjd> support/faults.cpp)
+# The program, with a file system that fails on demand, and other seeds.
+add_executable(bayesjd_rigged $<TARGET_OBJECTS:bayesjd> support/faults.cpp support/reseed.cpp)
 target_link_libraries(bayesjd_rigged PRIVATE bayesjd_bench spdlog::spdlog)
 bayesjd_link_hot_layers_first(bayesjd_rigged)
 

@@ -8,6 +8,7 @@ import pytest
 ROOT = Path(__file__).resolve().parents[2]
 BUILD = Path(os.environ.get("BAYESJD_BUILD", ROOT / "build/release"))
 VOWELS = ROOT / "configs/data/vowels.npy"
+SEED = int(os.environ.get("BAYESJD_TEST_SEED", 0))  # is added to the seeds of simulated data
 
 
 def run(*words, **options):

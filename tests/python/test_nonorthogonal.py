@@ -3,7 +3,7 @@
 import bayesjd
 import numpy as np
 import pytest
-from conftest import external_data
+from conftest import SEED, external_data
 from scipy.linalg import eigh
 from scipy.signal import butter, fftconvolve, firwin, sosfiltfilt
 from scipy.stats import differential_entropy
@@ -29,7 +29,7 @@ def test_the_mode_of_two_covariances_has_their_generalised_eigenvectors(vowels):
 
 
 def test_ica_takes_its_keywords_and_an_estimator_the_mode_alone():
-    samples = np.random.default_rng(0).normal(size=(2000, 3))
+    samples = np.random.default_rng(SEED).normal(size=(2000, 3))
     result = bayesjd.fit(
         samples, analysis="ica", rate=100, band=(10, 30), bands=4, blocks=0, draws=0
     )

@@ -5,12 +5,12 @@ import pickle
 import bayesjd
 import numpy as np
 import pytest
-from conftest import ROOT
+from conftest import ROOT, SEED
 
 
 def trials():
     classes = np.arange(40) % 2
-    epochs = np.random.default_rng(0).normal(size=(40, 4, 100))
+    epochs = np.random.default_rng(SEED).normal(size=(40, 4, 100))
     epochs[classes == 1, 0] *= 2
     return epochs, classes
 

@@ -12,7 +12,7 @@ namespace bayesjd::test {
 Process::Process(const Sandbox& box, const std::string& arguments, const std::string& awaited) {
   std::array<std::string, 3> words = {
       "sh", "-c",
-      text("cd ", shell_word(box / ""), " && exec ", shell_word(BAYESJD_PROGRAM), ' ', arguments,
+      text("cd ", shell_word(box / ""), " && exec ", shell_word(program_path()), ' ', arguments,
            " >/dev/null 2>&1")};
   std::array<char*, 4> pointers = {words[0].data(), words[1].data(), words[2].data(), nullptr};
   REQUIRE(posix_spawnp(&id_, "sh", nullptr, nullptr, pointers.data(), environ) == 0);

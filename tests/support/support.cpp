@@ -115,6 +115,10 @@ std::optional<Path> external_data(const std::string& relative) {
   return {};
 }
 
+Path program_path() {
+  return stream_variant() == 0 ? BAYESJD_PROGRAM : BAYESJD_RIGGED_PROGRAM;
+}
+
 void check_refused(const Execution& execution, const std::string& part) {
   CHECK(execution.exit_code == 2);
   CHECK(execution.out.empty());
@@ -159,7 +163,7 @@ Execution Sandbox::run_with(const std::string& faults, const std::string& argume
 
 Execution Sandbox::shell(const std::string& command) const {
   const std::string whole =
-      text("cd ", shell_word(folder_), " && export bayesjd=", shell_word(BAYESJD_PROGRAM),
+      text("cd ", shell_word(folder_), " && export bayesjd=", shell_word(program_path()),
            " && exec >.out 2>.err && ", command);
   const int status = std::system(whole.c_str());
   return {WIFEXITED(status) ? WEXITSTATUS(status) : 128 + WTERMSIG(status),

@@ -72,6 +72,21 @@ Matrices matrices_from(const Json& list);
 // A public recording that is not part of the project. When it is absent, marks the test as skipped.
 std::optional<Path> external_data(const std::string& relative);
 
+// While it lives, BAYESJD_TEST_SEED has no effect. For tests of what a release has stored.
+class ReleasedStreams {
+ public:
+  ReleasedStreams() { set_stream_variant(0); }
+  ReleasedStreams(const ReleasedStreams&) = delete;
+  ReleasedStreams& operator=(const ReleasedStreams&) = delete;
+  ~ReleasedStreams() { set_stream_variant(variant_); }
+
+ private:
+  std::uint64_t variant_ = stream_variant();
+};
+
+// The program itself, or under another seed its copy that takes one.
+Path program_path();
+
 struct Execution {
   int exit_code;  // as a shell gives it
   std::string out;
