@@ -165,9 +165,14 @@ class SOBI(_Analysis):
     def fit(self, X: ArrayLike, y: object = None) -> SOBI:
         samples = validate_data(self, X, dtype=np.float64, ensure_min_samples=2)
         every_column = range(1, samples.shape[1] + 1)
-        self._run(
-            samples, None, analysis="bss", lags=self.lags, columns=every_column
-        )._keep_filters()
+        lags, (length, channels) = self.lags, samples.shape
+        # With fewer samples than channels it is probably transposed, and the engine says so.
+        if isinstance(lags, int | np.integer) and channels < length <= lags:
+            lags = length - 1
+            warnings.warn(
+                f"X has {length} samples, so only lags 1 to {lags} are used.", stacklevel=2
+            )
+        self._run(samples, None, analysis="bss", lags=lags, columns=every_column)._keep_filters()
         self.components_ = self.filters_
         self.mixing_ = self.patterns_.T
         self.mean_: Array = samples.mean(axis=0)

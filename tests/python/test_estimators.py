@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 import scipy.linalg
 import scipy.signal
+from conftest import SEED
 from sklearn.base import clone
 from sklearn.datasets import load_iris
 from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
@@ -19,7 +20,9 @@ MIXING = np.array([[1, 0.8, -0.3], [0.1, 1, 0.9], [-0.6, 0.2, 1]])
 def trials():
     labels = np.array(["left", "right"] * 30)
     spread = np.where(labels[:, None] == "left", [3, 1, 1], [1, 2, 1])
-    epochs = MIXING @ (spread[:, :, None] * np.random.default_rng(1).normal(size=(60, 3, 100)))
+    epochs = MIXING @ (
+        spread[:, :, None] * np.random.default_rng(1 + SEED).normal(size=(60, 3, 100))
+    )
     return epochs, np.array([np.cov(epoch) for epoch in epochs]), labels
 
 
@@ -51,7 +54,7 @@ def test_csp_works_in_a_pipeline_under_cross_validation(trials):
 
 
 def test_sobi_separates_a_known_mixing():
-    noise = np.random.default_rng(1).normal(size=(3, 20_000))
+    noise = np.random.default_rng(1 + SEED).normal(size=(3, 20_000))
     sources = np.array(
         [
             scipy.signal.lfilter([1], [1, a], row)
@@ -65,6 +68,14 @@ def test_sobi_separates_a_known_mixing():
     assert np.allclose(sobi.inverse_transform(sobi.transform(samples)), samples)
 
 
+def test_sobi_uses_the_lags_that_a_short_recording_has():
+    samples = np.random.default_rng(SEED).normal(size=(10, 3))
+    with pytest.warns(UserWarning, match="only lags 1 to 9"):
+        assert len(bayesjd.SOBI(options={"draws": 0}).fit(samples).result_.eigenvalues.mode) == 9
+    with pytest.raises(ValueError, match="transpose"):
+        bayesjd.SOBI().fit(samples.T)
+
+
 def test_common_pca_finds_the_published_first_component_of_iris():
     pca = bayesjd.CommonPCA(2).fit(*load_iris(return_X_y=True))
     assert np.allclose(pca.components_[0], [0.7367, 0.2468, 0.6047, 0.1753], atol=0.01)
@@ -72,6 +83,6 @@ def test_common_pca_finds_the_published_first_component_of_iris():
 
 
 @pytest.mark.filterwarnings("ignore")
-@pytest.mark.parametrize("kind, settings", [("SOBI", {"lags": 2}), ("CommonPCA", {}), ("CSP", {})])
-def test_scikit_learns_own_checks_pass(kind, settings):
-    check_estimator(getattr(bayesjd, kind)(options={"draws": 20}, **settings))
+@pytest.mark.parametrize("kind", ["SOBI", "CommonPCA", "CSP"])
+def test_scikit_learns_own_checks_pass(kind):
+    check_estimator(getattr(bayesjd, kind)(options={"draws": 20}))
