@@ -6,13 +6,17 @@
 #include <algorithm>
 #include <numeric>
 
+#include "bayesjd/core/interrupt.hpp"
+
 namespace bayesjd::internal {
 
 Matrix product(const Matrix& left, const Matrix& right) {
+  poll_interrupt();
   return left * right;
 }
 
 Matrix inner_products(const Eigen::Ref<const Matrix>& left, const Eigen::Ref<const Matrix>& right) {
+  poll_interrupt();
   return left.transpose() * right;
 }
 
@@ -47,6 +51,7 @@ double log_volume(const Matrix& matrix) {
 }
 
 double log_determinant(const Matrix& matrix) {
+  poll_interrupt();
   const Eigen::LLT<Matrix> cholesky(matrix);
   const Array pivots = cholesky.matrixLLT().diagonal().array().square();
   const bool definite =

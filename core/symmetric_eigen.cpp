@@ -2,9 +2,12 @@
 
 #include <Eigen/Eigenvalues>
 
+#include "bayesjd/core/interrupt.hpp"
+
 namespace bayesjd::internal {
 
 Spectrum symmetric_eigen(const Matrix& matrix) {
+  poll_interrupt();
   const Eigen::SelfAdjointEigenSolver<Matrix> solver(matrix);
   return {solver.eigenvalues(), solver.eigenvectors()};
 }

@@ -15,6 +15,7 @@ Matrix symmetric_part(const Matrix& matrix) {
 Matrix centred(const Matrix& samples) {
   Matrix result(samples.rows(), samples.cols());
   for (Index c = 0; c < samples.cols(); ++c) {
+    poll_interrupt();
     result.col(c) = samples.col(c).array() - samples(0, c);
     const bool flat = result.col(c).cwiseAbs().maxCoeff() <= 1e-15 * std::abs(samples(0, c));
     result.col(c) =
