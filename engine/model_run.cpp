@@ -330,6 +330,14 @@ void ModelRun::gather_at_best(const Rivalry& rivalry, std::vector<Mode>& modes) 
   absorb_draws(0);
 }
 
+// Heavy tails can hide from the screen what ranks show, so a doubt is settled by those.
+std::vector<Index> ModelRun::unmixed_components() const {
+  const Screen seen = watched_screen();
+  std::vector<Index> apart = components_apart(layout_, seen, mixed_rhat);
+  if (!apart.empty() || components_apart(layout_, seen, StopOptions().rhat).empty()) return apart;
+  return failing_components({.rhat = mixed_rhat, .ess = 0}, *store_);
+}
+
 // Chains may also cross between modes by themselves, but too rarely to weigh them. Once several
 // modes are known, a component is given up if at its pace it would not pass the default stop rule
 // within `patience` draws, which is more where draws are small.
@@ -338,7 +346,7 @@ void ModelRun::set_aside_unsettled() {
       static_cast<double>(std::clamp<Index>((1 << 24) / layout_.length(), 2048, 16384));
   if (task_.stop.draws || !is_time_to_look()) return;
   if (report().differing.empty() && report().unsettled.empty()) {
-    const std::vector<Index> apart = components_apart(layout_, watched_screen(), mixed_rhat);
+    const std::vector<Index> apart = unmixed_components();
     if (apart.empty() || compare_modes(*model_, chain_modes(), apart).differing.empty()) return;
   }
   const double done = std::min(1.0, static_cast<double>(store_->draws()) / patience);

@@ -59,6 +59,7 @@ class ModelRun {
   bool is_time_to_look() const;
   void gather_at_best(const Rivalry& rivalry, std::vector<Mode>& modes);
   void note_rivalry(const Rivalry& rivalry, std::vector<Mode>& modes);
+  std::vector<Index> unmixed_components() const;
   void set_aside_unsettled();
   Screen watched_screen() const;
   Convergence diagnose(const StopOptions& options,

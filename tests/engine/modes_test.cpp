@@ -15,15 +15,13 @@ Matrix plane_turn(double angle) {
 }
 
 // In the first plane, some matrices have one pair of axes and the others a pair 45 degrees away.
-// The third axis is common to all.
-Matrices two_camps() {
-  Rng rng({});
+// The third axis is common to all. There is no noise, which would decide how the two modes compare.
+Matrices two_camps(double second_stretch) {
   Matrices matrices;
   for (int k = 0; k < 40; ++k) {
-    const double stretch = k % 4 < 2 ? 30 : 1.0 / 30;
-    const Vector sds{{std::sqrt(stretch), 1 / std::sqrt(stretch), k / 4 % 2 == 0 ? 0.2 : 5}};
-    matrices.push_back(transformed(plane_turn(k % 2 == 0 ? 0 : 0.785) * sds.asDiagonal(),
-                                   covariance(normal_matrix(200, 3, rng))));
+    const double stretch = std::pow(k % 2 == 0 ? 30 : second_stretch, k % 4 < 2 ? 1 : -1);
+    const Vector variances{{stretch, 1 / stretch, k / 4 % 2 == 0 ? 0.04 : 25}};
+    matrices.push_back(transformed(plane_turn(k % 2 == 0 ? 0 : 0.785), variances.asDiagonal()));
   }
   return matrices;
 }
@@ -40,7 +38,7 @@ TEST_CASE(
   const Hooks hooks{[&](const Progress& progress) {
     if (first_told == 0 && !progress.differing.empty()) first_told = progress.draws_per_chain;
   }};
-  const Matrices matrices = two_camps();
+  const Matrices matrices = two_camps(29);
   const Result result = fit(matrices, options, hooks);
   const ModelResult& model = result.selected();
   REQUIRE(model.differing.size() == 2);
@@ -82,7 +80,7 @@ TEST_CASE(
                   .sampler = {.chains = 24},
                   .sample_sizes = {3.6},
                   .robust = {0}};
-  const Result result = fit(two_camps(), options);
+  const Result result = fit(two_camps(30), options);
   const ModelResult& model = result.selected();
   CHECK(model.unsettled.size() == 2);
   CHECK(result.converged);
@@ -90,7 +88,7 @@ TEST_CASE(
   CHECK(warns(result, "so the posterior there is not reliable"));
 
   options.stop.draws = model.draws_per_chain + 100;
-  const ModelResult fixed = fit(two_camps(), options).selected();
+  const ModelResult fixed = fit(two_camps(30), options).selected();
   CHECK(fixed.draws_per_chain == options.stop.draws);
   CHECK(fixed.unsettled.empty());
   CHECK(!fixed.converged);
@@ -103,12 +101,16 @@ TEST_CASE("stop.draws 0 gives the mode alone for every model and analysis, and r
       R"({"data": {"simulate": {"size": 4, "components": 3, "count": 12, "samples": 600}}, "robust": {"resamples": 0}})");
   for (const std::string flags :
        {"", "--kernel paper --components 4", "--basis nonorthogonal", "--analysis cpca",
-        "--analysis bss", "--analysis ica --components all", "--analysis csp",
-        "--analysis csp --basis nonorthogonal"}) {
+        "--analysis bss", "--analysis bss --noise shared", "--analysis ica --components all",
+        "--analysis csp", "--analysis csp --basis nonorthogonal"}) {
     INFO(flags);
     const Analysed alone(box, "run run.json --draws 0 " + flags);
     const Analysed full(box, "run run.json " + flags);
-    CHECK(largest_difference(alone.field("B"), full.field("B")) < 1e-3);
+    // So few channels can fit one lag exactly. If that lag has a noise of its own, the mode then
+    // depends on the draws.
+    const double spread = matrix_from_json(full.json["B"]["sd"]).maxCoeff();
+    CHECK(largest_difference(alone.field("B"), full.field("B")) <
+          (flags == "--analysis bss" ? max_standard_errors * spread : 1e-3));
     CHECK(alone.json["B"]["sd"][0][0].is_null());
     CHECK(alone.json["check"]["resamples"] == 0);
     CHECK_FALSE(alone.warns("converge"));
