@@ -112,7 +112,7 @@ Outcome run_without_checkpoint(const Job& job, const Hooks& hooks) {
   return outcome;
 }
 
-std::optional<Outcome> run_job(const Job& job, const Hooks& hooks) {
+std::optional<Outcome> run_job(const Job& job, const Hooks& hooks) try {
   const InterruptScope scope(&hooks.interrupted);
   RunRecord record;
   const CheckpointData fresh{on_one_line(config_to_json(job.config)),
@@ -150,6 +150,9 @@ std::optional<Outcome> run_job(const Job& job, const Hooks& hooks) {
     if (is_new && checkpoint.has_written()) prune_checkpoint(place);
     throw;
   }
+} catch (const Interrupted&) {
+  if (job.earlier == Earlier::resume) throw Resumable(job.out);  // also while it still reads
+  throw;
 }
 
 std::string describe_progress(const Progress& progress) {

@@ -39,19 +39,29 @@ TEST_CASE("a run interrupted again and again ends with the same bytes, for every
     run_job({config, "whole", box / "whole"}, hooks);
     allowance = polls / 40;
     int interruptions = 0;
-    for (Job job{config, "parts", box / "parts"};;
-         job = job_to_resume(box / "parts"), allowance += allowance / 4) {
+    for (Job job{config, "parts", box / "parts"};; allowance += allowance / 4) {
       polls = 0;
       try {
         run_job(job, hooks);
         break;
       } catch (const Resumable&) {
         ++interruptions;
+        job = job_to_resume(box / "parts");
+      } catch (const Interrupted&) {
+        REQUIRE(interruptions == 0);  // it was still preparing the data
       }
     }
     CHECK(interruptions >= 3);
     CHECK(same_result(box / "parts", box / "whole"));
   }
+}
+
+TEST_CASE("a resume that is interrupted before it fits can still be resumed") {
+  const Sandbox box;
+  box.write("x.json", "[[[1, 0], [0, 2]], [[2, 1], [1, 1]]]");
+  REQUIRE(box.run("fit x.json --draws 5 --out out").exit_code == 0);
+  CHECK_THROWS_AS(run_job(job_to_resume(box / "out"), {.interrupted = [] { return true; }}),
+                  Resumable);
 }
 
 TEST_CASE("SIGINT and SIGTERM leave a checkpoint, and a second writer is refused") {
@@ -112,6 +122,7 @@ TEST_CASE("resume extends a finished run to a stricter target, or has nothing to
 }
 
 TEST_CASE("a version 1 checkpoint goes on, unless it is damaged or newer") {
+  const ReleasedStreams as_stored;
   const Sandbox box;
   const auto copy = [&](const std::string& out) {
     std::filesystem::copy(source_path("tests/fixtures/checkpoint_v1"), box / out,
@@ -200,6 +211,7 @@ TEST_CASE("resampling goes on from its checkpoint after an interruption or a kil
 }
 
 TEST_CASE("a version 2 checkpoint goes on with its resamples") {
+  const ReleasedStreams as_stored;
   const Sandbox box;
   std::filesystem::copy(source_path("tests/fixtures/checkpoint_v2"), box / "out",
                         std::filesystem::copy_options::recursive);
@@ -213,6 +225,7 @@ TEST_CASE("a version 2 checkpoint goes on with its resamples") {
 }
 
 TEST_CASE("a version 3 checkpoint of the non-orthogonal model goes on from its draws") {
+  const ReleasedStreams as_stored;
   const Sandbox box;
   std::filesystem::copy(source_path("tests/fixtures/checkpoint_v3"), box / "out",
                         std::filesystem::copy_options::recursive);
@@ -227,6 +240,7 @@ TEST_CASE("a version 3 checkpoint of the non-orthogonal model goes on from its d
 }
 
 TEST_CASE("a finished run of version 1 is left alone, until resamples are asked for") {
+  const ReleasedStreams as_stored;
   const Sandbox box;
   std::filesystem::copy(source_path("tests/fixtures/finished_v1"), box / "out",
                         std::filesystem::copy_options::recursive);
