@@ -106,11 +106,15 @@ TwoGroups healthy_trials(Sources kind, Rng& rng) {
   return {class_variances, normal_matrix(4, 4, rng), 60, 100, kind, rng};
 }
 
+// A close call gets more replicates.
 void check_coverage(const std::function<std::pair<Findings, Matrix>(Sources, Rng&)>& replicate) {
   Rng rng({});
   for (const Sources kind : {Sources::normal, Sources::heavy_tails, Sources::varying_power}) {
     Average covered;
-    for (int n = 0; n < 300; ++n) {
+    const auto near_the_edge = [&] {
+      return std::abs(std::abs(covered.mean() - 0.9) - 0.04) < 2 * covered.standard_error();
+    };
+    for (int n = 0; n < 300 || (n < 3000 && near_the_edge()); ++n) {
       const auto [findings, columns] = replicate(kind, rng);
       const Matched match(findings, columns);
       const Eigen::ArrayXXd truth = columns * match.signs.asDiagonal();

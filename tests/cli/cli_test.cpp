@@ -55,6 +55,7 @@ TEST_CASE("result.json and the draws are the same bytes on 1, 2 and 5 threads") 
 }
 
 TEST_CASE("a result keeps every field of format version 1, and its config repeats the run") {
+  const ReleasedStreams as_stored;
   const Sandbox box;
   const Path stored = source_path("tests/fixtures/result_v1");
   box.write("again.json", read_json(stored / "run.json")["config"].dump());

@@ -104,16 +104,26 @@ TEST_CASE("the units of the data change neither M nor B") {
   for (const bool symmetric : {false, true}) {
     const Matrices matrices = simulate({.symmetric = symmetric}).matrices;
     const Result plain = fit(matrices);
-    for (const double factor : {1e-26, 1e14, 1e-99, 1e99}) {
+    const auto scaled_fit = [&](double factor) {
       Matrices scaled = matrices;
       for (Matrix& matrix : scaled) matrix *= factor;
-      const Result result = fit(scaled);
+      Result result = fit(scaled);
       REQUIRE(result.components == plain.components);
       CHECK(largest_difference(result.B.mode, plain.B.mode) < 1e-8);
+      return result;
+    };
+    for (const double factor : {0x1p-86, 0x1p46, 0x1p-328, 0x1p328}) {
+      const Result result = scaled_fit(factor);
       CHECK(largest_difference(result.B.mean, plain.B.mean) < 1e-8);
       CHECK(largest_difference(result.eigenvalues.sd / factor, plain.eigenvalues.sd) < 1e-8);
       CHECK(largest_difference(result.noise_variance.sd / (factor * factor),
                                plain.noise_variance.sd) < 1e-8);
+    }
+    // Other factors round the data, which may break a tie and so give other draws.
+    for (const double factor : {1e-26, 1e99}) {
+      const Matrix gaps = scaled_fit(factor).B.mean - plain.B.mean;
+      CHECK(gaps.cwiseQuotient(std::sqrt(2) * plain.B_mcse).cwiseAbs().maxCoeff() <
+            max_standard_errors);
     }
   }
 }
