@@ -25,8 +25,8 @@ std::chrono::steady_clock::time_point after_pause(double seconds) {
 // Calls visit(field number, values) for the draws [first, end) of every chain, and returns their
 // hash.
 template <typename Store, typename Visit>
-std::uint64_t visit_draws(Store& store, Index first, Index end, const Visit& visit) {
-  const auto parts = store.layout().stored();
+std::uint64_t visit_draws(Store& store, const std::vector<StoredField>& parts, Index first,
+                          Index end, const Visit& visit) {
   std::uint64_t hash = 0;
   for (Index chain = 0; chain < store.chains(); ++chain) {
     for (Index draw = first; draw < end; ++draw) {
@@ -41,10 +41,25 @@ std::uint64_t visit_draws(Store& store, Index first, Index end, const Visit& vis
   return hash;
 }
 
+std::uint64_t hash_draws(const DrawStore& store, const std::vector<StoredField>& parts,
+                         Index first) {
+  return visit_draws(store, parts, first, store.draws(),
+                     [](std::size_t /*field*/, auto /*values*/) {});
+}
+
+// Version 1 also hashed the variances of a model that has none. Its segments keep their hashes
+// when a later version goes on with them.
+std::vector<StoredField> fields_of_version_1(const RecordLayout& layout) {
+  return {{"", layout.basis},
+          {"", layout.eigenvalues},
+          {"", layout.noise_variance},
+          {"", layout.log_likelihood}};
+}
+
 Segment write_segment(const Path& path, const DrawStore& store, Index first) {
   AtomicFile file(path);
   const std::uint64_t hash =
-      visit_draws(store, first, store.draws(),
+      visit_draws(store, store.layout().stored(), first, store.draws(),
                   [&](std::size_t /*field*/, auto values) { file.write(bytes_of(values)); });
   file.commit(Durability::disk);
   return {path.filename().string(), store.draws(), hash};
@@ -56,14 +71,16 @@ bool read_segment(std::vector<std::ifstream> streams, const Segment& segment, Dr
   store.resize(segment.end);
   bool whole = true;
   const std::uint64_t hash =
-      visit_draws(store, first, segment.end, [&](std::size_t field, std::span<double> values) {
-        poll_interrupt();
-        if (!values.empty())
-          whole = streams[field % streams.size()].read(reinterpret_cast<char*>(values.data()),
-                                                       std::ssize(values) * 8) &&
-                  whole;
-      });
-  return whole && hash == segment.hash;
+      visit_draws(store, store.layout().stored(), first, segment.end,
+                  [&](std::size_t field, std::span<double> values) {
+                    poll_interrupt();
+                    if (!values.empty())
+                      whole = streams[field % streams.size()].read(
+                                  reinterpret_cast<char*>(values.data()), std::ssize(values) * 8) &&
+                              whole;
+                  });
+  return whole && (hash == segment.hash ||
+                   hash_draws(store, fields_of_version_1(store.layout()), first) == segment.hash);
 }
 
 // Each npy file, positioned at its values.
@@ -275,9 +292,8 @@ std::string Checkpoint::finished_state(const DrawStore& selected) {
   CheckpointData finished = disk_;
   for (const auto& [components, offer] : offers_) finished.models[components].state = offer->state;
   for (auto& model : finished.models) model.second.segments.clear();
-  const auto ignore = [](std::size_t /*field*/, auto /*values*/) {};
   finished.models.at(selected.layout().basis.columns).segments = {
-      {"", selected.draws(), visit_draws(selected, 0, selected.draws(), ignore)}};
+      {"", selected.draws(), hash_draws(selected, selected.layout().stored(), 0)}};
   finished.resampled = {};
   finished.finished = true;
   return encode_checkpoint(finished);

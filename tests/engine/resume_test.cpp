@@ -148,6 +148,16 @@ TEST_CASE("a version 1 checkpoint goes on, unless it is damaged or newer") {
   check_refused(box.run("resume nowhere"), "holds no checkpoint");
 }
 
+TEST_CASE("a version 1 checkpoint of a model without noise variances goes on from its draws") {
+  const ReleasedStreams as_stored;
+  const Sandbox box;
+  const Path stored = source_path("tests/fixtures/cpca_checkpoint_v1");
+  std::filesystem::copy(stored, box / "out", std::filesystem::copy_options::recursive);
+  REQUIRE(box.run("resume out").exit_code == 0);
+  CHECK(contents(box / "out/draws/B.npy").substr(128, 32) ==
+        contents(stored / "checkpoint/draws-2-4.bin").substr(0, 32));
+}
+
 TEST_CASE("changed data is refused, and a file size limit leaves the checkpoint usable") {
   const Sandbox box;
   const std::string data = contents(source_path("configs/data/vowels.npy"));
