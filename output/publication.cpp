@@ -87,12 +87,32 @@ void remove_result(const Path& folder) {
   prune_checkpoints(folder);
 }
 
+void rename_on_disk(const Path& from, const Path& to) {
+  fs::rename(from, to);
+  sync_to_disk(to.parent_path());
+}
+
+// draws/ or checkpoint/ may be a link to another disk.
+void move_file(const Path& from, const Path& to) {
+  std::error_code error;
+  fs::rename(from, to, error);
+  if (error == std::errc::cross_device_link) {
+    const Path copy = to.parent_path() / ".moved.part";
+    if (fs::copy_file(from, copy, fs::copy_options::overwrite_existing, error)) {
+      sync_to_disk(copy);
+      rename_on_disk(copy, to);
+      fs::remove(from);
+    }
+  }
+  if (error) fail_to_write(to, error);
+}
+
 // The checkpoint comes last, since it relies on the result's draws.
 void move_result(const Path& from, const Path& folder) {
   const auto move = [&](const std::vector<Path>& names) {
     for (const Path& name : names) {
       fs::create_directories((folder / name).parent_path());
-      fs::rename(from / name, folder / name);
+      move_file(from / name, folder / name);
     }
     sync_folders_of(names, folder);
   };
@@ -100,11 +120,6 @@ void move_result(const Path& from, const Path& folder) {
   if (!fs::exists(checkpoint_state_in(from))) return;
   make_folders(main_checkpoint(folder));
   move({checkpoint_state_in("")});
-}
-
-void rename_on_disk(const Path& from, const Path& to) {
-  fs::rename(from, to);
-  sync_to_disk(to.parent_path());
 }
 
 }  // namespace

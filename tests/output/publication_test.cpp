@@ -239,6 +239,12 @@ TEST_CASE("a disk that fills up at any point costs neither the old result nor th
   }
   CHECK(failed_in.size() == 2);
 
+  const Execution linked = on_small_disk(
+      4096,
+      R"(mkdir -p linked disk/a disk/b && ln -s ../disk/a linked/draws && ln -s ../disk/b linked/checkpoint && )"
+      R"("$bayesjd" run new.json --out linked && cmp disk/a/B.npy new/draws/B.npy && "$bayesjd" resume linked)");
+  CHECK_CONTAINS(linked.out + linked.err, "Nothing to do");
+
   const Execution spilled =
       on_small_disk(64, R"("$bayesjd" run new.json --quiet --memory-mib 0 --out disk)");
   CHECK(spilled.exit_code == 1);
