@@ -61,7 +61,7 @@ def engine_faults(root: Path) -> Iterator[str]:
 
 def test_faults(root: Path) -> Iterator[str]:
     for path in sorted((root / "tests").glob("**/*.[ch]pp")):
-        if path.parent.name not in TEST_FOLDERS:
+        if path.relative_to(root).parts[1] not in TEST_FOLDERS:
             yield f"{path.relative_to(root)} is not in the folder of the code that it tests"
 
 
