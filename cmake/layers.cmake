@@ -39,9 +39,12 @@ function(bayesjd_register layer type noun)
 endfunction()
 
 # Optimises less in a release build: level 1 where the layers below do the heavy work, and level g
-# where no time is spent at all.
+# where no time is spent at all. Under the sanitizers those are not optimised, which is quicker.
 function(bayesjd_optimise target level)
   target_compile_options(${target} PRIVATE $<$<CONFIG:Release>:-O${level}>)
+  if(level STREQUAL "g")
+    target_compile_options(${target} PRIVATE $<$<CONFIG:Sanitizers>:-O0>)
+  endif()
 endfunction()
 
 # Of all copies of a template the linker keeps the first, so the fully optimised ones must lead.

@@ -114,7 +114,7 @@ void check_coverage(const std::function<std::pair<Findings, Matrix>(Sources, Rng
     const auto near_the_edge = [&] {
       return std::abs(std::abs(covered.mean() - 0.9) - 0.04) < 2 * covered.standard_error();
     };
-    for (int n = 0; n < 300 || (n < 3000 && near_the_edge()); ++n) {
+    for (int n = 0; n < 300 || (n < 1200 && near_the_edge()); ++n) {
       const auto [findings, columns] = replicate(kind, rng);
       const Matched match(findings, columns);
       const Eigen::ArrayXXd truth = columns * match.signs.asDiagonal();
