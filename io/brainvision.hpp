@@ -1,0 +1,18 @@
+// BrainVision: a header (.vhdr) that names a file of samples (.eeg) and one of markers (.vmrk).
+#pragma once
+
+#include "bayesjd/io/files.hpp"
+#include "bayesjd/io/table.hpp"
+
+namespace bayesjd::internal {
+
+// From the bytes of the three. An event's label is "Stimulus/S  1", as in MNE, or "S1" for short.
+Table parse_brainvision(std::string_view header, std::string_view samples,
+                        std::string_view markers);
+
+Table read_brainvision(const Path& header);
+
+// The samples' file, and the markers' if the header names one.
+std::vector<Path> brainvision_files(const Path& header);
+
+}  // namespace bayesjd::internal
