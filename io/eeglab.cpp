@@ -1,0 +1,142 @@
+#include "bayesjd/io/eeglab.hpp"
+
+#include <cmath>
+
+#include "bayesjd/core/limits.hpp"
+#include "bayesjd/core/message.hpp"
+#include "bayesjd/io/channels.hpp"
+#include "bayesjd/io/elements.hpp"
+
+namespace bayesjd::internal {
+namespace {
+
+Index set_size(const MatValue& set, std::string_view field) {
+  const double value = set.has(field) ? set.field(field).number() : 1;
+  if (!(value >= 1 && value < 1e15) || value != std::floor(value))
+    refuse("has no valid EEG.", field, "; load it in EEGLAB and save it again");
+  return static_cast<Index>(value);
+}
+
+// Both places hold one sample of all channels after another.
+Matrix set_samples(const MatValue& set, const Path& path, Index channels, Index rows,
+                   std::vector<std::string>& notes) {
+  const auto check_count = [&](std::uintmax_t found, std::string_view what) {
+    const auto wanted = static_cast<std::uintmax_t>(channels * rows);
+    if (found == wanted) return;
+    refuse(what, " holds ", found, " values, not the ", wanted, " of ", channels, " channels and ",
+           rows, " samples: it is ", found < wanted ? "truncated" : "of another data set",
+           "; copy it again");
+  };
+  const auto file = eeglab_samples_file(set, path, notes);
+  if (!file) {
+    const MatValue data = set.field("data");
+    check_count(data.count(), "EEG.data");
+    if (channels > 1 && data.shape[0] != channels)
+      refuse("has EEG.data with ", data.shape[0], " rows for ", channels,
+             " channels; save it again in EEGLAB");
+    const std::vector<double> values = data.numbers();
+    return Eigen::Map<const RowMatrix>(values.data(), rows, channels);
+  }
+  const std::string name = file->filename().string();
+  const ElementType single = find_element_type("f4").value();
+  check_count(std::filesystem::file_size(*file) / single.size, name);
+  const std::string bytes = at_place(name, [&] { return read_samples_file(*file); });
+  // The older .dat holds one channel after another.
+  const bool by_channel = lower_case(file->extension().string()) == ".dat";
+  std::vector<Vector> columns =
+      read_records(bytes, std::vector<StoredSignal>(channels, {single, by_channel ? rows : 1}));
+  check_count(columns[0].size() * channels, name);
+  Matrix samples(rows, channels);
+  for (Index c = 0; c < channels; ++c) samples.col(c) = std::exchange(columns[c], {});
+  return samples;
+}
+
+// EEGLAB's X points to the nose, and its Y to the left.
+std::vector<Column> set_channels(const MatValue& set, Index channels) {
+  std::vector<Column> columns(channels, {.unit = "uV"});
+  const MatValue locations = set.field("chanlocs");
+  for (Index c = 0; c < channels && locations.count() >= channels; ++c) {
+    const auto field = [&](std::string_view name) { return locations.field(name, c); };
+    columns[c].name = field("labels").word();
+    columns[c].position =
+        direction_of(-field("Y").number(), field("X").number(), field("Z").number());
+    const std::string type = lower_case(field("type").word());
+    if (type == "stim" || type.starts_with("trig")) columns[c].kind = ColumnKind::trigger;
+  }
+  return columns;
+}
+
+// Latencies count samples from 1, through all epochs.
+std::vector<Event> set_events(const MatValue& set, double rate) {
+  std::vector<Event> events;
+  const MatValue list = set.field("event");
+  for (Index n = 0; list.has("latency") && n < list.count(); ++n) {
+    const std::string type = list.field("type", n).word();
+    Event& event = events.emplace_back(Event{(list.field("latency", n).number() - 1) / rate,
+                                             list.field("duration", n).number() / rate, type,
+                                             type == "-99" ? EventRole::cut : role_of(type)});
+    if (type.empty()) event.role = EventRole::aside;
+  }
+  return events;
+}
+
+void add_set_epochs(const MatValue& set, Index trials, Table& table) {
+  const Index length = table.values.rows() / trials;
+  const double rate = table.rate.value();
+  const double start = set.field("xmin").number();
+  const double event_time = std::isfinite(start) ? -start : 0;
+  const std::vector<double> rejected = set.field("reject").field("rejmanual").numbers();
+  for (Index n = 0; n < trials; ++n) {
+    table.epochs.push_back(
+        {n * length, length, event_time, "", std::ssize(rejected) == trials && rejected[n] != 0});
+  }
+  // The event nearest to time 0, if it is within a sample and a half.
+  std::vector<double> distances(trials, 1.5);
+  for (const Event& event : table.events) {
+    const double place = (event.onset - event_time) * rate / static_cast<double>(length);
+    const double nearest = std::round(place);
+    if (event.role != EventRole::cue || !(nearest >= 0 && nearest < static_cast<double>(trials)))
+      continue;
+    const auto n = static_cast<Index>(nearest);
+    const double distance = std::abs(place - nearest) * static_cast<double>(length);
+    if (distance >= distances[n]) continue;
+    distances[n] = distance;
+    table.epochs[n].label = event.label;
+  }
+}
+
+}  // namespace
+
+std::optional<MatValue> find_eeglab_set(const MatValue& root) {
+  MatValue set = root;
+  for (int level = 0; level < 3; ++level) {
+    if (set.count() == 1 && set.has("data") && set.has("srate") && set.has("nbchan") &&
+        set.has("pnts"))
+      return set;
+    set = set.field("EEG");
+  }
+  return {};
+}
+
+std::optional<Path> eeglab_samples_file(const MatValue& set, const Path& path,
+                                        std::vector<std::string>& notes) {
+  const MatValue data = set.field("data");
+  if (data.kind != MatValue::Kind::characters) return {};
+  return file_beside(path, data.word(), notes);
+}
+
+Table read_eeglab(const MatValue& set, const Path& path) {
+  const Index channels = set_size(set, "nbchan");
+  const Index trials = set_size(set, "trials");
+  const Index length = set_size(set, "pnts");
+  check_value_count({channels, length, trials});
+  Table table{.rate = set.field("srate").number()};
+  table.values = set_samples(set, path, channels, length * trials, table.notes);
+  table.columns = set_channels(set, channels);
+  table.events = set_events(set, *table.rate);
+  table = finish_recording(std::move(table));
+  if (trials > 1) add_set_epochs(set, trials, table);
+  return table;
+}
+
+}  // namespace bayesjd::internal

@@ -1,0 +1,22 @@
+// EEGLAB's data sets: a MAT file (.set), whose samples may lie in a file beside it (.fdt).
+#pragma once
+
+#include <optional>
+
+#include "bayesjd/io/files.hpp"
+#include "bayesjd/io/mat_value.hpp"
+#include "bayesjd/io/table.hpp"
+
+namespace bayesjd::internal {
+
+// The struct EEG, or the file's variables if they are its fields.
+std::optional<MatValue> find_eeglab_set(const MatValue& root);
+
+// The file of the samples, if they lie outside the one at `path`.
+std::optional<Path> eeglab_samples_file(const MatValue& set, const Path& path,
+                                        std::vector<std::string>& notes);
+
+// Continuous or in epochs. An epoch's label is the type of its event at time 0.
+Table read_eeglab(const MatValue& set, const Path& path);
+
+}  // namespace bayesjd::internal

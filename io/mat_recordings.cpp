@@ -1,0 +1,123 @@
+#include "bayesjd/io/mat_recordings.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "bayesjd/core/message.hpp"
+#include "bayesjd/io/channels.hpp"
+#include "bayesjd/io/physical_units.hpp"
+
+namespace bayesjd::internal {
+namespace {
+
+bool shares_axis(const MatArray& array, std::size_t axis) {
+  return std::all_of(array.parts.begin(), array.parts.end(), [&](const MatValue& part) {
+    return part.shape.size() == 2 && part.shape[axis] == array.parts[0].shape[axis];
+  });
+}
+
+Table join_parts(const MatArray& array, bool rows_are_channels) {
+  Matrices epochs;
+  for (const MatValue& part : array.parts) {
+    epochs.push_back(part.matrix());
+    if (rows_are_channels) epochs.back().transposeInPlace();
+  }
+  return join_epochs(epochs);
+}
+
+void name_channels(const MatValue& names, Table& table) {
+  if (names.kind == MatValue::Kind::numbers) return;
+  const std::vector<std::string> words = names.words();
+  for (std::size_t c = 0; words.size() == table.columns.size() && c < words.size(); ++c)
+    table.columns[c].name = words[c];
+}
+
+void add_bnci_trials(const MatValue& run, const Epoch& rows, Table& table) {
+  const std::vector<double> starts = run.field("trial").numbers();
+  const std::vector<std::string> classes = run.field("y").words();
+  const std::vector<double> artifacts = run.field("artifacts").numbers();
+  if (classes.size() != starts.size()) return;
+  const auto seconds = [&](double sample) {
+    return (static_cast<double>(rows.first) + sample - 1) / table.rate.value();
+  };
+  for (std::size_t n = 0; n < starts.size(); ++n) {
+    const double onset = seconds(starts[n]);
+    table.events.push_back({onset, 0, classes[n]});
+    if (artifacts.size() != starts.size() || artifacts[n] == 0) continue;
+    const double end = n + 1 < starts.size() ? starts[n + 1] : static_cast<double>(rows.length + 1);
+    table.events.push_back({onset, seconds(end) - onset, "artifacts", EventRole::bad});
+  }
+}
+
+}  // namespace
+
+bool is_fieldtrip(const MatArray& array) {
+  return array.field == "trial" && array.owners.size() == 1 && array.label.shape.size() == 3 &&
+         shares_axis(array, 0) && (array.owners[0].has("fsample") || array.owners[0].has("time"));
+}
+
+Table read_fieldtrip(const MatArray& array) {
+  const MatValue& data = array.owners[0];
+  Table table = join_parts(array, true);
+  name_channels(data.field("label"), table);
+  const MatValue header = data.field("hdr");
+  const std::vector<std::string> names = header.field("label").words();
+  const std::vector<std::string> units = header.field("chanunit").words();
+  for (Column& column : table.columns) {
+    const std::size_t n = std::find(names.begin(), names.end(), column.name) - names.begin();
+    if (n < names.size() && n < units.size() && units[n] != "unknown")
+      column.unit = plain_unit(units[n]);
+  }
+
+  const MatValue times = data.field("time");
+  const MatValue classes = data.field("trialinfo");
+  const Index count = std::ssize(table.epochs);
+  const std::vector<std::string> labels =
+      classes.count() == count ? classes.words() : std::vector<std::string>();
+  double rate = data.field("fsample").number();
+  for (Index n = 0; n < count; ++n) {
+    if (std::ssize(labels) == count) table.epochs[n].label = labels[n];
+    if (times.kind != MatValue::Kind::cells || times.count() != count) continue;
+    const std::vector<double> time = times[n].numbers();
+    if (time.size() < 2 || !std::isfinite(time[0])) continue;
+    table.epochs[n].event_time = -time[0];
+    if (std::isnan(rate)) rate = static_cast<double>(time.size() - 1) / (time.back() - time[0]);
+  }
+  if (count == 1) table.epochs.clear();
+  if (std::isnan(rate)) return table;
+  table.rate = rate;
+  return finish_recording(std::move(table));
+}
+
+bool is_bnci(const MatArray& array) {
+  const auto is_run = [](const MatValue& run) { return run.field("fs").number() > 0; };
+  return array.field == "X" && array.owners.size() == array.parts.size() && shares_axis(array, 1) &&
+         array.label.shape[0] > array.label.shape[1] &&
+         std::all_of(array.owners.begin(), array.owners.end(), is_run) &&
+         (array.parts.size() > 1 || array.owners[0].has("trial"));
+}
+
+Table read_bnci(const MatArray& array) {
+  Table table = join_parts(array, false);
+  table.rate = array.owners[0].field("fs").number();
+  name_channels(array.owners[0].field("channels"), table);
+  const std::vector<Epoch> runs = std::exchange(table.epochs, {});
+  for (std::size_t n = 0; n < runs.size(); ++n) {
+    if (array.owners[n].field("fs").number() != table.rate)
+      refuse("has runs at different sample rates; choose one, as in data{1}.X, with data.variable");
+    if (n > 0)
+      table.events.push_back(
+          {static_cast<double>(runs[n].first) / *table.rate, 0, "run", EventRole::cut});
+    add_bnci_trials(array.owners[n], runs[n], table);
+  }
+  return finish_recording(std::move(table));
+}
+
+Table read_ragged(const MatArray& array) {
+  Table table = join_parts(array, shares_axis(array, 0));
+  table.notes.push_back(text(in_quotes(array.label.name), " was taken for ", table.epochs.size(),
+                             " epochs of ", table.columns.size(), " channels and unequal length."));
+  return table;
+}
+
+}  // namespace bayesjd::internal
