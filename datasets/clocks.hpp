@@ -1,0 +1,14 @@
+// Columns that tell the time or count the rows, and the gaps that they show.
+#pragma once
+
+#include "bayesjd/io/table.hpp"
+
+namespace bayesjd::internal {
+
+// For a recording. Returns the rows that follow a gap.
+std::vector<Index> mark_clocks(Table& table);
+
+// For a table of measurements. It may be sorted by one, so that rising is not enough.
+void mark_row_counters(Table& table);
+
+}  // namespace bayesjd::internal

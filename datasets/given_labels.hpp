@@ -1,0 +1,33 @@
+// The labels that come apart from the data: from data.labels, data.labels_variable or a caller.
+#pragma once
+
+#include "bayesjd/datasets/observations.hpp"
+#include "bayesjd/io/labels.hpp"
+
+namespace bayesjd::internal {
+
+class GivenLabels {
+ public:
+  // Errors name the file.
+  explicit GivenLabels(const DataConfig& data);
+
+  explicit operator bool() const { return !place_.empty(); }
+
+  // Whether there are that many, perhaps under a heading.
+  bool fit(Index count) const;
+
+  bool has(const std::string& label) const;
+
+  // Refuses another count. `things` is what was counted, and `advice` what to do then.
+  std::vector<std::string> take(Index count, Observations& observations,
+                                std::string_view things = "trials or rows",
+                                std::string_view advice = "give one label for each") const;
+
+ private:
+  bool starts_with_word_of_its_own() const;
+
+  LabelList list_;
+  std::string place_;
+};
+
+}  // namespace bayesjd::internal
