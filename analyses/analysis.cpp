@@ -75,7 +75,7 @@ Observations Analysis::read(const Request& /*request*/, Use /*use*/) const {
 Projection Analysis::project(const Observations& observations, const Matrix& filters,
                              const Vector& centre) const {
   Projection projection = internal::project(traits.projected, observations, filters, centre);
-  if (traits.keeps_rows) projection.dropped_rows = observations.dropped_rows;
+  if (traits.keeps_rows) projection.dropped_rows = observations.dropped_rows();
   return projection;
 }
 
@@ -86,6 +86,7 @@ bool is_orthonormal(const Request& request) {
 Dataset load_dataset(const Request& request) {
   if (request.data.paths.empty() && !request.data.simulate)
     refuse("no data is named; add \"data\": {\"path\": \"matrices.npy\"}, or data.simulate");
+  request.data.check_formats();
   return request.analysis->load(request);
 }
 

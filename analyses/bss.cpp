@@ -39,9 +39,10 @@ class Bss final : public RecordingAnalysis {
              "; lower bss.lags, or set data.transpose if its rows are the channels");
     }
     if (lengths.size() > 1) {
-      observations.notes.push_back(text("The recording has ", lengths.size(),
-                                        " separate stretches, from files, gaps, cuts or dropped "
-                                        "rows. No lag reaches across them."));
+      observations.notes.push_back(
+          text("The recording has ", lengths.size(),
+               " separate stretches, from files, epochs, gaps, cuts or dropped "
+               "rows. No lag reaches across them."));
     }
     dataset.matrices = lagged_covariances(whiten_recording(dataset), observations.starts, lags);
   }

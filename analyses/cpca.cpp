@@ -3,6 +3,7 @@
 #include "bayesjd/analyses/groups.hpp"
 #include "bayesjd/analyses/sample_analysis.hpp"
 #include "bayesjd/core/linear_algebra.hpp"
+#include "bayesjd/datasets/grouped_samples.hpp"
 #include "bayesjd/engine/draw_store.hpp"
 #include "bayesjd/fit/estimates.hpp"
 #include "bayesjd/signals/covariance.hpp"

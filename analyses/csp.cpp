@@ -79,7 +79,9 @@ class Csp final : public SampleAnalysis {
   }
 
   void prepare(const Request& request, Dataset& dataset) const override {
-    const Members members = form_groups(request.csp.classes, dataset);
+    const Members members = form_groups(
+        dataset.observations.classes_are_events ? std::vector<Word>() : request.csp.classes,
+        dataset);
     if (members.size() < 2)
       refuse("has only the class ", in_quotes(dataset.groups[0]), "; give two or more");
     std::vector<Matrices> trials(dataset.observations.trials.empty() ? 0 : members.size());

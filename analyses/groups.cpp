@@ -5,6 +5,7 @@
 #include <set>
 
 #include "bayesjd/core/message.hpp"
+#include "bayesjd/io/labels.hpp"
 #include "bayesjd/signals/covariance.hpp"
 
 namespace bayesjd::internal {

@@ -35,7 +35,7 @@ Dataset SampleAnalysis::load(const Request& request) const {
 
 Dataset SampleAnalysis::prepared(const Request& request, Observations observations) const {
   Dataset dataset{.analysis = this, .observations = std::move(observations)};
-  if (const Index dropped = dataset.observations.dropped_rows; dropped > 0) {
+  if (const Index dropped = dataset.observations.missing_rows; dropped > 0) {
     dataset.observations.notes.push_back(
         text("Dropped ", dropped, dropped == 1 ? " row" : " rows", " with a missing value."));
   }

@@ -6,23 +6,23 @@
 
 namespace bayesjd::internal {
 
-// By its number from 1, or by name. Letter case, and the dots that pad EDF labels, do not matter.
+// Names that occur twice become "C3-0" and "C3-1", as in MNE.
+std::vector<std::string> distinct_names(std::vector<std::string> names);
+std::vector<std::string> distinct_names(const Table& table);
+
+// By its number from 1, or by name. Letter case, a unit in brackets, and the dots that pad EDF
+// labels do not matter.
 Index find_column(const Table& table, const Word& reference, std::string_view key);
 
 // data.group, or else the only column of text.
 Index group_column(const Table& table, const DataConfig& data);
 
-// data.columns, or else all that hold measurements; the rest are named in `notes`.
-std::vector<Index> measured_columns(const Table& table, const DataConfig& data,
-                                    const std::vector<Index>& taken,
-                                    std::vector<std::string>& notes);
+// Those that `key` names, which may be of any kind that holds numbers.
+std::vector<Index> named_columns(const Table& table, const std::vector<Word>& names,
+                                 std::string_view key, const std::vector<Index>& taken);
 
-// A column that rises in even steps but for gaps, as time and sample numbers do.
-struct Clock {
-  Index column;
-  std::vector<Index> gaps;  // the rows that follow one
-};
-
-std::optional<Clock> find_clock(const Table& table);
+// The signals at the table's rate. The rest are named in `notes`.
+std::vector<Index> signal_columns(const Table& table, const std::vector<Index>& taken,
+                                  std::vector<std::string>& notes);
 
 }  // namespace bayesjd::internal

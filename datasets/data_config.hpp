@@ -2,6 +2,7 @@
 #pragma once
 
 #include <optional>
+#include <set>
 
 #include "bayesjd/io/files.hpp"
 #include "bayesjd/io/read.hpp"
@@ -9,8 +10,12 @@
 
 namespace bayesjd::internal {
 
-enum class Layout { knn, nnk };
+// Of matrices or epochs, and then the orders of trials, channels and samples that only epochs have.
+enum class Layout { knn, nnk, tcs, tsc, cts, cst, stc, sct };
 enum class Missing { refuse, drop };
+enum class Bad { skip, keep };
+
+const std::vector<std::string>& layout_names();
 
 // A name, or a number that stands for one.
 struct Word {
@@ -18,7 +23,33 @@ struct Word {
   bool number = false;
 };
 
+// How an array of epochs was read.
+struct EpochShape {
+  std::string order;  // such as "TCS"
+  Index channels = 0;
+  Index samples = 0;
+};
+
+// What a result knows of the data that it was fitted to. New data is matched to it.
+struct FittedData {
+  Index channels = 0;
+  std::vector<std::string> names;                 // empty unless channels are looked up by them
+  std::optional<std::vector<std::string>> units;  // if none are stored, nothing is converted
+  std::optional<EpochShape> epochs;
+  bool had_labels = false;
+};
+
 struct DataConfig {
+  FileContent content(const Path& path) const;
+  bool has_labels() const { return labels || !labels_variable.empty() || !given_labels.empty(); }
+
+  // Refuses a key that is given but cannot act on the data, which `is` describes, unless the key is
+  // inherited.
+  void refuse_unused(bool given, const std::string& key, std::string_view is) const;
+
+  // The same for the keys that none of the files' formats has a use for.
+  void check_formats() const;
+
   std::vector<Path> paths;
   std::optional<Simulation> simulate;
   SampleSimulation simulate_samples;
@@ -29,18 +60,19 @@ struct DataConfig {
   std::optional<Path> labels;
   std::string labels_variable;
   Missing missing = Missing::refuse;
+  Bad bad = Bad::skip;
   bool transpose = false;
   std::optional<double> rate;
   std::vector<double> band;  // Hz
 
-  // From a caller's memory, in place of the one file of `paths` and of `labels`. They have no key.
+  // The rest have no key.
+
+  // From a caller's memory, in place of the one file of `paths` and of `labels`.
   std::shared_ptr<const NumericArray> array;
   std::vector<std::string> given_labels;
 
-  FileContent content(const Path& path) const {
-    return array ? FileContent(*array) : read_data(path, read);
-  }
-  bool has_labels() const { return labels || !labels_variable.empty() || !given_labels.empty(); }
+  std::optional<FittedData> fitted;
+  std::set<std::string> inherited;  // keys that come from a stored run, not from the user
 };
 
 struct CspConfig {

@@ -34,6 +34,8 @@ Matrices slice_cube(const std::vector<double>& values, Index size) {
 
 Matrices to_matrices(const NumericArray& array, std::optional<Layout> layout) {
   const std::vector<Index>& shape = array.shape;
+  if (layout && layout != Layout::knn && layout != Layout::nnk)
+    refuse("is read as matrices, so data.layout cannot be an order of epochs; use KNN or NNK");
   if (shape.size() == 2 && shape[0] % shape[1] == 0)
     return slice(array.values, shape[1], Layout::knn);
   const bool knn = shape.size() == 3 && shape[1] == shape[2];
@@ -51,15 +53,25 @@ Matrices to_matrices(const NumericArray& array, std::optional<Layout> layout) {
   return slice(array.values, shape[1], layout.value_or(knn ? Layout::knn : Layout::nnk));
 }
 
+void refuse_keys_of_samples(const DataConfig& data) {
+  constexpr std::string_view is = "is read as matrices";
+  data.refuse_unused(data.transpose, "data.transpose", is);
+  data.refuse_unused(data.rate.has_value(), "data.rate", is);
+  data.refuse_unused(data.missing == Missing::drop, "data.missing", is);
+  data.refuse_unused(data.bad == Bad::keep, "data.bad", is);
+}
+
 Matrices read_matrices(const DataConfig& data, std::vector<std::string>& notes) {
   Matrices stack;
   for (const Path& path : data.paths) {
     at_place(path.string(), [&] {
-      FileContent content = data.content(path);
-      if (const Table* table = std::get_if<Table>(&content)) {
-        notes.insert(notes.end(), table->notes.begin(), table->notes.end());
-      }
-      Matrices matrices = to_matrices(to_array(std::move(content)), data.layout);
+      refuse_keys_of_samples(data);
+      const NumericArray array = to_array(data.content(path));
+      notes.insert(notes.end(), array.notes.begin(), array.notes.end());
+      Matrices matrices = to_matrices(array, data.layout);
+      data.refuse_unused(
+          data.layout == Layout::nnk && array.shape.size() == 2 && matrices.size() > 1,
+          "data.layout", "holds matrices one under another");
       check_matrices(matrices);
       const Index size = matrices[0].rows();
       if (!stack.empty() && stack[0].rows() != size) {

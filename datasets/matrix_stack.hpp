@@ -9,6 +9,9 @@ namespace bayesjd::internal {
 // another.
 Matrices to_matrices(const NumericArray& array, std::optional<Layout> layout);
 
+// Those that cannot act on matrices.
+void refuse_keys_of_samples(const DataConfig& data);
+
 // All files, one after another. Errors name the file.
 Matrices read_matrices(const DataConfig& data, std::vector<std::string>& notes);
 

@@ -4,47 +4,21 @@
 #include <set>
 
 #include "bayesjd/core/message.hpp"
-#include "bayesjd/datasets/columns.hpp"
+#include "bayesjd/datasets/clocks.hpp"
 #include "bayesjd/datasets/epochs.hpp"
+#include "bayesjd/datasets/marks.hpp"
+#include "bayesjd/io/channel_kinds.hpp"
 #include "bayesjd/signals/covariance.hpp"
 #include "bayesjd/signals/resolution.hpp"
 
 namespace bayesjd::internal {
 namespace {
 
-struct RecordingFile {
-  Table table;
-  Index epoch_length = 0;  // 0 unless it holds epochs, one under another
-};
-
-RecordingFile join_epochs(const NumericArray& array, const DataConfig& data) {
-  if (data.transpose)
-    refuse("holds epochs, which data.transpose cannot turn; set data.layout instead");
-  const Epochs epochs(array, data.layout == Layout::nnk);
-  const Index trials = epochs.trials();
-  const Index count = epochs.channels();
-  const Index length = epochs.length();
-  const std::string shape =
-      text(trials, " epochs of ", count, " channels and ", length, " samples");
-  if (!data.layout && count >= length) {
-    refuse("is ", describe_shape(array.shape), ", which would be ", shape,
-           "; set data.layout (--layout) to KNN if that is so, or to NNK for channels x samples x "
-           "epochs");
-  }
-  RecordingFile file{
-      {.columns = std::vector<Column>(count), .values = Matrix(trials * length, count)}, length};
-  for (Index n = 0; n < trials; ++n) file.table.values.middleRows(n * length, length) = epochs[n];
-  if (!data.layout)
-    file.table.notes.push_back(
-        text("The data was taken for ", shape, ". data.layout can say otherwise."));
-  return file;
-}
-
-RecordingFile read_recording_file(const Path& path, const DataConfig& data) {
+Table read_recording_file(const Path& path, const DataConfig& data, Observations& observations) {
   FileContent content = data.content(path);
   const auto* array = std::get_if<NumericArray>(&content);
-  if (array && array->shape.size() == 3) return join_epochs(*array, data);
-  return {table_of(std::move(content), data)};
+  if (array && array->shape.size() == 3) return epochs_of(*array, data, {}, observations);
+  return table_of(std::move(content), data);
 }
 
 // Mono files are the channels of one recording, since one channel cannot be unmixed.
@@ -65,47 +39,49 @@ void join_channels(std::vector<Table>& tables, const std::vector<Path>& paths) {
   tables = {joined};
 }
 
-// Notes the clock column as unusable unless it is asked for, and returns the rows after a gap or
-// cut.
-std::set<Index> find_breaks(Table& table, const DataConfig& data) {
-  const std::vector<Index> cuts = marked_cuts(table);
-  std::set<Index> breaks(cuts.begin(), cuts.end());
-  if (const auto clock = find_clock(table)) {
-    breaks.insert(clock->gaps.begin(), clock->gaps.end());
-    if (data.columns.empty()) table.columns[clock->column].unusable = "rises evenly, as time does";
-  }
-  return breaks;
-}
-
 }  // namespace
 
+RecordingChannels pick_channels(Table& table, const DataConfig& data, ChannelPicker& picker) {
+  // A format that has a rate has told its triggers apart, and vouches that no sample is lost. The
+  // channels of a caller's epochs are all meant.
+  const bool vouches = table.rate && table.cells.empty();
+  if (!vouches) mark_named_kinds(table);
+  if (!vouches && !data.array) mark_stepping_channels(table);
+  const std::vector<Index> gaps = table.sound || (data.array && !table.epochs.empty())
+                                      ? std::vector<Index>()
+                                      : mark_clocks(table);
+  RecordingChannels channels{picker.choose(table)};
+  channels.cuts = cut_rows(table);
+  if (!vouches && table.epochs.empty()) channels.cuts.insert(gaps.begin(), gaps.end());
+  if (!table.rate) table.rate = data.rate;
+  data.refuse_unused(data.rate && std::abs(*data.rate / *table.rate - 1) > 1e-3, "data.rate",
+                     text("says itself that it is sampled at ", table.rate.value_or(0), " Hz"));
+  return channels;
+}
+
 Observations read_recording(const DataConfig& data) {
+  Observations observations;
   std::vector<Table> tables;
-  std::vector<Index> epoch_lengths;
-  for (const Path& path : data.paths) {
-    RecordingFile file = at_place(path.string(), [&] { return read_recording_file(path, data); });
-    tables.push_back(std::move(file.table));
-    epoch_lengths.push_back(file.epoch_length);
-  }
+  for (const Path& path : data.paths)
+    tables.push_back(
+        at_place(path.string(), [&] { return read_recording_file(path, data, observations); }));
   join_channels(tables, data.paths);
 
-  Observations observations{.rate = tables[0].rate ? tables[0].rate : data.rate};
   ChannelPicker picker(data, observations);
   Matrices parts(tables.size());
   Index rows = 0;
   for (std::size_t n = 0; n < tables.size(); ++n) {
     at_place(data.paths[n].string(), [&] {
-      if (tables[n].rate != tables[0].rate)
+      Table& table = tables[n];
+      const RecordingChannels channels = pick_channels(table, data, picker);
+      if (table.rate != tables[0].rate)
         refuse("has another sample rate than ", data.paths[0].string(), "; resample one of them");
-      const Index epoch = epoch_lengths[n];
-      const std::set<Index> breaks = epoch > 0 ? std::set<Index>() : find_breaks(tables[n], data);
-      Index last = -2;
-      for (const Index row : picker.pick(tables[n], {}, parts[n])) {
-        if (row != std::exchange(last, row) + 1 || breaks.contains(row) ||
-            (epoch > 0 && row % epoch == 0))
-          observations.starts.push_back(std::ssize(observations.numbers));
-        observations.numbers.push_back(rows + row + 1);
-      }
+      const std::vector<Index> kept = picker.complete_rows(
+          table, channels.columns, {}, skip_bad_rows(table, data, observations));
+      for (const Index start : stretch_starts(kept, channels.cuts))
+        observations.starts.push_back(std::ssize(observations.numbers) + start);
+      for (const Index row : kept) observations.numbers.push_back(rows + row + 1);
+      parts[n] = table.values(kept, channels.columns);
     });
     rows += tables[n].values.rows();
     tables[n].values = Matrix();
@@ -115,6 +91,7 @@ Observations read_recording(const DataConfig& data) {
     parts[n] = centred(parts[n]);
   }
   observations.samples = parts.size() == 1 ? std::move(parts[0]) : stacked(parts);
+  observations.rate = tables[0].rate;
   if (tables[0].sound) observations.sound_rate = tables[0].rate;
   at_place(data.paths[0].string(), [&] { filter_recording(data, observations); });
   return observations;

@@ -1,7 +1,7 @@
 // Users' recordings or epochs as one table of samples, in unbroken stretches.
 #pragma once
 
-#include "bayesjd/datasets/observations.hpp"
+#include "bayesjd/datasets/channel_picker.hpp"
 
 namespace bayesjd::internal {
 
@@ -10,5 +10,13 @@ Observations read_recording(const DataConfig& data);
 
 // Filters each stretch to data.band, if there is one.
 void filter_recording(const DataConfig& data, Observations& observations);
+
+struct RecordingChannels {
+  std::vector<Index> columns;
+  std::set<Index> cuts;  // the rows that follow a cut, or a gap in a clock
+};
+
+// Sets triggers and clocks apart, picks the channels, and gives the table data.rate if it has none.
+RecordingChannels pick_channels(Table& table, const DataConfig& data, ChannelPicker& picker);
 
 }  // namespace bayesjd::internal

@@ -1,75 +1,69 @@
 #include "bayesjd/datasets/trials.hpp"
 
 #include <algorithm>
-#include <set>
 
 #include "bayesjd/core/checks.hpp"
-#include "bayesjd/core/limits.hpp"
 #include "bayesjd/core/message.hpp"
 #include "bayesjd/core/precision.hpp"
-#include "bayesjd/datasets/columns.hpp"
 #include "bayesjd/datasets/epochs.hpp"
+#include "bayesjd/datasets/grouped_samples.hpp"
+#include "bayesjd/datasets/marks.hpp"
 #include "bayesjd/datasets/matrix_stack.hpp"
-#include "bayesjd/io/read.hpp"
+#include "bayesjd/datasets/recording.hpp"
+#include "bayesjd/datasets/trial_list.hpp"
+#include "bayesjd/io/channel_kinds.hpp"
 #include "bayesjd/signals/covariance.hpp"
 #include "bayesjd/signals/resolution.hpp"
 
 namespace bayesjd::internal {
 namespace {
 
-// The rows [first, first + length) of a stretch of samples.
+// The rows [first, first + length) of a stretch of samples, for one entry of the list of trials.
 struct Window {
   Index first;
   Index length;
+  std::size_t trial;
 };
 
 class TrialReader {
  public:
   TrialReader(const DataConfig& data, const CspConfig& csp, Use use)
-      : data_(data), csp_(csp), use_(use), picker_(data_, result_) {}
+      : data_(data),
+        csp_(csp),
+        picker_(data_, result_),
+        list_{data, csp.classes, use, GivenLabels(data)} {}
 
-  void add_recording(const Table& table);
-  void add_array(const NumericArray& array);
+  // False if it holds single samples instead.
+  bool add(FileContent content);
   Observations finish();
 
  private:
+  bool is_recording(Table& table) const;
+  void add_recording(Table& table);
+  void add_epochs(Table& table);
+  void add_array(const NumericArray& array);
   void add_covariances(Matrices matrices);
-  void add_epochs(const NumericArray& array);
-  void add_windows(const Matrix& samples, const std::vector<Window>& windows,
-                   std::optional<double> rate);
+  LabelledAxes labelled_axes(const NumericArray& array);
+  void measure(const Matrix& samples, const std::vector<Window>& windows,
+               std::optional<double> rate);
   void note_rounding(const Matrix& samples, std::optional<double> rate);
-  Window window_at(double onset, double duration, double rate) const;
-  bool wanted(const std::string& label) const;
-  std::vector<Index> chosen_channels(Index count) const;
+  Window window_at(double onset, double duration, double rate, std::size_t trial) const;
 
   const DataConfig& data_;
   const CspConfig& csp_;
-  Use use_;
   Observations result_;
   ChannelPicker picker_;
+  TrialList list_;
   Matrices powers_;  // one row a trial, for csp.band_power
-  std::set<std::string> events_;
-  Index outside_ = 0;
+  Index measured_ = 0;
+  bool has_ready_trials_ = false;
+  std::optional<LabelledAxes> labelled_axes_;
 };
 
-bool TrialReader::wanted(const std::string& label) const {
-  const auto same = [&](const Word& name) { return plain_label(name.word) == label; };
-  return csp_.classes.empty() ? lower_case(label).find("boundary") == std::string::npos
-                              : std::any_of(csp_.classes.begin(), csp_.classes.end(), same);
-}
-
-Window TrialReader::window_at(double onset, double duration, double rate) const {
-  const auto samples = [&](double seconds) {
-    return static_cast<Index>(std::clamp(std::round(seconds * rate), -1e15, 1e15));
-  };
-  if (csp_.window.empty()) return {samples(onset), samples(duration)};
-  return {samples(onset) + samples(csp_.window[0]), samples(csp_.window[1] - csp_.window[0])};
-}
-
-std::vector<Index> TrialReader::chosen_channels(Index count) const {
-  check_dimensions(count, 1);
-  std::vector<std::string> ignored;
-  return measured_columns({.columns = std::vector<Column>(count)}, data_, {}, ignored);
+Window TrialReader::window_at(double onset, double duration, double rate, std::size_t trial) const {
+  if (csp_.window.empty()) return {row_at(onset, rate), row_at(duration, rate), trial};
+  return {row_at(onset, rate) + row_at(csp_.window[0], rate),
+          row_at(csp_.window[1] - csp_.window[0], rate), trial};
 }
 
 // Rounding noise is white, so a filter passes the share of it that its band is of all frequencies.
@@ -79,11 +73,10 @@ void TrialReader::note_rounding(const Matrix& samples, std::optional<double> rat
   result_.rounding.variances = share * rounding_variances(samples);
 }
 
-void TrialReader::add_windows(const Matrix& samples, const std::vector<Window>& windows,
-                              std::optional<double> rate) {
+void TrialReader::measure(const Matrix& samples, const std::vector<Window>& windows,
+                          std::optional<double> rate) {
   for (const Window& window : windows) {
-    if (window.length < 2)
-      refuse("a trial has under 2 samples; set csp.window (--window), in seconds after the event");
+    list_.trials[window.trial].measurement = measured_++;
     result_.trial_length = static_cast<double>(window.length);
   }
   if (csp_.band_power.empty()) {
@@ -112,87 +105,142 @@ void TrialReader::add_windows(const Matrix& samples, const std::vector<Window>& 
         "data.columns");
 }
 
-void TrialReader::add_recording(const Table& table) {
+// Each unbroken stretch is filtered alone, so that nothing that is marked reaches a trial.
+void TrialReader::add_recording(Table& table) {
+  const RecordingChannels channels = pick_channels(table, data_, picker_);
+  if (!table.rate) refuse("has no sample rate to place csp.window by; set data.rate, in Hz");
+  if (table.events.empty()) add_trigger_events(table);
   if (table.events.empty())
-    refuse("has no events to cut trials at; give an EDF+ or BDF file with annotations, or epochs");
-  const double rate = table.rate.value();
-  Matrix samples;
-  picker_.pick(table, {}, samples);
-  note_rounding(samples, rate);
-  std::vector<Index> ends = marked_cuts(table);
-  ends.push_back(samples.rows());
-  for (const Event& event : table.events) {
-    events_.insert(plain_label(event.label));
-    outside_ += wanted(plain_label(event.label)) ? 1 : 0;
-  }
-  Index start = 0;
-  for (const Index end : ends) {
-    std::vector<Window> windows;
-    for (const Event& event : table.events) {
-      const Window window = window_at(event.onset, event.duration, rate);
-      if (!wanted(plain_label(event.label)) || window.first < start || window.first >= end ||
-          window.first + window.length > end)
-        continue;
-      windows.push_back({window.first - start, window.length});
-      result_.labels.push_back(plain_label(event.label));
-      --outside_;
+    refuse(
+        "has no events to cut trials at; give a recording with annotations or a trigger channel, "
+        "or epochs");
+  const std::size_t first_trial = list_.trials.size();
+  const std::vector<std::size_t> events = list_.add_events(table, result_);
+  const RowMask bad = bad_rows(table, data_, 1);
+  if (bad.any()) list_.marks = bad_labels(table);
+  const std::vector<Index> rows = picker_.complete_rows(table, channels.columns, {}, bad);
+  result_.missing_rows = 0;  // the trials that they touch are counted instead
+  const Matrix samples = table.values(rows, channels.columns);
+  note_rounding(samples, table.rate);
+  std::vector<Index> starts = stretch_starts(rows, channels.cuts);
+  std::vector<std::vector<Window>> windows(starts.size());
+  starts.push_back(samples.rows());
+
+  for (std::size_t n = 0; n < events.size(); ++n) {
+    const Event& event = table.events[events[n]];
+    Window window = window_at(event.onset, event.duration, *table.rate, first_trial + n);
+    const Index end = window.first + window.length;
+    const auto cut = channels.cuts.upper_bound(window.first);
+    const auto row = std::lower_bound(rows.begin(), rows.end(), window.first);
+    Trial::Fate& fate = list_.trials[window.trial].fate;
+    if (window.first < 0 || window.first >= bad.size() || end > bad.size() ||
+        (cut != channels.cuts.end() && *cut < end)) {
+      fate = Trial::Fate::outside;
+    } else if (window.length < 2) {
+      fate = Trial::Fate::too_short;
+    } else if (bad.segment(window.first, window.length).any()) {
+      fate = Trial::Fate::bad;
+    } else if (rows.end() - row < window.length || row[window.length - 1] != end - 1) {
+      fate = Trial::Fate::missing;
+    } else {
+      const auto start = std::upper_bound(starts.begin(), starts.end(), row - rows.begin()) - 1;
+      window.first = row - rows.begin() - *start;
+      windows[start - starts.begin()].push_back(window);
     }
-    add_windows(samples.middleRows(start, end - start), windows, rate);
-    start = end;
+  }
+  for (std::size_t n = 0; n < windows.size(); ++n) {
+    if (!windows[n].empty())
+      measure(samples.middleRows(starts[n], starts[n + 1] - starts[n]), windows[n], table.rate);
   }
 }
 
+void TrialReader::add_epochs(Table& table) {
+  has_ready_trials_ = true;
+  const std::vector<Index> columns = pick_channels(table, data_, picker_).columns;
+  if (!csp_.window.empty() && !table.rate)
+    refuse("has no sample rate to place csp.window by; set data.rate, in Hz");
+  const RowMask bad = bad_rows(table, data_, 1);
+  if (bad.any()) list_.marks = bad_labels(table);
+  Matrices first_epochs;
+  bool any_inside = false;
+  for (std::size_t n = 0; n < table.epochs.size(); ++n) {
+    const Epoch& epoch = table.epochs[n];
+    const std::size_t entry = list_.trials.size();
+    Trial::Fate& fate = list_.trials.emplace_back(Trial{plain_label(epoch.label)}).fate;
+    const Window window = csp_.window.empty()
+                              ? Window{0, epoch.length, entry}
+                              : window_at(epoch.event_time.value_or(0), 0, *table.rate, entry);
+    const Matrix samples = table.values(Eigen::seqN(epoch.first, epoch.length), columns);
+    const bool inside = window.first >= 0 && window.first + window.length <= epoch.length;
+    any_inside = any_inside || inside;
+    Index sample = 0;
+    Index channel = 0;
+    if (!inside) {
+      fate = Trial::Fate::outside;
+    } else if (window.length < 2) {
+      fate = Trial::Fate::too_short;
+    } else if (bad.segment(epoch.first, epoch.length).any()) {
+      fate = Trial::Fate::bad;
+    } else if (samples.array().isFinite().cast<int>().minCoeff(&sample, &channel) == 1) {
+      if (std::ssize(first_epochs) * epoch.length < 8192) first_epochs.push_back(samples);
+      measure(samples, {window}, table.rate);
+    } else if (data_.missing == Missing::drop && !samples.array().isInf().any()) {
+      fate = Trial::Fate::missing;
+    } else {
+      refuse("trial ", n + 1, ", channel ", columns[channel] + 1, ", sample ", sample + 1, " is ",
+             std::isnan(samples(sample, channel)) ? "NaN" : "infinity",
+             "; correct the value or remove that trial");
+    }
+  }
+  if (!any_inside) {
+    const Epoch& epoch = table.epochs[0];
+    refuse(
+        "has epochs of ", epoch.length,
+        " samples, and csp.window reaches outside them; it counts seconds from ",
+        epoch.event_time ? text("the event, which is ", *epoch.event_time + 0.0, " s after ") : "",
+        "an epoch's start");
+  }
+  if (!first_epochs.empty()) note_rounding(stacked(first_epochs), table.rate);
+}
+
 void TrialReader::add_covariances(Matrices matrices) {
+  has_ready_trials_ = true;
   if (!csp_.band.empty() || !csp_.window.empty() || !csp_.band_power.empty()) {
     refuse(
         "holds covariances, which csp.band and csp.window cannot act on; leave those keys out, or "
         "give epochs");
   }
+  refuse_keys_of_samples(data_);
   check_matrices(matrices);
   result_.rounding.relative = std::max(3 * entry_precision(matrices), least_trial_rounding);
-  const std::vector<Index> channels = chosen_channels(matrices[0].rows());
+  Table unnamed{.columns = std::vector<Column>(matrices[0].rows())};
+  const std::vector<Index> channels = picker_.choose(unnamed);
   for (std::size_t n = 0; n < matrices.size(); ++n) {
     if (matrices[n].diagonal().minCoeff() < 0)
       refuse("matrix ", n + 1, " has a negative variance, so it is no covariance; check the file");
     result_.trials.emplace_back(matrices[n](channels, channels));
+    list_.trials.push_back({.measurement = measured_++});
   }
 }
 
-void TrialReader::add_epochs(const NumericArray& array) {
-  const std::vector<Index>& shape = array.shape;
-  const Index labels = data_.paths.size() == 1 ? std::ssize(labels_for(data_, {})) : 0;
-  const bool last =
-      data_.layout ? *data_.layout == Layout::nnk : labels == shape[2] && labels != shape[0];
-  const Epochs epochs(array, last);
-  const Index length = epochs.length();
-  const std::vector<Index> channels = chosen_channels(epochs.channels());
-  if (!csp_.window.empty() && !data_.rate)
-    refuse("has no sample rate to place csp.window by; set data.rate, in Hz");
-  const Window window = csp_.window.empty() ? Window{0, length} : window_at(0, 0, *data_.rate);
-  if (window.first < 0 || window.first + window.length > length) {
-    refuse(
-        "has epochs of ", length,
-        " samples, and csp.window reaches outside them; it counts seconds from an epoch's start");
+// The labels count the trials of all files together.
+LabelledAxes TrialReader::labelled_axes(const NumericArray& array) {
+  if (!list_.labels || data_.layout) return {};
+  if (labelled_axes_) return *labelled_axes_;
+  std::vector<Index> totals = array.shape;
+  for (std::size_t n = 1; n < data_.paths.size(); ++n) {
+    const FileContent other =
+        at_place(data_.paths[n].string(), [&] { return data_.content(data_.paths[n]); });
+    const auto* more = std::get_if<NumericArray>(&other);
+    for (std::size_t axis = 0; more && more->shape.size() == 3 && axis < 3; ++axis)
+      totals[axis] += more->shape[axis];
   }
-  Matrices first_epochs;
-  for (Index n = 0; n < epochs.trials(); ++n) {
-    const Matrix epoch = epochs[n](Eigen::all, channels);
-    Index sample = 0;
-    Index channel = 0;
-    if (epoch.array().isFinite().cast<int>().minCoeff(&sample, &channel) == 0) {
-      refuse("trial ", n + 1, ", channel ", channels[channel] + 1, ", sample ", sample + 1, " is ",
-             std::isnan(epoch(sample, channel)) ? "NaN" : "infinity",
-             "; correct the value or remove that trial");
-    }
-    if (n * length < 8192) first_epochs.push_back(epoch);
-    add_windows(epoch, {window}, data_.rate);
-  }
-  note_rounding(stacked(first_epochs), data_.rate);
+  return *(labelled_axes_ = {list_.labels.fit(totals[0]), list_.labels.fit(totals[1]),
+                             list_.labels.fit(totals[2])});
 }
 
 void TrialReader::add_array(const NumericArray& array) {
   const std::vector<Index>& shape = array.shape;
-  const Index before = result_.trials.empty() ? 0 : result_.trials[0].rows();
   const auto symmetric_as = [&](Layout layout) {
     const bool square = shape.size() == 2 || shape[1] == shape[layout == Layout::knn ? 2 : 0];
     if (!square || data_.layout.value_or(layout) != layout) return false;
@@ -204,77 +252,104 @@ void TrialReader::add_array(const NumericArray& array) {
   if (shape.size() != 2 && shape.size() != 3)
     refuse("is ", describe_shape(shape),
            "; give trials x channels x samples, or a stack of covariances");
-  if (symmetric_as(Layout::knn)) {
-    add_covariances(to_matrices(array, Layout::knn));
-  } else if (shape.size() == 2) {
-    refuse(
-        "is ", describe_shape(shape),
-        " and holds no symmetric matrices; give covariances, epochs, or a table with data.group");
-  } else if (symmetric_as(Layout::nnk)) {
-    add_covariances(to_matrices(array, Layout::nnk));
-  } else {
-    if (shape[1] == shape[2])
-      result_.notes.emplace_back(
-          "The trials are square but not symmetric, so they were taken for epochs, not "
-          "covariances.");
-    add_epochs(array);
+  for (const std::string& note : array.notes) result_.note(note);
+  if (symmetric_as(Layout::knn)) return add_covariances(to_matrices(array, Layout::knn));
+  if (shape.size() == 2)
+    refuse("is ", describe_shape(shape), ", which does not fit data.layout; leave that key out");
+  if (symmetric_as(Layout::nnk)) return add_covariances(to_matrices(array, Layout::nnk));
+  if (shape[1] == shape[2] && data_.layout.value_or(Layout::knn) == Layout::knn)
+    result_.note(
+        "The trials are square but not symmetric, so they were taken for epochs, not covariances.");
+  Table table = epochs_of(array, data_, labelled_axes(array), result_);
+  add_epochs(table);
+}
+
+// Text is one only if it has a trigger, and csp.window says what to cut at it.
+bool TrialReader::is_recording(Table& table) const {
+  if (table.rate && table.cells.empty())
+    return !(csp_.window.empty() && list_.labels.fit(table.values.rows()));
+  if (csp_.window.empty()) return false;
+  mark_named_kinds(table);
+  mark_stepping_channels(table);
+  return std::any_of(table.columns.begin(), table.columns.end(),
+                     [](const Column& column) { return column.kind == ColumnKind::trigger; });
+}
+
+// Symmetric ones, one under another.
+bool holds_matrices(const FileContent& content) {
+  const auto* table = std::get_if<Table>(&content);
+  const auto holds_numbers = [](const Column& column) { return column.holds_numbers(); };
+  if (table && (table->rate || !table->epochs.empty() ||
+                table->values.rows() % table->values.cols() != 0 || table->values.hasNaN() ||
+                !std::all_of(table->columns.begin(), table->columns.end(), holds_numbers)))
+    return false;
+  const NumericArray array = to_array(content);
+  return array.shape[0] % array.shape[1] == 0 && all_symmetric(to_matrices(array, {}));
+}
+
+bool TrialReader::add(FileContent content) {
+  const auto* array = std::get_if<NumericArray>(&content);
+  if ((array && array->shape.size() != 2) || holds_matrices(content)) {
+    add_array(to_array(std::move(content)));
+    return true;
   }
-  if (before > 0 && result_.trials.back().rows() != before)
-    refuse("has other channels than the first file; give files that match");
+  Table table = table_of(std::move(content), data_);
+  if (!table.epochs.empty()) {
+    add_epochs(table);
+  } else if (is_recording(table)) {
+    add_recording(table);
+  } else {
+    return false;
+  }
+  return true;
 }
 
 Observations TrialReader::finish() {
-  if (!powers_.empty()) result_.samples = stacked(powers_);
-  const Index count = std::ssize(result_.trials) + result_.samples.rows();
-  if (events_.empty()) result_.labels = labels_for(data_, count);
-  for (const Word& name : csp_.classes) {
-    if (use_ == Use::apply || events_.empty() || events_.contains(plain_label(name.word))) continue;
-    refuse(data_.paths[0].string(), ": has no event ", in_quotes(name.word),
-           "; choose csp.classes from ", listed_in_quotes({events_.begin(), events_.end()}, "and"));
-  }
-  if (count == 0)
-    refuse(data_.paths[0].string(),
-           ": has no trial that fits csp.classes and csp.window; check both");
-  if (!events_.empty() && std::ssize(result_.labels) != count)
+  if (has_ready_trials_ && !list_.events.empty())
     refuse("data.path mixes recordings with arrays; give files of one kind");
-  if (outside_ > 0)
-    result_.notes.push_back(
-        text("Left out ", outside_,
-             " of the trials: the window runs past an end of the recording, or across a cut."));
-  for (Index n = 1; n <= count; ++n) result_.numbers.push_back(n);
-  if (!powers_.empty()) {
-    const std::vector<std::string> channels = std::exchange(result_.channels, {});
-    for (const std::string& channel : channels) {
-      for (const auto& band : csp_.band_power)
-        result_.channels.push_back(text(channel, ' ', band[0], '-', band[1], " Hz"));
+  const std::vector<Index> kept = list_.select(result_);
+  if (powers_.empty()) {
+    Matrices measured = std::exchange(result_.trials, {});
+    for (const Index n : kept) result_.trials.push_back(std::move(measured[n]));
+    return result_;
+  }
+  result_.samples = stacked(powers_)(kept, Eigen::all);
+  result_.positions.clear();
+  std::vector<std::string> channels, units;
+  for (std::size_t c = 0; c < result_.units.size(); ++c) {
+    for (const auto& band : csp_.band_power) {
+      if (!result_.channels.empty()) channels.push_back(result_.channels[c] + band_suffix(band));
+      units.push_back(result_.units[c]);
     }
   }
+  result_.channels = channels;
+  result_.units = units;
   return result_;
+}
+
+Observations read_single_samples(const DataConfig& data, const CspConfig& csp, Use use) {
+  constexpr std::string_view is =
+      "is read as single samples, not as epochs or as a recording with a trigger";
+  at_place(data.paths[0].string(), [&] {
+    data.refuse_unused(!csp.band.empty(), "csp.band", is);
+    data.refuse_unused(!csp.window.empty(), "csp.window", is);
+    data.refuse_unused(!csp.band_power.empty(), "csp.band_power", is);
+  });
+  return read_grouped_samples(data, use);
 }
 
 }  // namespace
 
+std::string band_suffix(const std::vector<double>& band) {
+  return text(' ', band[0], '-', band[1], " Hz");
+}
+
 Observations read_trials(const DataConfig& data, const CspConfig& csp, Use use) {
-  if (data.group) return read_grouped_samples(data, use);
+  if (data.group) return read_single_samples(data, csp, use);
   TrialReader reader(data, csp, use);
   for (const Path& path : data.paths) {
-    FileContent content = at_place(path.string(), [&] { return data.content(path); });
-    const Table* table = std::get_if<Table>(&content);
-    if (table && table->rate) {
-      at_place(path.string(), [&] { reader.add_recording(*table); });
-      continue;
-    }
-    // Two axes are single samples, unless they hold symmetric matrices one under another.
-    const auto is_text = [](const Column& column) { return !column.unusable.empty(); };
-    if (table && (table->values.hasNaN() ||
-                  std::any_of(table->columns.begin(), table->columns.end(), is_text)))
-      return read_grouped_samples(data, use);
-    const NumericArray array =
-        at_place(path.string(), [&] { return to_array(std::move(content)); });
-    if (array.shape.size() == 2 &&
-        (array.shape[0] % array.shape[1] != 0 || !all_symmetric(to_matrices(array, {}))))
-      return read_grouped_samples(data, use);
-    at_place(path.string(), [&] { reader.add_array(array); });
+    if (!at_place(path.string(), [&] { return reader.add(data.content(path)); }))
+      return read_single_samples(data, csp, use);
   }
   return reader.finish();
 }

@@ -1,28 +1,47 @@
 find_package(PkgConfig REQUIRED)
-pkg_check_modules(formats REQUIRED IMPORTED_TARGET GLOBAL libxxhash libzip matio sndfile)
-find_library(EDF_LIBRARY edf REQUIRED)
+pkg_check_modules(formats REQUIRED IMPORTED_TARGET GLOBAL
+  expat hdf5 libutf8proc libxxhash libzip matio sndfile zlib)
 
 bayesjd_layer(io
   array.cpp
+  brainvision.cpp
+  channel_kinds.cpp
+  channels.cpp
   containers.cpp
+  content.cpp
   csv_writer.cpp
   delimited.cpp
   edf.cpp
-  edf_header.cpp
+  edf_annotations.cpp
+  eeglab.cpp
+  elements.cpp
   files.cpp
   fingerprint.cpp
+  format.cpp
+  gdf.cpp
+  gzip.cpp
   json.cpp
   json_array.cpp
+  labels.cpp
   lock.cpp
   mat.cpp
+  mat_classic.cpp
+  mat_hdf5.cpp
+  mat_recordings.cpp
+  mat_search.cpp
+  mat_value.cpp
   npy.cpp
   npz.cpp
   numerals.cpp
+  physical_units.cpp
   read.cpp
   sound.cpp
   table.cpp
   text.cpp
-  text_table.cpp)
+  text_table.cpp
+  xlsx.cpp
+  xml.cpp
+  zip_archive.cpp)
 target_link_libraries(bayesjd_io
   PUBLIC bayesjd_core nlohmann_json::nlohmann_json
-  PRIVATE Iconv::Iconv PkgConfig::formats ${EDF_LIBRARY})
+  PRIVATE fmt::fmt Iconv::Iconv PkgConfig::formats)

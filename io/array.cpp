@@ -1,11 +1,22 @@
 #include "bayesjd/io/array.hpp"
 
+#include <algorithm>
+
+#include "bayesjd/core/message.hpp"
+
 namespace bayesjd::internal {
 
 std::string describe_shape(const std::vector<Index>& shape) {
   std::string result;
   for (const Index extent : shape) result += (result.empty() ? "" : " x ") + std::to_string(extent);
   return shape.empty() ? "a single number" : result;
+}
+
+void check_is_list(const std::vector<Index>& shape, std::string_view advice) {
+  if (std::count_if(shape.begin(), shape.end(), [](Index extent) { return extent > 1; }) < 2)
+    return;
+  refuse("is ", describe_shape(shape),
+         ", not a list of labels; name the right array in data.labels_variable", advice);
 }
 
 NumericArray from_column_major(const std::vector<Index>& shape, const std::vector<double>& values) {

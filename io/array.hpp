@@ -10,11 +10,15 @@ namespace bayesjd::internal {
 
 struct NumericArray {
   std::vector<Index> shape;
-  std::vector<double> values;  // the last index runs fastest
+  std::vector<double> values;      // the last index runs fastest
+  std::vector<std::string> notes;  // what the reader assumed
 };
 
 // "288 x 22 x 22".
 std::string describe_shape(const std::vector<Index>& shape);
+
+// Refuses more than one axis longer than 1. `advice` ends the message.
+void check_is_list(const std::vector<Index>& shape, std::string_view advice = "");
 
 // Reorders values whose first index runs fastest, as Fortran, MATLAB and R store them.
 NumericArray from_column_major(const std::vector<Index>& shape, const std::vector<double>& values);

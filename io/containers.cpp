@@ -5,28 +5,55 @@
 #include "bayesjd/core/message.hpp"
 
 namespace bayesjd::internal {
+namespace {
+
+Index long_axes(const NamedShape& item) {
+  return std::count_if(item.shape.begin(), item.shape.end(),
+                       [](Index extent) { return extent > 1; });
+}
+
+std::string described(const NamedShape& item) {
+  return text(in_quotes(item.name), " (", describe_shape(item.shape), ')');
+}
+
+// The likeliest first, since a long list is cut short.
+std::string choices(std::vector<NamedShape> found) {
+  std::stable_sort(found.begin(), found.end(),
+                   [](const auto& a, const auto& b) { return long_axes(a) > long_axes(b); });
+  std::vector<std::string> items(found.size());
+  std::transform(found.begin(), found.end(), items.begin(), described);
+  return listed(items, "or");
+}
+
+}  // namespace
 
 const NamedShape& choose_variable(const std::vector<NamedShape>& found,
                                   const std::string& variable) {
-  if (found.empty()) refuse("holds no array of numbers; save the data as a plain numeric array");
-  std::vector<std::string> choices;
   for (const NamedShape& item : found) {
-    if (item.name == variable) return item;
-    choices.push_back(text(in_quotes(item.name), " (", describe_shape(item.shape), ')'));
+    if (!variable.empty() && item.name == variable) return item;
   }
-  if (!variable.empty())
-    refuse("has no numeric array ", in_quotes(variable), "; use ", listed(choices, "or"));
-  const auto axes = [](const NamedShape& item) {
-    return std::count_if(item.shape.begin(), item.shape.end(),
-                         [](Index extent) { return extent > 1; });
-  };
-  const auto most = std::max_element(
-      found.begin(), found.end(), [&](const auto& a, const auto& b) { return axes(a) < axes(b); });
+  if (found.empty() || !variable.empty()) refuse_variable(found, variable);
+  const auto most = std::max_element(found.begin(), found.end(), [](const auto& a, const auto& b) {
+    return long_axes(a) < long_axes(b);
+  });
   if (std::count_if(found.begin(), found.end(),
-                    [&](const auto& item) { return axes(item) == axes(*most); }) > 1) {
-    refuse("holds several arrays; set data.variable (--variable) to ", listed(choices, "or"));
-  }
+                    [&](const auto& item) { return long_axes(item) == long_axes(*most); }) > 1)
+    refuse("holds several arrays; set data.variable (--variable) to ", choices(found));
   return *most;
+}
+
+void refuse_variable(const std::vector<NamedShape>& found, const std::string& variable) {
+  if (found.empty()) refuse("holds no array of numbers; save the data as a plain numeric array");
+  refuse("has no numeric array ", in_quotes(variable), "; use ", choices(found));
+}
+
+std::vector<std::string> choice_notes(const std::vector<NamedShape>& found,
+                                      const NamedShape& chosen) {
+  const auto is_rival = [&](const NamedShape& item) {
+    return item.name != chosen.name && long_axes(item) > 1;
+  };
+  if (std::none_of(found.begin(), found.end(), is_rival)) return {};
+  return {text("The array ", described(chosen), " was read. data.variable names another.")};
 }
 
 }  // namespace bayesjd::internal

@@ -14,4 +14,12 @@ struct NamedShape {
 const NamedShape& choose_variable(const std::vector<NamedShape>& found,
                                   const std::string& variable);
 
+// Lists those that there are.
+[[noreturn]] void refuse_variable(const std::vector<NamedShape>& found,
+                                  const std::string& variable);
+
+// A note, if another matrix was passed over.
+std::vector<std::string> choice_notes(const std::vector<NamedShape>& found,
+                                      const NamedShape& chosen);
+
 }  // namespace bayesjd::internal

@@ -1,122 +1,177 @@
 #include "bayesjd/io/edf.hpp"
 
-#include <edflib.h>
-#include <unistd.h>
-
 #include <algorithm>
-#include <fstream>
-#include <map>
-#include <memory>
-#include <mutex>
+#include <cmath>
 
-#include "bayesjd/core/limits.hpp"
 #include "bayesjd/core/message.hpp"
-#include "bayesjd/io/edf_header.hpp"
+#include "bayesjd/io/channels.hpp"
+#include "bayesjd/io/edf_annotations.hpp"
+#include "bayesjd/io/elements.hpp"
+#include "bayesjd/io/numerals.hpp"
+#include "bayesjd/io/physical_units.hpp"
 #include "bayesjd/io/text.hpp"
 
 namespace bayesjd::internal {
 namespace {
 
-[[noreturn]] void refuse_edf(int code) {
-  if (code == EDFLIB_FILE_IS_DISCONTINUOUS) {
-    refuse(
-        "is a discontinuous recording (EDF+D), whose parts must not be joined; split it into "
-        "continuous files, as EDFbrowser can, and list them all");
+class EdfHeader {
+ public:
+  explicit EdfHeader(std::string_view bytes) : bytes_(bytes) {
+    need(block);
+    signals_ = static_cast<std::size_t>(count(252, 4, 1));
+    if (count(184, 8, 0) != static_cast<Index>(size())) refuse_at(184);
+    need(size());
   }
-  refuse("breaks the EDF specification (EDFlib error ", code,
-         "); EDFbrowser can say where, and repair it");
-}
 
-// Opens a copy with a tidied header. The copy has no name, so that it cannot be left behind.
-void open_tidied(const Path& path, edf_hdr_struct& header) {
-  const std::string tidy = tidy_edf_header(read_start(path, 256 * (EDFLIB_MAXSIGNALS + 1)),
-                                           std::filesystem::file_size(path));
-  std::string name = (std::filesystem::temp_directory_path() / "bayesjd-XXXXXX").string();
-  const int descriptor = mkstemp(name.data());
-  unlink(name.c_str());
-  const std::string nameless = text("/proc/self/fd/", descriptor);
-  bool copied = descriptor >= 0;
-  if (copied) {
-    std::ofstream copy(nameless, std::ios::binary);
-    std::ifstream original(path, std::ios::binary);
-    copied = (copy << tidy << original.seekg(std::ssize(tidy)).rdbuf() << std::flush).good() ||
-             original.peek() == EOF;
+  std::size_t signals() const { return signals_; }
+  std::size_t size() const { return block * (signals_ + 1); }
+  bool has_gaps() const { return bytes_.substr(195, 2) == "+D"; }
+  Index declared_records() const { return count(236, 8, -1); }
+  double record_seconds() const { return number(244, 8); }
+
+  std::string label(std::size_t n) const { return decode_field(bytes_.substr(at(0, 16, n), 16)); }
+  std::string unit(std::size_t n) const { return decode_field(bytes_.substr(at(96, 8, n), 8)); }
+  bool is_annotations(std::size_t n) const {
+    return label(n) == "EDF Annotations" || label(n) == "BDF Annotations";
   }
-  const int status =
-      copied ? edfopen_file_readonly(nameless.c_str(), &header, EDFLIB_READ_ALL_ANNOTATIONS) : -1;
-  if (descriptor >= 0) close(descriptor);
-  if (!copied)
-    refuse("needs a temporary copy, and ", name,
-           " cannot be written; free some space, or set TMPDIR");
-  if (status != 0) refuse_edf(header.filetype);
+  Calibration calibration(std::size_t n) const {
+    return {number(at(104, 8, n), 8), number(at(112, 8, n), 8), number(at(120, 8, n), 8),
+            number(at(128, 8, n), 8)};
+  }
+
+  // Of 24 bits if the header says so, or if only that fills the file.
+  std::vector<StoredSignal> stored() const {
+    std::vector<StoredSignal> all;
+    double length = 0;
+    for (std::size_t n = 0; n < signals_; ++n) {
+      all.push_back({{}, count(at(216, 8, n), 8, 0)});
+      length += static_cast<double>(all.back().length);
+    }
+    if (length == 0) refuse_at(at(216, 8, 0));
+    const bool wide = bytes_[0] == '\xff' || bytes_.substr(192).starts_with("24BIT") ||
+                      bytes_.substr(192).starts_with("BDF+") ||
+                      3 * length * static_cast<double>(declared_records()) ==
+                          static_cast<double>(bytes_.size() - size());
+    for (StoredSignal& signal : all) signal.type = find_element_type(wide ? "i3" : "i2").value();
+    return all;
+  }
+
+ private:
+  static constexpr std::size_t block = 256;  // the fixed part, and what each signal adds
+
+  [[noreturn]] static void refuse_at(std::size_t start) {
+    refuse("is no EDF file, or its header is damaged at byte ", start, "; copy or export it again");
+  }
+
+  void need(std::size_t size) const {
+    if (bytes_.size() < size) refuse("is truncated inside its header; copy it again");
+  }
+
+  // A field is given for all signals before the next. `before` is the width of those before it.
+  std::size_t at(std::size_t before, std::size_t width, std::size_t n) const {
+    return block + before * signals_ + width * n;
+  }
+
+  double number(std::size_t start, std::size_t width) const {
+    std::string field = decode_field(bytes_.substr(start, width));
+    std::replace(field.begin(), field.end(), ',', '.');
+    const auto value = parse_numeral(field, DecimalMark::point);
+    if (!value || !std::isfinite(*value)) refuse_at(start);
+    return *value;
+  }
+
+  Index count(std::size_t start, std::size_t width, double least) const {
+    const double value = number(start, width);
+    if (value < least || value >= std::pow(10, width) || value != std::floor(value))
+      refuse_at(start);
+    return static_cast<Index>(value);
+  }
+
+  std::string_view bytes_;
+  std::size_t signals_ = 0;
+};
+
+// Recorders store a trigger's codes as they are, whatever range the header claims; BioSemi keeps
+// them in the low 16 bits. Exporters scale them over the whole digital range, like any channel.
+void decode_trigger(const Calibration& calibration, bool wide, Vector& samples) {
+  Vector physical = samples;
+  calibration.apply(physical);
+  const double step = std::abs((calibration.physical_max - calibration.physical_min) /
+                               (calibration.digital_max - calibration.digital_min));
+  const double off_whole = (physical.array() - physical.array().round()).abs().maxCoeff();
+  const bool varies = std::round(physical.minCoeff()) != std::round(physical.maxCoeff());
+  if (!wide || (step < 1e-3 && off_whole <= step && varies)) {
+    samples = std::move(physical);
+  } else {
+    for (double& sample : samples) sample = static_cast<int>(sample) & 0xffff;
+  }
 }
 
-double in_seconds(long long ticks) {
-  return static_cast<double>(ticks) / EDFLIB_TIME_DIMENSION;
-}
-
-int commonest_record_length(const edf_hdr_struct& header) {
-  std::map<int, int> counts;
-  for (int n = 0; n < header.edfsignals; ++n) ++counts[header.signalparam[n].smp_in_datarecord];
-  return std::max_element(counts.rbegin(), counts.rend(),
-                          [](const auto& a, const auto& b) { return a.second < b.second; })
-      ->first;
-}
-
-// BioSemi keeps trigger codes in the low 16 bits of a channel named Status.
-void add_triggers(int handle, int signal, Index samples, double rate, std::vector<Event>& events) {
-  std::vector<int> codes(samples);
-  if (edfread_digital_samples(handle, signal, static_cast<int>(samples), codes.data()) != samples)
-    refuse_edf(EDFLIB_FILE_READ_ERROR);
-  for (Index n = 1; n < samples; ++n) {
-    const int code = codes[n] & 0xffff;
-    if (code != 0 && code != (codes[n - 1] & 0xffff))
-      events.push_back({static_cast<double>(n) / rate, 0, std::to_string(code)});
+void note_record_count(Index declared, Index present, std::size_t left_over, Table& table) {
+  if (present == 0) refuse("is truncated: it holds no whole data record; copy it again");
+  if (declared >= 0 && declared != present) {
+    table.notes.push_back(
+        text("The file holds ", present, " data records, but its header says ", declared,
+             declared > present ? ": it is truncated. The whole records were read."
+                                : ". All were read."));
+  } else if (left_over > 0) {
+    table.notes.push_back(
+        text("Left out the file's last ", left_over, " bytes, which are no whole data record."));
   }
 }
 
 }  // namespace
 
-Table read_edf(const Path& path) {
-  static std::mutex mutex;  // EDFlib keeps its open files in a global list
-  const std::lock_guard lock(mutex);
-  const auto header = std::make_unique<edf_hdr_struct>();
-  if (edfopen_file_readonly(path.c_str(), header.get(), EDFLIB_READ_ALL_ANNOTATIONS) != 0)
-    open_tidied(path, *header);
-  const auto release = [](const int* handle) { edfclose_file(*handle); };
-  const std::unique_ptr<const int, decltype(release)> closer(&header->handle, release);
-  if (header->edfsignals < 1 || header->datarecord_duration <= 0)
-    refuse("holds annotations but no signals; give the recording itself");
+Table parse_edf(std::string_view bytes) {
+  const EdfHeader header(bytes);
+  const std::vector<StoredSignal> stored = header.stored();
+  const std::string_view records = bytes.substr(header.size());
+  const std::size_t record_size = record_bytes(stored);
+  const std::size_t count = records.size() / record_size;
+  Table table;
+  note_record_count(header.declared_records(), static_cast<Index>(count),
+                    records.size() % record_size, table);
+  const double seconds = header.record_seconds() == 0 ? 1 : header.record_seconds();
+  if (header.record_seconds() == 0)
+    table.notes.emplace_back("The header gives its data records no duration, so 1 s was assumed.");
 
-  const int record_length = commonest_record_length(*header);
-  const Index samples = header->datarecords_in_file * record_length;
-  const double rate = record_length / in_seconds(header->datarecord_duration);
-  check_value_count({samples, header->edfsignals});
-  Table table{.values = Matrix::Zero(samples, header->edfsignals), .rate = rate};
-  for (int n = 0; n < header->edfsignals; ++n) {
-    const edf_param_struct& signal = header->signalparam[n];
-    Column& column = table.columns.emplace_back(
-        Column{std::string(trimmed(signal.label)), "", std::string(trimmed(signal.physdimension))});
-    if (signal.smp_in_datarecord != record_length) {
-      column.unusable = text("is sampled at ", rate * signal.smp_in_datarecord / record_length,
-                             " Hz, not ", rate);
-    } else if (lower_case(column.name) == "status") {
-      column.unusable = "holds triggers";
-      add_triggers(header->handle, n, samples, rate, table.events);
-    } else if (edfread_physical_samples(header->handle, n, static_cast<int>(samples),
-                                        table.values.col(n).data()) != samples) {
-      refuse_edf(EDFLIB_FILE_READ_ERROR);
+  std::vector<Vector> samples = read_records(records, stored);
+  std::vector<std::string> annotations;
+  Index outside = 0;
+  std::size_t start = 0;
+  for (std::size_t n = 0; n < stored.size(); start += stored[n++].bytes()) {
+    if (header.is_annotations(n)) {
+      annotations.resize(count);
+      for (std::size_t record = 0; record < count; ++record)
+        annotations[record] += records.substr(record * record_size + start, stored[n].bytes());
+      continue;
     }
+    Column& column =
+        table.columns.emplace_back(Column{header.label(n), plain_unit(header.unit(n))});
+    if (stored[n].length == 0) {
+      column.kind = ColumnKind::empty;
+      continue;
+    }
+    const Calibration range = header.calibration(n);
+    if (const std::string name = lower_case(column.name); name == "status" || name == "trigger") {
+      decode_trigger(range, stored[n].type.size == 3, samples[n]);
+    } else {
+      outside += (samples[n].array() < std::min(range.digital_min, range.digital_max) ||
+                  samples[n].array() > std::max(range.digital_min, range.digital_max))
+                     .count();
+      range.apply(samples[n]);
+    }
+    column.own_rate = static_cast<double>(stored[n].length) / seconds;
+    column.own_samples = std::move(samples[n]);
   }
-  edf_annotation_struct annotation{};
-  for (int n = 0; edf_get_annotation(header->handle, n, &annotation) == 0; ++n) {
-    table.events.push_back({in_seconds(annotation.onset),
-                            std::max(in_seconds(annotation.duration_l), 0.0),
-                            std::string(trimmed(annotation.annotation))});
+  if (table.columns.empty()) refuse("holds annotations but no signals; give the recording itself");
+  if (outside > 0) {
+    table.notes.push_back(
+        text(outside, " samples lie outside the range that the header gives. They were kept."));
   }
-  std::stable_sort(table.events.begin(), table.events.end(),
-                   [](const Event& a, const Event& b) { return a.onset < b.onset; });
-  return table;
+  add_edf_annotations(annotations, header.has_gaps() ? std::optional(seconds) : std::nullopt,
+                      table);
+  return finish_recording(std::move(table));
 }
 
 }  // namespace bayesjd::internal

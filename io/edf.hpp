@@ -1,13 +1,12 @@
-// EDF and BDF, through EDFlib.
+// EDF, EDF+, BDF and BDF+. The reader is our own because EDFlib clips samples to the header's
+// range, and refuses headers that recorders commonly write.
 #pragma once
 
-#include "bayesjd/io/files.hpp"
 #include "bayesjd/io/table.hpp"
 
 namespace bayesjd::internal {
 
-// EDF, EDF+, BDF and BDF+, in physical units. Channels at another rate than the commonest are
-// unusable.
-Table read_edf(const Path& path);
+// In physical units. The file's size decides the number of records, as in MNE.
+Table parse_edf(std::string_view bytes);
 
 }  // namespace bayesjd::internal

@@ -12,6 +12,7 @@
 #include <vector>
 
 #include "bayesjd/core/interrupt.hpp"
+#include "bayesjd/core/limits.hpp"
 #include "bayesjd/core/message.hpp"
 
 namespace bayesjd::internal {
@@ -58,6 +59,33 @@ std::string read_file(const Path& path, std::uintmax_t limit) {
   if (size > limit)
     refuse("has ", size, " bytes, over the limit of ", limit >> 20, " MiB; use a smaller file");
   return read_start(path, size);
+}
+
+std::string read_samples_file(const Path& path) {
+  return read_file(path, static_cast<std::uintmax_t>(4 * most_values()));
+}
+
+Path file_beside(const Path& header, std::string_view name, std::vector<std::string>& notes) {
+  const Path named = name.substr(name.find_last_of("/\\") + 1);
+  const Path folder = header.has_parent_path() ? header.parent_path() : ".";
+  std::error_code error;
+  const auto find = [&](const Path& wanted) -> Path {
+    if (std::filesystem::is_regular_file(folder / wanted, error)) return folder / wanted;
+    for (const auto& entry : std::filesystem::directory_iterator(folder, error)) {
+      if (lower_case(entry.path().filename().string()) == lower_case(wanted.string()) &&
+          entry.is_regular_file(error))
+        return entry.path();
+    }
+    return {};
+  };
+  if (Path found = find(named); !found.empty()) return found;
+  Path renamed = find(header.filename().replace_extension(named.extension()));
+  if (renamed.empty() || renamed.filename() == header.filename())
+    refuse("needs the file ", in_quotes(named.string()),
+           ", which is missing; copy it into the same folder");
+  notes.push_back(text("The file ", in_quotes(named.string()), " is missing, so ",
+                       in_quotes(renamed.filename().string()), " was read in its place."));
+  return renamed;
 }
 
 std::string read_start(const Path& path, std::uintmax_t count) {

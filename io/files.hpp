@@ -5,6 +5,7 @@
 #include <filesystem>
 #include <string>
 #include <string_view>
+#include <vector>
 
 namespace bayesjd::internal {
 
@@ -12,6 +13,13 @@ using Path = std::filesystem::path;
 
 // Refuses anything but a regular file of at most `limit` bytes. The message leaves out the path.
 std::string read_file(const Path& path, std::uintmax_t limit);
+
+// A binary file of samples. Its limit follows from that on values.
+std::string read_samples_file(const Path& path);
+
+// The file that a header names. It lies in the header's folder: under that name in any letter case,
+// or else under the header's own name, as when both were renamed.
+Path file_beside(const Path& header, std::string_view name, std::vector<std::string>& notes);
 
 // Its first `count` bytes, or fewer.
 std::string read_start(const Path& path, std::uintmax_t count);

@@ -1,170 +1,153 @@
 #include "bayesjd/io/mat.hpp"
 
-#include <matio.h>
-
 #include <algorithm>
-#include <array>
-#include <fstream>
-#include <memory>
+#include <charconv>
 #include <mutex>
-#include <span>
 
 #include "bayesjd/core/limits.hpp"
 #include "bayesjd/core/message.hpp"
-#include "bayesjd/io/containers.hpp"
+#include "bayesjd/io/eeglab.hpp"
+#include "bayesjd/io/mat_classic.hpp"
+#include "bayesjd/io/mat_hdf5.hpp"
+#include "bayesjd/io/mat_recordings.hpp"
 
 namespace bayesjd::internal {
 namespace {
 
-using Variable = std::unique_ptr<matvar_t, decltype(&Mat_VarFree)>;
+class MatFile {
+  static inline std::mutex mutex;  // neither libmatio's log nor HDF5 is safe for several threads
+  std::lock_guard<std::mutex> lock_{mutex};
 
-// libmatio reports faults only to a global log, and HDF5 beneath it is not thread-safe.
-std::mutex matio_mutex;
-std::string matio_complaint;
+ public:
+  explicit MatFile(const Path& path)
+      : root(is_hdf5(read_start(path, 128)) ? open_hdf5_mat(path) : open_classic_mat(path)) {}
 
-void log_complaint(int level, char* message) {
-  if (level <= MATIO_LOG_LEVEL_CRITICAL && matio_complaint.empty()) matio_complaint = message;
-}
+  const MatValue root;
 
-[[noreturn]] void refuse_damaged() {
-  refuse("is damaged, or is no MAT file",
-         matio_complaint.empty() ? "" : " (" + in_quotes(matio_complaint) + ')',
-         "; save it again with -v7 or -v7.3");
-}
-
-// libmatio fills what a truncated version 5 file lacks with zeros.
-void check_whole(const Path& path) {
-  constexpr std::uintmax_t header = 128;
-  const std::uintmax_t size = std::filesystem::file_size(path);
-  std::ifstream stream(path, std::ios::binary);
-  const bool little_endian = stream.seekg(header - 2).get() == 'I';
-  std::array<char, 8> tag{};
-  for (std::uintmax_t next = header; next < size;) {
-    stream.seekg(static_cast<std::streamoff>(next)).read(tag.data(), tag.size());
-    std::uintmax_t length = 0;
-    for (int byte = 0; byte < 4; ++byte)
-      length = length << 8 | static_cast<unsigned char>(tag[little_endian ? 7 - byte : 4 + byte]);
-    next += tag.size() + length;
-    if (next > size)
-      refuse("is truncated: it has ", size, " of at least ", next, " bytes; save or copy it again");
+ private:
+  // The version follows the text of the header, in either byte order.
+  static bool is_hdf5(std::string_view header) {
+    using namespace std::string_view_literals;
+    return header.ends_with("\0\2IM"sv) || header.ends_with("\2\0MI"sv) ||
+           header.starts_with("MATLAB 7.3");
   }
-}
-
-bool is_numeric(const matvar_t* variable) {
-  return variable && variable->dims && variable->class_type >= MAT_C_DOUBLE &&
-         variable->class_type <= MAT_C_UINT64;
-}
-
-std::vector<Index> shape_of(const matvar_t& variable) {
-  return variable.dims ? std::vector<Index>(variable.dims, variable.dims + variable.rank)
-                       : std::vector<Index>{0};
-}
-
-double length_of(const matvar_t& variable) {
-  double length = 1;
-  for (const Index extent : shape_of(variable)) length *= static_cast<double>(extent);
-  return length;
-}
-
-// A numeric array and its name. A cell array has one part for each cell.
-struct Leaf {
-  NamedShape label;
-  std::vector<const matvar_t*> parts;
 };
 
-void collect_leaves(matvar_t* variable, const std::string& name, int depth,
-                    std::vector<Leaf>& leaves) {
-  constexpr int deepest = 16;
-  if (!variable || depth > deepest || length_of(*variable) < 1) return;
-  if (is_numeric(variable)) {
-    leaves.push_back({{name, shape_of(*variable)}, {variable}});
-  } else if (variable->class_type == MAT_C_STRUCT && variable->data && length_of(*variable) == 1) {
-    char* const* fields = Mat_VarGetStructFieldnames(variable);
-    for (unsigned n = 0; fields && n < Mat_VarGetNumberOfFields(variable); ++n) {
-      if (fields[n])
-        collect_leaves(Mat_VarGetStructFieldByIndex(variable, n, 0), text(name, '.', fields[n]),
-                       depth + 1, leaves);
-    }
-  } else if (variable->class_type == MAT_C_CELL && variable->data) {
-    const std::span cells(static_cast<matvar_t**>(variable->data),
-                          variable->nbytes / sizeof(matvar_t*));
-    const auto alike = [&](const matvar_t* cell) {
-      return is_numeric(cell) && shape_of(*cell) == shape_of(*cells[0]);
-    };
-    if (cells.empty() || !std::all_of(cells.begin(), cells.end(), alike)) return;
-    leaves.push_back({{name, shape_of(*cells[0])}, {cells.begin(), cells.end()}});
-    leaves.back().label.shape.push_back(std::ssize(cells));
-  }
+std::vector<NamedShape> labels_of(const std::vector<MatArray>& arrays) {
+  std::vector<NamedShape> labels;
+  for (const MatArray& array : arrays) labels.push_back(array.label);
+  return labels;
 }
 
-template <typename Stored>
-void append_values(const matvar_t& variable, std::vector<double>& values) {
-  if (!variable.data ||
-      static_cast<double>(variable.nbytes) != length_of(variable) * sizeof(Stored))
-    refuse_damaged();
-  const auto* first = static_cast<const Stored*>(variable.data);
-  values.insert(values.end(), first, first + variable.nbytes / sizeof(Stored));
+double value_count(const MatArray& array) {
+  double count = 0;
+  for (const MatValue& part : array.parts) count += static_cast<double>(part.count());
+  return count;
 }
 
-NumericArray to_array(const Leaf& leaf) {
-  // In the order of matio_classes from MAT_C_DOUBLE on.
-  constexpr std::array appenders = {&append_values<double>,       &append_values<float>,
-                                    &append_values<std::int8_t>,  &append_values<std::uint8_t>,
-                                    &append_values<std::int16_t>, &append_values<std::uint16_t>,
-                                    &append_values<std::int32_t>, &append_values<std::uint32_t>,
-                                    &append_values<std::int64_t>, &append_values<std::uint64_t>};
-  std::vector<double> values;
-  for (const matvar_t* part : leaf.parts) {
-    if (part->isComplex)
-      refuse(in_quotes(leaf.label.name),
-             " holds complex values, and the model is for real ones; save the real part if that is "
-             "what you mean");
-    appenders.at(part->class_type - MAT_C_DOUBLE)(*part, values);
+std::vector<MatArray> numeric_arrays(const MatValue& root, const std::string& name) {
+  std::vector<MatArray> arrays = find_mat_arrays(root, name);
+  std::erase_if(arrays, [](const MatArray& array) { return array.is_text(); });
+  return arrays;
+}
+
+// Struct arrays are mostly lists of events or channels, so what is gathered from them competes only
+// when it is larger than every ordinary array.
+MatArray likeliest(std::vector<MatArray> arrays) {
+  double largest = 0;
+  for (const MatArray& array : arrays) {
+    if (!array.is_gathered) largest = std::max(largest, value_count(array));
   }
-  return from_column_major(leaf.label.shape, values);
+  std::erase_if(arrays, [&](const MatArray& array) {
+    return array.is_gathered && value_count(array) <= largest;
+  });
+  const std::vector<NamedShape> labels = labels_of(arrays);
+  MatArray chosen = std::move(arrays[&choose_variable(labels, "") - labels.data()]);
+  check_value_count({static_cast<Index>(std::min(value_count(chosen), 1e18))});
+  return chosen;
+}
+
+NumericArray stacked_parts(const MatArray& array) {
+  std::vector<double> values = array.parts[0].numbers();
+  for (std::size_t n = 1; n < array.parts.size(); ++n) {
+    const std::vector<double> more = array.parts[n].numbers();
+    values.insert(values.end(), more.begin(), more.end());
+  }
+  return from_column_major(array.label.shape, values);
+}
+
+// Takes "(:,2)" off the name, and returns 2; or else 0.
+Index take_column(std::string& name) {
+  const std::size_t start = name.rfind("(:,");
+  if (start == std::string::npos) return 0;
+  Index column = -1;
+  const std::size_t digits = std::min(name.find_first_not_of(' ', start + 3), name.size());
+  std::from_chars(name.data() + digits, name.data() + name.size(), column);
+  name.erase(start);
+  return column > 0 ? column : -1;
 }
 
 }  // namespace
 
-NumericArray read_mat(const Path& path, const std::string& variable) {
-  const std::lock_guard lock(matio_mutex);
-  matio_complaint.clear();
-  Mat_LogInitFunc("bayesjd", log_complaint);
-  const std::unique_ptr<mat_t, decltype(&Mat_Close)> file(Mat_Open(path.c_str(), MAT_ACC_RDONLY),
-                                                          Mat_Close);
-  if (!file) refuse_damaged();
-  if (Mat_GetVersion(file.get()) == MAT_FT_MAT5) check_whole(path);
+FileContent read_mat(const Path& path, const std::string& variable, bool plain) {
+  const MatFile file(path);
+  if (const auto set = find_eeglab_set(file.root)) {
+    const bool named =
+        variable.empty() || variable == "EEG" || variable == "EEG.data" || variable == "data";
+    const bool bare =
+        plain && !variable.empty() && set->field("data").kind == MatValue::Kind::numbers;
+    const bool is_set = lower_case(path.extension().string()) == ".set";
+    if (named && !bare && (is_set || !plain)) return read_eeglab(*set, path);
+  }
+  const std::vector<MatArray> arrays = numeric_arrays(file.root, variable);
+  if (arrays.empty()) refuse_variable(labels_of(numeric_arrays(file.root, "")), variable);
+  const MatArray array = likeliest(arrays);
+  const bool bare = plain && !array.is_gathered;
+  if (is_fieldtrip(array) && !bare) return read_fieldtrip(array);
+  if (is_bnci(array) && !bare) return read_bnci(array);
+  if (array.is_ragged) return read_ragged(array);
+  NumericArray result = at_place(array.label.name, [&] { return stacked_parts(array); });
+  if (arrays.size() > 1) result.notes = choice_notes(labels_of(arrays), array.label);
+  return result;
+}
 
-  std::vector<NamedShape> found;
-  while (const Variable info{Mat_VarReadNextInfo(file.get()), Mat_VarFree}) {
-    std::vector<Leaf> leaves;
-    if (info->name) collect_leaves(info.get(), info->name, 0, leaves);
-    for (const Leaf& leaf : leaves) found.push_back(leaf.label);
+std::vector<std::string> read_mat_labels(const Path& path, const std::string& variable) {
+  const MatFile file(path);
+  std::string name = variable;
+  const Index column = take_column(name);
+  std::vector<MatArray> arrays = numeric_arrays(file.root, name);
+  if (arrays.empty()) arrays = find_mat_arrays(file.root, name);
+  if (arrays.empty()) {
+    const std::vector<NamedShape> others = labels_of(find_mat_arrays(file.root, ""));
+    std::vector<std::string> names;
+    for (const NamedShape& other : others) names.push_back(other.name);
+    refuse("has no list of numbers or text", name.empty() ? "" : " named " + in_quotes(name), "; ",
+           names.empty() ? "" : text("use ", listed_in_quotes(names, "or"), ", or "),
+           "save string, categorical and table values with cellstr first");
   }
-  if (found.empty() && Mat_GetVersion(file.get()) == MAT_FT_MAT73) {
-    refuse(
-        "holds no numeric array that libmatio can read. That happens with damaged version 7.3 "
-        "files, and with those from Python's hdf5storage; save it with -v7, or as npz");
+  const MatArray array = likeliest(std::move(arrays));
+  std::vector<std::string> labels;
+  for (const MatValue& part : array.parts) {
+    std::vector<std::string> words = part.words();
+    const Index rows = part.shape[0];
+    if (column != 0) {
+      if (column < 0 || column > std::ssize(words) / rows)
+        refuse(in_quotes(name), " is ", describe_shape(part.shape), ", so it has no such column");
+      words = {words.begin() + (column - 1) * rows, words.begin() + column * rows};
+    } else if (!array.is_text()) {
+      check_is_list(part.shape, text(", or one column of it as ", array.label.name, "(:,1)"));
+    }
+    labels.insert(labels.end(), words.begin(), words.end());
   }
-  if (found.empty() && !matio_complaint.empty()) refuse_damaged();
-  const NamedShape& chosen = choose_variable(found, variable);
+  return labels;
+}
 
-  // A struct is read whole.
-  const std::string top = chosen.name.substr(0, chosen.name.find('.'));
-  double values = 0;
-  for (const NamedShape& item : found) {
-    if (item.name == top || item.name.starts_with(top + '.'))
-      values += check_value_count(item.shape);
-  }
-  check_value_count({static_cast<Index>(values)});
-  matio_complaint.clear();
-  const Variable whole(Mat_VarRead(file.get(), top.c_str()), Mat_VarFree);
-  std::vector<Leaf> leaves;
-  collect_leaves(whole.get(), top, 0, leaves);
-  for (const Leaf& leaf : leaves) {
-    if (leaf.label.name == chosen.name && matio_complaint.empty()) return to_array(leaf);
-  }
-  refuse_damaged();
+std::vector<Path> mat_companions(const Path& path) {
+  const MatFile file(path);
+  const auto set = find_eeglab_set(file.root);
+  std::vector<std::string> unreported;
+  const auto samples = set ? eeglab_samples_file(*set, path, unreported) : std::nullopt;
+  return samples ? std::vector{*samples} : std::vector<Path>();
 }
 
 }  // namespace bayesjd::internal

@@ -1,13 +1,19 @@
-// MATLAB's .mat files, read through libmatio.
+// MATLAB's .mat files of versions 4 to 7.3, and the recordings in them.
 #pragma once
 
-#include "bayesjd/io/array.hpp"
+#include "bayesjd/io/content.hpp"
 #include "bayesjd/io/files.hpp"
 
 namespace bayesjd::internal {
 
-// Versions 4, 5 to 7, and 7.3. Dots reach into structs, and a cell array of equal matrices is
-// stacked along a last axis.
-NumericArray read_mat(const Path& path, const std::string& variable);
+// Equal matrices from several cells or structs are stacked along a last axis. With `plain`, so are
+// the trials of FieldTrip, and EEGLAB's samples are a bare array.
+FileContent read_mat(const Path& path, const std::string& variable, bool plain);
+
+// Numbers or text. "trialinfo(:,2)" takes one column.
+std::vector<std::string> read_mat_labels(const Path& path, const std::string& variable);
+
+// The .fdt file of an EEGLAB set, if it has one.
+std::vector<Path> mat_companions(const Path& path);
 
 }  // namespace bayesjd::internal

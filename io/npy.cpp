@@ -1,13 +1,14 @@
 #include "bayesjd/io/npy.hpp"
 
 #include <algorithm>
-#include <array>
 #include <bit>
 #include <charconv>
-#include <cstring>
 
+#include "bayesjd/core/limits.hpp"
 #include "bayesjd/core/message.hpp"
+#include "bayesjd/io/elements.hpp"
 #include "bayesjd/io/fingerprint.hpp"
+#include "bayesjd/io/text.hpp"
 
 namespace bayesjd::internal {
 namespace {
@@ -50,64 +51,46 @@ std::vector<Index> parse_shape(std::string_view rest) {
   return shape;
 }
 
-template <typename Stored>
-void convert(std::string_view bytes, bool swapped, std::vector<double>& values) {
-  std::array<char, sizeof(Stored)> item;
-  for (std::size_t n = 0; n < values.size(); ++n) {
-    std::memcpy(item.data(), bytes.data() + n * item.size(), item.size());
-    if (swapped) std::reverse(item.begin(), item.end());
-    values[n] = static_cast<double>(std::bit_cast<Stored>(item));
-  }
-}
-
-struct ElementType {
-  std::string_view code;
-  std::size_t size;
-  void (*convert)(std::string_view, bool, std::vector<double>&);
-};
-
-template <typename Stored>
-constexpr ElementType element(std::string_view code) {
-  return {code, sizeof(Stored), &convert<Stored>};
-}
-
-// NumPy's f16 is the long double of the machine that wrote it.
-constexpr std::array element_types = {
-    element<double>("f8"),
-    element<float>("f4"),
-    element<Eigen::half>("f2"),
-    element<std::int8_t>("i1"),
-    element<std::int16_t>("i2"),
-    element<std::int32_t>("i4"),
-    element<std::int64_t>("i8"),
-    element<std::uint8_t>("u1"),
-    element<std::uint16_t>("u2"),
-    element<std::uint32_t>("u4"),
-    element<std::uint64_t>("u8"),
-    element<std::uint8_t>("b1"),
-    element<long double>(sizeof(long double) == 16 ? "f16" : "f12")};
-
 struct Dtype {
-  ElementType type;
-  bool swapped;
+  std::string_view name;
+  std::string_view code;  // without the byte order
+  bool big_endian;
 };
 
-Dtype parse_dtype(std::string_view rest) {
+Dtype parse_dtype(std::string_view header) {
+  const std::string_view rest = after_key(header, "descr");
   if (rest.starts_with('[')) refuse("holds a structured array; save one plain array of numbers");
   const std::size_t end = rest.empty() ? 0 : rest.find(rest[0], 1);
   if (end == std::string_view::npos || end < 3) refuse_header("bad descr");
   const std::string_view name = rest.substr(1, end - 1);
   const bool ordered = std::string_view("<>|=").find(name[0]) != std::string_view::npos;
-  const std::string_view code = name.substr(ordered ? 1 : 0);
-  for (const ElementType& type : element_types) {
-    if (type.code == code) return {type, name[0] == (little_endian ? '>' : '<')};
-  }
-  if (code.starts_with('c')) {
-    refuse("holds complex values (dtype ", in_quotes(name),
+  return {name, name.substr(ordered ? 1 : 0), little_endian ? name[0] == '>' : name[0] != '<'};
+}
+
+ElementType real_type(const Dtype& dtype) {
+  if (const auto type = find_element_type(dtype.code)) return *type;
+  if (dtype.code.starts_with('c')) {
+    refuse("holds complex values (dtype ", in_quotes(dtype.name),
            "), and the model is for real matrices; save the real part if that is what you mean");
   }
-  refuse("has dtype ", in_quotes(name),
+  refuse("has dtype ", in_quotes(dtype.name),
          ", which is not a real number type; save it with .astype(float)");
+}
+
+void check_length(const std::vector<Index>& shape, std::size_t element_size, std::size_t bytes) {
+  auto needed = static_cast<double>(element_size);  // a double cannot overflow
+  for (const Index extent : shape) needed = extent == 0 ? 0 : needed * static_cast<double>(extent);
+  if (needed == 0)
+    refuse("holds an empty array (", describe_shape(shape), "); save one with values");
+  if (needed > static_cast<double>(bytes)) {
+    refuse("is truncated: its shape is ", describe_shape(shape), ", but it ends after value ",
+           bytes / element_size, "; save or copy it again");
+  }
+  if (needed < static_cast<double>(bytes)) {
+    refuse("has ", bytes - static_cast<std::size_t>(needed), " bytes after its array of ",
+           describe_shape(shape), "; save one array a file");
+  }
+  check_value_count(shape);
 }
 
 // Takes the header off the front of `bytes`.
@@ -151,27 +134,42 @@ std::vector<Index> npy_shape(std::string_view bytes) {
 
 NumericArray parse_npy(std::string_view bytes) {
   const std::string_view header = take_header(bytes);
-  const Dtype dtype = parse_dtype(after_key(header, "descr"));
+  const Dtype dtype = parse_dtype(header);
+  const ElementType type = real_type(dtype);
   const std::vector<Index> shape = parse_shape(after_key(header, "shape"));
   const std::string_view order = after_key(header, "fortran_order");
   if (!order.starts_with("True") && !order.starts_with("False")) refuse_header("bad fortran_order");
-
-  auto needed = static_cast<double>(dtype.type.size);  // a double cannot overflow
-  for (const Index extent : shape) needed = extent == 0 ? 0 : needed * static_cast<double>(extent);
-  if (needed == 0)
-    refuse("holds an empty array (", describe_shape(shape), "); save one with values");
-  if (needed > static_cast<double>(bytes.size())) {
-    refuse("is truncated: its shape is ", describe_shape(shape), ", but it ends after value ",
-           bytes.size() / dtype.type.size, "; save or copy it again");
-  }
-  if (needed < static_cast<double>(bytes.size())) {
-    refuse("has ", bytes.size() - static_cast<std::size_t>(needed), " bytes after its array of ",
-           describe_shape(shape), "; save one array a file");
-  }
-  std::vector<double> values(bytes.size() / dtype.type.size);
-  dtype.type.convert(bytes, dtype.swapped, values);
+  check_length(shape, type.size, bytes.size());
+  std::vector<double> values(bytes.size() / type.size);
+  type.convert(bytes.data(), type.size, dtype.big_endian, values);
   return order.starts_with("True") ? from_column_major(shape, values)
                                    : NumericArray{shape, std::move(values)};
+}
+
+std::vector<std::string> parse_npy_labels(std::string_view whole) {
+  std::string_view bytes = whole;
+  const Dtype dtype = parse_dtype(take_header(bytes));
+  if (dtype.code.starts_with('O'))
+    refuse("holds Python objects, which only Python can read; save it with .astype(str)");
+  check_is_list(npy_shape(whole));
+  std::vector<std::string> labels;
+  if (!dtype.code.starts_with('U') && !dtype.code.starts_with('S')) {
+    for (const double value : parse_npy(whole).values) labels.push_back(decimal(value));
+    return labels;
+  }
+  // Each string is padded with zeros to one length, in bytes or in 32-bit characters.
+  const ElementType letter = find_element_type(dtype.code[0] == 'U' ? "u4" : "u1").value();
+  std::uint16_t length = 0;
+  std::from_chars(dtype.code.data() + 1, dtype.code.data() + dtype.code.size(), length);
+  check_length(npy_shape(whole), letter.size * length, bytes.size());
+  std::vector<double> codes(length);
+  for (; !bytes.empty(); bytes.remove_prefix(letter.size * length)) {
+    letter.convert(bytes.data(), letter.size, dtype.big_endian, codes);
+    labels.push_back(decode_field(letter.size == 1
+                                      ? std::string(bytes.substr(0, length))
+                                      : to_utf8(std::u32string(codes.begin(), codes.end()))));
+  }
+  return labels;
 }
 
 std::string npy_header(const std::vector<Index>& shape) {

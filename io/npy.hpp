@@ -14,6 +14,9 @@ inline constexpr std::string_view npy_magic = "\x93NUMPY";
 // Takes any real dtype, byte order and memory order.
 NumericArray parse_npy(std::string_view bytes);
 
+// A list of numbers or of strings.
+std::vector<std::string> parse_npy_labels(std::string_view whole);
+
 // Needs only the start of the file.
 std::vector<Index> npy_shape(std::string_view bytes);
 

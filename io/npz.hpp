@@ -1,4 +1,4 @@
-// NumPy's .npz: a zip archive of .npy files, read through libzip.
+// NumPy's .npz: a zip archive of .npy files.
 #pragma once
 
 #include "bayesjd/io/array.hpp"
@@ -7,5 +7,6 @@
 namespace bayesjd::internal {
 
 NumericArray read_npz(const Path& path, const std::string& variable);
+std::vector<std::string> read_npz_labels(const Path& path, const std::string& variable);
 
 }  // namespace bayesjd::internal

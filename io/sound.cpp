@@ -2,6 +2,7 @@
 
 #include <sndfile.h>
 
+#include <algorithm>
 #include <array>
 #include <cstdio>
 #include <memory>
@@ -9,6 +10,7 @@
 
 #include "bayesjd/core/limits.hpp"
 #include "bayesjd/core/message.hpp"
+#include "bayesjd/io/text.hpp"
 
 namespace bayesjd::internal {
 namespace {
@@ -18,15 +20,23 @@ using SoundFile = std::unique_ptr<SNDFILE, decltype(&sf_close)>;
 // libsndfile reads a truncated file as far as it goes, and says so only in its log. Recorders that
 // stream leave the length at its largest value, which is no fault.
 bool is_truncated(SNDFILE* file) {
-  std::array<char, 8192> log{};
+  std::array<char, 16384> log{};
   sf_command(file, SFC_GET_LOG_INFO, log.data(), log.size() - 1);
-  const std::size_t start = std::string_view(log.data()).find("\ndata : ");
-  long long declared = 0;
-  long long present = 0;
-  return start != std::string_view::npos &&
-         std::sscanf(log.data() + start, "\ndata : %lld (should be %lld)", &declared, &present) ==
-             2 &&
-         declared > present && declared < 0x7fff0000;
+  for (const std::string_view line : split_at(log.data(), '\n')) {
+    const std::size_t colon = line.find(':');
+    const std::string_view chunk = trimmed(line.substr(0, colon));
+    if (line.find("truncated") != std::string_view::npos && colon == std::string_view::npos)
+      return true;
+    if (line.find("end-of-stream bit") != std::string_view::npos) return true;
+    constexpr std::array sized = {"data", "SSND", "Data Size", "BODY", "riff", "Riff size"};
+    long long declared = 0;
+    long long present = 0;
+    if (std::find(sized.begin(), sized.end(), chunk) != sized.end() &&
+        std::sscanf(line.data() + colon, ": %lld (should be %lld)", &declared, &present) == 2 &&
+        declared > present && (declared < 0x7f000000 || declared > 0xffffffffLL))
+      return true;
+  }
+  return false;
 }
 
 SoundFile open_sound(const Path& path, int mode, SF_INFO& info, std::string& complaint) {
@@ -38,6 +48,12 @@ SoundFile open_sound(const Path& path, int mode, SF_INFO& info, std::string& com
 }
 
 }  // namespace
+
+bool is_sound(const Path& path) {
+  SF_INFO info{};
+  std::string complaint;
+  return open_sound(path, SFM_READ, info, complaint) != nullptr;
+}
 
 Table read_sound(const Path& path) {
   SF_INFO info{};

@@ -6,6 +6,8 @@
 
 namespace bayesjd::internal {
 
+bool is_sound(const Path& path);
+
 // WAV, and whatever else libsndfile reads. Full scale is 1.
 Table read_sound(const Path& path);
 

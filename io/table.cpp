@@ -8,6 +8,18 @@
 
 namespace bayesjd::internal {
 
+std::optional<Position> direction_of(double right, double front, double up) {
+  const double length = std::hypot(right, front, up);
+  if (!(length > 0) || !std::isfinite(length) || std::isnan(right + front + up)) return {};
+  return Position{right / length, front / length, up / length};
+}
+
+Eigen::Map<const Vector> Table::samples(Index column) const {
+  const Vector& own = columns[column].own_samples;
+  if (columns[column].own_rate || values.size() == 0) return {own.data(), own.size()};
+  return {values.col(column).data(), values.rows()};
+}
+
 std::string Table::cell(Index row, Index column) const {
   if (!cells.empty()) return std::string(cells[row * values.cols() + column]);
   return std::isnan(values(row, column)) ? "NaN" : decimal(values(row, column));

@@ -1,6 +1,8 @@
-// Rows by columns: a table of measurements, or a recording with one sample a row.
+// Rows by columns: a table of measurements, or a recording with one sample a row. Every reader of
+// recordings fills this one type.
 #pragma once
 
+#include <array>
 #include <memory>
 #include <optional>
 #include <string>
@@ -11,17 +13,60 @@
 
 namespace bayesjd::internal {
 
+enum class ColumnKind {
+  signal,
+  electrode,  // a signal that is named as EEG is
+  trigger,
+  clock,
+  counter,
+  auxiliary,  // beside EEG: motion, battery, contact quality, spare inputs
+  text,
+  empty
+};
+
+// A direction from the middle of the head, of length 1: to the right, to the nose, and up.
+using Position = std::array<double, 3>;
+
+// Empty for the origin, and for coordinates that are not finite.
+std::optional<Position> direction_of(double right, double front, double up);
+
 struct Column {
-  std::string name;      // empty when the file names none
-  std::string unusable;  // why it holds no measurements, such as "holds text"; empty if it does
-  std::string unit;
-  bool holds_text = false;
+  bool is_signal() const { return kind == ColumnKind::signal || kind == ColumnKind::electrode; }
+  bool holds_numbers() const { return kind != ColumnKind::text && kind != ColumnKind::empty; }
+
+  std::string name;  // empty when the file names none
+  std::string unit;  // as `plain_unit` spells it; empty when unknown
+  ColumnKind kind = ColumnKind::signal;
+  std::optional<Position> position;
+
+  // Only while the channel has another rate than its table: that rate, and its samples.
+  std::optional<double> own_rate;
+  Vector own_samples;
+};
+
+enum class EventRole {
+  cue,    // an annotation, which may start a trial
+  code,   // the same, from a trigger channel
+  aside,  // starts a trial only if it is asked for
+  bad,
+  cut  // the samples before and after it are not continuous
 };
 
 struct Event {
-  double onset;  // seconds
+  double onset;  // in seconds of samples, so that gaps do not count
   double duration;
   std::string label;
+  EventRole role = EventRole::cue;
+  std::string short_label;  // another name for it, or empty
+};
+
+// Rows that the file holds as one trial.
+struct Epoch {
+  Index first;
+  Index length;
+  std::optional<double> event_time;  // seconds after its start
+  std::string label;
+  bool bad = false;
 };
 
 struct Table {
@@ -38,7 +83,11 @@ struct Table {
   // Of recordings only.
   std::optional<double> rate;  // samples a second
   std::vector<Event> events;
+  std::vector<Epoch> epochs;  // none, or they cover the rows
   bool sound = false;
+
+  // At the column's own rate.
+  Eigen::Map<const Vector> samples(Index column) const;
 
   // The cell as it was typed; for other files its value, or "NaN".
   std::string cell(Index row, Index column) const;

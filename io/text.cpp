@@ -1,7 +1,9 @@
 #include "bayesjd/io/text.hpp"
 
 #include <iconv.h>
+#include <utf8proc.h>
 
+#include <algorithm>
 #include <array>
 #include <cstdint>
 #include <memory>
@@ -12,7 +14,7 @@
 namespace bayesjd::internal {
 namespace {
 
-std::optional<std::string> to_utf8(std::string_view bytes, const char* encoding) {
+std::optional<std::string> converted(std::string_view bytes, const char* encoding) {
   iconv_t opened = iconv_open("UTF-8", encoding);
   if (reinterpret_cast<std::intptr_t>(opened) == -1) return {};
   const std::unique_ptr<void, int (*)(iconv_t)> converter(opened, iconv_close);
@@ -28,6 +30,19 @@ std::optional<std::string> to_utf8(std::string_view bytes, const char* encoding)
     result.append(buffer.data(), output);
   }
   return result;
+}
+
+std::optional<std::string> from_legacy(std::string_view bytes) {
+  const auto content = converted(bytes, "WINDOWS-1252");
+  return content ? content : converted(bytes, "ISO-8859-1");
+}
+
+bool is_ascii(std::string_view word) {
+  return std::all_of(word.begin(), word.end(), [](unsigned char byte) { return byte < 0x80; });
+}
+
+const utf8proc_uint8_t* unsigned_bytes(std::string_view word) {
+  return reinterpret_cast<const utf8proc_uint8_t*>(word.data());
 }
 
 // By the byte-order mark, or else by the zero bytes of a first letter that is ASCII.
@@ -62,12 +77,64 @@ std::string_view trimmed(std::string_view cell) {
   return cell;
 }
 
+std::string decode_field(std::string_view bytes) {
+  bytes = bytes.substr(0, bytes.find('\0'));
+  if (is_ascii(bytes)) return std::string(trimmed(bytes));
+  const auto content = converted(bytes, "UTF-8");
+  return std::string(trimmed(content ? *content : from_legacy(bytes).value_or("")));
+}
+
+std::string composed(std::string_view word) {
+  if (is_ascii(word)) return std::string(word);
+  utf8proc_uint8_t* mapped = nullptr;
+  const auto length =
+      utf8proc_map(unsigned_bytes(word), std::ssize(word), &mapped,
+                   static_cast<utf8proc_option_t>(UTF8PROC_STABLE | UTF8PROC_COMPOSE));
+  const std::unique_ptr<void, void (*)(void*)> owner(mapped, std::free);
+  return length < 0 ? std::string(word) : std::string(mapped, mapped + length);
+}
+
+std::string to_utf8(std::u32string_view letters) {
+  std::string word;
+  for (std::size_t n = 0; n < letters.size(); ++n) {
+    char32_t code = letters[n];
+    if (code >> 10 == 0xd800 >> 10 && n + 1 < letters.size() &&
+        letters[n + 1] >> 10 == 0xdc00 >> 10)
+      code = 0x10000 + ((code & 0x3ff) << 10) + (letters[++n] & 0x3ff);
+    const auto point = static_cast<utf8proc_int32_t>(code);
+    std::array<utf8proc_uint8_t, 4> bytes{};
+    const auto length =
+        utf8proc_encode_char(utf8proc_codepoint_valid(point) ? point : 0xfffd, bytes.data());
+    word.append(bytes.begin(), bytes.begin() + length);
+  }
+  return word;
+}
+
+std::u32string code_points(std::string_view word) {
+  std::u32string letters;
+  while (!word.empty()) {
+    utf8proc_int32_t point = 0;
+    const auto length = utf8proc_iterate(unsigned_bytes(word), std::ssize(word), &point);
+    letters += static_cast<char32_t>(length > 0 ? point : 0xfffd);
+    word.remove_prefix(length > 0 ? length : 1);
+  }
+  return letters;
+}
+
+std::vector<std::string_view> split_at(std::string_view whole, char separator) {
+  std::vector<std::string_view> parts;
+  for (std::size_t end = 0; end != std::string_view::npos; whole.remove_prefix(end + 1)) {
+    end = whole.find(separator);
+    parts.push_back(whole.substr(0, end));
+  }
+  return parts;
+}
+
 DecodedText decode_text(std::string_view bytes) {
   const char* wide = wide_encoding(bytes);
-  std::optional<std::string> content = to_utf8(bytes, wide ? wide : "UTF-8");
+  std::optional<std::string> content = converted(bytes, wide ? wide : "UTF-8");
   const bool legacy = !content && !wide;
-  if (legacy) content = to_utf8(bytes, "WINDOWS-1252");
-  if (legacy && !content) content = to_utf8(bytes, "ISO-8859-1");
+  if (legacy) content = from_legacy(bytes);
   if (!content || content->find('\0') != std::string::npos) {
     refuse(
         "is not text, or is cut short; save it again as UTF-8, or in a format that bayesjd reads");

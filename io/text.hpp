@@ -3,6 +3,7 @@
 
 #include <string>
 #include <string_view>
+#include <vector>
 
 namespace bayesjd::internal {
 
@@ -12,6 +13,19 @@ struct DecodedText {
 };
 
 DecodedText decode_text(std::string_view bytes);
+
+// A field of a binary header: up to its first zero, trimmed, and as Windows-1252 if it is not
+// UTF-8.
+std::string decode_field(std::string_view bytes);
+
+// In Unicode's normal form C, so that "é" has one spelling.
+std::string composed(std::string_view word);
+
+// Surrogate pairs are joined. What is no character becomes U+FFFD.
+std::string to_utf8(std::u32string_view letters);
+std::u32string code_points(std::string_view word);
+
+std::vector<std::string_view> split_at(std::string_view whole, char separator);
 
 // Without spaces, tabs and no-break spaces at either end.
 std::string_view trimmed(std::string_view cell);

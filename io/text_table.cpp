@@ -7,8 +7,10 @@
 #include <span>
 
 #include "bayesjd/core/interrupt.hpp"
+#include "bayesjd/core/limits.hpp"
 #include "bayesjd/core/message.hpp"
 #include "bayesjd/io/delimited.hpp"
+#include "bayesjd/io/physical_units.hpp"
 #include "bayesjd/io/text.hpp"
 
 namespace bayesjd::internal {
@@ -116,7 +118,11 @@ std::size_t find_body(const std::vector<TextRow>& rows, const RowPattern& patter
   const bool numbered =
       pattern.is_numbering(rows[first]) &&
       (rows[first].cells[0].empty() || has_fractions(std::span(rows).subspan(first)));
-  return !headed && header.value_or(numbered) ? first + 1 : first;
+  // Dashes right under the names stand for units, not for missing values.
+  const Cells& cells = rows[first].cells;
+  const bool dashes = headed && first + 1 < rows.size() && count_numerals(rows[first]) == 0 &&
+                      std::find(cells.begin(), cells.end(), "-") != cells.end();
+  return dashes || (!headed && header.value_or(numbered)) ? first + 1 : first;
 }
 
 // A row of units lies under the names. It repeats itself, or is set in brackets.
@@ -124,13 +130,23 @@ bool is_units(const Cells& cells) {
   const auto bracketed = [](std::string_view cell) {
     return cell.starts_with('(') || cell.starts_with('[');
   };
+  const auto known = [](std::string_view cell) {
+    return cell == "-" || (cell.size() > 1 && !base_unit(plain_unit(cell)).empty());
+  };
   return std::set(cells.begin(), cells.end()).size() < cells.size() ||
-         std::any_of(cells.begin(), cells.end(), bracketed);
+         std::any_of(cells.begin(), cells.end(), bracketed) ||
+         2 * std::count_if(cells.begin(), cells.end(), known) > std::ssize(cells);
 }
 
-// One name for each column, or none.
-Cells find_names(std::span<const TextRow> preamble, std::size_t width) {
+// Each has one cell for each column, or none.
+struct Headings {
+  Cells names;
+  Cells units;
+};
+
+Headings find_headings(std::span<const TextRow> preamble, std::size_t width) {
   Cells found;
+  Cells units;
   for (auto row = preamble.rbegin(); row != preamble.rend() && (found.empty() || is_units(found));
        ++row) {
     Cells names = row->cells;
@@ -140,9 +156,47 @@ Cells find_names(std::span<const TextRow> preamble, std::size_t width) {
     if (count_filled(*row) == 1 && width > 1) continue;
     if (names.size() + 1 == width) names.insert(names.begin(), "");  // R leaves row names unheaded
     if (names.size() != width) break;
+    if (units.empty()) units = found;
     found = names;
   }
-  return found;
+  return {found, units};
+}
+
+// From a remark such as "%Sample Rate = 250 Hz", as OpenBCI writes it.
+std::optional<double> stated_rate(std::span<const TextRow> preamble) {
+  for (const TextRow& row : preamble) {
+    const std::string remark = lower_case(row.cells[0]);
+    const std::size_t sign = remark.find_first_of("=:");
+    if (sign == std::string::npos || !remark.ends_with("hz") ||
+        (remark.find("sample rate") > sign && remark.find("sampling rate") > sign))
+      continue;
+    const auto rate =
+        parse_numeral(trimmed(std::string_view(remark).substr(sign + 1, remark.size() - sign - 3)),
+                      DecimalMark::point);
+    if (rate > 0 && std::isfinite(*rate)) return rate;
+  }
+  return {};
+}
+
+// Cuts or pads the rows whose first cells are as in the others. A short last row may be truncated,
+// and between spaces any cell may be the one that is missing, so those stay as they are.
+void trim_uneven_rows(std::vector<TextRow>& body, const RowPattern& pattern, char delimiter,
+                      std::vector<std::string>& notes) {
+  std::vector<Index> lines;
+  for (TextRow& row : body) {
+    while (row.cells.size() > pattern.width() && row.cells.back().empty()) row.cells.pop_back();
+    bool fits = row.cells.size() > pattern.width() ||
+                (row.cells.size() < pattern.width() && delimiter != ' ' && &row != &body.back());
+    for (std::size_t c = 0; fits && c < std::min(row.cells.size(), pattern.width()); ++c)
+      fits = is_missing(row.cells[c]) || is_numeral(row.cells[c]) == pattern.numeric(c);
+    if (!fits) continue;
+    lines.push_back(row.line - 1);
+    row.cells.resize(pattern.width());
+  }
+  if (lines.empty()) return;
+  notes.push_back(text("Most rows have ", pattern.width(), " cells, but not ",
+                       numbered("line", "lines", lines),
+                       ". Their columns were counted from the left."));
 }
 
 // Gives every row the table's width.
@@ -156,7 +210,8 @@ void even_out(std::vector<TextRow>& body, std::size_t width, char delimiter) {
     refuse("line ", row.line, " has ", row.cells.size(), " cells, but most rows have ", width, "; ",
            row.cells.size() < width
                ? "write NA for a missing value, or copy the file again if it is truncated"
-               : text("put quotes around any cell that holds ", in_quotes({&delimiter, 1})));
+               : text("put quotes around any cell that holds ", in_quotes({&delimiter, 1})),
+           ". If the first columns are complete, name them in data.columns");
   }
 }
 
@@ -208,16 +263,20 @@ bool has_row_names(const Cells& names, const std::vector<TextRow>& body) {
 Table parse_text_table(std::string_view bytes, const TextOptions& options) {
   DecodedText decoded = decode_text(bytes);
   const auto source = std::make_shared<std::string>(std::move(decoded.text));
-  const char delimiter = find_delimiter(*source);
+  check_table_size(*source);
+  const char delimiter = options.delimiter ? *options.delimiter : find_delimiter(*source);
   std::vector<TextRow> rows = split_rows(*source, delimiter);
   if (rows.empty()) refuse("holds nothing but blank lines; save it again");
   const RowPattern pattern(rows);
   const std::size_t first = find_body(rows, pattern, options.header);
-  const Cells names =
-      options.header == false ? Cells() : find_names(std::span(rows).first(first), pattern.width());
+  const auto preamble = std::span(rows).first(first);
+  const Headings headings =
+      options.header == false ? Headings() : find_headings(preamble, pattern.width());
+  const Cells& names = headings.names;
 
-  Table table{.source = source, .legacy_encoding = decoded.legacy};
-  if (!names.empty() && !options.header && pattern.is_data(rows[first - 1])) {
+  Table table{.source = source, .legacy_encoding = decoded.legacy, .rate = stated_rate(preamble)};
+  if (!names.empty() && !options.header && headings.units.empty() &&
+      pattern.is_data(rows[first - 1])) {
     table.notes.push_back(
         text("Line ", rows[first - 1].line,
              " was taken for the header; set data.header to false if it is data."));
@@ -233,6 +292,7 @@ Table parse_text_table(std::string_view bytes, const TextOptions& options) {
            (row.cells.size() != pattern.width() || row.cells[0].starts_with('#'));
   });
   if (rows.empty()) refuse("has a header but no rows of numbers; check the file");
+  if (options.uneven) trim_uneven_rows(rows, pattern, delimiter, table.notes);
   even_out(rows, pattern.width(), delimiter);
   const DecimalMark mark =
       options.decimal ? *options.decimal : find_decimal_mark(rows, pattern, delimiter);
@@ -244,12 +304,12 @@ Table parse_text_table(std::string_view bytes, const TextOptions& options) {
     const std::string name(names.empty() ? "" : names[c]);
     if (blank && name.empty()) continue;
     kept.push_back(c);
-    const bool holds_text = !pattern.numeric(c) && !blank;
+    const std::string unit = headings.units.empty() ? "" : plain_unit(headings.units[c]);
     table.columns.push_back({.name = name,
-                             .unusable = pattern.numeric(c) ? ""
-                                         : blank            ? "is empty"
-                                                            : "holds text",
-                             .holds_text = holds_text});
+                             .unit = base_unit(unit).empty() ? split_off_unit(name).second : unit,
+                             .kind = pattern.numeric(c) ? ColumnKind::signal
+                                     : blank            ? ColumnKind::empty
+                                                        : ColumnKind::text});
   }
   table.values.resize(std::ssize(rows), std::ssize(kept));
   table.cells.reserve(table.values.size());

@@ -10,6 +10,8 @@ namespace bayesjd::internal {
 struct TextOptions {
   std::optional<bool> header;
   std::optional<DecimalMark> decimal;
+  std::optional<char> delimiter;
+  bool uneven = false;  // rows may differ in width, since only some columns are wanted
 };
 
 // Titles, notes, empty rows and columns, and row names are left out.

@@ -4,11 +4,12 @@
 
 #include "bayesjd/core/message.hpp"
 #include "bayesjd/datasets/matrix_stack.hpp"
+#include "bayesjd/datasets/trials.hpp"
 #include "bayesjd/io/npy.hpp"
-#include "bayesjd/io/read.hpp"
 #include "bayesjd/output/projection_files.hpp"
 #include "bayesjd/output/result_folder.hpp"
 #include "bayesjd/output/stored.hpp"
+#include "bayesjd/settings/config_checks.hpp"
 #include "bayesjd/settings/config_json.hpp"
 
 namespace bayesjd::internal {
@@ -18,7 +19,7 @@ struct StoredResult {
   Json config;
   Matrix filters;
   Vector centre;
-  std::vector<std::string> channels;
+  FittedData data;
 };
 
 StoredResult read_result(const Path& folder) {
@@ -35,9 +36,18 @@ StoredResult read_result(const Path& folder) {
     stored.centre = Vector::Zero(stored.filters.cols());
     for (Index c = 0; result.contains("centre") && c < stored.centre.size(); ++c)
       stored.centre[c] = result.at("centre").at(c).get<double>();
-    stored.channels = result.value("channels", stored.channels);
-    // What named the old data does not name the new.
     Json& data = stored.config.at("data");
+    stored.data = {stored.filters.cols(), result.value("channels", std::vector<std::string>())};
+    if (result.contains("units"))
+      stored.data.units = result["units"].get<std::vector<std::string>>();
+    if (result.contains("epochs")) {
+      const Json& shape = result["epochs"];
+      stored.data.epochs = {shape.at("layout"), shape.at("channels"), shape.at("samples")};
+    }
+    stored.data.had_labels = data.contains("labels") || !data.value("labels_variable", "").empty();
+    // The first release knew no bad stretches, so its results keep every row.
+    if (!data.contains("bad")) data["bad"] = "keep";
+    // What named the old data does not name the new.
     for (const char* key :
          {"simulate", "labels", "labels_variable", "layout", "variable", "sample_sizes"})
       data.erase(key);
@@ -54,22 +64,60 @@ void check_channels(Index found, const StoredResult& stored, const Path& file) {
          "; pick the same ones with --columns");
 }
 
+// Of the channels that band power was measured on, each of which gave one entry for each band.
+FittedData recorded_channels(FittedData data, const std::vector<std::vector<double>>& bands) {
+  const auto thin_out = [&](std::vector<std::string>& entries, std::size_t suffix) {
+    std::vector<std::string> each;
+    for (std::size_t n = 0; n < entries.size(); n += bands.size())
+      each.push_back(entries[n].substr(0, entries[n].size() - suffix));
+    entries = each;
+  };
+  data.channels /= std::ssize(bands);
+  thin_out(data.names, band_suffix(bands[0]).size());
+  if (data.units) thin_out(*data.units, 0);
+  if (!data.units) data.names.clear();  // the first release took these by their order
+  return data;
+}
+
+// A key that the user left as it was stored is passed over where the new data has no use for it.
 // Named channels are looked up by name, whatever their order and whatever else the file holds.
-Observations read_matching(Config config, const StoredResult& stored, bool columns_given) {
-  if (!stored.channels.empty() && !columns_given && config.csp.band_power.empty()) {
-    const Path& first = config.data.paths[0];
-    const FileContent content =
-        at_place(first.string(), [&] { return read_data(first, config.data.read); });
-    const Table* table = std::get_if<Table>(&content);
-    config.data.columns.clear();
-    for (const std::string& name : stored.channels) {
-      if (table && !table->columns.back().name.empty())
-        config.data.columns.push_back({name, false});
+Config config_for(const ApplyJob& job, const StoredResult& stored) {
+  Json document = stored.config;
+  set_key(document, "data.path",
+          Json(std::vector<std::string>(job.files.begin(), job.files.end())));
+  const Json before = document;
+  if (job.adjust) job.adjust(document);
+  Config config = at_place("command line", [&] { return parse_config(document, ""); });
+  DataConfig& data = config.data;
+  for (const std::string section : {"data", "csp"}) {
+    const Json keys = before.value(section, Json::object());
+    for (const auto& [name, value] : keys.items()) {
+      if (document[section][name] == value) data.inherited.insert(text(section, '.', name));
     }
   }
-  Observations observations = config.analysis->read(config, Use::apply);
-  check_channels(observations.channel_count(), stored, config.data.paths[0]);
-  return observations;
+  if (document["csp"] != before.value("csp", Json()) || document["data"] != before["data"])
+    at_place("command line", [&] { check_keys_apply(config); });
+  const auto& bands = config.csp.band_power;
+  data.fitted = bands.empty() ? stored.data : recorded_channels(stored.data, bands);
+  if (!data.columns.empty() && !data.inherited.contains("data.columns")) data.fitted->names.clear();
+  if (!data.fitted->names.empty()) data.columns.clear();
+  data.check_formats();
+  return config;
+}
+
+// Sources have a variance of 1 in the data that was fitted, so one far from that shows another
+// unit.
+std::optional<std::string> scale_warning(const Projection& projection) {
+  constexpr double plausible = 30;
+  const Matrix& values = projection.values;
+  const bool logs = projection.unit == Unit::trial;
+  if (!logs && projection.what != Projected::sources) return {};
+  const double ratio = logs ? std::exp(values.mean() / 2)
+                            : std::exp(values.array().square().colwise().mean().log().mean() / 2);
+  if (!std::isnormal(ratio) || (ratio < plausible && ratio > 1 / plausible)) return {};
+  return text("The components are ", decimal(std::max(ratio, 1 / ratio), 2), " times ",
+              ratio > 1 ? "larger" : "smaller",
+              " than in the data that was fitted. Check that both are in one unit.");
 }
 
 Path write_applied(const ApplyJob& job, const Projection& projection) {
@@ -92,28 +140,24 @@ Path write_applied(const ApplyJob& job, const Projection& projection) {
 }  // namespace
 
 Applied apply_result(const ApplyJob& job) {
-  StoredResult stored =
+  const StoredResult stored =
       read_result(job.result.filename() == "result.json" ? job.result.parent_path() : job.result);
-  const Json columns = stored.config["data"].value("columns", Json());
-  set_key(stored.config, "data.path",
-          Json(std::vector<std::string>(job.files.begin(), job.files.end())));
-  if (job.adjust) job.adjust(stored.config);
-  const Config config = at_place("command line", [&] { return parse_config(stored.config, ""); });
+  const Config config = config_for(job, stored);
 
   Applied applied;
   if (config.analysis->has_channels()) {
-    const Observations observations =
-        read_matching(config, stored, stored.config["data"].value("columns", Json()) != columns);
+    const Observations observations = config.analysis->read(config, Use::apply);
+    check_channels(observations.channel_count(), stored, config.data.paths[0]);
     applied = {config.analysis->project(observations, stored.filters, stored.centre),
                observations.notes,
                {}};
     if (const auto warning = warning_of(applied.projection)) applied.notes.push_back(*warning);
-    if (observations.dropped_rows > 0)
+    if (const auto warning = scale_warning(applied.projection)) applied.notes.push_back(*warning);
+    if (observations.missing_rows > 0)
       applied.notes.push_back(
-          text("Rows dropped for a missing value: ", observations.dropped_rows, '.'));
+          text("Rows dropped for a missing value: ", observations.missing_rows, '.'));
   } else {
-    std::vector<std::string> unreported;
-    const Matrices matrices = read_matrices(config.data, unreported);
+    const Matrices matrices = read_matrices(config.data, applied.notes);
     check_channels(matrices[0].rows(), stored, config.data.paths[0]);
     applied.projection = project(matrices, stored.filters);
   }

@@ -20,6 +20,10 @@ namespace {
 std::uint64_t hash_data(const DataConfig& data) {
   std::vector<Path> files = data.paths;
   if (data.labels) files.push_back(*data.labels);
+  for (const Path& path : data.paths) {
+    const std::vector<Path> more = at_place(path.string(), [&] { return companion_files(path); });
+    files.insert(files.end(), more.begin(), more.end());
+  }
   std::uint64_t hash = 0;
   for (const Path& path : files)
     hash = at_place(path.string(), [&] { return fingerprint_file(path, hash); });
@@ -66,13 +70,23 @@ std::optional<CheckpointData> saved_start(const Job& job, const Path& folder,
            " has changed since the checkpoint; restore it, or start the run again with --force");
   }
   if (before != now) reopen_models(job.config.options.stop, *saved);
-  saved->config = fresh.config;
   saved->finished = saved->finished && std::filesystem::exists(folder / "result.json");
   return saved;
 }
 
+// The first release, whose configs have no data.bad, fitted triggers and bad stretches and
+// converted no units. Wherever the readers now differ from it they leave a note. Such a run starts
+// again, which gives the same draws if the matrices are the same after all.
+bool may_have_read_otherwise(const CheckpointData& saved, const Dataset& dataset) {
+  return !parse_json(saved.config)["data"].contains("bad") && !dataset.observations.notes.empty();
+}
+
 Dataset checked_dataset(const Job& job) {
-  const Config& config = job.config;
+  Config config = job.config;
+  if (job.earlier == Earlier::resume) {  // a key that was accepted once stays so
+    const std::vector<std::string> keys = config_keys();
+    config.data.inherited = {keys.begin(), keys.end()};
+  }
   const std::string place = job.source.string();
   at_place(place, [&] { check_keys_apply(config); });
   const auto load = [&] { return load_dataset(config); };
@@ -125,6 +139,8 @@ std::optional<Outcome> run_job(const Job& job, const Hooks& hooks) try {
     return {};
   }
   Dataset dataset = checked_dataset(job);
+  if (saved && may_have_read_otherwise(*saved, dataset)) saved.reset();
+  if (saved) saved->config = fresh.config;
   const bool is_new = !saved;
   const Path place =
       is_new ? place_for_new_checkpoint(folder.path()) : latest_checkpoint(folder.path()).value();

@@ -68,7 +68,7 @@ Json check_to_json(const Check& check) {
 std::vector<Index> dropped_row_numbers(const Observations& observations) {
   std::vector<Index> dropped;
   auto kept = observations.numbers.begin();
-  for (Index row = 1; std::ssize(dropped) < observations.dropped_rows; ++row) {
+  for (Index row = 1; std::ssize(dropped) < observations.dropped_rows(); ++row) {
     if (kept != observations.numbers.end() && *kept == row) {
       ++kept;
     } else {
@@ -78,14 +78,30 @@ std::vector<Index> dropped_row_numbers(const Observations& observations) {
   return dropped;
 }
 
+void add_channels(const Observations& observations, Json& json) {
+  if (!observations.channels.empty()) json["channels"] = observations.channels;
+  json["units"] = observations.units;
+  const auto& positions = observations.positions;
+  if (std::any_of(positions.begin(), positions.end(),
+                  [](const auto& known) { return known.has_value(); })) {
+    for (const auto& position : positions)
+      json["positions"].push_back(position ? Json(*position) : Json());
+  }
+  if (const auto& shape = observations.epoch_shape)
+    json["epochs"] = {
+        {"layout", shape->order}, {"channels", shape->channels}, {"samples", shape->samples}};
+}
+
 void add_analysis(const Outcome& outcome, Json& json) {
   const Dataset& dataset = outcome.dataset;
   json["rank"] = dataset.whitening.rank();
-  json["dropped_rows"] = dataset.observations.dropped_rows;
-  if (dataset.observations.dropped_rows > 0 &&
+  json["dropped_rows"] = dataset.observations.dropped_rows();
+  if (dataset.observations.dropped_rows() > 0 &&
       dataset.analysis->traits.projected == Projected::sources)
     json["dropped_row_numbers"] = dropped_row_numbers(dataset.observations);
-  if (!dataset.observations.channels.empty()) json["channels"] = dataset.observations.channels;
+  if (dataset.analysis->traits.has(Feature::trials))
+    json["dropped_trials"] = dataset.observations.dropped_trials;
+  add_channels(dataset.observations, json);
   if (!dataset.groups.empty()) {
     json["groups"] = dataset.groups;
     json["sample_sizes"] = dataset.sample_sizes;

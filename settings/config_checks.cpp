@@ -35,6 +35,28 @@ void check_interval(std::string_view key, const std::vector<double>& ends, bool 
          frequencies ? "[8, 30] in Hz, above 0" : "[0.5, 2.5] in seconds");
 }
 
+void check_simulation_keys(const Config& config) {
+  const DataConfig& data = config.data;
+  const CspConfig& csp = config.csp;
+  const auto unused = [&](bool given, const char* key) {
+    data.refuse_unused(given, key, "the data is simulated");
+  };
+  unused(data.layout.has_value(), "data.layout");
+  unused(!data.read.variable.empty(), "data.variable");
+  unused(data.read.text.header.has_value(), "data.header");
+  unused(data.read.text.decimal.has_value(), "data.decimal");
+  unused(data.group.has_value(), "data.group");
+  unused(!data.columns.empty(), "data.columns");
+  unused(data.has_labels(), "data.labels");
+  unused(data.missing == Missing::drop, "data.missing");
+  unused(data.bad == Bad::keep, "data.bad");
+  unused(data.transpose, "data.transpose");
+  unused(data.rate && !config.analysis->traits.has(Feature::band), "data.rate");
+  unused(!csp.band.empty(), "csp.band");
+  unused(!csp.window.empty(), "csp.window");
+  unused(!csp.band_power.empty(), "csp.band_power");
+}
+
 }  // namespace
 
 void check_config(const Config& config, const Names& keys) {
@@ -98,6 +120,7 @@ void check_keys_apply(const Config& config) {
         "the section csp", Feature::trials);
   needs(config.options.model.likelihood == Likelihood::wishart, "the Wishart likelihood",
         Feature::wishart);
+  if (data.simulate) check_simulation_keys(config);
   if (!csp.band.empty() && !csp.band_power.empty())
     refuse("csp has both band and band_power; keep one");
 }

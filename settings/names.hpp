@@ -13,7 +13,7 @@ inline Names names_of(FigureKind /*type*/) {
   return {"measures", "trace", "criterion", "scatter", "eigenvalues"};
 }
 inline Names names_of(Layout /*type*/) {
-  return {"KNN", "NNK"};
+  return layout_names();
 }
 
 inline Names names_of(DecimalMark /*type*/) {
@@ -21,6 +21,9 @@ inline Names names_of(DecimalMark /*type*/) {
 }
 inline Names names_of(Missing /*type*/) {
   return {"refuse", "drop"};
+}
+inline Names names_of(Bad /*type*/) {
+  return {"skip", "keep"};
 }
 inline Names names_of(SourceKind /*type*/) {
   return {"autoregressive", "sines"};

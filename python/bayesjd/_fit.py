@@ -22,7 +22,7 @@ _SECTIONS = {
     "model": ("components", "basis", "likelihood", "noise", "selection", "prior"),
     "sampler": ("kernel", "bingham", "chains", "seed", "warmup"),
     "stop": ("rhat", "ess", "max_draws", "draws", "statistic"),
-    "data": ("layout", "variable", "group", "columns", "missing", "rate", "sample_sizes"),
+    "data": ("layout", "variable", "group", "columns", "missing", "bad", "rate", "sample_sizes"),
     "robust": ("resamples",),
     "bss": ("lags",),
     "ica": ("bands", "blocks"),
