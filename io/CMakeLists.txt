@@ -1,6 +1,6 @@
 find_package(PkgConfig REQUIRED)
 pkg_check_modules(formats REQUIRED IMPORTED_TARGET GLOBAL
-  expat hdf5 libutf8proc libxxhash libzip matio sndfile zlib)
+  expat hdf5 libutf8proc libxxhash libzip sndfile zlib)
 
 bayesjd_layer(io
   array.cpp
@@ -26,6 +26,7 @@ bayesjd_layer(io
   lock.cpp
   mat.cpp
   mat_classic.cpp
+  mat_elements.cpp
   mat_hdf5.cpp
   mat_recordings.cpp
   mat_search.cpp

@@ -160,7 +160,7 @@ Format find_format(const Path& path) {
 Format find_inner_format(const Path& path) {
   const Format format = find_format(path);
   if (format != Format::gzip) return format;
-  return find_unpacked_format(gunzip_start(read_start(path, 1 << 18)), path.stem());
+  return find_unpacked_format(inflate_start(read_start(path, 1 << 18), telling_bytes), path.stem());
 }
 
 Format find_unpacked_format(std::string_view bytes, const Path& name) {

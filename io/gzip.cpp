@@ -12,15 +12,18 @@
 namespace bayesjd::internal {
 namespace {
 
-// Calls take(bytes) for each piece, until that returns false. A file may hold several members, one
-// after another.
+constexpr std::size_t piece_bytes = 1 << 18;
+
+// Calls take(bytes) for each piece, until that returns false. False if the data ends early. A gzip
+// file may hold several members, one after another.
 template <typename Take>
-void inflate_pieces(std::string_view packed, const Take& take) {
-  constexpr int gzip_window = 16 + MAX_WBITS;
+bool inflate_pieces(std::string_view packed, std::size_t piece, const Take& take) {
+  constexpr int either_header = 32 + MAX_WBITS;
+  const bool has_members = packed.starts_with(gzip_magic);
   z_stream stream{};
-  if (inflateInit2(&stream, gzip_window) != Z_OK) throw std::bad_alloc();
+  if (inflateInit2(&stream, either_header) != Z_OK) throw std::bad_alloc();
   const std::unique_ptr<z_stream, decltype(&inflateEnd)> closer(&stream, inflateEnd);
-  std::vector<char> buffer(1 << 18);
+  std::vector<char> buffer(std::min(piece, piece_bytes));
   while (true) {
     const auto offered = static_cast<uInt>(std::min<std::size_t>(packed.size(), 1 << 30));
     stream.next_in = reinterpret_cast<const Bytef*>(packed.data());
@@ -29,38 +32,52 @@ void inflate_pieces(std::string_view packed, const Take& take) {
     stream.avail_out = static_cast<uInt>(buffer.size());
     const int status = inflate(&stream, Z_NO_FLUSH);
     packed.remove_prefix(offered - stream.avail_in);
-    if (status == Z_BUF_ERROR) refuse("is truncated: its gzip data ends early; copy it again");
+    if (status == Z_BUF_ERROR) return false;
     if (status != Z_OK && status != Z_STREAM_END)
-      refuse("has damaged gzip data (", stream.msg ? stream.msg : "no cause", "); copy it again");
-    if (!take(std::string_view(buffer.data(), buffer.size() - stream.avail_out))) return;
+      refuse("has damaged packed data (", stream.msg ? stream.msg : "no cause", "); copy it again");
+    if (!take(std::string_view(buffer.data(), buffer.size() - stream.avail_out))) return true;
     if (status == Z_OK) continue;
-    if (packed.find_first_not_of('\0') == std::string_view::npos) return;
+    if (!has_members || packed.find_first_not_of('\0') == std::string_view::npos) return true;
     inflateReset(&stream);
   }
+}
+
+[[noreturn]] void refuse_early_end() {
+  refuse("is truncated: its packed data ends early; copy it again");
 }
 
 }  // namespace
 
 std::string gunzip(std::string_view packed, std::uintmax_t limit) {
   std::size_t size = 0;  // the file's own figure is only right up to 4 GiB, and for one member
-  inflate_pieces(packed, [&](std::string_view piece) {
+  const bool whole = inflate_pieces(packed, piece_bytes, [&](std::string_view piece) {
     if ((size += piece.size()) > limit)
       refuse("unpacks to over the limit of ", limit >> 20, " MiB; use a smaller file");
     return true;
   });
+  if (!whole) refuse_early_end();
   if (size == 0) refuse("unpacks to nothing; save or copy it again");
+  return inflate_up_to(packed, size);
+}
+
+std::string inflate_start(std::string_view packed, std::size_t count) {
   std::string bytes;
-  bytes.reserve(size);
-  inflate_pieces(packed, [&](std::string_view piece) {
-    bytes += piece;
-    return true;
-  });
+  inflate_pieces(packed, count,
+                 [&](std::string_view piece) { return (bytes += piece).size() < count; });
   return bytes;
 }
 
-std::string gunzip_start(std::string_view packed) {
+std::string inflate_up_to(std::string_view packed, std::size_t size) {
+  constexpr std::size_t best_ratio = 1032;
   std::string bytes;
-  inflate_pieces(packed, [&](std::string_view piece) { return (bytes = piece).empty(); });
+  bytes.reserve(std::min(size, best_ratio * packed.size()));
+  const bool whole = inflate_pieces(packed, size + 1, [&](std::string_view piece) {
+    if (bytes.size() + piece.size() > size)
+      refuse("has damaged packed data (it is longer than it says); copy it again");
+    bytes += piece;
+    return true;
+  });
+  if (!whole && bytes.size() < size) refuse_early_end();
   return bytes;
 }
 

@@ -1,4 +1,4 @@
-// Files that gzip has packed, through zlib.
+// Files that gzip has packed, and zlib streams.
 #pragma once
 
 #include "bayesjd/io/files.hpp"
@@ -10,7 +10,11 @@ inline constexpr std::string_view gzip_magic = "\x1f\x8b\x08";
 // Refuses more than `limit` unpacked bytes before it holds any.
 std::string gunzip(std::string_view packed, std::uintmax_t limit);
 
-// Its first 256 KiB, or what there is of them.
-std::string gunzip_start(std::string_view packed);
+// The first `count` bytes of either kind, or what there is of them.
+std::string inflate_start(std::string_view packed, std::size_t count);
+
+// One zlib stream of at most `size` bytes. Some versions of MATLAB leave its end off, so a stream
+// that has all of them needs none.
+std::string inflate_up_to(std::string_view packed, std::size_t size);
 
 }  // namespace bayesjd::internal

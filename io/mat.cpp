@@ -2,6 +2,8 @@
 
 #include <algorithm>
 #include <charconv>
+#include <fstream>
+#include <memory>
 #include <mutex>
 
 #include "bayesjd/core/limits.hpp"
@@ -15,21 +17,33 @@ namespace bayesjd::internal {
 namespace {
 
 class MatFile {
-  static inline std::mutex mutex;  // neither libmatio's log nor HDF5 is safe for several threads
-  std::lock_guard<std::mutex> lock_{mutex};
+  static inline std::mutex mutex;  // HDF5 is not safe for several threads
+  std::unique_lock<std::mutex> lock_{mutex, std::defer_lock};
 
  public:
-  explicit MatFile(const Path& path)
-      : root(is_hdf5(read_start(path, 128)) ? open_hdf5_mat(path) : open_classic_mat(path)) {}
+  explicit MatFile(const Path& path) : root(open(path)) {}
 
   const MatValue root;
 
  private:
   // The version follows the text of the header, in either byte order.
-  static bool is_hdf5(std::string_view header) {
+  MatValue open(const Path& path) {
     using namespace std::string_view_literals;
-    return header.ends_with("\0\2IM"sv) || header.ends_with("\2\0MI"sv) ||
-           header.starts_with("MATLAB 7.3");
+    const std::string header = read_start(path, 128);
+    if (header.ends_with("\0\2IM"sv) || header.ends_with("\2\0MI"sv) ||
+        header.starts_with("MATLAB 7.3")) {
+      lock_.lock();
+      return open_hdf5_mat(path);
+    }
+    const auto stream = std::make_shared<std::ifstream>(path, std::ios::binary);
+    const auto source = [stream](std::uintmax_t offset, std::size_t count) {
+      std::string bytes(count, '\0');
+      if (!stream->seekg(static_cast<std::streamoff>(offset))
+               .read(bytes.data(), static_cast<std::streamsize>(count)))
+        refuse_damaged_mat();
+      return bytes;
+    };
+    return open_classic_mat(source, std::filesystem::file_size(path));
   }
 };
 
@@ -90,8 +104,12 @@ Index take_column(std::string& name) {
 }  // namespace
 
 FileContent read_mat(const Path& path, const std::string& variable, bool plain) {
-  const MatFile file(path);
-  if (const auto set = find_eeglab_set(file.root)) {
+  return mat_content(MatFile(path).root, path, variable, plain);
+}
+
+FileContent mat_content(const MatValue& root, const Path& path, const std::string& variable,
+                        bool plain) {
+  if (const auto set = find_eeglab_set(root)) {
     const bool named =
         variable.empty() || variable == "EEG" || variable == "EEG.data" || variable == "data";
     const bool bare =
@@ -99,8 +117,8 @@ FileContent read_mat(const Path& path, const std::string& variable, bool plain) 
     const bool is_set = lower_case(path.extension().string()) == ".set";
     if (named && !bare && (is_set || !plain)) return read_eeglab(*set, path);
   }
-  const std::vector<MatArray> arrays = numeric_arrays(file.root, variable);
-  if (arrays.empty()) refuse_variable(labels_of(numeric_arrays(file.root, "")), variable);
+  const std::vector<MatArray> arrays = numeric_arrays(root, variable);
+  if (arrays.empty()) refuse_variable(labels_of(numeric_arrays(root, "")), variable);
   const MatArray array = likeliest(arrays);
   const bool bare = plain && !array.is_gathered;
   if (is_fieldtrip(array) && !bare) return read_fieldtrip(array);

@@ -1,165 +1,138 @@
 #include "bayesjd/io/mat_classic.hpp"
 
-#include <matio.h>
-
+#include <algorithm>
 #include <array>
-#include <fstream>
-#include <memory>
+#include <optional>
 
 #include "bayesjd/core/limits.hpp"
 #include "bayesjd/core/message.hpp"
 #include "bayesjd/io/elements.hpp"
+#include "bayesjd/io/gzip.hpp"
+#include "bayesjd/io/mat_elements.hpp"
 #include "bayesjd/io/text.hpp"
 
 namespace bayesjd::internal {
 namespace {
 
-using Variable = std::shared_ptr<matvar_t>;
-
-std::string matio_complaint;  // libmatio reports faults only to a global log
-
-void log_complaint(int level, char* message) {
-  if (level <= MATIO_LOG_LEVEL_CRITICAL && matio_complaint.empty()) matio_complaint = message;
-}
-
-// libmatio fills what a truncated version 5 file lacks with zeros.
-void check_whole(const Path& path) {
-  constexpr std::uintmax_t header = 128;
-  const std::uintmax_t size = std::filesystem::file_size(path);
-  std::ifstream stream(path, std::ios::binary);
-  const bool little_endian = stream.seekg(header - 2).get() == 'I';
-  std::array<char, 8> tag{};
-  for (std::uintmax_t next = header; next < size;) {
-    stream.seekg(static_cast<std::streamoff>(next)).read(tag.data(), tag.size());
-    std::uintmax_t length = 0;
-    for (int byte = 0; byte < 4; ++byte)
-      length = length << 8 | static_cast<unsigned char>(tag[little_endian ? 7 - byte : 4 + byte]);
-    next += tag.size() + length;
-    if (next > size)
-      refuse("is truncated: it has ", size, " of at least ", next, " bytes; save or copy it again");
-  }
-}
-
-// The cells, or each struct's fields in turn.
-std::span<matvar_t* const> children_of(const matvar_t* variable) {
-  if (!variable || !variable->data ||
-      (variable->class_type != MAT_C_STRUCT && variable->class_type != MAT_C_CELL))
-    return {};
-  return {static_cast<matvar_t* const*>(variable->data), variable->nbytes / sizeof(matvar_t*)};
-}
-
-const matvar_t* child_of(const matvar_t* variable, std::size_t index) {
-  const auto children = children_of(variable);
-  return index < children.size() ? children[index] : nullptr;
-}
-
-double values_within(const matvar_t* variable) {
-  if (!variable || !variable->dims || variable->class_type == MAT_C_SPARSE) return 0;
-  double values = 1;
-  for (int axis = 0; axis < variable->rank; ++axis)
-    values *= static_cast<double>(variable->dims[axis]);
-  for (const matvar_t* child : children_of(variable)) values += values_within(child);
-  return values;
-}
-
-std::vector<double> stored_values(const matvar_t* variable) {
-  // In the order of matio_classes from MAT_C_DOUBLE on.
-  constexpr std::array codes = {"f8", "f4", "i1", "u1", "i2", "u2", "i4", "u4", "i8", "u8"};
-  if (!variable || !variable->data) refuse_damaged_mat(matio_complaint);
-  const std::string_view bytes(static_cast<const char*>(variable->data), variable->nbytes);
-  const bool is_text = variable->class_type == MAT_C_CHAR;
-  if (is_text && variable->data_type == MAT_T_UTF8) {
-    const std::u32string letters = code_points(bytes);
-    return {letters.begin(), letters.end()};
-  }
-  const std::size_t width = Mat_SizeOf(variable->data_type);
-  const ElementType type =
-      find_element_type(is_text ? (width == 1   ? "u1"
-                                   : width == 2 ? "u2"
-                                                : "u4")
-                                : codes.at(variable->class_type - MAT_C_DOUBLE))
-          .value();
-  std::vector<double> values(bytes.size() / type.size);
-  type.convert(bytes.data(), type.size, std::endian::native == std::endian::big, values);
-  return values;
-}
-
-// libmatio describes a variable without its values, and then reads it only as a whole.
-struct TopVariable {
-  const matvar_t* whole() {
-    if (loaded) return loaded.get();
-    check_value_count({static_cast<Index>(std::min(values_within(outline.get()), 1e18))});
-    matio_complaint.clear();
-    loaded.reset(Mat_VarRead(file.get(), outline->name), Mat_VarFree);
-    if (!loaded || !matio_complaint.empty()) refuse_damaged_mat(matio_complaint);
-    return loaded.get();
+struct ClassicFile {
+  void need(double end) const {
+    if (end <= static_cast<double>(size)) return;
+    refuse("is truncated: it has ", size, " of at least ", decimal(end),
+           " bytes; save or copy it again");
   }
 
-  std::shared_ptr<mat_t> file;
-  Variable outline;
-  Variable loaded;
+  std::string read(std::uintmax_t offset, std::size_t count) const {
+    need(static_cast<double>(offset + count));
+    return source(offset, count);
+  }
+
+  ByteSource source;
+  std::uintmax_t size;
+  bool big_endian = false;
+  double held = 0;  // bytes, of the variables that have been unpacked
 };
 
-// `path` leads from the top variable to `outline`.
-MatValue describe(const std::shared_ptr<TopVariable>& top, const matvar_t* outline,
-                  const std::vector<std::size_t>& path) {
-  using Kind = MatValue::Kind;
-  if (!outline || !outline->dims) return {};
-  const matio_classes type = outline->class_type;
-  MatValue value{.kind = type >= MAT_C_DOUBLE && type <= MAT_C_UINT64 ? Kind::numbers
-                         : type == MAT_C_CHAR                         ? Kind::characters
-                         : type == MAT_C_CELL                         ? Kind::cells
-                         : type == MAT_C_STRUCT                       ? Kind::structs
-                                                                      : Kind::other,
-                 .shape = {outline->dims, outline->dims + outline->rank},
-                 .is_complex = outline->isComplex != 0};
-  if (value.kind == Kind::structs) {
-    char* const* names = Mat_VarGetStructFieldnames(outline);
-    for (unsigned n = 0; names && n < Mat_VarGetNumberOfFields(const_cast<matvar_t*>(outline)); ++n)
-      value.fields.emplace_back(names[n] ? names[n] : "");
+struct ClassicVariable {
+  std::string name;
+  std::function<MatValue()> open;
+};
+
+// Five numbers, a name and the values. The digits of the first number give the byte order, the type
+// of the values, and whether they are text or sparse.
+ClassicVariable take_version_4(const std::shared_ptr<ClassicFile>& file, std::uintmax_t& next) {
+  constexpr std::array codes = {"f8", "f4", "i4", "i2", "u2", "u1"};
+  const std::string header = file->read(next, 20);
+  const bool big_endian = number_at(header, 0, "u4") >= 1000;
+  std::array<double, 5> fields{};
+  find_element_type("u4").value().convert(header.data(), 4, big_endian, fields);
+  const auto [digits, rows, columns, imaginary, name_length] = fields;
+  const auto code = static_cast<std::size_t>(digits) - (big_endian ? 1000 : 0);
+  if (code / 10 >= codes.size() || code % 10 > 2 || imaginary > 1 || name_length > 4096)
+    refuse_damaged_mat();
+  const ElementType type = find_element_type(codes[code / 10]).value();
+  const std::string name = file->read(next + 20, static_cast<std::size_t>(name_length));
+  const std::uintmax_t start = next + 20 + name.size();
+  const double length = rows * columns * static_cast<double>(type.size) * (1 + imaginary);
+  file->need(static_cast<double>(start) + length);
+  next = start + static_cast<std::uintmax_t>(length);
+
+  constexpr std::array kinds = {MatValue::Kind::numbers, MatValue::Kind::characters,
+                                MatValue::Kind::other};
+  MatValue value{.kind = kinds[code % 10],
+                 .shape = {static_cast<Index>(rows), static_cast<Index>(columns)},
+                 .is_complex = imaginary > 0};
+  value.load = [=, count = static_cast<std::size_t>(value.count())] {
+    std::vector<double> values(count);
+    type.convert(file->read(start, count * type.size).data(), type.size, big_endian, values);
+    return values;
+  };
+  return {decode_field(name), [value] { return value; }};
+}
+
+// An array that may be packed. Plain numbers are read only when they are asked for.
+ClassicVariable take_version_5(const std::shared_ptr<ClassicFile>& file, std::uintmax_t& next) {
+  const MatTag outer = mat_tag(file->read(next, MatTag::size), file->big_endian);
+  const bool packed = outer.type == MatTag::packed;
+  const std::uintmax_t first = next + (packed ? MatTag::size : 0);
+  next += MatTag::size + outer.length;
+  file->need(static_cast<double>(next));
+  if (outer.type == 0 && outer.length == 0) return {};
+  const std::size_t stored = next - first;
+  constexpr std::size_t telling = 4096;
+  std::string start = file->read(first, std::min(stored, 2 * telling));
+  if (packed) start = inflate_start(start, telling);
+  const MatTag tag = mat_tag(start, file->big_endian);
+  if (tag.type != MatTag::array) refuse_damaged_mat();
+  MatOutline outline = outline_mat_array(
+      {nullptr, std::string_view(start).substr(MatTag::size, tag.length), file->big_endian});
+
+  const auto whole = [=] {
+    const auto length = static_cast<double>(tag.length);
+    if (file->held + length > sizeof(double) * most_values()) {
+      refuse("unpacks to over the limit of ", static_cast<Index>(most_values()) >> 17,
+             " MiB; name one array in data.variable, or save it in a file of its own");
+    }
+    const auto bytes = std::make_shared<const std::string>(
+        packed ? inflate_up_to(file->read(first, stored), MatTag::size + tag.length)
+               : file->read(first, stored));
+    return parse_mat_array(
+        {bytes, std::string_view(*bytes).substr(MatTag::size), file->big_endian});
+  };
+  MatValue& value = outline.value;
+  if (value.kind == MatValue::Kind::structs || value.kind == MatValue::Kind::cells) {
+    return {outline.name, [=, kept = std::make_shared<std::optional<MatValue>>()] {
+              if (*kept) return **kept;
+              *kept = whole();
+              file->held += static_cast<double>(tag.length);
+              return **kept;
+            }};
   }
-  const std::size_t each = value.kind == Kind::cells ? 1 : value.fields.size();
-  const bool is_container = value.kind == Kind::cells || value.kind == Kind::structs;
-  if (value.shape.empty() ||
-      (is_container &&
-       (each == 0 || children_of(outline).size() / each < static_cast<std::size_t>(value.count()))))
-    return {};
-  value.load = [top, path, type] {
-    const matvar_t* variable = top->whole();
-    for (const std::size_t index : path) variable = child_of(variable, index);
-    return stored_values(variable && variable->class_type == type ? variable : nullptr);
-  };
-  value.child = [top, outline, path, each](Index element, std::size_t field) {
-    std::vector<std::size_t> longer = path;
-    longer.push_back(static_cast<std::size_t>(element) * each + field);
-    return describe(top, child_of(outline, longer.back()), longer);
-  };
-  return value;
+  if (value.count() > static_cast<Index>(tag.length)) refuse_damaged_mat();
+  value.load = [whole] { return whole().numbers(); };
+  return {outline.name, [value] { return value; }};
 }
 
 }  // namespace
 
-MatValue open_classic_mat(const Path& path) {
-  matio_complaint.clear();
-  Mat_LogInitFunc("bayesjd", log_complaint);
-  mat_t* opened = Mat_Open(path.c_str(), MAT_ACC_RDONLY);
-  if (!opened) refuse_damaged_mat(matio_complaint);
-  const std::shared_ptr<mat_t> file(opened, Mat_Close);
-  if (Mat_GetVersion(opened) == MAT_FT_MAT5) check_whole(path);
-
-  MatValue root{.kind = MatValue::Kind::structs, .shape = {1, 1}};
-  std::vector<std::shared_ptr<TopVariable>> variables;
-  while (matvar_t* next = Mat_VarReadNextInfo(opened)) {
-    const Variable outline(next, Mat_VarFree);
-    // MATLAB keeps the content of its objects in a variable that has no name.
-    if (!next->name || next->name[0] == '\0') continue;
-    root.fields.emplace_back(next->name);
-    variables.push_back(std::make_shared<TopVariable>(TopVariable{file, outline}));
+MatValue open_classic_mat(const ByteSource& source, std::uintmax_t size) {
+  const auto file = std::make_shared<ClassicFile>(ClassicFile{source, size});
+  const bool is_version_4 = file->read(0, 4).find('\0') != std::string::npos;
+  std::uintmax_t next = 0;
+  if (!is_version_4) {
+    const std::string header = file->read(0, next = 128);
+    file->big_endian = header.ends_with("MI");
+    if (!file->big_endian && !header.ends_with("IM")) refuse_damaged_mat();
   }
-  if (variables.empty() && !matio_complaint.empty()) refuse_damaged_mat(matio_complaint);
-  root.child = [variables](Index /*only*/, std::size_t n) {
-    return describe(variables[n], variables[n]->outline.get(), {});
-  };
+  MatValue root{.kind = MatValue::Kind::structs, .shape = {1, 1}};
+  const auto variables = std::make_shared<std::vector<ClassicVariable>>();
+  while (next < size) {
+    ClassicVariable variable = (is_version_4 ? take_version_4 : take_version_5)(file, next);
+    // MATLAB keeps the content of its objects in a variable that has no name.
+    if (variable.name.empty()) continue;
+    root.fields.push_back(variable.name);
+    variables->push_back(std::move(variable));
+  }
+  root.child = [variables](Index /*only*/, std::size_t n) { return (*variables)[n].open(); };
   return root;
 }
 

@@ -1,5 +1,4 @@
-// MAT files of version 7.3, through HDF5 itself. libmatio's time grows with the square of the
-// number of cells and struct elements.
+// MAT files of version 7.3, which are HDF5 files.
 #pragma once
 
 #include "bayesjd/io/files.hpp"
