@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <array>
 #include <cstdio>
+#include <cstdlib>
 #include <memory>
 #include <mutex>
 
@@ -17,11 +18,36 @@ namespace {
 
 using SoundFile = std::unique_ptr<SNDFILE, decltype(&sf_close)>;
 
+// The number that follows `words`, or else 0.
+long long number_after(std::string_view words, const std::string& content) {
+  const std::size_t found = content.find(words);
+  return found == std::string::npos ? 0 : std::strtoll(&content[found + words.size()], nullptr, 10);
+}
+
+// For the formats whose stated length libsndfile does not check.
+bool states_more(const Path& path, const SF_INFO& info, const std::string& log) {
+  switch (info.format & SF_FORMAT_TYPEMASK) {
+    case SF_FORMAT_NIST:
+      return number_after("sample_count -i", read_start(path, 1024)) > info.frames;
+    case SF_FORMAT_AVR:
+      return number_after("Frames      :", log) > info.frames;
+    case SF_FORMAT_MPC2K:
+      return number_after("Frames       :", log) > info.frames;
+    case SF_FORMAT_WVE:
+      return number_after("Data length", log) > info.frames;
+    case SF_FORMAT_SDS:  // 21 bytes, and blocks of 127
+      return std::filesystem::file_size(path) % 127 != 21;
+    default:
+      return false;
+  }
+}
+
 // libsndfile reads a truncated file as far as it goes, and says so only in its log. Recorders that
 // stream leave the length at its largest value, which is no fault.
-bool is_truncated(SNDFILE* file) {
+bool is_truncated(const Path& path, SNDFILE* file, const SF_INFO& info) {
   std::array<char, 16384> log{};
   sf_command(file, SFC_GET_LOG_INFO, log.data(), log.size() - 1);
+  if (info.frames == SF_COUNT_MAX || states_more(path, info, log.data())) return true;
   for (const std::string_view line : split_at(log.data(), '\n')) {
     const std::size_t colon = line.find(':');
     const std::string_view chunk = trimmed(line.substr(0, colon));
@@ -61,14 +87,13 @@ Table read_sound(const Path& path) {
   const SoundFile file = open_sound(path, SFM_READ, info, complaint);
   if (!file) refuse("cannot be read as sound (", complaint, "); save it again as WAV");
   if (info.frames == 0) refuse("holds no samples; record or copy it again");
+  constexpr std::string_view truncated =
+      "is truncated: it is shorter than its header says; copy it again, or save it again from a "
+      "sound editor";
+  if (is_truncated(path, file.get(), info)) refuse(truncated);
   check_value_count({info.frames, info.channels});
   RowMatrix frames(info.frames, info.channels);
-  if (is_truncated(file.get()) ||
-      sf_readf_double(file.get(), frames.data(), info.frames) != info.frames) {
-    refuse(
-        "is truncated: it is shorter than its header says; copy it again, or save it again from a "
-        "sound editor");
-  }
+  if (sf_readf_double(file.get(), frames.data(), info.frames) != info.frames) refuse(truncated);
   return {.columns = std::vector<Column>(info.channels),
           .values = frames,
           .rate = info.samplerate,
