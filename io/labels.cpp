@@ -65,6 +65,7 @@ std::optional<LabelList> take_column(const std::vector<Words>& columns, const st
   }
   const bool indexed = all_differ(columns[0], 1) && (!spaced || is_numeral(columns[0][1]));
   if (!indexed && named.empty() && (wanted.empty() || spaced)) return {};
+  if (indexed && columns.size() == 2) repeating = {1};
   const std::vector<std::size_t>& fitting = named.empty() && wanted.empty() ? repeating : named;
   if (fitting.size() != 1) {
     refuse("has ", columns.size(),

@@ -75,9 +75,10 @@ ClassicVariable take_version_5(const std::shared_ptr<ClassicFile>& file, std::ui
   const bool packed = outer.type == MatTag::packed;
   const std::uintmax_t first = next + (packed ? MatTag::size : 0);
   next += MatTag::size + outer.length;
-  file->need(static_cast<double>(next));
+  // Some writers count padding that they leave off at the end of the file.
+  file->need(static_cast<double>(next - (packed ? 0 : MatTag::size)));
   if (outer.type == 0 && outer.length == 0) return {};
-  const std::size_t stored = next - first;
+  const std::size_t stored = std::min(next, file->size) - first;
   constexpr std::size_t telling = 4096;
   std::string start = file->read(first, std::min(stored, 2 * telling));
   if (packed) start = inflate_start(start, telling);
