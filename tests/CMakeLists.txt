@@ -7,7 +7,7 @@ file(GLOB sources CONFIGURE_DEPENDS */*_test.cpp support/*.cpp)
 list(FILTER sources EXCLUDE REGEX "/faults\\.cpp$")
 add_executable(bayesjd_tests ${sources})
 target_include_directories(bayesjd_tests PRIVATE support)
-target_link_libraries(bayesjd_tests PRIVATE bayesjd_jobs doctest::doctest Boost::headers)
+target_link_libraries(bayesjd_tests PRIVATE bayesjd_jobs doctest::doctest Boost::headers PkgConfig::formats)
 target_include_directories(bayesjd_tests SYSTEM PRIVATE ${VALIJSON_INCLUDE_DIR})
 target_compile_definitions(bayesjd_tests PRIVATE
   DOCTEST_CONFIG_SUPER_FAST_ASSERTS

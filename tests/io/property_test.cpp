@@ -1,6 +1,10 @@
 // Seeded properties of the parsers.
+#include "bayesjd/io/brainvision.hpp"
 #include "bayesjd/io/csv_writer.hpp"
+#include "bayesjd/io/edf.hpp"
+#include "bayesjd/io/gdf.hpp"
 #include "bayesjd/io/text_table.hpp"
+#include "bayesjd/io/xlsx.hpp"
 #include "bayesjd/samplers/random.hpp"
 #include "parsers.hpp"
 #include "support.hpp"
@@ -49,6 +53,62 @@ TEST_CASE("every parser takes its samples, and takes or cleanly refuses their mu
       }
     }
     CHECK(refused > 0);
+  }
+}
+
+TEST_CASE("any stored integers read back from EDF, GDF and BrainVision") {
+  const std::string edf = contents(recording_path("ok.edf"));
+  const std::string gdf = contents(recording_path("version2.gdf"));
+  const std::string header = contents(recording_path("integers.vhdr"));
+  Rng rng({});
+  for (int trial = 0; trial < 50; ++trial) {
+    const Eigen::MatrixX<std::int16_t> stored = Eigen::MatrixX<std::int16_t>::NullaryExpr(
+        768, 3, [&] { return static_cast<std::int16_t>(rng.bits()); });
+    const auto bytes = [&](Index row, Index channel) {
+      const auto value = static_cast<std::uint16_t>(stored(row, channel));
+      return std::string{static_cast<char>(value & 0xff), static_cast<char>(value >> 8)};
+    };
+    // The first two hold 24 records of 32 samples for each channel, and the third one at a time.
+    std::string as_edf = edf, as_gdf = gdf, multiplexed;
+    const Index edf_record = (std::ssize(edf) - 1280) / 24;
+    for (Index row = 0; row < stored.rows(); ++row) {
+      for (Index c = 0; c < 3; ++c) {
+        const Index within = 64 * c + 2 * (row % 32);
+        as_edf.replace(1280 + row / 32 * edf_record + within, 2, bytes(row, c));
+        as_gdf.replace(1024 + row / 32 * 192 + within, 2, bytes(row, c));
+        multiplexed += bytes(row, c);
+      }
+    }
+    for (const Table& table :
+         {parse_edf(as_edf), parse_gdf(as_gdf), parse_brainvision(header, multiplexed, "")})
+      CHECK(largest_difference(table.values, stored.cast<double>() / 100) < 1e-12);
+  }
+}
+
+TEST_CASE("any numbers anywhere on a sheet read back with every digit") {
+  Rng rng({});
+  for (int trial = 0; trial < 100; ++trial) {
+    const Matrix values = Matrix::NullaryExpr(3 + trial % 5, 2 + trial % 3, [&] {
+      return trial % 2 == 0 ? rng.normal() * std::exp(20 * rng.normal())
+                            : (std::round(3000 * rng.normal()) + 1e4) / 1000;
+    });
+    std::string sheet = "<sheetData>";
+    for (Index r = 0; r < values.rows(); ++r) {
+      const Index row = r + 1 + trial % 4;
+      sheet += text("<row r='", row, "'>");
+      for (Index c = 0; c < values.cols(); ++c) {
+        sheet += text("<c r='", static_cast<char>('A' + c + trial % 7), row, "'><v>",
+                      decimal(values(r, c)), "</v></c>");
+      }
+      sheet += "</row>";
+    }
+    std::map<std::string, std::string> parts = {
+        {"xl/_rels/workbook.xml.rels", "<Relationship Id='a' Type='/worksheet' Target='s.xml'/>"},
+        {"xl/workbook.xml", "<sheet name='One' r:id='a'/>"},
+        {"xl/s.xml", sheet + "</sheetData>"}};
+    const Sheet read = parse_workbook([&](const std::string& name) { return parts[name]; }, "");
+    CAPTURE(read.csv);
+    CHECK(largest_difference(parse_text_table(read.csv, {.delimiter = ','}).values, values) == 0);
   }
 }
 

@@ -91,6 +91,10 @@ Path source_path(const std::string& relative) {
   return Path(BAYESJD_SOURCE_DIR) / relative;
 }
 
+Path recording_path(const std::string& name) {
+  return source_path("tests/fixtures/recordings/" + name);
+}
+
 std::string contents(const Path& path) {
   const std::ifstream stream(path, std::ios::binary);
   REQUIRE_MESSAGE(stream.good(), path.string());

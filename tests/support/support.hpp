@@ -64,6 +64,7 @@ std::string refusal(const std::function<void()>& work);
 #define CHECK_REFUSED(expression, part) CHECK_CONTAINS(refusal([&] { expression; }), part)
 
 Path source_path(const std::string& relative);
+Path recording_path(const std::string& name);  // among the fixtures
 std::string contents(const Path& path);
 Json read_json(const Path& path);
 
