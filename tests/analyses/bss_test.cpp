@@ -121,7 +121,7 @@ TEST_CASE("no lag reaches across a gap in time or a dropped row") {
   box.write("x.csv", as_csv(table, 6));
   const Analysed bss(box, "fit x.csv --analysis bss --missing drop --draws 20");
   CHECK(bss.warns("3 separate stretches"));
-  CHECK(bss.warns("Left out column 1, which rises evenly"));
+  CHECK(bss.warns("Left out column 1, which rises as time does"));
   CHECK(bss.json["rank"] == 3);
 }
 
