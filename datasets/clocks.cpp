@@ -19,15 +19,29 @@ double middle_value(Array values) {
   return *middle;
 }
 
-// A column, by the steps from each row to the next. Those at a missing value count as 0.
+// Missing values share the step across them. At either end they continue the nearest.
+Array bridged_steps(const Array& values) {
+  Array steps = Array::Zero(values.size() - 1);
+  Index last = -1;
+  Index done = 0;
+  for (Index row = 0; row < values.size(); ++row) {
+    if (!std::isfinite(values[row])) continue;
+    if (last >= 0) {
+      const double step = (values[row] - values[last]) / static_cast<double>(row - last);
+      while (done < row) steps[done++] = std::isfinite(step) ? step : 0;
+    }
+    last = row;
+  }
+  if (done > 0) steps.tail(steps.size() - done) = steps[done - 1];
+  return steps;
+}
+
+// A column, by the steps from each row to the next.
 struct Steps {
-  explicit Steps(const Vector& column) : values(column) {
-    const Index count = values.size() - 1;
-    steps = values.tail(count) - values.head(count);
-    steps = steps.isFinite().select(steps, 0);
+  explicit Steps(const Vector& column) : values(column), steps(bridged_steps(values)) {
     rises = (steps > 0).count();
     falls = (steps < 0).count();
-    if (10 * rises >= 9 * count) usual = middle_value(steps);
+    if (10 * rises >= 9 * steps.size()) usual = middle_value(steps);
   }
 
   // Rounded times jitter by a digit.

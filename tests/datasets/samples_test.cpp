@@ -62,6 +62,8 @@ TEST_CASE("clocks and counters are no signals, and only their true gaps are cuts
   check_only_noise(noise_after("when", [&](int row) { return text(4 * row + 3 * rng.uniform()); }),
                    {0});
   check_only_noise(noise_after("in packets", [](int row) { return text(row / 12 * 47); }), {0});
+  check_only_noise(noise_after("when", [](int row) { return row % 99 == 0 ? "NA" : text(row); }),
+                   {0});
   check_only_noise(noise_after("wraps", [](int row) { return text(row % 256); }), {0});
   check_only_noise(noise_after("when", [](int row) { return text(row + row / 400 * 50, ".5"); }),
                    {0, 400});
