@@ -81,6 +81,19 @@ MatArray likeliest(std::vector<MatArray> arrays) {
   return chosen;
 }
 
+// Where the shapes leave it open, the only recording is meant.
+MatArray likeliest_data(const std::vector<MatArray>& arrays) {
+  try {
+    return likeliest(arrays);
+  } catch (const InputError&) {
+    std::vector<MatArray> recordings = arrays;
+    std::erase_if(recordings,
+                  [](const MatArray& array) { return !is_fieldtrip(array) && !is_bnci(array); });
+    if (recordings.empty()) throw;
+    return likeliest(std::move(recordings));
+  }
+}
+
 NumericArray stacked_parts(const MatArray& array) {
   std::vector<double> values = array.parts[0].numbers();
   for (std::size_t n = 1; n < array.parts.size(); ++n) {
@@ -119,7 +132,7 @@ FileContent mat_content(const MatValue& root, const Path& path, const std::strin
   }
   const std::vector<MatArray> arrays = numeric_arrays(root, variable);
   if (arrays.empty()) refuse_variable(labels_of(numeric_arrays(root, "")), variable);
-  const MatArray array = likeliest(arrays);
+  const MatArray array = likeliest_data(arrays);
   const bool bare = plain && !array.is_gathered;
   if (is_fieldtrip(array) && !bare) return read_fieldtrip(array);
   if (is_bnci(array) && !bare) return read_bnci(array);

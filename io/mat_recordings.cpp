@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <span>
 
 #include "bayesjd/core/message.hpp"
 #include "bayesjd/io/channels.hpp"
@@ -32,6 +33,25 @@ void name_channels(const MatValue& names, Table& table) {
     table.columns[c].name = words[c];
 }
 
+// Gives the trials of one FieldTrip struct their labels and times. Returns the rate, or NaN.
+double describe_trials(const MatValue& data, std::span<Epoch> epochs) {
+  const MatValue times = data.field("time");
+  const MatValue classes = data.field("trialinfo");
+  const Index count = std::ssize(epochs);
+  const std::vector<std::string> labels =
+      classes.count() == count ? classes.words() : std::vector<std::string>();
+  double rate = data.field("fsample").number();
+  for (Index n = 0; n < count; ++n) {
+    if (std::ssize(labels) == count) epochs[n].label = labels[n];
+    if (times.kind != MatValue::Kind::cells || times.count() != count) continue;
+    const std::vector<double> time = times[n].numbers();
+    if (time.size() < 2 || !std::isfinite(time[0])) continue;
+    epochs[n].event_time = -time[0];
+    if (std::isnan(rate)) rate = static_cast<double>(time.size() - 1) / (time.back() - time[0]);
+  }
+  return rate;
+}
+
 void add_bnci_trials(const MatValue& run, const Epoch& rows, Table& table) {
   const std::vector<double> starts = run.field("trial").numbers();
   const std::vector<std::string> classes = run.field("y").words();
@@ -52,15 +72,21 @@ void add_bnci_trials(const MatValue& run, const Epoch& rows, Table& table) {
 }  // namespace
 
 bool is_fieldtrip(const MatArray& array) {
-  return array.field == "trial" && array.owners.size() == 1 && array.label.shape.size() == 3 &&
-         shares_axis(array, 0) && (array.owners[0].has("fsample") || array.owners[0].has("time"));
+  if (array.field != "trial" || array.label.shape.size() != 3 || !shares_axis(array, 0))
+    return false;
+  Index trials = 0;
+  for (const MatValue& data : array.owners) {
+    if (!data.has("fsample") && !data.has("time")) return false;
+    trials += data.field("trial").count();
+  }
+  return trials == std::ssize(array.parts);
 }
 
 Table read_fieldtrip(const MatArray& array) {
-  const MatValue& data = array.owners[0];
+  const MatValue& first = array.owners[0];
   Table table = join_parts(array, true);
-  name_channels(data.field("label"), table);
-  const MatValue header = data.field("hdr");
+  name_channels(first.field("label"), table);
+  const MatValue header = first.field("hdr");
   const std::vector<std::string> names = header.field("label").words();
   const std::vector<std::string> units = header.field("chanunit").words();
   for (Column& column : table.columns) {
@@ -69,21 +95,21 @@ Table read_fieldtrip(const MatArray& array) {
       column.unit = plain_unit(units[n]);
   }
 
-  const MatValue times = data.field("time");
-  const MatValue classes = data.field("trialinfo");
-  const Index count = std::ssize(table.epochs);
-  const std::vector<std::string> labels =
-      classes.count() == count ? classes.words() : std::vector<std::string>();
-  double rate = data.field("fsample").number();
-  for (Index n = 0; n < count; ++n) {
-    if (std::ssize(labels) == count) table.epochs[n].label = labels[n];
-    if (times.kind != MatValue::Kind::cells || times.count() != count) continue;
-    const std::vector<double> time = times[n].numbers();
-    if (time.size() < 2 || !std::isfinite(time[0])) continue;
-    table.epochs[n].event_time = -time[0];
-    if (std::isnan(rate)) rate = static_cast<double>(time.size() - 1) / (time.back() - time[0]);
+  double rate = undefined;
+  std::span<Epoch> rest = table.epochs;
+  for (const MatValue& data : array.owners) {
+    const auto count = static_cast<std::size_t>(data.field("trial").count());
+    const double own_rate = describe_trials(data, rest.first(count));
+    rest = rest.subspan(count);
+    if (std::abs(own_rate / rate - 1) > 1e-6 ||
+        data.field("label").words() != first.field("label").words()) {
+      refuse(
+          "holds data sets that differ in channels or sample rate; choose one, as in data{1}, with "
+          "data.variable");
+    }
+    rate = own_rate;
   }
-  if (count == 1) table.epochs.clear();
+  if (table.epochs.size() == 1) table.epochs.clear();
   if (std::isnan(rate)) return table;
   table.rate = rate;
   return finish_recording(std::move(table));

@@ -95,6 +95,13 @@ TEST_CASE("one recording gives the same trials and classes however it was saved"
   }
 }
 
+TEST_CASE("the trials of several FieldTrip structs are joined, or one struct is named") {
+  const Observations both = trials_of({}, {"sessions.mat"});
+  CHECK(both.labels.size() == 24);
+  check_clean_trials(both);
+  CHECK(trials_of({.read = {"data{2}"}}, {"sessions.mat"}).labels.size() == 12);
+}
+
 TEST_CASE("files in other units are converted to those of the first") {
   const Observations micro = trials_of({}, {"ok.edf", "all_mV.edf", "micro_sign.edf", "apart.set"});
   CHECK(micro.units == std::vector<std::string>(3, "uV"));
