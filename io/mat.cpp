@@ -81,8 +81,19 @@ MatArray likeliest(std::vector<MatArray> arrays) {
   return chosen;
 }
 
-// Where the shapes leave it open, the only recording is meant.
-MatArray likeliest_data(const std::vector<MatArray>& arrays) {
+// What a FieldTrip struct holds beside its trials only describes them. Where the shapes leave it
+// open, the only recording is meant.
+MatArray likeliest_data(std::vector<MatArray> arrays) {
+  std::vector<std::string> owners;
+  for (const MatArray& array : arrays) {
+    const std::string& name = array.label.name;
+    if (is_fieldtrip(array)) owners.push_back(name.substr(0, name.rfind('.') + 1));
+  }
+  for (const std::string& owner : owners) {
+    std::erase_if(arrays, [&](const MatArray& array) {
+      return array.label.name.starts_with(owner) && !is_fieldtrip(array);
+    });
+  }
   try {
     return likeliest(arrays);
   } catch (const InputError&) {
