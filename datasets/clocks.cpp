@@ -142,6 +142,12 @@ bool is_timing(ColumnKind kind) {
   return kind == ColumnKind::clock || kind == ColumnKind::counter;
 }
 
+// A quick look at the start, which spares most signals the full one.
+bool often_falls(const Eigen::Ref<const Vector>& values) {
+  const Index count = std::min<Index>(values.size() - 1, 4096);
+  return 5 * (values.segment(1, count).array() < values.head(count).array()).count() > count;
+}
+
 struct Found {
   Index column;
   bool named;
@@ -158,11 +164,11 @@ std::vector<Found> mark_fitting(Table& table, const Fits& fits) {
     const Column& column = table.columns[c];
     if (!column.is_signal() || column.own_rate) continue;
     const bool named = is_timing(kind_by_name(column.name));
-    Steps steps(table.values.col(c));
-    if (column.kind == ColumnKind::signal && fits(column, named, steps)) {
+    ++others;
+    if (column.kind != ColumnKind::signal || (!named && often_falls(table.values.col(c)))) continue;
+    if (Steps steps(table.values.col(c)); fits(column, named, steps)) {
       found.push_back({c, named, std::move(steps)});
-    } else {
-      ++others;
+      --others;
     }
   }
   if (others < 2 && !found.empty()) {
@@ -201,7 +207,8 @@ std::vector<Index> mark_clocks(Table& table) {
 void mark_row_counters(Table& table) {
   mark_fitting(table, [](const Column& column, bool named, const Steps& steps) {
     const std::string name = lower_case(column.name);
-    const bool counts = 10 * (steps.steps == 1).count() >= 8 * steps.steps.size();
+    const bool counts = 10 * (steps.steps == 1).count() >= 8 * steps.steps.size() ||
+                        (steps.falls == 0 && kind_by_name(column.name) == ColumnKind::counter);
     const bool stamps = name.find("stamp") != std::string::npos && steps.only_rises();
     return steps.is_even() || stamps ||
            (named && steps.is_whole() && (counts || name.ends_with("id")));

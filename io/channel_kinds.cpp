@@ -76,6 +76,15 @@ std::vector<Level> levels_of(const Eigen::Map<const Vector>& samples) {
   return levels;
 }
 
+// MNE exports a trigger channel as if its codes were volts.
+void undo_microvolts(std::vector<Level>& levels) {
+  const auto in_millions = [](const Level& level) {
+    return std::abs(level.code - 1e6 * std::round(level.code / 1e6)) <= 1e-6 * std::abs(level.code);
+  };
+  if (!std::all_of(levels.begin(), levels.end(), in_millions)) return;
+  for (Level& level : levels) level.code = std::round(level.code / 1e6);
+}
+
 // 0, unless the channel keeps returning to another level, as inputs that are pulled up do.
 double idle_code(const std::vector<Level>& levels) {
   std::map<double, Index> lengths;
@@ -106,7 +115,7 @@ ColumnKind kind_by_name(std::string_view name) {
     return ColumnKind::trigger;
   if (has(" time times timestamp timestamps clock seconds ") || name == "t")
     return ColumnKind::clock;
-  if (has(" counter index idx id sample samples packet frame sequence "))
+  if (has(" counter index idx id sample samples packet frame sequence epoch trial "))
     return ColumnKind::counter;
   if (has(" accel accelerometer acc accx accy accz gyro gyroscope gyrox gyroy gyroz battery cq "
           "interpolated validation unused used digital analog "))
@@ -153,7 +162,8 @@ void add_trigger_events(Table& table) {
     const Column& column = table.columns[c];
     if (column.kind != ColumnKind::trigger || table.samples(c).size() == 0) continue;
     const double rate = column.own_rate.value_or(table.rate.value());
-    const std::vector<Level> levels = levels_of(table.samples(c));
+    std::vector<Level> levels = levels_of(table.samples(c));
+    if (column.unit == "uV") undo_microvolts(levels);
     const double idle = idle_code(levels);
     for (const Level& level : levels) {
       if (level.first == 0 || level.code == 0 || level.code == idle) continue;

@@ -79,12 +79,12 @@ TEST_CASE("a table's numbering is left out, and accents are one name however the
   const Sandbox box;
   const Observations observations = read_grouped_samples(
       {.paths = {box.write("flowers.csv",
-                           "Id,x,y,kind\n1,5.1,3.5,s\u00e9tosa\n2,4.9,3,se\u0301tosa\n"
-                           "3,7,3.2,other\n4,6.4,2.2,other\n")}},
+                           "Id,x,y,kind,trial\n1,5.1,3.5,s\u00e9tosa,1\n2,4.9,3,se\u0301tosa,1\n"
+                           "3,7,3.2,other,2\n4,6.4,2.2,other,2\n")}},
       Use::fit);
   CHECK(observations.channels == std::vector<std::string>{"x", "y"});
   CHECK(observations.labels[0] == observations.labels[1]);
-  CHECK_CONTAINS(observations.notes.at(0), "Left out column 1 (\"Id\")");
+  CHECK_CONTAINS(observations.notes.at(0), "Left out columns \"Id\" and \"trial\"");
 }
 
 TEST_CASE("a row of units is read, and uneven rows are if the columns are named") {

@@ -98,7 +98,7 @@ TEST_CASE("EDFlib's files give physical values, and a slow channel keeps its own
 }
 
 TEST_CASE("a trigger channel gives its codes as events, and its idle level gives none") {
-  for (const std::string name : {"trigger.edf", "status.edf", "status.bdf"}) {
+  for (const std::string name : {"trigger.edf", "status.edf", "status.bdf", "status.set"}) {
     const Table table = read_table(recording_path(name));
     CHECK(table.columns[3].kind == ColumnKind::trigger);
     const std::vector<Event> codes = events_in_role(table, EventRole::code);
