@@ -92,6 +92,20 @@ Trials chosen_trials(const TrialList& list, Observations& observations) {
   return trials;
 }
 
+// Beside larger ones, a class of one trial is mostly a misspelt label or a stray annotation.
+void note_lone_classes(Observations& observations) {
+  std::map<std::string, Index> sizes;
+  Index largest = 0;
+  for (const std::string& label : observations.labels) largest = std::max(largest, ++sizes[label]);
+  std::vector<std::string> lone;
+  for (const auto& [label, size] : sizes) {
+    if (size == 1 && largest >= 4) lone.push_back(label);
+  }
+  if (lone.empty()) return;
+  observations.note(text("Only one trial is labelled ", listed_in_quotes(lone, "or"),
+                         ". Check the spelling, or name the classes in csp.classes."));
+}
+
 }  // namespace
 
 std::vector<std::size_t> TrialList::add_events(Table& table, Observations& observations) {
@@ -156,6 +170,7 @@ std::vector<Index> TrialList::select(Observations& observations) const {
   report(Trial::Fate::outside, "the window runs past an end of the recording, or across a cut.");
   report(Trial::Fate::bad, text("they are marked as bad", marks, ". data.bad can keep them."));
   report(Trial::Fate::missing, "they have a missing value.");
+  if (use == Use::fit && classes.empty()) note_lone_classes(observations);
   observations.dropped_trials = std::ssize(chosen) - std::ssize(kept);
   return kept;
 }

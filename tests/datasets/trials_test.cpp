@@ -136,6 +136,8 @@ TEST_CASE("labels replace the names of events, and classes may name a trigger's 
   const Observations swapped =
       trials_of({.labels = box.write("y.txt", alternating("right", "left"))}, {"ok.edf"});
   CHECK(swapped.labels.at(0) == "right");
+  const Path misspelt = box.write("typo.txt", alternating("left", "right").replace(0, 1, "L"));
+  CHECK(has_note(trials_of({.labels = misspelt}, {"ok.edf"}), "Only one trial is labelled"));
   CHECK_REFUSED(trials_of({.labels = box.write("few.txt", "a\nb\na\n")}, {"ok.edf"}),
                 "has 3 labels for 12 events");
   CHECK(
