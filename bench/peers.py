@@ -1,6 +1,6 @@
 """Measures bayesjd against its peers on the same data in one run: peers.py PROGRAM FOLDER [PART...]
 
-The parts are nuts, points, scaling and memory. Writes peers.json and peers.svg to FOLDER.
+The parts are nuts, points, scaling, memory and reading. Writes peers.json and peers.svg to FOLDER.
 """
 
 import json
@@ -12,11 +12,13 @@ import tempfile
 import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import nuts
+import readers
 from nuts import Array, Sample
 
 Figures = dict[str, float]
@@ -255,6 +257,22 @@ def memory(program: Program) -> Figures:
     return figures
 
 
+def reading(program: Program) -> Figures:
+    """Our time is of the whole process, with the least fit that there is."""
+    flags = ("--analysis", "bss", "--columns", "1,2", "--lags", 1, "--draws", 0)
+    figures = {}
+    for name, peer, write, read in (
+        ("v73.set", "h5py's walk", readers.write_set, readers.walk_with_h5py),
+        ("hour.edf", "MNE", readers.write_edf, readers.read_with_mne),
+    ):
+        path = program.folder / name
+        write(path)
+        figures[f"reading {name}, as a multiple of {peer}"] = statistics.median(
+            program.seconds("fit", path, *flags) / timed(partial(read, path)) for _ in range(5)
+        )
+    return figures
+
+
 def plot(figures: Figures, path: Path) -> None:
     import matplotlib.pyplot as plt
 
@@ -280,7 +298,7 @@ def main() -> None:
     if os.environ.get("OPENBLAS_NUM_THREADS") != "1":
         sys.exit("error: the product rate is one core's; start this through bench/run")
     path, out = (Path(word).resolve() for word in sys.argv[1:3])
-    parts = sys.argv[3:] or ["nuts", "points", "scaling", "memory"]
+    parts = sys.argv[3:] or ["nuts", "points", "scaling", "memory", "reading"]
     out.mkdir(parents=True, exist_ok=True)
     figures = {"matrix product, GFLOP/s": product_rate() / 1e9}
     with tempfile.TemporaryDirectory() as folder:
@@ -293,6 +311,8 @@ def main() -> None:
             figures |= scaling(program) | order(program)
         if "memory" in parts:
             figures |= memory(program)
+        if "reading" in parts:
+            figures |= reading(program)
     for name, value in figures.items():
         print(f"{name:58} {value:10,.{0 if value > 99 else 2}f}")
     (out / "peers.json").write_text(
