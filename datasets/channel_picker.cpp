@@ -98,6 +98,7 @@ void ChannelPicker::match_first_file(const Table& table, std::vector<Index>& col
 std::vector<std::string> ChannelPicker::target_units(const Table& table,
                                                      const std::vector<Index>& columns) const {
   std::vector<std::string> own;
+  own.reserve(columns.size());
   for (const Index c : columns) own.push_back(table.columns[c].unit);
   const bool as_stored = data_.fitted && !data_.fitted->units;
   std::vector<std::string> targets = as_stored ? own : commonest_units(own);

@@ -38,7 +38,7 @@ std::vector<std::string> GivenLabels::take(Index count, Observations& observatio
     refuse(place_, ": has ", std::ssize(list_.labels) - (starts_with_word_of_its_own() ? 1 : 0),
            " labels for ", count, ' ', things, "; ", advice);
   }
-  const std::vector<std::string> labels(list_.labels.end() - count, list_.labels.end());
+  std::vector<std::string> labels(list_.labels.end() - count, list_.labels.end());
   const auto missing = std::find_if(labels.begin(), labels.end(), is_missing);
   if (missing != labels.end()) {
     refuse(place_, ": label ", missing - labels.begin() + 1,

@@ -7,7 +7,7 @@
 namespace bayesjd::internal {
 
 // From the bytes of the three. An event's label is "Stimulus/S  1", as in MNE, or "S1" for short.
-Table parse_brainvision(std::string_view header, std::string_view samples,
+Table parse_brainvision(std::string_view header_bytes, std::string_view sample_bytes,
                         std::string_view markers);
 
 Table read_brainvision(const Path& header);

@@ -49,6 +49,7 @@ class MatFile {
 
 std::vector<NamedShape> labels_of(const std::vector<MatArray>& arrays) {
   std::vector<NamedShape> labels;
+  labels.reserve(arrays.size());
   for (const MatArray& array : arrays) labels.push_back(array.label);
   return labels;
 }
@@ -160,9 +161,8 @@ std::vector<std::string> read_mat_labels(const Path& path, const std::string& va
   std::vector<MatArray> arrays = numeric_arrays(file.root, name);
   if (arrays.empty()) arrays = find_mat_arrays(file.root, name);
   if (arrays.empty()) {
-    const std::vector<NamedShape> others = labels_of(find_mat_arrays(file.root, ""));
     std::vector<std::string> names;
-    for (const NamedShape& other : others) names.push_back(other.name);
+    for (const MatArray& other : find_mat_arrays(file.root, "")) names.push_back(other.label.name);
     refuse("has no list of numbers or text", name.empty() ? "" : " named " + in_quotes(name), "; ",
            names.empty() ? "" : text("use ", listed_in_quotes(names, "or"), ", or "),
            "save string, categorical and table values with cellstr first");

@@ -127,7 +127,8 @@ MatValue open_classic_mat(const ByteSource& source, std::uintmax_t size) {
   MatValue root{.kind = MatValue::Kind::structs, .shape = {1, 1}};
   const auto variables = std::make_shared<std::vector<ClassicVariable>>();
   while (next < size) {
-    ClassicVariable variable = (is_version_4 ? take_version_4 : take_version_5)(file, next);
+    ClassicVariable variable =
+        is_version_4 ? take_version_4(file, next) : take_version_5(file, next);
     // MATLAB keeps the content of its objects in a variable that has no name.
     if (variable.name.empty()) continue;
     root.fields.push_back(variable.name);

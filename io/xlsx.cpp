@@ -168,7 +168,7 @@ std::string Workbook::date_text(double serial) const {
       from_1904_ ? sys_days(year(1904) / 1 / 1) : sys_days(year(1899) / 12 / 30);
   const year_month_day date(origin + floor<days>(since));
   const hh_mm_ss time(since % days(1));
-  const std::string day =
+  std::string day =
       fmt::format("{}-{:02}-{:02}", static_cast<int>(date.year()),
                   static_cast<unsigned>(date.month()), static_cast<unsigned>(date.day()));
   if (time.to_duration().count() == 0) return day;

@@ -117,7 +117,6 @@ TEST_CASE("a setting that cannot act on the input is refused") {
            {"t.csv --analysis csp --window 0,1", "csp.window"},
            {"stack.npy --missing drop", "data.missing"},
            {"stack.npy --layout TSC", "data.layout"}}) {
-    INFO(arguments);
     check_refused(box.run("fit " + arguments), key);
   }
 }

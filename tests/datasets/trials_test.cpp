@@ -10,7 +10,7 @@ namespace bayesjd::test {
 namespace {
 
 Observations trials_of(DataConfig data, const std::vector<std::string>& files,
-                       CspConfig csp = {.window = {0, 1}}) {
+                       const CspConfig& csp = {.window = {0, 1}}) {
   for (const std::string& name : files) data.paths.push_back(recording_path(name));
   return read_trials(data, csp, Use::fit);
 }

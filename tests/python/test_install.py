@@ -13,7 +13,9 @@ SELECTED = "Selected M = 3 by BIC. Converged"
 def test_the_deb_runs_and_declares_its_libraries(tmp_path):
     (package,) = DIST.glob("*.deb")
     depends = run("dpkg-deb", "--field", package, "Depends")
-    assert all(name in depends for name in ("libtbb", "libhdf5", "libsndfile", "libexpat", "libzip"))
+    assert all(
+        name in depends for name in ("libtbb", "libhdf5", "libsndfile", "libexpat", "libzip")
+    )
     assert "python" not in depends
     run("apt-get", "install", "--simulate", package)
     run("dpkg-deb", "--extract", package, tmp_path)
