@@ -9,6 +9,7 @@
 #include "bayesjd/fit/validate.hpp"
 #include "bayesjd/fit/warnings.hpp"
 #include "bayesjd/io/fingerprint.hpp"
+#include "bayesjd/io/format.hpp"
 #include "bayesjd/jobs/run_record.hpp"
 #include "bayesjd/output/result_files.hpp"
 #include "bayesjd/settings/config_checks.hpp"
@@ -75,10 +76,18 @@ std::optional<CheckpointData> saved_start(const Job& job, const Path& folder,
 }
 
 // The first release, whose configs have no data.bad, fitted triggers and bad stretches and
-// converted no units. Wherever the readers now differ from it they leave a note. Such a run starts
-// again, which gives the same draws if the matrices are the same after all.
-bool may_have_read_otherwise(const CheckpointData& saved, const Dataset& dataset) {
-  return !parse_json(saved.config)["data"].contains("bad") && !dataset.observations.notes.empty();
+// converted no units. The readers differ from it only where they leave a note, and in EDF and MAT
+// files. Such a run starts again, which gives the same draws if the matrices are the same after
+// all.
+bool may_have_read_otherwise(const CheckpointData& saved, const DataConfig& data,
+                             const Dataset& dataset) {
+  const auto has_changed = [](const Path& path) {
+    const Format format = find_format(path);
+    return format == Format::edf || format == Format::mat;
+  };
+  return !parse_json(saved.config)["data"].contains("bad") && dataset.analysis->has_channels() &&
+         (!dataset.observations.notes.empty() ||
+          std::any_of(data.paths.begin(), data.paths.end(), has_changed));
 }
 
 Dataset checked_dataset(const Job& job) {
@@ -139,7 +148,7 @@ std::optional<Outcome> run_job(const Job& job, const Hooks& hooks) try {
     return {};
   }
   Dataset dataset = checked_dataset(job);
-  if (saved && may_have_read_otherwise(*saved, dataset)) saved.reset();
+  if (saved && may_have_read_otherwise(*saved, job.config.data, dataset)) saved.reset();
   if (saved) saved->config = fresh.config;
   const bool is_new = !saved;
   const Path place =
