@@ -12,6 +12,10 @@ double most_values() {
   return std::min<double>(max_values, usable_resources().bytes / (2 * sizeof(double)));
 }
 
+std::uintmax_t max_samples_bytes() {
+  return static_cast<std::uintmax_t>(4 * most_values());
+}
+
 std::uintmax_t max_unpacked_bytes() {
   return static_cast<std::uintmax_t>(
       std::min<double>(max_text_bytes, usable_resources().bytes / 16));

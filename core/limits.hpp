@@ -18,6 +18,9 @@ inline constexpr Index max_draw_bytes = Index{100} << 30;  // of one model
 // `max_values`, or what fits the usable memory.
 double most_values();
 
+// Of a binary file of samples. It follows from the limit on values.
+std::uintmax_t max_samples_bytes();
+
 // Of a packed file: `max_text_bytes`, or a sixteenth of the usable memory, since a table takes many
 // times the room of its text.
 std::uintmax_t max_unpacked_bytes();

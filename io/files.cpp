@@ -54,15 +54,19 @@ void start_writeback(int descriptor) {
 
 }  // namespace
 
-std::string read_file(const Path& path, std::uintmax_t limit) {
+std::uintmax_t checked_size(const Path& path, std::uintmax_t limit) {
   const std::uintmax_t size = regular_file_size(path);
   if (size > limit)
     refuse("has ", size, " bytes, over the limit of ", limit >> 20, " MiB; use a smaller file");
-  return read_start(path, size);
+  return size;
+}
+
+std::string read_file(const Path& path, std::uintmax_t limit) {
+  return read_start(path, checked_size(path, limit));
 }
 
 std::string read_samples_file(const Path& path) {
-  return read_file(path, static_cast<std::uintmax_t>(4 * most_values()));
+  return read_file(path, max_samples_bytes());
 }
 
 Path file_beside(const Path& header, std::string_view name, std::vector<std::string>& notes) {

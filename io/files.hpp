@@ -12,9 +12,10 @@ namespace bayesjd::internal {
 using Path = std::filesystem::path;
 
 // Refuses anything but a regular file of at most `limit` bytes. The message leaves out the path.
+std::uintmax_t checked_size(const Path& path, std::uintmax_t limit);
 std::string read_file(const Path& path, std::uintmax_t limit);
 
-// A binary file of samples. Its limit follows from that on values.
+// A binary file of samples, of up to `max_samples_bytes`.
 std::string read_samples_file(const Path& path);
 
 // The file that a header names. It lies in the header's folder: under that name in any letter case,

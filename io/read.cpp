@@ -18,6 +18,23 @@
 namespace bayesjd::internal {
 namespace {
 
+// Of a file that is read whole. The others are limited by what is taken out of them.
+std::uintmax_t size_limit(Format format) {
+  if (format == Format::text || format == Format::json) return max_text_bytes;
+  if (format == Format::edf || format == Format::gdf) return max_samples_bytes();
+  if (format == Format::npy) return 16 * max_values;
+  if (format == Format::gzip) return max_unpacked_bytes();
+  return UINTMAX_MAX;
+}
+
+std::vector<Path> companions_of(const Path& path, Format format) {
+  if (format == Format::brainvision) return brainvision_files(path);
+  if (format != Format::mat || lower_case(path.extension().string()) != ".set") return {};
+  const auto files = std::make_shared<std::vector<Path>>();
+  run_abandonable([=] { *files = mat_companions(path); });
+  return *files;
+}
+
 FileContent parse_bytes(std::string_view bytes, Format format, const TextOptions& options) {
   if (format == Format::npy) return parse_npy(bytes);
   if (format == Format::edf) return parse_edf(bytes);
@@ -47,15 +64,11 @@ FileContent read_by_format(const Path& path, const ReadOptions& options) {
   if (format == Format::sound) return read_sound(path);
   if (format == Format::brainvision) return read_brainvision(path);
   if (format == Format::gzip) {
-    const std::string bytes = gunzip(read_file(path, max_unpacked_bytes()), max_unpacked_bytes());
+    const std::string bytes = gunzip(read_file(path, size_limit(format)), max_unpacked_bytes());
     return parse_bytes(bytes, find_unpacked_format(bytes, path.stem()), options.text);
   }
   if (format == Format::npy) check_value_count(npy_shape(read_start(path, 1 << 16)));
-  const bool is_text = format == Format::text || format == Format::json;
-  return parse_bytes(is_text                 ? read_file(path, max_text_bytes)
-                     : format == Format::npy ? read_file(path, 16 * max_values)
-                                             : read_samples_file(path),
-                     format, options.text);
+  return parse_bytes(read_file(path, size_limit(format)), format, options.text);
 }
 
 }  // namespace
@@ -66,13 +79,13 @@ FileContent read_data(const Path& path, const ReadOptions& options) {
   return std::move(*content);
 }
 
-std::vector<Path> companion_files(const Path& path) {
+std::vector<Path> checked_companions(const Path& path) {
   const Format format = find_format(path);
-  if (format == Format::brainvision) return brainvision_files(path);
-  if (format != Format::mat || lower_case(path.extension().string()) != ".set") return {};
-  const auto files = std::make_shared<std::vector<Path>>();
-  run_abandonable([=] { *files = mat_companions(path); });
-  return *files;
+  checked_size(path, size_limit(format));
+  std::vector<Path> files = companions_of(path, format);
+  for (const Path& file : files)
+    at_place(file.filename().string(), [&] { checked_size(file, max_samples_bytes()); });
+  return files;
 }
 
 }  // namespace bayesjd::internal

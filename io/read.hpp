@@ -19,7 +19,7 @@ inline NumericArray read_array(const Path& path) {
   return to_array(read_data(path));
 }
 
-// The other files that reading this one opens.
-std::vector<Path> companion_files(const Path& path);
+// The other files that reading this one opens. Refuses it if any of them is too large to be read.
+std::vector<Path> checked_companions(const Path& path);
 
 }  // namespace bayesjd::internal

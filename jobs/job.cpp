@@ -22,7 +22,8 @@ std::uint64_t hash_data(const DataConfig& data) {
   std::vector<Path> files = data.paths;
   if (data.labels) files.push_back(*data.labels);
   for (const Path& path : data.paths) {
-    const std::vector<Path> more = at_place(path.string(), [&] { return companion_files(path); });
+    const std::vector<Path> more =
+        at_place(path.string(), [&] { return checked_companions(path); });
     files.insert(files.end(), more.begin(), more.end());
   }
   std::uint64_t hash = 0;

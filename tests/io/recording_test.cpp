@@ -164,6 +164,19 @@ TEST_CASE("a truncated recording is refused, but for the whole records of EDF, a
   CHECK_REFUSED(read_data(box / "apart.set"), "needs the file \"apart.fdt\"");
 }
 
+TEST_CASE("a recording that is too large is refused by its size, before any of it is hashed") {
+  const Sandbox box;
+  std::filesystem::copy(recording_path(""), box / "", std::filesystem::copy_options::recursive);
+  const auto check = [&](const std::string& opened, const std::string& enlarged) {
+    std::filesystem::resize_file(box / enlarged, std::uintmax_t{1} << 40);  // sparse
+    check_refused(box.run("fit --analysis bss " + opened, "timeout 60"), "bytes, over the limit");
+  };
+  check("ok.edf", "ok.edf");
+  check("version2.gdf", "version2.gdf");
+  check("integers.vhdr", "integers.eeg");
+  check("apart.set", "apart.fdt");
+}
+
 TEST_CASE("a header that claims far more than its file holds is refused") {
   const Sandbox box;
   CHECK_REFUSED(
