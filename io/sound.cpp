@@ -55,11 +55,12 @@ bool is_truncated(const Path& path, SNDFILE* file, const SF_INFO& info) {
       return true;
     if (line.find("end-of-stream bit") != std::string_view::npos) return true;
     constexpr std::array sized = {"data", "SSND", "Data Size", "BODY", "riff", "Riff size"};
+    const long long streamed = chunk == "SSND" ? 0x7f000000 : 0x7fff0000;
     long long declared = 0;
     long long present = 0;
     if (std::find(sized.begin(), sized.end(), chunk) != sized.end() &&
         std::sscanf(line.data() + colon, ": %lld (should be %lld)", &declared, &present) == 2 &&
-        declared > present && (declared < 0x7f000000 || declared > 0xffffffffLL))
+        declared > present && (declared < streamed || declared > 0xffffffffLL))
       return true;
   }
   return false;
