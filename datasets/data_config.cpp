@@ -28,10 +28,13 @@ void DataConfig::refuse_unused(bool given, const std::string& key, std::string_v
 
 void DataConfig::check_formats() const {
   if (paths.empty()) return;
+  // The files are opened only if one of the keys is given.
+  const bool needs_formats = read.text.header || read.text.decimal || bad == Bad::keep;
   std::vector<Format> formats;
-  for (const Path& path : paths)
-    formats.push_back(array ? Format::npy
-                            : at_place(path.string(), [&] { return find_inner_format(path); }));
+  for (const Path& path : paths) {
+    if (needs_formats && !array)
+      formats.push_back(at_place(path.string(), [&] { return find_inner_format(path); }));
+  }
   const auto none_of = [&](std::initializer_list<Format> able) {
     return std::find_first_of(formats.begin(), formats.end(), able.begin(), able.end()) ==
            formats.end();
