@@ -95,6 +95,12 @@ void ChannelPicker::match_first_file(const Table& table, std::vector<Index>& col
   }
 }
 
+// Those of the first file; for that file itself, those of a stored result, or none.
+const std::vector<std::string>& ChannelPicker::earlier_units() const {
+  return first_file_.empty() && data_.fitted && data_.fitted->units ? *data_.fitted->units
+                                                                    : observations_.units;
+}
+
 std::vector<std::string> ChannelPicker::target_units(const Table& table,
                                                      const std::vector<Index>& columns) const {
   std::vector<std::string> own;
@@ -102,9 +108,7 @@ std::vector<std::string> ChannelPicker::target_units(const Table& table,
   for (const Index c : columns) own.push_back(table.columns[c].unit);
   const bool as_stored = data_.fitted && !data_.fitted->units;
   std::vector<std::string> targets = as_stored ? own : commonest_units(own);
-  const std::vector<std::string>& given = first_file_.empty() && data_.fitted && !as_stored
-                                              ? *data_.fitted->units
-                                              : observations_.units;
+  const std::vector<std::string>& given = earlier_units();
   for (std::size_t n = 0; given.size() == targets.size() && n < targets.size(); ++n) {
     if (!given[n].empty()) targets[n] = given[n];
   }
@@ -115,9 +119,7 @@ void ChannelPicker::convert(Table& table, const std::vector<Index>& columns) {
   const std::vector<std::string> targets = target_units(table, columns);
   const std::string_view source =
       data_.fitted && data_.fitted->units ? "the result" : "the first file";
-  const std::vector<std::string>& before =
-      first_file_.empty() && data_.fitted && data_.fitted->units ? *data_.fitted->units
-                                                                 : observations_.units;
+  const std::vector<std::string>& before = earlier_units();
   std::map<std::pair<std::string, std::string>, std::vector<Index>> converted;
   for (std::size_t n = 0; n < columns.size(); ++n) {
     const std::string& unit = table.columns[columns[n]].unit;
@@ -195,7 +197,7 @@ std::vector<Index> ChannelPicker::complete_rows(const Table& table,
   for (const Index c : columns) suspect = suspect || !table.values.col(c).array().isFinite();
   std::vector<Index> kept;
   for (Index row = 0; row < table.values.rows(); ++row) {
-    if (skipped.size() > 0 && skipped[row]) continue;
+    if (skipped[row]) continue;
     const auto missing = [&](Index c) {
       return std::isnan(table.values(row, c)) && is_missing(table.cell(row, c));
     };
@@ -212,7 +214,7 @@ std::vector<Index> ChannelPicker::complete_rows(const Table& table,
     }
     kept.push_back(row);
   }
-  if (skipped.size() > 0 && skipped.all())
+  if (skipped.all())
     refuse(
         "is marked as bad throughout; set data.bad to \"keep\" (--bad keep) to use it all the "
         "same");

@@ -17,7 +17,7 @@ class ChannelPicker {
   // file, and the table's values are converted to those units. The table takes the columns' rate.
   std::vector<Index> choose(Table& table, const std::vector<Index>& taken = {});
 
-  // The rows that are not `skipped`, which may be empty. One with a missing value is refused, or
+  // The rows that are not `skipped`. One with a missing value is refused, or
   // dropped when data.missing says so.
   std::vector<Index> complete_rows(const Table& table, const std::vector<Index>& columns,
                                    const std::vector<Index>& taken, const RowMask& skipped);
@@ -25,6 +25,7 @@ class ChannelPicker {
  private:
   std::vector<Index> wanted_columns(Table& table, const std::vector<Index>& taken);
   void match_first_file(const Table& table, std::vector<Index>& columns) const;
+  const std::vector<std::string>& earlier_units() const;
   std::vector<std::string> target_units(const Table& table,
                                         const std::vector<Index>& columns) const;
   void convert(Table& table, const std::vector<Index>& columns);

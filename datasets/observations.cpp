@@ -12,7 +12,7 @@ Table table_of(FileContent content, const DataConfig& data) {
   data.refuse_unused(
       data.layout.has_value(), "data.layout",
       table.epochs.empty() ? "has no three axes" : "says itself which axis is which");
-  const bool is_recording = !table.epochs.empty() || (table.rate && table.cells.empty());
+  const bool is_recording = !table.epochs.empty() || table.is_recorded();
   data.refuse_unused(data.transpose && is_recording, "data.transpose",
                      "says itself which axis is which");
   if (!data.transpose || is_recording) return table;

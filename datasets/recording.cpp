@@ -44,7 +44,7 @@ void join_channels(std::vector<Table>& tables, const std::vector<Path>& paths) {
 RecordingChannels pick_channels(Table& table, const DataConfig& data, ChannelPicker& picker) {
   // A format that has a rate has told its triggers apart, and vouches that no sample is lost. The
   // channels of a caller's epochs are all meant.
-  const bool vouches = table.rate && table.cells.empty();
+  const bool vouches = table.is_recorded();
   if (!vouches) mark_named_kinds(table);
   if (!vouches && !data.array) mark_stepping_channels(table);
   const std::vector<Index> gaps = table.sound || (data.array && !table.epochs.empty())

@@ -266,8 +266,7 @@ void TrialReader::add_array(const NumericArray& array) {
 
 // Text is one only if it has a trigger, and csp.window says what to cut at it.
 bool TrialReader::is_recording(Table& table) const {
-  if (table.rate && table.cells.empty())
-    return !(csp_.window.empty() && list_.labels.fit(table.values.rows()));
+  if (table.is_recorded()) return !(csp_.window.empty() && list_.labels.fit(table.values.rows()));
   if (csp_.window.empty()) return false;
   mark_named_kinds(table);
   mark_stepping_channels(table);

@@ -12,9 +12,12 @@ std::string describe_shape(const std::vector<Index>& shape) {
   return shape.empty() ? "a single number" : result;
 }
 
+Index long_axes(const std::vector<Index>& shape) {
+  return std::count_if(shape.begin(), shape.end(), [](Index extent) { return extent > 1; });
+}
+
 void check_is_list(const std::vector<Index>& shape, std::string_view advice) {
-  if (std::count_if(shape.begin(), shape.end(), [](Index extent) { return extent > 1; }) < 2)
-    return;
+  if (long_axes(shape) < 2) return;
   refuse("is ", describe_shape(shape),
          ", not a list of labels; name the right array in data.labels_variable", advice);
 }

@@ -17,6 +17,9 @@ struct NumericArray {
 // "288 x 22 x 22".
 std::string describe_shape(const std::vector<Index>& shape);
 
+// How many axes are longer than 1.
+Index long_axes(const std::vector<Index>& shape);
+
 // Refuses more than one axis longer than 1. `advice` ends the message.
 void check_is_list(const std::vector<Index>& shape, std::string_view advice = "");
 

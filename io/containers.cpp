@@ -7,19 +7,15 @@
 namespace bayesjd::internal {
 namespace {
 
-Index long_axes(const NamedShape& item) {
-  return std::count_if(item.shape.begin(), item.shape.end(),
-                       [](Index extent) { return extent > 1; });
-}
-
 std::string described(const NamedShape& item) {
   return text(in_quotes(item.name), " (", describe_shape(item.shape), ')');
 }
 
 // The likeliest first, since a long list is cut short.
 std::string choices(std::vector<NamedShape> found) {
-  std::stable_sort(found.begin(), found.end(),
-                   [](const auto& a, const auto& b) { return long_axes(a) > long_axes(b); });
+  std::stable_sort(found.begin(), found.end(), [](const auto& a, const auto& b) {
+    return long_axes(a.shape) > long_axes(b.shape);
+  });
   std::vector<std::string> items(found.size());
   std::transform(found.begin(), found.end(), items.begin(), described);
   return listed(items, "or");
@@ -34,10 +30,11 @@ const NamedShape& choose_variable(const std::vector<NamedShape>& found,
   }
   if (found.empty() || !variable.empty()) refuse_variable(found, variable);
   const auto most = std::max_element(found.begin(), found.end(), [](const auto& a, const auto& b) {
-    return long_axes(a) < long_axes(b);
+    return long_axes(a.shape) < long_axes(b.shape);
   });
-  if (std::count_if(found.begin(), found.end(),
-                    [&](const auto& item) { return long_axes(item) == long_axes(*most); }) > 1)
+  if (std::count_if(found.begin(), found.end(), [&](const auto& item) {
+        return long_axes(item.shape) == long_axes(most->shape);
+      }) > 1)
     refuse("holds several arrays; set data.variable (--variable) to ", choices(found));
   return *most;
 }
@@ -50,7 +47,7 @@ void refuse_variable(const std::vector<NamedShape>& found, const std::string& va
 std::vector<std::string> choice_notes(const std::vector<NamedShape>& found,
                                       const NamedShape& chosen) {
   const auto is_rival = [&](const NamedShape& item) {
-    return item.name != chosen.name && long_axes(item) > 1;
+    return item.name != chosen.name && long_axes(item.shape) > 1;
   };
   if (std::none_of(found.begin(), found.end(), is_rival)) return {};
   return {text("The array ", described(chosen), " was read. data.variable names another.")};

@@ -70,6 +70,9 @@ struct Epoch {
 };
 
 struct Table {
+  // Whether it comes from a format for recordings. Text may state a rate too.
+  bool is_recorded() const { return rate && cells.empty(); }
+
   std::vector<Column> columns;
   Matrix values;                   // NaN where a cell is missing or is no number
   std::vector<std::string> notes;  // what the reader assumed or left out
