@@ -36,6 +36,7 @@ double decimal_step(const Vector& values) {
             .ptr;
     const char* mark = std::find(buffer.cbegin(), end, 'e');
     const int digits = std::max(1, static_cast<int>(mark - buffer.data()) - 1);
+    if (digits == std::numeric_limits<double>::max_digits10) return 0;  // nothing was rounded
     std::from_chars(mark + (mark[1] == '+' ? 2 : 1), end, exponents.emplace_back());
     most_digits = std::max(most_digits, digits);
     finest = std::min(finest, exponents.back() + 1 - digits);

@@ -1,6 +1,7 @@
 // The model of Zhong and Girolami (2012), with an orthonormal B, under each of its likelihoods.
 #include "bayesjd/core/message.hpp"
 #include "bayesjd/core/precision.hpp"
+#include "bayesjd/core/symmetric_eigen.hpp"
 #include "bayesjd/fit/frame_model.hpp"
 #include "bayesjd/fit/frame_probe.hpp"
 #include "bayesjd/fit/model_kind.hpp"
@@ -40,6 +41,14 @@ void check_wishart(Index count, const Options& options) {
   }
 }
 
+// Two symmetric matrices whose mean is the identity, as csp's are, share their eigenvectors.
+std::optional<Matrix> frame_of_whitened_pair(const Matrices& matrices) {
+  if (matrices.size() != 2 || !((matrices[0] + matrices[1]) / 2).isIdentity(1e-6) ||
+      !all_symmetric(matrices))
+    return {};
+  return symmetric_eigen(matrices[0]).vectors;
+}
+
 class OrthogonalModels final : public FitModels {
  public:
   OrthogonalModels(const Matrices& matrices, const Options& options, Order order)
@@ -56,10 +65,12 @@ class OrthogonalModels final : public FitModels {
         family_(make_family(options.model)) {
     // The mode needs the search that comes with this kernel.
     if (options.stop.draws == 0) sampler_.kernel = KernelKind::rotation;
+    if (options.stop.draws == 0) known_frame_ = frame_of_whitened_pair(matrices);
   }
 
   // A random frame. The paper's kernel starts right there, as published.
   Arrays common_start(Rng& rng) const override {
+    if (known_frame_) return {{"basis", *known_frame_}};
     const Matrix basis = random_basis(data_.size, rng);
     return {
         {"basis", sampler_.kernel == KernelKind::paper ? basis : diagonalise_frame(data_, basis)}};
@@ -158,6 +169,7 @@ class OrthogonalModels final : public FitModels {
   PackedData data_;
   Array freedom_;
   std::unique_ptr<Family> family_;
+  std::optional<Matrix> known_frame_;  // only for the mode alone: chains must start apart
 };
 
 class OrthogonalKind final : public ModelKind {

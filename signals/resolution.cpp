@@ -10,7 +10,7 @@ namespace {
 
 // The step of the grid that the values lie on, or 0.
 double grid_step(Vector values) {
-  std::sort(values.begin(), values.end());
+  if (!std::is_sorted(values.begin(), values.end())) std::sort(values.begin(), values.end());
   const Array gaps = values.tail(values.size() - 1) - values.head(values.size() - 1);
   const double rounding = 1e-13 * values.cwiseAbs().maxCoeff();
   if (!(gaps > rounding).any()) return 0;
