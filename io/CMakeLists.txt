@@ -36,6 +36,7 @@ bayesjd_layer(io
   numerals.cpp
   physical_units.cpp
   read.cpp
+  scalp_sites.cpp
   sound.cpp
   table.cpp
   text.cpp
