@@ -79,8 +79,8 @@ class Cpca final : public SampleAnalysis {
     return simulate_groups(*data.simulate, data.simulate_samples, true);
   }
 
-  void prepare(const Request& /*request*/, Dataset& dataset) const override {
-    add_sample_covariances(form_groups({}, dataset), dataset);
+  void prepare(const Request& request, Dataset& dataset) const override {
+    add_sample_covariances(form_groups({}, request.data.described.groups, dataset), dataset);
     // Measurements are often coarse, and a derived column that differs by rounding does no harm
     // here.
     Vector& rounding = dataset.observations.rounding.variances;

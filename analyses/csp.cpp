@@ -51,10 +51,8 @@ class Csp final : public SampleAnalysis {
   void examine(const Request& request, const Dataset& dataset, const Units& units,
                Findings& findings) const override {
     examine_groups(dataset, units, findings);
-    HeldOut& held_out =
-        findings.mapped.held_out.emplace(cross_validate(dataset, request.csp.shrinkage));
-    if (held_out.components)
-      held_out.components = std::min(*held_out.components, findings.result.components);
+    const HeldOut& held_out = findings.mapped.held_out.emplace(
+        cross_validate(dataset, request.csp.shrinkage, findings.result.eigenvalues.mode));
     if (held_out.components == 0)
       add_fault(
           "no component tells the classes apart out of sample, so the patterns may be noise (check "
@@ -81,7 +79,7 @@ class Csp final : public SampleAnalysis {
   void prepare(const Request& request, Dataset& dataset) const override {
     const Members members = form_groups(
         dataset.observations.classes_are_events ? std::vector<Word>() : request.csp.classes,
-        dataset);
+        request.data.described.groups, dataset);
     if (members.size() < 2)
       refuse("has only the class ", in_quotes(dataset.groups[0]), "; give two or more");
     std::vector<Matrices> trials(dataset.observations.trials.empty() ? 0 : members.size());

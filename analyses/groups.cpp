@@ -36,7 +36,8 @@ void keep_units(const std::vector<Index>& units, Observations& observations) {
 
 }  // namespace
 
-Members form_groups(const std::vector<Word>& wanted, Dataset& dataset) {
+Members form_groups(const std::vector<Word>& wanted, const std::vector<std::string>& names,
+                    Dataset& dataset) {
   Observations& observations = dataset.observations;
   if (observations.labels.empty())
     refuse(
@@ -69,6 +70,11 @@ Members form_groups(const std::vector<Word>& wanted, Dataset& dataset) {
     units.push_back(unit);
   }
   keep_units(units, observations);
+  if (names.size() == dataset.groups.size()) {
+    dataset.groups = names;
+    for (std::size_t unit = 0; unit < units.size(); ++unit)
+      observations.labels[unit] = names[dataset.group_of[unit]];
+  }
   return members_of(dataset);
 }
 

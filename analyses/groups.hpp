@@ -9,7 +9,9 @@ namespace bayesjd::internal {
 using Members = std::vector<std::vector<Index>>;
 
 // Sets `groups` and `group_of`. Unless `wanted` is empty, the units of other groups are dropped.
-Members form_groups(const std::vector<Word>& wanted, Dataset& dataset);
+// `names`, if there is one for each group, take the place of the labels.
+Members form_groups(const std::vector<Word>& wanted, const std::vector<std::string>& names,
+                    Dataset& dataset);
 
 Members members_of(const Dataset& dataset);
 

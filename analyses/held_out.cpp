@@ -108,16 +108,22 @@ class Fold {
   Matrix filters_;
 };
 
-// Welch's t of class k against the rest, in the held-out feature of each fold's component that has
-// this place among those that peak in k. It takes the feature's ranks, so that one artefact hides
-// nothing. NaN if a fold has no such component.
-double held_out_t(const Dataset& dataset, const std::vector<std::optional<Fold>>& fitted, Index k,
-                  std::size_t place) {
+// Of each fold's component that has this place among those that peak in class k. NaN if a fold has
+// no such component.
+Vector held_out_feature(const Dataset& dataset, const std::vector<std::optional<Fold>>& fitted,
+                        Index k, std::size_t place) {
   Vector feature(std::ssize(dataset.group_of));
   for (const std::optional<Fold>& fold : fitted) {
-    if (place >= fold->peaking[k].size()) return undefined;
+    if (place >= fold->peaking[k].size()) return Vector::Constant(feature.size(), undefined);
     feature(fold->held_out) = fold->features.col(fold->peaking[k][place]);
   }
+  return feature;
+}
+
+// Welch's t of class k against the rest. It takes the feature's ranks, so that one artefact hides
+// nothing.
+double held_out_t(const Dataset& dataset, const Vector& feature, Index k) {
+  if (feature.hasNaN()) return undefined;
   const Vector scores = NormalScores(feature.size()).normalise(sort_draws(feature), feature.size());
   std::array<std::vector<Index>, 2> sides;
   for (Index unit = 0; unit < scores.size(); ++unit)
@@ -131,7 +137,7 @@ double held_out_t(const Dataset& dataset, const std::vector<std::optional<Fold>>
 
 }  // namespace
 
-HeldOut cross_validate(const Dataset& dataset, double shrinkage) {
+HeldOut cross_validate(const Dataset& dataset, double shrinkage, const Matrix& variances) {
   const Members members = members_of(dataset);
   const auto [fewest, most] = std::minmax_element(
       members.begin(), members.end(),
@@ -149,14 +155,26 @@ HeldOut cross_validate(const Dataset& dataset, double shrinkage) {
   // The folds share their training units, which about doubles the variance of t. This bound is 3
   // for two classes, and keeps the chance of a false component as low for more.
   const double bound = std::sqrt(9 + 4 * std::log(static_cast<double>(members.size()) / 2));
+  std::vector<std::size_t> counts(members.size());
   Index components = 0;
   for (Index k = 0; k < std::ssize(members); ++k) {
-    for (std::size_t place = 0; held_out_t(dataset, fitted, k, place) > bound; ++place)
-      ++components;
+    while (held_out_t(dataset, held_out_feature(dataset, fitted, k, counts[k]), k) > bound)
+      ++counts[k];
+    components += static_cast<Index>(counts[k]);
   }
-  const auto units = static_cast<double>(dataset.group_of.size());
-  return {static_cast<double>(right) / units, static_cast<double>(most->size()) / units,
-          components};
+  const Index units = std::ssize(dataset.group_of);
+  HeldOut held_out{static_cast<double>(right) / static_cast<double>(units),
+                   static_cast<double>(most->size()) / static_cast<double>(units),
+                   std::min(components, variances.cols()),
+                   {},
+                   Matrix(units, variances.cols())};
+  std::vector<std::size_t> places(members.size());
+  for (Index m = 0; m < variances.cols(); ++m) {
+    const Index k = falling_order(variances.col(m))[0];
+    held_out.features.col(m) = held_out_feature(dataset, fitted, k, places[k]);
+    if (places[k]++ < counts[k]) held_out.holding.push_back(m + 1);
+  }
+  return held_out;
 }
 
 }  // namespace bayesjd::internal

@@ -7,6 +7,8 @@
 
 namespace bayesjd::internal {
 
-HeldOut cross_validate(const Dataset& dataset, double shrinkage);
+// `variances`, classes x M, are the result's. A component's counterpart in a fold has the same
+// place among those whose variance peaks in the same class.
+HeldOut cross_validate(const Dataset& dataset, double shrinkage, const Matrix& variances);
 
 }  // namespace bayesjd::internal

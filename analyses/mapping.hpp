@@ -11,6 +11,11 @@ struct HeldOut {
   std::optional<double> accuracy;
   std::optional<double> chance;
   std::optional<Index> components;  // how many tell the classes apart out of sample
+  std::vector<Index> holding;       // which of the result's those are, from 1
+
+  // Units x M: each unit's log variance under the component's counterpart in the fold that left the
+  // unit out. NaN for a component that some fold lacks.
+  Matrix features;
 };
 
 struct Mapped {

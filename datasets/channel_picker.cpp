@@ -16,6 +16,14 @@ bool has_names(const Table& table) {
   return !table.columns.back().name.empty();
 }
 
+// A caller's names come after the kinds are settled, so that they leave no column out.
+void name_columns(const std::vector<Column>& given, Table& table) {
+  for (std::size_t c = 0; given.size() == table.columns.size() && c < given.size(); ++c) {
+    table.columns[c].name = given[c].name;
+    table.columns[c].position = given[c].position;
+  }
+}
+
 // A file without names may have been fitted with columns that now look like clocks or triggers.
 void take_back_columns(Index wanted, Table& table) {
   Index signals = std::count_if(table.columns.begin(), table.columns.end(),
@@ -174,6 +182,7 @@ void ChannelPicker::describe_channels(const Table& table, const std::vector<Inde
 }
 
 std::vector<Index> ChannelPicker::choose(Table& table, const std::vector<Index>& taken) {
+  name_columns(data_.described.channels, table);
   std::vector<Index> columns = wanted_columns(table, taken);
   if (!first_file_.empty()) match_first_file(table, columns);
   if (std::ssize(columns) > max_size) {

@@ -14,6 +14,12 @@ const std::vector<std::string>& layout_names() {
 }
 
 FileContent DataConfig::content(const Path& path) const {
+  if (array && array->shape.size() == 2 && described.rate) {
+    Table table = to_table(*array);
+    table.rate = described.rate;
+    table.events = described.events;
+    return table;
+  }
   if (array) return *array;
   ReadOptions options = read;
   options.text.uneven = !columns.empty() || (fitted && !fitted->names.empty());
@@ -44,9 +50,9 @@ void DataConfig::check_formats() const {
     refuse_unused(read.text.header && none_of({Format::text, Format::xlsx}), "data.header",
                   "is no text file and no workbook");
     refuse_unused(read.text.decimal && none_of({Format::text}), "data.decimal", "is no text file");
-    refuse_unused(
-        bad == Bad::keep && none_of({Format::edf, Format::gdf, Format::brainvision, Format::mat}),
-        "data.bad", "has no annotations");
+    refuse_unused(bad == Bad::keep && !described.rate &&
+                      none_of({Format::edf, Format::gdf, Format::brainvision, Format::mat}),
+                  "data.bad", "has no annotations");
   });
 }
 

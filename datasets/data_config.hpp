@@ -7,6 +7,7 @@
 #include "bayesjd/io/files.hpp"
 #include "bayesjd/io/read.hpp"
 #include "bayesjd/samplers/simulate_samples.hpp"
+#include "bayesjd/signals/whitening.hpp"
 
 namespace bayesjd::internal {
 
@@ -37,6 +38,19 @@ struct FittedData {
   std::optional<std::vector<std::string>> units;  // if none are stored, nothing is converted
   std::optional<EpochShape> epochs;
   bool had_labels = false;
+};
+
+// What a caller knows of its array, as a file would say it. Any part may be empty.
+struct ArrayDescription {
+  std::vector<Column> channels;
+  std::optional<double> rate;
+  std::vector<Event> events;         // of a recording
+  std::optional<double> event_time;  // of epochs: seconds after their start
+  std::vector<std::string> groups;   // the names of the labels 0, 1, ...
+
+  // Of covariances: what is known of the data that they were formed from.
+  std::optional<Rounding> rounding;
+  std::optional<double> trial_length;
 };
 
 struct DataConfig {
@@ -70,6 +84,7 @@ struct DataConfig {
   // From a caller's memory, in place of the one file of `paths` and of `labels`.
   std::shared_ptr<const NumericArray> array;
   std::vector<std::string> given_labels;
+  ArrayDescription described;
 
   std::optional<FittedData> fitted;
   std::set<std::string> inherited;  // keys that come from a stored run, not from the user

@@ -175,10 +175,11 @@ Table epochs_of(const NumericArray& array, const DataConfig& data, const Labelle
   observations.epoch_shape = {std::string(view.order), count, length};
   Table table{.columns = std::vector<Column>(count),
               .values = Matrix(trials * length, count),
-              .notes = array.notes};
+              .notes = array.notes,
+              .rate = data.described.rate};
   for (Index n = 0; n < trials; ++n) {
     table.values.middleRows(n * length, length) = view[n];
-    table.epochs.push_back({n * length, length});
+    table.epochs.push_back({n * length, length, data.described.event_time});
   }
   if (chosen.is_guess)
     table.notes.push_back(text("The data was taken for ", shape, " (", view.order,

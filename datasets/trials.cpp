@@ -212,7 +212,9 @@ void TrialReader::add_covariances(Matrices matrices) {
   }
   refuse_keys_of_samples(data_);
   check_matrices(matrices);
-  result_.rounding.relative = std::max(3 * entry_precision(matrices), least_trial_rounding);
+  const ArrayDescription& known = data_.described;
+  result_.rounding = known.rounding ? *known.rounding : covariance_rounding(matrices);
+  if (known.trial_length) result_.trial_length = known.trial_length;
   Table unnamed{.columns = std::vector<Column>(matrices[0].rows())};
   const std::vector<Index> channels = picker_.choose(unnamed);
   for (std::size_t n = 0; n < matrices.size(); ++n) {
@@ -338,6 +340,10 @@ Observations read_single_samples(const DataConfig& data, const CspConfig& csp, U
 }
 
 }  // namespace
+
+Rounding covariance_rounding(const Matrices& covariances) {
+  return {.relative = std::max(3 * entry_precision(covariances), least_trial_rounding)};
+}
 
 std::string band_suffix(const std::vector<double>& band) {
   return text(' ', band[0], '-', band[1], " Hz");

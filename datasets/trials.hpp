@@ -8,6 +8,9 @@ namespace bayesjd::internal {
 // The relative error that is assumed of covariances in double precision.
 inline constexpr double least_trial_rounding = 1e-12;
 
+// By the digits of their entries.
+Rounding covariance_rounding(const Matrices& covariances);
+
 // What follows a channel's name in that of its band power: " 8-12 Hz".
 std::string band_suffix(const std::vector<double>& band);
 

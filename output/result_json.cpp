@@ -117,7 +117,14 @@ void add_analysis(const Outcome& outcome, Json& json) {
   if (const auto& held_out = outcome.mapped.held_out) {
     json["held_out"] = {{"accuracy", or_null(held_out->accuracy)},
                         {"chance", or_null(held_out->chance)},
-                        {"components", or_null(held_out->components)}};
+                        {"components", or_null(held_out->components)},
+                        {"holding", held_out->holding}};
+  }
+  // With every component there, filters.mode and patterns.mode imply it.
+  if (outcome.mapped.filters && outcome.result.rank == 0 &&
+      outcome.result.components < dataset.whitening.rank()) {
+    json["whitening"] = {{"forward", json_rows(dataset.whitening.forward)},
+                         {"backward", json_rows(dataset.whitening.backward)}};
   }
   if (const auto& explained = outcome.mapped.explained)
     json["explained"] = estimate_to_json(*explained, json_rows);
