@@ -1,7 +1,7 @@
 find_package(Python 3.10 REQUIRED COMPONENTS Interpreter Development.Module)
 find_package(nanobind CONFIG REQUIRED)
 
-nanobind_add_module(_core NB_SUPPRESS_WARNINGS bindings.cpp)
+nanobind_add_module(_core NB_SUPPRESS_WARNINGS bindings.cpp description.cpp signal_functions.cpp)
 target_compile_options(nanobind-static PRIVATE -w)
 target_link_libraries(_core PRIVATE bayesjd_jobs)
 bayesjd_link_hot_layers_first(_core)

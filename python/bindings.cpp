@@ -1,5 +1,4 @@
-// The Python package's one way into the engine: a config and an array in, result.json and draws
-// out.
+// The Python package's way into the engine: a config and an array in, result.json and draws out.
 #include <nanobind/nanobind.h>
 #include <nanobind/ndarray.h>
 #include <nanobind/stl/optional.h>
@@ -21,13 +20,14 @@
 #include "bayesjd/output/result_json.hpp"
 #include "bayesjd/output/stored.hpp"
 #include "bayesjd/settings/config_json.hpp"
+#include "description.hpp"
+#include "signal_functions.hpp"
 
 namespace {
 
 namespace nb = nanobind;
 using namespace bayesjd;
 using namespace bayesjd::internal;
-using InputArray = nb::ndarray<const double, nb::c_contig, nb::device::cpu>;
 
 nb::object copy_draws(const DrawStore& store, const Field& field, std::size_t axes) {
   const std::array<std::size_t, 4> shape = {
@@ -82,11 +82,9 @@ Outcome run_watched(const Job& job, const nb::object& watch) {
   return running.get();
 }
 
-nb::tuple run(const std::string& config, const std::optional<InputArray>& data,
-              const std::vector<std::string>& labels, int threads, const std::string& out,
-              bool force, const nb::object& watch) {
-  Job job{parse_config(parse_json(config), ""), "data", out,
-          force ? Earlier::replace : Earlier::refuse};
+Job job_for(const std::string& config, const std::optional<InputArray>& data,
+            const std::string& description, int threads) {
+  Job job{parse_config(parse_json(config), ""), "data"};
   job.config.options.threads = threads;
   check_options(job.config.options);
   if (job.config.is_experiment())
@@ -99,7 +97,16 @@ nb::tuple run(const std::string& config, const std::optional<InputArray>& data,
     job.config.data.paths = {"data"};
     job.config.data.array = std::make_shared<NumericArray>(std::move(array));
   }
-  job.config.data.given_labels = labels;
+  read_description(parse_json(description), job.config.data);
+  return job;
+}
+
+nb::tuple run(const std::string& config, const std::optional<InputArray>& data,
+              const std::string& description, int threads, const std::string& out, bool force,
+              const nb::object& watch) {
+  Job job = job_for(config, data, description, threads);
+  job.out = out;
+  job.earlier = force ? Earlier::replace : Earlier::refuse;
   const Outcome outcome = run_watched(job, watch);
 
   const DrawStore& store = outcome.result.draws.store();
@@ -109,12 +116,32 @@ nb::tuple run(const std::string& config, const std::optional<InputArray>& data,
   return nb::make_tuple(format_json(result_to_json(outcome)), draws);
 }
 
+// Only the modes, and as arrays: their text would take longer than finding them.
+nb::dict modes(const std::string& config, const InputArray& data, const std::string& description,
+               int threads, const nb::object& watch) {
+  const Outcome outcome = run_watched(job_for(config, data, description, threads), watch);
+  const Mapped& mapped = outcome.mapped;
+  nb::dict found;
+  found["B"] = to_numpy(outcome.result.B.mode);
+  found["eigenvalues"] = to_numpy(outcome.result.eigenvalues.mode);
+  if (mapped.filters) found["filters"] = to_numpy(mapped.filters->mode);
+  if (mapped.patterns) found["patterns"] = to_numpy(mapped.patterns->mode);
+  if (mapped.explained) found["explained"] = to_numpy(mapped.explained->mode);
+  if (mapped.held_out && mapped.held_out->components) found["holding"] = mapped.held_out->holding;
+  found["warnings"] = outcome.result.warnings;
+  found["notes"] = outcome.dataset.observations.notes;
+  return found;
+}
+
 }  // namespace
 
 NB_MODULE(_core, module) {  // NOLINT: the macro's own names and copies
   module.attr("version") = version();
   module.attr("result_format_version") = result_format_version;
-  module.def("run", &run, nb::arg("config"), nb::arg("data").none(), nb::arg("labels"),
+  module.attr("config_keys") = config_keys();
+  module.def("run", &run, nb::arg("config"), nb::arg("data").none(), nb::arg("description"),
              nb::arg("threads"), nb::arg("out"), nb::arg("force"), nb::arg("watch"));
+  module.def("modes", &modes);
+  define_signal_functions(module);
   module.def("settle_folder", [](const nb::bytes& folder) { settle_folder(folder.c_str()); });
 }

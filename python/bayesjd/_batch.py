@@ -8,7 +8,8 @@ from collections.abc import Iterable, Mapping
 from concurrent.futures import Executor, Future
 from typing import Any, TypeVar, overload
 
-from ._fit import Data, fit
+from ._fit import Data, fit_quietly
+from ._messages import warn
 from ._result import Result
 
 Key = TypeVar("Key")
@@ -18,7 +19,7 @@ Outcome = Result | Exception
 def _fit_or_error(data: Data, options: dict[str, Any], call: str = "") -> Outcome:
     """`call` is unique, since Dask takes equal arguments for equal results though files change."""
     try:
-        return fit(data, **options)
+        return fit_quietly(data, **options)
     except Exception as error:
         return error
 
@@ -77,4 +78,7 @@ def batch(datasets: Any, executor: Executor | None = None, **options: Any) -> An
             warnings.warn(f"data set {name!r} was refused: {outcome}", stacklevel=2)
         elif isinstance(outcome, Exception):
             warnings.warn(f"data set {name!r} failed: {outcome!r}", stacklevel=2)
+        else:
+            for message in outcome.warnings:
+                warn(f"data set {name!r}: {message}")
     return outcomes if isinstance(datasets, Mapping) else list(outcomes.values())

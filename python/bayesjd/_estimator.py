@@ -1,228 +1,222 @@
-"""The analyses as scikit-learn transformers. Each keeps its whole posterior in `result_`."""
+"""What the scikit-learn transformers share: they fit the mode, and sample only on demand."""
 
 from __future__ import annotations
 
-import warnings
-from collections.abc import Mapping, Sequence
+import inspect
+import re
+from collections.abc import Mapping
 from numbers import Integral
-from typing import Any, Literal, TypeVar
+from typing import Any
 
+import joblib
 import numpy as np
-from numpy.typing import ArrayLike
 from sklearn.base import BaseEstimator, ClassNamePrefixFeaturesOutMixin, TransformerMixin
 from sklearn.exceptions import ConvergenceWarning
 from sklearn.utils import check_random_state
-from sklearn.utils.validation import check_array, check_is_fitted, validate_data
+from sklearn.utils.validation import check_is_fitted
 
-from ._fit import fit
-from ._result import Array
+from ._config import Document, make_document
+from ._draws import Array
+from ._engine import Modes, find_modes, sample
+from ._labels import Indices
+from ._messages import FitWarning, check_choice, warn
+from ._result import Estimate, Result
+from ._source import Source
 
-Self = TypeVar("Self", bound="_Analysis")
-Seed = int | np.random.RandomState | None
+Seed = int | np.random.RandomState | np.random.Generator | None
+
+_PICKLE_VERSION = 2
+_OF_THE_RUN = ("out", "force", "progress")
 
 
-class _Analysis(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator):  # type: ignore[misc]
-    """`n_components` keeps the leading components of a fit at full rank."""
+class _NotConverged(FitWarning, ConvergenceWarning):  # type: ignore[misc]
+    """Filters for either kind catch it."""
 
-    n_components: int | None
+
+def _pass_on(message: str, category: type[Warning] = FitWarning) -> None:
+    numbers_components = re.search(r"omponents? \d", message) is not None
+    warn(message + " (Components count from 1, as in result_.)" * numbers_components, category)
+
+
+def seed_from(state: Seed) -> int:
+    if isinstance(state, np.random.Generator):
+        return int(state.integers(2**31 - 1))
+    if isinstance(state, int | np.integer):
+        return int(state)
+    return int(check_random_state(state).randint(2**31 - 1))
+
+
+def _modes_of(result: Result) -> Modes:
+    def mode(estimate: Estimate | None) -> Array | None:
+        return None if estimate is None else estimate.mode
+
+    held_out = result.held_out
+    return Modes(
+        result.B.mode,
+        result.eigenvalues.mode,
+        [],
+        [],
+        mode(result.filters),
+        mode(result.patterns),
+        mode(result.explained),
+        held_out["holding"] if held_out and held_out["components"] is not None else None,
+    )
+
+
+class Estimator(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator):  # type: ignore[misc]
+    """`n_components` keeps the leading components of a fit at full rank.
+
+    A pickle holds only plain values and arrays, so that it does not depend on the internal classes.
+    """
+
+    n_components: Any
     random_state: Seed
     n_jobs: int | None
     options: Mapping[str, Any] | None
 
-    def _run(self: Self, data: Array, y: Any, **options: Any) -> Self:
+    @property
+    def result_(self) -> Result:
+        """The whole posterior. It is sampled when it is first asked for."""
+        check_is_fitted(self)
+        if "result_" not in self.__dict__:
+            self._sample()
+        stored: Result = self.__dict__["result_"]
+        return stored
+
+    @result_.setter
+    def result_(self, result: Result) -> None:
+        self.__dict__["result_"] = result
+
+    def interval(self, of: str = "patterns") -> tuple[Array, Array]:
+        """The lower and upper ends of the robust 90% intervals, shaped as `patterns_`.
+
+        `of` is "patterns" or "filters". This samples the posterior.
+        """
+        check_choice("of", of, ("patterns", "filters"))
+        return self._interval_in(self._sampled(), of)
+
+    def direction_sd(self) -> Array:
+        """Each component's robust sd in degrees, or NaN if its direction is unknown.
+
+        This samples the posterior.
+        """
+        return self._direction_sd_in(self._sampled())
+
+    def _sample(self) -> Result:
+        running = {key: value for key, value in (self.options or {}).items() if key in _OF_THE_RUN}
+        result = sample(self._source(), self._document, self._threads(), **running)
+        self.result_ = result
+        failed = not result.converged and result.draws["log_likelihood"].size > 0
+        for place, message in enumerate(result.warnings):
+            if message not in self._said:
+                _pass_on(message, _NotConverged if failed and place == 0 else FitWarning)
+        return result
+
+    def _sampled(self) -> Result:
+        if self.result_.draws["log_likelihood"].size == 0:
+            raise ValueError("the mode alone has no intervals; fit again without draws=0")
+        return self.result_
+
+    def _counterparts(self, result: Result) -> tuple[Indices, Array]:
+        """For each component its column in the result, and the sign there; NaN if it has none."""
+        gains = self._unmixing() @ (result.patterns or result.B).mode
+        columns = np.abs(gains).argmax(axis=1)
+        cosines = gains[np.arange(len(gains)), columns] / np.linalg.norm(gains, axis=1)
+        if lost := np.flatnonzero(np.abs(cosines) < 0.99).tolist():
+            warn(
+                f"Sampling ended in another mode, which lacks the components at indices {lost}. "
+                "They are not determined, and their intervals are NaN."
+            )
+        return columns, np.where(np.abs(cosines) < 0.99, np.nan, np.sign(cosines))
+
+    def _interval_in(self, result: Result, of: str) -> tuple[Array, Array]:
+        estimate = getattr(result, of) or result.B
+        ends = np.array([estimate.lower, estimate.upper])
+        if estimate.robust_lower is not None:
+            ends = np.array([estimate.robust_lower, estimate.robust_upper])
+        if estimate is not result.filters:
+            ends = ends.swapaxes(1, 2)
+        columns, signs = self._counterparts(result)
+        lower, upper = np.sort(ends[:, columns] * signs[:, None], axis=0)
+        return lower, upper
+
+    def _direction_sd_in(self, result: Result) -> Array:
+        if result.check is None:
+            raise ValueError("an older release fitted this, and made no check; fit it again")
+        columns, signs = self._counterparts(result)
+        degrees = np.array(result.check.direction_sd, dtype=float)[columns]
+        return np.where(np.isnan(signs), np.nan, degrees)
+
+    def _unmixing(self) -> Array:
+        """The components' filters, over the channels that the engine saw."""
+        components: Array = self.components_
+        return components
+
+    def _source(self) -> Source:
+        return Source(self._values, self._description)
+
+    def _threads(self) -> int:
+        jobs = self.n_jobs or 0
+        return max(int(joblib.cpu_count()) + 1 + jobs, 1) if jobs < 0 else jobs
+
+    def _begin(self, **options: Any) -> Document:
+        """Forgets an earlier fit, and makes the config. The user's options go over these."""
+        for name in [name for name in self.__dict__ if name.endswith("_") and name[0] != "_"]:
+            del self.__dict__[name]
+        options = {"seed": seed_from(self.random_state), **options, **(self.options or {})}
+        config = options.pop("config", None)
+        return make_document(
+            config, {key: options[key] for key in options if key not in _OF_THE_RUN}
+        )
+
+    def _kept_count(self, available: int, others: str = "") -> int:
         count = self.n_components
-        if count is not None and not (isinstance(count, Integral) and count >= 1):
-            raise ValueError(f"n_components is {count!r}; use 1 or more, or None for all")
-        seed = self.random_state
-        if not isinstance(seed, int | np.integer):
-            seed = check_random_state(seed).randint(2**31 - 1)
-        labels = None
-        if y is not None:
-            self.classes_, labels = np.unique(y, return_inverse=True)
-        threads = max(self.n_jobs or 0, 0)
-        self.result_ = fit(
-            data,
-            seed=int(seed),
-            labels=labels,
-            threads=threads,
-            **{**options, **(self.options or {})},
+        if count is not None and not (isinstance(count, Integral) and int(count) >= 1):
+            raise ValueError(f"n_components is {count!r}; use 1 or more, {others}or None for all")
+        return min(int(count or available), available)
+
+    def _find_modes(self, source: Source, document: Document) -> Modes:
+        """Keeps what sampling will need. `source` must not share the caller's array."""
+        self._values, self._description, self._document = (
+            source.values,
+            source.description,
+            document,
         )
-        if not self.result_.converged and self.result_.draws["log_likelihood"].size > 0:
-            warnings.warn(self.result_.warnings[0], ConvergenceWarning, stacklevel=3)
-        self._n_features_out = min(count or self.result_.components, self.result_.components)
-        return self
+        self._said: list[str] = []
+        by_evidence = str(document.get("model", {}).get("selection")).lower() == "evidence"
+        if by_evidence or (self.options or {}).get("out"):  # neither can do without draws
+            return _modes_of(self._sample())
+        modes, self._said = self._modes_and_warnings()
+        for message in self._said:
+            _pass_on(message)
+        return modes
 
-    def _keep_filters(self) -> None:
-        """Both have one component a row, as in MNE."""
-        assert self.result_.filters is not None and self.result_.patterns is not None
-        self.filters_ = self.result_.filters.mode[: self._n_features_out]
-        self.patterns_ = self.result_.patterns.mode.T[: self._n_features_out]
+    def _modes_and_warnings(self) -> tuple[Modes, list[str]]:
+        modes = find_modes(self._source(), self._document, self._threads())
+        return modes, modes.warnings
 
-    def _checked(self, X: ArrayLike, **checks: Any) -> Array:
-        check_is_fitted(self)
-        checked: Array = validate_data(self, X, reset=False, dtype=np.float64, **checks)
-        return checked
+    def __sklearn_is_fitted__(self) -> bool:
+        return "filters_" in self.__dict__ or "components_" in self.__dict__
 
+    def __getstate__(self) -> dict[str, Any]:
+        """Without the draws, unless they could not be made again, or would be written again."""
+        state = dict(super().__getstate__(), _pickle_version=_PICKLE_VERSION)
+        if "_document" in state and not (self.options or {}).get("out"):
+            state.pop("result_", None)
+        return state
 
-class CSP(_Analysis):
-    """Common spatial patterns of epochs (trials x channels x times) or of trial covariances.
-
-    `transform` gives each trial's log variances, its variances if `log` is false, or with
-    ``transform_into="csp_space"`` the filtered epochs or covariances. `reg` is the shrinkage.
-    """
-
-    def __init__(
-        self,
-        n_components: int | None = 4,
-        *,
-        reg: float | None = None,
-        log: bool = True,
-        transform_into: Literal["average_power", "csp_space"] = "average_power",
-        random_state: Seed = 1,
-        n_jobs: int | None = None,
-        options: Mapping[str, Any] | None = None,
-    ) -> None:
-        self.n_components = n_components
-        self.reg = reg
-        self.log = log
-        self.transform_into = transform_into
-        self.random_state = random_state
-        self.n_jobs = n_jobs
-        self.options = options
-
-    def fit(self, X: ArrayLike, y: ArrayLike) -> CSP:
-        if self.transform_into not in ("average_power", "csp_space"):
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        version = state.pop("_pickle_version", 1)
+        if version > _PICKLE_VERSION:
             raise ValueError(
-                f"transform_into is {self.transform_into!r}; use 'average_power' or 'csp_space'"
+                "this pickle's format is newer than bayesjd reads; install a newer one"
             )
-        trials, y = validate_data(self, X, y, allow_nd=True, dtype=np.float64)
-        self._covariances = _holds_covariances(trials)
-        if self._covariances:
-            trials = (trials + trials.transpose(0, 2, 1)) / 2
-        self._run(trials, y, analysis="csp", layout="KNN", shrinkage=self.reg)._keep_filters()
-        return self
+        super().__setstate__(state)
+        if version == 1:
+            self._upgrade()
 
-    def transform(self, X: ArrayLike) -> Array:
-        trials = self._checked(X, allow_nd=True)
-        if _holds_covariances(trials) != self._covariances:
-            raise ValueError("X must be epochs if CSP was fitted to epochs, and else covariances")
-        filtered: Array = self.filters_ @ trials
-        if self._covariances:
-            filtered = filtered @ self.filters_.T
-        if self.transform_into == "csp_space":
-            return filtered
-        power: Array = (
-            np.einsum("tii->ti", filtered) if self._covariances else filtered.var(2, ddof=1)
-        )
-        if not self.log:
-            return power
-        if flat := (np.flatnonzero((power <= 0).any(axis=1)) + 1).tolist():
-            warnings.warn(
-                f"Some features are -inf, since a component has no variance in trials {flat} "
-                "(counting from 1). Leave out the flat trials or channels.",
-                RuntimeWarning,
-                stacklevel=2,
-            )
-        with np.errstate(divide="ignore"):
-            return np.log(np.maximum(power, 0))
-
-    def __sklearn_tags__(self) -> Any:
-        tags = super().__sklearn_tags__()
-        tags.target_tags.required = True
-        tags.input_tags.two_d_array = False
-        tags.input_tags.three_d_array = True
-        return tags
-
-
-def _holds_covariances(trials: Array) -> bool:
-    if trials.ndim != 3:
-        raise ValueError(
-            f"X has shape {trials.shape}; give trials x channels x times, or covariances"
-        )
-    if trials.shape[1] != trials.shape[2]:
-        return False
-    return bool(np.abs(trials - trials.transpose(0, 2, 1)).max() <= 1e-5 * np.abs(trials).max())
-
-
-class SOBI(_Analysis):
-    """Second-order blind identification of samples x channels. `lags` is L for 1..L, or a list."""
-
-    def __init__(
-        self,
-        n_components: int | None = None,
-        *,
-        lags: int | Sequence[int] = 12,
-        random_state: Seed = 1,
-        n_jobs: int | None = None,
-        options: Mapping[str, Any] | None = None,
-    ) -> None:
-        self.n_components = n_components
-        self.lags = lags
-        self.random_state = random_state
-        self.n_jobs = n_jobs
-        self.options = options
-
-    def fit(self, X: ArrayLike, y: object = None) -> SOBI:
-        samples = validate_data(self, X, dtype=np.float64, ensure_min_samples=2)
-        every_column = range(1, samples.shape[1] + 1)
-        lags, (length, channels) = self.lags, samples.shape
-        # With fewer samples than channels it is probably transposed, and the engine says so.
-        if isinstance(lags, int | np.integer) and channels < length <= lags:
-            lags = length - 1
-            warnings.warn(
-                f"X has {length} samples, so only lags 1 to {lags} are used.", stacklevel=2
-            )
-        self._run(samples, None, analysis="bss", lags=lags, columns=every_column)._keep_filters()
-        self.components_ = self.filters_
-        self.mixing_ = self.patterns_.T
-        self.mean_: Array = samples.mean(axis=0)
-        return self
-
-    def transform(self, X: ArrayLike) -> Array:
-        return (self._checked(X) - self.mean_) @ self.filters_.T
-
-    def inverse_transform(self, X: ArrayLike) -> Array:
-        check_is_fitted(self)
-        restored: Array = check_array(X) @ self.patterns_ + self.mean_
-        return restored
-
-
-class CommonPCA(_Analysis):
-    """The principal components that the groups in `y` share."""
-
-    def __init__(
-        self,
-        n_components: int | None = None,
-        *,
-        random_state: Seed = 1,
-        n_jobs: int | None = None,
-        options: Mapping[str, Any] | None = None,
-    ) -> None:
-        self.n_components = n_components
-        self.random_state = random_state
-        self.n_jobs = n_jobs
-        self.options = options
-
-    def fit(self, X: ArrayLike, y: ArrayLike) -> CommonPCA:
-        samples, y = validate_data(self, X, y, dtype=np.float64, ensure_min_samples=2)
-        self._run(samples, y, analysis="cpca")
-        kept = slice(self._n_features_out)
-        assert self.result_.explained is not None
-        self.components_ = self.result_.B.mode.T[kept]
-        self.explained_variance_ = self.result_.eigenvalues.mode[:, kept]
-        self.explained_variance_ratio_ = self.result_.explained.mode[:, kept]
-        self.mean_: Array = samples.mean(axis=0)
-        return self
-
-    def transform(self, X: ArrayLike) -> Array:
-        return (self._checked(X) - self.mean_) @ self.components_.T
-
-    def inverse_transform(self, X: ArrayLike) -> Array:
-        check_is_fitted(self)
-        restored: Array = check_array(X) @ self.components_ + self.mean_
-        return restored
-
-    def __sklearn_tags__(self) -> Any:
-        tags = super().__sklearn_tags__()
-        tags.target_tags.required = True
-        return tags
+    def _upgrade(self) -> None:
+        """Of the first release, whose pickles hold `result_` and lack the later arguments."""
+        for name, parameter in inspect.signature(type(self)).parameters.items():
+            if parameter.default is not parameter.empty:
+                self.__dict__.setdefault(name, parameter.default)

@@ -10,19 +10,10 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
+from ._arviz import DIMENSIONS, groups_of
 from ._core import result_format_version, settle_folder
-
-Array = NDArray[np.float64]
-
-_DIMENSIONS = {
-    "B": ("row", "component"),
-    "eigenvalues": ("matrix", "component"),
-    "noise_variance": ("matrix",),
-    "remaining_variance": ("matrix",),
-    "filters": ("component", "row"),
-}
+from ._draws import Array, Draws
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,7 +56,7 @@ class Result:
             return _estimate(document[name]) if name in document else None
 
         self.document = document
-        self.draws = draws
+        self.draws: dict[str, Array] = Draws(draws, document)
         self.components: int = document["components"]
         self.likelihood: str = document["likelihood"]
         self.converged: bool = document["converged"]
@@ -81,6 +72,18 @@ class Result:
         self.filters = optional("filters")
         self.patterns = optional("patterns")
 
+    def __getstate__(self) -> dict[str, Any]:
+        draws = self.draws
+        return vars(self) | {"draws": draws.stored() if isinstance(draws, Draws) else draws}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state, draws=Draws(state["draws"], state["document"]))
+
+    @property
+    def channels(self) -> list[str] | None:
+        """The names of the channels or columns, if the data had any."""
+        return self.document.get("channels")
+
     @property
     def basis(self) -> str:
         """Either "orthogonal" or "nonorthogonal"."""
@@ -93,7 +96,7 @@ class Result:
 
     @property
     def held_out(self) -> _Section | None:
-        """For csp: the cross-validated `accuracy`, `chance` and `components`."""
+        """For csp: the cross-validated `accuracy`, `chance`, `components` and `holding`."""
         return _Section(self.document["held_out"]) if "held_out" in self.document else None
 
     def __repr__(self) -> str:
@@ -102,46 +105,23 @@ class Result:
             f"converged={self.converged}, warnings={self.warnings})"
         )
 
-    def _groups(self) -> dict[str, Any]:
+    def to_datatree(self, names: bool = False) -> Any:
+        """A DataTree with `posterior` and `sample_stats`, whose `lp` is the log-likelihood.
+
+        The axes `row` and `matrix` are numbered, and have their names beside them as `row_name` and
+        `group`. With `names` those take the place of the numbers.
+        """
         import xarray
 
-        if self.models[0]["draws_per_chain"] == 0:
-            raise ValueError("the result holds the mode alone; fit again without draws=0")
+        return xarray.DataTree.from_dict(groups_of(self.document, self.draws, names))
 
-        def dataset(variables: dict[str, tuple[tuple[str, ...], Array]]) -> Any:
-            labelled = xarray.Dataset(
-                {
-                    name: (("chain", "draw", *axes), values)
-                    for name, (axes, values) in variables.items()
-                }
-            )
-            return labelled.assign_coords(
-                {axis: np.arange(n) for axis, n in labelled.sizes.items()}
-            )
-
-        posterior = {
-            name: (axes, self.draws[name])
-            for name, axes in _DIMENSIONS.items()
-            if name in self.draws and self.draws[name].size > 0
-        }
-        return {
-            "posterior": dataset(posterior),
-            "sample_stats": dataset({"lp": ((), self.draws["log_likelihood"])}),
-        }
-
-    def to_datatree(self) -> Any:
-        """A DataTree with `posterior` and `sample_stats`, whose `lp` is the log-likelihood."""
-        import xarray
-
-        return xarray.DataTree.from_dict(self._groups())
-
-    def to_arviz(self) -> Any:
+    def to_arviz(self, names: bool = False) -> Any:
         """The same groups for the installed ArviZ: InferenceData, or from 1.0 a DataTree."""
         import arviz
 
         if arviz.__version__.startswith("0."):
-            return arviz.InferenceData(**self._groups())
-        return self.to_datatree()
+            return arviz.InferenceData(**groups_of(self.document, self.draws, names))
+        return self.to_datatree(names)
 
 
 def load(folder: str | os.PathLike[str]) -> Result:
@@ -153,7 +133,7 @@ def load(folder: str | os.PathLike[str]) -> Result:
         if document["format_version"] > result_format_version:
             raise ValueError("its format is newer than this bayesjd reads; install a newer one")
         files = {
-            name: path.parent / "draws" / f"{name}.npy" for name in (*_DIMENSIONS, "log_likelihood")
+            name: path.parent / "draws" / f"{name}.npy" for name in (*DIMENSIONS, "log_likelihood")
         }
         return Result(
             document, {name: np.load(file) for name, file in files.items() if file.exists()}

@@ -1,0 +1,73 @@
+"""Keywords to a config."""
+
+from __future__ import annotations
+
+import json
+import os
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import numpy as np
+
+from . import _core
+from ._messages import WrongKeyword, suggestion
+
+Document = dict[str, Any]
+
+_SECTIONS = {
+    "model": ("components", "basis", "likelihood", "noise", "selection", "prior"),
+    "sampler": ("kernel", "bingham", "chains", "seed", "warmup"),
+    "stop": ("rhat", "ess", "max_draws", "draws", "statistic"),
+    "data": (
+        *("layout", "variable", "group", "columns", "missing", "bad", "rate", "sample_sizes"),
+        *("header", "decimal", "transpose", "labels_variable"),
+    ),
+    "robust": ("resamples",),
+    "bss": ("lags",),
+    "ica": ("bands", "blocks"),
+    "csp": ("classes", "band", "window", "shrinkage", "band_power"),
+}
+_SECTION_OF = {name: section for section, names in _SECTIONS.items() for name in names}
+_OUTER_KEYS = {key.partition(".")[0] for key in _core.config_keys}
+_ARGUMENTS_OF_FIT = {"labels", "config", "threads", "out", "force", "progress"}
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, np.ndarray | np.generic):
+        return value.tolist()
+    if isinstance(value, os.PathLike):
+        return os.fspath(value)
+    if isinstance(value, Iterable):
+        return list(value)
+    raise TypeError(f"{value!r} cannot be a config value")
+
+
+def as_json(document: Mapping[str, Any]) -> str:
+    return json.dumps(document, default=_plain)
+
+
+def _refuse_keyword(name: str) -> None:
+    for key in _core.config_keys:
+        if key.endswith(f".{name}"):
+            raise WrongKeyword(f"{name!r} is no keyword; give the key {key} in config=")
+    known = {*_SECTION_OF, *_ARGUMENTS_OF_FIT, "analysis", "compare", "memory_mib"}
+    raise WrongKeyword(f"{name!r} is no keyword; {suggestion(name, known)}")
+
+
+def make_document(config: Mapping[str, Any] | None, options: Mapping[str, Any]) -> Document:
+    """A config of plain values that shares nothing with the caller's. None leaves a key alone."""
+    document: Document = json.loads(as_json(config or {}))
+    analysis = str(options.get("analysis") or document.get("analysis")).lower()
+    for name, value in json.loads(as_json(options)).items():
+        if value is None:
+            continue
+        section = "data" if name == "band" and analysis in ("bss", "ica") else _SECTION_OF.get(name)
+        if section is None and name not in _OUTER_KEYS:
+            _refuse_keyword(name)
+        (document.setdefault(section, {}) if section else document)[name] = value
+    return document
+
+
+def changed(document: Document, **sections: Mapping[str, Any]) -> Document:
+    """A copy, with those keys of those sections."""
+    return document | {name: {**document.get(name, {}), **keys} for name, keys in sections.items()}

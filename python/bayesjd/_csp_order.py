@@ -1,0 +1,40 @@
+"""Which of csp's components an estimator puts first."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ._draws import Array
+from ._labels import Indices
+from ._messages import warn
+
+
+def first_class_shares(filters: Array, means: Array, shrinkage: float) -> Array:
+    """The generalised eigenvalues of two classes' means, without the prior that the mode's have."""
+    levels = means.trace(axis1=1, axis2=2) / means.shape[1]
+    variances = (1 - shrinkage) * ((filters @ means) * filters).sum(axis=2)
+    variances += shrinkage * np.outer(levels, np.square(filters).sum(axis=1))
+    shares: Array = variances[0] / variances.sum(axis=0)
+    return shares
+
+
+def alternating(shares: Array) -> Indices:
+    """The largest, the smallest, the second largest, and so on."""
+    falling = np.argsort(-shares)
+    return np.column_stack([falling, falling[::-1]]).ravel()[: len(falling)]
+
+
+def holding_first(order: Indices, holding: list[int] | None) -> tuple[Indices, int]:
+    """Also how many to keep. `holding` counts from 1, and is None if nothing could be tested."""
+    if holding is None:
+        warn(
+            "A class has under 5 trials, too few to test the components out of sample, so the "
+            "leading 4 are kept."
+        )
+        return order, 4
+    if not holding:
+        warn(
+            "No component tells the classes apart out of sample, so only the leading one is kept, "
+            "and it may be noise."
+        )
+    return order[np.argsort(~np.isin(order + 1, holding), kind="stable")], len(holding) or 1

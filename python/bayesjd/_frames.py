@@ -1,0 +1,91 @@
+"""A DataFrame as the engine takes a table in a file."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from ._config import Document
+from ._draws import Array
+from ._messages import warn
+from ._source import Source, as_array, as_labels, column_index, column_names
+
+
+def _column(frame: Any, index: int) -> Any:
+    return frame.iloc[:, index] if hasattr(frame, "iloc") else frame[:, index]
+
+
+def _numbers(column: Any) -> Array | None:
+    """None for text and times."""
+    values = np.asarray(column)
+    if values.dtype.kind in "mM":
+        return None
+    if values.dtype == object and hasattr(column, "isna"):
+        values = np.where(column.isna(), np.nan, values)
+    if values.dtype.kind == "c":
+        return as_array(values)
+    try:
+        return values.astype(np.float64)
+    except (TypeError, ValueError):
+        return None
+
+
+def _check_is_text(column: Any, name: object) -> None:
+    """A column of numbers with a slip in it must not pass for text."""
+    cells = np.asarray(column)
+    if cells.dtype.kind in "mM":
+        return
+    is_number = np.array([_numbers(cells[row : row + 1]) is not None for row in range(len(cells))])
+    if is_number.mean() > 0.5:
+        row = int(is_number.argmin())
+        raise ValueError(
+            f"data: row {row + 1} of column {name!r} is {cells[row]!r}, which is not a number; "
+            "correct the value"
+        )
+
+
+def frame_source(frame: Any, document: Document, has_labels: bool) -> Source:
+    """Takes data.group and data.columns out of the document, and acts on them."""
+    keys = document.get("data", {})
+    names, count = column_names(frame), len(frame.columns)
+    values = [_numbers(_column(frame, index)) for index in range(count)]
+    text = [index for index in range(count) if values[index] is None]
+    if not text and not (names and "group" in keys):
+        return Source(
+            as_array(np.array(values).T), {} if keys.get("transpose") else {"channels": names}
+        )
+
+    description: dict[str, Any] = {}
+    group = None
+    if "group" in keys:
+        group = column_index(keys.pop("group"), names, count, "group")
+    elif str(document.get("analysis")).lower() in ("cpca", "csp") and not has_labels:
+        if len(text) > 1:
+            raise ValueError(
+                f"data: has {len(text)} columns of text, so it is unclear which holds the group; "
+                "name it in group="
+            )
+        group = text[0]
+    kept = [index for index in range(count) if index != group]
+    if "columns" in keys:
+        kept = [
+            column_index(one, names, count, "columns")
+            for one in np.atleast_1d(np.array(keys.pop("columns"), dtype=object))
+        ]
+    for index in set(kept) & set(text):
+        _check_is_text(_column(frame, index), frame.columns[index])
+        warn(f"Left out the column {frame.columns[index]!r}, which holds no numbers.")
+    kept = [index for index in kept if index not in text]
+    if not kept:
+        raise ValueError("data: has no column of measurements; check the frame and columns=")
+    table = np.array([values[index] for index in kept]).T
+    if group is not None:
+        labels = np.array(as_labels(_column(frame, group)))
+        if keys.get("missing") == "drop":
+            table[np.isin(labels, ("", "nan", "None"))] = np.nan
+            labels = np.where(np.isnan(table).any(axis=1), "dropped", labels)
+        description["labels"] = labels.tolist()
+    if names and not keys.get("transpose"):
+        description["channels"] = [names[index] for index in kept]
+    return Source(as_array(table), description)

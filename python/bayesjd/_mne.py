@@ -1,0 +1,237 @@
+"""MNE's Raw, Epochs and Evoked as arrays. MNE is imported only once one of them is met."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ._draws import Array
+from ._source import Source, as_array
+
+Event = tuple[float, float, str]  # seconds from the first sample, seconds, label
+
+
+def is_raw(data: object) -> bool:
+    return "mne" in sys.modules and isinstance(data, sys.modules["mne"].io.BaseRaw)
+
+
+def is_epochs(data: object) -> bool:
+    return "mne" in sys.modules and isinstance(data, sys.modules["mne"].BaseEpochs)
+
+
+def is_mne(data: object) -> bool:
+    mne = sys.modules.get("mne")
+    return mne is not None and (is_raw(data) or is_epochs(data) or isinstance(data, mne.Evoked))
+
+
+def joined(data: Any) -> Any:
+    """scikit-learn splits Epochs into a list of single ones."""
+    if not (isinstance(data, list) and data and all(map(is_epochs, data))):
+        return data
+    import mne
+
+    first = data[0]
+    events = np.vstack([epochs.events for epochs in data])
+    events[:, 0] = np.arange(len(events))
+    event_id = {name: code for epochs in data for name, code in epochs.event_id.items()}
+    values = np.vstack([signals(epochs, first.ch_names) for epochs in data])
+    return mne.EpochsArray(
+        values,
+        first.info,
+        events,
+        first.tmin,
+        event_id,
+        proj=False,
+        on_missing="ignore",
+        verbose="error",
+    )
+
+
+def stand_in(info: Any) -> Any:
+    """An object with those channels, for what MNE does only to objects."""
+    import mne
+
+    return mne.EvokedArray(np.zeros((info["nchan"], 1)), info, verbose="error")
+
+
+def picked_info(info: Any, indices: list[int]) -> Any:
+    import mne
+
+    return mne.pick_info(info, indices, verbose="error")
+
+
+def picked_names(info: Any, picks: Any = None) -> list[str]:
+    """By default the channels that measure the brain, without the bad ones."""
+    probe = stand_in(info)
+    try:
+        return list(
+            probe.pick("data" if picks is None else picks, exclude="bads", verbose="error").ch_names
+        )
+    except ValueError as error:
+        if picks is not None:
+            raise
+        raise ValueError(
+            "data: has no good channel of EEG, MEG or another data type; set the channel types, "
+            "or choose channels with picks="
+        ) from error
+
+
+def eog_names(data: Any, wanted: Any) -> list[str]:
+    if wanted is None:
+        kinds = zip(data.ch_names, data.get_channel_types(), strict=True)
+        wanted = [name for name, kind in kinds if kind == "eog"]
+    names = [wanted] if isinstance(wanted, str) else list(wanted)
+    if not names or not set(names) <= set(data.ch_names):
+        lacking = f"not all of {names}" if names else "no EOG channel"
+        raise ValueError(f"data: has {lacking}; give ch_name, one of {data.ch_names}")
+    return names
+
+
+def check_has_channels(data: Any, names: list[str]) -> None:
+    if absent := [name for name in names if name not in data.ch_names]:
+        raise ValueError(f"data: lacks the fitted channels {absent}; fit again without them")
+    if bad := [name for name in names if name in data.info["bads"]]:
+        raise ValueError(
+            f"data: the fitted channels {bad} are marked as bad here; interpolate them, or fit "
+            "again without them"
+        )
+
+
+def signals(data: Any, names: list[str]) -> Array:
+    """Channels x times, or trials x channels x times."""
+    return as_array(data.get_data([data.ch_names.index(name) for name in names], verbose="error"))
+
+
+def _positions(info: Any, names: list[str]) -> list[list[float] | None]:
+    """From the middle of the sphere that fits the sensors best. Mixed types make no one map."""
+    indices = [info["ch_names"].index(name) for name in names]
+    points = np.array([info["chs"][index]["loc"][:3] for index in indices])
+    known = np.isfinite(points).all(axis=1) & points.any(axis=1)
+    if set(info.get_channel_types(indices)) not in ({"eeg"}, {"csd"}, {"mag"}) or known.sum() < 5:
+        return []
+    # |p - c|^2 = r^2 is linear in c and in r^2 - |c|^2.
+    terms = np.column_stack([2 * points[known], np.ones(known.sum())])
+    centre = np.linalg.lstsq(terms, (points[known] ** 2).sum(axis=1), rcond=1e-6)[0][:3]
+    if np.linalg.norm(centre) > 0.07:  # metres; a few sensors in one place fix no sphere
+        centre = np.array([0, 0, 0.04])
+    return [
+        (point - centre).tolist() if has else None for point, has in zip(points, known, strict=True)
+    ]
+
+
+def describe_channels(info: Any, names: list[str]) -> dict[str, Any]:
+    return {"channels": names, "positions": _positions(info, names)}
+
+
+def events_of(raw: Any) -> list[Event]:
+    """In the engine's words, where "boundary" is a cut and "bad" starts a bad stretch."""
+    events = []
+    marks = raw.annotations
+    for onset, duration, label in zip(marks.onset, marks.duration, marks.description, strict=True):
+        start, lower = float(onset - raw.first_time), str(label).lower()
+        is_cut = lower.startswith("edge") or lower == "boundary"
+        if is_cut or (lower.startswith("bad") and duration == 0):
+            events.append((start, 0.0, "boundary"))
+        else:
+            events.append((start, float(duration), str(label).replace("boundary", "edge")))
+    return events
+
+
+def is_bad(event: Event) -> bool:
+    return event[2].lower().startswith("bad")
+
+
+def rows_of(event: Event, rate: float) -> list[int]:
+    """The first row, and the one after the last."""
+    return [max(int(np.floor(time * rate + 0.5001)), 0) for time in (event[0], event[0] + event[1])]
+
+
+def good_rows(events: list[Event], rate: float, count: int) -> NDArray[np.bool_]:
+    good = np.ones(count, dtype=bool)
+    for event in filter(is_bad, events):
+        good[slice(*rows_of(event, rate))] = False
+    return good
+
+
+def breaks(raw: Any) -> list[int]:
+    """The rows that no filter may reach across."""
+    if not is_raw(raw):
+        return []
+    marks = [event for event in events_of(raw) if is_bad(event) or event[2] == "boundary"]
+    rows = {row for event in marks for row in rows_of(event, raw.info["sfreq"])}
+    return sorted(row for row in rows if 0 < row < raw.n_times)
+
+
+def event_names(epochs: Any) -> list[str]:
+    """One for each epoch. It loads them first, since that may drop some."""
+    epochs.drop_bad(verbose="error")
+    name_of = {code: name for name, code in epochs.event_id.items()}
+    return [name_of.get(code, str(code)) for code in epochs.events[:, 2].tolist()]
+
+
+def mne_source(data: Any, names: list[str]) -> Source:
+    description = describe_channels(data.info, names) | {"rate": float(data.info["sfreq"])}
+    values = signals(data, names)
+    if is_epochs(data):
+        return Source(values, description | {"event_time": -float(data.tmin)})
+    return Source(
+        as_array(values.T), description | {"events": events_of(data) if is_raw(data) else []}
+    )
+
+
+def with_changed(data: Any, names: list[str], change: Callable[[Array], Array]) -> Any:
+    """A copy. `change` gets those channels, in that order, and returns them."""
+    import mne
+
+    with mne.use_log_level("error"):
+        copy = data.copy()
+        if hasattr(copy, "load_data"):
+            copy.load_data()
+        picks = [copy.ch_names.index(name) for name in names]
+        values = change(signals(copy, names))
+        if is_raw(copy):
+            copy[picks, :] = values
+        elif is_epochs(copy):
+            copy.get_data(copy=False)[:, picks] = values
+        else:
+            copy.data[picks] = values
+    return copy
+
+
+def like(data: Any, values: Array, names: list[str]) -> Any:
+    """Other channels, of the type "misc", with the times and marks of `data`."""
+    import mne
+
+    info = mne.create_info(names, data.info["sfreq"], "misc")
+    info.set_meas_date(data.info["meas_date"])
+    if is_epochs(data):
+        return mne.EpochsArray(
+            values,
+            info,
+            data.events,
+            data.tmin,
+            data.event_id,
+            metadata=data.metadata,
+            on_missing="ignore",
+            verbose="error",
+        )
+    if not is_raw(data):
+        return mne.EvokedArray(values, info, data.times[0], data.comment, data.nave)
+    raw = mne.io.RawArray(values, info, data.first_samp, verbose="error")
+    marks = data.annotations
+    onsets = marks.onset - (data.first_time if marks.orig_time is None else 0)
+    return raw.set_annotations(
+        mne.Annotations(onsets, marks.duration, marks.description, marks.orig_time)
+    )
+
+
+def get_spatial_filter_from_estimator(estimator: Any, info: Any, **keywords: Any) -> Any:
+    """MNE's function of this name, with the `patterns_method` that it infers for its own CSP."""
+    import mne.decoding
+
+    keywords["patterns_method"] = keywords.get("patterns_method") or "pinv"
+    return mne.decoding.get_spatial_filter_from_estimator(estimator, info, **keywords)

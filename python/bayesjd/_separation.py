@@ -1,0 +1,329 @@
+"""ICA and SOBI as scikit-learn transformers, which also take MNE's objects."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from typing import Any, TypeVar
+
+import numpy as np
+from numpy.typing import ArrayLike
+from sklearn.utils.validation import check_array, check_is_fitted, validate_data
+
+from . import _mne
+from ._config import Document
+from ._draws import Array
+from ._estimator import Seed, seed_from
+from ._messages import suggests_keywords, warn
+from ._recording import channel_means, recording_source
+from ._signals import band_passed
+from ._source import Source, as_array, is_frame
+from ._spatial import SpatialEstimator
+
+Self = TypeVar("Self", bound="_Separation")
+
+_EOG_BAND = (1, 10)  # Hz
+
+
+class _Separation(SpatialEstimator):
+    _prefix = ""  # of the sources' names
+
+    @suggests_keywords
+    def fit(
+        self: Self,
+        X: Any,
+        y: Any = None,
+        *,
+        picks: Any = None,
+        start: float | None = None,
+        stop: float | None = None,
+        decim: int | None = None,
+        reject: Mapping[str, float] | None = None,
+        flat: Mapping[str, float] | None = None,
+        tstep: float = 2.0,
+        reject_by_annotation: bool = True,
+        verbose: object = None,
+    ) -> Self:
+        """Of a Raw, of Epochs, of samples x channels, or of trials x channels x times.
+
+        The keywords are MNE's, and need one of its objects. `decim` has no effect: the spectra
+        need every sample.
+        """
+        document = self._begin(**self._settings())
+        keys = document.setdefault("data", {})
+        self._band, self._rate, self.exclude = keys.get("band"), keys.get("rate"), []
+        if _mne.is_mne(X := _mne.joined(X)):
+            picks = y if picks is None and _mne.is_raw(X) else picks  # MNE's second argument
+            self._choose_channels(X, len(X.ch_names), keys.pop("columns", None), picks=picks)
+            assert self._names is not None
+            source = recording_source(
+                X,
+                self._names,
+                start=start,
+                stop=stop,
+                reject=reject,
+                flat=flat,
+                tstep=tstep,
+                reject_by_annotation=reject_by_annotation,
+            )
+            if _mne.is_epochs(X):
+                keys.pop("bad", None)
+        elif any(given is not None for given in (picks, start, stop, reject, flat)):
+            raise ValueError(
+                "picks, start, stop, reject and flat need a Raw or Epochs; index an array"
+            )
+        else:
+            values = validate_data(self, X, dtype=np.float64, ensure_min_samples=2, allow_nd=True)
+            self._choose_channels(X, values.shape[1], keys.pop("columns", None))
+            source = Source(self._narrowed(values).copy(), self._describe_channels())
+
+        assert source.values is not None
+        keys["columns"] = list(range(1, source.values.shape[1] + 1))  # none is taken for a clock
+        if source.values.ndim == 3:
+            keys["layout"] = "TCS"
+        self._adapt(document, source.values)
+        modes = self._find_modes(source, document)
+        assert modes.filters is not None and modes.patterns is not None
+        kept = self._kept(modes.patterns)
+        self.n_components_ = self._n_features_out = len(kept)
+        self.components_ = self.filters_ = modes.filters[kept]
+        self.patterns_ = modes.patterns.T[kept]
+        self.mixing_ = self.patterns_.T
+        self.mean_ = channel_means(source, keys.get("bad") == "keep")
+        return self
+
+    @property
+    def exclude(self) -> list[int]:
+        """The components that `apply` removes in any case. A fit empties it."""
+        components: list[int] = self.__dict__.setdefault("_exclude", [])
+        return components
+
+    @exclude.setter
+    def exclude(self, components: Sequence[int]) -> None:
+        self._exclude = np.atleast_1d(np.array(components)).tolist()
+
+    def transform(self, X: Any) -> Array:
+        """Samples x components, or trials x components x times, in the band of `options`."""
+        sources = self._sources(X := _mne.joined(X), self._band)
+        return sources.T if sources.ndim == 2 else sources
+
+    def inverse_transform(self, X: ArrayLike) -> Array:
+        """What the kept components hold of the channels. `apply` also keeps the rest."""
+        check_is_fitted(self)
+        sources: Array = check_array(X, allow_nd=True)
+        if sources.ndim == 3:
+            return self.patterns_.T @ sources + self.mean_[:, None]
+        return sources @ self.patterns_ + self.mean_
+
+    def get_sources(self, inst: Any) -> Any:
+        """As `transform`, but an MNE object gives one of its own type."""
+        if not _mne.is_mne(inst):
+            return self.transform(inst)
+        sources = self._sources(inst, self._band)
+        return _mne.like(
+            inst, sources, [f"{self._prefix}{n:03}" for n in range(len(self.filters_))]
+        )
+
+    def get_components(self) -> Array:
+        """The patterns, as channels x components."""
+        check_is_fitted(self)
+        return self.patterns_.T
+
+    @suggests_keywords
+    def apply(
+        self,
+        inst: Any,
+        include: Sequence[int] | None = None,
+        exclude: Sequence[int] | None = None,
+        *,
+        verbose: object = None,
+    ) -> Any:
+        """A copy of the same type, less the components in `exclude` and in `self.exclude`.
+
+        With `include` it is less all the other kept components instead. Nothing else changes: no
+        band filters it, and channels that were not fitted stay as they are.
+        """
+        check_is_fitted(self)
+        removed = {
+            *self._indices("exclude", self.exclude),
+            *self._indices("exclude", [] if exclude is None else exclude),
+        }
+        if include is not None:
+            removed |= set(range(len(self.filters_))) - set(self._indices("include", include))
+        filters, patterns = self.filters_[sorted(removed)], self.patterns_[sorted(removed)]
+
+        def cleaned(signals: Array) -> Array:
+            return signals - patterns.T @ (filters @ (signals - self.mean_[:, None]))
+
+        if _mne.is_mne(inst):
+            return _mne.with_changed(inst, self._channels_in(inst), cleaned)
+        signals = self._signals(inst)
+        narrow = cleaned(signals).T if signals.ndim == 2 else cleaned(signals)
+        values = np.array(as_array(inst))
+        values[:, self._places(values)] = narrow
+        if is_frame(inst) and hasattr(inst, "index"):
+            return type(inst)(values, index=inst.index, columns=inst.columns)
+        return values
+
+    @suggests_keywords
+    def find_bads_eog(
+        self, inst: Any, ch_name: str | Sequence[str] | None = None, threshold: float = 3.0
+    ) -> tuple[list[int], Array]:
+        """The components that follow an EOG channel, the closest first, and the correlations.
+
+        Both sides are filtered to 1-10 Hz. A component is named if the size of its correlation lies
+        `threshold` sds over the mean of those not yet named. `ch_name` may name a frontal channel.
+        """
+        if not _mne.is_mne(inst):
+            raise ValueError("find_bads_eog needs a Raw or Epochs, for their channels and rate")
+        names = _mne.eog_names(inst, ch_name)
+        sources = self._sources(inst, _EOG_BAND)
+        eyes = band_passed(
+            _mne.signals(inst, names), _EOG_BAND, inst.info["sfreq"], _mne.breaks(inst)
+        )
+        both = np.concatenate([eyes, sources], axis=-2)
+        if _mne.is_raw(inst):
+            both = both[:, _mne.good_rows(_mne.events_of(inst), inst.info["sfreq"], inst.n_times)]
+        scores = np.corrcoef(np.hstack(list(both)) if both.ndim == 3 else both)[
+            : len(names), len(names) :
+        ]
+        named = np.zeros(scores.shape, dtype=bool)
+        for sizes, found in zip(np.abs(scores), named, strict=True):
+            for _ in range(2):
+                found |= sizes > sizes[~found].mean() + threshold * sizes[~found].std()
+        closest = np.argsort(-np.abs(scores).max(axis=0))
+        return [int(n) for n in closest if named[:, n].any()], scores[0] if len(
+            names
+        ) == 1 else scores
+
+    def plot_components(
+        self,
+        picks: int | Sequence[int] | None = None,
+        ch_type: str | None = None,
+        *,
+        info: Any = None,
+        inst: Any = None,
+        **keywords: Any,
+    ) -> Any:
+        """Scalp maps, in which a cross marks each channel whose robust 90% interval includes 0.
+
+        A title gives the direction's robust sd. ``intervals=False`` leaves both out, and samples
+        nothing. `info` or `inst` gives the positions after a fit to an array. Other keywords go to
+        `mne.Evoked.plot_topomap`. Without positions it draws bars.
+        """
+        defaults = {"name_format": self._prefix + "%03d", "colorbar": False, "ch_type": ch_type}
+        return self._plot(
+            "patterns", info if inst is None else inst.info, picks, defaults | keywords
+        )
+
+    def _places(self, values: Array) -> Any:
+        """Of the fitted channels, in an array that `_picked` has accepted."""
+        return (
+            self._picks if self._picks and values.shape[1] == self.n_features_in_ else slice(None)
+        )
+
+    def _signals(self, X: Any) -> Array:
+        """Channels x times, or trials x channels x times."""
+        check_is_fitted(self)
+        values = self._picked(X, allow_nd=True)
+        return values.T if values.ndim == 2 and not _mne.is_mne(X) else values
+
+    def _sources(self, X: Any, band: Sequence[float] | None) -> Array:
+        centred = self._signals(X) - self.mean_[:, None]
+        return band_passed(self.filters_ @ centred, band, self._rate_of(X), _mne.breaks(X))
+
+    def _settings(self) -> dict[str, Any]:
+        raise NotImplementedError
+
+    def _adapt(self, document: Document, values: Array) -> None:
+        """Fits the config to the data."""
+
+    def _kept(self, patterns: Array) -> list[int]:
+        return list(range(self._kept_count(patterns.shape[1])))
+
+
+class SOBI(_Separation):
+    """Second-order blind identification. `lags` is L for 1..L, or a list."""
+
+    _prefix = "SOBI"
+
+    @suggests_keywords
+    def __init__(
+        self,
+        n_components: int | None = None,
+        *,
+        lags: int | Sequence[int] = 12,
+        random_state: Seed = 1,
+        n_jobs: int | None = None,
+        options: Mapping[str, Any] | None = None,
+    ) -> None:
+        self.n_components = n_components
+        self.lags = lags
+        self.random_state = random_state
+        self.n_jobs = n_jobs
+        self.options = options
+
+    def _settings(self) -> dict[str, Any]:
+        return {"analysis": "bss", "lags": self.lags}
+
+    def _adapt(self, document: Document, values: Array) -> None:
+        lags = document.get("bss", {}).get("lags")
+        # With fewer samples than channels it is probably transposed, and the engine says so.
+        if values.ndim == 2 and isinstance(lags, int) and values.shape[1] < len(values) <= lags:
+            document["bss"]["lags"] = len(values) - 1
+            warn(f"X has {len(values)} samples, so only lags 1 to {len(values) - 1} are used.")
+
+
+class ICA(_Separation):
+    """Independent components, told apart by their spectra and the course of their power.
+
+    They come in falling order of variance, and an `n_components` under 1 keeps those that hold that
+    share of it. `rng` is MNE's other name for `random_state`. `method`, `fit_params`, `max_iter`
+    and `verbose` are there so that calls written for MNE run, and have no effect.
+    """
+
+    _prefix = "ICA"
+
+    @suggests_keywords
+    def __init__(
+        self,
+        n_components: int | float | None = None,
+        *,
+        random_state: Seed = 1,
+        rng: Seed = None,
+        n_jobs: int | None = None,
+        options: Mapping[str, Any] | None = None,
+        method: str | None = None,
+        fit_params: Mapping[str, Any] | None = None,
+        max_iter: int | str = "auto",
+        verbose: object = None,
+    ) -> None:
+        self.n_components = n_components
+        self.random_state = random_state
+        self.rng = rng
+        self.n_jobs = n_jobs
+        self.options = options
+        self.method = method
+        self.fit_params = fit_params
+        self.max_iter = max_iter
+        self.verbose = verbose
+
+    def _settings(self) -> dict[str, Any]:
+        if self.method or self.fit_params:
+            warn("bayesjd.ICA has one method of its own, so method and fit_params have no effect.")
+        return {"analysis": "ica"} | ({} if self.rng is None else {"seed": seed_from(self.rng)})
+
+    def _kept(self, patterns: Array) -> list[int]:
+        """Types of channels have other units, so each type counts by its number of channels."""
+        kinds = np.array(self._kinds(len(patterns)))
+        variances = np.zeros(patterns.shape[1])
+        for kind in set(kinds):
+            squares = np.square(patterns[kinds == kind])
+            variances += squares.sum(axis=0) * len(squares) / (squares.sum() or 1)
+        order = np.argsort(-variances, kind="stable")
+        shares = variances[order] / variances.sum()
+        if isinstance(self.n_components, float) and 0 < self.n_components < 1:
+            count = int(np.searchsorted(shares.cumsum(), self.n_components)) + 1
+        else:
+            count = self._kept_count(len(order), "a share under 1, ")
+        self.explained_variance_ratio_ = shares[:count]
+        return [int(index) for index in order[:count]]

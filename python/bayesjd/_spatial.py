@@ -1,0 +1,144 @@
+"""What the estimators with filters and patterns share: their channels, and their plots."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from sklearn.utils.validation import check_array, check_is_fitted, validate_data
+
+from . import _mne
+from ._draws import Array
+from ._estimator import Estimator
+from ._result import Result
+from ._source import as_array, column_index, column_names
+
+
+class SpatialEstimator(Estimator):
+    """`filters_` and `patterns_` have one component a row, as in MNE."""
+
+    filters_: Array
+    patterns_: Array
+
+    # The first release's pickles have none of these.
+    _picks: list[int] | None = None  # the fitted channels among those of X, unless they are all
+    _names: list[str] | None = None  # of the fitted channels
+    _info: Any = None  # likewise
+    _band: list[float] | None = None
+    _rate: float | None = None
+
+    def _choose_channels(
+        self, X: Any, count: int, columns: Any, info: Any = None, picks: Any = None
+    ) -> None:
+        """`info` stands for that of an array. `columns` is the config key, and `picks` is MNE's."""
+        info = X.info if _mne.is_mne(X) else info
+        names = column_names(X) if info is None else list(info["ch_names"])
+        if info is not None and len(names) != count:
+            raise ValueError(
+                f"info has {len(names)} channels, but X has {count}; pick the same in both"
+            )
+        chosen = list(range(count))
+        if columns:
+            wanted = columns if isinstance(columns, list) else [columns]
+            chosen = [column_index(one, names, count, "columns") for one in wanted]
+        elif _mne.is_mne(X) or (info is not None and info["bads"]):
+            chosen = [names.index(name) for name in _mne.picked_names(info, picks)]
+        self._picks = None if chosen == list(range(count)) else chosen
+        self._names = [names[index] for index in chosen] if names else None
+        self._info = None if info is None else _mne.picked_info(info, chosen)
+        self.ch_names_ = self._names
+        self.n_features_in_ = count
+
+    def _describe_channels(self) -> dict[str, Any]:
+        if self._info is None:
+            return {"channels": self._names or []}
+        return _mne.describe_channels(self._info, self._info["ch_names"])
+
+    def _kinds(self, count: int) -> list[str]:
+        """Without an Info there is one type, which MNE takes for "mag"."""
+        return ["mag"] * count if self._info is None else list(self._info.get_channel_types())
+
+    def _rate_of(self, X: Any) -> float | None:
+        if _mne.is_mne(X):
+            return float(X.info["sfreq"])
+        return self._rate or (None if self._info is None else float(self._info["sfreq"]))
+
+    def _narrowed(self, values: Array) -> Array:
+        """The fitted channels of an array that has X's along its second axis."""
+        return values if self._picks is None else values[:, self._picks]
+
+    def _channels_in(self, data: Any) -> list[str]:
+        """Of an MNE object: by name, or after a fit without names by place."""
+        if self._names:
+            _mne.check_has_channels(data, self._names)
+            return self._names
+        for names in (data.ch_names, _mne.picked_names(data.info)):
+            if len(names) == self.n_features_in_:
+                return [names[index] for index in self._picks or range(len(names))]
+        raise ValueError(
+            f"X has {len(data.ch_names)} channels, and the fit {self.n_features_in_}; pick the same"
+        )
+
+    def _picked(self, X: Any, **checks: Any) -> Array:
+        """An array may hold all the channels of the fitted X, or only those that were used."""
+        if _mne.is_mne(X):
+            return _mne.signals(X, self._channels_in(X))
+        count = len(self._picks or ())
+        if count not in (0, self.n_features_in_) and np.shape(X)[1:2] == (count,):
+            return as_array(check_array(X, **checks))
+        return self._narrowed(validate_data(self, X, reset=False, dtype=np.float64, **checks))
+
+    def _unmixing(self) -> Array:
+        return self.filters_
+
+    def _mixing(self) -> Array:
+        return self.patterns_
+
+    def _indices(self, name: str, given: int | Sequence[int] | None) -> list[int]:
+        """Of components. None stands for all."""
+        count = len(self.filters_)
+        indices = np.arange(count) if given is None else np.atleast_1d(np.array(given))
+        if indices.size and not (
+            indices.dtype.kind in "iu"
+            and indices.ndim == 1
+            and 0 <= indices.min() <= indices.max() < count
+        ):
+            raise ValueError(
+                f"{name} is {given!r}; use indices of components, from 0 to {count - 1}"
+            )
+        return [int(index) for index in indices]
+
+    def _result_to_plot(self) -> Result:
+        return self.result_
+
+    def _plot(
+        self, of: str, info: Any, components: int | Sequence[int] | None, keywords: dict[str, Any]
+    ) -> Any:
+        check_is_fitted(self)
+        try:
+            from . import _plots
+        except ImportError as error:
+            raise ImportError("plots need: pip install matplotlib") from error
+        shown = self._indices("components", components)
+        values = (self._unmixing() if of == "filters" else self._mixing())[shown]
+        name_format = keywords.pop("name_format")
+        titles = [name_format % index if "%" in name_format else name_format for index in shown]
+        ends = None
+        result = self._result_to_plot() if keywords.pop("intervals", True) else None
+        if result is not None and result.draws["log_likelihood"].size > 0:
+            ends = np.array(self._interval_in(result, of))[:, shown]
+            if result.check is not None:
+                degrees = self._direction_sd_in(result)[shown]
+                titles = [
+                    f"{title}\n{_plots.reliability(sd)}"
+                    for title, sd in zip(titles, degrees, strict=True)
+                ]
+        names = self._names
+        if info is not None:
+            probe = _mne.stand_in(info)
+            info = _mne.picked_info(
+                info, [probe.ch_names.index(name) for name in self._channels_in(probe)]
+            )
+            names = info["ch_names"]
+        return _plots.draw(_plots.Maps(values, ends, titles, names), info or self._info, keywords)

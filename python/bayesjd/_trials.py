@@ -1,0 +1,141 @@
+"""Trials as covariances, with what the engine would have learned from their samples."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from . import _core
+from ._draws import Array
+from ._labels import Indices, Labels
+
+# Enough to show any grid of values that is coarse enough to change the rank.
+_SAMPLES_FOR_ROUNDING = 2048
+
+
+def holds_covariances(trials: Array) -> bool:
+    if trials.ndim != 3:
+        raise ValueError(
+            f"X has shape {trials.shape}; give trials x channels x times, or covariances"
+        )
+    if trials.shape[1] != trials.shape[2]:
+        return False
+    return bool(np.abs(trials - trials.transpose(0, 2, 1)).max() <= 1e-5 * np.abs(trials).max())
+
+
+def about_mean(signals: Array) -> Array:
+    """The first sample goes first, so that a flat channel becomes exactly zero."""
+    moved: Array = signals - signals[..., :1]
+    moved -= moved.mean(axis=-1, keepdims=True)
+    return moved
+
+
+def covariances_of(epochs: Array, centred: bool) -> Array:
+    count, channels, length = epochs.shape
+    if length < 2:
+        raise ValueError(f"X has {length} sample a trial, and so no covariance; give longer trials")
+    covariances = np.empty((count, channels, channels))
+    for epoch, covariance in zip(epochs, covariances, strict=True):
+        samples = about_mean(epoch) if centred else epoch
+        np.matmul(samples, samples.T, out=covariance)
+        covariance /= length - centred
+    return covariances
+
+
+def packed(covariances: Array) -> Array:
+    """The upper triangles, one a row."""
+    size = covariances.shape[1]
+    rows, columns = np.triu_indices(size)
+    triangles: Array = covariances.reshape(len(covariances), -1).take(rows * size + columns, axis=1)
+    return triangles
+
+
+def unpacked(triangles: Array) -> Array:
+    size = int(np.sqrt(2 * triangles.shape[1]))
+    places = np.zeros((size, size), dtype=int)
+    places[np.triu_indices(size)] = np.arange(triangles.shape[1])
+    return triangles.take(np.maximum(places, places.T), axis=1)
+
+
+@dataclass(frozen=True)
+class Rounding:
+    """How large the errors of a covariance can be, which decides its rank."""
+
+    variances: Array
+    relative: float
+
+    @classmethod
+    def of_epochs(cls, epochs: Array, passed: float) -> Rounding:
+        """`passed` is the share of all frequencies that a filter lets through."""
+        first = np.hstack(list(epochs[: -(-_SAMPLES_FOR_ROUNDING // epochs.shape[2])]))
+        ordered = np.ascontiguousarray(np.sort(first))  # sooner done here than in the engine
+        return cls(passed * np.array(_core.rounding_of_rows(ordered)), 0.0)
+
+    @classmethod
+    def of_covariances(cls, covariances: Array) -> Rounding:
+        return cls(np.zeros(covariances.shape[1]), _core.rounding_of_covariances(covariances))
+
+    def description(self) -> dict[str, Any]:
+        return {"rounding_variances": self.variances.tolist(), "relative_rounding": self.relative}
+
+    def whitening(self, covariance: Array, channels: Any = slice(None)) -> Array:
+        """Rank x channels, for those channels of the covariance."""
+        block = np.ascontiguousarray(covariance[channels][:, channels])
+        try:
+            return _core.whitening_of(block, self.variances[channels].tolist(), self.relative)[0]
+        except ValueError as error:
+            raise ValueError(f"X: {error}") from None
+
+
+@dataclass(frozen=True)
+class Trials:
+    covariances: Array
+    labels: Labels
+    rounding: Rounding
+    epochs: Array | None = None  # that they were formed from
+
+    @classmethod
+    def of_covariances(cls, given: Array, labels: Labels) -> Trials:
+        if (negative := (np.einsum("tii->ti", given) < 0).any(axis=1)).any():
+            raise ValueError(
+                f"X: matrix {negative.argmax() + 1} has a negative variance, so it is no "
+                "covariance; check it"
+            )
+        covariances = np.ascontiguousarray((given + given.transpose(0, 2, 1)) / 2)
+        return cls(covariances, labels, Rounding.of_covariances(covariances))
+
+    def description(self) -> dict[str, Any]:
+        length = {} if self.epochs is None else {"trial_length": self.epochs.shape[2]}
+        return self.labels.description() | self.rounding.description() | length
+
+    def samples(self, members: Indices, centred: bool) -> Array:
+        assert self.epochs is not None
+        return about_mean(self.epochs[members]) if centred else self.epochs[members]
+
+    def class_means(self) -> Array:
+        return np.array([self.covariances[members].mean(0) for members in self.labels.members()])
+
+    def normalise_traces(self) -> None:
+        """Each class's mean gets a trace of 1."""
+        traces = self.class_means().trace(axis1=1, axis2=2)
+        factors = 1 / np.where(traces > 0, traces, 1)
+        self.covariances[:] *= factors[self.labels.codes, None, None]
+        self.rounding.variances[:] *= factors.mean()
+
+    def sample_sizes(self, means: Array) -> list[float] | None:
+        """As `freedom_from_scatter` in signals/trial_moments.hpp. None if a class has one trial."""
+        whitening = self.rounding.whitening(means.mean(axis=0))
+        sizes = []
+        for mean, members in zip(means, self.labels.members(), strict=True):
+            if len(members) < 2:
+                return None
+            white = whitening @ mean @ whitening.T
+            deviations = (whitening @ (self.covariances[n] - mean) @ whitening.T for n in members)
+            scatter = sum(np.vdot(deviation, deviation) for deviation in deviations)
+            spread = (
+                len(members) * (len(members) - 1) * (white.trace() ** 2 + np.vdot(white, white))
+            )
+            sizes.append(1 + float(spread / max(scatter, spread / 1e12, 1e-300)))
+        return sizes

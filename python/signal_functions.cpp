@@ -1,0 +1,74 @@
+#include "signal_functions.hpp"
+
+#include <nanobind/stl/array.h>
+#include <nanobind/stl/optional.h>
+#include <nanobind/stl/string.h>
+#include <nanobind/stl/vector.h>
+
+#include "bayesjd/datasets/trials.hpp"
+#include "bayesjd/io/scalp_sites.hpp"
+#include "bayesjd/signals/resolution.hpp"
+
+namespace bayesjd::internal {
+namespace {
+
+template <std::size_t Axes>
+using ArrayWith = nanobind::ndarray<const double, nanobind::ndim<Axes>, nanobind::c_contig,
+                                    nanobind::device::cpu>;
+
+// The array's rows become columns, which is how both lie in memory.
+Eigen::Map<const Matrix> rows_as_columns(const ArrayWith<2>& array) {
+  return {array.data(), static_cast<Index>(array.shape(1)), static_cast<Index>(array.shape(0))};
+}
+
+nanobind::object filter_rows(const ArrayWith<2>& signals, const std::array<double, 2>& band,
+                             std::optional<double> rate) {
+  return to_numpy(filtered(rows_as_columns(signals), {band[0], band[1]}, rate).transpose());
+}
+
+std::vector<double> rounding_of_rows(const ArrayWith<2>& signals) {
+  const Vector variances = rounding_variances(rows_as_columns(signals));
+  return {variances.begin(), variances.end()};
+}
+
+double rounding_of_covariances(const ArrayWith<3>& stack) {
+  const auto rows = static_cast<Index>(stack.shape(1));
+  const auto columns = static_cast<Index>(stack.shape(2));
+  Matrices matrices;
+  for (Index n = 0; n < static_cast<Index>(stack.shape(0)); ++n)
+    matrices.emplace_back(
+        Eigen::Map<const Matrix>(stack.data() + n * rows * columns, rows, columns));
+  return covariance_rounding(matrices).relative;
+}
+
+nanobind::tuple whitening_of(const ArrayWith<2>& covariance, const std::vector<double>& variances,
+                             double relative) {
+  const Whitening whitening =
+      whiten(rows_as_columns(covariance),
+             {Eigen::Map<const Vector>(variances.data(), std::ssize(variances)), relative});
+  return nanobind::make_tuple(to_numpy(whitening.forward), to_numpy(whitening.backward));
+}
+
+}  // namespace
+
+nanobind::object to_numpy(const Matrix& matrix) {
+  auto copy = std::make_unique<RowMatrix>(matrix);
+  const nanobind::capsule owner(
+      copy.get(), [](void* memory) noexcept { delete static_cast<RowMatrix*>(memory); });
+  return nanobind::ndarray<nanobind::numpy, double>(
+             copy.release()->data(),
+             {static_cast<std::size_t>(matrix.rows()), static_cast<std::size_t>(matrix.cols())},
+             owner)
+      .cast();
+}
+
+void define_signal_functions(nanobind::module_& module) {
+  module.def("filter_rows", &filter_rows, nanobind::arg("signals"), nanobind::arg("band"),
+             nanobind::arg("rate").none());
+  module.def("rounding_of_rows", &rounding_of_rows);
+  module.def("rounding_of_covariances", &rounding_of_covariances);
+  module.def("whitening_of", &whitening_of);
+  module.def("scalp_positions", &scalp_positions);
+}
+
+}  // namespace bayesjd::internal

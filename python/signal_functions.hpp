@@ -1,0 +1,18 @@
+// The engine's own filter, rank rule and scalp sites, so that the estimators treat data as it does.
+#pragma once
+
+#include <nanobind/nanobind.h>
+#include <nanobind/ndarray.h>
+
+#include "bayesjd/core/types.hpp"
+
+namespace bayesjd::internal {
+
+using InputArray = nanobind::ndarray<const double, nanobind::c_contig, nanobind::device::cpu>;
+
+// A copy.
+nanobind::object to_numpy(const Matrix& matrix);
+
+void define_signal_functions(nanobind::module_& module);
+
+}  // namespace bayesjd::internal
