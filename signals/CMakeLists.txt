@@ -5,6 +5,7 @@ bayesjd_layer(signals
   kurtosis.cpp
   resolution.cpp
   slices.cpp
+  spectrum.cpp
   trial_moments.cpp
   whitening.cpp)
 target_link_libraries(bayesjd_signals PUBLIC bayesjd_core)
