@@ -45,6 +45,8 @@ class Bss final : public RecordingAnalysis {
                "rows. No lag reaches across them."));
     }
     dataset.matrices = lagged_covariances(whiten_recording(dataset), observations.starts, lags);
+    dataset.matrix_name = "lag (samples)";
+    dataset.lags = lags;
   }
 };
 

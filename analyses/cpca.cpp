@@ -81,6 +81,7 @@ class Cpca final : public SampleAnalysis {
 
   void prepare(const Request& request, Dataset& dataset) const override {
     add_sample_covariances(form_groups({}, request.data.described.groups, dataset), dataset);
+    dataset.matrix_name = "group";
     // Measurements are often coarse, and a derived column that differs by rounding does no harm
     // here.
     Vector& rounding = dataset.observations.rounding.variances;

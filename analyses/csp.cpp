@@ -80,6 +80,7 @@ class Csp final : public SampleAnalysis {
     const Members members = form_groups(
         dataset.observations.classes_are_events ? std::vector<Word>() : request.csp.classes,
         request.data.described.groups, dataset);
+    dataset.matrix_name = "class";
     if (members.size() < 2)
       refuse("has only the class ", in_quotes(dataset.groups[0]), "; give two or more");
     std::vector<Matrices> trials(dataset.observations.trials.empty() ? 0 : members.size());

@@ -13,7 +13,9 @@ class Analysis;
 struct Dataset {
   const Analysis* analysis = nullptr;
   Matrices matrices;
-  std::optional<Truth> truth;  // B is in the coordinates of the result's B
+  std::string matrix_name = "input matrix";  // what an axis that counts them is called
+  std::vector<Index> lags;                   // of the matrices, if they have any
+  std::optional<Truth> truth;                // B is in the coordinates of the result's B
 
   // Of the analyses that start from samples or trials.
   Observations observations;

@@ -160,6 +160,10 @@ class Ica final : public RecordingAnalysis {
                        .sums = [sums] { return *sums; },
                        .shares = shares}};
 
+    dataset.matrix_name = blocks.members.empty() ? "band"
+                          : bands.bands.empty()  ? "block"
+                                                 : text(bands.bands.size(), " bands, then blocks");
+
     Array sizes(count);
     sizes << bands.sizes(), blocks.sizes();
     // Either kind alone adds up to the recording's covariance, but the bands may leave some out.

@@ -204,6 +204,15 @@ std::vector<Index> mark_clocks(Table& table) {
   return {all.begin(), all.end()};
 }
 
+std::optional<double> rate_by_clock(const Table& table) {
+  for (Index c = 0; c < table.values.cols(); ++c) {
+    if (table.columns[c].kind != ColumnKind::clock) continue;
+    const Steps steps(table.values.col(c));
+    if (steps.is_even() && steps.usual >= 1e-5 && steps.usual <= 0.05) return 1 / steps.usual;
+  }
+  return {};
+}
+
 void mark_row_counters(Table& table) {
   mark_fitting(table, [](const Column& column, bool named, const Steps& steps) {
     const std::string name = lower_case(column.name);

@@ -31,7 +31,8 @@ struct Observations {
   bool classes_are_events = false;  // csp.classes chose events, which then got other labels
   std::vector<Index> numbers;       // each unit's place in the input, from 1
   Rounding rounding;
-  std::optional<double> rate;  // of a recording, if it is known
+  std::optional<double> rate;        // of a recording, if it is known
+  std::optional<double> clock_rate;  // a guess from a time column, which only labels axes
   std::optional<double> sound_rate;
   Index missing_rows = 0;
   Index bad_rows = 0;

@@ -74,6 +74,7 @@ Observations read_recording(const DataConfig& data) {
     at_place(data.paths[n].string(), [&] {
       Table& table = tables[n];
       const RecordingChannels channels = pick_channels(table, data, picker);
+      if (n == 0 && !table.rate) observations.clock_rate = rate_by_clock(table);
       if (table.rate != tables[0].rate)
         refuse("has another sample rate than ", data.paths[0].string(), "; resample one of them");
       const std::vector<Index> kept = picker.complete_rows(

@@ -9,6 +9,7 @@ bayesjd_layer(jobs
   experiment_results.cpp
   job.cpp
   measures.cpp
+  run_provenance.cpp
   run_record.cpp)
 target_link_libraries(bayesjd_jobs PUBLIC bayesjd_output bayesjd_settings)
 bayesjd_optimise(bayesjd_jobs g)

@@ -10,6 +10,7 @@
 #include "bayesjd/fit/warnings.hpp"
 #include "bayesjd/io/fingerprint.hpp"
 #include "bayesjd/io/format.hpp"
+#include "bayesjd/jobs/run_provenance.hpp"
 #include "bayesjd/jobs/run_record.hpp"
 #include "bayesjd/output/result_files.hpp"
 #include "bayesjd/settings/config_checks.hpp"
@@ -114,7 +115,7 @@ Outcome analyse(const Config& config, Dataset dataset, const Hooks& hooks,
 
 void deliver(const Job& job, RunRecord& record, ResultFolder& folder, Outcome& outcome) {
   record.book_time("fit");
-  write_result(job.source.filename().string(), outcome, folder);
+  write_result(provenance_of(job.source, job.config), outcome, folder);
   record.book_time("write");
   outcome.seconds = record.write(job.source, job.config, folder);
   outcome.folder = folder.path();

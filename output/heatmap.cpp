@@ -4,21 +4,10 @@
 #include <cmath>
 
 #include "bayesjd/core/message.hpp"
-#include "bayesjd/output/plot.hpp"
+#include "bayesjd/output/svg.hpp"
 
 namespace bayesjd::internal {
 namespace {
-
-constexpr int shades = 16;  // on each side of white
-
-std::string shade_colour(int shade) {
-  const std::array<double, 3> full =
-      shade < 0 ? std::array{0.0, 84.0, 150.0} : std::array{190.0, 70.0, 0.0};
-  const auto part = [&](int n) {
-    return std::lround(std::lerp(255.0, full[n], std::abs(shade) / static_cast<double>(shades)));
-  };
-  return text("rgb(", part(0), ',', part(1), ',', part(2), ')');
-}
 
 // One path for each shade, in units of cells.
 std::string draw_cells(const Matrix& values, double largest) {

@@ -4,6 +4,7 @@
 #include <sstream>
 
 #include "bayesjd/core/message.hpp"
+#include "bayesjd/output/svg.hpp"
 
 namespace bayesjd::internal {
 namespace {
@@ -20,7 +21,16 @@ th, td { padding: 3px 12px; text-align: right; border-bottom: 1px solid #eee; ve
 th { position: sticky; top: 0; background: #f4f4f4 }
 th:first-child, td:first-child, td.long { text-align: left }
 .figures { display: flex; flex-wrap: wrap; gap: 12px; align-items: flex-start } svg { max-width: 100%; height: auto }
+.card { margin: 14px 0; padding: 8px 0 4px 12px; border-left: 5px solid #009e73; break-inside: avoid }
+.card.unsure { background: none; border-color: #bbb } .card .figures { gap: 6px }
+h3 { font-size: 16px; margin: 0 } .card p { margin: 2px 0 6px }
+@media (max-width: 600px) { .verdict { font-size: 15px; padding: 8px 10px } ul { font-size: 14px; padding-left: 24px } }
+details { margin: 14px 0 } summary { cursor: pointer; font-weight: bold; padding: 8px 12px; background: #f4f4f4 }
 )";
+
+const char* class_of(Tone tone) {
+  return tone == Tone::good ? "" : tone == Tone::bad ? " bad" : " unsure";
+}
 
 std::string as_url(std::string_view path) {
   constexpr std::string_view digits = "0123456789ABCDEF";
@@ -57,11 +67,7 @@ void Page::paragraph(const std::string& words) {
 }
 
 void Page::verdict(const std::string& words, Tone tone) {
-  html_ += text("<p class='verdict",
-                tone == Tone::good  ? ""
-                : tone == Tone::bad ? " bad"
-                                    : " unsure",
-                "'>");
+  html_ += text("<p class='verdict", class_of(tone), "'>");
   std::istringstream lines(words);
   for (std::string line; std::getline(lines, line);)
     html_ += escape_markup(line) + (lines.eof() ? "" : "<br>");
@@ -105,6 +111,22 @@ void Page::plots(const std::vector<Plot>& panels) {
   svgs.reserve(panels.size());
   for (const Plot& panel : panels) svgs.push_back(render_svg({panel}));
   figures(svgs);
+}
+
+void Page::card(const std::string& title, const std::string& words, Tone tone,
+                const std::vector<std::string>& svgs) {
+  html_ += text("<section class='card", class_of(tone), "'><h3>", escape_markup(title), "</h3>\n");
+  paragraph(words);
+  figures(svgs);
+  html_ += "</section>\n";
+}
+
+void Page::open_fold(const std::string& summary) {
+  html_ += text("<details><summary>", escape_markup(summary), "</summary>\n");
+}
+
+void Page::close_fold() {
+  html_ += "</details>\n";
 }
 
 std::string Page::html() const {

@@ -31,6 +31,13 @@ class Page {
   void figures(const std::vector<std::string>& svgs);
   void plots(const std::vector<Plot>& panels);
 
+  void card(const std::string& title, const std::string& words, Tone tone,
+            const std::vector<std::string>& svgs);
+
+  // What comes between these is hidden until the reader opens it.
+  void open_fold(const std::string& summary);
+  void close_fold();
+
   std::string html() const;
 
  private:

@@ -5,25 +5,29 @@
 #include <cmath>
 
 #include "bayesjd/core/message.hpp"
+#include "bayesjd/output/svg.hpp"
 
 namespace bayesjd::internal {
 namespace {
 
-constexpr double panel_width = 480;
-constexpr double frame_left = 72;
-constexpr double frame_right = 464;
-constexpr double frame_top = 30;
-constexpr double frame_bottom = 250;
-constexpr double legend_top = 306;
+// In pixels.
+struct PanelShape {
+  double width;
+  double left;
+  double right;
+  double top;
+  double bottom;
+};
+
+PanelShape shape_of(const Plot& plot) {
+  return plot.small ? PanelShape{312, 58, 302, 28, 206} : PanelShape{480, 72, 464, 30, 250};
+}
+
 constexpr double legend_step = 16;
 
 // The palette of Okabe and Ito, which colour-blind readers can tell apart.
 constexpr std::array palette = {"#0072b2", "#d55e00", "#009e73", "#cc79a7",
                                 "#e69f00", "#56b4e9", "#000000"};
-
-std::string pixel(double value) {
-  return decimal(std::round(10 * value) / 10);
-}
 
 class Axis {
  public:
@@ -91,26 +95,15 @@ class Axis {
   bool whole_ = true;
 };
 
-std::string segment(double x1, double y1, double x2, double y2) {
-  if (!std::isfinite(x1 + y1 + x2 + y2)) return "";
-  return text('M', pixel(x1), ' ', pixel(y1), 'L', pixel(x2), ' ', pixel(y2));
-}
-
-std::string svg_path(const std::string& steps, std::string_view colour,
-                     std::string_view attributes = "") {
-  return steps.empty()
-             ? ""
-             : text("<path fill='none' stroke='", colour, "' ", attributes, " d='", steps, "'/>");
-}
-
-std::string draw_series(const Series& series, const Axis& x, const Axis& y, const char* colour) {
+std::string draw_series(const Series& series, const Axis& x, const Axis& y, const char* colour,
+                        const PanelShape& frame) {
   std::string line;
   std::string points;
   std::string strokes;
   for (Index n = 0; n < series.y.size(); ++n) {
     const double up = y(series.y[n]);
     if (series.mark == Mark::rule) {
-      strokes += segment(frame_left, up, frame_right, up);
+      strokes += segment(frame.left, up, frame.right, up);
       continue;
     }
     const double across = x(series.x[n]);
@@ -130,6 +123,7 @@ std::string draw_series(const Series& series, const Axis& x, const Axis& y, cons
 }
 
 std::string draw_axes(const Plot& plot, const Axis& x, const Axis& y) {
+  const PanelShape frame = shape_of(plot);
   std::string labels;
   std::string grid;
   auto x_ticks = x.ticks();
@@ -137,27 +131,30 @@ std::string draw_axes(const Plot& plot, const Axis& x, const Axis& y) {
   for (const std::string& name : plot.categories)
     x_ticks.emplace_back(static_cast<double>(x_ticks.size() + 1), name);
   for (const auto& [value, name] : x_ticks) {
-    grid += segment(x(value), frame_top, x(value), frame_bottom);
-    labels += svg_text(x(value), frame_bottom + 16, name);
+    grid += segment(x(value), frame.top, x(value), frame.bottom);
+    labels += svg_text(x(value), frame.bottom + 16, name);
   }
   for (const auto& [value, name] : y.ticks()) {
-    grid += segment(frame_left, y(value), frame_right, y(value));
-    labels += svg_text(frame_left - 5, y(value) + 4, name, "text-anchor='end'");
+    grid += segment(frame.left, y(value), frame.right, y(value));
+    labels += svg_text(frame.left - 5, y(value) + 4, name, "text-anchor='end'");
   }
-  constexpr double middle = (frame_left + frame_right) / 2;
-  return text(svg_path(grid, "#e6e6e6"), "<rect fill='none' stroke='#777' x='", frame_left, "' y='",
-              frame_top, "' width='", frame_right - frame_left, "' height='",
-              frame_bottom - frame_top, "'/>", labels,
-              svg_text(middle, 20, plot.title, "text-anchor='middle' font-weight='bold'"),
-              svg_text(middle, frame_bottom + 35, plot.x_label),
-              svg_text(-(frame_top + frame_bottom) / 2, 13, plot.y_label,
+  const double middle = (frame.left + frame.right) / 2;
+  return text(svg_path(grid, "#e6e6e6"), "<rect fill='none' stroke='#777' x='", frame.left, "' y='",
+              frame.top, "' width='", frame.right - frame.left, "' height='",
+              frame.bottom - frame.top, "'/>", labels,
+              svg_text(plot.small ? frame.width / 2 : middle, frame.top - 10, plot.title,
+                       "text-anchor='middle' font-weight='bold'"),
+              svg_text(middle, frame.bottom + 35, plot.x_label),
+              svg_text(-(frame.top + frame.bottom) / 2, 13, plot.y_label,
                        "text-anchor='middle' transform='rotate(-90)'"));
 }
 
 // Returns the panel, and raises `height` to what it needs.
 std::string draw_panel(const Plot& plot, double& height) {
-  Axis x(plot.log_x, frame_left, frame_right);
-  Axis y(plot.log_y, frame_bottom, frame_top);
+  const PanelShape frame = shape_of(plot);
+  const double legend_top = frame.bottom + 56;
+  Axis x(plot.log_x, frame.left, frame.right);
+  Axis y(plot.log_y, frame.bottom, frame.top);
   for (const Series& series : plot.series) {
     x.include(series.x);
     for (const Vector* values : {&series.y, &series.lower, &series.upper}) y.include(*values);
@@ -168,23 +165,24 @@ std::string draw_panel(const Plot& plot, double& height) {
   y.close();
 
   std::string panel = draw_axes(plot, x, y);
-  double across = frame_left;
+  double across = frame.left;
   double down = legend_top;
   for (std::size_t n = 0; n < plot.series.size(); ++n) {
     const Series& series = plot.series[n];
-    const char* colour = palette[n % palette.size()];
-    panel += draw_series(series, x, y, colour);
+    const bool is_guide = series.mark == Mark::rule && series.label.empty();
+    const char* colour = is_guide ? "#999" : palette[n % palette.size()];
+    panel += draw_series(series, x, y, colour, frame);
     if (series.label.empty()) continue;
     const double width = 30 + 6.6 * static_cast<double>(series.label.size());
-    if (across > frame_left && across + width > panel_width) {
-      across = frame_left;
+    if (across > frame.left && across + width > frame.width) {
+      across = frame.left;
       down += legend_step;
     }
     panel += svg_path(segment(across, down - 4, across + 14, down - 4), colour, "stroke-width='4'");
     panel += svg_text(across + 18, down, series.label, "");
     across += width;
   }
-  height = std::max(height, across > frame_left ? down + 10 : legend_top - 10);
+  height = std::max(height, across > frame.left ? down + 10 : legend_top - 10);
   return panel;
 }
 
@@ -192,6 +190,7 @@ std::string draw_panel(const Plot& plot, double& height) {
 
 std::string render_svg(const std::vector<Plot>& panels, Index columns) {
   columns = std::clamp<Index>(std::ssize(panels), 1, columns);
+  const double panel_width = shape_of(panels.empty() ? Plot() : panels[0]).width;
   std::string body;
   double top = 0;
   double row_height = 0;
@@ -201,31 +200,6 @@ std::string render_svg(const std::vector<Plot>& panels, Index columns) {
                  top, ")'>", draw_panel(panels[n], row_height), "</g>\n");
   }
   return svg_document(static_cast<double>(columns) * panel_width, top + row_height, body);
-}
-
-std::string svg_document(double width, double height, const std::string& body) {
-  return text("<svg xmlns='http://www.w3.org/2000/svg' width='", width, "' height='", height,
-              "' viewBox='0 0 ", width, ' ', height,
-              "' font-family='sans-serif' font-size='12'>\n<rect width='100%' height='100%' "
-              "fill='#fff'/>\n",
-              body, "</svg>\n");
-}
-
-std::string svg_text(double x, double y, std::string_view content, std::string_view attributes) {
-  return text("<text x='", pixel(x), "' y='", pixel(y), "' ", attributes, '>',
-              escape_markup(content), "</text>");
-}
-
-std::string escape_markup(std::string_view raw) {
-  std::string escaped;
-  for (const char letter : raw) {
-    if (std::string_view("<>&'\"").find(letter) != std::string_view::npos) {
-      escaped += text("&#", static_cast<int>(letter), ';');
-    } else {
-      escaped += static_cast<unsigned char>(letter) < 0x20 ? ' ' : letter;
-    }
-  }
-  return escaped;
 }
 
 }  // namespace bayesjd::internal

@@ -33,16 +33,10 @@ struct Plot {
   bool log_x = false;
   bool log_y = false;
   std::vector<std::string> categories;  // if not empty, the names of x = 1, 2, ...
+  bool small = false;                   // three fit side by side, and one on a phone
 };
 
-// The panels in rows of at most `columns`.
+// The panels in rows of at most `columns`. They are all small, or none is.
 std::string render_svg(const std::vector<Plot>& panels, Index columns = 2);
-
-std::string svg_document(double width, double height, const std::string& body);
-std::string svg_text(double x, double y, std::string_view content,
-                     std::string_view attributes = "text-anchor='middle'");
-
-// For text and attribute values, in SVG and HTML.
-std::string escape_markup(std::string_view raw);
 
 }  // namespace bayesjd::internal

@@ -1,11 +1,10 @@
 #include "bayesjd/output/report.hpp"
 
-#include "bayesjd/core/linear_algebra.hpp"
 #include "bayesjd/core/message.hpp"
 #include "bayesjd/engine/draw_store.hpp"
 #include "bayesjd/fit/warnings.hpp"
-#include "bayesjd/output/heatmap.hpp"
-#include "bayesjd/output/result_json.hpp"
+#include "bayesjd/output/cards.hpp"
+#include "bayesjd/output/report_diagnostics.hpp"
 #include "bayesjd/output/result_plots.hpp"
 #include "bayesjd/output/result_tables.hpp"
 
@@ -56,93 +55,79 @@ std::string verdict_in_words(const Outcome& outcome) {
              : text(words, ' ', directions_in_words(result), '\n', check_in_words(outcome));
 }
 
-// Robust figures lie around the mode, and the posterior's around its mean.
-void add_estimate(Page& page, const std::string& name, const Estimate& estimate,
-                  const std::vector<std::string>& rows, bool resampled) {
-  if (estimate.mean.hasNaN())
-    return page.figures({render_heatmap(name + ": mode", estimate.mode, rows)});
-  const Matrix& centre = resampled ? estimate.mode : estimate.mean;
-  const Matrix& lower = resampled ? estimate.robust_lower : estimate.lower;
-  const Matrix& upper = resampled ? estimate.robust_upper : estimate.upper;
-  page.figures({render_heatmap(name + (resampled ? ": mode" : ": posterior mean"), centre, rows),
-                render_heatmap(name + (resampled ? ": robust sd" : ": posterior sd"),
-                               resampled ? estimate.robust_sd : estimate.sd, rows)});
-  std::vector<Plot> columns;
-  for (Index m = 0; m < std::min<Index>(centre.cols(), 2); ++m) {
-    columns.push_back(
-        {text(name, ": component ", m + 1),
-         "row",
-         resampled ? "mode, with its robust 90% interval" : "mean, with its 90% interval",
-         {{"", counting_from_one(centre.rows()), centre.col(m), Mark::points, lower.col(m),
-           upper.col(m)}}});
-  }
-  page.plots(columns);
-}
-
 void add_components(Page& page, const Outcome& outcome) {
+  const Result& result = outcome.result;
   const Dataset& dataset = outcome.dataset;
-  const std::vector<std::string>& channels = dataset.observations.channels;
-  const bool resampled = outcome.result.check.resamples > 0;
-  page.heading("Components");
-  page.table(component_table(outcome));
+  page.heading(dataset.analysis->traits.projected == Projected::sources ? "Sources" : "Components");
+  if (const auto& patterns = outcome.mapped.patterns) {
+    const bool takes_whitening_as_known = result.check.resamples == 0 && !patterns->mean.hasNaN() &&
+                                          !result.draws.store().layout().has_filters();
+    page.paragraph(text("A pattern shows how a component appears in the channels.",
+                        takes_whitening_as_known
+                            ? " These intervals take the whitening as known, and so are too narrow."
+                            : ""));
+  }
+  if (dataset.observations.clock_rate)
+    page.paragraph("Seconds and Hz take the time column for seconds. data.rate can say otherwise.");
+  add_cards(page, outcome);
+  if (outcome.mapped.explained && !dataset.groups.empty()) {
+    page.heading("Loadings and explained shares");
+    page.paragraph(text("The loadings at the mode",
+                        result.B.sd.hasNaN() ? "" : ", with their robust sd", ':'));
+    page.table(loading_table(result.B, channel_labels(outcome)));
+    page.paragraph(text("Each component's share of a group's variance, in per cent",
+                        result.B.sd.hasNaN() ? "" : ", with the posterior's 90% interval", ':'));
+    page.table(share_table(*outcome.mapped.explained, dataset.groups));
+  }
   for (const std::string& line : comparisons(outcome)) page.paragraph(line);
-  const auto& patterns = outcome.mapped.patterns;
-  const bool has_filters = outcome.result.draws.store().layout().has_filters();
-  if (patterns) {
-    page.paragraph(
-        text("A pattern shows how a component appears in the channels.",
-             resampled || has_filters || patterns->mean.hasNaN()
-                 ? ""
-                 : " These intervals take the whitening as known, and so are too narrow."));
-    add_estimate(page, "Patterns", *patterns, channels, resampled);
-  }
-  if (!has_filters) {
-    add_estimate(page, patterns ? "B, whitened" : "B", outcome.result.B,
-                 patterns ? std::vector<std::string>() : channels, resampled && !patterns);
-  }
-  if (const auto& projection = outcome.projection) {
-    page.heading(dataset.groups.empty() ? "Sources" : "Groups");
-    page.plots(dataset.groups.empty() ? source_plots(*projection)
-                                      : scatter_plots(dataset, *projection));
-  }
-  page.heading("Eigenvalues and residuals");
-  page.plots({eigenvalue_plot(dataset, outcome.result), residual_plot(dataset, outcome.result)});
+  page.open_fold("All components in a table");
+  page.table(component_table(outcome));
+  page.close_fold();
+  if (dataset.groups.empty() || !outcome.projection) return;
+  page.open_fold("Groups, as fitted");
+  page.plots(scatter_plots(dataset, *outcome.projection));
+  page.close_fold();
 }
 
-void add_convergence(Page& page, const Result& result) {
-  page.heading("Convergence");
-  page.paragraph(
-      "Each colour is a chain. They should overlap in the traces, and lie level in the rank "
-      "plots.");
-  const DrawStore& store = result.draws.store();
-  const auto add = [&](Index position, const std::string& name) {
-    const Matrix chains = store.series(position);
-    page.plots({trace_plot(chains, name), rank_plot(chains, name)});
-  };
-  add(store.layout().log_likelihood.first, "log-likelihood");
-  if (result.components == 0) return;
-  Index row = 0;
-  Index column = 0;
-  const Eigen::ArrayXXd slowness = result.B_mcse.array() / result.B.sd.array();
-  slowness.isFinite().select(slowness, 0).maxCoeff(&row, &column);
-  add(store.layout().basis.first + row * result.components + column,
-      text("B[", row + 1, ',', column + 1, "], the slowest entry"));
+// It is folded away if there was no choice.
+void add_models(Page& page, const Result& result) {
+  if (result.models.size() == 1) {
+    page.open_fold("The model's BIC and convergence");
+    page.table(model_table(result));
+    return page.close_fold();
+  }
+  page.heading("How many components");
+  page.plots({criterion_plot(result)});
+  page.table(model_table(result));
+}
+
+void add_provenance(Page& page, const Provenance& provenance) {
+  page.heading("Files and settings");
+  TextTable inputs = {{"input"}};
+  for (const std::string& input : provenance.inputs) inputs.push_back({input});
+  page.table(inputs);
+  if (provenance.chosen.size() > 1) {
+    page.paragraph("These settings are not the defaults:");
+    page.table(provenance.chosen);
+  }
+  page.open_fold("All settings");
+  page.table(provenance.all);
+  page.close_fold();
 }
 
 }  // namespace
 
-std::string render_report(const std::string& name, const Outcome& outcome) {
+std::string render_report(const Provenance& provenance, const Outcome& outcome) {
   const Result& result = outcome.result;
   const bool sampled = result.draws.draws_per_chain() > 0;
-  Page page("bayesjd: " + name);
+  Page page("bayesjd: " + provenance.name);
   page.verdict(verdict_in_words(outcome), tone_of(result.converged || !sampled, result.check.fits));
   page.warnings(other_warnings(result));
   page.paragraph(describe_data(outcome) + '.');
   if (result.components > 0) add_components(page, outcome);
-  page.heading("How many components");
-  if (result.models.size() > 1) page.plots({criterion_plot(result)});
-  page.table(model_table(result));
-  if (sampled) add_convergence(page, result);
+  add_models(page, result);
+  add_diagnostics(page, outcome);
+  add_provenance(page, provenance);
   return page.html();
 }
 

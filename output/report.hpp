@@ -1,10 +1,11 @@
-// report.html: the verdict in words, and then what it rests on.
+// report.html: the verdict in words, a card for each leading component, and what they rest on.
 #pragma once
 
 #include "bayesjd/output/outcome.hpp"
+#include "bayesjd/output/provenance.hpp"
 
 namespace bayesjd::internal {
 
-std::string render_report(const std::string& name, const Outcome& outcome);
+std::string render_report(const Provenance& provenance, const Outcome& outcome);
 
 }  // namespace bayesjd::internal

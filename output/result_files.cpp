@@ -31,7 +31,8 @@ void write_draws(const DrawStore& store, const StoredField& stored, const Result
 
 }  // namespace
 
-void write_result(const std::string& name, const Outcome& outcome, const ResultFolder& folder) {
+void write_result(const Provenance& provenance, const Outcome& outcome,
+                  const ResultFolder& folder) {
   const Dataset& dataset = outcome.dataset;
   const Result& result = outcome.result;
   const DrawStore& store = result.draws.store();
@@ -39,7 +40,7 @@ void write_result(const std::string& name, const Outcome& outcome, const ResultF
       [&] {
         if (dataset.truth) write_npy(folder.stage("simulated/matrices.npy"), dataset.matrices);
         if (outcome.projection) write_projection(*outcome.projection, folder);
-        write_file(folder.stage("report.html"), render_report(name, outcome));
+        write_file(folder.stage("report.html"), render_report(provenance, outcome));
       },
       [&] { write_file(folder.stage("result.json"), format_json(result_to_json(outcome))); }};
   for (const StoredField& stored : store.layout().stored())

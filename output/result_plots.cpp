@@ -13,12 +13,10 @@ namespace {
 constexpr Index most_series = 7;
 constexpr Index most_chains = 10;
 
-std::string matrix_noun(const Dataset& dataset) {
-  if (!dataset.sliced) return "matrix";
-  return dataset.sliced->blocks == 0 ? "band"
-         : dataset.sliced->bands.empty()
-             ? "block"
-             : text(dataset.sliced->bands.size(), " bands, then blocks");
+Vector matrix_places(const Dataset& dataset) {
+  if (dataset.lags.empty()) return counting_from_one(std::ssize(dataset.matrices));
+  return Eigen::Map<const Eigen::VectorX<Index>>(dataset.lags.data(), std::ssize(dataset.lags))
+      .cast<double>();
 }
 
 Plot scatter_by_group(const Dataset& dataset, const Matrix& points, Plot plot) {
@@ -64,7 +62,7 @@ Plot eigenvalue_plot(const Dataset& dataset, const Result& result) {
                                                             : "Eigenvalues",
       .x_label = by_group
                      ? "component"
-                     : text(matrix_noun(dataset), values.mean.rows() > 60 ? " (the first 60)" : ""),
+                     : text(dataset.matrix_name, values.mean.rows() > 60 ? " (the first 60)" : ""),
       .y_label = !sampled ? "eigenvalue"
                  : robust ? "eigenvalue, with its robust 90% interval"
                           : "eigenvalue, with its 90% interval"};
@@ -79,8 +77,11 @@ Plot eigenvalue_plot(const Dataset& dataset, const Result& result) {
     const double offset =
         0.3 * ((static_cast<double>(n) + 0.5) / static_cast<double>(curves) - 0.5);
     plot.series.push_back({by_group ? dataset.groups[n] : text("component ", n + 1),
-                           counting_from_one(mean.size()).array() + offset, mean, Mark::points,
-                           sampled ? line(lower, n) : Vector(),
+                           (by_group ? counting_from_one(mean.size())
+                                     : Vector(matrix_places(dataset).head(mean.size())))
+                                   .array() +
+                               offset,
+                           mean, Mark::points, sampled ? line(lower, n) : Vector(),
                            sampled ? line(upper, n) : Vector()});
   }
   for (Index m = 1; by_group && result.components <= 12 && m <= result.components; ++m)
@@ -170,48 +171,38 @@ Plot residual_plot(const Dataset& dataset, const Result& result) {
     return std::round(1e6 * (left_by_components(matrix) - steady).norm() / matrix.norm()) /
            1e4;  // hides rounding
   });
-  Plot plot{"Residuals by matrix",
-            matrix_noun(dataset),
+  series.x = matrix_places(dataset)(Eigen::seq(0, count - 1, step));
+  Plot plot{"Residuals",
+            dataset.matrix_name,
             "% of norm off the diagonal",
             {series, {"", {}, Vector::Zero(1), Mark::rule}}};
   if (std::ssize(dataset.groups) <= most_series) plot.categories = dataset.groups;
   return plot;
 }
 
-std::vector<Plot> source_plots(const Projection& projection) {
-  const Index length = std::min<Index>(projection.values.rows(), 1000);
-  std::vector<Plot> panels;
-  for (Index m = 0; m < std::min<Index>(projection.values.cols(), 8); ++m) {
-    panels.push_back({text("source ", m + 1),
-                      "sample",
-                      "",
-                      {{"", counting_from_one(length), projection.values.col(m).head(length)}}});
-  }
-  return panels;
-}
-
 Plot criterion_plot(const Result& result) {
   const Index count = std::ssize(result.models);
+  const ModelResult& best = result.selected();
+  const double factor = best.evidence ? -0.5 : 1;
   const Vector blank(count);
-  Series by_bic{"-BIC / 2", blank, blank, Mark::both};
+  Series by_bic{best.evidence ? "-BIC / 2" : "", blank, blank, Mark::both};
   Series by_evidence{"evidence, with 2 standard errors", blank, blank, Mark::both, blank, blank};
   for (Index n = 0; n < count; ++n) {
     const ModelResult& model = result.models[n];
     const Evidence evidence = model.evidence.value_or(Evidence());
     by_bic.x[n] = by_evidence.x[n] = static_cast<double>(model.components);
-    by_bic.y[n] = -model.bic / 2;
+    by_bic.y[n] = factor * model.bic;
     by_evidence.y[n] = evidence.log_evidence;
     by_evidence.lower[n] = evidence.log_evidence - 2 * evidence.standard_error;
     by_evidence.upper[n] = evidence.log_evidence + 2 * evidence.standard_error;
   }
-  const ModelResult& best = result.selected();
-  Plot plot{.x_label = "number of components, M", .y_label = "log marginal likelihood"};
+  Plot plot{.x_label = "number of components, M",
+            .y_label = best.evidence ? "log evidence, or -BIC / 2" : "BIC (lower is better)"};
   if (best.evidence) plot.series.push_back(by_evidence);
   plot.series.push_back(by_bic);
   plot.series.push_back(
       {"selected", Vector::Constant(1, static_cast<double>(result.components)),
-       Vector::Constant(1, best.evidence ? best.evidence->log_evidence : -best.bic / 2),
-       Mark::points});
+       Vector::Constant(1, best.evidence ? best.evidence->log_evidence : best.bic), Mark::points});
   return plot;
 }
 

@@ -15,10 +15,7 @@ Plot rank_plot(const Matrix& chains, const std::string& quantity);
 // How much of each matrix lies off the common diagonal, at the mode.
 Plot residual_plot(const Dataset& dataset, const Result& result);
 
-// The start of the first few sources.
-std::vector<Plot> source_plots(const Projection& projection);
-
-// The log marginal likelihood against M: the evidence if there is one, and -BIC / 2.
+// BIC against M; or the evidence if there is one, with -BIC / 2 beside it.
 Plot criterion_plot(const Result& result);
 
 // By component for groups, and else by matrix, with 90% intervals.

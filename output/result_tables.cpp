@@ -6,6 +6,22 @@
 #include "bayesjd/output/result_json.hpp"
 
 namespace bayesjd::internal {
+namespace {
+
+// A page has no room for the later components of a wide table. They are in result.json.
+TextTable by_component(const std::string& corner, const std::vector<std::string>& names,
+                       Index components, const std::function<std::string(Index, Index)>& cell) {
+  const Index shown = std::min<Index>(components, 24);
+  TextTable rows = {{corner}};
+  for (Index m = 1; m <= shown; ++m) rows[0].push_back(text("component ", m));
+  for (Index row = 0; row < std::ssize(names); ++row) {
+    rows.push_back({names[row]});
+    for (Index m = 0; m < shown; ++m) rows.back().push_back(cell(row, m));
+  }
+  return rows;
+}
+
+}  // namespace
 
 std::string describe_data(const Outcome& outcome) {
   const Dataset& dataset = outcome.dataset;
@@ -81,6 +97,23 @@ TextTable component_table(const Outcome& outcome) {
     }
   }
   return rows;
+}
+
+TextTable loading_table(const Estimate& basis, const std::vector<std::string>& variables) {
+  return by_component("variable", variables, basis.mode.cols(), [&](Index row, Index m) {
+    const double sd = basis.robust_sd(row, m);
+    return with_decimals(basis.mode(row, m), 3) +
+           (std::isnan(sd) ? "" : " ± " + with_decimals(sd, 3));
+  });
+}
+
+TextTable share_table(const Estimate& shares, const std::vector<std::string>& groups) {
+  return by_component("group", groups, shares.mode.cols(), [&](Index k, Index m) {
+    const auto shown = [&](const Matrix& values) { return with_decimals(100 * values(k, m), 1); };
+    return std::isnan(shares.lower(k, m)) ? shown(shares.mode)
+                                          : text(shown(shares.mode), " (", shown(shares.lower),
+                                                 " to ", shown(shares.upper), ')');
+  });
 }
 
 std::string no_components_in_words(const Outcome& outcome) {

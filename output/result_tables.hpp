@@ -12,6 +12,10 @@ std::string describe_data(const Outcome& outcome);
 TextTable model_table(const Result& result);
 TextTable component_table(const Outcome& outcome);
 
+// Of cpca: variables by components, and groups by components.
+TextTable loading_table(const Estimate& basis, const std::vector<std::string>& variables);
+TextTable share_table(const Estimate& shares, const std::vector<std::string>& groups);
+
 // The check's verdict, and on a line of its own what holds out of sample.
 std::string check_in_words(const Outcome& outcome);
 

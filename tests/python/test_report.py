@@ -20,9 +20,10 @@ def rendered(page, tmp_path):
 @pytest.mark.parametrize(
     "config, sections",
     [
-        ("vowels", ["number of components, M", "B: robust sd", "The model does not fit"]),
-        ("sources", ["Sources", "Patterns"]),
-        ("patterns", ["Groups", "Patterns"]),
+        ("vowels", ["BIC (lower is better)", "B: robust sd", "The model does not fit"]),
+        ("sources", ["spectrum", "Patterns"]),
+        ("patterns", ["that the fit did not see", "Patterns"]),
+        ("iris", ["0.737 ± 0.0", "<td>setosa</td><td>47.3 ("]),
     ],
 )
 def test_a_report_starts_with_its_verdict_and_has_its_sections(config, sections, tmp_path):
@@ -34,10 +35,12 @@ def test_a_report_starts_with_its_verdict_and_has_its_sections(config, sections,
     for words in [
         *sections,
         "eigenvalue, with its",
-        "Residuals by matrix",
+        "Residuals",
         "rank of log-likelihood",
     ]:
         assert words in dom
+    assert dom.index("<h3>Component 1") < dom.index("<summary>Diagnostics") < dom.index("Residuals")
+    assert "marginal likelihood" not in dom
 
 
 def test_names_stay_text(tmp_path):

@@ -1,0 +1,22 @@
+// One component over the channels, with the uncertainty that is to be reported.
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "bayesjd/core/types.hpp"
+
+namespace bayesjd::internal {
+
+struct ChannelValues {
+  std::string title;
+  std::string spread;  // "robust" or "posterior"; empty for the mode alone
+  std::string unit;
+  std::vector<std::string> names;
+  Vector mode;
+  Vector sd;
+  Vector lower;
+  Vector upper;
+};
+
+}  // namespace bayesjd::internal
