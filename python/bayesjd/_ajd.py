@@ -17,11 +17,14 @@ from ._source import Source, as_array
 # So many samples that the prior does not move the mode, which then minimises Pham's criterion.
 _AMPLE_SAMPLES = 1e5
 
+# It shrinks no eigenvalue, so that every matrix counts alike, as in least squares.
+_FLAT_PRIOR = {"signal_shape": 1e3, "signal_scale": 1e12}
+
 
 def _rank(matrices: Array, weights: Array) -> int:
     """By the engine's rule. What that rule cannot take is left for the engine to refuse."""
     pooled = np.tensordot(weights, matrices, 1)
-    if matrices.size == 0 or not (np.isfinite(pooled).all() and pooled.diagonal().max() > 0):
+    if not (np.isfinite(pooled).all() and pooled.diagonal().max() > 0):
         return 1
     rounding = _core.rounding_of_covariances(matrices)
     return len(_core.whitening_of(np.ascontiguousarray(pooled + pooled.T), [], rounding)[0])
@@ -48,17 +51,17 @@ def ajd(
     """
     check_choice("basis", basis, ("nonorthogonal", "orthogonal"))
     matrices = as_array(X)
-    if matrices.ndim != 3 or matrices.shape[1] != matrices.shape[2]:
+    if matrices.ndim != 3 or matrices.shape[1] != matrices.shape[2] or matrices.size == 0:
         raise ValueError(f"X has shape {matrices.shape}; give K x N x N matrices")
     weights = np.ones(len(matrices)) if sample_weight is None else as_array(sample_weight)
     if weights.shape != (len(matrices),) or not (np.isfinite(weights) & (weights > 0)).all():
         raise ValueError(f"sample_weight must be {len(matrices)} positive numbers, one a matrix")
-    weights = weights / weights.max(initial=0)
+    weights = weights / weights.max()
 
     options: dict[str, Any] = {"basis": basis, "seed": seed, "layout": "KNN"}
     if basis == "orthogonal":
         source = Source(matrices * np.sqrt(weights)[:, None, None])
-        options |= {"noise": "shared", "components": matrices.shape[1]}
+        options |= {"noise": "shared", "prior": _FLAT_PRIOR, "components": matrices.shape[1]}
     else:
         source = Source(matrices)
         options |= {

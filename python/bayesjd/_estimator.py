@@ -195,6 +195,11 @@ class Estimator(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator
         modes = find_modes(self._source(), self._document, self._threads())
         return modes, modes.warnings
 
+    def __dir__(self) -> list[str]:
+        """scikit-learn reads every listed attribute, as in a notebook, and that must not sample."""
+        names = [name for name in object.__dir__(self) if name != "result_" or name in vars(self)]
+        return [name for name in names if hasattr(self, name)]
+
     def __sklearn_is_fitted__(self) -> bool:
         return "filters_" in self.__dict__ or "components_" in self.__dict__
 

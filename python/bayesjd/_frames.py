@@ -73,7 +73,11 @@ def frame_source(frame: Any, document: Document, has_labels: bool) -> Source:
             column_index(one, names, count, "columns")
             for one in np.atleast_1d(np.array(keys.pop("columns"), dtype=object))
         ]
-    for index in set(kept) & set(text):
+    if group in kept:
+        raise ValueError(
+            f"the column {frame.columns[group]!r} holds the group; take it out of columns"
+        )
+    for index in sorted(set(kept) & set(text)):
         _check_is_text(_column(frame, index), frame.columns[index])
         warn(f"Left out the column {frame.columns[index]!r}, which holds no numbers.")
     kept = [index for index in kept if index not in text]

@@ -58,6 +58,24 @@ def suggests_keywords(function: Callable[Arguments, Returned]) -> Callable[Argum
     return checked
 
 
+def ignores_keywords(
+    quietly: tuple[str, ...], with_warning: tuple[str, ...]
+) -> Callable[[Callable[Arguments, Returned]], Callable[Arguments, Returned]]:
+    """For those of another library that mean nothing here."""
+
+    def decorate(function: Callable[Arguments, Returned]) -> Callable[Arguments, Returned]:
+        @functools.wraps(function)
+        def lenient(*arguments: Arguments.args, **keywords: Arguments.kwargs) -> Returned:
+            for word in (*quietly, *with_warning):
+                if keywords.pop(word, None) is not None and word in with_warning:
+                    warn(f"{word} has no effect, since bayesjd has one method of its own.")
+            return function(*arguments, **keywords)
+
+        return lenient
+
+    return decorate
+
+
 def check_choice(name: str, value: object, choices: tuple[str | None, ...]) -> None:
     if not (value is None or isinstance(value, str)) or value not in choices:
         raise ValueError(f"{name} is {value!r}; use {' or '.join(map(repr, choices))}")

@@ -16,16 +16,18 @@ Event = tuple[float, float, str]  # seconds from the first sample, seconds, labe
 
 
 def is_raw(data: object) -> bool:
-    return "mne" in sys.modules and isinstance(data, sys.modules["mne"].io.BaseRaw)
+    mne = sys.modules.get("mne")
+    return mne is not None and isinstance(data, mne.io.BaseRaw)
 
 
 def is_epochs(data: object) -> bool:
-    return "mne" in sys.modules and isinstance(data, sys.modules["mne"].BaseEpochs)
+    mne = sys.modules.get("mne")
+    return mne is not None and isinstance(data, mne.BaseEpochs)
 
 
 def is_mne(data: object) -> bool:
     mne = sys.modules.get("mne")
-    return mne is not None and (is_raw(data) or is_epochs(data) or isinstance(data, mne.Evoked))
+    return mne is not None and isinstance(data, mne.io.BaseRaw | mne.BaseEpochs | mne.Evoked)
 
 
 def joined(data: Any) -> Any:
@@ -103,7 +105,7 @@ def check_has_channels(data: Any, names: list[str]) -> None:
 
 def signals(data: Any, names: list[str]) -> Array:
     """Channels x times, or trials x channels x times."""
-    return as_array(data.get_data([data.ch_names.index(name) for name in names], verbose="error"))
+    return as_array(data.get_data([data.ch_names.index(name) for name in names]))
 
 
 def _positions(info: Any, names: list[str]) -> list[list[float] | None]:

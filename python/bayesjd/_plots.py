@@ -46,9 +46,9 @@ def _with_positions(info: Any, names: list[str] | None) -> Any:
         return info
     positions = zip(names or [], _core.scalp_positions(names or []), strict=True)
     sites = {name: _HEAD_RADIUS * np.array(site) for name, site in positions if site}
-    if not sites or "mne" not in sys.modules:
+    mne = sys.modules.get("mne")
+    if not sites or mne is None:
         return None
-    mne = sys.modules["mne"]
     montage = mne.channels.make_dig_montage(sites, coord_frame="head")
     return mne.create_info(names, 1, "eeg").set_montage(
         montage, on_missing="ignore", verbose="error"

@@ -13,7 +13,7 @@ from . import _mne
 from ._config import Document
 from ._draws import Array
 from ._estimator import Seed, seed_from
-from ._messages import suggests_keywords, warn
+from ._messages import ignores_keywords, suggests_keywords, warn
 from ._recording import channel_means, recording_source
 from ._signals import band_passed
 from ._source import Source, as_array, is_frame
@@ -277,12 +277,13 @@ class ICA(_Separation):
     """Independent components, told apart by their spectra and the course of their power.
 
     They come in falling order of variance, and an `n_components` under 1 keeps those that hold that
-    share of it. `rng` is MNE's other name for `random_state`. `method`, `fit_params`, `max_iter`
-    and `verbose` are there so that calls written for MNE run, and have no effect.
+    share of it. `rng` is MNE's name for `random_state`. Its `method`, `fit_params`, `max_iter`
+    and `verbose` are accepted, so that calls written for MNE run, and have no effect.
     """
 
     _prefix = "ICA"
 
+    @ignores_keywords(quietly=("max_iter", "verbose"), with_warning=("method", "fit_params"))
     @suggests_keywords
     def __init__(
         self,
@@ -292,24 +293,14 @@ class ICA(_Separation):
         rng: Seed = None,
         n_jobs: int | None = None,
         options: Mapping[str, Any] | None = None,
-        method: str | None = None,
-        fit_params: Mapping[str, Any] | None = None,
-        max_iter: int | str = "auto",
-        verbose: object = None,
     ) -> None:
         self.n_components = n_components
         self.random_state = random_state
         self.rng = rng
         self.n_jobs = n_jobs
         self.options = options
-        self.method = method
-        self.fit_params = fit_params
-        self.max_iter = max_iter
-        self.verbose = verbose
 
     def _settings(self) -> dict[str, Any]:
-        if self.method or self.fit_params:
-            warn("bayesjd.ICA has one method of its own, so method and fit_params have no effect.")
         return {"analysis": "ica"} | ({} if self.rng is None else {"seed": seed_from(self.rng)})
 
     def _kept(self, patterns: Array) -> list[int]:

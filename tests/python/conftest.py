@@ -9,6 +9,20 @@ ROOT = Path(__file__).resolve().parents[2]
 BUILD = Path(os.environ.get("BAYESJD_BUILD", ROOT / "build/release"))
 VOWELS = ROOT / "configs/data/vowels.npy"
 SEED = int(os.environ.get("BAYESJD_TEST_SEED", 0))  # is added to the seeds of simulated data
+MIXING = np.array([[1, 0.8, -0.3], [0.1, 1, 0.9], [-0.6, 0.2, 1]])
+os.environ["MPLBACKEND"] = "agg"
+
+
+def pytest_configure(config):
+    config.addinivalue_line("filterwarnings", "ignore::bayesjd.FitWarning")
+
+
+def mixed_trials():
+    """60 epochs of three mixed sources, two of which differ between the classes; and the labels."""
+    labels = np.array(["left", "right"] * 30)
+    spread = np.where(labels[:, None] == "left", [3, 1, 1], [1, 2, 1])
+    noise = np.random.default_rng(1 + SEED).normal(size=(60, 3, 100))
+    return MIXING @ (spread[:, :, None] * noise), labels
 
 
 def run(*words, **options):

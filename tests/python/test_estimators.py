@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 import scipy.linalg
 import scipy.signal
-from conftest import SEED
+from conftest import MIXING, SEED, mixed_trials
 from sklearn.base import clone
 from sklearn.datasets import load_iris
 from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
@@ -13,16 +13,10 @@ from sklearn.model_selection import GridSearchCV, cross_val_score
 from sklearn.pipeline import make_pipeline
 from sklearn.utils.estimator_checks import check_estimator
 
-MIXING = np.array([[1, 0.8, -0.3], [0.1, 1, 0.9], [-0.6, 0.2, 1]])
-
 
 @pytest.fixture(scope="module")
 def trials():
-    labels = np.array(["left", "right"] * 30)
-    spread = np.where(labels[:, None] == "left", [3, 1, 1], [1, 2, 1])
-    epochs = MIXING @ (
-        spread[:, :, None] * np.random.default_rng(1 + SEED).normal(size=(60, 3, 100))
-    )
+    epochs, labels = mixed_trials()
     return epochs, np.array([np.cov(epoch) for epoch in epochs]), labels
 
 
@@ -51,6 +45,67 @@ def test_csp_works_in_a_pipeline_under_cross_validation(trials):
     assert cross_val_score(pipeline, epochs, labels, cv=3).min() == 1
     search = GridSearchCV(pipeline, {"csp__reg": [None, 0.1]}, cv=3, n_jobs=2, error_score="raise")
     assert search.fit(covariances, labels).best_score_ == 1
+
+
+def test_auto_keeps_the_components_that_hold_out_of_sample(trials):
+    epochs, covariances, labels = trials
+    csp = bayesjd.CSP("auto").fit(epochs, labels)
+    assert np.allclose(csp.filters_, bayesjd.CSP(2).fit(epochs, labels).filters_)
+    with pytest.warns(bayesjd.FitWarning, match="No component tells"):
+        assert bayesjd.CSP("auto").fit(covariances, np.arange(60) // 2 % 2).n_components_ == 1
+    with pytest.warns(bayesjd.FitWarning, match="under 5 trials"):
+        assert bayesjd.CSP("auto").fit_transform(epochs[:8], labels[:8]).shape == (8, 3)
+
+
+def test_csp_space_goes_back_to_the_channels(trials):
+    for data in trials[:2]:
+        csp = bayesjd.CSP(None, transform_into="csp_space")
+        assert np.allclose(csp.inverse_transform(csp.fit_transform(data, trials[2])), data)
+
+
+def test_a_band_filters_in_transform_too(trials):
+    epochs, _, labels = trials
+    options = {"band": [10, 30], "rate": 100}
+    sections = scipy.signal.butter(4, [10, 30], "bandpass", fs=100, output="sos")
+    samples = np.hstack(list(epochs)).T + 50
+    passed = scipy.signal.sosfiltfilt(sections, samples, axis=0)
+    for kind in (bayesjd.SOBI, bayesjd.ICA):
+        fitted = kind(options=options).fit(samples)
+        assert np.allclose(
+            fitted.transform(samples)[200:-200], passed[200:-200] @ fitted.filters_.T
+        )
+
+    drifts = 100 * np.random.default_rng(SEED).normal(size=(60, 3, 1)) * np.linspace(0, 1, 100)
+    csp = bayesjd.CSP(2, options=options).fit(epochs + drifts, labels)
+    assert np.allclose(csp.transform(epochs + drifts), csp.transform(epochs), atol=0.01)
+
+
+def test_apply_keeps_what_the_kept_components_do_not_hold(trials):
+    samples = np.hstack(list(trials[0])).T + 5
+    one, every = (bayesjd.SOBI(count).fit(samples) for count in (1, None))
+    assert np.array_equal(one.apply(samples), samples)
+    rest = every.inverse_transform(every.transform(samples) * [0, 1, 1])
+    assert np.allclose(one.apply(samples, exclude=[0]), rest)
+
+
+@pytest.mark.parametrize(
+    "arguments, message",
+    [
+        ({"n_components": "all"}, "'auto', or None"),
+        ({"reg": "lwf"}, "'ledoit_wolf'"),
+        ({"reg": 2}, "from 0 to 1"),
+        ({"cov_est": "trial"}, "'concat' or 'epoch'"),
+        ({"rank": 4}, "use 1 to 3"),
+        ({"options": {"band": [8, 30]}}, "X has no sample rate"),
+        ({"options": {"band": [30, 8], "rate": 100}}, "two rising numbers"),
+        ({"options": {"window": [0, 2], "rate": 100}}, "from 0 to 1 s"),
+        ({"options": {"classes": ["up"]}}, "choose from"),
+        ({"options": {"ess": -1}}, "stop.ess"),
+    ],
+)
+def test_csps_bad_arguments_are_refused_at_the_fit(arguments, message, trials):
+    with pytest.raises(ValueError, match=message):
+        bayesjd.CSP(**arguments).fit(trials[0], trials[2])
 
 
 def test_sobi_separates_a_known_mixing():
@@ -83,6 +138,6 @@ def test_common_pca_finds_the_published_first_component_of_iris():
 
 
 @pytest.mark.filterwarnings("ignore")
-@pytest.mark.parametrize("kind", ["SOBI", "CommonPCA", "CSP"])
+@pytest.mark.parametrize("kind", ["SOBI", "ICA", "CommonPCA", "CSP"])
 def test_scikit_learns_own_checks_pass(kind):
     check_estimator(getattr(bayesjd, kind)(options={"draws": 20}))

@@ -1,0 +1,122 @@
+"""The estimators sample on demand, and their pickles keep working."""
+
+import pickle
+import warnings
+
+import bayesjd
+import joblib
+import numpy as np
+import pytest
+from bayesjd import _core
+from conftest import ROOT, SEED, mixed_trials
+from sklearn.base import clone
+from sklearn.datasets import load_iris
+from sklearn.exceptions import ConvergenceWarning, NotFittedError
+
+EPOCHS, CLASSES = mixed_trials()
+SAMPLES = np.hstack(list(EPOCHS)).T
+DATA = {
+    "CSP": (EPOCHS, CLASSES),
+    "SOBI": (SAMPLES, None),
+    "ICA": (SAMPLES, None),
+    "CommonPCA": load_iris(return_X_y=True),
+}
+
+
+@pytest.fixture
+def runs(monkeypatch):
+    """The threads of each run that samples."""
+    calls, run = [], _core.run
+    monkeypatch.setattr(_core, "run", lambda *given: calls.append(given[3]) or run(*given))
+    return calls
+
+
+@pytest.mark.parametrize("kind", DATA)
+def test_an_estimator_samples_once_and_only_when_asked(kind, runs):
+    X, y = DATA[kind]
+    X = X.copy()
+    estimator = getattr(bayesjd, kind)(2, options={"draws": 50})
+    assert not hasattr(estimator, "result_")
+    estimator.fit(X, y).transform(X)
+    X[:] = 0  # it must not matter that the caller reuses the array
+    repr(estimator), estimator._repr_html_()
+    copy = pickle.loads(pickle.dumps(estimator))
+    assert not runs
+    lower, upper = estimator.interval("filters")
+    assert estimator.result_.draws["B"].shape[:2] == (4, 50) and len(runs) == 1
+    modes = estimator.filters_ if kind == "CSP" else estimator.components_
+    assert (lower < modes).all() and (modes < upper).all()
+    assert copy.result_.document == estimator.result_.document
+    assert len(pickle.dumps(estimator)) < 1.1 * X.nbytes + 5000
+    earlier = estimator.result_
+    assert estimator.fit(DATA[kind][0][::2], None if y is None else y[::2]).result_ is not earlier
+    with pytest.raises(NotFittedError):
+        clone(estimator).interval()
+
+
+@pytest.mark.parametrize(
+    "options", [{}, {"shrinkage": 0.2}, {"band": [5, 20], "rate": 100, "window": [0.1, 0.8]}]
+)
+@pytest.mark.parametrize("classes", [2, 3])
+def test_csp_has_the_mode_that_the_engine_finds_in_the_epochs(classes, options):
+    """Unequal, small classes of noise: the prior then decides the order of the components."""
+    random = np.random.default_rng(SEED)
+    epochs = random.normal(size=(14, 12, 100))
+    epochs = np.round(1000 * (epochs - epochs.mean(axis=1, keepdims=True)))
+    y = np.minimum(np.arange(14) // 3, classes - 1)
+    with pytest.warns(bayesjd.FitWarning, match="rank 11 in 12"):
+        csp = bayesjd.CSP(None, options=options).fit(epochs, y)
+    result = bayesjd.fit(epochs, labels=y, analysis="csp", layout="TCS", draws=0, **options)
+    assert np.allclose(csp.filters_, result.filters.mode, atol=1e-6 * np.abs(csp.filters_).max())
+
+
+def test_intervals_follow_the_estimators_order():
+    csp = bayesjd.CSP(3, component_order="alternate").fit(EPOCHS, CLASSES == "left")
+    assert np.allclose(np.mean(csp.interval("patterns"), axis=0), csp.patterns_)
+    assert not np.allclose(csp.patterns_, csp.result_.patterns.mode.T)
+    assert csp.direction_sd()[1] == csp.result_.check.direction_sd[0]
+
+
+def test_a_component_that_sampling_does_not_find_again_has_no_interval():
+    csp = bayesjd.CSP(3, options={"draws": 20}).fit(EPOCHS, CLASSES)
+    csp.filters_[1] += csp.filters_[2]
+    with pytest.warns(bayesjd.FitWarning, match=r"another mode.*\[1\]"):
+        assert np.isnan(csp.interval()[0]).all(axis=1).tolist() == [False, True, False]
+
+
+def test_options_that_need_draws_sample_at_once(tmp_path, runs):
+    bayesjd.CSP(options={"out": tmp_path}).fit(EPOCHS, CLASSES)
+    bayesjd.CSP(options={"components": "all", "selection": "evidence"}).fit(EPOCHS, CLASSES)
+    assert len(runs) == 2 and "left" in (tmp_path / "report.html").read_text()
+    assert bayesjd.CSP(options={"resamples": 20}).fit(EPOCHS, CLASSES).result_.check.resamples == 20
+
+
+def test_a_failure_to_converge_is_a_warning_at_the_callers_line():
+    csp = bayesjd.CSP(options={"max_draws": 8}).fit(EPOCHS, CLASSES)
+    with pytest.warns(ConvergenceWarning, match="did not converge") as caught:
+        csp.interval()
+    assert {warning.filename for warning in caught} == {__file__}
+    with warnings.catch_warnings():
+        warnings.simplefilter("error")
+        csp.interval()
+
+
+@pytest.mark.parametrize("jobs", [-1, -2, -999, 1])
+def test_negative_n_jobs_follows_joblib(jobs, runs):
+    bayesjd.CSP(n_jobs=jobs, options={"draws": 8}).fit(EPOCHS, CLASSES).interval()
+    assert runs == [joblib.effective_n_jobs(jobs)]
+
+
+@pytest.mark.parametrize("version", [1, 2])
+def test_stored_estimators_transform_as_they_did(version):
+    stored = pickle.loads((ROOT / f"tests/fixtures/estimators_v{version}.pickle").read_bytes())
+    for estimator, X, y, expected in stored:
+        for copy in (estimator, pickle.loads(pickle.dumps(estimator))):
+            assert np.allclose(copy.transform(X), expected, rtol=1e-10)
+            assert copy.result_.draws["B"].shape[:2] == (2, 10)
+            assert copy.interval()[0].shape == (2, 3)
+        assert np.allclose(clone(estimator).fit(X, y).transform(X), expected, atol=1e-3)
+    sobi, samples = stored[2][:2]
+    assert np.allclose(sobi.transform(sobi.apply(samples, exclude=[0]))[:, 0], 0)
+    with pytest.raises(ValueError, match="newer"):
+        sobi.__setstate__({"_pickle_version": 3})
