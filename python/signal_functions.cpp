@@ -42,11 +42,14 @@ double rounding_of_covariances(const ArrayWith<3>& stack) {
 }
 
 nanobind::tuple whitening_of(const ArrayWith<2>& covariance, const std::vector<double>& variances,
-                             double relative) {
+                             double relative, const std::vector<std::string>& names) {
   const Whitening whitening =
       whiten(rows_as_columns(covariance),
              {Eigen::Map<const Vector>(variances.data(), std::ssize(variances)), relative});
-  return nanobind::make_tuple(to_numpy(whitening.forward), to_numpy(whitening.backward));
+  const Observations named{.channels = names};
+  return nanobind::make_tuple(
+      to_numpy(whitening.forward), to_numpy(whitening.backward),
+      lost_rank_note(whitening, [&](Index c) { return named.channel_name(c); }));
 }
 
 }  // namespace

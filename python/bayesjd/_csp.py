@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import warnings
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any, Literal
 
 import numpy as np
@@ -12,9 +13,10 @@ from sklearn.utils.validation import check_array, check_is_fitted, check_X_y, va
 
 from . import _mne, _trials
 from ._config import Document, changed, make_document
+from ._csp_mode import csp_modes, for_one_mode, shrunk_means
 from ._csp_order import alternating, first_class_shares, holding_first
 from ._draws import Array
-from ._engine import Modes, find_modes, sample
+from ._engine import Modes, sample
 from ._estimator import Seed
 from ._labels import Labels
 from ._messages import check_choice, suggests_keywords
@@ -84,10 +86,24 @@ class CSP(SpatialEstimator):
         self.classes_ = labels.classes
         trials = self._measured(values, X, labels, rule)
         self._regularise(trials, rule, document)
-        self._summarise(trials, document)
+        means = trials.class_means()
         description = trials.description() | self._describe_channels()
-        modes = self._find_modes(Source(_trials.packed(trials.covariances), description), document)
-        self._keep(modes, document["csp"].get("shrinkage", 0))
+
+        def find() -> Modes:
+            """The other warnings are on all the components, kept or not. `result_` gives them."""
+            modes = csp_modes(
+                trials,
+                means,
+                description,
+                document,
+                threads=self._threads(),
+                holds_out=self.n_components == "auto",
+            )
+            return replace(modes, warnings=modes.notes)
+
+        source = Source(_trials.packed(trials.covariances), description)
+        modes = self._find_modes(source, document, find)
+        self._keep(modes, shrunk_means(means, document["csp"].get("shrinkage", 0)))
         power = self._power(self._unmixing(), values if trials.epochs is None else trials.epochs)
         self.mean_, self.std_ = power.mean(axis=0), power.std(axis=0)
         return self
@@ -238,41 +254,15 @@ class CSP(SpatialEstimator):
         if self.norm_trace:
             trials.normalise_traces()
 
-    def _summarise(self, trials: Trials, document: Document) -> None:
-        """The mode needs only each class's mean and sample size, and takes far less time so."""
-        means = trials.class_means()
-        self._means = _trials.packed(means)
-        self._labels_of_means = trials.labels.one_of_each().description()
-        self._sample_sizes = document["data"].get("sample_sizes")
-        if not self._sample_sizes and not document.get("model"):
-            self._sample_sizes = trials.sample_sizes(means)
-
     def _source(self) -> Source:
         assert self._values is not None
         return Source(_trials.unpacked(self._values), self._description)
 
-    def _for_one_mode(self) -> Document:
-        """Two classes have one mode, so one start finds it."""
-        is_plain_pair = len(self.classes_) == 2 and not self._document.get("model")
-        return changed(self._document, sampler={"chains": 1} if is_plain_pair else {})
-
-    def _modes_and_warnings(self) -> tuple[Modes, list[str]]:
-        """The other warnings are on all the components, kept or not, and come with `result_`."""
-        if self.n_components == "auto" or not self._sample_sizes:
-            source, document = self._source(), self._for_one_mode()
-        else:
-            source = Source(
-                _trials.unpacked(self._means), self._description | self._labels_of_means
-            )
-            document = changed(self._for_one_mode(), data={"sample_sizes": self._sample_sizes})
-        modes = find_modes(source, document, self._threads())
-        return modes, modes.notes
-
-    def _keep(self, modes: Modes, shrinkage: float) -> None:
+    def _keep(self, modes: Modes, means: Array) -> None:
         assert modes.filters is not None and modes.patterns is not None
         order, shares = np.arange(len(modes.filters)), None
         if len(self.classes_) == 2:
-            shares = first_class_shares(modes.filters, _trials.unpacked(self._means), shrinkage)
+            shares = first_class_shares(modes.filters, means)
             order = alternating(shares) if self.component_order == "alternate" else order
         if self.n_components == "auto":
             order, count = holding_first(order, modes.holding)
@@ -309,7 +299,11 @@ class CSP(SpatialEstimator):
         """The robust figures come from resamples, so a plot need not wait for the chains."""
         if "result_" in vars(self) or "draws" in self._document.get("stop", {}):
             return self.result_
-        brief = changed(self._for_one_mode(), stop={"draws": 16}, sampler={"warmup": 8})
+        brief = changed(
+            for_one_mode(self._document, len(self.classes_)),
+            stop={"draws": 16},
+            sampler={"warmup": 8},
+        )
         result = sample(self._source(), brief, self._threads())
         return result if result.check and result.check.resamples > 0 else self.result_
 

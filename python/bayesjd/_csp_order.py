@@ -9,11 +9,9 @@ from ._labels import Indices
 from ._messages import warn
 
 
-def first_class_shares(filters: Array, means: Array, shrinkage: float) -> Array:
+def first_class_shares(filters: Array, means: Array) -> Array:
     """The generalised eigenvalues of two classes' means, without the prior that the mode's have."""
-    levels = means.trace(axis1=1, axis2=2) / means.shape[1]
-    variances = (1 - shrinkage) * ((filters @ means) * filters).sum(axis=2)
-    variances += shrinkage * np.outer(levels, np.square(filters).sum(axis=1))
+    variances = ((filters @ means) * filters).sum(axis=2)
     shares: Array = variances[0] / variances.sum(axis=0)
     return shares
 

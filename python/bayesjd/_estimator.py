@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import inspect
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from numbers import Integral
 from typing import Any
 
@@ -175,7 +175,9 @@ class Estimator(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator
             raise ValueError(f"n_components is {count!r}; use 1 or more, {others}or None for all")
         return min(int(count or available), available)
 
-    def _find_modes(self, source: Source, document: Document) -> Modes:
+    def _find_modes(
+        self, source: Source, document: Document, find: Callable[[], Modes] | None = None
+    ) -> Modes:
         """Keeps what sampling will need. `source` must not share the caller's array."""
         self._values, self._description, self._document = (
             source.values,
@@ -186,14 +188,11 @@ class Estimator(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator
         by_evidence = str(document.get("model", {}).get("selection")).lower() == "evidence"
         if by_evidence or (self.options or {}).get("out"):  # neither can do without draws
             return _modes_of(self._sample())
-        modes, self._said = self._modes_and_warnings()
+        modes = find() if find else find_modes(source, document, self._threads())
+        self._said = modes.warnings
         for message in self._said:
             _pass_on(message)
         return modes
-
-    def _modes_and_warnings(self) -> tuple[Modes, list[str]]:
-        modes = find_modes(self._source(), self._document, self._threads())
-        return modes, modes.warnings
 
     def __dir__(self) -> list[str]:
         """scikit-learn reads every listed attribute, as in a notebook, and that must not sample."""

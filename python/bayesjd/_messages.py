@@ -12,6 +12,8 @@ from typing import ParamSpec, TypeVar
 Arguments = ParamSpec("Arguments")
 Returned = TypeVar("Returned")
 
+_PASSED_OVER = ("bayesjd.", "sklearn.", "joblib.")  # on the way to the caller
+
 # What other libraries call the same thing.
 _SYNONYMS = (
     {"components", "n_components", "nfilter", "M"},
@@ -33,7 +35,7 @@ class WrongKeyword(ValueError, TypeError):
 
 def warn(message: str, category: type[Warning] = FitWarning) -> None:
     frame, level = inspect.currentframe(), 1
-    while frame and frame.f_globals.get("__name__", "").startswith(("bayesjd.", "sklearn.")):
+    while frame and frame.f_globals.get("__name__", "").startswith(_PASSED_OVER):
         frame, level = frame.f_back, level + 1
     warnings.warn(message, category, stacklevel=level)
 

@@ -11,6 +11,7 @@ import numpy as np
 
 from . import _core
 from ._draws import Array
+from ._messages import suggests_keywords
 
 _HEAD_RADIUS = 0.095  # metres, as MNE draws it
 _MOST_COLUMNS = 8
@@ -76,7 +77,9 @@ def _scalp_maps(maps: Maps, info: Any, keywords: dict[str, Any]) -> Any:
     keywords = {"units": "AU", "scalings": 1, "cmap": "RdBu_r", "size": 1.2, "cbar_fmt": "%.2g"} | {
         key: value for key, value in keywords.items() if value is not None
     }
-    figure = evoked.plot_topomap(evoked.times, proj=False, show=False, **keywords)
+    figure = suggests_keywords(evoked.plot_topomap)(
+        evoked.times, proj=False, show=False, **keywords
+    )
     given_axes: Any = keywords.get("axes")
     own_figure = given_axes is None
     panels = [axes for axes in figure.axes if axes.images] if own_figure else np.ravel(given_axes)

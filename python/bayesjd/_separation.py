@@ -81,7 +81,14 @@ class _Separation(SpatialEstimator):
         if source.values.ndim == 3:
             keys["layout"] = "TCS"
         self._adapt(document, source.values)
-        modes = self._find_modes(source, document)
+        try:
+            modes = self._find_modes(source, document)
+        except ValueError as error:
+            if source.values.ndim == 2 and source.values.shape[1] > len(source.values):
+                raise ValueError(
+                    f"{error}. X is samples x channels, so give X.T for that"
+                ) from None
+            raise
         assert modes.filters is not None and modes.patterns is not None
         kept = self._kept(modes.patterns)
         self.n_components_ = self._n_features_out = len(kept)

@@ -113,14 +113,19 @@ def blocks_of(
     blocks: list[Block] = []
     for kind in dict.fromkeys(kinds):
         channels = np.flatnonzero(np.array(kinds) == kind)
-        count = stated[kind] if kind in stated else len(rounding.whitening(pooled, channels))
+        own = np.ascontiguousarray(pooled[np.ix_(channels, channels)])
+        count = (
+            stated[kind]
+            if kind in stated
+            else len(rounding.of_channels(channels).whitening(own).forward)
+        )
         if not (isinstance(count, Integral) and 1 <= int(count) <= len(channels)):
             raise ValueError(
                 f"rank is {count!r} for {len(channels)} channels; use 1 to {len(channels)}"
             )
         axes = np.eye(len(channels))
         if count < len(channels):
-            axes = np.linalg.eigh(pooled[np.ix_(channels, channels)])[1][:, -count:]
+            axes = np.linalg.eigh(own)[1][:, -count:]
         blocks.append(Block(kind, channels, axes))
     return blocks
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Sequence, Set
 from typing import Any
 
 import numpy as np
@@ -98,7 +98,8 @@ class SpatialEstimator(Estimator):
     def _indices(self, name: str, given: int | Sequence[int] | None) -> list[int]:
         """Of components. None stands for all."""
         count = len(self.filters_)
-        indices = np.arange(count) if given is None else np.atleast_1d(np.array(given))
+        listed = list(given) if isinstance(given, Set) else given
+        indices = np.arange(count) if listed is None else np.atleast_1d(np.array(listed))
         if indices.size and not (
             indices.dtype.kind in "iu"
             and indices.ndim == 1

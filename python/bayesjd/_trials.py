@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -60,6 +61,13 @@ def unpacked(triangles: Array) -> Array:
 
 
 @dataclass(frozen=True)
+class Whitening:
+    forward: Array  # rank x channels
+    backward: Array
+    note: str | None  # on any lost rank
+
+
+@dataclass(frozen=True)
 class Rounding:
     """How large the errors of a covariance can be, which decides its rank."""
 
@@ -80,11 +88,14 @@ class Rounding:
     def description(self) -> dict[str, Any]:
         return {"rounding_variances": self.variances.tolist(), "relative_rounding": self.relative}
 
-    def whitening(self, covariance: Array, channels: Any = slice(None)) -> Array:
-        """Rank x channels, for those channels of the covariance."""
-        block = np.ascontiguousarray(covariance[channels][:, channels])
+    def of_channels(self, channels: Indices) -> Rounding:
+        return Rounding(self.variances[channels], self.relative)
+
+    def whitening(self, covariance: Array, names: Sequence[str] = ()) -> Whitening:
         try:
-            return _core.whitening_of(block, self.variances[channels].tolist(), self.relative)[0]
+            return Whitening(
+                *_core.whitening_of(covariance, self.variances.tolist(), self.relative, names)
+            )
         except ValueError as error:
             raise ValueError(f"X: {error}") from None
 
@@ -124,18 +135,17 @@ class Trials:
         self.covariances[:] *= factors[self.labels.codes, None, None]
         self.rounding.variances[:] *= factors.mean()
 
-    def sample_sizes(self, means: Array) -> list[float] | None:
-        """As `freedom_from_scatter` in signals/trial_moments.hpp. None if a class has one trial."""
-        whitening = self.rounding.whitening(means.mean(axis=0))
+    def sample_sizes(self, means: Array, whitening: Array) -> list[float] | None:
+        """As `freedom_from_scatter` in signals/trial_moments.hpp. None if a class shows none."""
         sizes = []
         for mean, members in zip(means, self.labels.members(), strict=True):
-            if len(members) < 2:
-                return None
             white = whitening @ mean @ whitening.T
             deviations = (whitening @ (self.covariances[n] - mean) @ whitening.T for n in members)
             scatter = sum(np.vdot(deviation, deviation) for deviation in deviations)
             spread = (
                 len(members) * (len(members) - 1) * (white.trace() ** 2 + np.vdot(white, white))
             )
-            sizes.append(1 + float(spread / max(scatter, spread / 1e12, 1e-300)))
+            if not spread > 0:
+                return None
+            sizes.append(1 + float(spread / max(scatter, spread / 1e12)))
         return sizes

@@ -108,6 +108,12 @@ def test_csps_bad_arguments_are_refused_at_the_fit(arguments, message, trials):
         bayesjd.CSP(**arguments).fit(trials[0], trials[2])
 
 
+def test_a_class_of_flat_trials_is_refused(trials):
+    epochs, _, labels = trials
+    with pytest.raises(ValueError, match="from 0 to 0, so it is no covariance"):
+        bayesjd.CSP().fit(epochs * (labels == "left")[:, None, None], labels)
+
+
 def test_sobi_separates_a_known_mixing():
     noise = np.random.default_rng(1 + SEED).normal(size=(3, 20_000))
     sources = np.array(

@@ -55,7 +55,8 @@ def test_an_estimator_samples_once_and_only_when_asked(kind, runs):
 
 
 @pytest.mark.parametrize(
-    "options", [{}, {"shrinkage": 0.2}, {"band": [5, 20], "rate": 100, "window": [0.1, 0.8]}]
+    "options",
+    [{}, {"shrinkage": 0.2}, {"ess": 100}, {"band": [5, 20], "rate": 100, "window": [0.1, 0.8]}],
 )
 @pytest.mark.parametrize("classes", [2, 3])
 def test_csp_has_the_mode_that_the_engine_finds_in_the_epochs(classes, options):
