@@ -2,6 +2,7 @@
 
 from ._common_pca import CommonPCA
 from ._csp import CSP
-from ._separation import ICA, SOBI
+from ._ica import ICA
+from ._sobi import SOBI
 
 __all__ = ["CSP", "ICA", "SOBI", "CommonPCA"]

@@ -1,4 +1,4 @@
-"""ICA and SOBI as scikit-learn transformers, which also take MNE's objects."""
+"""What ICA and SOBI share: recordings in, and sources or cleaned recordings out."""
 
 from __future__ import annotations
 
@@ -12,19 +12,18 @@ from sklearn.utils.validation import check_array, check_is_fitted, validate_data
 from . import _mne
 from ._config import Document
 from ._draws import Array
-from ._estimator import Seed, seed_from
-from ._messages import ignores_keywords, suggests_keywords, warn
+from ._messages import suggests_keywords
 from ._recording import channel_means, recording_source
 from ._signals import band_passed
 from ._source import Source, as_array, is_frame
 from ._spatial import SpatialEstimator
 
-Self = TypeVar("Self", bound="_Separation")
+Self = TypeVar("Self", bound="Separation")
 
 _EOG_BAND = (1, 10)  # Hz
 
 
-class _Separation(SpatialEstimator):
+class Separation(SpatialEstimator):
     _prefix = ""  # of the sources' names
 
     @suggests_keywords
@@ -246,82 +245,3 @@ class _Separation(SpatialEstimator):
 
     def _kept(self, patterns: Array) -> list[int]:
         return list(range(self._kept_count(patterns.shape[1])))
-
-
-class SOBI(_Separation):
-    """Second-order blind identification. `lags` is L for 1..L, or a list."""
-
-    _prefix = "SOBI"
-
-    @suggests_keywords
-    def __init__(
-        self,
-        n_components: int | None = None,
-        *,
-        lags: int | Sequence[int] = 12,
-        random_state: Seed = 1,
-        n_jobs: int | None = None,
-        options: Mapping[str, Any] | None = None,
-    ) -> None:
-        self.n_components = n_components
-        self.lags = lags
-        self.random_state = random_state
-        self.n_jobs = n_jobs
-        self.options = options
-
-    def _settings(self) -> dict[str, Any]:
-        return {"analysis": "bss", "lags": self.lags}
-
-    def _adapt(self, document: Document, values: Array) -> None:
-        lags = document.get("bss", {}).get("lags")
-        # With fewer samples than channels it is probably transposed, and the engine says so.
-        if values.ndim == 2 and isinstance(lags, int) and values.shape[1] < len(values) <= lags:
-            document["bss"]["lags"] = len(values) - 1
-            warn(f"X has {len(values)} samples, so only lags 1 to {len(values) - 1} are used.")
-
-
-class ICA(_Separation):
-    """Independent components, told apart by their spectra and the course of their power.
-
-    They come in falling order of variance, and an `n_components` under 1 keeps those that hold that
-    share of it. `rng` is MNE's name for `random_state`. Its `method`, `fit_params`, `max_iter`
-    and `verbose` are accepted, so that calls written for MNE run, and have no effect.
-    """
-
-    _prefix = "ICA"
-
-    @ignores_keywords(quietly=("max_iter", "verbose"), with_warning=("method", "fit_params"))
-    @suggests_keywords
-    def __init__(
-        self,
-        n_components: int | float | None = None,
-        *,
-        random_state: Seed = 1,
-        rng: Seed = None,
-        n_jobs: int | None = None,
-        options: Mapping[str, Any] | None = None,
-    ) -> None:
-        self.n_components = n_components
-        self.random_state = random_state
-        self.rng = rng
-        self.n_jobs = n_jobs
-        self.options = options
-
-    def _settings(self) -> dict[str, Any]:
-        return {"analysis": "ica"} | ({} if self.rng is None else {"seed": seed_from(self.rng)})
-
-    def _kept(self, patterns: Array) -> list[int]:
-        """Types of channels have other units, so each type counts by its number of channels."""
-        kinds = np.array(self._kinds(len(patterns)))
-        variances = np.zeros(patterns.shape[1])
-        for kind in set(kinds):
-            squares = np.square(patterns[kinds == kind])
-            variances += squares.sum(axis=0) * len(squares) / (squares.sum() or 1)
-        order = np.argsort(-variances, kind="stable")
-        shares = variances[order] / variances.sum()
-        if isinstance(self.n_components, float) and 0 < self.n_components < 1:
-            count = int(np.searchsorted(shares.cumsum(), self.n_components)) + 1
-        else:
-            count = self._kept_count(len(order), "a share under 1, ")
-        self.explained_variance_ratio_ = shares[:count]
-        return [int(index) for index in order[:count]]

@@ -49,7 +49,7 @@ def test_an_estimator_samples_once_and_only_when_asked(kind, runs):
     assert copy.result_.document == estimator.result_.document
     assert len(pickle.dumps(estimator)) < 1.1 * X.nbytes + 5000
     earlier = estimator.result_
-    assert estimator.fit(DATA[kind][0][::2], None if y is None else y[::2]).result_ is not earlier
+    assert estimator.fit(DATA[kind][0][2:], None if y is None else y[2:]).result_ is not earlier
     with pytest.raises(NotFittedError):
         clone(estimator).interval()
 
@@ -62,10 +62,10 @@ def test_an_estimator_samples_once_and_only_when_asked(kind, runs):
 def test_csp_has_the_mode_that_the_engine_finds_in_the_epochs(classes, options):
     """Unequal, small classes of noise: the prior then decides the order of the components."""
     random = np.random.default_rng(SEED)
-    epochs = random.normal(size=(14, 12, 100))
+    epochs = random.normal(size=(14, 60 if classes == 2 else 12, 100))
     epochs = np.round(1000 * (epochs - epochs.mean(axis=1, keepdims=True)))
     y = np.minimum(np.arange(14) // 3, classes - 1)
-    with pytest.warns(bayesjd.FitWarning, match="rank 11 in 12"):
+    with pytest.warns(bayesjd.FitWarning, match="rank (59|11) in"):
         csp = bayesjd.CSP(None, options=options).fit(epochs, y)
     result = bayesjd.fit(epochs, labels=y, analysis="csp", layout="TCS", draws=0, **options)
     assert np.allclose(csp.filters_, result.filters.mode, atol=1e-6 * np.abs(csp.filters_).max())

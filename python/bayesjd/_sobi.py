@@ -1,0 +1,44 @@
+"""The analysis bss as an estimator."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from ._config import Document
+from ._draws import Array
+from ._estimator import Seed
+from ._messages import suggests_keywords, warn
+from ._separation import Separation
+
+
+class SOBI(Separation):
+    """Second-order blind identification. `lags` is L for 1..L, or a list."""
+
+    _prefix = "SOBI"
+
+    @suggests_keywords
+    def __init__(
+        self,
+        n_components: int | None = None,
+        *,
+        lags: int | Sequence[int] = 12,
+        random_state: Seed = 1,
+        n_jobs: int | None = None,
+        options: Mapping[str, Any] | None = None,
+    ) -> None:
+        self.n_components = n_components
+        self.lags = lags
+        self.random_state = random_state
+        self.n_jobs = n_jobs
+        self.options = options
+
+    def _settings(self) -> dict[str, Any]:
+        return {"analysis": "bss", "lags": self.lags}
+
+    def _adapt(self, document: Document, values: Array) -> None:
+        lags = document.get("bss", {}).get("lags")
+        # With fewer samples than channels it is probably transposed, and the engine says so.
+        if values.ndim == 2 and isinstance(lags, int) and values.shape[1] < len(values) <= lags:
+            document["bss"]["lags"] = len(values) - 1
+            warn(f"X has {len(values)} samples, so only lags 1 to {len(values) - 1} are used.")
