@@ -5,7 +5,7 @@ import subprocess
 import sys
 
 import pytest
-from conftest import ROOT, program, run
+from conftest import ROOT, external_data, program, run
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
@@ -16,7 +16,7 @@ def blocks(page, language):
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_a_pages_commands_and_snippets_work(page, tmp_path):
-    for name in ("scripts", "configs", "build"):
+    for name in ("scripts", "configs", "examples", "build"):
         (tmp_path / name).symlink_to(ROOT / name)
     ci_steps = (ROOT / ".ci/run").read_text().splitlines()
     printed = ""
@@ -48,3 +48,19 @@ def test_a_pages_commands_and_snippets_work(page, tmp_path):
         )
     for link in re.findall(r"\]\((?!http)([^)#]+)", page.read_text()):
         assert (page.parent / link).exists(), link
+
+
+@pytest.mark.parametrize("source", ["simulated", "physionet"])
+def test_the_tutorial_removes_blinks_and_classifies(source, tmp_path):
+    if source == "simulated":
+        run(sys.executable, ROOT / "examples/python/make_recording.py", tmp_path / "recording.edf")
+    else:
+        (tmp_path / "recording.edf").symlink_to(external_data("eeg/S001R06.edf"))
+    script = "\n".join(blocks(ROOT / "docs/tutorial.md", "python"))
+    printed = run(sys.executable, "-c", script, cwd=tmp_path)
+    before, after = map(int, re.findall(r"Fpz \w+: (\d+) uV", printed))
+    assert after < 0.7 * before
+    if source == "simulated":  # a single run of PhysioNet has only 15 trials
+        assert int(re.search(r"interval: (\d+)%", printed)[1]) > 70
+        assert {"C3", "Cz"} <= set(re.findall(r"strongest at (\w+)", printed))
+        assert "<title>C3: " in (tmp_path / "results/tutorial/report.html").read_text()
