@@ -49,10 +49,13 @@ def test_csp_works_in_a_pipeline_under_cross_validation(trials):
 
 def test_auto_keeps_the_components_that_hold_out_of_sample(trials):
     epochs, covariances, labels = trials
-    csp = bayesjd.CSP("auto").fit(epochs, labels)
-    assert np.allclose(csp.filters_, bayesjd.CSP(2).fit(epochs, labels).filters_)
+    wide = np.hstack([epochs, np.random.default_rng(100 + SEED).normal(size=(60, 9, 100))])
+    csp = bayesjd.CSP("auto").fit(wide, labels)
+    assert np.allclose(csp.filters_[:2], bayesjd.CSP(2).fit(wide, labels).filters_)
+    assert csp.n_components_ <= 4  # each class may gain one by chance, about once in 50
     with pytest.warns(bayesjd.FitWarning, match="No component tells"):
-        assert bayesjd.CSP("auto").fit(covariances, np.arange(60) // 2 % 2).n_components_ == 1
+        twice = bayesjd.CSP("auto").fit(covariances.repeat(2, axis=0), np.arange(120) % 2)
+    assert twice.n_components_ == 1
     with pytest.warns(bayesjd.FitWarning, match="under 5 trials"):
         assert bayesjd.CSP("auto").fit_transform(epochs[:8], labels[:8]).shape == (8, 3)
 

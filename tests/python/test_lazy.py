@@ -8,13 +8,14 @@ import joblib
 import numpy as np
 import pytest
 from bayesjd import _core
-from conftest import ROOT, SEED, mixed_trials
+from conftest import MIXING, ROOT, SEED, mixed_trials
 from sklearn.base import clone
 from sklearn.datasets import load_iris
 from sklearn.exceptions import ConvergenceWarning, NotFittedError
 
 EPOCHS, CLASSES = mixed_trials()
-SAMPLES = np.hstack(list(EPOCHS)).T
+NOISE = np.random.default_rng(SEED).normal(size=(6000, 3))
+SAMPLES = (NOISE + np.roll(NOISE, 1, axis=0) * [0.9, 0, -0.6]) @ MIXING.T
 DATA = {
     "CSP": (EPOCHS, CLASSES),
     "SOBI": (SAMPLES, None),

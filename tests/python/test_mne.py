@@ -144,14 +144,14 @@ def crosses(axes):
 @pytest.mark.parametrize("montage", ["spherical_1020", None])
 def test_maps_mark_the_channels_whose_interval_includes_zero(montage, epochs):
     placed = epochs.copy().set_montage(montage)
-    csp = bayesjd.CSP().fit(placed.get_data(), placed.events[:, 2])
+    csp = bayesjd.CSP(7).fit(placed.get_data(), placed.events[:, 2])
     for of, plot in (("patterns", csp.plot_patterns), ("filters", csp.plot_filters)):
-        panels = plot(placed.info, [0, 3], ch_type="eeg", size=1.5).axes[:2]
+        panels = plot(placed.info, [0, 6], ch_type="eeg", size=1.5).axes[:2]
         lower, upper = csp.interval(of)
-        assert [crosses(axes) for axes in panels] == (lower * upper <= 0).sum(1)[[0, 3]].tolist()
+        assert [crosses(axes) for axes in panels] == (lower * upper <= 0).sum(1)[[0, 6]].tolist()
         assert panels[0].get_title() == f"CSP0\n±{csp.direction_sd()[0]:.2g}°"
     assert crosses(panels[1]) > 0
-    assert crosses(csp.plot_patterns(placed.info, intervals=False).axes[3]) == 0
+    assert crosses(csp.plot_patterns(placed.info, intervals=False).axes[6]) == 0
     assert len(csp.plot_patterns().axes[0].patches) == 10  # bars, since it knows no names
     if montage:
         spatial = bayesjd.get_spatial_filter_from_estimator(csp, info=placed.info)
