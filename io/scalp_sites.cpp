@@ -34,8 +34,8 @@ Eigen::Vector3d on_sphere(int down, int round) {
 // to 3 divide the arc between those equally.
 Eigen::Vector3d on_right_side(const Site& site) {
   if (site.column >= 4) return on_sphere(site.column, site.row);
+  if (site.column == 0) return on_sphere(5 - site.row, 0);
   const Eigen::Vector3d middle = on_sphere(5 - site.row, 0);
-  if (site.column == 0) return middle;
   const Eigen::Vector3d end = on_sphere(4, site.row);
   const Eigen::Vector3d axis = (end - middle).cross(Eigen::Vector3d::UnitX()).normalized();
   const Eigen::Vector3d centre = axis * axis.dot(middle);

@@ -33,7 +33,7 @@ def noise(slope: float, peak: float = 0) -> NDArray[np.float64]:
     """Of unit variance. Its spectrum falls with that slope, and may peak at some Hz."""
     gain = (1 + frequencies) ** -slope * (1 + 8 * (peak > 0) * np.exp(-((frequencies - peak) ** 2)))
     signal = np.fft.irfft(gain * np.fft.rfft(random.normal(size=len(times))))
-    return signal / signal.std()
+    return np.array(signal / signal.std())
 
 
 def waxing(seconds: float) -> NDArray[np.float64]:
@@ -43,8 +43,8 @@ def waxing(seconds: float) -> NDArray[np.float64]:
 
 cues = random.permutation(["T1", "T2"] * (TRIALS // 2))
 imagined = np.where(times % TRIAL_SECONDS < IMAGERY_SECONDS, cues.repeat(RATE * TRIAL_SECONDS), "")
-blinks = sum(np.exp(-(((times - at) / 0.08) ** 2)) for at in random.uniform(0, times[-1], 70))
-sources = [
+blinks = np.exp(-(((times - random.uniform(0, times[-1], (70, 1))) / 0.08) ** 2)).sum(axis=0)
+sources: list[tuple[NDArray[np.float64], NDArray[np.float64]]] = [
     (seen_from("Fpz", 0.06), 150 * blinks),
     (seen_from("POz", 0.07), 14 * noise(0.6, 9.5) * waxing(2)),
     (seen_from("C3", 0.05), 9 * noise(0.6, 11) * np.where(imagined == "T1", 0.5, 1)),

@@ -47,6 +47,8 @@ def as_json(document: Mapping[str, Any]) -> str:
 
 
 def _refuse_keyword(name: str) -> None:
+    if name in _ARGUMENTS_OF_FIT:
+        raise WrongKeyword(f"{name!r} is no option; an estimator takes n_jobs, and its fit takes y")
     for key in _core.config_keys:
         if key.endswith(f".{name}"):
             raise WrongKeyword(f"{name!r} is no keyword; give the key {key} in config=")

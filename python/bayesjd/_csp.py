@@ -311,12 +311,11 @@ class CSP(SpatialEstimator):
         super()._upgrade()
         self.log = bool(self.log)  # None then meant False
         if "result_" in vars(self):
-            options = {
-                key: value
-                for key, value in (self.options or {}).items()
-                if key in ("band", "window", "rate")
-            }
-            self._take_steps(make_document((self.options or {}).get("config"), options))
+            given = dict(self.options or {})
+            config = given.get("config") or {}
+            keys = {**config.get("data", {}), **config.get("csp", {}), **given}
+            steps = {name: keys.get(name) for name in ("band", "window", "rate")}
+            self._take_steps(make_document(None, steps))
             first, *others = self.result_.eigenvalues.mode
             self.evals_ = first / (first + others[0]) if len(others) == 1 else None
 

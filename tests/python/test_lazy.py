@@ -9,13 +9,15 @@ import numpy as np
 import pytest
 from bayesjd import _core
 from conftest import MIXING, ROOT, SEED, mixed_trials
+from scipy.signal import lfilter
 from sklearn.base import clone
 from sklearn.datasets import load_iris
 from sklearn.exceptions import ConvergenceWarning, NotFittedError
 
 EPOCHS, CLASSES = mixed_trials()
-NOISE = np.random.default_rng(SEED).normal(size=(6000, 3))
-SAMPLES = (NOISE + np.roll(NOISE, 1, axis=0) * [0.9, 0, -0.6]) @ MIXING.T
+NOISE = np.random.default_rng(SEED).normal(size=(3, 6000))
+SOURCES = [lfilter([1], [1, a], row) for a, row in zip([-0.9, 0, 0.6], NOISE, strict=True)]
+SAMPLES = (MIXING @ SOURCES).T
 DATA = {
     "CSP": (EPOCHS, CLASSES),
     "SOBI": (SAMPLES, None),
@@ -120,5 +122,11 @@ def test_stored_estimators_transform_as_they_did(version):
         assert np.allclose(clone(estimator).fit(X, y).transform(X), expected, atol=1e-3)
     sobi, samples = stored[2][:2]
     assert np.allclose(sobi.transform(sobi.apply(samples, exclude=[0]))[:, 0], 0)
+    if version == 1:  # it took a band, but did not filter in transform
+        csp, epochs = stored[0][:2]
+        state = vars(csp) | {"options": {"band": (10, 30), "config": {"data": {"rate": 100}}}}
+        banded = bayesjd.CSP()
+        banded.__setstate__(state)
+        assert (banded.transform(epochs) < csp.transform(epochs)).mean() > 0.9
     with pytest.raises(ValueError, match="newer"):
         sobi.__setstate__({"_pickle_version": 3})
