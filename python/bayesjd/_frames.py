@@ -36,9 +36,10 @@ def _check_is_text(column: Any, name: object) -> None:
     cells = np.asarray(column)
     if cells.dtype.kind in "mM":
         return
-    is_number = np.array([_numbers(cells[row : row + 1]) is not None for row in range(len(cells))])
-    if is_number.mean() > 0.5:
-        row = int(is_number.argmin())
+    numbers = [_numbers(cells[row : row + 1]) for row in range(len(cells))]
+    words = [row for row, number in enumerate(numbers) if number is None]
+    if 0 < len(words) < sum(number is not None and not np.isnan(number[0]) for number in numbers):
+        row = words[0]
         raise ValueError(
             f"data: row {row + 1} of column {name!r} is {cells[row]!r}, which is not a number; "
             "correct the value"

@@ -12,7 +12,7 @@ from sklearn.utils.validation import check_array, check_is_fitted, validate_data
 from . import _mne
 from ._config import Document
 from ._draws import Array
-from ._messages import suggests_keywords
+from ._messages import suggests_keywords, warn
 from ._recording import channel_means, recording_source
 from ._signals import band_passed
 from ._source import Source, as_array, is_frame
@@ -94,6 +94,7 @@ class Separation(SpatialEstimator):
         self.components_ = self.filters_ = modes.filters[kept]
         self.patterns_ = modes.patterns.T[kept]
         self.mixing_ = self.patterns_.T
+        self._note_loss(modes.patterns)
         self.mean_ = channel_means(source, keys.get("bad") == "keep")
         return self
 
@@ -116,6 +117,11 @@ class Separation(SpatialEstimator):
         """What the kept components hold of the channels. `apply` also keeps the rest."""
         check_is_fitted(self)
         sources: Array = check_array(X, allow_nd=True)
+        if self._lost_share > 0:
+            warn(
+                f"inverse_transform loses the {100 * self._lost_share:.2g}% of the variance that "
+                "lies outside the kept components. apply removes only those that you exclude."
+            )
         if sources.ndim == 3:
             return self.patterns_.T @ sources + self.mean_[:, None]
         return sources @ self.patterns_ + self.mean_
@@ -220,6 +226,16 @@ class Separation(SpatialEstimator):
         return self._plot(
             "patterns", info if inst is None else inst.info, picks, defaults | keywords
         )
+
+    def _note_loss(self, every_pattern: Array) -> None:
+        keeps_all = len(self.patterns_) == every_pattern.shape[1]
+        kept, whole = (np.square(one).sum() for one in (self.patterns_, every_pattern))
+        self._lost_share = 0.0 if keeps_all else float(1 - kept / whole)
+
+    def _upgrade(self) -> None:
+        super()._upgrade()
+        if "result_" in self.__dict__ and self.result_.patterns is not None:
+            self._note_loss(self.result_.patterns.mode)
 
     def _places(self, values: Array) -> Any:
         """Of the fitted channels, in an array that `_picked` has accepted."""

@@ -89,6 +89,10 @@ def test_apply_keeps_what_the_kept_components_do_not_hold(trials):
     assert np.array_equal(one.apply(samples), samples)
     rest = every.inverse_transform(every.transform(samples) * [0, 1, 1])
     assert np.allclose(one.apply(samples, exclude=[0]), rest)
+    with pytest.warns(
+        bayesjd.FitWarning, match=f"loses the {100 * rest.var(0).sum() / samples.var(0).sum():.2g}%"
+    ):
+        one.inverse_transform(one.transform(samples))
 
 
 @pytest.mark.parametrize(

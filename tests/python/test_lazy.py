@@ -122,6 +122,7 @@ def test_stored_estimators_transform_as_they_did(version):
         assert np.allclose(clone(estimator).fit(X, y).transform(X), expected, atol=1e-3)
     sobi, samples = stored[2][:2]
     assert np.allclose(sobi.transform(sobi.apply(samples, exclude=[0]))[:, 0], 0)
+    assert sobi.inverse_transform(sobi.transform(samples)).shape == samples.shape
     if version == 1:  # it took a band, but did not filter in transform
         csp, epochs = stored[0][:2]
         state = vars(csp) | {"options": {"band": (10, 30), "config": {"data": {"rate": 100}}}}

@@ -42,7 +42,9 @@ def test_a_frames_faults_are_named(iris):
         with pytest.raises(ValueError, match=message):
             bayesjd.fit(frame, analysis="cpca", **options)
     with pytest.warns(bayesjd.FitWarning, match="Left out the column 'site'"):
-        bayesjd.fit(iris.assign(site="x"), analysis="cpca", group="species", draws=0)
+        bayesjd.fit(
+            iris.assign(site=["x"] + [None] * 149), analysis="cpca", group="species", draws=0
+        )
 
 
 def test_a_list_of_paths_is_one_data_set(iris, tmp_path):
