@@ -7,17 +7,28 @@
 #include <numeric>
 
 #include "bayesjd/core/interrupt.hpp"
+#include "bayesjd/core/multiply.hpp"
 
 namespace bayesjd::internal {
+namespace {
+
+Matrix multiplied(const Strided& left, const Strided& right) {
+  poll_interrupt();
+  Matrix result(left.rows, right.columns);
+  multiply(left, right, result.data(), result.rows());
+  return result;
+}
+
+}  // namespace
 
 Matrix product(const Matrix& left, const Matrix& right) {
-  poll_interrupt();
-  return left * right;
+  eigen_assert(left.cols() == right.rows());
+  return multiplied(strided(left), strided(right));
 }
 
 Matrix inner_products(const Eigen::Ref<const Matrix>& left, const Eigen::Ref<const Matrix>& right) {
-  poll_interrupt();
-  return left.transpose() * right;
+  eigen_assert(left.rows() == right.rows());
+  return multiplied(strided(left).transposed(), strided(right));
 }
 
 double leading_sign(const Eigen::Ref<const Vector>& column) {

@@ -1,0 +1,29 @@
+// The matrix product, in the widest vectors that the processor has. Eigen's is fixed to the
+// baseline when it is compiled, and a BLAS would bring threads that change the last digits.
+#pragma once
+
+#include <cstddef>
+
+namespace bayesjd::internal {
+
+// Entry (i, j) is values[i * row_step + j * column_step].
+struct Strided {
+  const double* values;
+  std::ptrdiff_t rows;
+  std::ptrdiff_t columns;
+  std::ptrdiff_t row_step;
+  std::ptrdiff_t column_step;
+
+  Strided transposed() const { return {values, columns, rows, column_step, row_step}; }
+};
+
+// Of an Eigen matrix, block or map.
+template <typename Dense>
+Strided strided(const Dense& dense) {
+  return {dense.data(), dense.rows(), dense.cols(), dense.rowStride(), dense.colStride()};
+}
+
+// Writes left * right to a column-major target, whose columns lie `stride` apart.
+void multiply(const Strided& left, const Strided& right, double* target, std::ptrdiff_t stride);
+
+}  // namespace bayesjd::internal
