@@ -20,26 +20,24 @@ double quantile_in(std::span<double> values, Index first_rank, Index count, doub
   });
 }
 
-// The 5% and 95% quantiles. For most posteriors both lie beyond 1.4 sd, where there is little to
-// search.
-std::pair<double, double> tail_quantiles(std::span<double> values, double mean, double sd) {
+// The quantile at a `probability` of 5% or 95%. For most posteriors it lies beyond 1.4 sd, where
+// there is little to search, and for skewed ones beyond a smaller multiple.
+double tail_quantile(std::span<double> values, double mean, double sd, double probability) {
   const Index count = std::ssize(values);
-  const auto tails = std::make_unique_for_overwrite<double[]>(2 * values.size());
-  double* const low = tails.get();
-  double* const high = low + count;
-  const double below = mean - 1.4 * sd;
-  const double above = mean + 1.4 * sd;
-  Index lows = 0;
-  Index highs = 0;
-  for (const double value : values) {
-    low[lows] = high[highs] = value;
-    lows += value < below ? 1 : 0;
-    highs += value > above ? 1 : 0;
+  const bool low = probability < 0.5;
+  const auto tail = std::make_unique_for_overwrite<double[]>(values.size());
+  for (const double distance : {1.4, 1.1, 0.7}) {
+    const double bound = low ? mean - distance * sd : mean + distance * sd;
+    Index found = 0;
+    for (const double value : values) {
+      tail[found] = value;
+      found += (low ? value < bound : value > bound) ? 1 : 0;
+    }
+    if (found >= count / 20 + 3)
+      return quantile_in({tail.get(), tail.get() + found}, low ? 0 : count - found, count,
+                         probability);
   }
-  const Index needed = count / 20 + 3;
-  return {lows >= needed ? quantile_in({low, low + lows}, 0, count, 0.05) : quantile(values, 0.05),
-          highs >= needed ? quantile_in({high, high + highs}, count - highs, count, 0.95)
-                          : quantile(values, 0.95)};
+  return quantile(values, probability);
 }
 
 }  // namespace
@@ -55,8 +53,7 @@ Summary summarise(std::span<double> values) {
   const double unit = std::max(draws.abs().maxCoeff(), std::numeric_limits<double>::min());
   const double squares = ((draws - mean) * (1 / unit)).square().sum();
   const double sd = unit * std::sqrt(squares / static_cast<double>(draws.size() - 1));
-  const auto [lower, upper] = tail_quantiles(values, mean, sd);
-  return {mean, sd, lower, upper};
+  return {mean, sd, tail_quantile(values, mean, sd, 0.05), tail_quantile(values, mean, sd, 0.95)};
 }
 
 }  // namespace bayesjd::internal

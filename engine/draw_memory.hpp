@@ -1,17 +1,22 @@
 // Room for draws: in memory within a budget that the whole process shares, and on disk beyond it.
 #pragma once
 
+#include <functional>
 #include <memory>
 #include <string>
 #include <vector>
 
-#include "bayesjd/core/types.hpp"
+#include "bayesjd/engine/record.hpp"
 
 namespace bayesjd::internal {
 
 struct DrawBudget {
   Index bytes = Index{256} << 20;
   std::string folder;  // for what spills; empty: the temporary folder
+
+  // Told before a model's records, of all chains together, grow to that number. Any thread may
+  // call, but only during the fit.
+  std::function<void(const RecordLayout&, Index records)> before_growth;
 };
 
 // Spilled values live in a mapped file that has no name, so nothing is left when the process dies.

@@ -18,6 +18,7 @@ DrawStore::DrawStore(const RecordLayout& layout, Index chains, DrawBudget budget
 }
 
 void DrawStore::resize(Index draws) {
+  if (budget_.before_growth && draws > draws_) budget_.before_growth(layout_, draws * chains());
   const Index chunk_draws = Index{1} << chunk_bits_;
   const Index length = (draws + chunk_draws - 1) / chunk_draws;
   const Index added = std::max<Index>(length - std::ssize(chunks_.front()), 0);
@@ -29,9 +30,9 @@ void DrawStore::resize(Index draws) {
   draws_ = draws;
 }
 
-std::vector<Matrix> DrawStore::gather(Index first, Index end, Index first_draw) const {
-  std::vector<Matrix> gathered(end - first);
-  for (Matrix& values : gathered) values.resize(draws_ - first_draw, chains());
+Matrix DrawStore::gather(Index first, Index end, Index first_draw) const {
+  Matrix pieces(end - first, (draws_ - first_draw) * chains());
+  double* next = pieces.data();
   for (Index chain = 0; chain < chains(); ++chain) {
     poll_interrupt();
     for (Index draw = first_draw; draw < draws_; ++draw) {
@@ -42,32 +43,43 @@ std::vector<Matrix> DrawStore::gather(Index first, Index end, Index first_draw) 
         for (Index n = 0; n < std::min<Index>(end - first + 7, 24); n += 8)
           __builtin_prefetch(values + ahead * layout_.length() + std::min(n, end - first - 1));
       }
-      for (Index n = 0; n < end - first; ++n) gathered[n](draw - first_draw, chain) = values[n];
+      next = std::copy_n(values, end - first, next);
     }
   }
-  return gathered;
+  return pieces;
+}
+
+Matrix DrawStore::as_series(const Matrix& pieces, Index row) const {
+  Matrix values(pieces.cols() / chains(), chains());
+  Eigen::Map<Vector>(values.data(), values.size()) = pieces.row(row);
+  return values;
 }
 
 Matrix DrawStore::series(Index position, Index first_draw) const {
-  return std::move(gather(position, position + 1, first_draw).front());
+  return as_series(gather(position, position + 1, first_draw), 0);
 }
 
 void DrawStore::for_each_series(Index first, Index end,
                                 const std::function<void(Index, Matrix&)>& visit) const {
-  // Neighbours share cache lines, and on disk whole pages. At most 32 MiB are gathered at a time.
   const auto spilled = [](const auto& chain) {
     return std::any_of(chain.begin(), chain.end(),
                        [](const auto& chunk) { return chunk->spilled(); });
   };
-  const Index wanted = std::any_of(chunks_.begin(), chunks_.end(), spilled) ? 1024 : 16;
+  // Neighbours share cache lines, and on disk whole pages. At most 32 MiB are gathered at a time.
+  const bool on_disk = std::any_of(chunks_.begin(), chunks_.end(), spilled);
+  const Index wanted =
+      on_disk ? std::clamp<Index>((end - first) / (4 * arena_threads()), 1000, 4008) : 16;
   const Index group =
       std::clamp<Index>((Index{1} << 22) / std::max<Index>(draws_ * chains(), 1), 1, wanted);
   parallel_each((end - first + group - 1) / group, [&](Index n) {
     const ActivityTimer timer(Activity::diagnostics);
-    Index position = first + n * group;
-    for (Matrix& values : gather(position, std::min(position + group, end), 0)) {
+    const Index start = first + n * group;
+    const Matrix pieces = gather(start, std::min(start + group, end), 0);
+    Matrix values;
+    for (Index row = 0; row < pieces.rows(); ++row) {
       poll_interrupt();
-      visit(position++, values);
+      values = as_series(pieces, row);
+      visit(start + row, values);
     }
   });
 }

@@ -44,7 +44,9 @@ class DrawStore {
                        const std::function<void(Index, Matrix&)>& visit) const;
 
  private:
-  std::vector<Matrix> gather(Index first, Index end, Index first_draw) const;
+  // The positions [first, end), with a column for each record.
+  Matrix gather(Index first, Index end, Index first_draw) const;
+  Matrix as_series(const Matrix& pieces, Index row) const;
 
   RecordLayout layout_;
   DrawBudget budget_;
