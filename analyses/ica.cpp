@@ -81,8 +81,7 @@ void add_sums(const Slices& slices, std::vector<UnitSum>& sums, Matrix& shares) 
 Array balanced_freedom(const Matrices& matrices, Array freedom, Index bands) {
   const Index blocks = freedom.size() - bands;
   if (bands == 0 || blocks == 0 || bands + blocks < 3) return freedom;
-  const Array excess =
-      freedom * leftover_correlations(sphere(matrices, freedom, true).matrices, freedom);
+  const Array excess = freedom * leftover_correlations(sphere(matrices, freedom, true), freedom);
   const double ratio =
       std::max(1.0, excess.head(bands).mean()) / std::max(1.0, excess.tail(blocks).mean());
   freedom.head(bands) *= band_weight / std::max(1.0, ratio);

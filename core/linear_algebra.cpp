@@ -12,7 +12,7 @@
 namespace bayesjd::internal {
 namespace {
 
-Matrix multiplied(const Strided& left, const Strided& right) {
+Matrix multiplied(const Strided<double>& left, const Strided<double>& right) {
   poll_interrupt();
   Matrix result(left.rows, right.columns);
   multiply(left, right, result.data(), result.rows());
@@ -55,6 +55,10 @@ Matrix pseudo_inverse(const Matrix& matrix) {
 
 Matrix inverse(const Matrix& matrix) {
   return matrix.partialPivLu().inverse();
+}
+
+Matrix dual_columns(const Matrix& matrix, Index count) {
+  return matrix.transpose().partialPivLu().solve(Matrix::Identity(matrix.rows(), count).eval());
 }
 
 double log_volume(const Matrix& matrix) {

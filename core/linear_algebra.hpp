@@ -25,6 +25,9 @@ Matrix pseudo_inverse(const Matrix& matrix);
 Matrix inverse(const Matrix& matrix);
 double log_volume(const Matrix& matrix);
 
+// The first `count` columns of the transposed inverse.
+Matrix dual_columns(const Matrix& matrix, Index count);
+
 // Of a symmetric matrix. NaN unless it is positive definite, by more than rounding.
 double log_determinant(const Matrix& matrix);
 

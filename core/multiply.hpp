@@ -7,8 +7,9 @@
 namespace bayesjd::internal {
 
 // Entry (i, j) is values[i * row_step + j * column_step].
+template <typename Real>
 struct Strided {
-  const double* values;
+  const Real* values;
   std::ptrdiff_t rows;
   std::ptrdiff_t columns;
   std::ptrdiff_t row_step;
@@ -19,11 +20,14 @@ struct Strided {
 
 // Of an Eigen matrix, block or map.
 template <typename Dense>
-Strided strided(const Dense& dense) {
+Strided<typename Dense::Scalar> strided(const Dense& dense) {
   return {dense.data(), dense.rows(), dense.cols(), dense.rowStride(), dense.colStride()};
 }
 
 // Writes left * right to a column-major target, whose columns lie `stride` apart.
-void multiply(const Strided& left, const Strided& right, double* target, std::ptrdiff_t stride);
+void multiply(const Strided<double>& left, const Strided<double>& right, double* target,
+              std::ptrdiff_t stride);
+void multiply(const Strided<float>& left, const Strided<float>& right, float* target,
+              std::ptrdiff_t stride);
 
 }  // namespace bayesjd::internal

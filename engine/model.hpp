@@ -34,6 +34,13 @@ struct Mode {
   }
 };
 
+// A quick climb from one start, with no draws.
+struct Sketch {
+  Mode mode;
+  double shortfall =
+      0;  // the most log-likelihood that a full climb is likely to add; may be infinite
+};
+
 // Working memory for one chain at a time. All that it must remember is in what `save` returns.
 class ChainKernel {
  public:
@@ -99,6 +106,14 @@ class Model {
   // The rest of that climb, far enough to report.
   virtual Mode polished(const Mode& rough) const = 0;
 
+  // From a `ModelSet::common_start`.
+  virtual Sketch sketch(const Arrays& common) const = 0;
+
+  // The log-likelihoods of the models from M = `first` up to this one, which is left out. Each
+  // keeps the best components of `mode` as they are.
+  virtual Vector nested_log_likelihoods(const Mode& mode, Index first) const = 0;
+
+  // It depends on the mode's log-likelihood alone.
   virtual double bic(const Mode& mode) const = 0;
 
   // The mode as a record, with its stored fields.
@@ -122,6 +137,9 @@ class ModelSet {
   virtual Arrays common_start(Rng& rng) const = 0;
 
   virtual std::unique_ptr<Model> model(Index components) const = 0;
+
+  // Whether sketches should decide which models get chains. If not, all do.
+  virtual bool suits_sketches() const { return true; }
 };
 
 }  // namespace bayesjd::internal

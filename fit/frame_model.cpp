@@ -13,7 +13,8 @@
 namespace bayesjd::internal {
 namespace {
 
-// Enough to rank models, and enough to report.
+// Enough to rule models out, to rank them, and to report.
+constexpr Effort sketch_effort{0.02, 20};
 constexpr Effort rough_effort{1e-3, 30};
 constexpr Effort fine_effort{1e-10, 1000};
 
@@ -81,7 +82,9 @@ class FrameModel final : public Model {
   bool same_as_next() const override { return family_.repeats_next(components_); }
 
   Arrays start(const Arrays& common) const override {
-    return pack_state((paper_ ? state_at : search_start)(family_, common.at("basis"), components_));
+    const Matrix& basis = common.at("basis");
+    return pack_state(paper_ ? state_at(family_, basis, components_)
+                             : search_start(family_, basis, components_));
   }
 
   bool accepts(const Arrays& state) const override {
@@ -109,11 +112,11 @@ class FrameModel final : public Model {
                   Index first_draw) const override {
     if (draws.draws() > 0)
       return climb(state, typical_noise(draws, chain, first_draw), rough_effort);
-    const Array noise = state.at("noise_variance");
-    Mode mode = climb(state, noise, rough_effort);
-    if (mode.interior && (mode.state.at("noise_variance").array() >= noise / 2).all()) return mode;
-    // A noise variance is falling. Only draws can tell a spike from a peak, and say where to hold
-    // it.
+    if (const auto peak = find_peak(family_, unpack_state(state), rough_effort)) {
+      Mode mode = in_order(*peak);
+      mode.state["typical_noise"] = state.at("noise_variance");
+      return mode;
+    }
     DrawStore few(layout_, 1, {});
     few.resize(first_round);
     Chain scout{0, 0, state};
@@ -123,6 +126,18 @@ class FrameModel final : public Model {
 
   Mode polished(const Mode& rough) const override {
     return climb(rough.state, rough.state.at("typical_noise"), fine_effort);
+  }
+
+  // Coordinate ascent can crawl, so its last gain is counted many times.
+  Sketch sketch(const Arrays& common) const override {
+    const State state = search_start(family_, common.at("basis"), components_, Search::quick);
+    const auto peak = find_peak(family_, state, sketch_effort);
+    if (!peak) return {{pack_state(state), -HUGE_VAL}, HUGE_VAL};
+    return {{{{"basis", peak->state.basis}}, peak->log_likelihood}, 20 * peak->last_gain};
+  }
+
+  Vector nested_log_likelihoods(const Mode& mode, Index first) const override {
+    return internal::nested_log_likelihoods(family_, mode.state.at("basis"), first, components_);
   }
 
   double bic(const Mode& mode) const override {

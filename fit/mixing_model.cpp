@@ -9,8 +9,11 @@
 namespace bayesjd::internal {
 namespace {
 
-// From a random basis; enough to rank models; enough to report.
-constexpr Ascent first_ascent{.pair_sweeps = 12, .tolerance = 1e-4, .max_steps = 500};
+// From a random basis; enough to rule models out; to rank them; to report.
+constexpr Ascent first_ascent{
+    .pair_sweeps = 12, .tolerance = 1e-4, .max_steps = 500, .rough = true};
+constexpr Ascent sketch_ascent{
+    .pair_sweeps = 2, .tolerance = 0.01, .max_steps = 200, .rough = true};
 constexpr Ascent rough_ascent{.pair_sweeps = 2, .tolerance = 1e-3, .max_steps = 100};
 constexpr Ascent fine_ascent{.pair_sweeps = 0, .tolerance = 1e-10, .max_steps = 1000};
 
@@ -20,6 +23,16 @@ void rescale(const Vector& factors, MixingState& state) {
   state.variances *= factors.cwiseAbs2().asDiagonal();
 }
 
+void record_sources(const MixingSetup& setup, const MixingState& state, const Matrix& patterns,
+                    double* record) {
+  const RecordLayout layout = setup.layout(state.components());
+  layout.basis.in(record) = product(setup.channels.backward, patterns);
+  layout.filters.in(record) =
+      inner_products(state.filters.leftCols(state.components()), setup.channels.forward);
+  layout.eigenvalues.in(record) = state.variances;
+}
+
+template <typename Real>
 class MixingKernel final : public ChainKernel {
  public:
   MixingKernel(const MixingSetup& setup, Index components)
@@ -36,7 +49,7 @@ class MixingKernel final : public ChainKernel {
       const double strength = relaxation.draw_strength(rng);
       chain_.draw_levels(rng);
       chain_.draw_variances(rng, strength);
-      if (record && pass == relaxation.passes) write(record);
+      if (record && pass == relaxation.passes) write(rng, record);
       chain_.draw_pairs(rng, strength);
     }
   }
@@ -47,19 +60,20 @@ class MixingKernel final : public ChainKernel {
 
  private:
   // A draw is scaled by its own variances, so that its scale is as uncertain as they are.
-  void write(double* record) const {
-    MixingState state{chain_.unmixing().basis(), chain_.variances().leftCols(components_)};
-    rescale(inner_products(state.variances, setup_.pooling.matrix()).cwiseSqrt().cwiseInverse(),
-            state);
-    record_mixing(setup_, state, record);
+  void write(Rng& rng, double* record) const {
+    const Matrix filters = chain_.unmixing().basis();
+    const Matrix patterns = dual_columns(filters, components_);
+    MixingState state{filters.leftCols(components_), chain_.variances().leftCols(components_)};
+    const Vector spreads = inner_products(state.variances, setup_.pooling.matrix()).cwiseSqrt();
+    rescale(spreads.cwiseInverse(), state);
+    record_sources(setup_, state, patterns * spreads.asDiagonal(), record);
     record[setup_.layout(components_).log_likelihood.first] =
-        setup_.log_jacobian +
-        mixing_log_likelihood(setup_.problem, chain_.unmixing(), chain_.variances());
+        setup_.log_jacobian + chain_.log_likelihood(patterns, rng);
   }
 
   const MixingSetup& setup_;
   Index components_;
-  MixingChain chain_;
+  MixingChainOf<Real> chain_;
   double least_curvature_ = 1;
 };
 
@@ -113,7 +127,9 @@ class MixingModel final : public Model {
   Index default_warmup() const override { return 32; }
 
   std::unique_ptr<ChainKernel> kernel() const override {
-    return std::make_unique<MixingKernel>(setup_, components_);
+    if (can_sample_in_floats(problem_))
+      return std::make_unique<MixingKernel<float>>(setup_, components_);
+    return std::make_unique<MixingKernel<double>>(setup_, components_);
   }
 
   // Without a varying source, every sphering is a mode.
@@ -121,12 +137,25 @@ class MixingModel final : public Model {
     return components_ == 0 ? std::optional(climb(start, fine_ascent)) : std::nullopt;
   }
 
-  Mode rough_mode(const Arrays& state, const DrawStore& /*draws*/, Index /*chain*/,
+  Mode rough_mode(const Arrays& state, const DrawStore& draws, Index /*chain*/,
                   Index /*first_draw*/) const override {
-    return climb(state, rough_ascent);
+    Ascent ascent = rough_ascent;
+    if (draws.draws() == 0) ascent.pair_sweeps = 0;  // the start has made them
+    return climb(state, ascent);
   }
 
   Mode polished(const Mode& rough) const override { return climb(rough.state, fine_ascent); }
+
+  Sketch sketch(const Arrays& common) const override {
+    const MixingMode mode =
+        climb_mixing(problem_, common.at("filters"), components_, sketch_ascent);
+    return {{{{"filters", mode.state.filters}}, setup_.log_jacobian + mode.log_likelihood}};
+  }
+
+  Vector nested_log_likelihoods(const Mode& mode, Index first) const override {
+    const Vector all = nested_mixing_log_likelihoods(problem_, mode.state.at("filters"));
+    return all.segment(first, components_ - first).array() + setup_.log_jacobian;
+  }
 
   // All samples inform the mixing, but only those of its matrix inform a variance. No parameter
   // costs less than under AIC.
@@ -166,7 +195,8 @@ class MixingModel final : public Model {
   Mode climb(const Arrays& start, const Ascent& ascent) const {
     MixingMode mode = climb_mixing(problem_, start.at("filters"), components_, ascent);
     const MixingState found = at_unit_variance(problem_, setup_.pooling, mode.state);
-    const Matrix patterns = product(setup_.channels.backward, inverse(found.filters).transpose());
+    const Matrix patterns =
+        product(setup_.channels.backward, dual_columns(found.filters, components_));
     const std::vector<Index> order = component_order(patterns, found.variances, setup_.order);
     mode.state = found;
     for (Index m = 0; m < components_; ++m) {
@@ -216,13 +246,7 @@ MixingState at_unit_variance(const MixingProblem& problem, const Array& pooling,
 }
 
 void record_mixing(const MixingSetup& setup, const MixingState& state, double* record) {
-  const Index components = state.components();
-  const RecordLayout layout = setup.layout(components);
-  layout.basis.in(record) =
-      product(setup.channels.backward, inverse(state.filters).topRows(components).transpose());
-  layout.filters.in(record) =
-      inner_products(state.filters.leftCols(components), setup.channels.forward);
-  layout.eigenvalues.in(record) = state.variances;
+  record_sources(setup, state, dual_columns(state.filters, state.components()), record);
 }
 
 void align_mixing(const RecordLayout& layout, const Matrix& reference, double* record) {

@@ -56,9 +56,11 @@ class MixingProbe final : public ModeProbe {
   // New matrices are left in their own coordinates, and the filters are taken there and back.
   Refit refit(const Matrices& matrices, const Array& weights) const override {
     if (matrices.empty()) return {record_of(followed(problem_, weights, mode_.filters)), {}};
-    Matrices floored = matrices;
+    // Weights cannot bring round matrices near the floor.
+    Matrices floored = problem_.tolerates_floats ? Matrices() : matrices;
     floor_singular(floored);
-    const MixingProblem problem(floored, problem_.freedom, problem_.shape);
+    const MixingProblem problem(floored.empty() ? matrices : floored, problem_.freedom,
+                                problem_.shape, problem_.tolerates_floats);
     const Matrix start = inner_products(setup_.fitted.forward, mode_.filters);
     MixingState state = followed(problem, weights, start);
     state.filters = inner_products(setup_.fitted.backward, state.filters);

@@ -19,9 +19,9 @@ bool can_learn_freedom(Index count, Index size) {
 
 // One number for all matrices: that at which a Wishart matrix leaves as much correlation as they
 // do.
-double learned_freedom(const Matrices& sphered) {
-  const Index count = std::ssize(sphered);
-  const Index size = sphered[0].rows();
+double learned_freedom(const Sphered& sphered) {
+  const Index count = std::ssize(sphered.matrices);
+  const Index size = sphered.whitening.rank();
   if (!can_learn_freedom(count, size)) return most_learned_freedom;
   const double least = std::max(1.0, static_cast<double>(size + 1) / static_cast<double>(count));
   return std::clamp(1 / leftover_correlations(sphered, Array::Ones(count)).mean(), least,
@@ -61,7 +61,7 @@ MixingSetup make_setup(const Sphered& sphered, const Array& freedom, double shap
   const double log_stretch = fitted.rank() == fitted.backward.rows()
                                  ? log_volume(fitted.backward)
                                  : log_volume(inner_products(fitted.backward, fitted.backward)) / 2;
-  return {{sphered.matrices, freedom, shape},
+  return {{sphered.matrices, freedom, shape, sphered.floors.round},
           fitted,
           channels,
           pooling,
@@ -75,7 +75,7 @@ class MixingModels final : public FitModels {
                const Presentation& presentation)
       : learned_(options.sample_sizes.empty()),
         setup_(make_setup(sphered, freedom, options.model.prior.variance_shape, presentation)),
-        singular_(std::move(sphered.singular)) {
+        singular_(std::move(sphered.floors.singular)) {
     if (!learned_ && singular_.empty()) testable_ = std::move(sphered.matrices);
   }
 
@@ -151,7 +151,7 @@ class MixingKind final : public ModelKind {
     Array freedom = given_freedom(options.sample_sizes, std::ssize(matrices));
     Sphered sphered = sphere(matrices, freedom, presentation.whitening != nullptr);
     check_enough_known(options, freedom, sphered.whitening.rank());
-    if (options.sample_sizes.empty()) freedom *= learned_freedom(sphered.matrices);
+    if (options.sample_sizes.empty()) freedom *= learned_freedom(sphered);
     return std::make_unique<MixingModels>(std::move(sphered), freedom, options, presentation);
   }
 };

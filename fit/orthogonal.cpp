@@ -72,14 +72,19 @@ class OrthogonalModels final : public FitModels {
   Arrays common_start(Rng& rng) const override {
     if (known_frame_) return {{"basis", *known_frame_}};
     const Matrix basis = random_basis(data_.size, rng);
-    return {
-        {"basis", sampler_.kernel == KernelKind::paper ? basis : diagonalise_frame(data_, basis)}};
+    return {{"basis", sampler_.kernel == KernelKind::paper ? basis : open_search(data_, basis)}};
   }
 
   std::unique_ptr<Model> model(Index components) const override {
     return make_frame_model(
         *family_, components, sampler_, order_,
         likelihood_ == Likelihood::wishart ? "remaining_variance" : "noise_variance");
+  }
+
+  // A few columns can fit one of few matrices almost exactly, in modes that only chains come upon.
+  // While the matrices are small too, chains for every M cost little.
+  bool suits_sketches() const override {
+    return sampler_.kernel != KernelKind::paper && (data_.count >= 16 || data_.size >= 32);
   }
 
   std::vector<Index> candidates(const ModelOptions& options) const override {

@@ -5,7 +5,6 @@
 #include "bayesjd/core/linear_algebra.hpp"
 #include "bayesjd/core/message.hpp"
 #include "bayesjd/core/precision.hpp"
-#include "bayesjd/fit/sphering.hpp"
 #include "bayesjd/samplers/mixing_mode.hpp"
 #include "bayesjd/samplers/mode.hpp"
 #include "bayesjd/samplers/search.hpp"
@@ -19,7 +18,8 @@ constexpr double ample_freedom = 1e4;
 
 Matrix pilot_filters(const MixingProblem& problem) {
   const Index size = problem.data.size;
-  const Ascent ascent{.pair_sweeps = 6, .tolerance = 1e-6 * problem.freedom.sum(), .max_steps = 30};
+  const Ascent ascent{
+      .pair_sweeps = 6, .tolerance = 1e-6 * problem.freedom.sum(), .max_steps = 30, .rough = true};
   return climb_mixing(problem, Matrix::Identity(size, size), size, ascent).state.filters;
 }
 
@@ -38,10 +38,11 @@ Matrix orthonormal_filters(const Matrices& matrices, const Matrix& filters) {
 }  // namespace
 
 // Each pair has one correlation a matrix, and two parameters.
-Array leftover_correlations(const Matrices& sphered, const Array& freedom) {
-  const MixingProblem problem(sphered, freedom * std::max(1.0, ample_freedom / freedom.mean()),
-                              0.5);
-  const auto count = static_cast<double>(sphered.size());
+Array leftover_correlations(const Sphered& sphered, const Array& freedom) {
+  const MixingProblem problem(sphered.matrices,
+                              freedom * std::max(1.0, ample_freedom / freedom.mean()), 0.5,
+                              sphered.floors.round);
+  const auto count = static_cast<double>(freedom.size());
   return squared_correlations(problem, pilot_filters(problem)) * count / (count - 2);
 }
 
@@ -62,7 +63,8 @@ void suggest_nonorthogonal(const Matrices& matrices, Result& result, std::string
   if (sphered.whitening.rank() < matrices[0].rows()) return;
   const Matrix filters =
       inner_products(sphered.whitening.forward,
-                     pilot_filters({sphered.matrices, Array::Constant(count, ample_freedom), 0.5}));
+                     pilot_filters({sphered.matrices, Array::Constant(count, ample_freedom), 0.5,
+                                    sphered.floors.round}));
   const double free = std::max(pham_criterion(matrices, filters), 0.0);
   const double bound = pham_criterion(matrices, orthonormal_filters(matrices, filters));
   // By chance, freeing one more parameter a pair gains 1 / (K - 2) of what is then left.

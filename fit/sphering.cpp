@@ -64,19 +64,22 @@ void check_covariances(const Matrices& matrices) {
   }
 }
 
-std::vector<Index> floor_singular(Matrices& matrices) {
-  std::vector<Index> singular;
+Floors floor_singular(Matrices& matrices) {
+  Floors floors;
   for (Index k = 0; k < std::ssize(matrices); ++k) {
     Matrix& matrix = matrices[k];
     const double least = 1e-9 * std::max(matrix.diagonal().mean(), 1e-30);
-    if (std::isfinite(
-            log_determinant(matrix - least * Matrix::Identity(matrix.rows(), matrix.cols()))))
-      continue;
+    const auto lies_above = [&](double bound) {
+      return std::isfinite(
+          log_determinant(matrix - bound * Matrix::Identity(matrix.rows(), matrix.cols())));
+    };
+    floors.round = floors.round && lies_above(1e5 * least);
+    if (floors.round || lies_above(least)) continue;
     const Spectrum spectrum = symmetric_eigen(matrix);
     matrix = transformed(spectrum.vectors, spectrum.values.cwiseMax(least).asDiagonal());
-    singular.push_back(k);
+    floors.singular.push_back(k);
   }
-  return singular;
+  return floors;
 }
 
 // The second sphering takes out the floors, and the rounding of the first.
@@ -91,13 +94,21 @@ Sphered sphere(const Matrices& matrices, const Array& weights, bool whitened) {
     apply_map(first.forward, first.backward, sphered);
     sphered.whitening.flat = first.flat;
   }
-  sphered.singular = floor_singular(sphered.matrices);
+  sphered.floors = floor_singular(sphered.matrices);
   const Spectrum pooled = symmetric_eigen(weighted_sum(sphered.matrices, shares));
   const Vector spread = pooled.values.cwiseSqrt();
-  apply_map(spread.cwiseInverse().asDiagonal() * pooled.vectors.transpose(),
-            pooled.vectors * spread.asDiagonal(), sphered);
+  Matrix forward = transformed(pooled.vectors, spread.cwiseInverse().asDiagonal());
+  Matrix backward = transformed(pooled.vectors, spread.asDiagonal());
+  // A map that only mends rounding moves no axis, and so is applied together with theirs.
+  if (!spread.isOnes(1e-9)) {
+    apply_map(forward, backward, sphered);
+    forward.setIdentity();
+    backward.setIdentity();
+  }
   const Matrix axes = canonical_axes(sphered.matrices, shares);
-  apply_map(axes.transpose(), axes, sphered);
+  apply_map(inner_products(axes, forward), product(backward, axes), sphered);
+  // The floors speak of these coordinates only if the second sphering changed little.
+  sphered.floors.round = sphered.floors.round && spread.maxCoeff() < 2 * spread.minCoeff();
   return sphered;
 }
 

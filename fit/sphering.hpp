@@ -9,13 +9,17 @@ namespace bayesjd::internal {
 void check_covariances(const Matrices& matrices);
 
 // Raises each eigenvalue to at least 1e-9 of its matrix's mean one, which keeps the posterior
-// proper. Returns the matrices that needed it.
-std::vector<Index> floor_singular(Matrices& matrices);
+// proper.
+struct Floors {
+  std::vector<Index> singular;  // the matrices that needed it
+  bool round = true;            // no eigenvalue was under 1e-4 of the mean
+};
+Floors floor_singular(Matrices& matrices);
 
 struct Sphered {
   Matrices matrices;  // positive definite, with the identity for their weighted mean
   Whitening whitening;
-  std::vector<Index> singular;
+  Floors floors;
 };
 
 // Leaves out the directions that no matrix has, unless the matrices are `whitened` already.

@@ -13,6 +13,7 @@ bayesjd_layer(samplers
   mixing.cpp
   mixing_chain.cpp
   mixing_mode.cpp
+  mixing_profile.cpp
   mode.cpp
   packed.cpp
   paper_kernel.cpp
@@ -25,8 +26,9 @@ bayesjd_layer(samplers
   simulate.cpp
   simulate_samples.cpp
   unmixing.cpp
+  vector_math.cpp
   wishart.cpp)
 target_link_libraries(bayesjd_samplers PUBLIC bayesjd_core PRIVATE hwy::hwy)
 target_include_directories(bayesjd_samplers SYSTEM PUBLIC ${PCG_INCLUDE_DIR})
-# Highway includes this file once for each instruction set.
-set_source_files_properties(simd.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+# Highway includes these files once for each instruction set.
+set_source_files_properties(simd.cpp vector_math.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)

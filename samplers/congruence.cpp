@@ -3,6 +3,8 @@
 #include <array>
 
 #include "bayesjd/core/activity.hpp"
+#include "bayesjd/core/interrupt.hpp"
+#include "bayesjd/core/multiply.hpp"
 
 namespace bayesjd::internal {
 namespace {
@@ -18,18 +20,97 @@ Index padded_size(Index size) {
 
 }  // namespace
 
-Congruence::Congruence(const PackedData& data, const simd::Loops& loops)
+template <typename Real>
+CongruenceOf<Real>::CongruenceOf(const PackedData& data, const simd::LoopsOf<Real>& loops)
     : data_(data),
       loops_(loops),
       basis_(padded_size(data.size), data.size),
       entries_(data.entries.count(), data.count),
-      scratch_(1, 2 * basis_.count() * basis_.count() * loops.lanes) {}
+      offsets_(packed_offsets(data.size, entries_.stride())),
+      rounded_(std::is_same_v<Real, double> ? 0 : data.size + 1, data.count) {}
 
-void Congruence::transform() {
+// A vector's worth of large matrices would not fit in the cache.
+template <typename Real>
+void CongruenceOf<Real>::transform(bool rough) {
   const ActivityTimer timer(Activity::rotations);
-  loops_.transform(data_.entries.data(), basis_.data(), basis_.stride(), basis_.count(),
-                   scratch_.data(), packed());
+  if (data_.size >= 96)
+    return rough ? transform_one_by_one<Real>() : transform_one_by_one<double>();
+  Rows scratch(1, 2 * basis_.count() * basis_.count() * loops_.lanes);
+  loops_.transform(
+      {data_.entries.data(), data_.offsets.data(), data_.size, data_.entries.padded_length()},
+      basis_.data(), basis_.stride(), basis_.count(), scratch.data(), packed());
 }
+
+template <typename Real>
+template <typename Sum>
+void CongruenceOf<Real>::transform_one_by_one() {
+  constexpr Index together = 8;  // matrices, whose entries share a cache line
+  constexpr Index step = 48;     // rows of the lower triangle
+  const Index size = data_.size;
+  const Eigen::MatrixX<Sum> columns = basis().template cast<Sum>();
+  Eigen::MatrixX<Sum> half = Eigen::MatrixX<Sum>::Zero(size, size);
+  std::vector<Eigen::MatrixX<Sum>> dense(std::min(together, data_.count), half);
+  const auto for_each_entry = [&](Index width, const auto& visit) {
+    for (Index j = 0; j < size; ++j) {
+      for (Index i = j; i < size; ++i) {
+        for (Index n = 0; n < width; ++n) visit(dense[n](i, j), j * size + i, n);
+      }
+    }
+  };
+  for (Index first = 0; first < data_.count; first += together) {
+    const Index width = std::min(together, data_.count - first);
+    for_each_entry(width, [&](Sum& value, Index place, Index n) {
+      value = static_cast<Sum>(data_.entries.data()[data_.offsets[place] + first + n]);
+    });
+    for (Index n = 0; n < width; ++n) {
+      poll_interrupt();
+      Eigen::MatrixX<Sum>& matrix = dense[n];
+      matrix.template triangularView<Eigen::StrictlyUpper>() = matrix.transpose();
+      multiply(strided(matrix), strided(columns), half.data(), size);
+      for (Index row = 0; row < size; row += step) {
+        const Index rows = std::min(step, size - row);
+        multiply(strided(columns.middleCols(row, rows)).transposed(),
+                 strided(half.leftCols(row + rows)), &matrix(row, 0), size);
+      }
+    }
+    for_each_entry(width, [&](Sum& value, Index place, Index n) {
+      entries_.data()[offsets_[place] + first + n] = static_cast<Real>(value);
+    });
+  }
+}
+
+template <typename Real>
+void CongruenceOf<Real>::reorder(const std::vector<Index>& order) {
+  for (Index n = 0; n < data_.size; ++n) {
+    Index source = order[n];
+    while (source < n) source = order[source];  // where an earlier swap has put it
+    if (source != n) swap_columns(n, source);
+  }
+}
+
+template <typename Real>
+void CongruenceOf<Real>::swap_columns(Index i, Index j) {
+  basis_[i].swap(basis_[j]);
+  entries_[i].swap(entries_[j]);
+  for (Index row = 0; row < data_.size; ++row) {
+    if (row == i || row == j) continue;
+    Real* const first = pair_rows(row, i).cross;
+    std::swap_ranges(first, first + data_.count, pair_rows(row, j).cross);
+  }
+}
+
+template <typename Real>
+const RowsOf<Real>& CongruenceOf<Real>::rounded(const Rows& weights) {
+  if constexpr (std::is_same_v<Real, double>) {
+    return weights;
+  } else {
+    for (Index row = 0; row < weights.count(); ++row) rounded_[row] = weights[row].cast<Real>();
+    return rounded_;
+  }
+}
+
+template class CongruenceOf<float>;
+template class CongruenceOf<double>;
 
 const simd::Schedule& schedule_of(const simd::Tile& tile) {
   static constexpr auto schedules =

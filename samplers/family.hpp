@@ -81,7 +81,7 @@ class Family {
 
   const PackedData& data() const { return data_; }
 
-  virtual void observe(const Frame& frame, Statistics& statistics) const = 0;
+  virtual void observe(const FrameSums& frame, Statistics& statistics) const = 0;
 
   // Values given the frame, from no earlier ones.
   virtual void initialise(const Statistics& statistics, Parameters& parameters,
@@ -103,7 +103,7 @@ class Family {
 
   virtual std::unique_ptr<Marginal> marginal(Index components) const = 0;
 
-  virtual ColumnTerms column_terms(const Frame& frame) const = 0;
+  virtual ColumnTerms column_terms(const FrameSums& frame) const = 0;
   virtual double column_score(const Array& inside, const Array& outside,
                               Index components) const = 0;
 
@@ -112,6 +112,9 @@ class Family {
 
   // The inverse sampling variance of T_k[i,j], for k = 1..K.
   virtual Array cross_precision(const Parameters& parameters, Index i, Index j) const = 0;
+
+  // Whether a T of floats would round by far less than the noise, near these parameters.
+  virtual bool tolerates_floats(const Parameters& /*parameters*/) const { return false; }
 
   // What takes `noise_variance` to the data's units.
   virtual double variance_unit() const = 0;

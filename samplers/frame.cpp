@@ -10,12 +10,13 @@
 namespace bayesjd::internal {
 namespace {
 
-// A right angle has no tangent. A cosine of 1e-30 in its place is lost to rounding.
+// A right angle has no tangent.
+template <typename Real>
 void defer(const Rotation& rotation, Index pair, const simd::Schedule& order,
            simd::TileTurns& turns) {
   double& first = turns.scale[order.first[pair]];
   double& second = turns.scale[order.second[pair]];
-  const double cosine = std::max(rotation.cosine, 1e-30);
+  const double cosine = std::max(rotation.cosine, negligible<Real>);
   const double common = rotation.sine / (cosine * first * second);
   turns.into_first[pair] = common * second * second;
   turns.into_second[pair] = -common * first * first;
@@ -25,30 +26,39 @@ void defer(const Rotation& rotation, Index pair, const simd::Schedule& order,
 
 }  // namespace
 
-void Frame::reset(const Matrix& basis) {
-  own_basis() = basis;
-  orthonormalise(own_basis());
-  transform();
+template <typename Real>
+void FrameOf<Real>::reset(const Matrix& basis) {
+  this->own_basis() = basis;
+  orthonormalise(this->own_basis());
+  this->transform(true);
 }
 
-Frame::Move Frame::linear_move(const FrameWeights& weights, Index i, Index j) {
-  const double* second = weights.linear.data(std::min(j, weights.components()));
-  return {loops_.linear_moments(pair_rows(i, j), weights.linear.data(i), second,
-                                entries_.padded_length()),
-          false};
+template <typename Real>
+auto FrameOf<Real>::linear_moves(const FrameWeights& weights) {
+  return [this, &linear = this->rounded(weights.linear), last = weights.components()](Index i,
+                                                                                      Index j) {
+    return Move{loops_.linear_moments(this->pair_rows(i, j), linear.data(i),
+                                      linear.data(std::min(j, last)), entries_.padded_length()),
+                false};
+  };
 }
 
-Frame::Move Frame::quadratic_move(const Rows& weight, Index i, Index j) {
-  return {loops_.quadratic_moments(pair_rows(i, j), weight.data(), entries_.padded_length()), true};
+template <typename Real>
+auto FrameOf<Real>::quadratic_moves(const Rows& weight) {
+  return [this, values = this->rounded(weight).data()](Index i, Index j) {
+    return Move{loops_.quadratic_moments(this->pair_rows(i, j), values, entries_.padded_length()),
+                true};
+  };
 }
 
 // The angles of a tile depend on its own rows alone, so the other rows wait and then take all its
 // rotations at once. Each angle is drawn within one period of its density, centred on zero: the
 // other periods only flip or swap the two columns.
+template <typename Real>
 template <typename MoveOf>
-double Frame::rotate_tile(const simd::Tile& tile, const MoveOf& move_of, Rng* rng) {
+double FrameOf<Real>::rotate_tile(const simd::Tile& tile, const MoveOf& move_of, Rng* rng) {
   poll_interrupt();
-  const simd::Packed matrix = packed();
+  const simd::Packed<Real> matrix = this->packed();
   const simd::Schedule& order = schedule_of(tile);
   simd::TileTurns turns;
   turns.scale.fill(1);
@@ -72,7 +82,7 @@ double Frame::rotate_tile(const simd::Tile& tile, const MoveOf& move_of, Rng* rn
       Rotation& rotation = level[n].rotation;
       if (moves[n].quarter) rotation = halve(rotation);
       level[n].shear = {rotation.sine / (1 + rotation.cosine), rotation.sine};
-      defer(rotation, first + n, order, turns);
+      defer<Real>(rotation, first + n, order, turns);
     }
     for (Index n = 0; n < count; ++n) {
       loops_.rotate_rows(basis_.data(level[n].first), basis_.data(level[n].second), level[n].shear,
@@ -85,56 +95,88 @@ double Frame::rotate_tile(const simd::Tile& tile, const MoveOf& move_of, Rng* rn
   return gain;
 }
 
+template <typename Real>
 template <typename MoveOf>
-double Frame::rotate_range(Index first, Index last, const MoveOf& move_of, Rng* rng) {
+double FrameOf<Real>::rotate_range(Index first, Index last, const MoveOf& move_of, Rng* rng) {
   double gain = 0;
   for_each_tile(first, last,
                 [&](const simd::Tile& tile) { gain += rotate_tile(tile, move_of, rng); });
   return gain;
 }
 
-double Frame::rotate_across(const FrameWeights& weights, Rng* rng) {
-  const ColumnBlocks inside(0, weights.components());
-  const ColumnBlocks outside(weights.components(), data_.size);
-  const auto move_of = [&](Index i, Index j) { return linear_move(weights, i, j); };
+// Pairs each of the columns [first, last) with each of the later ones.
+template <typename Real>
+template <typename MoveOf>
+double FrameOf<Real>::rotate_with_rest(Index first, Index last, const MoveOf& move_of, Rng* rng) {
   double gain = 0;
-  for (Index a = 0; a < inside.count(); ++a) {
-    for (Index b = 0; b < outside.count(); ++b) {
-      const simd::Tile tile{inside.start(a), inside.width(a), outside.start(b), outside.width(b)};
-      gain += rotate_tile(tile, move_of, rng);
-    }
-  }
+  for_each_crossing_tile(first, last, data_.size,
+                         [&](const simd::Tile& tile) { gain += rotate_tile(tile, move_of, rng); });
   return gain;
 }
 
-double Frame::rotate_within(const FrameWeights& weights, Rng* rng) {
-  const auto move_of = [&](Index i, Index j) {
-    return weights.integrated ? quadratic_move(weights.quadratic, i, j)
-                              : linear_move(weights, i, j);
-  };
-  return rotate_range(0, weights.components(), move_of, rng);
+template <typename Real>
+double FrameOf<Real>::rotate_across(const FrameWeights& weights, Rng* rng) {
+  return rotate_with_rest(0, weights.components(), linear_moves(weights), rng);
 }
 
-double Frame::rotate_all(const FrameWeights& weights, Rng* rng) {
+template <typename Real>
+double FrameOf<Real>::rotate_within(const FrameWeights& weights, Rng* rng) {
+  return weights.integrated
+             ? rotate_range(0, weights.components(), quadratic_moves(weights.quadratic), rng)
+             : rotate_range(0, weights.components(), linear_moves(weights), rng);
+}
+
+template <typename Real>
+double FrameOf<Real>::rotate_all(const FrameWeights& weights, Rng* rng) {
   const ActivityTimer timer(Activity::rotations);
   const double gain = rotate_across(weights, rng);
   return gain + rotate_within(weights, rng);
 }
 
-double Frame::diagonalise(Index first, const Rows& weight) {
+template <typename Real>
+double FrameOf<Real>::diagonalise(Index first, Index end, const Rows& weight) {
   const ActivityTimer timer(Activity::rotations);
-  const auto move_of = [&](Index i, Index j) { return quadratic_move(weight, i, j); };
-  return rotate_range(first, data_.size, move_of, nullptr);
+  const auto move_of = quadratic_moves(weight);
+  const double gain = rotate_with_rest(first, end, move_of, nullptr);
+  return gain + rotate_range(first, end, move_of, nullptr);
 }
 
-void Frame::unexplained(Index components, Rows& sum) const {
-  const Index size = data_.size;
-  sum[0] = 0;
-  loops_.add_squares(entries_.data(components), size - components, entries_.stride(), 1, sum.data(),
-                     entries_.padded_length());
-  loops_.add_squares(entries_.data(size), entries_.count() - size, entries_.stride(), 2, sum.data(),
-                     entries_.padded_length());
+template <typename Real>
+void FrameOf<Real>::copy_diagonals(Matrix& diagonal) const {
+  diagonal = this->diagonals().leftCols(diagonal.cols()).template cast<double>();
 }
+
+// Floats are summed a few rows at a time, so that their rounding does not build up.
+template <typename Real>
+void FrameOf<Real>::unexplained(Index components, Rows& sum) const {
+  const auto add = [&](Index first, Index end, double factor) {
+    constexpr Index few = 256;
+    if constexpr (std::is_same_v<Real, double>) {
+      loops_.add_squares(entries_.data(first), end - first, entries_.stride(), factor, sum.data(),
+                         entries_.padded_length());
+    } else {
+      for (; first < end; first += few) {
+        partial_sum_[0] = 0;
+        loops_.add_squares(entries_.data(first), std::min(few, end - first), entries_.stride(),
+                           factor, partial_sum_.data(), entries_.padded_length());
+        sum[0] += partial_sum_[0].template cast<double>();
+      }
+    }
+  };
+  sum[0] = 0;
+  add(components, data_.size, 1);
+  add(data_.size, entries_.count(), 2);
+}
+
+template <typename Real>
+void FrameOf<Real>::trace_outside(Index components, Rows& sum) const {
+  sum[0] = 0;
+  for (Index j = components; j < data_.size; ++j)
+    sum[0] += entries_[j].template cast<double>().max(0);
+}
+
+template class FrameOf<float>;
+template class FrameOf<double>;
 
 Matrix normal_matrix(Index rows, Index columns, Rng& rng) {
   Matrix matrix(rows, columns);

@@ -18,12 +18,29 @@ struct FrameWeights {
   bool integrated = true;  // whether pairs within B use the quadratic form
 };
 
+// What a likelihood needs of T, whatever its precision.
+class FrameSums {
+ public:
+  virtual ~FrameSums() = default;
+
+  // Fills the columns of `diagonal` with the first diagonal entries.
+  virtual void copy_diagonals(Matrix& diagonal) const = 0;
+
+  // sum[0][k] = the squared norm of T_k without its first `components` diagonal entries. Summed
+  // directly, since subtracting them from the total cancels at low noise.
+  virtual void unexplained(Index components, Rows& sum) const = 0;
+
+  // sum[0][k] = the sum of the other diagonal entries, none taken below zero.
+  virtual void trace_outside(Index components, Rows& sum) const = 0;
+};
+
 // Each `rotate` turns every pair of its kind once: by a step that
 // keeps the angle's conditional density, or to its mode when `rng` is null. It then returns the
 // gain in log density.
-class Frame : public Congruence {
+template <typename Real>
+class FrameOf final : public CongruenceOf<Real>, public FrameSums {
  public:
-  using Congruence::Congruence;
+  using CongruenceOf<Real>::CongruenceOf;
 
   // Makes `basis` orthonormal again and recomputes T, which clears the rounding of past rotations.
   void reset(const Matrix& basis);
@@ -35,14 +52,20 @@ class Frame : public Congruence {
   // Both of the above, in that order: the second makes the eigenvalues stale.
   double rotate_all(const FrameWeights& weights, Rng* rng);
 
-  // One weighted Jacobi sweep over the columns from `first` on.
-  double diagonalise(Index first, const Rows& weight);
+  // One weighted Jacobi sweep over the columns from `first` on. Those from `end` on are not paired
+  // with one another.
+  double diagonalise(Index first, Index end, const Rows& weight);
 
-  // sum[0][k] = the squared norm of T_k without its first `components` diagonal entries. Summed
-  // directly, since subtracting them from the total cancels at low noise.
-  void unexplained(Index components, Rows& sum) const;
+  void copy_diagonals(Matrix& diagonal) const override;
+  void unexplained(Index components, Rows& sum) const override;
+  void trace_outside(Index components, Rows& sum) const override;
 
  private:
+  using CongruenceOf<Real>::basis_;
+  using CongruenceOf<Real>::data_;
+  using CongruenceOf<Real>::entries_;
+  using CongruenceOf<Real>::loops_;
+
   struct Move {
     VonMises density;
     bool quarter;  // the density is that of four times the angle, not of twice
@@ -52,10 +75,16 @@ class Frame : public Congruence {
   double rotate_tile(const simd::Tile& tile, const MoveOf& move_of, Rng* rng);
   template <typename MoveOf>
   double rotate_range(Index first, Index last, const MoveOf& move_of, Rng* rng);
+  template <typename MoveOf>
+  double rotate_with_rest(Index first, Index last, const MoveOf& move_of, Rng* rng);
 
-  Move linear_move(const FrameWeights& weights, Index i, Index j);
-  Move quadratic_move(const Rows& weight, Index i, Index j);
+  auto linear_moves(const FrameWeights& weights);
+  auto quadratic_moves(const Rows& weight);
+
+  mutable RowsOf<Real> partial_sum_{1, data_.count};
 };
+
+using Frame = FrameOf<double>;
 
 // The dimension of the N x M orthonormal matrices, which is also the rotations in a sweep.
 inline Index free_angles(Index size, Index components) {

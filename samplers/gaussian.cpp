@@ -42,9 +42,9 @@ GaussianFamily::GaussianFamily(const PackedData& data, Likelihood likelihood, No
   if (likelihood == Likelihood::general) least_residual_ += data.antisymmetric;
 }
 
-void GaussianFamily::observe(const Frame& frame, Statistics& statistics) const {
+void GaussianFamily::observe(const FrameSums& frame, Statistics& statistics) const {
   const Index components = statistics.diagonal.cols();
-  statistics.diagonal = frame.diagonals().leftCols(components);
+  frame.copy_diagonals(statistics.diagonal);
   statistics.explained = 0;
   for (Index m = 0; m < components; ++m) {
     statistics.explained += statistics.diagonal.col(m).array().square();
@@ -204,10 +204,12 @@ std::unique_ptr<Marginal> GaussianFamily::marginal(Index components) const {
   return make_gaussian_marginal(data(), observations_, shared_, prior_, components);
 }
 
-ColumnTerms GaussianFamily::column_terms(const Frame& frame) const {
+ColumnTerms GaussianFamily::column_terms(const FrameSums& frame) const {
   Rows off_diagonal(1, data().count);
   frame.unexplained(data().size, off_diagonal);
-  const Matrix squares = frame.diagonals().array().square();
+  Matrix squares(data().count, data().size);
+  frame.copy_diagonals(squares);
+  squares = squares.cwiseAbs2();
   const double scale = shared_ ? 0 : prior_.noise_scale.value_or(0);
   return {squares, squares, off_diagonal[0] + least_residual_ + 2 * scale};
 }
@@ -240,6 +242,17 @@ std::unique_ptr<Family> GaussianFamily::for_data(const PackedData& other) const 
 Array GaussianFamily::cross_precision(const Parameters& parameters, Index /*i*/,
                                       Index /*j*/) const {
   return 2 / parameters.noise_variance;
+}
+
+// Between two reloads an entry's rounding grows to about 1e-5 of it, so to 0.003 of the noise. The
+// second bound keeps the weights within the range of floats.
+bool GaussianFamily::tolerates_floats(const Parameters& parameters) const {
+  constexpr double most_signal = 300;
+  const Array& variance = parameters.noise_variance;
+  return ((parameters.eigenvalues.array().square().colwise() / variance) <=
+          most_signal * most_signal)
+             .all() &&
+         variance.minCoeff() > 1e-16 && variance.maxCoeff() < 1e16;
 }
 
 double GaussianFamily::observation_count() const {

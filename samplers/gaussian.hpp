@@ -10,7 +10,7 @@ class GaussianFamily final : public Family {
  public:
   GaussianFamily(const PackedData& data, Likelihood likelihood, Noise noise, const Prior& prior);
 
-  void observe(const Frame& frame, Statistics& statistics) const override;
+  void observe(const FrameSums& frame, Statistics& statistics) const override;
   void initialise(const Statistics& statistics, Parameters& parameters, Start start) const override;
   void draw(const Statistics& statistics, Parameters& parameters, Rng& rng) const override;
   void maximise(const Statistics& statistics, Parameters& parameters,
@@ -19,11 +19,12 @@ class GaussianFamily final : public Family {
   double log_likelihood(const Statistics& statistics, const Parameters& parameters) const override;
   double log_prior(const Parameters& parameters) const override;
   std::unique_ptr<Marginal> marginal(Index components) const override;
-  ColumnTerms column_terms(const Frame& frame) const override;
+  ColumnTerms column_terms(const FrameSums& frame) const override;
   double column_score(const Array& inside, const Array& outside, Index components) const override;
   Array expected_diagonal(const Parameters& parameters, Index j) const override;
   std::unique_ptr<Family> for_data(const PackedData& other) const override;
   Array cross_precision(const Parameters& parameters, Index i, Index j) const override;
+  bool tolerates_floats(const Parameters& parameters) const override;
   double variance_unit() const override { return data().scale * data().scale; }
   double observation_count() const override;
   Index variance_count(Index components) const override;

@@ -2,22 +2,25 @@
 
 #include <numbers>
 
-#include "bayesjd/core/linear_algebra.hpp"
+#include "bayesjd/samplers/vector_math.hpp"
 
 namespace bayesjd::internal {
 
-MixingProblem::MixingProblem(const Matrices& matrices, Array degrees, double prior_shape)
-    : data(matrices, 1), freedom(std::move(degrees)), shape(prior_shape) {}
+MixingProblem::MixingProblem(const Matrices& matrices, Array degrees, double prior_shape,
+                             bool round)
+    : data(matrices, 1),
+      freedom(std::move(degrees)),
+      shape(prior_shape),
+      tolerates_floats(round && gains_from_floats(data)) {}
 
-double mixing_log_likelihood(const MixingProblem& problem, const Unmixing& unmixing,
-                             const Matrix& variances) {
+double mixing_log_likelihood(const MixingProblem& problem, double log_volume, const Matrix& powers,
+                             const Eigen::Ref<const Matrix>& variances) {
   const Array& freedom = problem.freedom;
   const auto size = static_cast<double>(problem.data.size);
-  double sum =
-      freedom.sum() * (size * std::log(2 * std::numbers::pi) - 2 * log_volume(unmixing.basis()));
+  double sum = freedom.sum() * (size * std::log(2 * std::numbers::pi) - 2 * log_volume);
   for (Index m = 0; m < variances.cols(); ++m) {
-    const auto variance = variances.col(m).array();
-    sum += (freedom * (variance.log() + unmixing.entry(m, m) / variance)).sum();
+    sum += weighted_log_sum(freedom.data(), variances.col(m).data(), freedom.size()) +
+           (freedom * powers.col(m).array() / variances.col(m).array()).sum();
   }
   return -sum / 2;
 }

@@ -12,12 +12,25 @@ namespace bayesjd::internal {
 
 // The matrices are positive definite, and their sum is well conditioned.
 struct MixingProblem {
-  MixingProblem(const Matrices& matrices, Array degrees, double prior_shape);
+  // Matrices are `round` if none has an eigenvalue under 1e-4 of its mean one.
+  MixingProblem(const Matrices& matrices, Array degrees, double prior_shape, bool round = false);
 
   PackedData data;
-  Array freedom;  // nu_k
-  double shape;   // a
+  Array freedom;          // nu_k
+  double shape;           // a
+  bool tolerates_floats;  // they would keep three digits of any variance, and save time
 };
+
+// The log density of a pair is a difference of sums of size nu, so floats round it by 1e-7 nu.
+inline bool can_sample_in_floats(const MixingProblem& problem) {
+  return problem.tolerates_floats && problem.freedom.sum() <= 2e5;
+}
+
+// With so many steady sources, most of a pass would go to mixing them with one another, which
+// changes no filter or pattern of the others.
+inline bool has_many_steady(Index size, Index components) {
+  return size - components >= 16;
+}
 
 struct MixingState {
   Index components() const { return variances.cols(); }
@@ -26,8 +39,9 @@ struct MixingState {
   Matrix variances;  // K x M
 };
 
-// Of nu_k centred normal samples. `variances` is K x N.
-double mixing_log_likelihood(const MixingProblem& problem, const Unmixing& unmixing,
-                             const Matrix& variances);
+// Of nu_k centred normal samples, from the filters' `log_volume`, and from T_k[m,m] and the
+// variance of each source, as K x N. Where sources are left out, so are their terms.
+double mixing_log_likelihood(const MixingProblem& problem, double log_volume, const Matrix& powers,
+                             const Eigen::Ref<const Matrix>& variances);
 
 }  // namespace bayesjd::internal

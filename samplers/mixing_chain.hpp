@@ -6,9 +6,10 @@
 namespace bayesjd::internal {
 
 // The blocks are public so that each can be tested alone. A pass runs them in their order here.
-class MixingChain {
+template <typename Real>
+class MixingChainOf {
  public:
-  MixingChain(const MixingProblem& problem, Index components);
+  MixingChainOf(const MixingProblem& problem, Index components);
 
   void load(const MixingState& state);
 
@@ -19,21 +20,34 @@ class MixingChain {
   void draw_levels(Rng& rng);
 
   void draw_variances(Rng& rng, double strength);
+
+  // Many steady sources are mixed with one another only in the first pass after `load`, and in
+  // every 16th from there.
   void draw_pairs(Rng& rng, double strength);
 
-  const Unmixing& unmixing() const { return unmixing_; }
+  // `patterns` are those of the M filters. Many steady sources count as if they had just been drawn
+  // anew within their span, for which the matrices' weighted mean must be the identity.
+  double log_likelihood(const Matrix& patterns, Rng& rng) const;
+
+  const UnmixingOf<Real>& unmixing() const { return unmixing_; }
   const Array& levels() const { return levels_; }
   const Matrix& variances() const { return variances_; }  // K x N, whole after `draw_levels`
 
  private:
+  auto power(Index m) const { return unmixing_.entry(m, m).template cast<double>(); }
+
   const MixingProblem& problem_;
   Index components_;
-  Unmixing unmixing_;
-  Array shapes_;  // of the variances' conditionals
+  UnmixingOf<Real> unmixing_;
+  double log_volume_ = 0;  // of the filters
+  Index passes_ = 0;       // since `load`
+  Array shapes_;           // of the variances' conditionals
   Array levels_;
   Matrix variances_;
   Rows weights_;
 };
+
+using MixingChain = MixingChainOf<double>;
 
 // How strongly to over-relax, and how many passes make one sweep. Strong over-relaxation pays only
 // where a plain Gibbs sampler crawls, and its draws are then worth keeping only every few passes.

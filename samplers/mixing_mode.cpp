@@ -3,107 +3,11 @@
 #include <cmath>
 #include <deque>
 
-#include "bayesjd/core/interrupt.hpp"
 #include "bayesjd/core/linear_algebra.hpp"
+#include "bayesjd/samplers/mixing_profile.hpp"
 
 namespace bayesjd::internal {
 namespace {
-
-// The log posterior as a function of the filters alone, with the variances at their best.
-class Profile {
- public:
-  Profile(const MixingProblem& problem, const Array& emphasis, Index components)
-      : problem_(problem),
-        components_(components),
-        emphasis_(emphasis),
-        freedom_(emphasis * problem.freedom),
-        unmixing_(problem.data),
-        variances_(problem.data.count, problem.data.size),
-        weights_(problem.data.size, problem.data.count) {}
-
-  void move_to(const Matrix& filters) {
-    poll_interrupt();
-    unmixing_.reset(filters.colwise().normalized());
-    settle();
-  }
-
-  void sweep_pairs() {
-    unmixing_.mix_pairs(weights_, nullptr);
-    settle();
-  }
-
-  double value() const { return value_; }
-  double total_freedom() const { return freedom_.sum(); }
-  Matrix filters() const { return unmixing_.basis(); }
-  MixingState state() const { return {filters(), variances_.leftCols(components_)}; }
-  double log_likelihood() const { return mixing_log_likelihood(problem_, unmixing_, variances_); }
-
-  // Entry (j, m) of these two is for adding some of filter j to filter m. Both are over nu.
-  Matrix gradient() const {
-    const Index size = variances_.cols();
-    Matrix slopes = Matrix::Zero(size, size);
-    for (Index m = 0; m < size; ++m) {
-      for (Index j = 0; j < m; ++j) {
-        slopes(j, m) = -(weights_[m] * unmixing_.entry(j, m)).sum();
-        slopes(m, j) = -(weights_[j] * unmixing_.entry(j, m)).sum();
-      }
-    }
-    return slopes / total_freedom();
-  }
-
-  Matrix curvatures() const {
-    Matrix each = inner_products(unmixing_.diagonals(), weights_.columns()) / total_freedom();
-    // Turning two steady sources changes nothing, so any curvature will do for that.
-    const Index steady = each.rows() - components_;
-    each.bottomRightCorner(steady, steady) *= 1.1;
-    return each;
-  }
-
- private:
-  // The level at which it is the harmonic mean of the variances that it gives. The equation is
-  // concave, so Newton's method rises to it from 0.
-  double best_level(const Array& power) const {
-    const Array shapes = emphasis_ * (problem_.shape + problem_.freedom / 2);
-    const Array data = problem_.freedom / 2 * power;
-    double level = 0;
-    for (int step = 0; step < 100; ++step) {
-      const Array inverses = (problem_.shape * level + data).inverse();
-      const double change = (emphasis_.sum() - level * (shapes * inverses).sum()) /
-                            (shapes * data * inverses.square()).sum();
-      level += change;
-      if (!(change > 1e-6 * level)) break;
-    }
-    return level;
-  }
-
-  void settle() {
-    const double shape = problem_.shape;
-    const Array half = problem_.freedom / 2;
-    value_ = total_freedom() * log_volume(unmixing_.basis());
-    for (Index m = 0; m < variances_.cols(); ++m) {
-      const Array power = unmixing_.entry(m, m).max(1e-300);
-      auto variance = variances_.col(m).array();
-      if (m < components_) {
-        const double level = best_level(power);
-        variance = (shape * level + half * power) / (shape + half);
-        value_ -= (emphasis_ * ((shape + half) * variance.log() - shape * std::log(level))).sum();
-      } else {
-        variance = (freedom_ * power).sum() / total_freedom();
-        value_ -= total_freedom() / 2 * std::log(variance[0]);
-      }
-      weights_[m] = freedom_ / variance;
-    }
-  }
-
-  const MixingProblem& problem_;
-  Index components_;
-  Array emphasis_;
-  Array freedom_;
-  Unmixing unmixing_;
-  Matrix variances_;
-  Rows weights_;
-  double value_ = 0;
-};
 
 // With the variances held, a pair has the Hessian [h_jm 1; 1 h_mj]. It is singular for sources that
 // are alike, so it is raised until the gradient's step is at most about 0.3.
@@ -136,9 +40,10 @@ double dot(const Matrix& one, const Matrix& other) {
 
 // L-BFGS on relative steps, from the pairs' Hessians (Ablin, Cardoso and Gramfort 2018). On real
 // data those alone are far from the whole Hessian.
+template <typename Real>
 class QuasiNewton {
  public:
-  explicit QuasiNewton(Profile& profile) : profile_(profile), gradient_(profile.gradient()) {}
+  explicit QuasiNewton(Profile<Real>& profile) : profile_(profile), gradient_(profile.gradient()) {}
 
   // False if under `tolerance` nats are in sight, or rounding hides the way up.
   bool step(double tolerance) {
@@ -200,37 +105,53 @@ class QuasiNewton {
     memory_.push_back({move, change, curvature});
   }
 
-  Profile& profile_;
+  Profile<Real>& profile_;
   Matrix gradient_;
   std::deque<Secant> memory_;
   double least_curvature_ = 1;
 };
 
-}  // namespace
-
-MixingMode climb_mixing(const MixingProblem& problem, const Matrix& filters, Index components,
-                        const Ascent& ascent) {
-  const double tolerance = ascent.tolerance * static_cast<double>(problem.data.size);
-  Profile profile(problem, Array::Ones(problem.data.count), components);
-  profile.move_to(filters);
-  for (int sweep = 0; sweep < ascent.pair_sweeps; ++sweep) {
+template <typename Real>
+Matrix after_pair_sweeps(const MixingProblem& problem, const Matrix& filters, Index components,
+                         int sweeps, double tolerance, Profile<Real>& profile) {
+  const Index size = problem.data.size;
+  UnmixingOf<Real> unmixing(problem.data);
+  const auto settle = [&] {
+    profile.settle(unmixing.basis(), unmixing.diagonals().template cast<double>());
+  };
+  unmixing.reset(filters.colwise().normalized());
+  settle();
+  for (int sweep = 0; sweep < sweeps; ++sweep) {
     const double before = profile.value();
-    profile.sweep_pairs();
+    unmixing.mix_pairs(profile.weights(), has_many_steady(size, components) ? components : size,
+                       nullptr);
+    settle();
     if (!(profile.value() - before > tolerance)) break;
   }
-  if (ascent.pair_sweeps > 0) profile.move_to(profile.filters());
+  return profile.filters();
+}
+
+template <typename Real>
+MixingMode climb_in(const MixingProblem& problem, const Matrix& filters, Index components,
+                    const Ascent& ascent) {
+  const double tolerance = ascent.tolerance * static_cast<double>(problem.data.size);
+  Profile<Real> profile(problem, Array::Ones(problem.data.count), components);
+  profile.move_to(ascent.pair_sweeps > 0 ? after_pair_sweeps(problem, filters, components,
+                                                             ascent.pair_sweeps, tolerance, profile)
+                                         : filters);
   QuasiNewton optimiser(profile);
   int steps = 0;
   while (steps < ascent.max_steps && optimiser.step(tolerance)) ++steps;
   return {profile.state(), profile.log_likelihood(), profile.value(), optimiser.least_curvature()};
 }
 
-MixingState follow_mixing(const MixingProblem& problem, const Array& emphasis,
-                          const Matrix& filters, Index components) {
+template <typename Real>
+MixingState follow_in(const MixingProblem& problem, const Array& emphasis, const Matrix& filters,
+                      Index components) {
   constexpr int max_steps = 60;
   constexpr double small_step = 0.03;
   constexpr double lost = 0.6;  // a filter this far from its start is unknown in any case
-  Profile profile(problem, emphasis, components);
+  Profile<Real> profile(problem, emphasis, components);
   profile.move_to(filters);
   const Matrix start = profile.filters();
   const auto distance_from = [&](const Matrix& other) -> Array {
@@ -246,6 +167,23 @@ MixingState follow_mixing(const MixingProblem& problem, const Array& emphasis,
   return profile.state();
 }
 
+}  // namespace
+
+MixingMode climb_mixing(const MixingProblem& problem, const Matrix& filters, Index components,
+                        const Ascent& ascent) {
+  return (ascent.rough && problem.tolerates_floats
+              ? climb_in<float>
+              : climb_in<double>)(problem, filters, components, ascent);
+}
+
+// A resample gains about a nat for each parameter, which floats must be able to see.
+MixingState follow_mixing(const MixingProblem& problem, const Array& emphasis,
+                          const Matrix& filters, Index components) {
+  return (can_sample_in_floats(problem) ? follow_in<float> : follow_in<double>)(problem, emphasis,
+                                                                                filters,
+                                                                                components);
+}
+
 std::vector<Index> most_varying_first(const MixingProblem& problem, const Matrix& filters) {
   Unmixing unmixing(problem.data);
   unmixing.reset(filters);
@@ -255,6 +193,29 @@ std::vector<Index> most_varying_first(const MixingProblem& problem, const Matrix
     return std::log((shares * power).sum()) - (shares * power.log()).sum();
   });
   return falling_order(gains);
+}
+
+// Sphering the steady filters from the last one back is Gram-Schmidt, whose lengths give the
+// volume.
+Vector nested_mixing_log_likelihoods(const MixingProblem& problem, const Matrix& filters) {
+  const Index size = filters.cols();
+  const Matrix ordered = filters(Eigen::all, most_varying_first(problem, filters));
+  Profile<double> profile(problem, Array::Ones(problem.data.count), size);
+  profile.move_to(ordered);
+  Matrix sphered = profile.filters().rowwise().reverse();
+  orthonormalise(sphered);
+  const Matrix variances = profile.state().variances;
+  Vector each(size + 1);
+  each[size] = profile.log_likelihood();
+  for (Index m = size; m-- > 0;) {
+    const auto variance = variances.col(m).array();
+    const double varying =
+        (problem.freedom * (variance.log() + profile.powers().col(m).array() / variance)).sum();
+    const double length = profile.filters().col(m).dot(sphered.col(size - 1 - m));
+    each[m] =
+        each[m + 1] + (varying - profile.total_freedom() * (std::log(length * length) + 1)) / 2;
+  }
+  return each;
 }
 
 double pham_criterion(const Matrices& matrices, const Matrix& filters) {

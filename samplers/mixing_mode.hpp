@@ -19,6 +19,7 @@ struct Ascent {
   int pair_sweeps;   // these come first: they make large turns exactly, but then crawl
   double tolerance;  // of the gain still in sight, in nats a source
   int max_steps;
+  bool rough = false;  // it may end where floats no longer see a gain
 };
 
 MixingMode climb_mixing(const MixingProblem& problem, const Matrix& filters, Index components,
@@ -32,6 +33,10 @@ MixingState follow_mixing(const MixingProblem& problem, const Array& emphasis,
 
 // The order of the filters by how much their variance differs between the matrices.
 std::vector<Index> most_varying_first(const MixingProblem& problem, const Matrix& filters);
+
+// For M = 0 to N, with the M most varying of these filters, and the others sphered within their
+// span. The matrices' weighted mean must be the identity.
+Vector nested_mixing_log_likelihoods(const MixingProblem& problem, const Matrix& filters);
 
 // The mean over the matrices of the log determinant of T_k's diagonal, less that of T_k. It is 0
 // only if all are diagonal.

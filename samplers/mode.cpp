@@ -10,6 +10,12 @@ namespace {
 constexpr double collapse_ratio = 0.1;
 constexpr int max_parameter_steps = 200;
 
+// The largest, but among very many matrices some always crawl, and those few are not waited for.
+double squared_change(const Array& before, const Array& after) {
+  const Array squares = (after / before - 1).square();
+  return std::min(squares.maxCoeff(), 100 * squares.mean());
+}
+
 // Maximises over all but the frame. False if a noise variance collapses.
 bool settle(const Family& family, const Statistics& statistics, const Array& typical_noise,
             NoiseRule rule, double tolerance, Parameters& parameters) {
@@ -20,8 +26,8 @@ bool settle(const Family& family, const Statistics& statistics, const Array& typ
     ratio = parameters.signal_ratio;
     family.maximise(statistics, parameters, rule);
     if ((parameters.noise_variance < collapse_ratio * typical_noise).any()) return false;
-    const double change = (parameters.noise_variance / variance - 1).square().maxCoeff() +
-                          (parameters.signal_ratio / ratio - 1).square().maxCoeff();
+    const double change = squared_change(variance, parameters.noise_variance) +
+                          squared_change(ratio, parameters.signal_ratio);
     if (change < 1e-3 * tolerance) break;
   }
   return true;
@@ -42,18 +48,21 @@ std::optional<FrameMode> climb(const Family& family, const State& start, const A
   family.initialise(statistics, parameters, Start::peak);
   if (rule == NoiseRule::held) parameters.noise_variance = typical_noise;
   bool arrived = false;
+  double gain = 0;
   for (Index sweep = 0;; ++sweep) {
     if (!settle(family, statistics, typical_noise, rule, effort.tolerance, parameters)) return {};
     if (arrived || sweep == effort.max_sweeps) break;
     family.weigh(parameters, weights);
-    arrived = frame.rotate_all(weights, nullptr) <= effort.tolerance * pairs;
+    gain = frame.rotate_all(weights, nullptr);
+    arrived = gain <= effort.tolerance * pairs;
     family.observe(frame, statistics);
   }
   const double log_likelihood = family.log_likelihood(statistics, parameters);
   return FrameMode{{frame.basis(), parameters},
                    log_likelihood,
                    log_likelihood + family.log_prior(parameters),
-                   rule == NoiseRule::free};
+                   rule == NoiseRule::free,
+                   gain};
 }
 
 }  // namespace
@@ -62,6 +71,12 @@ FrameMode find_mode(const Family& family, const State& start, const Array& typic
                     const Effort& effort) {
   if (auto mode = climb(family, start, typical_noise, NoiseRule::free, effort)) return *mode;
   return climb(family, start, typical_noise, NoiseRule::held, effort).value();
+}
+
+std::optional<FrameMode> find_peak(const Family& family, const State& start, const Effort& effort) {
+  const Array& noise = start.parameters.noise_variance;
+  auto mode = climb(family, start, noise, NoiseRule::free, effort);
+  return mode && (mode->state.parameters.noise_variance >= noise / 2).all() ? mode : std::nullopt;
 }
 
 Parameters follow_mode(const Family& family, Frame& frame, const FrameMode& mode,

@@ -15,6 +15,8 @@ struct FrameMode {
   // False when the joint density has no peak nearby, only a spike where one matrix is fitted
   // exactly and its noise variance vanishes. The noise is then held at its typical value.
   bool interior = true;
+
+  double last_gain = 0;  // of the climb's last sweep, in nats
 };
 
 // Ends when a sweep gains less than `tolerance` nats a pair of columns, or after `max_sweeps`.
@@ -31,6 +33,10 @@ inline bool fits_exactly(const Array& noise_variance) {
 // Climbs from `start`. `typical_noise` holds noise variances from the bulk of the posterior.
 FrameMode find_mode(const Family& family, const State& start, const Array& typical_noise,
                     const Effort& effort);
+
+// The same without draws. Empty if a noise variance collapses: only draws can then tell a spike
+// from a peak, and say where to hold it.
+std::optional<FrameMode> find_peak(const Family& family, const State& start, const Effort& effort);
 
 // Follows a mode to where it lies for resampled data, at which `frame` must stand. `weights`
 // multiply the matrices' log-likelihoods. It stops when a sweep moves each column by little beside

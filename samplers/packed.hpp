@@ -9,34 +9,42 @@
 namespace bayesjd::internal {
 
 // Rows of equal length, aligned and padded with zeros for the vector loops.
-class Rows {
+template <typename Real>
+class RowsOf {
  public:
-  Rows(Index count, Index length);
+  using Row = Eigen::ArrayX<Real>;
+
+  RowsOf(Index count, Index length);
 
   Index count() const { return count_; }
   Index padded_length() const { return padded_length_; }
   Index stride() const { return stride_; }
-  double* data(Index row = 0) { return values_.get() + row * stride_; }
-  const double* data(Index row = 0) const { return values_.get() + row * stride_; }
-  Eigen::Map<Array> operator[](Index row) { return {data(row), length_}; }
-  Eigen::Map<const Array> operator[](Index row) const { return {data(row), length_}; }
+  Real* data(Index row = 0) { return values_.get() + row * stride_; }
+  const Real* data(Index row = 0) const { return values_.get() + row * stride_; }
+  Eigen::Map<Row> operator[](Index row) { return {data(row), length_}; }
+  Eigen::Map<const Row> operator[](Index row) const { return {data(row), length_}; }
 
   // One column for each row.
-  Eigen::Map<const Matrix, 0, Eigen::OuterStride<>> columns() const {
+  Eigen::Map<const Eigen::MatrixX<Real>, 0, Eigen::OuterStride<>> columns() const {
     return {data(), length_, count_, Eigen::OuterStride<>(stride_)};
   }
 
  private:
   struct Release {
-    void operator()(double* values) const;
+    void operator()(Real* values) const;
   };
 
   Index count_;
   Index length_;
   Index padded_length_;
   Index stride_;
-  std::unique_ptr<double[], Release> values_;
+  std::unique_ptr<Real[], Release> values_;
 };
+
+using Rows = RowsOf<double>;
+
+// N x N: where each entry of a symmetric matrix starts, among rows that lie `stride` apart.
+std::vector<Index> packed_offsets(Index size, Index stride);
 
 // The root mean square of all entries, without overflow.
 double root_mean_square(const Matrices& matrices);

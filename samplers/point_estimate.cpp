@@ -23,7 +23,7 @@ Iterated jacobi_from_identity(const Matrices& matrices) {
   while (!result.converged && result.iterations < max_sweeps) {
     poll_interrupt();
     ++result.iterations;
-    result.converged = frame.diagonalise(0, weight) < 1e-24;  // about the squared angles
+    result.converged = frame.diagonalise(0, data.size, weight) < 1e-24;  // about the squared angles
   }
 
   result.B = frame.basis();

@@ -6,6 +6,8 @@
 #include <limits>
 #include <numbers>
 
+#include "bayesjd/samplers/vector_math.hpp"
+
 namespace bayesjd::internal {
 namespace {
 
@@ -84,16 +86,6 @@ double log_gamma_factor(double d, double t) {
 bool surely_under_gamma_factor(double d, double t, double u) {
   const double nearer = 1 + (t - std::abs(t)) / 2;  // min(1, 1 + t), without a branch
   return (1 - u) * nearer > 0.75 * d * (t * t) * (t * t);
-}
-
-// Four of Halley's steps from 1, which are exact to rounding from 1/4 to 4.
-double cube_root_near_one(double x) {
-  double root = (1 + 2 * x) / (2 + x);
-  for (int step = 0; step < 3; ++step) {
-    const double cube = root * root * root;
-    root *= (cube + 2 * x) / (2 * cube + x);
-  }
-  return root;
 }
 
 }  // namespace
@@ -192,11 +184,8 @@ void Rng::relax_gammas(std::span<const double> shapes, std::span<double> values,
   for (std::size_t first = 0; first < values.size(); first += batch) {
     const std::size_t count = std::min(batch, values.size() - first);
     fill_normal(std::span(noise).first(count));
-    for (std::size_t n = 0; n < count; ++n) {
-      const double d = shapes[first + n] - 1.0 / 3;
-      roots[n] = cube_root_near_one(values[first + n] / d);
-      noise[n] *= kept / std::sqrt(9 * d);
-    }
+    to_gamma_roots(&shapes[first], &values[first], static_cast<std::ptrdiff_t>(count), roots.data(),
+                   noise.data());
     for (std::size_t n = 0; n < count; ++n) {
       double& value = values[first + n];
       const double d = shapes[first + n] - 1.0 / 3;
@@ -205,7 +194,7 @@ void Rng::relax_gammas(std::span<const double> shapes, std::span<double> values,
         continue;
       }
       const double from = (value > d / 4 && value < 4 * d ? roots[n] : std::cbrt(value / d)) - 1;
-      const double t = noise[n] - strength * from;
+      const double t = kept * noise[n] - strength * from;
       const double u = uniform();
       if (surely_under_gamma_factor(d, t, u) ||
           (t > -1 && std::log(u) <= log_gamma_factor(d, t) - log_gamma_factor(d, from)))

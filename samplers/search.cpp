@@ -13,17 +13,36 @@ constexpr int max_jacobi_sweeps = 100;
 constexpr int max_swap_rounds = 5;
 constexpr int ascent_sweeps = 4;
 
+bool is_wide(const PackedData& data) {
+  return data.size >= 40;
+}
+
 // Sweeps until one removes only a sliver of the off-diagonal mass. On exact data each removes most
 // of it, down to rounding.
-void run_jacobi(Frame& frame, Index first, const Rows& weight) {
+void run_jacobi(Frame& frame, Index first, Index end, const Rows& weight, int most_sweeps) {
   const PackedData& data = frame.data();
   const double rounding = 1e-28 * (weight[0] * data.total).sum();
   Rows off_diagonal(1, data.count);
-  for (int sweep = 0; sweep < max_jacobi_sweeps; ++sweep) {
-    const double gain = frame.diagonalise(first, weight);
+  for (int sweep = 0; sweep < most_sweeps; ++sweep) {
+    const double gain = frame.diagonalise(first, end, weight);
     frame.unexplained(data.size, off_diagonal);
     if (gain <= 1e-5 * (weight[0] * off_diagonal[0]).sum() + rounding) return;
   }
+}
+
+// Columns of noise would go on gaining a little for a hundred sweeps.
+template <typename Real>
+Matrix loosely_diagonalised(const PackedData& data, const Matrix& basis, const Rows& weight) {
+  constexpr double least_share = 0.04;
+  FrameOf<Real> frame(data);
+  frame.reset(basis);
+  double gained = 0;
+  for (int sweep = 0; sweep < max_jacobi_sweeps; ++sweep) {
+    const double gain = frame.diagonalise(0, data.size, weight);
+    gained += gain;
+    if (!(gain > least_share * gained)) break;
+  }
+  return frame.basis();
 }
 
 // An order of the frame's columns, of which the first M are B.
@@ -108,6 +127,12 @@ class ColumnChoice {
   Array inside_, outside_, trial_inside_, trial_outside_;
 };
 
+void put_best_first(const Family& family, Frame& frame, Index count) {
+  ColumnChoice choice(family, frame, count);
+  choice.choose_greedily();
+  frame.reorder(choice.order());
+}
+
 State state_of(const Family& family, const Frame& frame, Index components) {
   Statistics statistics(family.data().count, components);
   State state{frame.basis(), Parameters(family.data().count, components)};
@@ -124,36 +149,94 @@ Rows even_weights(const PackedData& data) {
   return weight;
 }
 
-}  // namespace
-
-Matrix diagonalise_frame(const PackedData& data, const Matrix& basis) {
-  Frame frame(data);
-  frame.reset(basis);
-  run_jacobi(frame, 0, even_weights(data));
-  return frame.basis();
-}
-
-State search_start(const Family& family, const Matrix& diagonalised, Index components) {
-  const PackedData& data = family.data();
-  Frame frame(data);
-  frame.reset(diagonalised);
-  if (components == data.size || components == 0) return state_of(family, frame, components);
-
-  FrameWeights weights(data.count, components);
+// The columns from B's to `end` are diagonalised between the swaps, by at most `sweeps` sweeps.
+void swap_columns_in(const Family& family, Frame& frame, Index components, Index end, int sweeps) {
+  FrameWeights weights(frame.data().count, components);
   for (int round = 0; round < max_swap_rounds; ++round) {
     ColumnChoice choice(family, frame, components);
     if (round == 0) choice.choose_greedily();
     if (!choice.swap_while_rising() && round > 0) break;
-    frame.reset(frame.basis()(Eigen::all, choice.order()));
+    frame.reorder(choice.order());
 
     // Let B settle, and find the best candidates in what it leaves.
     for (int sweep = 0; sweep < ascent_sweeps; ++sweep) {
       family.weigh(state_of(family, frame, components).parameters, weights);
       frame.rotate_all(weights, nullptr);
     }
-    run_jacobi(frame, components, even_weights(data));
+    run_jacobi(frame, components, end, even_weights(frame.data()), sweeps);
   }
+}
+
+// In units of the noise, the squared eigenvalues of the best column of noise alone add up to about
+// (sqrt(K) + sqrt(2N))^2.
+bool stand_clear_of_noise(const Frame& frame, Index components) {
+  const PackedData& data = frame.data();
+  const auto size = static_cast<double>(data.size);
+  Rows off_diagonal(1, data.count);
+  frame.unexplained(data.size, off_diagonal);
+  const Array noise = (2 * off_diagonal[0] / (size * (size - 1))).max(1e-200);
+  const Array level = frame.diagonals().rightCols(data.size - components).rowwise().mean();
+  const Eigen::ArrayXXd squares =
+      (frame.diagonals().leftCols(components).array().colwise() - level).square();
+  const double reach = std::sqrt(static_cast<double>(data.count)) + std::sqrt(2 * size);
+  return (squares.colwise() / noise).colwise().sum().minCoeff() > 1.5 * reach * reach;
+}
+
+}  // namespace
+
+Matrix diagonalise_frame(const PackedData& data, const Matrix& basis) {
+  Frame frame(data);
+  frame.reset(basis);
+  run_jacobi(frame, 0, data.size, even_weights(data), max_jacobi_sweeps);
+  return frame.basis();
+}
+
+Matrix open_search(const PackedData& data, const Matrix& basis) {
+  if (!is_wide(data)) return diagonalise_frame(data, basis);
+  const bool in_floats = gains_from_floats(data) && data.total.minCoeff() > 1e-12;
+  return (in_floats ? loosely_diagonalised<float>
+                    : loosely_diagonalised<double>)(data, basis, even_weights(data));
+}
+
+// Where B is a small part of a wide frame, only some spare columns are diagonalised beside it. If
+// that leaves it a column of noise, a weak component may still hide in the rest.
+State search_start(const Family& family, const Matrix& opened, Index components, Search search) {
+  constexpr int quick_sweeps = 2;
+  constexpr int thin_sweeps = 6;
+  const PackedData& data = family.data();
+  Frame frame(data);
+  frame.reset(opened);
+  if (components == 0) return state_of(family, frame, components);
+
+  const bool quick = is_wide(data) && search == Search::quick;
+  if (const Index end = 2 * components + 8; is_wide(data) && 2 * end <= data.size) {
+    const int sweeps = quick ? quick_sweeps : thin_sweeps;
+    put_best_first(family, frame, end);
+    run_jacobi(frame, 0, end, even_weights(data), sweeps);
+    swap_columns_in(family, frame, components, end, sweeps);
+    if (quick || stand_clear_of_noise(frame, components))
+      return state_of(family, frame, components);
+    frame.reset(opened);
+  }
+  const int sweeps = quick ? quick_sweeps : max_jacobi_sweeps;
+  if (is_wide(data)) run_jacobi(frame, 0, data.size, even_weights(data), sweeps);
+  if (components < data.size) swap_columns_in(family, frame, components, data.size, sweeps);
   return state_of(family, frame, components);
+}
+
+Vector nested_log_likelihoods(const Family& family, const Matrix& basis, Index first, Index end) {
+  Frame frame(family.data());
+  frame.reset(basis);
+  put_best_first(family, frame, end - 1);
+  return Vector::NullaryExpr(end - first, [&](Index n) {
+    poll_interrupt();
+    Statistics statistics(family.data().count, first + n);
+    Parameters parameters(family.data().count, first + n);
+    family.observe(frame, statistics);
+    family.initialise(statistics, parameters, Start::peak);
+    for (int step = 0; step < 4; ++step) family.maximise(statistics, parameters, NoiseRule::free);
+    return family.log_likelihood(statistics, parameters);
+  });
 }
 
 State state_at(const Family& family, const Matrix& basis, Index components) {

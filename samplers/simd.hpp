@@ -13,9 +13,9 @@ namespace bayesjd::internal::simd {
 
 using Size = std::ptrdiff_t;
 
-// Every row is aligned to, and its length is a multiple of, this many values: 8 with AVX-512,
-// else 4.
-Size width();
+// Every row is aligned to, and its length is a multiple of, this many bytes: 64 with AVX-512,
+// else 32.
+Size vector_bytes();
 
 // A tile joins at most this many columns with as many others.
 inline constexpr Size block = 4;
@@ -84,15 +84,17 @@ struct TileTurns {
 };
 
 // The rows T[i,i], T[j,j] and T[i,j] of one pair of columns.
+template <typename Real>
 struct PairRows {
-  double* first;
-  double* second;
-  double* cross;
+  Real* first;
+  Real* second;
+  Real* cross;
 };
 
 // A packed symmetric matrix of rows: entry (i, j) starts at values + offsets[i * size + j].
+template <typename Real>
 struct Packed {
-  double* values;
+  Real* values;
   const Size* offsets;
   Size size;
   Size length;
@@ -116,50 +118,56 @@ struct Tile {
   }
 };
 
+// T is of floats or of doubles, and the basis always of doubles.
 // With p = (first - second) / 2 and q = cross:
-struct Loops {
+template <typename Real>
+struct LoopsOf {
   const char* name;
-  Size lanes;
+  Size lanes;  // of doubles
 
   // (sum w p, sum w q), for w = weight_first - weight_second.
-  VonMises (*linear_moments)(const PairRows& rows, const double* weight_first,
-                             const double* weight_second, Size length);
+  VonMises (*linear_moments)(const PairRows<Real>& rows, const Real* weight_first,
+                             const Real* weight_second, Size length);
 
   // (sum w (p^2 - q^2), sum 2 w p q).
-  VonMises (*quadratic_moments)(const PairRows& rows, const double* weight, Size length);
+  VonMises (*quadratic_moments)(const PairRows<Real>& rows, const Real* weight, Size length);
 
   // Applies turns that share no column to the tile's own rows.
-  void (*rotate_inside)(const Packed& matrix, const Tile& tile, std::span<const Turn> turns);
+  void (*rotate_inside)(const Packed<Real>& matrix, const Tile& tile, std::span<const Turn> turns);
 
   // Applies all of the tile's rotations, in the order of its schedule, to every other row in
   // one pass over memory.
-  void (*rotate_outside)(const Packed& matrix, const Tile& tile, const TileTurns& turns);
+  void (*rotate_outside)(const Packed<Real>& matrix, const Tile& tile, const TileTurns& turns);
 
   void (*rotate_rows)(double* first, double* second, const Shear& shear, Size length);
 
   // The pair's 2 x 2 blocks, summed under each of the two weights.
-  std::array<Gram, 2> (*pair_grams)(const PairRows& rows, const double* weight_first,
-                                    const double* weight_second, Size length);
+  std::array<Gram, 2> (*pair_grams)(const PairRows<Real>& rows, const Real* weight_first,
+                                    const Real* weight_second, Size length);
 
   // As `rotate_inside` and `rotate_rows`, for any linear maps.
-  void (*mix_inside)(const Packed& matrix, const Tile& tile, std::span<const Mix> mixes);
+  void (*mix_inside)(const Packed<Real>& matrix, const Tile& tile, std::span<const Mix> mixes);
   void (*mix_rows)(double* first, double* second, const Mix& mix, Size length);
 
   // sum[k] += factor * (the sum of the squares of `count` rows that lie `stride` apart).
-  void (*add_squares)(const double* rows, Size count, Size stride, double factor, double* sum,
+  void (*add_squares)(const Real* rows, Size count, Size stride, double factor, Real* sum,
                       Size length);
 
-  // target = basis' source basis. The column-major basis is padded with zeros to `padded` rows and
-  // columns, a multiple of `block`. Scratch holds 2 * padded^2 * lanes values.
-  void (*transform)(const double* source, const double* basis, Size basis_stride, Size padded,
-                    double* scratch, const Packed& target);
+  // target = basis' source basis, computed in doubles. The column-major basis is padded with zeros
+  // to `padded` rows and columns, a multiple of `block`. Scratch holds 2 * padded^2 * lanes values.
+  void (*transform)(const Packed<const double>& source, const double* basis, Size basis_stride,
+                    Size padded, double* scratch, const Packed<Real>& target);
 };
 
-// The loops that this processor runs, the fastest first.
-const std::vector<Loops>& usable_loops();
+using Loops = LoopsOf<double>;
 
-inline const Loops& best_loops() {
-  return usable_loops().front();
+// The loops that this processor runs, the fastest first.
+template <typename Real = double>
+const std::vector<LoopsOf<Real>>& usable_loops();
+
+template <typename Real = double>
+const LoopsOf<Real>& best_loops() {
+  return usable_loops<Real>().front();
 }
 
 }  // namespace bayesjd::internal::simd

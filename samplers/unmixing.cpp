@@ -48,13 +48,16 @@ class PairAxes {
   VonMises density_;
 };
 
-// A swap has zeros on its diagonal. 1e-30 in their place is lost to rounding.
+// A swap has zeros on its diagonal.
+template <typename Real>
 void defer_mix(const simd::Mix& mix, Index pair, const simd::Schedule& order,
                simd::TileTurns& turns) {
   double& first = turns.scale[order.first[pair]];
   double& second = turns.scale[order.second[pair]];
-  const double new_first = first * (std::abs(mix.xx) > 1e-30 ? mix.xx : 1e-30);
-  const double new_second = second * (std::abs(mix.yy) > 1e-30 ? mix.yy : 1e-30);
+  const double new_first =
+      first * (std::abs(mix.xx) > negligible<Real> ? mix.xx : negligible<Real>);
+  const double new_second =
+      second * (std::abs(mix.yy) > negligible<Real> ? mix.yy : negligible<Real>);
   turns.into_first[pair] = mix.xy * second / new_first;
   turns.into_second[pair] = mix.yx * first / new_second;
   first = new_first;
@@ -63,22 +66,29 @@ void defer_mix(const simd::Mix& mix, Index pair, const simd::Schedule& order,
 
 }  // namespace
 
-void Unmixing::reset(const Matrix& filters) {
-  own_basis() = filters;
-  transform();
+template <typename Real>
+void UnmixingOf<Real>::reset(const Matrix& filters) {
+  this->own_basis() = filters;
+  this->transform(false);  // a variance may be a tiny share of its matrix
 }
 
-void Unmixing::mix_pairs(const Rows& weights, Rng* rng, double strength) {
+template <typename Real>
+void UnmixingOf<Real>::mix_pairs(const Rows& weights, Index end, Rng* rng, double strength) {
   const ActivityTimer timer(Activity::rotations);
-  for_each_tile(0, data_.size,
-                [&](const simd::Tile& tile) { mix_tile(tile, weights, rng, strength); });
+  const auto mix = [&, &own = this->rounded(weights)](const simd::Tile& tile) {
+    mix_tile(tile, own, rng, strength);
+  };
+  for_each_crossing_tile(0, end, this->data().size, mix);
+  for_each_tile(0, end, mix);
 }
 
 // The moves of a tile depend on its own rows alone, so the other rows take them all at once. The
 // pairs of a level go through each step together, so that their roots and divisions overlap.
-void Unmixing::mix_tile(const simd::Tile& tile, const Rows& weights, Rng* rng, double strength) {
+template <typename Real>
+void UnmixingOf<Real>::mix_tile(const simd::Tile& tile, const RowsOf<Real>& weights, Rng* rng,
+                                double strength) {
   poll_interrupt();
-  const simd::Packed matrix = packed();
+  const simd::Packed<Real> matrix = this->packed();
   const simd::Schedule& order = schedule_of(tile);
   simd::TileTurns turns;
   turns.scale.fill(1);
@@ -90,8 +100,8 @@ void Unmixing::mix_tile(const simd::Tile& tile, const Rows& weights, Rng* rng, d
     for (Index n = 0; n < count; ++n) {
       const Index i = level[n].first = tile.column(order.first[first + n]);
       const Index j = level[n].second = tile.column(order.second[first + n]);
-      axes[n] = PairAxes(
-          loops_.pair_grams(pair_rows(i, j), weights.data(i), weights.data(j), matrix.length));
+      axes[n] = PairAxes(loops_.pair_grams(this->pair_rows(i, j), weights.data(i), weights.data(j),
+                                           matrix.length));
     }
     for (Index n = 0; n < count; ++n) {
       const Rotation turn = rng ? relax_half_angle(axes[n].density(), strength, *rng)
@@ -99,7 +109,7 @@ void Unmixing::mix_tile(const simd::Tile& tile, const Rows& weights, Rng* rng, d
       axes[n].fill(turn, rng ? rng->relax_normal(axes[n].along(), strength) : 0, level[n]);
     }
     for (Index n = 0; n < count; ++n) {
-      defer_mix(level[n], first + n, order, turns);
+      defer_mix<Real>(level[n], first + n, order, turns);
       loops_.mix_rows(basis_.data(level[n].first), basis_.data(level[n].second), level[n],
                       basis_.padded_length());
     }
@@ -108,5 +118,8 @@ void Unmixing::mix_tile(const simd::Tile& tile, const Rows& weights, Rng* rng, d
   }
   if (order.pairs > 0) loops_.rotate_outside(matrix, tile, turns);
 }
+
+template class UnmixingOf<float>;
+template class UnmixingOf<double>;
 
 }  // namespace bayesjd::internal

@@ -7,20 +7,26 @@ namespace bayesjd::internal {
 
 // Given the variances, W has the density |det W|^nu exp(-sum_km weights[m][k] T_k[m,m] / 2) under
 // the invariant measure, where weights[m][k] = nu_k / lambda_km.
-class Unmixing : public Congruence {
+template <typename Real>
+class UnmixingOf : public CongruenceOf<Real> {
  public:
-  using Congruence::Congruence;
+  using CongruenceOf<Real>::CongruenceOf;
 
   // Also clears the rounding of past moves.
   void reset(const Matrix& filters);
 
   // Mixes every pair of filters once, by a step that keeps that density and is over-relaxed by
-  // `strength`, or to the pair's mode when `rng` is null. The filters' scales stay near where they
-  // are: drawing the scale of their variances does that work.
-  void mix_pairs(const Rows& weights, Rng* rng, double strength = 0);
+  // `strength`, or to the pair's mode when `rng` is null. The filters from `end` on are not paired
+  // with one another. No move changes det W: drawing the scale of the variances does that work.
+  void mix_pairs(const Rows& weights, Index end, Rng* rng, double strength = 0);
 
  private:
-  void mix_tile(const simd::Tile& tile, const Rows& weights, Rng* rng, double strength);
+  using CongruenceOf<Real>::basis_;
+  using CongruenceOf<Real>::loops_;
+
+  void mix_tile(const simd::Tile& tile, const RowsOf<Real>& weights, Rng* rng, double strength);
 };
+
+using Unmixing = UnmixingOf<double>;
 
 }  // namespace bayesjd::internal

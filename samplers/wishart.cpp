@@ -84,12 +84,10 @@ WishartFamily::WishartFamily(const PackedData& data, Array freedom, double prior
 
 // `residual` is the trace outside B. Rounding can leave a singular matrix's variance just below
 // zero.
-void WishartFamily::observe(const Frame& frame, Statistics& statistics) const {
-  const Index components = statistics.diagonal.cols();
-  statistics.diagonal = frame.diagonals().leftCols(components).cwiseMax(0);
-  statistics.residual[0] = 0;
-  for (Index j = components; j < data().size; ++j)
-    statistics.residual[0] += frame.entry(j, j).max(0);
+void WishartFamily::observe(const FrameSums& frame, Statistics& statistics) const {
+  frame.copy_diagonals(statistics.diagonal);
+  statistics.diagonal = statistics.diagonal.cwiseMax(0);
+  frame.trace_outside(statistics.diagonal.cols(), statistics.residual);
 }
 
 void WishartFamily::initialise(const Statistics& statistics, Parameters& parameters,
@@ -160,9 +158,11 @@ double WishartFamily::log_prior(const Parameters& parameters) const {
   return sum;
 }
 
-ColumnTerms WishartFamily::column_terms(const Frame& frame) const {
+ColumnTerms WishartFamily::column_terms(const FrameSums& frame) const {
   const Array least = 2 * scale_ / freedom_;
-  const Eigen::ArrayXXd variances = frame.diagonals().array().max(0);
+  Matrix diagonal(data().count, data().size);
+  frame.copy_diagonals(diagonal);
+  const Eigen::ArrayXXd variances = diagonal.array().max(0);
   return {(variances.colwise() + least).log(), variances, least};
 }
 

@@ -13,7 +13,7 @@ class WishartFamily final : public Family {
   WishartFamily(const PackedData& data, Array freedom, double prior_shape,
                 const Array& prior_scale);
 
-  void observe(const Frame& frame, Statistics& statistics) const override;
+  void observe(const FrameSums& frame, Statistics& statistics) const override;
   void initialise(const Statistics& statistics, Parameters& parameters, Start start) const override;
   void draw(const Statistics& statistics, Parameters& parameters, Rng& rng) const override;
   void maximise(const Statistics& statistics, Parameters& parameters,
@@ -22,7 +22,7 @@ class WishartFamily final : public Family {
   double log_likelihood(const Statistics& statistics, const Parameters& parameters) const override;
   double log_prior(const Parameters& parameters) const override;
   std::unique_ptr<Marginal> marginal(Index components) const override;
-  ColumnTerms column_terms(const Frame& frame) const override;
+  ColumnTerms column_terms(const FrameSums& frame) const override;
   double column_score(const Array& inside, const Array& outside, Index components) const override;
   Array expected_diagonal(const Parameters& parameters, Index j) const override;
   std::unique_ptr<Family> for_data(const PackedData& other) const override;

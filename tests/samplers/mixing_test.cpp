@@ -149,8 +149,8 @@ TEST_CASE("mixed pairs keep T = W C W' for every tile shape and instruction set"
       Unmixing unmixing(data, loops);
       const Matrix start = random_basis(size, rng);
       unmixing.reset(start);
-      unmixing.mix_pairs(weights, &rng, 0.75);
-      unmixing.mix_pairs(weights, nullptr);
+      unmixing.mix_pairs(weights, size, &rng, 0.75);
+      unmixing.mix_pairs(weights, size, nullptr);
       CHECK((size == 1 || largest_difference(unmixing.basis(), start) > 1e-3));
       for (Index k = 0; k < data.count; ++k) {
         const Matrix kept = Matrix::NullaryExpr(
