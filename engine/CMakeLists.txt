@@ -13,5 +13,7 @@ bayesjd_layer(engine
   resampling.cpp
   rival_modes.cpp
   selection.cpp
-  stop_rule.cpp)
+  shortlist.cpp
+  stop_rule.cpp
+  survey.cpp)
 target_link_libraries(bayesjd_engine PUBLIC bayesjd_diagnostics bayesjd_io PRIVATE TBB::tbb)

@@ -17,7 +17,8 @@ struct Evidence {
   double probability = 0;  // of this M among the candidates
 };
 
-// One candidate M. A diagnostic is NaN when the draws are too few to define it.
+// One candidate M. A diagnostic is NaN when the draws are too few to define it. One that could not
+// win has no draws, and so NaN for its log evidence too.
 struct ModelResult {
   Index components = 0;
   double bic = 0;

@@ -192,6 +192,7 @@ void ModelRun::add_score_bounds() {
 }
 
 void ModelRun::run_round(Index warmup) {
+  rough_modes_.clear();
   const Index first_draw = store_->draws();
   store_->resize(next_round(first_draw, limit_));
   parallel_each(store_->chains(), [&](Index chain) {
@@ -199,24 +200,26 @@ void ModelRun::run_round(Index warmup) {
   });
 }
 
-Mode ModelRun::rough_mode(Index chain) const {
-  return model_->rough_mode(state_.chains[chain].state, *store_, chain, first_recent(*store_));
+const std::vector<Mode>& ModelRun::rough_modes() {
+  if (!rough_modes_.empty()) return rough_modes_;
+  std::vector<Mode> modes(store_->chains());
+  parallel_each(store_->chains(), [&](Index chain) {
+    modes[chain] =
+        model_->rough_mode(state_.chains[chain].state, *store_, chain, first_recent(*store_));
+  });
+  return rough_modes_ = std::move(modes);
 }
 
-std::vector<Mode> ModelRun::chain_modes() const {
-  std::vector<Mode> modes(store_->chains());
+std::vector<Mode> ModelRun::chain_modes() {
+  std::vector<Mode> modes = rough_modes();
   parallel_each(store_->chains(),
-                [&](Index chain) { modes[chain] = model_->polished(rough_mode(chain)); });
+                [&](Index chain) { modes[chain] = model_->polished(modes[chain]); });
   return modes;
 }
 
 void ModelRun::locate_mode() {
   state_.level = mean_log_likelihoods(*store_, first_recent(*store_));
-  if (state_.mode_is_exact) return;
-
-  std::vector<Mode> modes(store_->chains());
-  parallel_each(store_->chains(), [&](Index chain) { modes[chain] = rough_mode(chain); });
-  adopt_mode(std::move(modes[best_of(modes)]));
+  if (!state_.mode_is_exact) adopt_mode(rough_modes()[best_of(rough_modes())]);
 }
 
 void ModelRun::polish_mode() {
@@ -371,13 +374,22 @@ void ModelRun::outscore() {
   end(StopReason::outscored, diagnose(task_.stop));
 }
 
+void ModelRun::pass_over(double bic) {
+  if (state_.status != RunStatus::not_started) return;
+  state_.report.bic = bic;
+  if (task_.by_evidence()) state_.report.evidence = {undefined, undefined};
+  state_.score_bounds = {{HUGE_VAL, HUGE_VAL}};
+  end(StopReason::outscored, diagnose(task_.stop));
+}
+
 void ModelRun::end(StopReason reason, const Convergence& seen) {
   const Vector means = mean_log_likelihoods(*store_, 0);
   ModelResult& report = state_.report;
   report.converged = satisfies(task_.stop, seen);
   report.stop_reason = reason;
   report.draws_per_chain = store_->draws();
-  report.warmup_per_chain = state_.chains.front().sweeps - store_->draws();
+  report.warmup_per_chain =
+      state_.chains.empty() ? 0 : state_.chains.front().sweeps - store_->draws();
   report.max_rhat = seen.rhat;
   report.min_ess_bulk = seen.ess_bulk;
   report.min_ess_tail = seen.ess_tail;
@@ -388,6 +400,7 @@ void ModelRun::end(StopReason reason, const Convergence& seen) {
 void ModelRun::release() {
   store_.reset();
   moments_.clear();
+  rough_modes_.clear();
   state_.chains.clear();
   state_.mode.state.clear();
   save();

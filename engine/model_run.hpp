@@ -30,6 +30,9 @@ class ModelRun {
   // Ends the model where it stands, unless it has ended.
   void outscore();
 
+  // Ends a model that has not started, with that BIC and no chains.
+  void pass_over(double bic);
+
   // Frees all but the report.
   void release();
 
@@ -43,8 +46,8 @@ class ModelRun {
   void save() const;
   void run_round(Index warmup);
   Index warmup() const { return task_.warmup.value_or(model_->default_warmup()); }
-  Mode rough_mode(Index chain) const;
-  std::vector<Mode> chain_modes() const;
+  const std::vector<Mode>& rough_modes();
+  std::vector<Mode> chain_modes();
   void locate_mode();
   void polish_mode();
   void adopt_mode(Mode mode);
@@ -79,6 +82,7 @@ class ModelRun {
   Index limit_;
   RunState state_;
   std::vector<BatchMoments> moments_;
+  std::vector<Mode> rough_modes_;  // from where the chains stand; empty until they are needed
   std::shared_ptr<DrawStore> store_;
 };
 

@@ -8,6 +8,8 @@ namespace bayesjd::internal {
 
 // On the scale of BIC, so lower is better. The two are equal for BIC itself.
 struct ScoreBounds {
+  double score() const { return (lower + upper) / 2; }
+
   double lower;
   double upper;
 };

@@ -7,13 +7,13 @@
 #include "bayesjd/engine/model_evidence.hpp"
 #include "bayesjd/engine/model_run.hpp"
 #include "bayesjd/engine/parallel.hpp"
+#include "bayesjd/engine/shortlist.hpp"
 #include "bayesjd/engine/stop_rule.hpp"
 
 namespace bayesjd::internal {
 namespace {
 
-// On the scale of BIC: Bayes factors of 22,000 and, beyond the standard errors, of 20.
-constexpr double bic_margin = 20;
+// On the scale of BIC: a Bayes factor of 20, beyond the standard errors.
 constexpr double evidence_margin = 6;
 constexpr double infinity = std::numeric_limits<double>::infinity();
 constexpr Index no_horizon = std::numeric_limits<Index>::max();
@@ -72,11 +72,40 @@ class Selector {
                                 : bounds[std::min(stage, bounds.size() - 1)];
   }
 
+  // The largest, which take longest, go first.
   void run_first_stage() {
     const std::vector<Arrays> starts = common_starts();
-    // The largest, which take longest, go first.
-    parallel_each(std::ssize(runs_), [&](Index n) {
-      ModelRun& run = runs_[runs_.size() - 1 - n];
+    const bool worth_a_survey = !starts.empty() && runs_.size() > 1 &&
+                                task_.stop.draws.value_or(0) == 0 && task_.models.suits_sketches();
+    const std::vector<Candidate> candidates =
+        worth_a_survey ? begin_shortlisted(starts) : std::vector<Candidate>(runs_.size());
+    std::vector<Index> rest;
+    for (Index n = std::ssize(runs_); n-- > 0;) {
+      if (candidates[n].score) continue;
+      if (worth_a_survey) runs_[n].pass_over(candidates[n].outline.bic());
+      rest.push_back(n);
+    }
+    begin(rest, starts);
+  }
+
+  // What a checkpoint holds plays no part in the list, so a resumed run makes the same one.
+  std::vector<Candidate> begin_shortlisted(const std::vector<Arrays>& starts) {
+    std::vector<const Model*> models;
+    models.reserve(runs_.size());
+    for (const ModelRun& run : runs_) models.push_back(&run.model());
+    std::vector<Candidate> candidates;
+    for (const Outline& outline : survey(models, starts))
+      candidates.push_back({outline, !repeats_largest(runs_[candidates.size()])});
+    for (std::vector<Index> next; !(next = shortlist(candidates, task_.selection)).empty();) {
+      begin(next, starts);
+      for (const Index n : next) candidates[n].score = score_bounds(runs_[n], 0).score();
+    }
+    return candidates;
+  }
+
+  void begin(const std::vector<Index>& places, const std::vector<Arrays>& starts) {
+    parallel_each(std::ssize(places), [&](Index n) {
+      ModelRun& run = runs_[places[n]];
       run.begin(starts);
       task_.stop.draws > 0 ? extend(run, 1, no_horizon) : add_contender(run, 0);
       const std::lock_guard lock(mutex_);
@@ -109,8 +138,7 @@ class Selector {
   // Of the models that have ended by their own stop rule, only the best keeps its draws.
   void add_ended(ModelRun& run, std::size_t stage) {
     const auto rank = [&](const ModelRun* model) {
-      const ScoreBounds last = score_bounds(*model, stage);
-      return std::pair(last.lower + last.upper, model->report().components);
+      return std::pair(score_bounds(*model, stage).score(), model->report().components);
     };
     ModelRun* loser = &run;
     {
@@ -157,7 +185,8 @@ class Selector {
     for (Index n = 0; n < logs.size(); ++n) {
       const bool repeated = repeats_largest(runs_[n]);
       if (repeated) models[n].evidence = models.back().evidence;
-      logs[n] = repeated ? -infinity : models[n].evidence->log_evidence;
+      logs[n] =
+          repeated || models[n].draws_per_chain == 0 ? -infinity : models[n].evidence->log_evidence;
       unmixed_logs[n] = &runs_[n] == winner_ || has_mixed(models[n]) ? -infinity : logs[n];
     }
     Array shares = normalised(logs);

@@ -1,4 +1,5 @@
-// Runs every candidate M, ends those that have clearly lost, and keeps the winner's draws.
+// Runs the candidate M that could win, ends those that have clearly lost, and keeps the winner's
+// draws.
 #pragma once
 
 #include "bayesjd/engine/model_result.hpp"

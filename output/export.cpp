@@ -1,5 +1,6 @@
 #include "bayesjd/output/export.hpp"
 
+#include <algorithm>
 #include <nlohmann/json.hpp>
 
 #include "bayesjd/core/message.hpp"
@@ -64,15 +65,26 @@ void write_stan_settings(const Path& file, AtomicFile& csv, Index chain, Index d
              Durability::disk);
 }
 
+bool was_kept(const Json& run, const std::string& name) {
+  const Json::json_pointer key("/config/keep_draws");
+  if (name == "log_likelihood" || !run.contains(key) || !run.at(key).is_array()) return true;
+  return std::find(run.at(key).begin(), run.at(key).end(), name) != run.at(key).end();
+}
+
 std::vector<std::pair<std::string, NumericArray>> read_draws(const Path& result) {
   std::vector<std::pair<std::string, NumericArray>> arrays;
   const Json stored = read_stored(result / "result.json", result_format_version);
-  if (const Json::json_pointer count("/models/0/draws_per_chain");
-      stored.contains(count) && stored.at(count) == 0)
+  const Json models = stored.value("models", Json());
+  const auto has_no_draws = [](const Json& model) {
+    return model.is_object() && model.value("draws_per_chain", Json()) == 0;
+  };
+  if (!models.empty() && std::all_of(models.begin(), models.end(), has_no_draws))
     refuse(result.string(),
            ": holds the mode alone, and no draws; make them with `bayesjd resume` and --ess 400");
+  const Json run = read_stored(result / "run.json", run_format_version);
   for (const std::string name :
        {"log_likelihood", "B", "eigenvalues", "noise_variance", "remaining_variance", "filters"}) {
+    if (!was_kept(run, name)) continue;
     if (name == "filters" && stored.value("basis", Json()) != "nonorthogonal") continue;
     if (name != "log_likelihood" &&
         (!stored.contains(name) ||

@@ -24,7 +24,7 @@ def groups_of(
 ) -> dict[str, Any]:
     import xarray
 
-    if document["models"][0]["draws_per_chain"] == 0:
+    if not any(model["draws_per_chain"] for model in document["models"]):
         raise ValueError("the result holds the mode alone; fit again without draws=0")
 
     def dataset(variables: dict[str, tuple[tuple[str, ...], Array]]) -> Any:

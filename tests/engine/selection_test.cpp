@@ -52,8 +52,10 @@ TEST_CASE("on the paper's problem BIC picks 5 and all chains share a mode for ev
     for (const ModelResult& model : result.models) {
       CHECK(model.stop_reason ==
             (model.components == 5 ? StopReason::converged : StopReason::outscored));
-      if (model.components <= 5) check_one_mode(model, 100);
     }
+    options.model.components = {1, 2, 3, 4, 5};
+    options.stop.draws = 64;
+    for (const ModelResult& model : fit(data.matrices, options).models) check_one_mode(model, 100);
   }
 }
 
@@ -163,13 +165,15 @@ TEST_CASE("on real EEG covariances BIC prefers M = 4, then 3") {
   if (!path) return;
   Options options;
   options.model.components = {1, 2, 3, 4, 5, 6, 8};
-  const Result result = fit(load_dataset({.data = {.paths = {*path}}}).matrices, options);
+  const Matrices matrices = load_dataset({.data = {.paths = {*path}}}).matrices;
+  const Result result = fit(matrices, options);
   CHECK(result.components == 4);
   CHECK(result.converged);
   for (const ModelResult& model : result.models) {
-    check_one_mode(model, 288);
     if (model.components != 4) CHECK(model.bic >= result.models[2].bic);
   }
+  options.stop.draws = 64;
+  for (const ModelResult& model : fit(matrices, options).models) check_one_mode(model, 288);
 }
 
 }  // namespace bayesjd::test

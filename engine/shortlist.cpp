@@ -1,0 +1,68 @@
+#include "bayesjd/engine/shortlist.hpp"
+
+#include <algorithm>
+
+namespace bayesjd::internal {
+namespace {
+
+template <typename Key>
+Index place_of_least(const std::vector<Candidate>& candidates, const Key& key) {
+  const auto rank = [&](const Candidate& one) { return std::pair(!one.eligible, key(one)); };
+  const auto is_less = [&](const Candidate& a, const Candidate& b) { return rank(a) < rank(b); };
+  return std::min_element(candidates.begin(), candidates.end(), is_less) - candidates.begin();
+}
+
+// `edge` is the sampled model next to `other` on the way to the leader. From the leader to it, the
+// evidence charged the parameters some share of what BIC does. That share predicts the other's
+// score.
+bool trails_by_evidence(const Candidate& leader, const Candidate& edge, const Outline& other) {
+  constexpr double far_behind = 40;
+  const double lead = edge.score.value_or(0) - leader.score.value_or(0);
+  if (!(lead > far_behind) || !std::isfinite(other.ceiling)) return false;
+  const auto gain = [&](const Outline& outline) {
+    return 2 * (outline.log_likelihood - leader.outline.log_likelihood);
+  };
+  const auto charge = [&](const Outline& outline) {
+    return outline.charge - leader.outline.charge;
+  };
+  const double share = std::clamp((lead + gain(edge.outline)) / charge(edge.outline), 0.0, 1.5);
+  return share * charge(other) - gain(other) > far_behind;
+}
+
+// On each side of the leader, the nearest that is not ruled out.
+std::vector<Index> next_by_evidence(const std::vector<Candidate>& candidates, Index leader) {
+  std::vector<Index> next;
+  for (const Index step : {1, -1}) {
+    Index edge = leader;
+    for (Index n = leader + step; n >= 0 && n < std::ssize(candidates); n += step) {
+      if (candidates[n].score) edge = n;
+      if (candidates[n].score || !candidates[n].eligible ||
+          trails_by_evidence(candidates[leader], candidates[edge], candidates[n].outline))
+        continue;
+      next.push_back(n);
+      break;
+    }
+  }
+  return next;
+}
+
+}  // namespace
+
+std::vector<Index> shortlist(const std::vector<Candidate>& candidates, Selection selection) {
+  const auto is_sampled = [](const Candidate& one) { return one.score.has_value(); };
+  if (std::none_of(candidates.begin(), candidates.end(), is_sampled))
+    return {place_of_least(candidates, [](const Candidate& one) { return one.outline.bic(); })};
+  const auto score = [](const Candidate& one) { return one.score.value_or(HUGE_VAL); };
+  const Index leader = place_of_least(candidates, score);
+  if (selection == Selection::evidence) return next_by_evidence(candidates, leader);
+  std::vector<Index> next;
+  for (Index n = std::ssize(candidates); n-- > 0;) {
+    const Candidate& one = candidates[n];
+    if (one.eligible && !one.score &&
+        !(one.outline.least_bic() > score(candidates[leader]) + bic_margin))
+      next.push_back(n);
+  }
+  return next;
+}
+
+}  // namespace bayesjd::internal
