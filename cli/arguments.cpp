@@ -130,7 +130,7 @@ std::optional<Arguments> parse_arguments(int count, char** words) {
       "resume", "Go on with a run or a batch, or extend it to a stricter target");
   resume.add_option("DIR", arguments.folder, "its result folder")->required()->type_name("");
   add_threads(resume, arguments);
-  add_settings(resume, arguments, {"stop.", "robust.", "memory", "checkpoint"});
+  add_settings(resume, arguments, {"stop.", "robust.", "memory", "checkpoint", "keep_draws"});
   CLI::App& draws =
       *app.add_subcommand("export", "Write a result's draws as Stan CSV, and as a table for R");
   draws.add_option("RESULT", arguments.folder, "a result folder")->required()->type_name("");

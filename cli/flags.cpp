@@ -74,6 +74,8 @@ std::span<const Flag> config_flags() {
       {"--selection", "model.selection", "NAME", "bic or evidence"},
       {"--memory-mib", "memory_mib", "N", "draws beyond this spill to disk"},
       {"--checkpoint-seconds", "checkpoint_seconds", "S", "the least time between two checkpoints"},
+      {"--keep-draws", "keep_draws", "all|none|A,B",
+       "the draws to write: B, eigenvalues, noise_variance, remaining_variance, filters"},
       {"--noise", "model.noise", "NAME", "per_matrix or shared"},
       {"--layout", "data.layout", "KNN|NNK|TCS",
        "which axis counts the matrices; for epochs, the order of trials, channels and samples"},

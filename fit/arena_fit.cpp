@@ -33,15 +33,16 @@ Fitted fit_in_arena(const Matrices& matrices, const Options& options, const Hook
 
   const ModelKind& kind = find_kind(options.model.basis);
   const auto models = kind.models(matrices, options, presentation);
-  const Task task{.models = *models,
-                  .chains = options.sampler.chains,
-                  .seed = options.sampler.seed,
-                  .warmup = options.sampler.warmup,
-                  .stop = options.stop,
-                  .selection = options.model.selection,
-                  .hooks = hooks,
-                  .budget = {options.memory_mib << 20, workplace.spill_folder},
-                  .checkpoint = workplace.checkpoint};
+  const Task task{
+      .models = *models,
+      .chains = options.sampler.chains,
+      .seed = options.sampler.seed,
+      .warmup = options.sampler.warmup,
+      .stop = options.stop,
+      .selection = options.model.selection,
+      .hooks = hooks,
+      .budget = {options.memory_mib << 20, workplace.spill_folder, workplace.before_growth},
+      .checkpoint = workplace.checkpoint};
   const Selected selected = select_model(task, models->candidates(options.model));
 
   Fitted fitted;

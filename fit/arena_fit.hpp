@@ -13,6 +13,7 @@ namespace bayesjd::internal {
 struct Workplace {
   Checkpoint* checkpoint = nullptr;
   std::string spill_folder;  // empty: the temporary folder
+  decltype(DrawBudget::before_growth) before_growth;
 };
 
 struct Fitted {

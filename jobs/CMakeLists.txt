@@ -8,6 +8,7 @@ bayesjd_layer(jobs
   experiment_files.cpp
   experiment_results.cpp
   job.cpp
+  kept_draws.cpp
   measures.cpp
   run_provenance.cpp
   run_record.cpp)

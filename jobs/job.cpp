@@ -1,5 +1,6 @@
 #include "bayesjd/jobs/job.hpp"
 
+#include <iostream>
 #include <nlohmann/json.hpp>
 
 #include "bayesjd/core/interrupt.hpp"
@@ -10,6 +11,7 @@
 #include "bayesjd/fit/warnings.hpp"
 #include "bayesjd/io/fingerprint.hpp"
 #include "bayesjd/io/format.hpp"
+#include "bayesjd/jobs/kept_draws.hpp"
 #include "bayesjd/jobs/run_provenance.hpp"
 #include "bayesjd/jobs/run_record.hpp"
 #include "bayesjd/output/result_files.hpp"
@@ -48,6 +50,7 @@ Json essence(const std::string& config) {
 Json problem_of(Json essence) {
   essence.erase("stop");
   essence.erase("robust");
+  essence.erase("keep_draws");
   return essence;
 }
 
@@ -113,9 +116,22 @@ Outcome analyse(const Config& config, Dataset dataset, const Hooks& hooks,
   return {std::move(findings), std::move(dataset)};
 }
 
+// The same, for a result that goes to `folder`.
+Outcome analyse_in(const Path& folder, const Config& config, Dataset dataset, const Hooks& hooks,
+                   Checkpoint* checkpoint) {
+  SizeNotice notice(config, folder, std::cerr);
+  const auto tell = [&](const RecordLayout& layout, Index records) {
+    notice.before_sampling(layout, records);
+  };
+  Outcome outcome = analyse(config, std::move(dataset), hooks, {checkpoint, folder.string(), tell});
+  notice.before_writing(outcome);
+  return outcome;
+}
+
 void deliver(const Job& job, RunRecord& record, ResultFolder& folder, Outcome& outcome) {
   record.book_time("fit");
-  write_result(provenance_of(job.source, job.config), outcome, folder);
+  write_result(provenance_of(job.source, job.config), outcome,
+               kept_fields(job.config, outcome.result.draws.store().layout()), folder);
   record.book_time("write");
   outcome.seconds = record.write(job.source, job.config, folder);
   outcome.folder = folder.path();
@@ -131,8 +147,7 @@ Outcome run_without_checkpoint(const Job& job, const Hooks& hooks) {
   if (job.out.empty()) return analyse(job.config, std::move(dataset), hooks, {});
   ResultFolder folder(job.out, "", job.earlier != Earlier::refuse);
   record.book_time("read");
-  Outcome outcome =
-      analyse(job.config, std::move(dataset), hooks, {nullptr, folder.path().string()});
+  Outcome outcome = analyse_in(folder.path(), job.config, std::move(dataset), hooks, nullptr);
   deliver(job, record, folder, outcome);
   return outcome;
 }
@@ -162,8 +177,7 @@ std::optional<Outcome> run_job(const Job& job, const Hooks& hooks) try {
   try {
     Outcome outcome = at_place(
         job.earlier == Earlier::resume ? folder.path().string() : job.source.string(), [&] {
-          return analyse(job.config, std::move(dataset), hooks,
-                         {&checkpoint, folder.path().string()});
+          return analyse_in(folder.path(), job.config, std::move(dataset), hooks, &checkpoint);
         });
     write_file(folder.stage(main_checkpoint("") / checkpoint_state_name),
                checkpoint.finished_state(outcome.result.draws.store()));

@@ -54,7 +54,7 @@ Provenance provenance_of(const Path& source, const Config& config) {
                         {{"setting", "value"}, {"bayesjd", version()}}};
   // Files have their own list, and the others cannot change a result.
   const std::set<std::string> unlisted = {"data.path", "data.labels", "memory_mib",
-                                          "checkpoint_seconds"};
+                                          "checkpoint_seconds", "keep_draws"};
   const Json given = config_to_json(config);
   const Json defaults = config_to_json(Config());
   for (const std::string& key : config_keys()) {

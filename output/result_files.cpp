@@ -32,7 +32,7 @@ void write_draws(const DrawStore& store, const StoredField& stored, const Result
 }  // namespace
 
 void write_result(const Provenance& provenance, const Outcome& outcome,
-                  const ResultFolder& folder) {
+                  const std::vector<StoredField>& kept, const ResultFolder& folder) {
   const Dataset& dataset = outcome.dataset;
   const Result& result = outcome.result;
   const DrawStore& store = result.draws.store();
@@ -43,7 +43,7 @@ void write_result(const Provenance& provenance, const Outcome& outcome,
         write_file(folder.stage("report.html"), render_report(provenance, outcome));
       },
       [&] { write_file(folder.stage("result.json"), format_json(result_to_json(outcome))); }};
-  for (const StoredField& stored : store.layout().stored())
+  for (const StoredField& stored : kept)
     writers.emplace_back([&, stored] { write_draws(store, stored, folder); });
   parallel_each(std::ssize(writers), [&](Index n) {
     const ActivityTimer timer(Activity::output);

@@ -16,6 +16,7 @@
 #include "bayesjd/fit/fit.hpp"
 #include "bayesjd/fit/validate.hpp"
 #include "bayesjd/jobs/job.hpp"
+#include "bayesjd/jobs/kept_draws.hpp"
 #include "bayesjd/output/result_folder.hpp"
 #include "bayesjd/output/result_json.hpp"
 #include "bayesjd/output/stored.hpp"
@@ -111,7 +112,7 @@ nb::tuple run(const std::string& config, const std::optional<InputArray>& data,
 
   const DrawStore& store = outcome.result.draws.store();
   const nb::dict draws;
-  for (const StoredField& stored : store.layout().stored())
+  for (const StoredField& stored : kept_fields(job.config, store.layout()))
     draws[stored.name.c_str()] = copy_draws(store, stored.field, stored.axes);
   return nb::make_tuple(format_json(result_to_json(outcome)), draws);
 }

@@ -7,6 +7,16 @@ namespace bayesjd::internal {
 
 enum class FigureKind { measures, trace, criterion, scatter, eigenvalues };
 
+enum class Kept {
+  none,
+  basis,
+  eigenvalues,
+  noise_variance,
+  remaining_variance,
+  filters,
+  log_likelihood
+};
+
 // A config key or section, and the values that an experiment gives it, as JSON text.
 struct Factor {
   std::string key;
@@ -26,6 +36,7 @@ struct Config : Request {
   bool is_experiment() const { return experiment || !analysis->traits.is_fit; }
 
   std::optional<double> checkpoint_seconds;
+  std::vector<Kept> keep_draws;  // empty: all
   std::optional<ExperimentConfig> experiment;
 };
 

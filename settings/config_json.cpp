@@ -78,6 +78,7 @@ void visit_keys(Config& config, const Visit& visit) {
   visit("robust.resamples", config.options.robust.resamples, "auto");
   visit("memory_mib", config.options.memory_mib);
   visit("checkpoint_seconds", config.checkpoint_seconds, "auto");
+  visit("keep_draws", config.keep_draws, "all");
   visit("compare", config.options.compare);
 
   if (auto& experiment = config.experiment) {

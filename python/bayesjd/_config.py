@@ -52,7 +52,7 @@ def _refuse_keyword(name: str) -> None:
     for key in _core.config_keys:
         if key.endswith(f".{name}"):
             raise WrongKeyword(f"{name!r} is no keyword; give the key {key} in config=")
-    known = {*_SECTION_OF, *_ARGUMENTS_OF_FIT, "analysis", "compare", "memory_mib"}
+    known = {*_SECTION_OF, *_ARGUMENTS_OF_FIT, "analysis", "compare", "memory_mib", "keep_draws"}
     raise WrongKeyword(f"{name!r} is no keyword; {suggestion(name, known)}")
 
 
