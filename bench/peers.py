@@ -1,103 +1,40 @@
-"""Measures bayesjd against its peers on the same data in one run: peers.py PROGRAM FOLDER [PART...]
+"""Measures bayesjd against its peers on the same data in one run. bench/run starts it."""
 
-The parts are nuts, points, scaling, memory and reading. Writes peers.json and peers.svg to FOLDER.
-"""
-
+import argparse
 import json
 import os
 import statistics
-import subprocess
 import sys
 import tempfile
-import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from pathlib import Path
 from typing import Any
 
+import agreement
+import mixings
 import numpy as np
 import nuts
 import readers
-from nuts import Array, Sample
+import sizes
+from nuts import Sample
+from timing import Array, Figures, Program, median_ratio, problem, product_rate, timed
 
-Figures = dict[str, float]
-
-
-class Program:
-    def __init__(self, path: Path, folder: Path) -> None:
-        self.path = path
-        self.folder = folder
-
-    def call(self, *words: object) -> str:
-        command = [str(word) for word in (self.path, *words, "--quiet")]
-        done = subprocess.run(command, cwd=self.folder, capture_output=True, text=True)
-        if done.returncode not in (0, 3):
-            raise RuntimeError(done.stderr)
-        return done.stdout
-
-    def config(self, matrices: Array, components: object, **sections: Any) -> str:
-        np.save(self.folder / "data.npy", matrices)
-        sections["model"] = {"components": components, **sections.get("model", {})}
-        (self.folder / "config.json").write_text(
-            json.dumps({"data": {"path": "data.npy"}, **sections})
-        )
-        return "config.json"
-
-    def run(self, config: str, *flags: object) -> dict[str, Any]:
-        self.call("run", config, "--out", "out", "--force", *flags)
-        result: dict[str, Any] = json.loads((self.folder / "out/result.json").read_text())
-        return result
-
-    def seconds(self, *words: object) -> float:
-        """Of the whole process, into a new folder."""
-        with tempfile.TemporaryDirectory(dir=self.folder) as out:
-            return timed(lambda: self.call(*words, "--out", out))
-
-    def peak_mib(self, *words: object) -> float:
-        """By GNU time, since a child of this process would count this one's memory too."""
-        with tempfile.TemporaryDirectory(dir=self.folder) as out:
-            words = ("/usr/bin/time", "-f", "%M", self.path, *words, "--quiet", "--out", out)
-            command = [str(word) for word in words]
-            done = subprocess.run(command, cwd=self.folder, capture_output=True, text=True)
-        return int(done.stderr.split()[-1]) / 1024
-
-    def bench(self, config: str, threads: int = 1) -> dict[str, Any]:
-        case: dict[str, Any] = json.loads(
-            self.call("bench", config, "--json", "--threads", threads)
-        )["cases"][-1]
-        return case
-
-
-def timed(work: Callable[[], object]) -> float:
-    began = time.perf_counter()
-    work()
-    return time.perf_counter() - began
-
-
-def median_ratio(above: Callable[[], float], below: Callable[[], float], repeats: int) -> float:
-    """The two take turns, so that a change in the machine's speed hits both."""
-    return statistics.median(above() / below() for _ in range(repeats))
-
-
-def problem(
-    size: int, components: int, count: int, *, covariances: bool = False, seed: int = 1
-) -> Array:
-    """Eigenvalues of sd 1 and noise of sd 0.1. Covariances are symmetrised and made positive."""
-    random = np.random.default_rng(seed)
-    basis = np.linalg.qr(random.normal(size=(size, size)))[0][:, :components]
-    errors = 0.1 * random.normal(size=(count, size, size))
-    eigenvalues = random.normal(size=(count, components))
-    matrices: Array = (basis * eigenvalues[:, None]) @ basis.T + errors
-    return (
-        (matrices + matrices.transpose(0, 2, 1)) / 2 + 6 * np.eye(size) if covariances else matrices
-    )
-
-
-def product_rate() -> float:
-    """Flops a second of one core's matrix product, by NumPy's BLAS."""
-    factor = np.random.default_rng(1).normal(size=(1000, 1000))
-    return 2e9 / min(timed(lambda: factor @ factor) for _ in range(15))
+PARTS = [
+    "nuts",
+    "points",
+    "selection",
+    "large",
+    "count",
+    "mixing",
+    "ica",
+    "csp",
+    "agreement",
+    "scaling",
+    "memory",
+    "reading",
+]
 
 
 def diagnose(sample: Sample, reference: Array) -> tuple[float, Array, Array]:
@@ -294,27 +231,54 @@ def plot(figures: Figures, path: Path) -> None:
     figure.savefig(path, metadata={"Date": None})
 
 
+def parse_arguments() -> argparse.Namespace:
+    parser = argparse.ArgumentParser(prog="bench/run", description=__doc__)
+    parser.add_argument("parts", nargs="*", help=f"some of {', '.join(PARTS)}; by default all")
+    parser.add_argument("--data", type=Path, help="the folder of the public recordings")
+    for name in ("--program", "--release", "--out"):
+        parser.add_argument(name, type=Path, required=True, help=argparse.SUPPRESS)
+    arguments = parser.parse_args()
+    if unknown := set(arguments.parts) - set(PARTS):
+        parser.error(f"there is no part {min(unknown)}; choose among {', '.join(PARTS)}")
+    if arguments.data is None:
+        print("Without --data, the rows on real EEG are skipped.", file=sys.stderr)
+    elif not (arguments.data / "eeg/a09_train.npy").exists():
+        parser.error(f"{arguments.data} has no eeg/a09_train.npy; see docs/intervals.md")
+    return arguments
+
+
 def main() -> None:
     if os.environ.get("OPENBLAS_NUM_THREADS") != "1":
         sys.exit("error: the product rate is one core's; start this through bench/run")
-    path, out = (Path(word).resolve() for word in sys.argv[1:3])
-    parts = sys.argv[3:] or ["nuts", "points", "scaling", "memory", "reading"]
+    arguments = parse_arguments()
+    out, data = arguments.out.resolve(), arguments.data
     out.mkdir(parents=True, exist_ok=True)
-    figures = {"matrix product, GFLOP/s": product_rate() / 1e9}
+    a09 = np.load(data / "eeg/a09_train.npy").astype(float) if data else None
+    figures: Figures = {}
     with tempfile.TemporaryDirectory() as folder:
-        program = Program(path, Path(folder))
-        if "nuts" in parts:
-            figures |= against_nuts(program, out / "stan-model.rds")
-        for size in (32, 64) if "points" in parts else ():
-            figures |= against_point_estimates(program, size)
-        if "scaling" in parts:
-            figures |= scaling(program) | order(program)
-        if "memory" in parts:
-            figures |= memory(program)
-        if "reading" in parts:
-            figures |= reading(program)
-    for name, value in figures.items():
-        print(f"{name:58} {value:10,.{0 if value > 99 else 2}f}")
+        program = Program(arguments.program.resolve(), Path(folder))
+        release = Program(arguments.release.resolve(), Path(folder))
+        parts: dict[str, Callable[[], Figures]] = {
+            "rate": lambda: {"matrix product, GFLOP/s": product_rate() / 1e9},
+            "nuts": lambda: against_nuts(program, out / "stan-model.rds"),
+            "points": lambda: (
+                against_point_estimates(program, 32) | against_point_estimates(program, 64)
+            ),
+            "selection": lambda: sizes.selection(program, a09),
+            "large": lambda: sizes.many_channels(program, release),
+            "count": lambda: sizes.many_matrices(program),
+            "mixing": lambda: mixings.against_qndiag(program, a09) | mixings.sweep_rate(program),
+            "ica": lambda: mixings.against_picard(program, data) if data else {},
+            "csp": lambda: mixings.against_mne(program),
+            "agreement": lambda: agreement.with_release(program, release, data),
+            "scaling": lambda: scaling(program) | order(program),
+            "memory": lambda: memory(program),
+            "reading": lambda: reading(program),
+        }
+        for part in ["rate", *(arguments.parts or PARTS)]:
+            for name, value in parts[part]().items():
+                print(f"{name:68} {value:10,.{0 if value > 99 else 2}f}", flush=True)
+                figures[name] = value
     (out / "peers.json").write_text(
         json.dumps({"format_version": 1, "figures": figures}, indent=2) + "\n"
     )

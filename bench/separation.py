@@ -9,6 +9,7 @@ from pathlib import Path
 import mne
 import numpy as np
 from intervals import Array, Data, Program, field
+from mixings import pham_criterion
 from picard import picard
 from qndiag import qndiag
 from scipy.io import wavfile
@@ -83,13 +84,6 @@ def real_eeg(methods: dict[str, Method], folder: Path) -> None:
         sphered = bits_removed(axes / np.sqrt(values) @ axes.T, held_out)
         gains = (bits_removed(method(fitted), held_out) - sphered for method in methods.values())
         print(f"| {name} |", " | ".join(f"{gain:.2f}" for gain in gains), "|", flush=True)
-
-
-def pham_criterion(filters: Array, matrices: Array) -> float:
-    """Twice qndiag's loss."""
-    turned = filters @ matrices @ filters.T
-    diagonals = np.diagonal(turned, axis1=1, axis2=2)
-    return float(np.mean(np.log(diagonals).sum(axis=1) - np.linalg.slogdet(turned)[1]))
 
 
 def covariances(program: Program, folder: Path) -> None:

@@ -1,0 +1,119 @@
+"""The non-orthogonal model beside the point estimates of qndiag, Picard and MNE."""
+
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+from timing import Array, Figures, Program, median_ratio, problem, product_rate, timed
+
+BASIS = {"basis": "nonorthogonal"}
+
+
+def pham_criterion(filters: Array, matrices: Array) -> float:
+    """Twice qndiag's loss."""
+    turned = filters @ matrices @ filters.T
+    diagonals = np.diagonal(turned, axis1=1, axis2=2)
+    return float(np.mean(np.log(diagonals).sum(axis=1) - np.linalg.slogdet(turned)[1]))
+
+
+def mode_against_qndiag(program: Program, name: str, matrices: Array) -> Figures:
+    """Like qndiag's call, our time runs from the matrices in memory to the filters."""
+    from qndiag import qndiag
+
+    config = program.config(matrices, matrices.shape[1], model=BASIS, stop={"draws": 0})
+    # So many samples that the prior leaves Pham's criterion alone.
+    flags = ("--threads", 1, "--sample-sizes", 100_000)
+    theirs = pham_criterion(qndiag(matrices)[0], matrices)
+    figures = {}
+    for starts, words in ((1, "one start"), (4, "four starts")):
+        filters = np.array(program.run(config, *flags, "--chains", starts)["filters"]["mode"])
+        if pham_criterion(filters, matrices) > theirs * (1 + 1e-5):
+            raise RuntimeError(f"{name}: qndiag reaches a lower criterion than {words}")
+        figures[f"{name}: the mode from {words} over qndiag"] = median_ratio(
+            partial(program.fit_seconds, config, *flags, "--chains", starts),
+            partial(timed, partial(qndiag, matrices)),
+            5,
+        )
+    return figures
+
+
+def against_qndiag(program: Program, a09: Array | None) -> Figures:
+    from qndiag import qndiag
+
+    figures = mode_against_qndiag(program, "N = 64", problem(64, 64, 100, covariances=True))
+    if a09 is None:
+        return figures
+    figures |= mode_against_qndiag(program, "A09", a09)
+    config = program.config(a09, 22, model=BASIS, robust={"resamples": 0})
+    if not program.run(config)["converged"]:
+        raise RuntimeError("the non-orthogonal posterior of A09 did not converge")
+    figures["A09: the posterior over qndiag"] = median_ratio(
+        partial(program.seconds, "run", config, "--threads", 2),
+        partial(timed, partial(qndiag, a09)),
+        5,
+    )
+    return figures
+
+
+def sweep_rate(program: Program) -> Figures:
+    """On this problem a sweep is one pass, of 3 K N^3 flops."""
+    config = program.config(
+        problem(64, 64, 100, covariances=True), 64, model=BASIS, stop={"draws": 20}
+    )
+    rates = [(product_rate(), program.bench(config)["sweeps_per_second"]) for _ in range(3)]
+    products, sweeps = np.max(rates, axis=0)
+    return {
+        "N = 64: a non-orthogonal sweep's share of the product rate": 300
+        * 64**3
+        * sweeps
+        / products
+    }
+
+
+def against_picard(program: Program, data: Path) -> Figures:
+    """One run of PhysioNet, high-passed at 1 Hz: every other channel, and then all."""
+    import mne
+    from picard import picard
+
+    raw = mne.io.read_raw_edf(data / "eeg/S001R06.edf", preload=True, verbose="error")
+    recording = raw.filter(1, None, verbose="error").get_data()
+    figures = {}
+    for samples in (recording[::2], recording):
+        name = f"{len(samples)} channels"
+        np.save(program.folder / "recording.npy", samples.T)
+        ica = partial(program.seconds, "fit", "recording.npy", "--analysis", "ica")
+        theirs = partial(picard, samples, ortho=False, extended=False, random_state=0)
+        seconds = timed(theirs)
+        figures[f"{name}: Picard's seconds"] = seconds
+        figures[f"{name}: ica over Picard"] = ica("--threads", 2) / seconds
+        if len(samples) == 32:
+            one_chain = partial(ica, "--chains", 1, "--draws", 64, "--threads")
+            figures[f"{name}: one chain of 64 draws, two threads over one"] = median_ratio(
+                partial(one_chain, 1), partial(one_chain, 2), 3
+            )
+    return figures
+
+
+def against_mne(program: Program) -> Figures:
+    """120 trials of 250 samples. In each class, 3 of 204 mixed sources are larger."""
+    import mne
+
+    random = np.random.default_rng(1)
+    labels = np.arange(120) % 2
+    sources = random.normal(size=(120, 204, 250))
+    sources[labels == 0, :3] *= np.array([[1.5], [1.8], [2.2]])
+    sources[labels == 1, 3:6] *= np.array([[1.5], [1.8], [2.2]])
+    trials = random.normal(size=(204, 204)) @ sources
+    np.savetxt(program.folder / "labels.txt", labels, fmt="%d")
+    config = program.config(trials, "all", model=BASIS, analysis="csp")
+    flags = ("--labels", "labels.txt", "--layout", "TCS", "--threads", 2)
+    if program.run(config, *flags)["components"] != 6:
+        raise RuntimeError("csp did not find the 6 sources that differ")
+    mne.set_log_level("error")
+    theirs = partial(timed, lambda: mne.decoding.CSP().fit(trials, labels))
+    return {
+        "204 channels: seconds of MNE's CSP": theirs(),
+        "204 channels: csp over all M, over MNE": median_ratio(
+            partial(program.seconds, "run", config, *flags), theirs, 3
+        ),
+    }

@@ -1,0 +1,50 @@
+"""How the time grows with the candidates for M, with N and with K."""
+
+import statistics
+from functools import partial
+
+from timing import Array, Figures, Program, median_ratio, problem
+
+
+def selection(program: Program, a09: Array | None) -> Figures:
+    cases = {"A09": (a09, 4, 7)} if a09 is not None else {}
+    cases |= {f"N = {size}": (problem(size, 8, 100), 8, 3) for size in (64, 128)}
+    figures = {}
+    for name, (matrices, chosen, repeats) in cases.items():
+        config = program.config(matrices, "all")
+        if program.run(config)["components"] != chosen:
+            raise RuntimeError(f"{name}: M = {chosen} was not selected")
+        every = partial(program.seconds, "run", config, "--threads", 2)
+        alone = partial(every, "--components", chosen)
+        figures[f"{name}: seconds for the chosen M"] = alone()
+        figures[f"{name}: all M over the chosen M"] = median_ratio(every, alone, repeats)
+    return figures
+
+
+def many_channels(program: Program, release: Program) -> Figures:
+    """The release takes so long that it runs once, between two turns of ours."""
+    words = ("run", program.config(problem(306, 8, 40), 8), "--threads", 2)
+
+    def ours() -> tuple[float, float]:
+        return program.seconds(*words), program.seconds(*words, "--components", "all")
+
+    first, released, second = ours(), release.seconds(*words), ours()
+    alone, every = map(statistics.mean, zip(first, second, strict=True))
+    return {
+        "N = 306: the release's seconds for M = 8": released,
+        "N = 306: M = 8 over that": alone / released,
+        "N = 306: all M over that": every / released,
+    }
+
+
+def many_matrices(program: Program) -> Figures:
+    def seconds(count: int, *flags: str) -> float:
+        config = program.config(problem(6, 3, count), "all")
+        return program.seconds("run", config, "--threads", 2, *flags)
+
+    return {
+        "K = 10,000: seconds": seconds(10_000),
+        "K = 100,000 over K = 10,000": median_ratio(
+            partial(seconds, 100_000), partial(seconds, 10_000), 3
+        ),
+    }
