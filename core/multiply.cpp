@@ -21,10 +21,9 @@ using PackOf = hn::Vec<Tag<Real>>;
 template <typename Real>
 constexpr Size lanes = hn::MaxLanes(Tag<Real>{});
 
-// A block of 3 x 4 packs of the target stays in registers, and a panel of the left factor in the
-// first-level cache.
+// A block of at most 12 packs of the target stays in registers, and a panel of the left factor in
+// the first-level cache.
 constexpr Size most_packs = 3;
-constexpr Size width = 4;
 constexpr Size most_depth = 2048 / (most_packs * lanes<double>);
 
 // A panel: some rows of the left factor, padded with zeros to whole packs.
@@ -58,6 +57,7 @@ HWY_INLINE void put(PackOf<Real> sum, bool adding, Size count, Real* target) {
 template <typename Real, Size Packs>
 void multiply_panel(const Strided<Real>& left, const Strided<Real>& right, bool adding,
                     Real* target, Size stride) {
+  constexpr Size width = Packs == most_packs ? 4 : 6;
   HWY_ALIGN Real panel[most_depth * Packs * lanes<Real>];
   copy_panel<Real, Packs>(left, panel);
   const Size depth = left.columns;
@@ -75,6 +75,13 @@ void multiply_panel(const Strided<Real>& left, const Strided<Real>& right, bool 
         sum[s] = hn::MulAdd(hn::Load(Tag<Real>{}, panel + (n * Packs + s % Packs) * lanes<Real>),
                             hn::Set(Tag<Real>{}, factors[s / Packs][n * step]), sum[s]);
       }
+    }
+    if (!adding && left.rows == Packs * lanes<Real> && first + width <= right.columns) {
+#pragma GCC unroll 12
+      for (Size s = 0; s < width * Packs; ++s)
+        hn::StoreU(sum[s], Tag<Real>{},
+                   target + (first + s / Packs) * stride + s % Packs * lanes<Real>);
+      continue;
     }
 #pragma GCC unroll 12
     for (Size s = 0; s < width * Packs; ++s) {

@@ -18,6 +18,7 @@ double stored_precision(const Matrices& matrices) {
       used |= std::bit_cast<std::uint64_t>(value);
       whole = whole && value == std::floor(value) && std::abs(value) < 0x1p24;
     }
+    if (!whole && used % 2 == 1) break;  // every bit is needed
   }
   const int needed = whole ? double_bits : double_bits - std::countr_zero(used);
   return std::ldexp(1.0, needed <= 10 ? -10 : needed <= 23 ? -23 : -double_bits);

@@ -28,7 +28,8 @@ void advance(const Model& model, std::uint64_t seed, Chain& chain, Index warmup,
       refuse("the log-likelihood left the range of floating point at M = ", components,
              "; use model.prior values nearer the defaults");
     }
-    if (++chain.sweeps % sweeps_between_reloads == 0) kernel->load(kernel->save());
+    const bool goes_on = draw + 1 < store.draws();  // or else the next call loads it
+    if (++chain.sweeps % sweeps_between_reloads == 0 && goes_on) kernel->load(kernel->save());
   }
   chain.state = kernel->save();
 }

@@ -29,7 +29,9 @@ void defer(const Rotation& rotation, Index pair, const simd::Schedule& order,
 template <typename Real>
 void FrameOf<Real>::reset(const Matrix& basis) {
   this->own_basis() = basis;
-  orthonormalise(this->own_basis());
+  // For a large basis, looking costs a tenth of mending.
+  if (data_.size < 96 || !inner_products(basis, basis).isIdentity(1e-14))
+    orthonormalise(this->own_basis());
   this->transform(true);
 }
 
