@@ -82,13 +82,13 @@ def against_picard(program: Program, data: Path) -> Figures:
         name = f"{len(samples)} channels"
         np.save(program.folder / "recording.npy", samples.T)
         ica = partial(program.seconds, "fit", "recording.npy", "--analysis", "ica")
+        ours = partial(ica, "--threads", 2)
         theirs = partial(picard, samples, ortho=False, extended=False, random_state=0)
-        seconds = timed(theirs)
-        figures[f"{name}: Picard's seconds"] = seconds
-        figures[f"{name}: ica over Picard"] = ica("--threads", 2) / seconds
+        figures[f"{name}: seconds for ica"] = ours()
+        figures[f"{name}: ica over Picard"] = median_ratio(ours, partial(timed, theirs), 3)
         if len(samples) == 32:
-            one_chain = partial(ica, "--chains", 1, "--draws", 64, "--threads")
-            figures[f"{name}: one chain of 64 draws, two threads over one"] = median_ratio(
+            one_chain = partial(ica, "--chains", 1, "--threads")
+            figures[f"{name}: ica with one chain, speed-up on two threads"] = median_ratio(
                 partial(one_chain, 1), partial(one_chain, 2), 3
             )
     return figures

@@ -23,7 +23,10 @@ def selection(program: Program, a09: Array | None) -> Figures:
 
 def many_channels(program: Program, release: Program) -> Figures:
     """The release takes so long that it runs once, between two turns of ours."""
-    words = ("run", program.config(problem(306, 8, 40), 8), "--threads", 2)
+    config = program.config(problem(306, 8, 40, noise=0.05), 8)  # at 0.1, BIC selects M = 1
+    if program.run(config, "--components", "all")["components"] != 8:
+        raise RuntimeError("N = 306: M = 8 was not selected")
+    words = ("run", config, "--threads", 2)
 
     def ours() -> tuple[float, float]:
         return program.seconds(*words), program.seconds(*words, "--components", "all")
@@ -42,9 +45,9 @@ def many_matrices(program: Program) -> Figures:
         config = program.config(problem(6, 3, count), "all")
         return program.seconds("run", config, "--threads", 2, *flags)
 
-    return {
-        "K = 10,000: seconds": seconds(10_000),
-        "K = 100,000 over K = 10,000": median_ratio(
-            partial(seconds, 100_000), partial(seconds, 10_000), 3
-        ),
-    }
+    figures = {"K = 10,000: seconds": seconds(10_000)}
+    for words, flags in (("", ()), (", keeping B's draws alone", ("--keep-draws", "B"))):
+        figures[f"K = 100,000 over K = 10,000{words}"] = median_ratio(
+            partial(seconds, 100_000, *flags), partial(seconds, 10_000, *flags), 3
+        )
+    return figures

@@ -78,12 +78,18 @@ def median_ratio(above: Callable[[], float], below: Callable[[], float], repeats
 
 
 def problem(
-    size: int, components: int, count: int, *, covariances: bool = False, seed: int = 1
+    size: int,
+    components: int,
+    count: int,
+    *,
+    covariances: bool = False,
+    seed: int = 1,
+    noise: float = 0.1,
 ) -> Array:
-    """Eigenvalues of sd 1 and noise of sd 0.1. Covariances are symmetrised and made positive."""
+    """Eigenvalues of sd 1, errors of sd `noise`. Covariances are symmetrised and made positive."""
     random = np.random.default_rng(seed)
     basis = np.linalg.qr(random.normal(size=(size, size)))[0][:, :components]
-    errors = 0.1 * random.normal(size=(count, size, size))
+    errors = noise * random.normal(size=(count, size, size))
     eigenvalues = random.normal(size=(count, components))
     matrices: Array = (basis * eigenvalues[:, None]) @ basis.T + errors
     return (
