@@ -29,7 +29,7 @@ class Draws(dict[str, Array]):
         if "patterns" not in document or "B" not in stored:
             return
         basis = stored["B"]
-        if "filters" in stored:
+        if document.get("basis") == "nonorthogonal":
             self["patterns"] = basis
         elif "whitening" in document or basis.shape[2] == basis.shape[3]:
             self._due = {
