@@ -98,7 +98,13 @@ template <typename Real>
 void multiply_blocks(const Strided<Real>& left, const Strided<Real>& right, Real* target,
                      Size stride) {
   constexpr Size most_columns = 192;
-  const Size parts = std::max<Size>((left.columns + most_depth - 1) / most_depth, 1);
+  if (left.rows == 0) return;
+  if (left.columns == 0) {
+    for (Size column = 0; column < right.columns; ++column)
+      std::fill_n(target + column * stride, left.rows, Real{0});
+    return;
+  }
+  const Size parts = (left.columns + most_depth - 1) / most_depth;
   for (Size column = 0; column < right.columns; column += most_columns) {
     for (Size part = 0; part < parts; ++part) {
       const Size first = part * left.columns / parts;

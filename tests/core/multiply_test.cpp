@@ -42,20 +42,20 @@ double product_error(const Matrix& left, const Matrix& right) {
 TEST_CASE("the matrix product is right for every edge of its blocks") {
   Rng rng({});
   for_each_instruction_set([&] {
-    for (const auto [rows, depth, columns] :
-         std::initializer_list<std::array<Index, 3>>{{0, 3, 2},
-                                                     {3, 0, 2},
-                                                     {2, 3, 0},
-                                                     {1, 1, 1},
-                                                     {5, 7, 3},
-                                                     {13, 9, 5},
-                                                     {16, 4, 4},
-                                                     {31, 2, 9},
-                                                     {49, 3, 6},
-                                                     {64, 5, 1},
-                                                     {7, 700, 6},
-                                                     {9, 4, 197}}) {
-      INFO(rows, " x ", depth, " x ", columns);
+    for (const auto shape : std::initializer_list<std::array<Index, 3>>{{0, 3, 2},
+                                                                        {3, 0, 2},
+                                                                        {2, 3, 0},
+                                                                        {1, 1, 1},
+                                                                        {5, 7, 3},
+                                                                        {13, 9, 5},
+                                                                        {16, 4, 4},
+                                                                        {31, 2, 9},
+                                                                        {49, 3, 6},
+                                                                        {64, 5, 1},
+                                                                        {7, 700, 6},
+                                                                        {9, 4, 197}}) {
+      const auto [rows, depth, columns] = shape;
+      INFO(shape[0], " x ", shape[1], " x ", shape[2]);
       const Matrix left = normal_matrix(rows, depth, rng);
       const Matrix right = normal_matrix(depth, columns, rng);
       CHECK(product_error<double>(left, right) < 1e-12);
