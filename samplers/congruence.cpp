@@ -33,8 +33,9 @@ CongruenceOf<Real>::CongruenceOf(const PackedData& data, const simd::LoopsOf<Rea
 template <typename Real>
 void CongruenceOf<Real>::transform(bool rough) {
   const ActivityTimer timer(Activity::rotations);
-  if (data_.size >= 96)
-    return rough ? transform_one_by_one<Real>() : transform_one_by_one<double>();
+  const bool large = data_.size >= 96;
+  if (large && rough) return transform_one_by_one<Real>();
+  if (large) return transform_one_by_one<double>();
   Rows scratch(1, 2 * basis_.count() * basis_.count() * loops_.lanes);
   loops_.transform(
       {data_.entries.data(), data_.offsets.data(), data_.size, data_.entries.padded_length()},

@@ -158,8 +158,9 @@ MixingState follow_in(const MixingProblem& problem, const Array& emphasis, const
     return (profile.filters() - other).leftCols(components).colwise().norm();
   };
   QuasiNewton optimiser(profile);
+  Matrix before;
   for (int step = 0; step < max_steps; ++step) {
-    const Matrix before = profile.filters();
+    before = profile.filters();
     if (!optimiser.step(1e-9)) break;
     const Array moved = distance_from(start);
     if ((distance_from(before) <= small_step * moved + 1e-14 || moved > lost).all()) break;
