@@ -56,18 +56,18 @@ def against_qndiag(program: Program, a09: Array | None) -> Figures:
 
 
 def sweep_rate(program: Program) -> Figures:
-    """On this problem a sweep is one pass, of 3 K N^3 flops."""
-    config = program.config(
-        problem(64, 64, 100, covariances=True), 64, model=BASIS, stop={"draws": 20}
-    )
-    rates = [(product_rate(), program.bench(config)["sweeps_per_second"]) for _ in range(3)]
-    products, sweeps = np.max(rates, axis=0)
-    return {
-        "N = 64: a non-orthogonal sweep's share of the product rate": 300
-        * 64**3
-        * sweeps
-        / products
-    }
+    """A sweep is one pass here, of 3 K N^3 flops. The samples decide the precision of T."""
+    matrices = problem(64, 64, 100, covariances=True)
+    figures = {}
+    for precision, samples in (("double", 7000), ("single", 2000)):
+        config = program.config(
+            matrices, 64, model=BASIS, stop={"draws": 20}, data={"sample_sizes": samples}
+        )
+        rates = [(product_rate(), program.bench(config)["sweeps_per_second"]) for _ in range(3)]
+        products, sweeps = np.max(rates, axis=0)
+        name = f"N = 64: a mixing sweep in {precision} precision over the product rate"
+        figures[name] = 300 * 64**3 * sweeps / products
+    return figures
 
 
 def against_picard(program: Program, data: Path) -> Figures:

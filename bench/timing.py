@@ -31,9 +31,8 @@ class Program:
     def config(self, matrices: Array, components: object, **sections: Any) -> str:
         np.save(self.folder / "data.npy", matrices)
         sections["model"] = {"components": components, **sections.get("model", {})}
-        (self.folder / "config.json").write_text(
-            json.dumps({"data": {"path": "data.npy"}, **sections})
-        )
+        sections["data"] = {"path": "data.npy", **sections.get("data", {})}
+        (self.folder / "config.json").write_text(json.dumps(sections))
         return "config.json"
 
     def run(self, config: str, *flags: object) -> dict[str, Any]:
