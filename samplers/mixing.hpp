@@ -6,9 +6,25 @@
 // `level` says what 1 has become: its variances are InvGamma(a, a level), or else equal to it.
 #pragma once
 
+#include <memory>
+#include <mutex>
+#include <tuple>
+
 #include "bayesjd/samplers/unmixing.hpp"
 
 namespace bayesjd::internal {
+
+// The matrices side by side, as N x NK, for matrix products. All threads share one copy in each
+// precision, which is made when it is first asked for.
+class Stacks {
+ public:
+  template <typename Real>
+  const Eigen::MatrixX<Real>& of(const PackedData& data);
+
+ private:
+  std::mutex mutex_;
+  std::tuple<Eigen::MatrixXf, Matrix> made_;
+};
 
 // The matrices are positive definite, and their sum is well conditioned.
 struct MixingProblem {
@@ -19,6 +35,7 @@ struct MixingProblem {
   Array freedom;          // nu_k
   double shape;           // a
   bool tolerates_floats;  // they would keep three digits of any variance, and save time
+  std::shared_ptr<Stacks> stacks = std::make_shared<Stacks>();
 };
 
 // The log density of a pair is a difference of sums of size nu, so floats round it by 1e-7 nu.

@@ -14,22 +14,11 @@ Profile<Real>::Profile(const MixingProblem& problem, const Array& emphasis, Inde
       emphasis_(emphasis),
       freedom_(emphasis * problem.freedom),
       shapes_(emphasis * (problem.shape + problem.freedom / 2)),
-      stack_(problem.data.size, problem.data.size * problem.data.count),
+      stack_(problem.stacks->of<Real>(problem.data)),
       images_(stack_.cols(), stack_.rows()),
       levels_(Array::Zero(components)),
       variances_(problem.data.count, problem.data.size),
-      weights_(problem.data.size, problem.data.count) {
-  const PackedData& data = problem.data;
-  const Index entries = data.size * data.size;
-  for (Index first = 0; first < data.count; first += 8) {  // those that share a cache line
-    const Index end = std::min(first + 8, data.count);
-    for (Index n = 0; n < entries; ++n) {
-      const double* const row = data.entries.data() + data.offsets[n];
-      for (Index k = first; k < end; ++k)
-        stack_.data()[k * entries + n] = static_cast<Real>(row[k]);
-    }
-  }
-}
+      weights_(problem.data.size, problem.data.count) {}
 
 // The value and the gradient need only V' C_k, which costs two thirds of T_k.
 template <typename Real>

@@ -37,9 +37,9 @@ class Profile {
   Index components_;
   Array emphasis_;
   Array freedom_;
-  Array shapes_;                // of the variances' conditionals, with their emphasis
-  Eigen::MatrixX<Real> stack_;  // N x NK: the matrices side by side
-  RowsOf<Real> images_;         // row kN + i: row i of C_k times the filters
+  Array shapes_;  // of the variances' conditionals, with their emphasis
+  const Eigen::MatrixX<Real>& stack_;
+  RowsOf<Real> images_;  // row kN + i: row i of C_k times the filters
   Matrix filters_;
   Matrix powers_;
   Array levels_;
