@@ -270,7 +270,7 @@ std::unique_ptr<Model> make_mixing_model(const MixingSetup& setup, Index compone
 Arrays common_mixing_start(const MixingProblem& problem, Rng& rng) {
   const Index size = problem.data.size;
   MixingMode mode = climb_mixing(problem, random_basis(size, rng), size, first_ascent);
-  const std::vector<Index> order = most_varying_first(problem, mode.state.filters);
+  const std::vector<Index> order = most_varying_first(problem, mode.powers);
   mode.state = {mode.state.filters(Eigen::all, order), mode.state.variances(Eigen::all, order)};
   return pack_mixing(mode);
 }

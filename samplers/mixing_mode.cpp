@@ -142,7 +142,8 @@ MixingMode climb_in(const MixingProblem& problem, const Matrix& filters, Index c
   QuasiNewton optimiser(profile);
   int steps = 0;
   while (steps < ascent.max_steps && optimiser.step(tolerance)) ++steps;
-  return {profile.state(), profile.log_likelihood(), profile.value(), optimiser.least_curvature()};
+  return {profile.state(), profile.log_likelihood(), profile.value(), optimiser.least_curvature(),
+          profile.powers()};
 }
 
 template <typename Real>
@@ -185,12 +186,10 @@ MixingState follow_mixing(const MixingProblem& problem, const Array& emphasis,
                                                                                 components);
 }
 
-std::vector<Index> most_varying_first(const MixingProblem& problem, const Matrix& filters) {
-  Unmixing unmixing(problem.data);
-  unmixing.reset(filters);
+std::vector<Index> most_varying_first(const MixingProblem& problem, const Matrix& powers) {
   const Array shares = problem.freedom / problem.freedom.sum();
-  const Vector gains = Vector::NullaryExpr(filters.cols(), [&](Index m) {
-    const Array power = unmixing.entry(m, m).max(1e-300);
+  const Vector gains = Vector::NullaryExpr(powers.cols(), [&](Index m) {
+    const auto power = powers.col(m).array();
     return std::log((shares * power).sum()) - (shares * power.log()).sum();
   });
   return falling_order(gains);
@@ -200,9 +199,10 @@ std::vector<Index> most_varying_first(const MixingProblem& problem, const Matrix
 // volume.
 Vector nested_mixing_log_likelihoods(const MixingProblem& problem, const Matrix& filters) {
   const Index size = filters.cols();
-  const Matrix ordered = filters(Eigen::all, most_varying_first(problem, filters));
   Profile<double> profile(problem, Array::Ones(problem.data.count), size);
-  profile.move_to(ordered);
+  profile.move_to(filters);
+  const std::vector<Index> order = most_varying_first(problem, profile.powers());
+  profile.settle(profile.filters()(Eigen::all, order), profile.powers()(Eigen::all, order));
   Matrix sphered = profile.filters().rowwise().reverse();
   orthonormalise(sphered);
   const Matrix variances = profile.state().variances;

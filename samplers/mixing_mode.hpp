@@ -13,6 +13,8 @@ struct MixingMode {
 
   // The least that the climb met, relative to the curvature with all but one pair held.
   double least_curvature = 1;
+
+  Matrix powers{};  // K x N: T_k[m,m] where the climb ended
 };
 
 struct Ascent {
@@ -31,8 +33,8 @@ MixingMode climb_mixing(const MixingProblem& problem, const Matrix& filters, Ind
 MixingState follow_mixing(const MixingProblem& problem, const Array& emphasis,
                           const Matrix& filters, Index components);
 
-// The order of the filters by how much their variance differs between the matrices.
-std::vector<Index> most_varying_first(const MixingProblem& problem, const Matrix& filters);
+// The order of the sources by how much their power differs between the matrices.
+std::vector<Index> most_varying_first(const MixingProblem& problem, const Matrix& powers);
 
 // For M = 0 to N, with the M most varying of these filters, and the others sphered within their
 // span. The matrices' weighted mean must be the identity.

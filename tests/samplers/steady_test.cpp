@@ -26,9 +26,8 @@ MixingProblem mostly_steady() {
 }
 
 Matrix sorted_mode(const MixingProblem& problem) {
-  const Matrix filters =
-      climb_mixing(problem, Matrix::Identity(18, 18), 18, {12, 1e-8, 500}).state.filters;
-  return filters(Eigen::all, most_varying_first(problem, filters));
+  const MixingMode mode = climb_mixing(problem, Matrix::Identity(18, 18), 18, {12, 1e-8, 500});
+  return mode.state.filters(Eigen::all, most_varying_first(problem, mode.powers));
 }
 
 }  // namespace
