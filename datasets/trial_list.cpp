@@ -109,6 +109,7 @@ void note_lone_classes(Observations& observations) {
 }  // namespace
 
 std::vector<std::size_t> TrialList::add_events(Table& table, Observations& observations) {
+  for (const std::string& note : table.event_notes) observations.note(note);
   std::set<std::string> names;
   for (const Word& name : classes) names.insert(plain_label(name.word));
   std::vector<bool> named;
@@ -135,6 +136,29 @@ std::vector<std::size_t> TrialList::add_events(Table& table, Observations& obser
     trials.push_back({event.label, event.role == usual, named[n]});
   }
   return taken;
+}
+
+// csp.classes may name any event of an epoch. Events away from time 0 may belong to a neighbouring
+// trial, so they count only if no epoch is locked to a named one.
+void TrialList::add_epochs(const Table& table, Observations& observations) {
+  for (const std::string& note : table.event_notes) observations.note(note);
+  const auto is_named = [&](const std::string& label) {
+    return !labels && std::any_of(classes.begin(), classes.end(), [&](const Word& name) {
+      return plain_label(name.word) == plain_label(label);
+    });
+  };
+  const auto locks = [&](const EpochCue& cue) { return cue.is_at_zero() && is_named(cue.label); };
+  const bool locked = std::any_of(
+      table.epochs.begin(), table.epochs.end(),
+      [&](const Epoch& epoch) { return std::any_of(epoch.cues.begin(), epoch.cues.end(), locks); });
+  for (const Epoch& epoch : table.epochs) {
+    std::vector<EpochCue> cues = epoch.cues;
+    std::erase_if(cues,
+                  [&](const EpochCue& cue) { return locked ? !locks(cue) : !is_named(cue.label); });
+    const std::vector<std::string> named = nearest_labels(cues);
+    trials.push_back({.label = plain_label(named.size() == 1 ? named[0] : epoch.label),
+                      .fate = named.size() > 1 ? Trial::Fate::two_classes : Trial::Fate::measured});
+  }
 }
 
 std::vector<Index> TrialList::select(Observations& observations) const {
@@ -170,6 +194,7 @@ std::vector<Index> TrialList::select(Observations& observations) const {
   report(Trial::Fate::outside, "the window runs past an end of the recording, or across a cut.");
   report(Trial::Fate::bad, text("they are marked as bad", marks, ". data.bad can keep them."));
   report(Trial::Fate::missing, "they have a missing value.");
+  report(Trial::Fate::two_classes, "each has events of two classes at one time.");
   if (use == Use::fit && classes.empty()) note_lone_classes(observations);
   observations.dropped_trials = std::ssize(chosen) - std::ssize(kept);
   return kept;

@@ -163,16 +163,19 @@ void TrialReader::add_epochs(Table& table) {
   if (bad.any()) list_.marks = bad_labels(table);
   Matrices first_epochs;
   bool any_inside = false;
+  const std::size_t first_trial = list_.trials.size();
+  list_.add_epochs(table, result_);
   for (std::size_t n = 0; n < table.epochs.size(); ++n) {
     const Epoch& epoch = table.epochs[n];
-    const std::size_t entry = list_.trials.size();
-    Trial::Fate& fate = list_.trials.emplace_back(Trial{plain_label(epoch.label)}).fate;
+    const std::size_t entry = first_trial + n;
+    Trial::Fate& fate = list_.trials[entry].fate;
     const Window window = csp_.window.empty()
                               ? Window{0, epoch.length, entry}
                               : window_at(epoch.event_time.value_or(0), 0, *table.rate, entry);
     const Matrix samples = table.values(Eigen::seqN(epoch.first, epoch.length), columns);
     const bool inside = window.first >= 0 && window.first + window.length <= epoch.length;
     any_inside = any_inside || inside;
+    if (fate != Trial::Fate::measured) continue;
     Index sample = 0;
     Index channel = 0;
     if (!inside) {
@@ -194,11 +197,11 @@ void TrialReader::add_epochs(Table& table) {
   }
   if (!any_inside) {
     const Epoch& epoch = table.epochs[0];
-    refuse(
-        "has epochs of ", epoch.length,
-        " samples, and csp.window reaches outside them; it counts seconds from ",
-        epoch.event_time ? text("the event, which is ", *epoch.event_time + 0.0, " s after ") : "",
-        "an epoch's start");
+    const double start = 0 - epoch.event_time.value_or(0);
+    refuse("has epochs of ", epoch.length, " samples, from ", start, " to ",
+           start + static_cast<double>(epoch.length) / table.rate.value(),
+           " s, and csp.window reaches outside them; it counts seconds from ",
+           epoch.event_time ? "the event" : "an epoch's start");
   }
   if (!first_epochs.empty()) note_rounding(stacked(first_epochs), table.rate);
 }

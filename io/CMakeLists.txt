@@ -14,6 +14,7 @@ bayesjd_layer(io
   edf.cpp
   edf_annotations.cpp
   eeglab.cpp
+  eeglab_epochs.cpp
   elements.cpp
   files.cpp
   fingerprint.cpp

@@ -5,6 +5,7 @@
 #include "bayesjd/core/limits.hpp"
 #include "bayesjd/core/message.hpp"
 #include "bayesjd/io/channels.hpp"
+#include "bayesjd/io/eeglab_epochs.hpp"
 #include "bayesjd/io/elements.hpp"
 
 namespace bayesjd::internal {
@@ -51,15 +52,22 @@ Matrix set_samples(const MatValue& set, const Path& path, Index channels, Index 
   return samples;
 }
 
-// EEGLAB's X points to the nose, and its Y to the left.
+// Z points up, and chaninfo.nosedir says which of the other axes points to the nose.
+std::optional<Position> set_position(const std::string& nose, double x, double y, double z) {
+  if (nose == "+y") return direction_of(x, y, z);
+  if (nose == "-y") return direction_of(-x, -y, z);
+  return nose == "-x" ? direction_of(y, -x, z) : direction_of(-y, x, z);
+}
+
 std::vector<Column> set_channels(const MatValue& set, Index channels) {
+  const std::string nose = lower_case(set.field("chaninfo").field("nosedir").word());
   std::vector<Column> columns(channels, {.unit = "uV"});
   const MatValue locations = set.field("chanlocs");
   for (Index c = 0; c < channels && locations.count() >= channels; ++c) {
     const auto field = [&](std::string_view name) { return locations.field(name, c); };
     columns[c].name = field("labels").word();
     columns[c].position =
-        direction_of(-field("Y").number(), field("X").number(), field("Z").number());
+        set_position(nose, field("X").number(), field("Y").number(), field("Z").number());
     const std::string type = lower_case(field("type").word());
     if (type == "stim" || type.starts_with("trig")) columns[c].kind = ColumnKind::trigger;
   }
@@ -78,31 +86,6 @@ std::vector<Event> set_events(const MatValue& set, double rate) {
     if (type.empty()) event.role = EventRole::aside;
   }
   return events;
-}
-
-void add_set_epochs(const MatValue& set, Index trials, Table& table) {
-  const Index length = table.values.rows() / trials;
-  const double rate = table.rate.value();
-  const double start = set.field("xmin").number();
-  const double event_time = std::isfinite(start) ? -start : 0;
-  const std::vector<double> rejected = set.field("reject").field("rejmanual").numbers();
-  for (Index n = 0; n < trials; ++n) {
-    table.epochs.push_back(
-        {n * length, length, event_time, "", std::ssize(rejected) == trials && rejected[n] != 0});
-  }
-  // The event nearest to time 0, if it is within a sample and a half.
-  std::vector<double> distances(trials, 1.5);
-  for (const Event& event : table.events) {
-    const double place = (event.onset - event_time) * rate / static_cast<double>(length);
-    const double nearest = std::round(place);
-    if (event.role != EventRole::cue || !(nearest >= 0 && nearest < static_cast<double>(trials)))
-      continue;
-    const auto n = static_cast<Index>(nearest);
-    const double distance = std::abs(place - nearest) * static_cast<double>(length);
-    if (distance >= distances[n]) continue;
-    distances[n] = distance;
-    table.epochs[n].label = event.label;
-  }
 }
 
 }  // namespace
@@ -134,9 +117,8 @@ Table read_eeglab(const MatValue& set, const Path& path) {
   table.values = set_samples(set, path, channels, length * trials, table.notes);
   table.columns = set_channels(set, channels);
   table.events = set_events(set, *table.rate);
-  table = finish_recording(std::move(table));
-  if (trials > 1) add_set_epochs(set, trials, table);
-  return table;
+  if (trials > 1) add_eeglab_epochs(set, trials, table);
+  return finish_recording(std::move(table));
 }
 
 }  // namespace bayesjd::internal

@@ -16,7 +16,7 @@ std::optional<MatValue> find_eeglab_set(const MatValue& root);
 std::optional<Path> eeglab_samples_file(const MatValue& set, const Path& path,
                                         std::vector<std::string>& notes);
 
-// Continuous or in epochs. An epoch's label is the type of its event at time 0.
+// Continuous or in epochs.
 Table read_eeglab(const MatValue& set, const Path& path);
 
 }  // namespace bayesjd::internal

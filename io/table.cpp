@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <set>
 
 #include "bayesjd/core/message.hpp"
 
@@ -12,6 +13,16 @@ std::optional<Position> direction_of(double right, double front, double up) {
   const double length = std::hypot(right, front, up);
   if (!(length > 0) || !std::isfinite(length) || std::isnan(right + front + up)) return {};
   return Position{right / length, front / length, up / length};
+}
+
+std::vector<std::string> nearest_labels(const std::vector<EpochCue>& cues) {
+  double least = HUGE_VAL;
+  for (const EpochCue& cue : cues) least = std::min(least, cue.distance);
+  std::set<std::string> labels;
+  for (const EpochCue& cue : cues) {
+    if (cue.distance < least + 0.5) labels.insert(cue.label);
+  }
+  return {labels.begin(), labels.end()};
 }
 
 Eigen::Map<const Vector> Table::samples(Index column) const {

@@ -60,6 +60,18 @@ struct Event {
   std::string short_label;  // another name for it, or empty
 };
 
+// An event inside an epoch.
+struct EpochCue {
+  // EEGLAB rounds latencies, and some exporters count them from 0.
+  bool is_at_zero() const { return distance < 1.5; }
+
+  std::string label;
+  double distance;  // in samples from time 0, or from the nearer end if the epoch lacks that time
+};
+
+// The distinct labels of those cues that are nearest to time 0, in the order of the alphabet.
+std::vector<std::string> nearest_labels(const std::vector<EpochCue>& cues);
+
 // Rows that the file holds as one trial.
 struct Epoch {
   Index first;
@@ -67,6 +79,7 @@ struct Epoch {
   std::optional<double> event_time;  // seconds after its start
   std::string label;
   bool bad = false;
+  std::vector<EpochCue> cues;  // csp.classes may name one of these in place of the label
 };
 
 struct Table {
@@ -86,7 +99,8 @@ struct Table {
   // Of recordings only.
   std::optional<double> rate;  // samples a second
   std::vector<Event> events;
-  std::vector<Epoch> epochs;  // none, or they cover the rows
+  std::vector<Epoch> epochs;             // none, or they cover the rows
+  std::vector<std::string> event_notes;  // they matter only where events start or name trials
   bool sound = false;
 
   // At the column's own rate.
