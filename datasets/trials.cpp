@@ -12,6 +12,7 @@
 #include "bayesjd/datasets/recording.hpp"
 #include "bayesjd/datasets/trial_list.hpp"
 #include "bayesjd/io/channel_kinds.hpp"
+#include "bayesjd/io/triggers.hpp"
 #include "bayesjd/signals/covariance.hpp"
 #include "bayesjd/signals/resolution.hpp"
 

@@ -42,6 +42,7 @@ bayesjd_layer(io
   table.cpp
   text.cpp
   text_table.cpp
+  triggers.cpp
   xlsx.cpp
   xml.cpp
   zip_archive.cpp)

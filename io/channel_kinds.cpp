@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <cctype>
 #include <cmath>
-#include <map>
 #include <set>
 
 #include "bayesjd/core/message.hpp"
@@ -11,18 +10,21 @@
 namespace bayesjd::internal {
 namespace {
 
-// The runs of letters, in lower case. "packetCounter_2" has two.
+// The runs of letters in lower case, and their parts where a capital starts one. "packetCounter_2"
+// has packetcounter, packet and counter.
 std::vector<std::string> words_of(std::string_view name) {
   std::vector<std::string> words;
-  unsigned char before = ' ';
-  for (const char letter : name) {
-    const auto byte = static_cast<unsigned char>(letter);
-    if (std::isalpha(byte)) {
-      if (!std::isalpha(before) || (std::islower(before) && std::isupper(byte)))
-        words.emplace_back();
-      words.back() += static_cast<char>(std::tolower(byte));
+  for (const bool at_capitals : {false, true}) {
+    unsigned char before = ' ';
+    for (const char letter : name) {
+      const auto byte = static_cast<unsigned char>(letter);
+      if (std::isalpha(byte)) {
+        if (!std::isalpha(before) || (at_capitals && std::islower(before) && std::isupper(byte)))
+          words.emplace_back();
+        words.back() += static_cast<char>(std::tolower(byte));
+      }
+      before = byte;
     }
-    before = byte;
   }
   return words;
 }
@@ -55,51 +57,6 @@ bool has_few_levels(const Eigen::Map<const Vector>& samples) {
     if (std::isfinite(samples[n])) levels.insert(samples[n]);
   }
   return levels.size() > 1 && levels.size() <= most_levels;
-}
-
-struct Level {
-  double code;
-  Index first;
-  Index length;
-};
-
-// Codes are whole numbers, unless rounding would lose them all. An empty cell is 0.
-std::vector<Level> levels_of(const Eigen::Map<const Vector>& samples) {
-  const Array known = samples.array().isFinite().select(samples, 0);
-  const bool rounds = std::round(known.minCoeff()) != std::round(known.maxCoeff());
-  std::vector<Level> levels;
-  for (Index n = 0; n < known.size(); ++n) {
-    const double code = rounds ? std::round(known[n]) : known[n];
-    if (levels.empty() || levels.back().code != code) levels.push_back({code, n, 0});
-    ++levels.back().length;
-  }
-  return levels;
-}
-
-// MNE exports a trigger channel as if its codes were volts.
-void undo_microvolts(std::vector<Level>& levels) {
-  const auto in_millions = [](const Level& level) {
-    return std::abs(level.code - 1e6 * std::round(level.code / 1e6)) <= 1e-6 * std::abs(level.code);
-  };
-  if (!std::all_of(levels.begin(), levels.end(), in_millions)) return;
-  for (Level& level : levels) level.code = std::round(level.code / 1e6);
-}
-
-// 0, unless the channel keeps returning to another level, as inputs that are pulled up do.
-double idle_code(const std::vector<Level>& levels) {
-  std::map<double, Index> lengths;
-  std::map<double, std::size_t> visits;
-  for (const Level& level : levels) {
-    lengths[level.code] += level.length;
-    ++visits[level.code];
-  }
-  const auto [commonest, length] =
-      *std::max_element(lengths.begin(), lengths.end(),
-                        [](const auto& a, const auto& b) { return a.second < b.second; });
-  if (3 * visits[0] >= levels.size()) return 0;
-  const bool lasts = 3 * length > 2 * (levels.back().first + levels.back().length);
-  const bool between_all = lengths.size() > 2 && 20 * visits[commonest] >= 9 * levels.size();
-  return lasts || between_all ? commonest : 0;
 }
 
 }  // namespace
@@ -154,26 +111,6 @@ void mark_stepping_channels(Table& table) {
   }
   if (moving < 2) return;
   for (const Index c : stepping) table.columns[c].kind = ColumnKind::trigger;
-}
-
-void add_trigger_events(Table& table) {
-  std::set<std::pair<double, std::string>> seen;  // two channels may carry one trigger
-  for (Index c = 0; c < std::ssize(table.columns); ++c) {
-    const Column& column = table.columns[c];
-    if (column.kind != ColumnKind::trigger || table.samples(c).size() == 0) continue;
-    const double rate = column.own_rate.value_or(table.rate.value());
-    std::vector<Level> levels = levels_of(table.samples(c));
-    if (column.unit == "uV") undo_microvolts(levels);
-    const double idle = idle_code(levels);
-    for (const Level& level : levels) {
-      if (level.first == 0 || level.code == 0 || level.code == idle) continue;
-      Event event{static_cast<double>(level.first) / rate, 0, decimal(level.code, 10),
-                  EventRole::code};
-      if (seen.emplace(event.onset, event.label).second) table.events.push_back(std::move(event));
-    }
-  }
-  std::stable_sort(table.events.begin(), table.events.end(),
-                   [](const Event& a, const Event& b) { return a.onset < b.onset; });
 }
 
 }  // namespace bayesjd::internal

@@ -14,8 +14,4 @@ void mark_named_kinds(Table& table);
 // Marks as triggers the channels that rest on a few levels while others move all the time.
 void mark_stepping_channels(Table& table);
 
-// One event wherever a trigger channel goes to a level other than its idle one. The table needs a
-// rate.
-void add_trigger_events(Table& table);
-
 }  // namespace bayesjd::internal

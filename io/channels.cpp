@@ -7,6 +7,7 @@
 #include "bayesjd/core/limits.hpp"
 #include "bayesjd/core/message.hpp"
 #include "bayesjd/io/channel_kinds.hpp"
+#include "bayesjd/io/triggers.hpp"
 
 namespace bayesjd::internal {
 namespace {

@@ -10,6 +10,7 @@
 #include "bayesjd/io/numerals.hpp"
 #include "bayesjd/io/physical_units.hpp"
 #include "bayesjd/io/text.hpp"
+#include "bayesjd/io/triggers.hpp"
 
 namespace bayesjd::internal {
 namespace {
@@ -32,15 +33,17 @@ class EdfHeader {
   std::string label(std::size_t n) const { return decode_field(bytes_.substr(at(0, 16, n), 16)); }
   std::string unit(std::size_t n) const { return decode_field(bytes_.substr(at(96, 8, n), 8)); }
   bool is_annotations(std::size_t n) const {
-    return label(n) == "EDF Annotations" || label(n) == "BDF Annotations";
+    const std::string name = lower_case(label(n));
+    return name == "edf annotations" || name == "bdf annotations";
   }
   Calibration calibration(std::size_t n) const {
     return {number(at(104, 8, n), 8), number(at(112, 8, n), 8), number(at(120, 8, n), 8),
             number(at(128, 8, n), 8)};
   }
 
-  // Of 24 bits if the header says so, or if only that fills the file.
-  std::vector<StoredSignal> stored() const {
+  // Of 24 bits if the header says so. That they would fill the file is not enough, since a count of
+  // records may be stale: the file's name or a digital range must agree.
+  std::vector<StoredSignal> stored(bool named_bdf) const {
     std::vector<StoredSignal> all;
     double length = 0;
     for (std::size_t n = 0; n < signals_; ++n) {
@@ -48,10 +51,11 @@ class EdfHeader {
       length += static_cast<double>(all.back().length);
     }
     if (length == 0) refuse_at(at(216, 8, 0));
+    const bool fills = 3 * length * static_cast<double>(declared_records()) ==
+                       static_cast<double>(bytes_.size() - size());
     const bool wide = bytes_[0] == '\xff' || bytes_.substr(192).starts_with("24BIT") ||
                       bytes_.substr(192).starts_with("BDF+") ||
-                      3 * length * static_cast<double>(declared_records()) ==
-                          static_cast<double>(bytes_.size() - size());
+                      (fills && (named_bdf || has_range_beyond_16_bits()));
     for (StoredSignal& signal : all) signal.type = find_element_type(wide ? "i3" : "i2").value();
     return all;
   }
@@ -61,6 +65,15 @@ class EdfHeader {
 
   [[noreturn]] static void refuse_at(std::size_t start) {
     refuse("is no EDF file, or its header is damaged at byte ", start, "; copy or export it again");
+  }
+
+  bool has_range_beyond_16_bits() const {
+    for (std::size_t n = 0; n < signals_; ++n) {
+      if (!is_annotations(n) && count(at(216, 8, n), 8, 0) > 0 &&
+          calibration(n).digital_max > 0xffff)
+        return true;
+    }
+    return false;
   }
 
   void need(std::size_t size) const {
@@ -91,9 +104,10 @@ class EdfHeader {
   std::size_t signals_ = 0;
 };
 
-// Recorders store a trigger's codes as they are, whatever range the header claims; BioSemi keeps
-// them in the low 16 bits. Exporters scale them over the whole digital range, like any channel.
-void decode_trigger(const Calibration& calibration, bool wide, Vector& samples) {
+// BioSemi stores a trigger's codes as they are, whatever range the header claims. Exporters scale
+// them over the whole digital range, like any channel.
+void decode_trigger(const Calibration& calibration, bool wide, const Column& column,
+                    Vector& samples, Table& table) {
   Vector physical = samples;
   calibration.apply(physical);
   const double step = std::abs((calibration.physical_max - calibration.physical_min) /
@@ -102,6 +116,8 @@ void decode_trigger(const Calibration& calibration, bool wide, Vector& samples) 
   const bool varies = std::round(physical.minCoeff()) != std::round(physical.maxCoeff());
   if (!wide || (step < 1e-3 && off_whole <= step && varies)) {
     samples = std::move(physical);
+  } else if (lower_case(column.name) == "status") {
+    take_biosemi_flags(samples, column.own_rate.value(), table);
   } else {
     for (double& sample : samples) sample = static_cast<int>(sample) & 0xffff;
   }
@@ -122,9 +138,9 @@ void note_record_count(Index declared, Index present, std::size_t left_over, Tab
 
 }  // namespace
 
-Table parse_edf(std::string_view bytes) {
+Table parse_edf(std::string_view bytes, bool named_bdf) {
   const EdfHeader header(bytes);
-  const std::vector<StoredSignal> stored = header.stored();
+  const std::vector<StoredSignal> stored = header.stored(named_bdf);
   const std::string_view records = bytes.substr(header.size());
   const std::size_t record_size = record_bytes(stored);
   const std::size_t count = records.size() / record_size;
@@ -152,16 +168,16 @@ Table parse_edf(std::string_view bytes) {
       column.kind = ColumnKind::empty;
       continue;
     }
+    column.own_rate = static_cast<double>(stored[n].length) / seconds;
     const Calibration range = header.calibration(n);
     if (const std::string name = lower_case(column.name); name == "status" || name == "trigger") {
-      decode_trigger(range, stored[n].type.size == 3, samples[n]);
+      decode_trigger(range, stored[n].type.size == 3, column, samples[n], table);
     } else {
       outside += (samples[n].array() < std::min(range.digital_min, range.digital_max) ||
                   samples[n].array() > std::max(range.digital_min, range.digital_max))
                      .count();
       range.apply(samples[n]);
     }
-    column.own_rate = static_cast<double>(stored[n].length) / seconds;
     column.own_samples = std::move(samples[n]);
   }
   if (table.columns.empty()) refuse("holds annotations but no signals; give the recording itself");

@@ -35,9 +35,11 @@ std::vector<Path> companions_of(const Path& path, Format format) {
   return *files;
 }
 
-FileContent parse_bytes(std::string_view bytes, Format format, const TextOptions& options) {
+FileContent parse_bytes(std::string_view bytes, Format format, const Path& name,
+                        const TextOptions& options) {
   if (format == Format::npy) return parse_npy(bytes);
-  if (format == Format::edf) return parse_edf(bytes);
+  if (format == Format::edf)
+    return parse_edf(bytes, lower_case(name.extension().string()) == ".bdf");
   if (format == Format::gdf) return parse_gdf(bytes);
   if (format == Format::json) return parse_json_array(bytes);
   return parse_text_table(bytes, options);
@@ -65,10 +67,10 @@ FileContent read_by_format(const Path& path, const ReadOptions& options) {
   if (format == Format::brainvision) return read_brainvision(path);
   if (format == Format::gzip) {
     const std::string bytes = gunzip(read_file(path, size_limit(format)), max_unpacked_bytes());
-    return parse_bytes(bytes, find_unpacked_format(bytes, path.stem()), options.text);
+    return parse_bytes(bytes, find_unpacked_format(bytes, path.stem()), path.stem(), options.text);
   }
   if (format == Format::npy) check_value_count(npy_shape(read_start(path, 1 << 16)));
-  return parse_bytes(read_file(path, size_limit(format)), format, options.text);
+  return parse_bytes(read_file(path, size_limit(format)), format, path, options.text);
 }
 
 }  // namespace

@@ -2,10 +2,10 @@
 #include <algorithm>
 
 #include "bayesjd/datasets/columns.hpp"
-#include "bayesjd/io/channel_kinds.hpp"
 #include "bayesjd/io/edf.hpp"
 #include "bayesjd/io/physical_units.hpp"
 #include "bayesjd/io/read.hpp"
+#include "bayesjd/io/triggers.hpp"
 #include "support.hpp"
 
 namespace bayesjd::test {
