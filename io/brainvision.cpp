@@ -108,6 +108,12 @@ std::vector<Vector> binary_samples(const Settings& header, std::string_view byte
   const auto found = codes.find(lower_case(header[key]));
   if (found == codes.end()) header.refuse_key(key, "INT_16, INT_32 or IEEE_FLOAT_32");
   const ElementType type = find_element_type(found->second).value();
+  const auto offset = static_cast<std::size_t>(header.count("Binary Infos/DataOffset", 0, 0));
+  const auto trailer = static_cast<std::size_t>(header.count("Binary Infos/TrailerSize", 0, 0));
+  bytes =
+      offset + trailer < bytes.size() ? bytes.substr(offset, bytes.size() - offset - trailer) : "";
+  if (header.count("Binary Infos/SegmentHeaderSize", 0, 0) > 0)
+    refuse("has a header before each segment of its samples, which is not read; export it again");
   const std::size_t frame = type.size * static_cast<std::size_t>(channels);
   if (bytes.empty() || bytes.size() % frame != 0) {
     refuse("its file of samples is truncated: ", bytes.size(), " bytes are no whole number of ",
@@ -118,19 +124,33 @@ std::vector<Vector> binary_samples(const Settings& header, std::string_view byte
                       header.is("Binary Infos/UseBigEndianOrder", "yes"));
 }
 
+// The format separates samples by spaces, but exporters also use commas and semicolons.
+char sample_delimiter(std::string_view content, Index skipped_lines, DecimalMark mark) {
+  for (Index line = 0; line < skipped_lines && !content.empty(); ++line)
+    content.remove_prefix(std::min(content.find('\n'), content.size() - 1) + 1);
+  const char delimiter = find_delimiter(content);
+  return delimiter == ';' || (delimiter == ',' && mark == DecimalMark::point &&
+                              content.find(',') != std::string_view::npos)
+             ? delimiter
+             : ' ';
+}
+
 std::vector<Vector> text_samples(const Settings& header, std::string_view bytes, Index channels,
                                  bool by_channel) {
   std::string content = decode_text(bytes).text;
   check_table_size(content);
-  std::vector<TextRow> rows = split_rows(content, ' ');
   const Index skipped_lines = header.count("ASCII Infos/SkipLines", 0, 0);
   const Index skipped = header.count("ASCII Infos/SkipColumns", 0, 0);
+  const auto mark =
+      header["ASCII Infos/DecimalSymbol"] == "," ? DecimalMark::comma : DecimalMark::point;
+  std::vector<TextRow> rows = split_rows(content, sample_delimiter(content, skipped_lines, mark));
   std::erase_if(rows, [&](const TextRow& row) { return row.line <= skipped_lines; });
+  for (TextRow& row : rows) {
+    if (row.cells.back().empty()) row.cells.pop_back();
+  }
   const Index width = by_channel && !rows.empty() ? std::ssize(rows[0].cells) - skipped : channels;
   if (rows.empty() || width < 1 || (by_channel && std::ssize(rows) != channels))
     refuse("its file of samples is truncated, or has other channels; export it again");
-  const auto mark =
-      header["ASCII Infos/DecimalSymbol"] == "," ? DecimalMark::comma : DecimalMark::point;
   for (const TextRow& row : rows) {
     if (std::ssize(row.cells) == skipped + width) continue;
     refuse("line ", row.line, " of its file of samples has ", row.cells.size(), " cells, not ",
@@ -147,19 +167,20 @@ std::vector<Vector> text_samples(const Settings& header, std::string_view bytes,
 }
 
 // Type, description, position from 1, and length.
-std::vector<Event> parse_markers(std::string_view bytes, double rate, Index length) {
-  std::vector<Event> events;
+void add_markers(std::string_view bytes, double rate, Index length, Table& table) {
+  std::vector<Event>& events = table.events;
+  std::vector<std::string> late;
   for (const std::string& entry : Settings(bytes).markers) {
     const std::vector<std::string> fields = fields_of(entry, 4);
     const double position = number_in(fields[2]);
     if (!std::isfinite(position))
       refuse("its marker ", in_quotes(entry), " has no position; copy the marker file again");
     if (position > static_cast<double>(length + 1)) {
-      refuse("its file of samples is truncated: it ends after sample ", length,
-             ", before the marker ", in_quotes(entry),
-             "; copy it again, or delete the markers past its end");
+      late.push_back(entry);
+      continue;
     }
-    const bool cuts = fields[0] == "New Segment" || fields[0] == "DC Correction";
+    const std::string type = lower_case(fields[0]);
+    const bool cuts = type == "new segment" || type == "dc correction";
     if (cuts && position <= 1) continue;
     Event& event =
         events.emplace_back(Event{(position - 1) / rate, number_in(fields[3]) / rate,
@@ -167,13 +188,18 @@ std::vector<Event> parse_markers(std::string_view bytes, double rate, Index leng
     std::erase(event.short_label, ' ');
     if (event.role == EventRole::cue) event.role = cuts ? EventRole::cut : role_of(fields[1]);
   }
-  const auto is_stimulus = [](const Event& event) { return event.label.starts_with("Stimulus/"); };
+  const auto is_stimulus = [](const Event& event) {
+    return lower_case(event.label).starts_with("stimulus/");
+  };
   const bool has_stimuli = std::any_of(events.begin(), events.end(), is_stimulus);
   for (Event& event : events) {
     if (has_stimuli && event.role == EventRole::cue && !is_stimulus(event))
       event.role = EventRole::aside;
   }
-  return events;
+  if (late.empty()) return;
+  table.notes.push_back(text("The recording ends at sample ", length, ", so ", late.size(),
+                             " of its markers were left out, from ", in_quotes(late[0]),
+                             " on. Copy the file of samples again if it is truncated."));
 }
 
 std::vector<Path> named_files(const Path& path, std::vector<std::string>& notes) {
@@ -191,7 +217,7 @@ std::vector<Path> named_files(const Path& path, std::vector<std::string>& notes)
 }  // namespace
 
 Table parse_brainvision(std::string_view header_bytes, std::string_view sample_bytes,
-                        std::string_view markers) {
+                        std::string_view markers, Index unnamed_channels) {
   const Settings header(header_bytes);
   const auto choice = [&](const std::string& name, std::string_view usual, std::string_view other) {
     const std::string key = "Common Infos/" + name;
@@ -222,7 +248,7 @@ Table parse_brainvision(std::string_view header_bytes, std::string_view sample_b
   }
   std::vector<Vector> samples =
       (choice("DataFormat", "BINARY", "ASCII") ? text_samples : binary_samples)(
-          header, sample_bytes, channels, by_channel);
+          header, sample_bytes, channels + unnamed_channels, by_channel);
   const Index length = samples[0].size();
   if (const Index declared = header.count("Common Infos/DataPoints", 0, 0);
       declared > length || (by_channel && declared > 0 && declared < length)) {
@@ -231,7 +257,7 @@ Table parse_brainvision(std::string_view header_bytes, std::string_view sample_b
   }
   for (Index c = 0; c < channels; ++c)
     table.columns[c].own_samples = std::move(samples[c] *= resolutions[c]);
-  table.events = parse_markers(markers, rate, length);
+  add_markers(markers, rate, length, table);
   return finish_recording(std::move(table));
 }
 
@@ -244,9 +270,17 @@ Table read_brainvision(const Path& header) {
   const std::string markers = files.size() < 2 ? "" : bytes_of_file(files[1], [](const Path& file) {
     return read_file(file, largest_header);
   });
-  Table table = parse_brainvision(read_file(header, largest_header),
-                                  bytes_of_file(files[0], read_samples_file), markers);
-  table.notes = std::move(notes);
+  const std::string settings = read_file(header, largest_header);
+  const bool from_v_amp = lower_case(header.extension().string()) == ".ahdr";
+  if (!from_v_amp && settings.find("V-Amp") < settings.find('\n')) {
+    notes.emplace_back(
+        "The header is a V-Amp's. If it was saved as .ahdr, give it that extension again, since "
+        "such "
+        "a recording holds one more channel than it names.");
+  }
+  Table table = parse_brainvision(settings, bytes_of_file(files[0], read_samples_file), markers,
+                                  from_v_amp ? 1 : 0);
+  table.notes.insert(table.notes.begin(), notes.begin(), notes.end());
   return table;
 }
 

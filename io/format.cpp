@@ -109,18 +109,18 @@ Format format_of(std::string_view start, const Path& name) {
                         "BIOSEMI"))
     return Format::edf;
   const std::string_view title = start.substr(0, start.find('\n'));
-  if (title.find("Data Exchange Marker File") != std::string_view::npos)
-    refuse("is the markers of a BrainVision recording; give the .vhdr file beside it");
-  if (title.find("Vision") != std::string_view::npos &&
-      title.find("Header File") != std::string_view::npos)
-    return Format::brainvision;
+  if (title.find("Vision") != std::string_view::npos) {
+    if (title.find("Marker File") != std::string_view::npos)
+      refuse("is the markers of a BrainVision recording; give the .vhdr or .ahdr file beside it");
+    if (title.find("Header File") != std::string_view::npos) return Format::brainvision;
+  }
   refuse_foreign(start, name, binary);
   if (start.starts_with("RIFF") || start.starts_with("RF64") || start.starts_with("fLaC"))
     return Format::sound;
   for (const auto& [extensions, format] :
        {std::pair(".npy ", Format::npy), std::pair(".npz ", Format::npz),
         std::pair(".mat ", Format::mat), std::pair(".edf .bdf ", Format::edf),
-        std::pair(".gdf ", Format::gdf), std::pair(".vhdr ", Format::brainvision),
+        std::pair(".gdf ", Format::gdf), std::pair(".vhdr .ahdr ", Format::brainvision),
         std::pair(".json ", Format::json), std::pair(".wav .aif .aiff .ogg ", Format::sound)}) {
     if (has_extension(name, extensions)) return format;
   }
