@@ -138,8 +138,9 @@ Format archive_format(const Path& path, std::string_view start) {
     return std::any_of(members.begin(), members.end(),
                        [&](const std::string& member) { return member.ends_with(end); });
   };
-  if (holds("xl/workbook.xml")) return Format::xlsx;
+  if (holds("workbook.xml")) return Format::xlsx;
   if (holds(".npy") || has_extension(path, ".npz ")) return Format::npz;
+  if (holds(".rels") && has_extension(path, ".xlsx .xlsm .xltx ")) return Format::xlsx;
   refuse_foreign(start, path, true);
   refuse("is a zip archive, but no npz file and no xlsx workbook; unpack it");
 }

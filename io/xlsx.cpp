@@ -41,7 +41,15 @@ std::size_t column_number(std::string_view reference) {
   return number;
 }
 
-// Whether a number format has a year, day, hour or second outside its quotes and brackets.
+// The formats that have no code in the file: the western ones, then the East Asian and the Thai.
+bool is_built_in_date(std::size_t format) {
+  const auto within = [&](std::size_t first, std::size_t last) {
+    return format >= first && format <= last;
+  };
+  return within(14, 22) || within(45, 47) || within(27, 36) || within(50, 58) || within(71, 81);
+}
+
+// Whether a number format has a part of a date or of a time outside its quotes and brackets.
 bool shows_date(std::string_view code) {
   char closing = 0;
   for (std::size_t n = 0; n < code.size(); ++n) {
@@ -51,7 +59,7 @@ bool shows_date(std::string_view code) {
       closing = code[n] == '"' ? '"' : ']';
     } else if (code[n] == '\\' || code[n] == '_' || code[n] == '*') {
       ++n;
-    } else if (std::string_view("yYdDhHsS").find(code[n]) != std::string_view::npos) {
+    } else if (std::string_view("yYmMdDhHsS").find(code[n]) != std::string_view::npos) {
       return true;
     }
   }
@@ -70,6 +78,19 @@ struct RichText {
   bool phonetic = false;
 };
 
+// The parts of a workbook may lie anywhere in its archive. Each finds the others by its links.
+struct Link {
+  std::string id;
+  std::string type;
+  std::string member;
+};
+
+std::string part_of_type(const std::vector<Link>& links, std::string_view type, const char* usual) {
+  const auto found = std::find_if(links.begin(), links.end(),
+                                  [&](const Link& link) { return link.type.ends_with(type); });
+  return found == links.end() ? usual : found->member;
+}
+
 class Workbook {
  public:
   struct Entry {
@@ -84,9 +105,11 @@ class Workbook {
   };
 
   explicit Workbook(const WorkbookParts& parts) : parts_(parts) {
-    list_sheets();
-    read_strings();
-    read_styles();
+    const std::string book = part_of_type(links_of(""), "/officeDocument", "xl/workbook.xml");
+    const std::vector<Link> links = links_of(book);
+    list_sheets(book, links);
+    read_strings(part_of_type(links, "/sharedStrings", "xl/sharedStrings.xml"));
+    read_styles(part_of_type(links, "/styles", "xl/styles.xml"));
   }
 
   Content read(const Entry& sheet) const;
@@ -100,9 +123,10 @@ class Workbook {
     if (!document.empty()) walk_xml(document, visitor);
   }
 
-  void list_sheets();
-  void read_strings();
-  void read_styles();
+  std::vector<Link> links_of(const Path& member) const;
+  void list_sheets(const std::string& book, const std::vector<Link>& links);
+  void read_strings(const std::string& member);
+  void read_styles(const std::string& member);
   std::string date_text(double serial) const;
 
   const WorkbookParts& parts_;
@@ -111,16 +135,27 @@ class Workbook {
   bool from_1904_ = false;
 };
 
-void Workbook::list_sheets() {
+// Those of the archive itself, if `member` is empty. A target counts from the member's folder.
+std::vector<Link> Workbook::links_of(const Path& member) const {
+  std::vector<Link> links;
+  const Path folder = member.parent_path();
+  walk((folder / "_rels" / member.filename()).string() + ".rels",
+       {[&](std::string_view name, const XmlAttributes& attributes) {
+         if (name != "Relationship") return;
+         const Path target = (folder / attributes["Target"]).lexically_normal().relative_path();
+         links.push_back(
+             {std::string(attributes["Id"]), std::string(attributes["Type"]), target.string()});
+       }},
+       !member.empty());
+  return links;
+}
+
+void Workbook::list_sheets(const std::string& book, const std::vector<Link>& links) {
   std::map<std::string, std::string, std::less<>> members;
-  walk("xl/_rels/workbook.xml.rels", {[&](std::string_view name, const XmlAttributes& attributes) {
-         const std::string_view target = attributes["Target"];
-         if (name == "Relationship" && attributes["Type"].ends_with("/worksheet")) {
-           members[std::string(attributes["Id"])] =
-               target.starts_with('/') ? std::string(target.substr(1)) : text("xl/", target);
-         }
-       }});
-  walk("xl/workbook.xml", {[&](std::string_view name, const XmlAttributes& attributes) {
+  for (const Link& link : links) {
+    if (link.type.ends_with("/worksheet")) members[link.id] = link.member;
+  }
+  walk(book, {[&](std::string_view name, const XmlAttributes& attributes) {
          if (name == "workbookPr")
            from_1904_ = attributes["date1904"] == "1" || attributes["date1904"] == "true";
          const auto found = members.find(attributes["id"]);
@@ -132,9 +167,9 @@ void Workbook::list_sheets() {
   if (sheets.empty()) refuse_workbook("it has no sheet");
 }
 
-void Workbook::read_strings() {
+void Workbook::read_strings(const std::string& member) {
   RichText string;
-  walk("xl/sharedStrings.xml",
+  walk(member,
        {[&](std::string_view name, const XmlAttributes& /*attributes*/) { string.open(name); },
         [&](std::string_view name, std::string_view content) {
           string.close(name, content);
@@ -143,16 +178,16 @@ void Workbook::read_strings() {
        false);
 }
 
-void Workbook::read_styles() {
+void Workbook::read_styles(const std::string& member) {
   std::map<std::size_t, bool> dates;
-  for (const std::size_t built_in : {14, 15, 16, 17, 18, 19, 20, 21, 22, 45, 46, 47})
-    dates[built_in] = true;
   bool of_cells = false;
-  walk("xl/styles.xml",
+  walk(member,
        {[&](std::string_view name, const XmlAttributes& attributes) {
           const std::size_t format = whole_number(attributes["numFmtId"]).value_or(0);
           if (name == "numFmt") dates[format] = shows_date(attributes["formatCode"]);
-          if (name == "xf" && of_cells) date_styles_.push_back(dates[format]);
+          if (name == "xf" && of_cells)
+            date_styles_.push_back(dates.contains(format) ? dates[format]
+                                                          : is_built_in_date(format));
           of_cells = of_cells || name == "cellXfs";
         },
         [&](std::string_view name, std::string_view /*content*/) {
@@ -289,8 +324,12 @@ Sheet parse_workbook(const WorkbookParts& parts, const std::string& name) {
 Sheet read_sheet(const Path& path, const std::string& name) {
   const ZipArchive archive(path);
   std::uintmax_t unpacked = 0;
-  const auto part = [&](const std::string& member) {
-    if (!archive.has(member)) return std::string();
+  std::map<std::string, std::string> members;  // their names count without letter case
+  for (const std::string& member : archive.members()) members[lower_case(member)] = member;
+  const auto part = [&](const std::string& wanted) {
+    const auto found = members.find(lower_case(wanted));
+    if (found == members.end()) return std::string();
+    const std::string& member = found->second;
     check_unpacked_size(archive.unpacked_size(member));
     check_unpacked_size(unpacked += archive.unpacked_size(member));
     return archive.read(member);
