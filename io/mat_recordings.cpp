@@ -7,6 +7,7 @@
 #include "bayesjd/core/message.hpp"
 #include "bayesjd/io/channels.hpp"
 #include "bayesjd/io/physical_units.hpp"
+#include "bayesjd/io/text.hpp"
 
 namespace bayesjd::internal {
 namespace {
@@ -33,6 +34,49 @@ void name_channels(const MatValue& names, Table& table) {
     table.columns[c].name = words[c];
 }
 
+// Of the trials, the channels and the times in timelocked data, whose `trial` is one array. Older
+// files give the dimord of their average, and then the order is the usual one.
+std::array<std::size_t, 3> timelock_axes(const MatValue& data) {
+  const std::string order = data.field(data.has("trialdimord") ? "trialdimord" : "dimord").word();
+  const std::vector<std::string_view> names = split_at(order, '_');
+  const auto place = [&](std::string_view name) {
+    return static_cast<std::size_t>(std::find(names.begin(), names.end(), name) - names.begin());
+  };
+  if (names.size() != 3 || place("chan") == 3 || place("time") == 3) return {0, 1, 2};
+  return {3 - place("chan") - place("time"), place("chan"), place("time")};
+}
+
+bool is_timelocked(const MatValue& data) {
+  const MatValue trials = data.field("trial");
+  const auto [trial, channel, time] = timelock_axes(data);
+  return trials.kind == MatValue::Kind::numbers && trials.shape.size() == 3 &&
+         std::ssize(data.field("label").words()) == trials.shape[channel] &&
+         data.field("time").count() == trials.shape[time];
+}
+
+Index trial_count(const MatValue& data) {
+  const MatValue trials = data.field("trial");
+  return is_timelocked(data) ? trials.shape[timelock_axes(data)[0]] : trials.count();
+}
+
+Table join_timelocked(const MatArray& array) {
+  using Stride = Eigen::Stride<Eigen::Dynamic, Eigen::Dynamic>;
+  Matrices epochs;
+  for (const MatValue& data : array.owners) {
+    const MatValue trials = data.field("trial");
+    const std::vector<Index>& shape = trials.shape;
+    const std::array strides = {Index{1}, shape[0], shape[0] * shape[1]};
+    const auto [trial, channel, time] = timelock_axes(data);
+    const std::vector<double> values = trials.numbers();
+    for (Index n = 0; n < shape[trial]; ++n) {
+      epochs.emplace_back(Eigen::Map<const Matrix, 0, Stride>(values.data() + n * strides[trial],
+                                                              shape[time], shape[channel],
+                                                              {strides[channel], strides[time]}));
+    }
+  }
+  return join_epochs(epochs);
+}
+
 // Gives the trials of one FieldTrip struct their labels and times. Returns the rate, or NaN.
 double describe_trials(const MatValue& data, std::span<Epoch> epochs) {
   const MatValue times = data.field("time");
@@ -43,13 +87,19 @@ double describe_trials(const MatValue& data, std::span<Epoch> epochs) {
   double rate = data.field("fsample").number();
   for (Index n = 0; n < count; ++n) {
     if (std::ssize(labels) == count) epochs[n].label = labels[n];
-    if (times.kind != MatValue::Kind::cells || times.count() != count) continue;
-    const std::vector<double> time = times[n].numbers();
+    const bool each_its_own = times.kind == MatValue::Kind::cells && times.count() == count;
+    const std::vector<double> time = (each_its_own ? times[n] : times).numbers();
     if (time.size() < 2 || !std::isfinite(time[0])) continue;
     epochs[n].event_time = -time[0];
     if (std::isnan(rate)) rate = static_cast<double>(time.size() - 1) / (time.back() - time[0]);
   }
   return rate;
+}
+
+[[noreturn]] void refuse_unlike_sets() {
+  refuse(
+      "holds data sets that differ in channels or sample rate; choose one, as in data{1}, with "
+      "data.variable");
 }
 
 void add_bnci_trials(const MatValue& run, const Epoch& rows, Table& table) {
@@ -72,8 +122,9 @@ void add_bnci_trials(const MatValue& run, const Epoch& rows, Table& table) {
 }  // namespace
 
 bool is_fieldtrip(const MatArray& array) {
-  if (array.field != "trial" || array.label.shape.size() != 3 || !shares_axis(array, 0))
-    return false;
+  if (array.field != "trial" || array.owners.empty()) return false;
+  if (std::all_of(array.owners.begin(), array.owners.end(), is_timelocked)) return true;
+  if (array.label.shape.size() != 3 || !shares_axis(array, 0)) return false;
   Index trials = 0;
   for (const MatValue& data : array.owners) {
     if (!data.has("fsample") && !data.has("time")) return false;
@@ -84,7 +135,10 @@ bool is_fieldtrip(const MatArray& array) {
 
 Table read_fieldtrip(const MatArray& array) {
   const MatValue& first = array.owners[0];
-  Table table = join_parts(array, true);
+  for (const MatValue& data : array.owners) {
+    if (data.field("label").words() != first.field("label").words()) refuse_unlike_sets();
+  }
+  Table table = is_timelocked(first) ? join_timelocked(array) : join_parts(array, true);
   name_channels(first.field("label"), table);
   const MatValue header = first.field("hdr");
   const std::vector<std::string> names = header.field("label").words();
@@ -98,15 +152,10 @@ Table read_fieldtrip(const MatArray& array) {
   double rate = undefined;
   std::span<Epoch> rest = table.epochs;
   for (const MatValue& data : array.owners) {
-    const auto count = static_cast<std::size_t>(data.field("trial").count());
+    const auto count = static_cast<std::size_t>(trial_count(data));
     const double own_rate = describe_trials(data, rest.first(count));
     rest = rest.subspan(count);
-    if (std::abs(own_rate / rate - 1) > 1e-6 ||
-        data.field("label").words() != first.field("label").words()) {
-      refuse(
-          "holds data sets that differ in channels or sample rate; choose one, as in data{1}, with "
-          "data.variable");
-    }
+    if (std::abs(own_rate / rate - 1) > 1e-6) refuse_unlike_sets();
     rate = own_rate;
   }
   if (table.epochs.size() == 1) table.epochs.clear();

@@ -7,7 +7,7 @@
 namespace bayesjd::internal {
 
 // FieldTrip's raw data: `trial` holds cells of channels x samples, beside `fsample`, `label`,
-// `time` and `trialinfo`.
+// `time` and `trialinfo`. In its timelocked data `trial` is one array, in the order of `dimord`.
 bool is_fieldtrip(const MatArray& array);
 Table read_fieldtrip(const MatArray& array);
 
