@@ -35,6 +35,7 @@ void join_channels(std::vector<Table>& tables, const std::vector<Path>& paths) {
              "; single-channel files are taken as channels of one recording, so cut them to match");
     }
     joined.values.col(n) = tables[n].values;
+    joined.notes.insert(joined.notes.end(), tables[n].notes.begin(), tables[n].notes.end());
   }
   tables = {joined};
 }

@@ -1,6 +1,6 @@
 find_package(PkgConfig REQUIRED)
 pkg_check_modules(formats REQUIRED IMPORTED_TARGET GLOBAL
-  expat hdf5 libutf8proc libxxhash libzip sndfile zlib)
+  expat hdf5 libmpg123 libutf8proc libxxhash libzip sndfile zlib)
 
 bayesjd_layer(io
   array.cpp
@@ -32,6 +32,7 @@ bayesjd_layer(io
   mat_recordings.cpp
   mat_search.cpp
   mat_value.cpp
+  mpeg.cpp
   npy.cpp
   npz.cpp
   numerals.cpp

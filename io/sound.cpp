@@ -11,6 +11,7 @@
 
 #include "bayesjd/core/limits.hpp"
 #include "bayesjd/core/message.hpp"
+#include "bayesjd/io/mpeg.hpp"
 #include "bayesjd/io/text.hpp"
 
 namespace bayesjd::internal {
@@ -47,7 +48,9 @@ bool states_more(const Path& path, const SF_INFO& info, const std::string& log) 
 bool is_truncated(const Path& path, SNDFILE* file, const SF_INFO& info) {
   std::array<char, 16384> log{};
   sf_command(file, SFC_GET_LOG_INFO, log.data(), log.size() - 1);
-  if (info.frames == SF_COUNT_MAX || states_more(path, info, log.data())) return true;
+  const bool may_lack_length = (info.format & SF_FORMAT_TYPEMASK) == SF_FORMAT_FLAC;
+  if ((info.frames == SF_COUNT_MAX && !may_lack_length) || states_more(path, info, log.data()))
+    return true;
   for (const std::string_view line : split_at(log.data(), '\n')) {
     const std::size_t colon = line.find(':');
     const std::string_view chunk = trimmed(line.substr(0, colon));
@@ -64,6 +67,28 @@ bool is_truncated(const Path& path, SNDFILE* file, const SF_INFO& info) {
       return true;
   }
   return false;
+}
+
+// An encoder that writes to a pipe cannot go back to state the length.
+DecodedSound decode_sound(const Path& path, SNDFILE* file, const SF_INFO& info) {
+  const int codec = info.format & SF_FORMAT_SUBMASK;
+  if (codec >= SF_FORMAT_MPEG_LAYER_I && codec <= SF_FORMAT_MPEG_LAYER_III)
+    return decode_mpeg(read_samples_file(path), info.samplerate, info.channels);
+  DecodedSound sound;
+  if (info.frames != SF_COUNT_MAX) {
+    sound.stated_frames = info.frames;
+    sound.samples.reserve(
+        static_cast<std::size_t>(check_value_count({info.frames, info.channels})));
+  }
+  std::vector<double> buffer(std::size_t{1024} * info.channels);
+  while (const sf_count_t count = sf_read_double(file, buffer.data(), std::ssize(buffer))) {
+    sound.is_damaged = sound.is_damaged || sf_error(file) != SF_ERR_NO_ERROR;
+    sound.samples.insert(sound.samples.end(), buffer.begin(), buffer.begin() + count);
+    check_value_count({std::ssize(sound.samples)});
+  }
+  sound.is_damaged =
+      !sound.stated_frames && (sound.is_damaged || sf_error(file) != SF_ERR_NO_ERROR);
+  return sound;
 }
 
 SoundFile open_sound(const Path& path, int mode, SF_INFO& info, std::string& complaint) {
@@ -87,18 +112,24 @@ Table read_sound(const Path& path) {
   std::string complaint;
   const SoundFile file = open_sound(path, SFM_READ, info, complaint);
   if (!file) refuse("cannot be read as sound (", complaint, "); save it again as WAV");
-  if (info.frames == 0) refuse("holds no samples; record or copy it again");
   constexpr std::string_view truncated =
-      "is truncated: it is shorter than its header says; copy it again, or save it again from a "
-      "sound editor";
-  if (is_truncated(path, file.get(), info)) refuse(truncated);
-  check_value_count({info.frames, info.channels});
-  RowMatrix frames(info.frames, info.channels);
-  if (sf_readf_double(file.get(), frames.data(), info.frames) != info.frames) refuse(truncated);
-  return {.columns = std::vector<Column>(info.channels),
-          .values = frames,
-          .rate = info.samplerate,
-          .sound = true};
+      "is truncated or damaged: it ends before its sound does; copy it again, or save it again "
+      "from "
+      "a sound editor";
+  if (info.frames > 0 && is_truncated(path, file.get(), info)) refuse(truncated);
+  const DecodedSound sound = decode_sound(path, file.get(), info);
+  const Index frames = std::ssize(sound.samples) / info.channels;
+  if (sound.is_damaged || frames < sound.stated_frames) refuse(truncated);
+  if (frames == 0) refuse("holds no samples; record or copy it again");
+  Table table{.columns = std::vector<Column>(info.channels),
+              .values = Eigen::Map<const RowMatrix>(sound.samples.data(), frames, info.channels),
+              .rate = info.samplerate,
+              .sound = true};
+  if (!sound.stated_frames) {
+    table.notes.push_back(text(
+        "The file does not state its length, so it was read to its end: ", frames, " samples."));
+  }
+  return table;
 }
 
 void write_sound(const Path& path, const Vector& samples, double rate) {

@@ -4,7 +4,7 @@ root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 
 build_packages=(cmake make ninja-build g++ libboost-dev libcli11-dev libeigen3-dev libfmt-dev libhwy-dev
   libpcg-cpp-dev libspdlog-dev libtbb-dev nlohmann-json3-dev
-  pkgconf libexpat1-dev libhdf5-dev libsndfile1-dev libutf8proc-dev libxxhash-dev libzip-dev zlib1g-dev)
+  pkgconf libexpat1-dev libhdf5-dev libmpg123-dev libsndfile1-dev libutf8proc-dev libxxhash-dev libzip-dev zlib1g-dev)
 test_packages=(doctest-dev libvalijson-dev)
 lint_packages=(git clang clang-format clang-tidy python3-dev python3-venv)
 
