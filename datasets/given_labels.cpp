@@ -15,17 +15,14 @@ GivenLabels::GivenLabels(const DataConfig& data) {
     list_ = at_place(place_, [&] { return read_labels(path, data.labels_variable); });
 }
 
-bool GivenLabels::starts_with_word_of_its_own() const {
-  const std::vector<std::string>& labels = list_.labels;
-  return list_.may_be_headed && labels.size() > 1 && !is_numeral(labels[0]) &&
-         std::count(labels.begin(), labels.end(), labels[0]) == 1;
-}
-
-// pandas heads a column that has no name with 0.
-bool GivenLabels::fit(Index count) const {
-  const Index size = std::ssize(list_.labels);
-  if (size == 0 || size != count + 1) return size == count && size > 0;
-  return starts_with_word_of_its_own() || (list_.may_be_headed && list_.labels[0] == "0");
+// The lines at the end are notes all together or not at all. Lines at the start go first, since a
+// heading is the commonest.
+std::optional<Index> GivenLabels::first_of(Index count) const {
+  for (const Index last : {Index{0}, list_.doubtful_last}) {
+    const Index first = std::ssize(list_.labels) - last - count;
+    if (count > 0 && first >= 0 && first <= list_.doubtful_first) return first;
+  }
+  return {};
 }
 
 bool GivenLabels::has(const std::string& label) const {
@@ -34,21 +31,28 @@ bool GivenLabels::has(const std::string& label) const {
 
 std::vector<std::string> GivenLabels::take(Index count, Observations& observations,
                                            std::string_view things, std::string_view advice) const {
-  if (!fit(count)) {
-    refuse(place_, ": has ", std::ssize(list_.labels) - (starts_with_word_of_its_own() ? 1 : 0),
-           " labels for ", count, ' ', things, "; ", advice);
+  const std::vector<std::string>& all = list_.labels;
+  const std::optional<Index> first = first_of(count);
+  if (!first) {
+    const auto words = std::find_if(all.begin(), all.begin() + list_.doubtful_first, is_numeral);
+    refuse(place_, ": has ", all.end() - words, " labels for ", count, ' ', things, "; ", advice);
   }
-  std::vector<std::string> labels(list_.labels.end() - count, list_.labels.end());
+  std::vector<std::string> labels(all.begin() + *first, all.begin() + *first + count);
   const auto missing = std::find_if(labels.begin(), labels.end(), is_missing);
   if (missing != labels.end()) {
     refuse(place_, ": label ", missing - labels.begin() + 1,
            " is missing; give it a name, and leave that class out of csp.classes");
   }
   for (const std::string& note : list_.notes) observations.note(note);
-  if (std::ssize(list_.labels) > count && !starts_with_word_of_its_own())
-    observations.note(
-        "There is one label too many, so the first, 0, was taken for a heading as pandas writes "
-        "it.");
+  std::vector<std::string> others = all;
+  others.erase(others.begin() + *first, others.begin() + *first + count);
+  std::erase(others, "");
+  const bool is_heading = others.size() == 1 && *first > 0 && !is_numeral(others[0]);
+  if (!others.empty() && !is_heading) {
+    observations.note(text("The labels' file has more than ", count, " lines, so ",
+                           listed_in_quotes(others, "and"),
+                           " counted as titles, headings or notes."));
+  }
   return labels;
 }
 

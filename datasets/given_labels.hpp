@@ -13,8 +13,8 @@ class GivenLabels {
 
   explicit operator bool() const { return !place_.empty(); }
 
-  // Whether there are that many, perhaps under a heading.
-  bool fit(Index count) const;
+  // Whether there are that many, perhaps between titles, a heading and notes.
+  bool fit(Index count) const { return first_of(count).has_value(); }
 
   bool has(const std::string& label) const;
 
@@ -24,7 +24,7 @@ class GivenLabels {
                                 std::string_view advice = "give one label for each") const;
 
  private:
-  bool starts_with_word_of_its_own() const;
+  std::optional<Index> first_of(Index count) const;
 
   LabelList list_;
   std::string place_;

@@ -42,6 +42,7 @@ bayesjd_layer(io
   sound.cpp
   table.cpp
   text.cpp
+  text_labels.cpp
   text_table.cpp
   triggers.cpp
   xlsx.cpp

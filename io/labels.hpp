@@ -1,20 +1,10 @@
 // Lists of labels, one for each trial or row.
 #pragma once
 
-#include <vector>
-
 #include "bayesjd/io/files.hpp"
+#include "bayesjd/io/text_labels.hpp"
 
 namespace bayesjd::internal {
-
-struct LabelList {
-  std::vector<std::string> labels;
-  bool may_be_headed = false;  // only their count can tell whether the first is a heading
-  std::vector<std::string> notes;
-};
-
-// One a line, along one row, or in a column of a table. `column` names that, if it is not plain.
-LabelList parse_text_labels(std::string_view bytes, const std::string& column = "");
 
 // Each as `plain_label` spells it. `variable` names an array or a column.
 LabelList read_labels(const Path& path, const std::string& variable);
