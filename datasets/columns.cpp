@@ -55,6 +55,21 @@ std::string left_out_because(const Table& table, Index c) {
   }
 }
 
+// Or times of day: digits with the marks that part them, as in 2020-02-29 or 29/02/2020 14:30.
+bool holds_dates(const Table& table, Index c) {
+  for (Index row = 0; row < table.values.rows(); ++row) {
+    const std::string cell = table.cell(row, c);
+    const bool has_parts =
+        std::count_if(cell.begin(), cell.end(), [](char letter) {
+          return letter == '-' || letter == '/' || letter == '.' || letter == ':';
+        }) >= 2;
+    if (!is_missing(cell) &&
+        (!has_parts || cell.find_first_not_of("0123456789-/.: TZ+") != std::string::npos))
+      return false;
+  }
+  return true;
+}
+
 bool is_among(const std::vector<Index>& list, Index c) {
   return std::find(list.begin(), list.end(), c) != list.end();
 }
@@ -123,8 +138,10 @@ Index group_column(const Table& table, const DataConfig& data) {
   for (Index c = 0; c < std::ssize(table.columns); ++c) {
     if (table.columns[c].kind == ColumnKind::text) found.push_back(c);
   }
+  const std::size_t count = found.size();
+  if (count > 1) std::erase_if(found, [&](Index c) { return holds_dates(table, c); });
   if (found.size() == 1) return found[0];
-  refuse("has ", found.size(),
+  refuse("has ", count,
          " columns of text, so it is unclear which holds the group; set data.group (--group) to "
          "its name or number");
 }

@@ -14,7 +14,7 @@ std::vector<std::string> distinct_names(const Table& table);
 // labels do not matter.
 Index find_column(const Table& table, const Word& reference, std::string_view key);
 
-// data.group, or else the only column of text.
+// data.group, or else the only column of text. Dates count only if there is no other.
 Index group_column(const Table& table, const DataConfig& data);
 
 // Those that `key` names, which may be of any kind that holds numbers.
