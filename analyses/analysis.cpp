@@ -46,7 +46,7 @@ Dataset Analysis::load(const Request& request) const {
     dataset.matrices = std::move(simulated.matrices);
     dataset.truth = std::move(simulated.truth);
   } else {
-    dataset.matrices = read_matrices(request.data, dataset.observations.notes);
+    dataset.matrices = read_matrices(request.data, dataset.observations);
   }
   return dataset;
 }

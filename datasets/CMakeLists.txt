@@ -7,6 +7,7 @@ bayesjd_layer(datasets
   given_labels.cpp
   grouped_samples.cpp
   marks.cpp
+  matrix_names.cpp
   matrix_stack.cpp
   observations.cpp
   recording.cpp

@@ -10,11 +10,6 @@
 namespace bayesjd::internal {
 namespace {
 
-std::string comparable(std::string_view name) {
-  name = trimmed(name);
-  return composed(lower_case(name.substr(0, name.find_last_not_of('.') + 1)));
-}
-
 std::string without_unit(std::string_view name) {
   return comparable(split_off_unit(name).first);
 }
@@ -90,6 +85,11 @@ bool is_among(const std::vector<Index>& list, Index c) {
 }
 
 }  // namespace
+
+std::string comparable(std::string_view name) {
+  name = trimmed(name);
+  return composed(lower_case(name.substr(0, name.find_last_not_of('.') + 1)));
+}
 
 std::vector<std::string> distinct_names(std::vector<std::string> names) {
   std::map<std::string, std::pair<Index, Index>> totals_and_seen;

@@ -6,6 +6,9 @@
 
 namespace bayesjd::internal {
 
+// Without letter case, and without the dots that pad EDF labels.
+std::string comparable(std::string_view name);
+
 // Names that occur twice become "C3-0" and "C3-1", as in MNE.
 std::vector<std::string> distinct_names(std::vector<std::string> names);
 std::vector<std::string> distinct_names(const Table& table);

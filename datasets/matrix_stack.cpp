@@ -3,6 +3,7 @@
 #include "bayesjd/core/checks.hpp"
 #include "bayesjd/core/message.hpp"
 #include "bayesjd/core/precision.hpp"
+#include "bayesjd/datasets/matrix_names.hpp"
 
 namespace bayesjd::internal {
 namespace {
@@ -61,13 +62,16 @@ void refuse_keys_of_samples(const DataConfig& data) {
   data.refuse_unused(data.bad == Bad::keep, "data.bad", is);
 }
 
-Matrices read_matrices(const DataConfig& data, std::vector<std::string>& notes) {
+Matrices read_matrices(const DataConfig& data, Observations& observations) {
   Matrices stack;
+  std::vector<std::string>& wanted = observations.channels;
+  if (data.fitted) wanted = data.fitted->names;
+  const std::string_view source = wanted.empty() ? "the first file" : "the result";
   for (const Path& path : data.paths) {
     at_place(path.string(), [&] {
       refuse_keys_of_samples(data);
-      const NumericArray array = to_array(data.content(path));
-      notes.insert(notes.end(), array.notes.begin(), array.notes.end());
+      auto [array, names] = named_array(data.content(path));
+      for (const Column& column : data.described.channels) names.push_back(column.name);
       Matrices matrices = to_matrices(array, data.layout);
       data.refuse_unused(
           data.layout == Layout::nnk && array.shape.size() == 2 && matrices.size() > 1,
@@ -78,6 +82,9 @@ Matrices read_matrices(const DataConfig& data, std::vector<std::string>& notes) 
         refuse("its matrices are ", size, " x ", size, ", unlike those of ", data.paths[0].string(),
                "; give files with matrices of one size");
       }
+      if (wanted.empty()) wanted = names;
+      match_names(names, wanted, source, matrices, array.notes);
+      for (const std::string& note : array.notes) observations.note(note);
       std::move(matrices.begin(), matrices.end(), std::back_inserter(stack));
     });
   }

@@ -1,7 +1,7 @@
 // Stacks of ready-made matrices.
 #pragma once
 
-#include "bayesjd/datasets/data_config.hpp"
+#include "bayesjd/datasets/observations.hpp"
 
 namespace bayesjd::internal {
 
@@ -12,7 +12,8 @@ Matrices to_matrices(const NumericArray& array, std::optional<Layout> layout);
 // Those that cannot act on matrices.
 void refuse_keys_of_samples(const DataConfig& data);
 
-// All files, one after another. Errors name the file.
-Matrices read_matrices(const DataConfig& data, std::vector<std::string>& notes);
+// All files, one after another, with rows and columns matched by name. The observations get those
+// names and the notes. Errors name the file.
+Matrices read_matrices(const DataConfig& data, Observations& observations);
 
 }  // namespace bayesjd::internal

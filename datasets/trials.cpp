@@ -8,6 +8,7 @@
 #include "bayesjd/datasets/epochs.hpp"
 #include "bayesjd/datasets/grouped_samples.hpp"
 #include "bayesjd/datasets/marks.hpp"
+#include "bayesjd/datasets/matrix_names.hpp"
 #include "bayesjd/datasets/matrix_stack.hpp"
 #include "bayesjd/datasets/recording.hpp"
 #include "bayesjd/datasets/trial_list.hpp"
@@ -42,8 +43,8 @@ class TrialReader {
   bool is_recording(Table& table) const;
   void add_recording(Table& table);
   void add_epochs(Table& table);
-  void add_array(const NumericArray& array);
-  void add_covariances(Matrices matrices);
+  void add_array(const NamedArray& named);
+  void add_covariances(Matrices matrices, const std::vector<std::string>& names);
   LabelledAxes labelled_axes(const NumericArray& array);
   void measure(const Matrix& samples, const std::vector<Window>& windows,
                std::optional<double> rate);
@@ -207,7 +208,7 @@ void TrialReader::add_epochs(Table& table) {
   if (!first_epochs.empty()) note_rounding(stacked(first_epochs), table.rate);
 }
 
-void TrialReader::add_covariances(Matrices matrices) {
+void TrialReader::add_covariances(Matrices matrices, const std::vector<std::string>& names) {
   has_ready_trials_ = true;
   if (!csp_.band.empty() || !csp_.window.empty() || !csp_.band_power.empty()) {
     refuse(
@@ -219,8 +220,11 @@ void TrialReader::add_covariances(Matrices matrices) {
   const ArrayDescription& known = data_.described;
   result_.rounding = known.rounding ? *known.rounding : covariance_rounding(matrices);
   if (known.trial_length) result_.trial_length = known.trial_length;
-  Table unnamed{.columns = std::vector<Column>(matrices[0].rows())};
-  const std::vector<Index> channels = picker_.choose(unnamed);
+  Table heading{.columns = std::vector<Column>(matrices[0].rows())};
+  for (std::size_t c = 0; c < names.size(); ++c) heading.columns[c].name = names[c];
+  const std::vector<Index> channels = picker_.choose(heading);
+  if (!names.empty() && !std::is_sorted(channels.begin(), channels.end()))
+    result_.note("Rows and columns were matched by name, and put in another order.");
   for (std::size_t n = 0; n < matrices.size(); ++n) {
     if (matrices[n].diagonal().minCoeff() < 0)
       refuse("matrix ", n + 1, " has a negative variance, so it is no covariance; check the file");
@@ -245,7 +249,8 @@ LabelledAxes TrialReader::labelled_axes(const NumericArray& array) {
                              list_.labels.fit(totals[2])});
 }
 
-void TrialReader::add_array(const NumericArray& array) {
+void TrialReader::add_array(const NamedArray& named) {
+  const NumericArray& array = named.array;
   const std::vector<Index>& shape = array.shape;
   const auto symmetric_as = [&](Layout layout) {
     const bool square = shape.size() == 2 || shape[1] == shape[layout == Layout::knn ? 2 : 0];
@@ -259,10 +264,11 @@ void TrialReader::add_array(const NumericArray& array) {
     refuse("is ", describe_shape(shape),
            "; give trials x channels x samples, or a stack of covariances");
   for (const std::string& note : array.notes) result_.note(note);
-  if (symmetric_as(Layout::knn)) return add_covariances(to_matrices(array, Layout::knn));
+  if (symmetric_as(Layout::knn))
+    return add_covariances(to_matrices(array, Layout::knn), named.names);
   if (shape.size() == 2)
     refuse("is ", describe_shape(shape), ", which does not fit data.layout; leave that key out");
-  if (symmetric_as(Layout::nnk)) return add_covariances(to_matrices(array, Layout::nnk));
+  if (symmetric_as(Layout::nnk)) return add_covariances(to_matrices(array, Layout::nnk), {});
   if (shape[1] == shape[2] && data_.layout.value_or(Layout::knn) == Layout::knn)
     result_.note(
         "The trials are square but not symmetric, so they were taken for epochs, not covariances.");
@@ -288,14 +294,14 @@ bool holds_matrices(const FileContent& content) {
                 table->values.rows() % table->values.cols() != 0 || table->values.hasNaN() ||
                 !std::all_of(table->columns.begin(), table->columns.end(), holds_numbers)))
     return false;
-  const NumericArray array = to_array(content);
+  const NumericArray array = named_array(content).array;
   return array.shape[0] % array.shape[1] == 0 && all_symmetric(to_matrices(array, {}));
 }
 
 bool TrialReader::add(FileContent content) {
   const auto* array = std::get_if<NumericArray>(&content);
   if ((array && array->shape.size() != 2) || holds_matrices(content)) {
-    add_array(to_array(std::move(content)));
+    add_array(named_array(std::move(content)));
     return true;
   }
   Table table = table_of(std::move(content), data_);

@@ -92,6 +92,7 @@ struct Table {
 
   // Of text files only.
   std::vector<Index> lines;
+  std::vector<std::string> row_names;   // as R and pandas write them, if there are any
   std::vector<std::string_view> cells;  // row by row, pointing into `source`
   std::shared_ptr<const std::string> source;
   bool legacy_encoding = false;

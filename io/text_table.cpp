@@ -298,7 +298,10 @@ Table parse_text_table(std::string_view bytes, const TextOptions& options) {
       options.decimal ? *options.decimal : find_decimal_mark(rows, pattern, delimiter);
 
   std::vector<std::size_t> kept;
-  for (std::size_t c = has_row_names(names, rows) ? 1 : 0; c < pattern.width(); ++c) {
+  if (has_row_names(names, rows)) {
+    for (const TextRow& row : rows) table.row_names.emplace_back(row.cells[0]);
+  }
+  for (std::size_t c = table.row_names.empty() ? 0 : 1; c < pattern.width(); ++c) {
     const bool blank = std::all_of(rows.begin(), rows.end(),
                                    [&](const TextRow& row) { return row.cells[c].empty(); });
     const std::string name(names.empty() ? "" : names[c]);

@@ -157,7 +157,9 @@ Applied apply_result(const ApplyJob& job) {
       applied.notes.push_back(
           text("Rows dropped for a missing value: ", observations.missing_rows, '.'));
   } else {
-    const Matrices matrices = read_matrices(config.data, applied.notes);
+    Observations observations;
+    const Matrices matrices = read_matrices(config.data, observations);
+    applied.notes = observations.notes;
     check_channels(matrices[0].rows(), stored, config.data.paths[0]);
     applied.projection = project(matrices, stored.filters);
   }

@@ -168,7 +168,11 @@ Json result_to_json(const Outcome& outcome) {
     json["rank"] = result.rank;
     json["sample_sizes"] = json_list(result.sample_sizes);
   }
-  if (dataset.analysis->has_channels()) add_analysis(outcome, json);
+  if (dataset.analysis->has_channels()) {
+    add_analysis(outcome, json);
+  } else if (!dataset.observations.channels.empty()) {
+    json["channels"] = dataset.observations.channels;
+  }
   if (const auto& filters = outcome.mapped.filters)
     json["filters"] = estimate_to_json(*filters, json_rows);
   if (const auto& patterns = outcome.mapped.patterns)

@@ -11,6 +11,7 @@ from . import _core
 from ._config import make_document
 from ._draws import Array
 from ._engine import find_modes
+from ._frames import are_frames, stack_source
 from ._messages import check_choice, suggests_keywords, warn
 from ._source import Source, as_array
 
@@ -50,7 +51,7 @@ def ajd(
     effect: the best of four random starts is climbed until it no longer rises.
     """
     check_choice("basis", basis, ("nonorthogonal", "orthogonal"))
-    matrices = as_array(X)
+    matrices = as_array(stack_source(X).values if are_frames(X) else X)
     if matrices.ndim != 3 or matrices.shape[1] != matrices.shape[2] or matrices.size == 0:
         raise ValueError(f"X has shape {matrices.shape}; give K x N x N matrices")
     weights = np.ones(len(matrices)) if sample_weight is None else as_array(sample_weight)

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from . import _mne
 from ._config import Document, make_document
 from ._engine import Progress, sample
-from ._frames import frame_source
+from ._frames import are_frames, frame_source, stack_source
 from ._messages import warn
 from ._result import Result
 from ._source import Source, as_array, as_labels, is_frame
@@ -35,10 +35,11 @@ def _source(data: Any, document: Document, has_labels: bool) -> Source:
     if is_frame(data):
         return frame_source(data, document, has_labels)
     if not _mne.is_mne(data):
-        array = as_array(data)
-        if array.ndim == 3 and array.shape[1] == array.shape[2]:
+        source = stack_source(data) if are_frames(data) else Source(as_array(data))
+        array = source.values
+        if array is not None and array.ndim == 3 and array.shape[1] == array.shape[2]:
             keys.setdefault("layout", "KNN")
-        return Source(array)
+        return source
     if analysis not in ("ica", "bss", "csp", "cpca"):
         raise ValueError("data: is a recording; give analysis='ica', 'bss' or 'csp'")
     source = _mne.mne_source(

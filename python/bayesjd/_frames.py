@@ -9,7 +9,7 @@ import numpy as np
 from ._config import Document
 from ._draws import Array
 from ._messages import warn
-from ._source import Source, as_array, as_labels, column_index, column_names
+from ._source import Source, as_array, as_labels, column_index, column_names, is_frame
 
 
 def _column(frame: Any, index: int) -> Any:
@@ -46,10 +46,42 @@ def _check_is_text(column: Any, name: object) -> None:
         )
 
 
+def are_frames(data: object) -> bool:
+    return isinstance(data, list | tuple) and len(data) > 0 and all(map(is_frame, data))
+
+
+def stack_source(frames: Any) -> Source:
+    """Frames of the same columns as one array. Rows that have those names are matched too."""
+    wanted = column_names(frames[0])
+    stack = []
+    for number, frame in enumerate(frames, 1):
+        values, names = as_array(frame), column_names(frame)
+        rows = [str(name) for name in getattr(frame, "index", ())]
+        if len(set(names)) < len(names) or len(set(wanted)) < len(wanted):
+            names = wanted = []
+        if names and sorted(rows) == sorted(names):
+            values = values[[rows.index(name) for name in names]]
+        if set(names) & set(wanted):
+            if set(names) != set(wanted):
+                raise ValueError(
+                    f"data: frame {number} has the columns {names}, and the first has {wanted}; "
+                    "give every frame the same names, in any order"
+                )
+            order = [names.index(name) for name in wanted]
+            values = values[np.ix_(order, order)] if len(values) == len(order) else values[:, order]
+        elif names and wanted:
+            warn(f"Frame {number} has other names than the first, and was matched by its order.")
+        stack.append(values)
+    array = as_array(stack)
+    return Source(array, {"channels": wanted} if array.shape[1] == array.shape[2] else {})
+
+
 def frame_source(frame: Any, document: Document, has_labels: bool) -> Source:
     """Takes data.group and data.columns out of the document, and acts on them."""
     keys = document.get("data", {})
     names, count = column_names(frame), len(frame.columns)
+    if names and sorted(map(str, getattr(frame, "index", ()))) == sorted(set(names)) == sorted(names):
+        frame = frame.iloc[[list(map(str, frame.index)).index(name) for name in names]]  # a matrix
     values = [_numbers(_column(frame, index)) for index in range(count)]
     text = [index for index in range(count) if values[index] is None]
     if not text and not (names and "group" in keys):
