@@ -11,6 +11,7 @@ bayesjd_layer(datasets
   matrix_stack.cpp
   observations.cpp
   recording.cpp
+  square_trials.cpp
   trial_list.cpp
   trials.cpp)
 target_link_libraries(bayesjd_datasets PUBLIC bayesjd_diagnostics bayesjd_io bayesjd_signals)

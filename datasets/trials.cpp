@@ -11,6 +11,7 @@
 #include "bayesjd/datasets/matrix_names.hpp"
 #include "bayesjd/datasets/matrix_stack.hpp"
 #include "bayesjd/datasets/recording.hpp"
+#include "bayesjd/datasets/square_trials.hpp"
 #include "bayesjd/datasets/trial_list.hpp"
 #include "bayesjd/io/channel_kinds.hpp"
 #include "bayesjd/io/triggers.hpp"
@@ -217,6 +218,9 @@ void TrialReader::add_covariances(Matrices matrices, const std::vector<std::stri
   }
   refuse_keys_of_samples(data_);
   check_matrices(matrices);
+  if (!all_symmetric(matrices)) {
+    for (Matrix& matrix : matrices) matrix = ((matrix + matrix.transpose()) / 2).eval();
+  }
   const ArrayDescription& known = data_.described;
   result_.rounding = known.rounding ? *known.rounding : covariance_rounding(matrices);
   if (known.trial_length) result_.trial_length = known.trial_length;
@@ -252,23 +256,20 @@ LabelledAxes TrialReader::labelled_axes(const NumericArray& array) {
 void TrialReader::add_array(const NamedArray& named) {
   const NumericArray& array = named.array;
   const std::vector<Index>& shape = array.shape;
-  const auto symmetric_as = [&](Layout layout) {
-    const bool square = shape.size() == 2 || shape[1] == shape[layout == Layout::knn ? 2 : 0];
-    if (!square || data_.layout.value_or(layout) != layout) return false;
-    Matrices matrices = to_matrices(array, layout);
-    // A value that is not finite must be named, not taken for asymmetry.
-    std::erase_if(matrices, [](const Matrix& matrix) { return !matrix.allFinite(); });
-    return all_symmetric(matrices);
-  };
   if (shape.size() != 2 && shape.size() != 3)
     refuse("is ", describe_shape(shape),
            "; give trials x channels x samples, or a stack of covariances");
   for (const std::string& note : array.notes) result_.note(note);
-  if (symmetric_as(Layout::knn))
-    return add_covariances(to_matrices(array, Layout::knn), named.names);
+  for (const Layout layout : {Layout::knn, Layout::nnk}) {
+    const bool square = shape.size() == 2 ? layout == Layout::knn
+                                          : shape[1] == shape[layout == Layout::knn ? 2 : 0];
+    if (!square || data_.layout.value_or(layout) != layout) continue;
+    Matrices matrices = to_matrices(array, layout);
+    if (are_covariances(matrices, data_.layout.has_value()))
+      return add_covariances(std::move(matrices), named.names);
+  }
   if (shape.size() == 2)
     refuse("is ", describe_shape(shape), ", which does not fit data.layout; leave that key out");
-  if (symmetric_as(Layout::nnk)) return add_covariances(to_matrices(array, Layout::nnk), {});
   if (shape[1] == shape[2] && data_.layout.value_or(Layout::knn) == Layout::knn)
     result_.note(
         "The trials are square but not symmetric, so they were taken for epochs, not covariances.");
@@ -295,7 +296,10 @@ bool holds_matrices(const FileContent& content) {
                 !std::all_of(table->columns.begin(), table->columns.end(), holds_numbers)))
     return false;
   const NumericArray array = named_array(content).array;
-  return array.shape[0] % array.shape[1] == 0 && all_symmetric(to_matrices(array, {}));
+  const auto is_finite = [](double value) { return std::isfinite(value); };
+  return array.shape[0] % array.shape[1] == 0 &&
+         std::all_of(array.values.begin(), array.values.end(), is_finite) &&
+         kind_of_square_trials(to_matrices(array, {})) == SquareTrials::covariances;
 }
 
 bool TrialReader::add(FileContent content) {

@@ -5,6 +5,7 @@
 #include <nanobind/stl/string.h>
 #include <nanobind/stl/vector.h>
 
+#include "bayesjd/datasets/square_trials.hpp"
 #include "bayesjd/datasets/trials.hpp"
 #include "bayesjd/io/scalp_sites.hpp"
 #include "bayesjd/signals/resolution.hpp"
@@ -31,14 +32,24 @@ std::vector<double> rounding_of_rows(const ArrayWith<2>& signals) {
   return {variances.begin(), variances.end()};
 }
 
-double rounding_of_covariances(const ArrayWith<3>& stack) {
+Matrices matrices_of(const ArrayWith<3>& stack) {
   const auto rows = static_cast<Index>(stack.shape(1));
   const auto columns = static_cast<Index>(stack.shape(2));
   Matrices matrices;
   for (Index n = 0; n < static_cast<Index>(stack.shape(0)); ++n)
     matrices.emplace_back(
         Eigen::Map<const Matrix>(stack.data() + n * rows * columns, rows, columns));
-  return covariance_rounding(matrices).relative;
+  return matrices;
+}
+
+double rounding_of_covariances(const ArrayWith<3>& stack) {
+  return covariance_rounding(matrices_of(stack)).relative;
+}
+
+bool holds_covariances(const ArrayWith<3>& stack, std::optional<bool> if_unclear) {
+  if (if_unclear == false)
+    return kind_of_square_trials(matrices_of(stack)) == SquareTrials::covariances;
+  return are_covariances(matrices_of(stack), if_unclear.has_value());
 }
 
 nanobind::tuple whitening_of(const ArrayWith<2>& covariance, const std::vector<double>& variances,
@@ -70,6 +81,8 @@ void define_signal_functions(nanobind::module_& module) {
              nanobind::arg("rate").none());
   module.def("rounding_of_rows", &rounding_of_rows);
   module.def("rounding_of_covariances", &rounding_of_covariances);
+  module.def("holds_covariances", &holds_covariances, nanobind::arg("stack"),
+             nanobind::arg("if_unclear").none());
   module.def("whitening_of", &whitening_of);
   module.def("scalp_positions", &scalp_positions);
 }

@@ -112,7 +112,8 @@ class CSP(SpatialEstimator):
         check_is_fitted(self)
         X = _mne.joined(X)
         trials = self._picked(X, allow_nd=True)
-        if (not _mne.is_epochs(X) and _trials.holds_covariances(trials)) != self._covariances:
+        given = not _mne.is_epochs(X) and _trials.holds_covariances(trials, self._covariances)
+        if given != self._covariances:
             raise ValueError("X must be epochs if CSP was fitted to epochs, and else covariances")
         filters = self._unmixing()
         if not self._covariances:
@@ -177,17 +178,19 @@ class CSP(SpatialEstimator):
         self._rate = data.pop("rate", None)
         check_span("band", self._band, 0)
         check_span("window", self._window)
-        layout = str(data.get("layout", "KNN")).upper()
+        layout = str(data.get("layout", "AUTO")).upper()
         if keys.get("band_power") or layout not in ("AUTO", "KNN", "TCS"):
             raise ValueError(
                 "CSP takes trials x channels x times, and no band_power or other layout; "
                 "bayesjd.fit takes those"
             )
-        data["layout"] = "KNN"
+        data["layout"] = layout
 
     def _labelled(self, X: Any, y: Any, document: Document) -> tuple[Array, Labels]:
         """The trials of the wanted classes, in the chosen channels."""
         columns, names = document["data"].pop("columns", None), None
+        if_unclear = {"KNN": True, "TCS": False}.get(document["data"]["layout"])
+        document["data"]["layout"] = "KNN"  # the engine gets covariances
         if _mne.is_epochs(X):
             events = _mne.event_names(X)
             if y is None or np.array_equal(y, X.events[:, 2]):
@@ -199,7 +202,7 @@ class CSP(SpatialEstimator):
             raise ValueError("X is no Epochs; cut it into trials with mne.Epochs")
         else:
             values, y = validate_data(self, X, y, allow_nd=True, dtype=np.float64)
-            self._covariances = _trials.holds_covariances(values)
+            self._covariances = _trials.holds_covariances(values, if_unclear)
             self._choose_channels(X, values.shape[1], columns, self.info)
             values = self._narrowed(values)
         labels = Labels.of(y, names)

@@ -15,6 +15,7 @@ from ._frames import are_frames, frame_source, stack_source
 from ._messages import warn
 from ._result import Result
 from ._source import Source, as_array, as_labels, is_frame
+from ._trials import holds_covariances
 
 Data = ArrayLike | os.PathLike[str] | Sequence[os.PathLike[str]]
 
@@ -38,6 +39,8 @@ def _source(data: Any, document: Document, has_labels: bool) -> Source:
         source = stack_source(data) if are_frames(data) else Source(as_array(data))
         array = source.values
         if array is not None and array.ndim == 3 and array.shape[1] == array.shape[2]:
+            if analysis == "csp" and "layout" not in keys:
+                holds_covariances(array)  # refuses what is unclear, before KNN would decide it
             keys.setdefault("layout", "KNN")
         return source
     if analysis not in ("ica", "bss", "csp", "cpca"):

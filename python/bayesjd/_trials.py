@@ -11,19 +11,24 @@ import numpy as np
 from . import _core
 from ._draws import Array
 from ._labels import Indices, Labels
+from ._source import as_array
 
 # Enough to show any grid of values that is coarse enough to change the rank.
 _SAMPLES_FOR_ROUNDING = 2048
 
 
-def holds_covariances(trials: Array) -> bool:
+def holds_covariances(trials: Array, if_unclear: bool | None = None) -> bool:
+    """By the engine's rule. Nearly symmetric trials are refused, unless `if_unclear` decides."""
     if trials.ndim != 3:
         raise ValueError(
             f"X has shape {trials.shape}; give trials x channels x times, or covariances"
         )
-    if trials.shape[1] != trials.shape[2]:
+    if trials.shape[1] != trials.shape[2] or trials.size == 0:
         return False
-    return bool(np.abs(trials - trials.transpose(0, 2, 1)).max() <= 1e-5 * np.abs(trials).max())
+    try:
+        return _core.holds_covariances(as_array(trials), if_unclear)
+    except ValueError as error:
+        raise ValueError(f"X {error}. In Python, the option is layout=") from None
 
 
 def about_mean(signals: Array) -> Array:
