@@ -55,6 +55,8 @@ std::span<const Flag> config_flags() {
       {"--labels-variable", "data.labels_variable", "NAME",
        "the labels' array in an npz or MAT file, or their column"},
       {"--missing", "data.missing", "refuse|drop", "what to do with rows that lack a value"},
+      {"--missing-values", "data.missing_values", "none|A,B",
+       "numbers that stand for a missing value, such as -999"},
       {"--bad", "data.bad", "skip|keep", "what to do with data that is marked as bad"},
       {"--header", "data.header", "true|false", "whether a text file's first row holds names"},
       {"--decimal", "data.decimal", "point|comma", "the decimal mark of a text file"},

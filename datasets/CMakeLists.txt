@@ -9,6 +9,7 @@ bayesjd_layer(datasets
   marks.cpp
   matrix_names.cpp
   matrix_stack.cpp
+  missing_codes.cpp
   observations.cpp
   recording.cpp
   square_trials.cpp

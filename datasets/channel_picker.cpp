@@ -6,6 +6,7 @@
 #include "bayesjd/core/limits.hpp"
 #include "bayesjd/core/message.hpp"
 #include "bayesjd/datasets/columns.hpp"
+#include "bayesjd/datasets/missing_codes.hpp"
 #include "bayesjd/io/channels.hpp"
 #include "bayesjd/io/physical_units.hpp"
 
@@ -191,6 +192,8 @@ std::vector<Index> ChannelPicker::choose(Table& table, const std::vector<Index>&
   }
   take_rate_of(columns, table);
   for (const std::string& note : table.notes) observations_.note(note);
+  blank_codes(data_.missing_values, columns, table);
+  if (!table.is_recorded()) note_likely_codes(table, columns, observations_);
   convert(table, columns);
   if (first_file_.empty()) describe_channels(table, columns);
   return columns;

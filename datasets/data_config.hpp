@@ -74,6 +74,7 @@ struct DataConfig {
   std::optional<Path> labels;
   std::string labels_variable;
   Missing missing = Missing::refuse;
+  std::vector<double> missing_values;
   Bad bad = Bad::skip;
   bool transpose = false;
   std::optional<double> rate;

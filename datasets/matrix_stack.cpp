@@ -59,6 +59,7 @@ void refuse_keys_of_samples(const DataConfig& data) {
   data.refuse_unused(data.transpose, "data.transpose", is);
   data.refuse_unused(data.rate.has_value(), "data.rate", is);
   data.refuse_unused(data.missing == Missing::drop, "data.missing", is);
+  data.refuse_unused(!data.missing_values.empty(), "data.missing_values", is);
   data.refuse_unused(data.bad == Bad::keep, "data.bad", is);
 }
 

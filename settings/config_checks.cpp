@@ -49,6 +49,7 @@ void check_simulation_keys(const Config& config) {
   unused(!data.columns.empty(), "data.columns");
   unused(data.has_labels(), "data.labels");
   unused(data.missing == Missing::drop, "data.missing");
+  unused(!data.missing_values.empty(), "data.missing_values");
   unused(data.bad == Bad::keep, "data.bad");
   unused(data.transpose, "data.transpose");
   unused(data.rate && !config.analysis->traits.has(Feature::band), "data.rate");

@@ -19,6 +19,7 @@ void visit_keys(Config& config, const Visit& visit) {
   visit("data.labels", config.data.labels);
   visit("data.labels_variable", config.data.labels_variable);
   visit("data.missing", config.data.missing);
+  visit("data.missing_values", config.data.missing_values, "none");
   visit("data.bad", config.data.bad);
   visit("data.transpose", config.data.transpose);
   visit("data.rate", config.data.rate);

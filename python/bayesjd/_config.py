@@ -20,7 +20,7 @@ _SECTIONS = {
     "stop": ("rhat", "ess", "max_draws", "draws", "statistic"),
     "data": (
         *("layout", "variable", "group", "columns", "missing", "bad", "rate", "sample_sizes"),
-        *("header", "decimal", "transpose", "labels_variable"),
+        *("header", "decimal", "transpose", "labels_variable", "missing_values"),
     ),
     "robust": ("resamples",),
     "bss": ("lags",),

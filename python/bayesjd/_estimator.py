@@ -165,9 +165,15 @@ class Estimator(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator
             del self.__dict__[name]
         options = {"seed": seed_from(self.random_state), **options, **(self.options or {})}
         config = options.pop("config", None)
-        return make_document(
+        document = make_document(
             config, {key: options[key] for key in options if key not in _OF_THE_RUN}
         )
+        if document.get("data", {}).get("missing_values", "none") != "none":
+            raise ValueError(
+                "an estimator takes no missing_values, since transform must keep every row; drop "
+                "those rows from X first, or use bayesjd.fit"
+            )
+        return document
 
     def _kept_count(self, available: int, others: str = "") -> int:
         count = self.n_components
