@@ -50,6 +50,20 @@ void take_rate_of(const std::vector<Index>& columns, Table& table) {
   if (const auto rate = table.columns[columns[0]].own_rate) use_rate(table, *rate);
 }
 
+// Their squares would vanish, and the channel would pass for a constant one.
+void check_scale(const Table& table, const std::vector<Index>& columns) {
+  for (const Index c : columns) {
+    const auto values = table.values.col(c);
+    const auto is_ordinary = [](double value) { return std::abs(value) >= least_squarable; };
+    if (std::any_of(values.begin(), values.end(), is_ordinary)) continue;
+    const auto tiny = std::find_if(values.begin(), values.end(),
+                                   [](double value) { return std::abs(value) > 0; });
+    if (tiny == values.end()) continue;
+    refuse(table.column_place(c), " holds values such as ", decimal(*tiny, 2),
+           ", which are too small to square; rescale them, or leave it out with data.columns");
+  }
+}
+
 // Voltages, and magnetic fields, each take the unit that most of them have. Other quantities, such
 // as a table's lengths, stay as they were typed.
 std::vector<std::string> commonest_units(std::vector<std::string> units) {
@@ -193,6 +207,7 @@ std::vector<Index> ChannelPicker::choose(Table& table, const std::vector<Index>&
   take_rate_of(columns, table);
   for (const std::string& note : table.notes) observations_.note(note);
   blank_codes(data_.missing_values, columns, table);
+  if (!data_.fitted) check_scale(table, columns);
   if (!table.is_recorded()) note_likely_codes(table, columns, observations_);
   convert(table, columns);
   if (first_file_.empty()) describe_channels(table, columns);

@@ -33,6 +33,8 @@ Whitening whiten(const Matrix& covariance, const Rounding& rounding) {
   // Only a given covariance can hide a flat channel as a trace of rounding.
   const Eigen::ArrayX<bool> live =
       variance > (rounding.relative > 0 ? 1e-29 * variance.maxCoeff() : 0);
+  if ((live && variance < least_squarable * least_squarable).any())
+    refuse("the values of a channel vary too little to be squared; rescale them");
   if (!live.any())
     refuse(
         "every channel is constant, so there is nothing to analyse; check the data and "

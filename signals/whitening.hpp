@@ -9,6 +9,9 @@
 
 namespace bayesjd::internal {
 
+// The square of a smaller value loses digits, and then becomes 0.
+inline constexpr double least_squarable = 1e-153;
+
 // How large the errors of a covariance can be.
 struct Rounding {
   Vector variances;     // noise that rounding added to each channel; may be empty

@@ -47,6 +47,12 @@ def covariances_of(epochs: Array, centred: bool) -> Array:
         samples = about_mean(epoch) if centred else epoch
         np.matmul(samples, samples.T, out=covariance)
         covariance /= length - centred
+    silent = np.flatnonzero(~np.einsum("tii->ti", covariances).any(axis=0))
+    if (varies := np.ptp(epochs[:, silent], axis=2).any(axis=0)).any():
+        raise ValueError(
+            f"X: channel {silent[varies][0] + 1} holds values that are too small to square; "
+            "rescale them"
+        )
     return covariances
 
 

@@ -257,8 +257,8 @@ TEST_CASE(
     "on real EEG covariances the non-orthogonal mode is qndiag's, and the posterior converges") {
   const auto path = external_data("eeg/a09_train.npy");
   if (!path) return;
-  std::vector<std::string> notes;
-  const Matrices matrices = read_matrices({.paths = {*path}}, notes);
+  Observations observations;
+  const Matrices matrices = read_matrices({.paths = {*path}}, observations);
   Options options = nonorthogonal({22});
   options.robust.resamples = 0;
   const Result result = fit(matrices, options);
