@@ -73,21 +73,21 @@ class Separation(SpatialEstimator):
         else:
             values = validate_data(self, X, dtype=np.float64, ensure_min_samples=2, allow_nd=True)
             self._choose_channels(X, values.shape[1], keys.pop("columns", None))
-            source = Source(self._narrowed(values).copy(), self._describe_channels())
+            values = self._narrowed(values)
+            if values.ndim == 2 and len(values) < values.shape[1]:
+                raise ValueError(
+                    f"X has {len(values)} samples of {values.shape[1]} channels, too few to "
+                    "separate sources. X is samples x channels, so give X.T if its rows are the "
+                    "channels"
+                )
+            source = Source(values.copy(), self._describe_channels())
 
         assert source.values is not None
         keys["columns"] = list(range(1, source.values.shape[1] + 1))  # none is taken for a clock
         if source.values.ndim == 3:
             keys["layout"] = "TCS"
         self._adapt(document, source.values)
-        try:
-            modes = self._find_modes(source, document)
-        except ValueError as error:
-            if source.values.ndim == 2 and source.values.shape[1] > len(source.values):
-                raise ValueError(
-                    f"{error}. X is samples x channels, so give X.T for that"
-                ) from None
-            raise
+        modes = self._find_modes(source, document)
         assert modes.filters is not None and modes.patterns is not None
         kept = self._kept(modes.patterns)
         self.n_components_ = self._n_features_out = len(kept)

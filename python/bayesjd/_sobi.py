@@ -38,7 +38,6 @@ class SOBI(Separation):
 
     def _adapt(self, document: Document, values: Array) -> None:
         lags = document.get("bss", {}).get("lags")
-        # With fewer samples than channels it is probably transposed, and the engine says so.
-        if values.ndim == 2 and isinstance(lags, int) and values.shape[1] < len(values) <= lags:
+        if values.ndim == 2 and isinstance(lags, int) and len(values) <= lags:
             document["bss"]["lags"] = len(values) - 1
             warn(f"X has {len(values)} samples, so only lags 1 to {len(values) - 1} are used.")
