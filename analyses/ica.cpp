@@ -31,10 +31,8 @@ Index most_slices(const Matrix& white, Index limit) {
 
 Slices chosen_bands(const Request& request, const Observations& observations, const Matrix& white) {
   if (request.ica.bands == 0) return {};
-  const std::vector<double>& band = request.data.band;
-  const Band range =
-      band.empty() ? Band{0, 0.5}
-                   : Band{band[0] / observations.rate.value(), band[1] / observations.rate.value()};
+  const double rate = observations.rate.value_or(1);
+  const Band range = {request.data.band.lowest(rate), request.data.band.highest(rate)};
   Slices bands = frequency_bands(white, observations.starts,
                                  request.ica.bands.value_or(most_slices(white, 16)), range);
   if (request.ica.bands > std::ssize(bands.bands)) {

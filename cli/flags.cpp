@@ -42,6 +42,19 @@ Json list_from(const std::string& word) {
   return list.size() == 1 && word.find("..") == std::string::npos ? list[0] : list;
 }
 
+// An edge that is left out, as in "1," or "1,none", is null.
+Json band_from(const std::string& word) {
+  const std::size_t comma = word.find(',');
+  if (comma == std::string::npos) return list_from(word);
+  Json edges = Json::array();
+  for (const std::string& edge : {word.substr(0, comma), word.substr(comma + 1)}) {
+    const std::string lower = internal::lower_case(edge);
+    const bool is_open = lower.empty() || lower == "none" || lower == "null" || lower == "inf";
+    edges.push_back(is_open ? Json() : number_or_word(edge));
+  }
+  return edges;
+}
+
 }  // namespace
 
 std::span<const Flag> config_flags() {
@@ -67,7 +80,8 @@ std::span<const Flag> config_flags() {
       {"--bands", "ica.bands", "auto|N", "how many frequency bands ica fits"},
       {"--blocks", "ica.blocks", "auto|N", "how many time blocks ica fits"},
       {"--classes", "csp.classes", "A,B", "the labels or events to use"},
-      {"--band", "csp.band", "LOW,HIGH", "band-pass, in Hz; data.band for ica and bss"},
+      {"--band", "csp.band", "LOW,HIGH",
+       "the frequencies to keep, in Hz; \"1,\" is a high-pass. data.band for ica and bss"},
       {"--window", "csp.window", "FROM,TO", "seconds after the event"},
       {"--shrinkage", "csp.shrinkage", "0..1", "towards a multiple of the identity"},
       {"--components", "model.components", "all|5|2..8", "the values of M to score"},
@@ -100,7 +114,7 @@ void apply_flags(const std::map<std::string, std::string>& given, Json& document
   // The map is sorted, so the analysis is set before the band.
   for (const auto& [key, word] : given) {
     if (key == "csp.band") {
-      internal::set_key(document, internal::band_key(document), list_from(word));
+      internal::set_key(document, internal::band_key(document), band_from(word));
     } else if (key == "data.labels") {  // relative to the working folder, not to a config
       internal::set_key(document, key,
                         word.empty() ? word : std::filesystem::absolute(word).string());

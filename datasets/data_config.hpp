@@ -7,6 +7,7 @@
 #include "bayesjd/io/files.hpp"
 #include "bayesjd/io/read.hpp"
 #include "bayesjd/samplers/simulate_samples.hpp"
+#include "bayesjd/signals/band_pass.hpp"
 #include "bayesjd/signals/whitening.hpp"
 
 namespace bayesjd::internal {
@@ -78,7 +79,7 @@ struct DataConfig {
   Bad bad = Bad::skip;
   bool transpose = false;
   std::optional<double> rate;
-  std::vector<double> band;  // Hz
+  Passband band;
 
   // The rest have no key.
 
@@ -93,7 +94,7 @@ struct DataConfig {
 
 struct CspConfig {
   std::vector<Word> classes;
-  std::vector<double> band;    // Hz
+  Passband band;
   std::vector<double> window;  // seconds after the event
   std::vector<std::vector<double>> band_power;
   double shrinkage = 0;

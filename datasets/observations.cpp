@@ -3,7 +3,6 @@
 #include <algorithm>
 
 #include "bayesjd/core/message.hpp"
-#include "bayesjd/signals/band_pass.hpp"
 
 namespace bayesjd::internal {
 
@@ -22,14 +21,14 @@ Table table_of(FileContent content, const DataConfig& data) {
           .notes = numbers.notes};
 }
 
-Matrix filtered(const Matrix& samples, const std::vector<double>& band,
-                std::optional<double> rate) {
+Matrix filtered(const Matrix& samples, const Passband& band, std::optional<double> rate) {
   if (band.empty()) return samples;
   if (!rate) refuse("has no sample rate to filter by; set data.rate, in Hz");
-  if (band[1] >= *rate / 2)
-    refuse("is sampled at ", *rate, " Hz, so the band cannot reach ", band[1], " Hz; stay under ",
-           *rate / 2);
-  return band_pass(samples, band[0] / *rate, band[1] / *rate);
+  if (const double edge = band.high.value_or(band.low.value_or(0)); edge >= *rate / 2) {
+    refuse("is sampled at ", *rate, " Hz, so the band cannot reach ", edge, " Hz; stay under ",
+           *rate / 2, band.low && band.high ? ", or leave the upper edge out for a high-pass" : "");
+  }
+  return band_pass(samples, band.lowest(*rate), band.highest(*rate));
 }
 
 std::string Observations::channel_name(Index channel) const {

@@ -47,7 +47,7 @@ enum class Use { fit, apply };
 Table table_of(FileContent content, const DataConfig& data);
 
 // The samples as they are, if the band is empty.
-Matrix filtered(const Matrix& samples, const std::vector<double>& band, std::optional<double> rate);
+Matrix filtered(const Matrix& samples, const Passband& band, std::optional<double> rate);
 
 // One under another.
 Matrix stacked(const Matrices& parts);

@@ -125,7 +125,7 @@ void filter_recording(const DataConfig& data, Observations& observations) {
     stretch = filtered(stretch, data.band, observations.rate);
   }
   samples = centred(samples);
-  observations.rounding.variances *= 2 * (data.band[1] - data.band[0]) / observations.rate.value();
+  observations.rounding.variances *= data.band.share(observations.rate.value());
 }
 
 }  // namespace bayesjd::internal

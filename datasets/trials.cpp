@@ -72,7 +72,7 @@ Window TrialReader::window_at(double onset, double duration, double rate, std::s
 // Rounding noise is white, so a filter passes the share of it that its band is of all frequencies.
 void TrialReader::note_rounding(const Matrix& samples, std::optional<double> rate) {
   if (!csp_.band_power.empty() || result_.rounding.variances.size() > 0) return;
-  const double share = csp_.band.empty() || !rate ? 1 : 2 * (csp_.band[1] - csp_.band[0]) / *rate;
+  const double share = rate ? csp_.band.share(*rate) : 1;
   result_.rounding.variances = share * rounding_variances(samples);
 }
 
@@ -91,7 +91,8 @@ void TrialReader::measure(const Matrix& samples, const std::vector<Window>& wind
   const Index bands = std::ssize(csp_.band_power);
   Matrix& powers = powers_.emplace_back(std::ssize(windows), samples.cols() * bands);
   for (Index band = 0; band < bands; ++band) {
-    const Matrix passed = filtered(samples, csp_.band_power[band], rate);
+    const Matrix passed =
+        filtered(samples, {csp_.band_power[band][0], csp_.band_power[band][1]}, rate);
     for (Index n = 0; n < powers.rows(); ++n) {
       powers(n, Eigen::seqN(band, samples.cols(), bands)) =
           passed.middleRows(windows[n].first, windows[n].length)

@@ -22,7 +22,8 @@ Eigen::Map<const Matrix> rows_as_columns(const ArrayWith<2>& array) {
   return {array.data(), static_cast<Index>(array.shape(1)), static_cast<Index>(array.shape(0))};
 }
 
-nanobind::object filter_rows(const ArrayWith<2>& signals, const std::array<double, 2>& band,
+nanobind::object filter_rows(const ArrayWith<2>& signals,
+                             const std::array<std::optional<double>, 2>& band,
                              std::optional<double> rate) {
   return to_numpy(filtered(rows_as_columns(signals), {band[0], band[1]}, rate).transpose());
 }

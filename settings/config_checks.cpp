@@ -70,7 +70,6 @@ void check_config(const Config& config, const Names& keys) {
     refuse("data.simulate.trials is ", data.simulate_samples.trials, "; use 0 or more");
   if (!(data.rate.value_or(1) > 0))
     refuse("data.rate is ", *data.rate, "; use the samples a second, above 0");
-  check_interval("data.band", data.band, true);
   for (const auto& [key, count] :
        {std::pair("ica.bands", config.ica.bands), std::pair("ica.blocks", config.ica.blocks)}) {
     if (count && (*count < 0 || *count > 100'000))
@@ -78,7 +77,6 @@ void check_config(const Config& config, const Names& keys) {
   }
   if (config.ica.bands == 0 && config.ica.blocks == 0)
     refuse("ica.bands and ica.blocks are both 0, which leaves nothing to fit; raise one");
-  check_interval("csp.band", config.csp.band, true);
   check_interval("csp.window", config.csp.window, false);
   for (const auto& band : config.csp.band_power)
     check_interval("an item of csp.band_power", band, true);

@@ -140,6 +140,27 @@ struct Codec<std::vector<Value>> {
 };
 
 template <>
+struct Codec<Passband> {
+  static std::string wanted() {
+    return "two rising numbers above 0, such as [8, 30] in Hz, or [1, null] for a high-pass "
+           "(--band 1,)";
+  }
+  static bool read(const Json& json, Passband& band) {
+    if (!json.is_array() || json.size() != 2) return false;
+    const auto read_edge = [](const Json& item, std::optional<double>& edge) {
+      edge.reset();
+      return item.is_null() || (Codec<double>::read(item, edge.emplace()) && edge > 0);
+    };
+    return read_edge(json[0], band.low) && read_edge(json[1], band.high) && !band.empty() &&
+           band.low.value_or(0) < band.high.value_or(HUGE_VAL);
+  }
+  static Json write(const Passband& band) {
+    using Edge = Codec<std::optional<double>>;
+    return band.empty() ? Json() : Json::array({Edge::write(band.low), Edge::write(band.high)});
+  }
+};
+
+template <>
 struct Codec<Word> {
   static std::string wanted() { return "a name in quotes or a whole number"; }
   static bool read(const Json& json, Word& value) {

@@ -22,7 +22,7 @@ from ._labels import Labels
 from ._messages import check_choice, suggests_keywords
 from ._result import Result
 from ._shrinkage import Shrinkage, blocks_of, shrunk
-from ._signals import band_passed, check_span, windowed
+from ._signals import band_passed, check_band, check_span, passed_share, windowed
 from ._source import Source
 from ._spatial import SpatialEstimator
 from ._trials import Rounding, Trials
@@ -176,7 +176,7 @@ class CSP(SpatialEstimator):
         keys, data = document.setdefault("csp", {}), document.setdefault("data", {})
         self._band, self._window = keys.pop("band", None), keys.pop("window", None)
         self._rate = data.pop("rate", None)
-        check_span("band", self._band, 0)
+        check_band(self._band)
         check_span("window", self._window)
         layout = str(data.get("layout", "AUTO")).upper()
         if keys.get("band_power") or layout not in ("AUTO", "KNN", "TCS"):
@@ -229,7 +229,7 @@ class CSP(SpatialEstimator):
     def _measured(self, values: Array, X: Any, labels: Labels, rule: Shrinkage) -> Trials:
         if not self._covariances:
             epochs = self._prepared(values, X)
-            passed = 2 * np.ptp(self._band) / self._rate_of(X) if self._band else 1
+            passed = passed_share(self._band, self._rate_of(X))
             covariances = _trials.covariances_of(epochs, centred=self.cov_est is None)
             return Trials(covariances, labels, Rounding.of_epochs(values, passed), epochs)
         if self._band or self._window or rule.is_estimated:

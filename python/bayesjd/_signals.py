@@ -11,6 +11,8 @@ import numpy as np
 from . import _core
 from ._draws import Array
 
+Band = Sequence[float | None]  # in Hz; an edge of None keeps all on that side
+
 
 def check_span(name: str, span: object, least: float = -math.inf) -> None:
     is_pair = (
@@ -21,8 +23,21 @@ def check_span(name: str, span: object, least: float = -math.inf) -> None:
         raise ValueError(f"{name} is {span!r}; use two rising numbers{above}")
 
 
+def check_band(band: object) -> None:
+    if isinstance(band, list) and len(band) == 2 and band.count(None) == 1:
+        edge = band[band[0] is None]
+        if isinstance(edge, Real) and 0 < float(edge) < math.inf:
+            return
+    check_span("band", band, 0)
+
+
+def passed_share(band: Band | None, rate: float | None) -> float:
+    """Of all frequencies."""
+    return 2 * ((band[1] or rate / 2) - (band[0] or 0)) / rate if band and rate else 1
+
+
 def band_passed(
-    signals: Array, band: Sequence[float] | None, rate: float | None, breaks: Sequence[int] = ()
+    signals: Array, band: Band | None, rate: float | None, breaks: Sequence[int] = ()
 ) -> Array:
     """No filter reaches across a break."""
     if not band:
