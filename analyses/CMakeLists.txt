@@ -7,7 +7,8 @@ bayesjd_layer(analyses
   projection.cpp
   recording_analysis.cpp
   sample_analysis.cpp
-  stretches.cpp)
+  stretches.cpp
+  trial_runs.cpp)
 bayesjd_register(analyses Analysis analysis
   matrices
   bingham

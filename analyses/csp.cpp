@@ -3,6 +3,7 @@
 #include "bayesjd/analyses/groups.hpp"
 #include "bayesjd/analyses/held_out.hpp"
 #include "bayesjd/analyses/sample_analysis.hpp"
+#include "bayesjd/analyses/trial_runs.hpp"
 #include "bayesjd/core/message.hpp"
 #include "bayesjd/datasets/trials.hpp"
 #include "bayesjd/fit/verdict.hpp"
@@ -12,10 +13,12 @@
 namespace bayesjd::internal {
 namespace {
 
-// From the trials' scatter, or else from a single trial's length.
-double class_sample_size(const Request& request, const Dataset& dataset, const Matrices& trials,
-                         std::size_t k) {
-  if (trials.size() > 1) return 1 + freedom_from_scatter(trials, dataset.whitening.forward);
+// From the scatter of its independent trials or runs, or else from a single trial's length.
+double class_sample_size(const Request& request, const Dataset& dataset,
+                         const std::vector<Index>& members, std::size_t k) {
+  const Matrices runs = run_values(runs_among(dataset, members),
+                                   [&](Index trial) { return dataset.observations.trials[trial]; });
+  if (runs.size() > 1) return 1 + freedom_from_scatter(runs, dataset.whitening.forward);
   if (const auto length = dataset.observations.trial_length) return *length;
   if (request.options.model.likelihood.value_or(Likelihood::wishart) != Likelihood::wishart)
     return 2;
@@ -83,20 +86,23 @@ class Csp final : public SampleAnalysis {
     dataset.matrix_name = "class";
     if (members.size() < 2)
       refuse("has only the class ", in_quotes(dataset.groups[0]), "; give two or more");
-    std::vector<Matrices> trials(dataset.observations.trials.empty() ? 0 : members.size());
-    for (std::size_t k = 0; k < trials.size(); ++k) {
-      for (const Index unit : members[k]) trials[k].push_back(dataset.observations.trials[unit]);
-      dataset.matrices.push_back(mean_of(trials[k]));
+    join_overlapping(dataset);
+    const bool has_trials = !dataset.observations.trials.empty();
+    for (std::size_t k = 0; has_trials && k < members.size(); ++k) {
+      Matrices trials;
+      for (const Index unit : members[k]) trials.push_back(dataset.observations.trials[unit]);
+      dataset.matrices.push_back(mean_of(trials));
     }
-    if (trials.empty()) add_sample_covariances(members, dataset);
+    if (!has_trials) add_sample_covariances(members, dataset);
     // This model does not depend on how the channels are mixed, so it keeps all that doubles can
     // hold.
     double& rounding = dataset.observations.rounding.relative;
     if (!is_orthonormal(request) && rounding <= least_trial_rounding) rounding /= 1e3;
     whiten_and_report(mean_of(dataset.matrices), dataset);
     if (!request.options.sample_sizes.empty()) dataset.sample_sizes = request.options.sample_sizes;
-    for (std::size_t k = 0; k < trials.size() && request.options.sample_sizes.empty(); ++k) {
-      dataset.sample_sizes.push_back(class_sample_size(request, dataset, trials[k], k));
+    for (std::size_t k = 0;
+         has_trials && k < members.size() && request.options.sample_sizes.empty(); ++k) {
+      dataset.sample_sizes.push_back(class_sample_size(request, dataset, members[k], k));
     }
     if (request.csp.shrinkage > 0) {
       for (Matrix& matrix : dataset.matrices) matrix = shrunk(matrix, request.csp.shrinkage);

@@ -10,6 +10,12 @@ namespace bayesjd::internal {
 
 class Analysis;
 
+// Trials that overlap in time are not independent, so each run of them counts as one unit.
+struct TrialRun {
+  Index run;
+  Index touches;  // another run that the trial overlaps, where a long one was split; else its own
+};
+
 struct Dataset {
   const Analysis* analysis = nullptr;
   Matrices matrices;
@@ -22,7 +28,8 @@ struct Dataset {
   Whitening whitening;
   Vector centre;  // taken off samples before they are projected
   std::vector<std::string> groups;
-  std::vector<Index> group_of;  // for each unit of the observations
+  std::vector<Index> group_of;   // for each unit of the observations
+  std::vector<TrialRun> run_of;  // likewise; empty unless some trials overlap
   std::vector<double> sample_sizes;
   Matrix embedding;  // at less than full rank: the orthonormal axes of `matrices`
   Array pooling;     // as in `Presentation`

@@ -2,6 +2,7 @@
 
 #include "bayesjd/analyses/groups.hpp"
 #include "bayesjd/analyses/sample_analysis.hpp"
+#include "bayesjd/analyses/trial_runs.hpp"
 #include "bayesjd/core/linear_algebra.hpp"
 #include "bayesjd/core/message.hpp"
 #include "bayesjd/engine/parallel.hpp"
@@ -14,32 +15,46 @@ namespace {
 // More rows than this are dealt at random into as many bins, which scatter alike and cost less.
 constexpr Index most_bins = 128;
 
-Index unit_count(const Dataset& dataset, const std::vector<Index>& members) {
-  return dataset.observations.trials.empty() ? std::min(std::ssize(members), most_bins)
-                                             : std::ssize(members);
-}
-
 std::vector<Index> shuffled_rows(Index count, Index group) {
   Rng rng({.chain = group, .purpose = Purpose::bin});
   return falling_order(Vector::NullaryExpr(count, [&] { return rng.uniform(); }));
 }
 
+// The members of a group that each unit of the resamples holds.
+Members units_among(const Dataset& dataset, const std::vector<Index>& members, Index first_unit) {
+  if (!dataset.observations.trials.empty() || !dataset.run_of.empty())
+    return runs_among(dataset, members);
+  const Index rows = std::ssize(members);
+  const std::vector<Index> order = shuffled_rows(rows, first_unit);
+  Members bins(std::min(rows, most_bins));
+  for (Index n = 0; n < std::ssize(bins); ++n) {
+    for (Index row = n * rows / std::ssize(bins); row < (n + 1) * rows / std::ssize(bins); ++row)
+      bins[n].push_back(members[order[row]]);
+  }
+  return bins;
+}
+
 UnitSum group_sum(const Dataset& dataset, const std::vector<Index>& members, Index first_unit,
                   const std::function<Matrix(const Matrix&)>& fitted) {
   const Observations& observations = dataset.observations;
-  const Index units = unit_count(dataset, members);
+  const Members units = units_among(dataset, members, first_unit);
   const auto count = static_cast<double>(members.size());
-  UnitSum sum(dataset.matrices[0].rows(), first_unit, units);
+  UnitSum sum(dataset.matrices[0].rows(), first_unit, std::ssize(units));
   if (!observations.trials.empty()) {
-    parallel_each(units,
-                  [&](Index n) { sum.set(n, fitted(observations.trials[members[n]] / count)); });
+    parallel_each(std::ssize(units), [&](Index n) {
+      Matrix part = observations.trials[units[n][0]];
+      for (std::size_t more = 1; more < units[n].size(); ++more)
+        part += observations.trials[units[n][more]];
+      sum.set(n, fitted(part / count));
+    });
     return sum;
   }
-  const Matrix rows = centred(observations.samples(members, Eigen::all))(
-      shuffled_rows(std::ssize(members), first_unit), Eigen::all);
-  parallel_each(units, [&](Index n) {
-    const Index first = n * rows.rows() / units;
-    const auto bin = rows.middleRows(first, (n + 1) * rows.rows() / units - first);
+  const Matrix rows = centred(observations.samples(members, Eigen::all));
+  parallel_each(std::ssize(units), [&](Index n) {
+    std::vector<Index> places;
+    for (const Index row : units[n])
+      places.push_back(std::lower_bound(members.begin(), members.end(), row) - members.begin());
+    const Matrix bin = rows(places, Eigen::all);
     sum.set(n, fitted(inner_products(bin, bin) / (count - 1)));
   });
   return sum;
@@ -86,13 +101,18 @@ void examine_scatter(const Dataset& dataset, const Matrix& power, const Members&
                      const Units& units, Result& result) {
   Array squares = Array::Zero(power.cols());
   double error = 0;
-  const auto total = static_cast<double>(power.rows() - std::ssize(members));
+  Matrices groups;
+  double total = 0;
+  for (const std::vector<Index>& group : members) {
+    groups.push_back(stacked(run_values(runs_among(dataset, group),
+                                        [&](Index unit) -> Matrix { return power.row(unit); })));
+    total += static_cast<double>(groups.back().rows() - 1);
+  }
   for (std::size_t k = 0; k < members.size(); ++k) {
-    const auto count = static_cast<double>(members[k].size());
+    const auto count = static_cast<double>(groups[k].rows());
     const double freedom = (dataset.sample_sizes[k % dataset.sample_sizes.size()] - 1) / count;
-    const Array means = power(members[k], Eigen::all).colwise().mean();
-    squares +=
-        Array(squared_deviations(power, members[k]).colwise().sum()) / means.square() * freedom / 2;
+    const Array means = groups[k].colwise().mean();
+    squares += Array(centred(groups[k]).cwiseAbs2().colwise().sum()) / means.square() * freedom / 2;
     error += (count - 1) * (0.5 + 3 / freedom) / (total * total);
   }
   const Array ratios = squares.isFinite().select(squares / total, 1).sqrt();
@@ -105,17 +125,25 @@ void examine_scatter(const Dataset& dataset, const Matrix& power, const Members&
 }  // namespace
 
 Units group_units(const Dataset& dataset, const std::function<Matrix(const Matrix&)>& fitted) {
-  Units units{.plural = dataset.observations.trials.empty() ? "rows" : "trials",
+  Units units{.plural = !dataset.run_of.empty()               ? "runs of trials"
+                        : dataset.observations.trials.empty() ? "rows"
+                                                              : "trials",
               .has_eigenvalue_intervals = true};
   const Members members = members_of(dataset);
-  for (const std::vector<Index>& group : members)
-    units.group_sizes.push_back(unit_count(dataset, group));
-  units.sums = [&dataset, members, fitted] {
+  Index count = 0;
+  for (const std::vector<Index>& group : members) {
+    const Members parts = units_among(dataset, group, count);
+    count += units.group_sizes.emplace_back(std::ssize(parts));
+    for (std::size_t n = 0; n < parts.size() && !dataset.run_of.empty(); ++n)
+      units.parts.push_back(
+          {dataset.run_of[parts[n][0]].run, static_cast<double>(parts[n].size())});
+  }
+  units.sums = [&dataset, members, sizes = units.group_sizes, fitted] {
     std::vector<UnitSum> sums;
     Index first_unit = 0;
     for (const std::vector<Index>& group : members) {
       sums.push_back(group_sum(dataset, group, first_unit, fitted));
-      first_unit += unit_count(dataset, group);
+      first_unit += sizes[sums.size() - 1];
     }
     return sums;
   };

@@ -30,6 +30,7 @@ void keep_units(const std::vector<Index>& units, Observations& observations) {
   keep(observations.labels);
   keep(observations.numbers);
   keep(observations.trials);
+  keep(observations.spans);
   if (observations.trials.empty())
     observations.samples = observations.samples(units, Eigen::all).eval();
 }

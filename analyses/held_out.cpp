@@ -4,6 +4,7 @@
 #include <array>
 
 #include "bayesjd/analyses/groups.hpp"
+#include "bayesjd/analyses/trial_runs.hpp"
 #include "bayesjd/core/linear_algebra.hpp"
 #include "bayesjd/core/message.hpp"
 #include "bayesjd/diagnostics/ranks.hpp"
@@ -20,15 +21,44 @@ namespace {
 constexpr Index folds = 5;
 constexpr Index classifier_filters = 6;
 
+TrialRun run_of(const Dataset& dataset, Index unit) {
+  return dataset.run_of.empty() ? TrialRun{unit, unit} : dataset.run_of[unit];
+}
+
+// For each run. A fold holds out consecutive ones of each class, since neighbours in time may be
+// alike. A run that holds several classes goes by the smallest. Empty if a class has too few.
+std::vector<Index> deal_folds(const Dataset& dataset, const Members& members) {
+  std::vector<Members> classes;
+  for (const std::vector<Index>& units : members) classes.push_back(runs_among(dataset, units));
+  std::stable_sort(classes.begin(), classes.end(), [](const Members& one, const Members& other) {
+    return one.size() > other.size();
+  });
+  if (std::ssize(classes.back()) < folds) return {};
+  std::vector<Index> fold_of(dataset.group_of.size());
+  for (const Members& runs : classes) {
+    for (Index n = 0; n < std::ssize(runs); ++n)
+      fold_of[run_of(dataset, runs[n][0]).run] = n * folds / std::ssize(runs);
+  }
+  return fold_of;
+}
+
 // Patterns of the training units alone, and what they make of the others.
 class Fold {
  public:
-  // Each class holds out one run of its units, since neighbours in time may be alike.
-  Fold(const Dataset& dataset, double shrinkage, Index number) : dataset_(dataset) {
+  // No unit that shares samples with a held-out one is trained on.
+  Fold(const Dataset& dataset, double shrinkage, const std::vector<Index>& fold_of, Index number)
+      : dataset_(dataset) {
     for (const std::vector<Index>& members : members_of(dataset)) {
       std::vector<Index>& training = training_.emplace_back();
-      for (Index n = 0; n < std::ssize(members); ++n)
-        (n * folds / std::ssize(members) == number ? held_out : training).push_back(members[n]);
+      for (const Index unit : members) {
+        const TrialRun place = run_of(dataset, unit);
+        if (fold_of[place.run] == number) {
+          held_out.push_back(unit);
+        } else if (fold_of[place.touches] != number) {
+          training.push_back(unit);
+        }
+      }
+      if (training.size() < 2) refuse("a fold leaves too little of a class");
     }
     fit_filters(shrinkage);
     features = features_of(held_out, filters_.rows());
@@ -125,11 +155,15 @@ Vector held_out_feature(const Dataset& dataset, const std::vector<std::optional<
 double held_out_t(const Dataset& dataset, const Vector& feature, Index k) {
   if (feature.hasNaN()) return undefined;
   const Vector scores = NormalScores(feature.size()).normalise(sort_draws(feature), feature.size());
-  std::array<std::vector<Index>, 2> sides;
-  for (Index unit = 0; unit < scores.size(); ++unit)
-    sides[dataset.group_of[unit] == k ? 0 : 1].push_back(unit);
-  const Vector own = scores(sides[0]);
-  const Vector rest = scores(sides[1]);
+  std::array<std::vector<double>, 2> sides;
+  const Members members = members_of(dataset);
+  for (Index group = 0; group < std::ssize(members); ++group) {
+    for (const Matrix& score : run_values(runs_among(dataset, members[group]),
+                                          [&](Index unit) -> Matrix { return scores.row(unit); }))
+      sides[group == k ? 0 : 1].push_back(score(0, 0));
+  }
+  const Vector own = Eigen::Map<const Vector>(sides[0].data(), std::ssize(sides[0]));
+  const Vector rest = Eigen::Map<const Vector>(sides[1].data(), std::ssize(sides[1]));
   return (own.mean() - rest.mean()) /
          std::sqrt(sample_variance(own) / static_cast<double>(own.size()) +
                    sample_variance(rest) / static_cast<double>(rest.size()));
@@ -139,15 +173,16 @@ double held_out_t(const Dataset& dataset, const Vector& feature, Index k) {
 
 HeldOut cross_validate(const Dataset& dataset, double shrinkage, const Matrix& variances) {
   const Members members = members_of(dataset);
-  const auto [fewest, most] = std::minmax_element(
+  const auto most = std::max_element(
       members.begin(), members.end(),
       [](const auto& one, const auto& other) { return one.size() < other.size(); });
-  if (std::ssize(*fewest) < folds) return {};
+  const std::vector<Index> fold_of = deal_folds(dataset, members);
+  if (fold_of.empty()) return {};
   std::vector<std::optional<Fold>> fitted(folds);
   try {
-    parallel_each(folds, [&](Index n) { fitted[n].emplace(dataset, shrinkage, n); });
+    parallel_each(folds, [&](Index n) { fitted[n].emplace(dataset, shrinkage, fold_of, n); });
   } catch (const InputError&) {
-    return {};  // all the training units of some fold are flat
+    return {};  // the training units of some fold are too few, or all flat
   }
   Index right = 0;
   for (const std::optional<Fold>& fold : fitted) right += fold->classified_rightly();

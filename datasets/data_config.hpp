@@ -52,6 +52,7 @@ struct ArrayDescription {
   // Of covariances: what is known of the data that they were formed from.
   std::optional<Rounding> rounding;
   std::optional<double> trial_length;
+  std::vector<Index> trial_starts;  // as `place_traces` gives them
 };
 
 struct DataConfig {

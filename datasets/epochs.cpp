@@ -187,4 +187,15 @@ Table epochs_of(const NumericArray& array, const DataConfig& data, const Labelle
   return table;
 }
 
+std::vector<Index> place_epochs(const Table& table, const std::vector<Index>& columns) {
+  const Vector weights = trace_weights(std::ssize(columns));
+  Vector whole = Vector::Zero(table.values.rows());
+  for (Index n = 0; n < weights.size(); ++n) whole += weights[n] * table.values.col(columns[n]);
+  std::vector<Vector> traces;
+  traces.reserve(table.epochs.size());
+  for (const Epoch& epoch : table.epochs)
+    traces.emplace_back(whole.segment(epoch.first, epoch.length));
+  return place_traces(traces);
+}
+
 }  // namespace bayesjd::internal

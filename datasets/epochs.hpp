@@ -13,4 +13,7 @@ using LabelledAxes = std::array<bool, 3>;
 Table epochs_of(const NumericArray& array, const DataConfig& data, const LabelledAxes& labelled,
                 Observations& observations);
 
+// The first sample of each of the table's epochs, as `place_traces` gives it for those columns.
+std::vector<Index> place_epochs(const Table& table, const std::vector<Index>& columns);
+
 }  // namespace bayesjd::internal

@@ -3,6 +3,7 @@
 
 #include "bayesjd/datasets/data_config.hpp"
 #include "bayesjd/io/table.hpp"
+#include "bayesjd/signals/overlap.hpp"
 #include "bayesjd/signals/whitening.hpp"
 
 namespace bayesjd::internal {
@@ -26,6 +27,7 @@ struct Observations {
   std::vector<Index> starts;  // of the unbroken stretches of a recording
   Matrices trials;            // covariances
   std::optional<double> trial_length;
+  std::vector<TrialSpan> spans;  // of the trials, if their samples are known
 
   std::vector<std::string> labels;  // each unit's group; may be empty for a stored result
   bool classes_are_events = false;  // csp.classes chose events, which then got other labels

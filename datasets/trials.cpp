@@ -47,7 +47,7 @@ class TrialReader {
   void add_array(const NamedArray& named);
   void add_covariances(Matrices matrices, const std::vector<std::string>& names);
   LabelledAxes labelled_axes(const NumericArray& array);
-  void measure(const Matrix& samples, const std::vector<Window>& windows,
+  void measure(const Matrix& samples, Index origin, const std::vector<Window>& windows,
                std::optional<double> rate);
   void note_rounding(const Matrix& samples, std::optional<double> rate);
   Window window_at(double onset, double duration, double rate, std::size_t trial) const;
@@ -58,6 +58,8 @@ class TrialReader {
   ChannelPicker picker_;
   TrialList list_;
   Matrices powers_;  // one row a trial, for csp.band_power
+  std::vector<TrialSpan> spans_;
+  Index earlier_samples_ = 0;
   Index measured_ = 0;
   bool has_ready_trials_ = false;
   std::optional<LabelledAxes> labelled_axes_;
@@ -76,11 +78,13 @@ void TrialReader::note_rounding(const Matrix& samples, std::optional<double> rat
   result_.rounding.variances = share * rounding_variances(samples);
 }
 
-void TrialReader::measure(const Matrix& samples, const std::vector<Window>& windows,
+// `origin` is the place of the first sample, on an axis that holds all files.
+void TrialReader::measure(const Matrix& samples, Index origin, const std::vector<Window>& windows,
                           std::optional<double> rate) {
   for (const Window& window : windows) {
     list_.trials[window.trial].measurement = measured_++;
     result_.trial_length = static_cast<double>(window.length);
+    spans_.push_back({origin + window.first, window.length});
   }
   if (csp_.band_power.empty()) {
     const Matrix passed = filtered(samples, csp_.band, rate);
@@ -154,8 +158,10 @@ void TrialReader::add_recording(Table& table) {
   }
   for (std::size_t n = 0; n < windows.size(); ++n) {
     if (!windows[n].empty())
-      measure(samples.middleRows(starts[n], starts[n + 1] - starts[n]), windows[n], table.rate);
+      measure(samples.middleRows(starts[n], starts[n + 1] - starts[n]),
+              earlier_samples_ + starts[n], windows[n], table.rate);
   }
+  earlier_samples_ += samples.rows();
 }
 
 void TrialReader::add_epochs(Table& table) {
@@ -165,6 +171,7 @@ void TrialReader::add_epochs(Table& table) {
     refuse("has no sample rate to place csp.window by; set data.rate, in Hz");
   const RowMask bad = bad_rows(table, data_, 1);
   if (bad.any()) list_.marks = bad_labels(table);
+  const std::vector<Index> origins = place_epochs(table, columns);
   Matrices first_epochs;
   bool any_inside = false;
   const std::size_t first_trial = list_.trials.size();
@@ -190,7 +197,7 @@ void TrialReader::add_epochs(Table& table) {
       fate = Trial::Fate::bad;
     } else if (samples.array().isFinite().cast<int>().minCoeff(&sample, &channel) == 1) {
       if (std::ssize(first_epochs) * epoch.length < 8192) first_epochs.push_back(samples);
-      measure(samples, {window}, table.rate);
+      measure(samples, earlier_samples_ + origins[n], {window}, table.rate);
     } else if (data_.missing == Missing::drop && !samples.array().isInf().any()) {
       fate = Trial::Fate::missing;
     } else {
@@ -207,6 +214,7 @@ void TrialReader::add_epochs(Table& table) {
            " s, and csp.window reaches outside them; it counts seconds from ",
            epoch.event_time ? "the event" : "an epoch's start");
   }
+  earlier_samples_ += table.values.rows();
   if (!first_epochs.empty()) note_rounding(stacked(first_epochs), table.rate);
 }
 
@@ -235,6 +243,8 @@ void TrialReader::add_covariances(Matrices matrices, const std::vector<std::stri
       refuse("matrix ", n + 1, " has a negative variance, so it is no covariance; check the file");
     result_.trials.emplace_back(matrices[n](channels, channels));
     list_.trials.push_back({.measurement = measured_++});
+    if (known.trial_starts.size() == matrices.size() && known.trial_length)
+      spans_.push_back({known.trial_starts[n], static_cast<Index>(*known.trial_length)});
   }
 }
 
@@ -324,6 +334,8 @@ Observations TrialReader::finish() {
   if (has_ready_trials_ && !list_.events.empty())
     refuse("data.path mixes recordings with arrays; give files of one kind");
   const std::vector<Index> kept = list_.select(result_);
+  for (std::size_t n = 0; n < kept.size() && std::ssize(spans_) == measured_; ++n)
+    result_.spans.push_back(spans_[kept[n]]);
   if (powers_.empty()) {
     Matrices measured = std::exchange(result_.trials, {});
     for (const Index n : kept) result_.trials.push_back(std::move(measured[n]));

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <numeric>
+#include <utility>
 
 #include "bayesjd/core/symmetric_eigen.hpp"
 #include "bayesjd/signals/covariance.hpp"
@@ -29,16 +30,33 @@ Index Units::count() const {
   return std::accumulate(group_sizes.begin(), group_sizes.end(), Index{0});
 }
 
+Index Units::independent_count() const {
+  Index wholes = 0;
+  for (const Part& part : parts) wholes = std::max(wholes, part.whole + 1);
+  return parts.empty() ? count() : wholes;
+}
+
 bool Units::are_enough() const {
-  return count() >= 10 && *std::min_element(group_sizes.begin(), group_sizes.end()) >= 4;
+  return independent_count() >= 10 &&
+         *std::min_element(group_sizes.begin(), group_sizes.end()) >= 4;
 }
 
 Array draw_weights(const Units& units, Rng& rng) {
-  Array weights(units.count());
+  Array weights(units.independent_count());
   rng.fill_gamma(1, values_of(weights));
+  Array sizes = Array::Ones(units.count());
+  if (!units.parts.empty()) {
+    const Array of_wholes = std::exchange(weights, sizes);
+    for (Index n = 0; n < sizes.size(); ++n) {
+      weights[n] = of_wholes[units.parts[n].whole];
+      sizes[n] = units.parts[n].size;
+    }
+  }
+  const Array amounts = weights * sizes;
   Index first = 0;
   for (const Index size : units.group_sizes) {
-    weights.segment(first, size) /= weights.segment(first, size).mean();
+    weights.segment(first, size) /=
+        amounts.segment(first, size).mean() / sizes.segment(first, size).mean();
     first += size;
   }
   return weights;

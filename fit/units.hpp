@@ -31,12 +31,21 @@ enum class Pooled { none, mean_of_sums, last_sum };
 
 struct Units {
   Index count() const;
+  Index independent_count() const;
 
   // Fewer show too little scatter to resample.
   bool are_enough() const;
 
   std::string plural = "matrices";
   std::vector<Index> group_sizes;  // the units lie group after group
+
+  // If there are any, each unit is one group's part of something that may reach into other groups.
+  // The parts of one whole get one weight.
+  struct Part {
+    Index whole;  // from 0, without gaps
+    double size;
+  };
+  std::vector<Part> parts;
 
   // The fitted matrices as sums, in their own coordinates; `Pooled::last_sum` adds one more. It is
   // called only to resample. Empty if the matrices are themselves the units.

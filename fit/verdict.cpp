@@ -34,7 +34,7 @@ std::string too_few(const Units& units) {
               units.group_sizes.size() > 1
                   ? text(" and 4 in each group, and the smallest has ", least, " of ")
                   : ", and the data has ",
-              units.count());
+              units.independent_count());
 }
 
 constexpr std::string_view misfit = "The model does not fit: ";
@@ -54,8 +54,8 @@ std::string why_not_resampled(const Units& units) {
 
 void judge_scatter(const Observed& observed, const Units& units, Result& result) {
   const auto resamples = static_cast<double>(result.check.resamples);
-  const double error =
-      std::sqrt(0.5 / static_cast<double>(units.count()) + (resamples > 0 ? 0.5 / resamples : 0));
+  const double error = std::sqrt(0.5 / static_cast<double>(units.independent_count()) +
+                                 (resamples > 0 ? 0.5 / resamples : 0));
   const auto judge_ratios = [&](const Vector& all, const std::string& subject) {
     if (const std::vector<double> ratios = claimed(all, result); too_wide(ratios, error))
       add_fault(text(subject, ' ', times(ratios), " as much as it expects"), units, result);

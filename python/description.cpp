@@ -18,6 +18,7 @@ void read_description(const Json& description, DataConfig& data) {
   known.rate = number("rate");
   known.event_time = number("event_time");
   known.trial_length = number("trial_length");
+  known.trial_starts = list("trial_starts").get<std::vector<Index>>();
   for (const std::string& name : list("channels").get<Words>()) known.channels.push_back({name});
   const Json positions = list("positions");
   for (std::size_t c = 0; c < std::min(positions.size(), known.channels.size()); ++c) {

@@ -33,6 +33,18 @@ std::vector<double> rounding_of_rows(const ArrayWith<2>& signals) {
   return {variances.begin(), variances.end()};
 }
 
+std::vector<Index> place_rows(const ArrayWith<2>& traces) {
+  const auto columns = rows_as_columns(traces);
+  std::vector<Vector> each;
+  for (Index n = 0; n < columns.cols(); ++n) each.emplace_back(columns.col(n));
+  return place_traces(each);
+}
+
+std::vector<double> weights_of_trace(Index channels) {
+  const Vector weights = trace_weights(channels);
+  return {weights.begin(), weights.end()};
+}
+
 Matrices matrices_of(const ArrayWith<3>& stack) {
   const auto rows = static_cast<Index>(stack.shape(1));
   const auto columns = static_cast<Index>(stack.shape(2));
@@ -84,6 +96,8 @@ void define_signal_functions(nanobind::module_& module) {
   module.def("rounding_of_covariances", &rounding_of_covariances);
   module.def("holds_covariances", &holds_covariances, nanobind::arg("stack"),
              nanobind::arg("if_unclear").none());
+  module.def("trace_weights", &weights_of_trace);
+  module.def("place_traces", &place_rows);
   module.def("whitening_of", &whitening_of);
   module.def("scalp_positions", &scalp_positions);
 }

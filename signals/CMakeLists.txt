@@ -3,6 +3,7 @@ bayesjd_layer(signals
   cosine_transform.cpp
   covariance.cpp
   kurtosis.cpp
+  overlap.cpp
   resolution.cpp
   slices.cpp
   spectrum.cpp

@@ -231,7 +231,8 @@ class CSP(SpatialEstimator):
             epochs = self._prepared(values, X)
             passed = passed_share(self._band, self._rate_of(X))
             covariances = _trials.covariances_of(epochs, centred=self.cov_est is None)
-            return Trials(covariances, labels, Rounding.of_epochs(values, passed), epochs)
+            rounding = Rounding.of_epochs(values, passed)
+            return Trials(covariances, labels, rounding, epochs, _trials.starts_of(values))
         if self._band or self._window or rule.is_estimated:
             what = f"reg={self.reg!r}" if rule.is_estimated else "a band or a window"
             raise ValueError(f"X holds covariances, and {what} needs samples; give epochs")

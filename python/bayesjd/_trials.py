@@ -56,6 +56,11 @@ def covariances_of(epochs: Array, centred: bool) -> Array:
     return covariances
 
 
+def starts_of(epochs: Array) -> list[int]:
+    """Their first samples, on an axis on which they overlap where they hold the same values."""
+    return _core.place_traces(as_array(np.array(_core.trace_weights(epochs.shape[1])) @ epochs))
+
+
 def packed(covariances: Array) -> Array:
     """The upper triangles, one a row."""
     size = covariances.shape[1]
@@ -117,6 +122,7 @@ class Trials:
     labels: Labels
     rounding: Rounding
     epochs: Array | None = None  # that they were formed from
+    starts: Sequence[int] = ()  # of those
 
     @classmethod
     def of_covariances(cls, given: Array, labels: Labels) -> Trials:
@@ -130,7 +136,8 @@ class Trials:
 
     def description(self) -> dict[str, Any]:
         length = {} if self.epochs is None else {"trial_length": self.epochs.shape[2]}
-        return self.labels.description() | self.rounding.description() | length
+        starts = {"trial_starts": list(self.starts)}
+        return self.labels.description() | self.rounding.description() | length | starts
 
     def samples(self, members: Indices, centred: bool) -> Array:
         assert self.epochs is not None
