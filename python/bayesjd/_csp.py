@@ -117,7 +117,7 @@ class CSP(SpatialEstimator):
             raise ValueError("X must be epochs if CSP was fitted to epochs, and else covariances")
         filters = self._unmixing()
         if not self._covariances:
-            trials = self._prepared(trials, X)
+            trials = self._prepared(self._as_fitted(trials, X) if _mne.is_mne(X) else trials, X)
         if self.transform_into == "csp_space":
             return filters @ trials @ filters.T if self._covariances else filters @ trials
         power = self._power(filters, trials)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -67,12 +67,13 @@ def picked_info(info: Any, indices: list[int]) -> Any:
 
 
 def picked_names(info: Any, picks: Any = None) -> list[str]:
-    """By default the channels that measure the brain, without the bad ones."""
+    """By default the channels that measure the brain, without the bad ones.
+
+    MEG's reference sensors measure the room. As in MNE's ICA, no other type's name includes them.
+    """
     probe = stand_in(info)
     try:
-        return list(
-            probe.pick("data" if picks is None else picks, exclude="bads", verbose="error").ch_names
-        )
+        probe.pick("data" if picks is None else picks, exclude="bads", verbose="error")
     except ValueError as error:
         if picks is not None:
             raise
@@ -80,6 +81,10 @@ def picked_names(info: Any, picks: Any = None) -> list[str]:
             "data: has no good channel of EEG, MEG or another data type; set the channel types, "
             "or choose channels with picks="
         ) from error
+    words = [picks] if isinstance(picks, str | slice | None) else np.atleast_1d(picks).tolist()
+    by_type = "ref_meg" not in words and any(word in (None, "data", "meg", "all") for word in words)
+    kinds = zip(probe.ch_names, probe.get_channel_types(), strict=True)
+    return [name for name, kind in kinds if not (by_type and kind == "ref_meg")]
 
 
 def eog_names(data: Any, wanted: Any) -> list[str]:
@@ -93,10 +98,11 @@ def eog_names(data: Any, wanted: Any) -> list[str]:
     return names
 
 
-def check_has_channels(data: Any, names: list[str]) -> None:
+def check_has_channels(data: Any, names: list[str], fitted_bads: Sequence[str] = ()) -> None:
+    """`fitted_bads` were marked as bad in the fit too, and were picked all the same."""
     if absent := [name for name in names if name not in data.ch_names]:
         raise ValueError(f"data: lacks the fitted channels {absent}; fit again without them")
-    if bad := [name for name in names if name in data.info["bads"]]:
+    if bad := [name for name in names if name in data.info["bads"] and name not in fitted_bads]:
         raise ValueError(
             f"data: the fitted channels {bad} are marked as bad here; interpolate them, or fit "
             "again without them"

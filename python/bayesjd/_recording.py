@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from . import _mne
 from ._draws import Array
+from ._projectors import projected, projector_of
 from ._source import Source, as_array
 
 
@@ -44,6 +45,11 @@ def recording_source(
 ) -> Source:
     source = _mne.mne_source(data, names)
     assert source.values is not None
+    signals = source.values if _mne.is_epochs(data) else source.values.T
+    # Among some of the channels a projector removes other directions than it did among all.
+    if (moved := projected(signals, projector_of(data.info, names))) is not signals:
+        source = Source(as_array(moved if moved.ndim == 3 else moved.T), source.description)
+        assert source.values is not None
     kinds, rate = data.get_channel_types(names), data.info["sfreq"]
     if _mne.is_epochs(data):
         if start is not None or stop is not None:

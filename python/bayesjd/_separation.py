@@ -151,19 +151,21 @@ class Separation(SpatialEstimator):
     ) -> Any:
         """A copy of the same type, less the components in `exclude` and in `self.exclude`.
 
-        With `include` it is less all the other kept components instead. Nothing else changes: no
-        band filters it, and channels that were not fitted stay as they are.
+        If `include` names any, it is less all the other kept components instead. As in MNE, the
+        projectors that were active in the fit are applied first. Nothing else changes: no band
+        filters it, and channels that were not fitted stay as they are.
         """
         check_is_fitted(self)
         removed = {
             *self._indices("exclude", self.exclude),
             *self._indices("exclude", [] if exclude is None else exclude),
         }
-        if include is not None:
-            removed |= set(range(len(self.filters_))) - set(self._indices("include", include))
+        if included := self._indices("include", [] if include is None else include):
+            removed = set(range(len(self.filters_))) - set(included)
         filters, patterns = self.filters_[sorted(removed)], self.patterns_[sorted(removed)]
 
         def cleaned(signals: Array) -> Array:
+            signals = self._as_fitted(signals, inst)
             return signals - patterns.T @ (filters @ (signals - self.mean_[:, None]))
 
         if _mne.is_mne(inst):
@@ -250,7 +252,7 @@ class Separation(SpatialEstimator):
         return values.T if values.ndim == 2 and not _mne.is_mne(X) else values
 
     def _sources(self, X: Any, band: Sequence[float] | None) -> Array:
-        centred = self._signals(X) - self.mean_[:, None]
+        centred = self._as_fitted(self._signals(X), X) - self.mean_[:, None]
         return band_passed(self.filters_ @ centred, band, self._rate_of(X), _mne.breaks(X))
 
     def _settings(self) -> dict[str, Any]:

@@ -11,6 +11,7 @@ from sklearn.utils.validation import check_array, check_is_fitted, validate_data
 from . import _mne
 from ._draws import Array
 from ._estimator import Estimator
+from ._projectors import check_prepared_alike, projected, projector_of
 from ._result import Result
 from ._source import as_array, column_index, column_names
 
@@ -71,7 +72,8 @@ class SpatialEstimator(Estimator):
     def _channels_in(self, data: Any) -> list[str]:
         """Of an MNE object: by name, or after a fit without names by place."""
         if self._names:
-            _mne.check_has_channels(data, self._names)
+            bads = () if self._info is None else self._info["bads"]
+            _mne.check_has_channels(data, self._names, bads)
             return self._names
         for names in (data.ch_names, _mne.picked_names(data.info)):
             if len(names) == self.n_features_in_:
@@ -79,6 +81,19 @@ class SpatialEstimator(Estimator):
         raise ValueError(
             f"X has {len(data.ch_names)} channels, and the fit {self.n_features_in_}; pick the same"
         )
+
+    def _as_fitted(self, signals: Array, X: Any) -> Array:
+        """With the projectors that were active in the fit, as in MNE. `signals` are those of X."""
+        if self._info is None:
+            return signals
+        names = self._info["ch_names"]
+        if _mne.is_mne(X):
+            check_prepared_alike(self._info, X.info, names)
+        # The patterns show whether the fitted data lacked those directions. An array that was given
+        # with an Info may not have.
+        patterns, projector = self._mixing().T, projector_of(self._info, names)
+        is_in_force = projected(patterns, projector, tolerance=1e-3) is patterns
+        return projected(signals, projector) if is_in_force else signals
 
     def _picked(self, X: Any, **checks: Any) -> Array:
         """An array may hold all the channels of the fitted X, or only those that were used."""
