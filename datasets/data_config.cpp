@@ -18,6 +18,7 @@ FileContent DataConfig::content(const Path& path) const {
     Table table = to_table(*array);
     table.rate = described.rate;
     table.events = described.events;
+    table.event_notes = described.event_notes;
     return table;
   }
   if (array) return *array;

@@ -45,7 +45,8 @@ struct FittedData {
 struct ArrayDescription {
   std::vector<Column> channels;
   std::optional<double> rate;
-  std::vector<Event> events;         // of a recording
+  std::vector<Event> events;  // of a recording
+  std::vector<std::string> event_notes;
   std::optional<double> event_time;  // of epochs: seconds after their start
   std::vector<std::string> groups;   // the names of the labels 0, 1, ...
 

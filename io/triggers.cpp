@@ -133,8 +133,9 @@ std::vector<Event> events_of_trigger(const Table& table, Index column,
   const double idle = idle_code(levels);
   const std::set<Index> toggles = has_lines ? toggles_among(levels, idle) : std::set<Index>();
   if (const std::size_t count = steps - levels.size() + toggles.size(); count > 0) {
+    const std::string& name = table.columns[column].name;
     notes.push_back(text("No trial starts at ", count, " of the steps in ",
-                         table.column_place(column),
+                         name.empty() ? table.column_place(column) : in_quotes(name),
                          ", where a code is still settling or some bits toggle while it is held."));
   }
   std::set<double> codes;

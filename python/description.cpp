@@ -2,9 +2,34 @@
 
 #include <nlohmann/json.hpp>
 
+#include "bayesjd/core/message.hpp"
 #include "bayesjd/io/channels.hpp"
+#include "bayesjd/io/triggers.hpp"
 
 namespace bayesjd::internal {
+namespace {
+
+// Each channel comes as the samples at which it steps, and its codes from there on. MNE leaves
+// BioSemi's flag for a pause in the Status channel.
+void add_triggers(const Json& triggers, Index samples, ArrayDescription& known) {
+  Table table{.values = Matrix(samples, std::ssize(triggers)), .rate = known.rate};
+  for (const auto& trigger : triggers.items()) {
+    auto codes = table.values.col(std::ssize(table.columns));
+    table.columns.push_back({.name = trigger.key(), .kind = ColumnKind::trigger});
+    auto firsts = trigger.value().at(0).get<std::vector<Index>>();
+    firsts.push_back(samples);
+    for (std::size_t n = 0; n + 1 < firsts.size(); ++n)
+      codes.segment(firsts[n], firsts[n + 1] - firsts[n])
+          .setConstant(trigger.value().at(1).at(n).get<double>());
+    if (lower_case(trigger.key()) == "status") take_biosemi_flags(codes, known.rate.value(), table);
+  }
+  table.events.insert(table.events.end(), known.events.begin(), known.events.end());
+  add_trigger_events(table);
+  known.events = std::move(table.events);
+  known.event_notes = std::move(table.event_notes);
+}
+
+}  // namespace
 
 void read_description(const Json& description, DataConfig& data) {
   using Words = std::vector<std::string>;
@@ -30,6 +55,8 @@ void read_description(const Json& description, DataConfig& data) {
     const auto label = event[2].get<std::string>();
     known.events.push_back({event[0].get<double>(), event[1].get<double>(), label, role_of(label)});
   }
+  if (!list("triggers").empty())
+    add_triggers(description["triggers"], data.array->shape.at(0), known);
   if (const auto relative = number("relative_rounding")) {
     const auto variances = list("rounding_variances").get<std::vector<double>>();
     known.rounding = {Eigen::Map<const Vector>(variances.data(), std::ssize(variances)), *relative};

@@ -48,6 +48,8 @@ def _source(data: Any, document: Document, has_labels: bool) -> Source:
     source = _mne.mne_source(
         data, data.ch_names if "columns" in keys else _mne.picked_names(data.info)
     )
+    if _mne.is_raw(data):
+        source.description["triggers"] = _mne.triggers_of(data)
     if _mne.is_epochs(data):
         keys["layout"] = "TCS"
         if analysis == "csp":

@@ -80,7 +80,9 @@ def frame_source(frame: Any, document: Document, has_labels: bool) -> Source:
     """Takes data.group and data.columns out of the document, and acts on them."""
     keys = document.get("data", {})
     names, count = column_names(frame), len(frame.columns)
-    if names and sorted(map(str, getattr(frame, "index", ()))) == sorted(set(names)) == sorted(names):
+    if names and sorted(map(str, getattr(frame, "index", ()))) == sorted(set(names)) == sorted(
+        names
+    ):
         frame = frame.iloc[[list(map(str, frame.index)).index(name) for name in names]]  # a matrix
     values = [_numbers(_column(frame, index)) for index in range(count)]
     text = [index for index in range(count) if values[index] is None]

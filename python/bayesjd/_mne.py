@@ -149,6 +149,19 @@ def events_of(raw: Any) -> list[Event]:
     return events
 
 
+def triggers_of(raw: Any) -> dict[str, list[list[float]]]:
+    """The channels that `mne.find_events` reads, each as the samples where it steps and its codes."""
+    kinds = zip(raw.ch_names, raw.get_channel_types(), strict=True)
+    names = [name for name, kind in kinds if kind == "stim"]
+    names = [name for name in ("STI101", "STI 014") if name in names][:1] or names
+    triggers = {}
+    for name in names:
+        codes = np.nan_to_num(signals(raw, [name])[0])
+        firsts = np.flatnonzero(np.r_[True, codes[1:] != codes[:-1]])
+        triggers[name] = [firsts.tolist(), codes[firsts].tolist()]
+    return triggers
+
+
 def is_bad(event: Event) -> bool:
     return event[2].lower().startswith("bad")
 
