@@ -21,15 +21,15 @@ struct Foreign {
   std::string_view cure;
 };
 
+// An export to EDF would round MEG to nothing, and lose the marks of bad channels.
 constexpr std::string_view through_mne =
-    "convert it in Python: mne.io.read_raw(path).export(\"recording.edf\")";
+    "fit it in Python with MNE installed (pip install mne), as in bayesjd.fit(path, "
+    "analysis=\"ica\", out=\"results\")";
 constexpr std::string_view to_xlsx = "open it in Excel or LibreOffice, and save it as xlsx or CSV";
 constexpr std::string_view unpack = "unpack it; only gzip is read as it is";
 
 constexpr std::array foreign_formats = std::to_array<Foreign>({
-    {"a FIF file", "\0\0\0\x64\0\0\0\x1f"sv, ".fif ",
-     "convert it in Python: mne.io.read_raw(path).export(\"recording.edf\"), or "
-     "mne.read_epochs(path).export(\"epochs.set\")"},
+    {"a FIF file", "\0\0\0\x64\0\0\0\x1f"sv, ".fif ", through_mne},
     {"an XDF file", "XDF:", ".xdf .xdfz ",
      "load it in Python with pyxdf.load_xdf(path), and save a stream's time_series with "
      "numpy.save"},
@@ -40,7 +40,7 @@ constexpr std::array foreign_formats = std::to_array<Foreign>({
     {"an old Excel workbook (xls), or one with a password", "\xd0\xcf\x11\xe0", ".xls ", to_xlsx},
     {"a binary Excel workbook (xlsb)", "", ".xlsb ", to_xlsx},
     {"an OpenDocument spreadsheet (ods)", "", ".ods ", to_xlsx},
-    {"an HDF5 file", "\x89HDF", ".h5 .hdf5 .nwb .nc .snirf ",
+    {"an HDF5 file", "\x89HDF", ".h5 .hdf5 .nwb .nc ",
      "read the array in Python with h5py, and save it with numpy.save"},
     {"a Parquet file", "PAR1", ".parquet ",
      "convert it in Python: pandas.read_parquet(path).to_csv(\"data.csv\")"},
@@ -53,13 +53,16 @@ constexpr std::array foreign_formats = std::to_array<Foreign>({
      "load it in Python, and save the array with numpy.save"},
     {"a Neuroscan or ANT recording (cnt)", "", ".cnt ", through_mne},
     {"an EGI recording", "", ".mff ", through_mne},
+    {"a SNIRF recording", "", ".snirf ", through_mne},
     {"a MEG recording", "", ".ds .sqd .con ", through_mne},
-    {"a Curry, Nicolet or Persyst recording", "", ".cdt .data .lay ", through_mne},
+    {"a Curry, Nicolet or Persyst recording", "", ".cdt .cef .dap .dpa .rs3 .data .lay ",
+     through_mne},
     {"an NIfTI image", "", ".nii ",
      "load it in Python with nibabel, and save a table of samples with numpy.save"},
     {"the samples of an EEGLAB set", "", ".fdt ", "give the .set file beside it"},
     {"the samples of a BrainVision or Nihon Kohden recording", "", ".eeg ",
-     "give the .vhdr file beside it, or else convert it with MNE's Raw.export"},
+     "give the .vhdr file beside it, or else the path to bayesjd.fit in Python, with MNE "
+     "installed"},
     {"packed with bzip2", "BZh", ".bz2 ", unpack},
     {"packed with xz",
      "\xfd"
@@ -88,12 +91,12 @@ bool looks_binary(std::string_view start) {
 
 // Text may have any extension, so one counts only for a binary file.
 void refuse_foreign(std::string_view start, const Path& name, bool binary) {
-  for (const bool by_magic : {true, false}) {
+  for (const bool by_magic : {!has_extension(name, ".snirf "), false}) {  // that is HDF5 too
     for (const Foreign& format : foreign_formats) {
       const bool fits = by_magic ? !format.magic.empty() && start.starts_with(format.magic)
                                  : has_extension(name, format.extensions);
       if (fits && binary)
-        refuse("is ", format.name, ", which bayesjd does not read; ", format.cure);
+        refuse("is ", format.name, ", which the program does not read; ", format.cure);
     }
   }
 }
@@ -114,7 +117,8 @@ Format format_of(std::string_view start, const Path& name) {
       refuse("is the markers of a BrainVision recording; give the .vhdr or .ahdr file beside it");
     if (title.find("Header File") != std::string_view::npos) return Format::brainvision;
   }
-  refuse_foreign(start, name, binary);
+  // These are text with rows of numbers, but only describe the recording beside them.
+  refuse_foreign(start, name, binary || has_extension(name, ".cef .dap .dpa .lay .rs3 "));
   if (start.starts_with("RIFF") || start.starts_with("RF64") || start.starts_with("fLaC"))
     return Format::sound;
   for (const auto& [extensions, format] :
@@ -162,6 +166,17 @@ Format find_inner_format(const Path& path) {
   const Format format = find_format(path);
   if (format != Format::gzip) return format;
   return find_unpacked_format(inflate_start(read_start(path, 1 << 18), telling_bytes), path.stem());
+}
+
+std::optional<Format> readable_format(const Path& path) {
+  try {
+    const Format format = find_inner_format(path);
+    if (format != Format::text || find_format(path) == Format::gzip ||
+        !looks_binary(read_start(path, telling_bytes)))
+      return format;
+  } catch (const InputError&) {
+  }
+  return {};
 }
 
 Format find_unpacked_format(std::string_view bytes, const Path& name) {

@@ -1,6 +1,8 @@
 // Tells a file's format: by its first bytes, then by its extension in any letter case.
 #pragma once
 
+#include <optional>
+
 #include "bayesjd/io/files.hpp"
 
 namespace bayesjd::internal {
@@ -15,5 +17,8 @@ Format find_inner_format(const Path& path);
 
 // Of bytes that gzip held. `name` is without .gz.
 Format find_unpacked_format(std::string_view bytes, const Path& name);
+
+// As `find_inner_format`, but empty for a file that no reader here would take.
+std::optional<Format> readable_format(const Path& path);
 
 }  // namespace bayesjd::internal

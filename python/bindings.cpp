@@ -15,6 +15,7 @@
 #include "bayesjd/engine/parallel.hpp"
 #include "bayesjd/fit/fit.hpp"
 #include "bayesjd/fit/validate.hpp"
+#include "bayesjd/io/format.hpp"
 #include "bayesjd/jobs/job.hpp"
 #include "bayesjd/jobs/kept_draws.hpp"
 #include "bayesjd/output/result_folder.hpp"
@@ -144,5 +145,9 @@ NB_MODULE(_core, module) {  // NOLINT: the macro's own names and copies
              nb::arg("threads"), nb::arg("out"), nb::arg("force"), nb::arg("watch"));
   module.def("modes", &modes);
   define_signal_functions(module);
+  module.def("reads_as", [](const nb::bytes& path) {
+    const auto format = readable_format(path.c_str());
+    return !format ? "nothing" : format == Format::text ? "text" : "its format";
+  });
   module.def("settle_folder", [](const nb::bytes& folder) { settle_folder(folder.c_str()); });
 }

@@ -12,7 +12,8 @@ from . import _mne
 from ._config import Document, make_document
 from ._engine import Progress, sample
 from ._frames import are_frames, frame_source, stack_source
-from ._messages import warn
+from ._messages import WrongKeyword, warn
+from ._mne_files import read_instead
 from ._result import Result
 from ._source import Source, as_array, as_labels, is_frame
 from ._trials import holds_covariances
@@ -24,14 +25,19 @@ def _is_path(data: object) -> bool:
     return isinstance(data, str | os.PathLike)
 
 
+def _paths_in(data: Any) -> list[str]:
+    items = data if isinstance(data, list | tuple) else [data]
+    return [os.fsdecode(item) for item in items] if all(map(_is_path, items)) else []
+
+
 def _source(data: Any, document: Document, has_labels: bool) -> Source:
     """Adds to the document what the data implies."""
     keys = document.setdefault("data", {})
     analysis = str(document.get("analysis")).lower()
     if data is None:
         return Source(None)
-    if _is_path(data) or (isinstance(data, list | tuple) and data and all(map(_is_path, data))):
-        keys["path"] = os.fspath(data) if _is_path(data) else [os.fspath(path) for path in data]
+    if paths := _paths_in(data):
+        keys["path"] = paths
         return Source(None)
     if is_frame(data):
         return frame_source(data, document, has_labels)
@@ -70,11 +76,22 @@ def fit_quietly(
         for name in ("threads", "out", "force", "progress")
         if name in options
     }
-    document = make_document(config, options)
-    source = _source(data, document, labels is not None)
-    if labels is not None:
-        source.description["labels"] = as_labels(labels)
-    return sample(source, document, **running)
+
+    def run(given: Any) -> Result:
+        document = make_document(config, options)
+        source = _source(given, document, labels is not None)
+        if labels is not None:
+            source.description["labels"] = as_labels(labels)
+        return sample(source, document, **running)
+
+    paths = _paths_in(data)
+    try:
+        return run(data)
+    except ValueError as error:
+        if not paths or isinstance(error, WrongKeyword):
+            raise
+        refusal = error
+    return run(read_instead(paths, refusal))
 
 
 def fit(
@@ -93,7 +110,8 @@ def fit(
     """Finds the common eigenvectors of K x N x N matrices, their number and their uncertainty.
 
     data: an array, a DataFrame, an MNE Raw or Epochs, the path of a data file or a list of paths;
-        or None if `config` names the data.
+        or None if `config` names the data. MNE, if it is installed, reads the formats that bayesjd
+        does not, such as FIF.
     labels: one for each trial or row, for the analyses "csp" and "cpca".
     config: a config as a dict. `options` go over it, each by the last part of its key, as in
         ``ess=1000``, ``selection="evidence"`` or ``analysis="bss"``.
