@@ -145,6 +145,7 @@ NB_MODULE(_core, module) {  // NOLINT: the macro's own names and copies
              nb::arg("threads"), nb::arg("out"), nb::arg("force"), nb::arg("watch"));
   module.def("modes", &modes);
   define_signal_functions(module);
+  module.def("usable_threads", [] { return thread_count(0); });
   module.def("reads_as", [](const nb::bytes& path) {
     const auto format = readable_format(path.c_str());
     return !format ? "nothing" : format == Format::text ? "text" : "its format";

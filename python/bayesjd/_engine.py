@@ -69,6 +69,13 @@ def _watching(progress: Progress) -> Iterator[Callable[[str | None], None]]:
         line.close()
 
 
+def default_threads() -> int:
+    """Every usable core, within OMP_NUM_THREADS. joblib and Dask set that in their workers."""
+    limit = os.environ.get("OMP_NUM_THREADS", "").partition(",")[0].strip()
+    usable = _core.usable_threads()
+    return min(int(limit), usable) if limit.isdecimal() and int(limit) > 0 else usable
+
+
 def sample(
     source: Source,
     document: Document,
@@ -78,9 +85,10 @@ def sample(
     progress: Progress = None,
 ) -> Result:
     config, description = as_json(document), as_json(source.description)
+    threads = threads or default_threads()
     with _watching(progress) as watch:
         text, draws = _core.run(
-            config, source.values, description, threads or 0, os.fspath(out or ""), force, watch
+            config, source.values, description, threads, os.fspath(out or ""), force, watch
         )
     return Result(json.loads(text), draws)
 
@@ -88,7 +96,8 @@ def sample(
 def find_modes(source: Source, document: Document, threads: int | None = None) -> Modes:
     assert source.values is not None
     config = as_json(changed(document, stop={"draws": 0}, robust={"resamples": 0}))
+    threads = threads or default_threads()
     with _watching(False) as watch:
         return Modes(
-            **_core.modes(config, source.values, as_json(source.description), threads or 0, watch)
+            **_core.modes(config, source.values, as_json(source.description), threads, watch)
         )

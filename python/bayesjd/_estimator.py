@@ -17,7 +17,7 @@ from sklearn.utils.validation import check_is_fitted
 
 from ._config import Document, make_document
 from ._draws import Array
-from ._engine import Modes, find_modes, sample
+from ._engine import Modes, default_threads, find_modes, sample
 from ._labels import Indices
 from ._messages import FitWarning, check_choice, warn
 from ._result import Estimate, Result
@@ -157,7 +157,9 @@ class Estimator(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator
 
     def _threads(self) -> int:
         jobs = self.n_jobs or 0
-        return max(int(joblib.cpu_count()) + 1 + jobs, 1) if jobs < 0 else jobs
+        if jobs >= 0:
+            return jobs
+        return min(max(int(joblib.cpu_count()) + 1 + jobs, 1), default_threads())
 
     def _begin(self, **options: Any) -> Document:
         """Forgets an earlier fit, and makes the config. The user's options go over these."""
