@@ -9,6 +9,7 @@
 #include "bayesjd/core/interrupt.hpp"
 #include "bayesjd/core/message.hpp"
 #include "bayesjd/engine/parallel.hpp"
+#include "bayesjd/io/text.hpp"
 #include "bayesjd/output/export.hpp"
 #include "bayesjd/output/stored.hpp"
 #include "bayesjd/settings/config_json.hpp"
@@ -139,7 +140,7 @@ ExitCode run_files(const Arguments& arguments, Batch batch, const StopCheck& sto
   for (const BatchItem& item : items) {
     seen.insert(item.status);
     if (item.status == Status::refused || item.status == Status::failed)
-      std::cerr << "error: " << item.message << '\n';
+      std::cerr << "error: " << as_utf8(item.message) << '\n';
   }
   std::cout << format_summary(items, batch.out);
   const bool idle =

@@ -6,6 +6,7 @@
 #include <csignal>
 #include <iostream>
 
+#include "bayesjd/io/text.hpp"
 #include "bayesjd/jobs/job.hpp"
 #include "commands.hpp"
 
@@ -27,7 +28,7 @@ void reserve_standard_streams() {
 }
 
 ExitCode fail(ExitCode code, const std::string& message) {
-  std::cerr << "error: " << message << '\n';
+  std::cerr << "error: " << bayesjd::internal::as_utf8(message) << '\n';
   return code;
 }
 

@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "bayesjd/core/message.hpp"
+#include "bayesjd/io/text.hpp"
 
 namespace bayesjd::internal {
 
@@ -17,7 +18,7 @@ CsvWriter& CsvWriter::operator<<(std::string_view cell) {
   const bool formula = first != std::string_view::npos && cell.find_first_of("=+-@\t\r") == first;
   const bool quote = formula || cell.find_first_of(",;\"\t\r\n") != std::string_view::npos;
   if (quote) content_ += formula ? "\"'" : "\"";
-  for (const char letter : cell) content_.append(letter == '"' ? 2 : 1, letter);
+  for (const char letter : as_utf8(cell)) content_.append(letter == '"' ? 2 : 1, letter);
   if (quote) content_ += '"';
   return *this;
 }

@@ -1,6 +1,7 @@
 #include "bayesjd/io/json.hpp"
 
 #include <algorithm>
+#include <charconv>
 #include <nlohmann/json.hpp>
 #include <set>
 
@@ -75,6 +76,22 @@ std::string format_json(const Json& document) {
   std::string out;
   append_json(document, 0, out);
   return out + '\n';
+}
+
+std::string stored_name(std::string_view name) {
+  return as_utf8(name, {"\0", 1});
+}
+
+std::string name_from_stored(std::string_view stored) {
+  std::string name;
+  for (std::size_t n = 0; n < stored.size(); ++n) {
+    unsigned char byte = 0;
+    if (stored[n] == '\0' && n + 2 < stored.size())
+      std::from_chars(&stored[n + 1], &stored[n + 1] + 2, byte, 16);
+    name += byte >= 0x80 ? static_cast<char>(byte) : stored[n];
+    n += byte >= 0x80 ? 2 : 0;
+  }
+  return name;
 }
 
 Json json_list(const Vector& vector) {

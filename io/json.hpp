@@ -28,6 +28,11 @@ std::string format_json(const Json& document);
 // `escape` writes all that is not ASCII as \u sequences.
 std::string on_one_line(const Json& value, bool escape = false);
 
+// JSON is Unicode, and a file's name need not be. A byte that is not UTF-8 is stored as \u0000,
+// which no name holds, and two hexadecimal digits.
+std::string stored_name(std::string_view name);
+std::string name_from_stored(std::string_view stored);
+
 Json json_rows(const Matrix& matrix);
 Matrix matrix_from_json(const Json& rows);  // throws Json::exception
 Json json_list(const Vector& vector);

@@ -84,6 +84,19 @@ std::string decode_field(std::string_view bytes) {
   return std::string(trimmed(content ? *content : from_legacy(bytes).value_or("")));
 }
 
+std::string as_utf8(std::string_view bytes, std::string_view mark) {
+  if (is_ascii(bytes)) return std::string(bytes);
+  std::string word;
+  while (!bytes.empty()) {
+    utf8proc_int32_t point = 0;
+    const auto length = utf8proc_iterate(unsigned_bytes(bytes), std::ssize(bytes), &point);
+    word += length > 0 ? std::string(bytes.substr(0, length))
+                       : text(mark, &std::hex, int{unsigned_bytes(bytes)[0]});
+    bytes.remove_prefix(length > 0 ? length : 1);
+  }
+  return word;
+}
+
 std::string composed(std::string_view word) {
   if (is_ascii(word)) return std::string(word);
   utf8proc_uint8_t* mapped = nullptr;

@@ -18,6 +18,10 @@ DecodedText decode_text(std::string_view bytes);
 // UTF-8.
 std::string decode_field(std::string_view bytes);
 
+// A file's name may hold bytes that are not UTF-8. Each becomes `mark` and two hexadecimal digits,
+// as in "caf\xe9".
+std::string as_utf8(std::string_view bytes, std::string_view mark = "\\x");
+
 // In Unicode's normal form C, so that "é" has one spelling.
 std::string composed(std::string_view word);
 

@@ -37,7 +37,8 @@ void write_plan(const Batch& batch, const std::vector<Path>& files) {
   Json plan;
   plan["format_version"] = batch_format_version;
   plan["config"] = config_to_json(batch.config);
-  plan["files"] = std::vector<std::string>(files.begin(), files.end());
+  plan["files"] = Json::array();
+  for (const Path& file : files) plan["files"].push_back(stored_name(file.string()));
   write_file(batch.out / "batch.json", format_json(plan), Durability::disk);
 }
 
@@ -160,7 +161,8 @@ std::optional<Batch> batch_to_resume(const Path& folder) {
   const Json plan = read_stored(path, batch_format_version);
   return at_place(path.string(), [&] {
     try {
-      const auto files = plan.at("files").get<std::vector<std::string>>();
+      auto files = plan.at("files").get<std::vector<std::string>>();
+      for (std::string& file : files) file = name_from_stored(file);
       return Batch{parse_config(plan.at("config"), ""),
                    {files.begin(), files.end()},
                    folder,

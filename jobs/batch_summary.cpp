@@ -8,6 +8,7 @@
 #include "bayesjd/io/csv_writer.hpp"
 #include "bayesjd/io/json.hpp"
 #include "bayesjd/io/lock.hpp"
+#include "bayesjd/io/text.hpp"
 #include "bayesjd/output/page.hpp"
 
 namespace bayesjd::internal {
@@ -66,10 +67,10 @@ void take_check(const Json& fits, const Json& direction_sd, std::string verdict,
 void store_item(const Path& folder, const BatchItem& item) {
   Json json;
   json["format_version"] = 1;
-  json["file"] = item.file;
+  json["file"] = as_utf8(item.file);
   json["status"] = name_of(item.status);
   json["components"] = item.components ? Json(*item.components) : Json();
-  json["message"] = item.message;
+  json["message"] = as_utf8(item.message);
   json["fits"] = item.fits ? Json(*item.fits) : Json();
   json["direction_sd"] = item.direction_sd;
   json["verdict"] = item.verdict;

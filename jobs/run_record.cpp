@@ -20,7 +20,7 @@ double RunRecord::write(const Path& source, const Config& config,
   Json run;
   run["format_version"] = run_format_version;
   run["version"] = version();
-  run["source"] = std::filesystem::absolute(source).string();
+  run["source"] = stored_name(std::filesystem::absolute(source).string());
   run["threads"] = thread_count(config.options.threads);
   run["instructions"] = simd::best_loops().name;
   double total = 0;

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "bayesjd/core/message.hpp"
+#include "bayesjd/io/text.hpp"
 
 namespace bayesjd::internal {
 
@@ -47,7 +48,7 @@ std::string svg_text(double x, double y, std::string_view content, std::string_v
 
 std::string escape_markup(std::string_view raw) {
   std::string escaped;
-  for (const char letter : raw) {
+  for (const char letter : as_utf8(raw)) {
     if (std::string_view("<>&'\"").find(letter) != std::string_view::npos) {
       escaped += text("&#", static_cast<int>(letter), ';');
     } else {

@@ -16,6 +16,7 @@
 #include "bayesjd/fit/fit.hpp"
 #include "bayesjd/fit/validate.hpp"
 #include "bayesjd/io/format.hpp"
+#include "bayesjd/io/text.hpp"
 #include "bayesjd/jobs/job.hpp"
 #include "bayesjd/jobs/kept_draws.hpp"
 #include "bayesjd/output/result_folder.hpp"
@@ -104,10 +105,10 @@ Job job_for(const std::string& config, const std::optional<InputArray>& data,
 }
 
 nb::tuple run(const std::string& config, const std::optional<InputArray>& data,
-              const std::string& description, int threads, const std::string& out, bool force,
+              const std::string& description, int threads, const nb::bytes& out, bool force,
               const nb::object& watch) {
   Job job = job_for(config, data, description, threads);
-  job.out = out;
+  job.out = out.c_str();
   job.earlier = force ? Earlier::replace : Earlier::refuse;
   const Outcome outcome = run_watched(job, watch);
 
@@ -138,6 +139,14 @@ nb::dict modes(const std::string& config, const InputArray& data, const std::str
 }  // namespace
 
 NB_MODULE(_core, module) {  // NOLINT: the macro's own names and copies
+  // A message may name a file whose name is not UTF-8.
+  nb::register_exception_translator([](const std::exception_ptr& error, void* /*payload*/) {
+    try {
+      std::rethrow_exception(error);
+    } catch (const InputError& refusal) {
+      PyErr_SetString(PyExc_ValueError, as_utf8(refusal.what()).c_str());
+    }
+  });
   module.attr("version") = version();
   module.attr("result_format_version") = result_format_version;
   module.attr("config_keys") = config_keys();

@@ -70,10 +70,10 @@ template <>
 struct Codec<Path> {
   static std::string wanted() { return "a file name in quotes"; }
   static bool read(const Json& json, Path& value) {
-    if (json.is_string()) value = json.get<std::string>();
+    if (json.is_string()) value = name_from_stored(json.get<std::string>());
     return !value.empty() && value.native().find('\0') == std::string::npos;
   }
-  static Json write(const Path& value) { return value.string(); }
+  static Json write(const Path& value) { return stored_name(value.string()); }
 };
 
 inline bool is_word(const Json& json, std::string_view word) {

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 import os
+import re
 from collections.abc import Iterable, Mapping
 from typing import Any
 
@@ -44,6 +45,21 @@ def _plain(value: Any) -> Any:
 
 def as_json(document: Mapping[str, Any]) -> str:
     return json.dumps(document, default=_plain)
+
+
+def config_for_engine(document: Document) -> str:
+    """Python keeps a byte of a file's name that is not UTF-8 as a lone surrogate, which JSON lacks."""
+
+    def stored(name: Any) -> Any:
+        if isinstance(name, list):
+            return [stored(one) for one in name]
+        if not isinstance(name, str):
+            return name
+        return re.sub("[\udc80-\udcff]", lambda byte: f"\0{ord(byte[0]) & 0xFF:x}", name)
+
+    keys = document.get("data", {})
+    files = {key: stored(keys[key]) for key in ("path", "labels") if key in keys}
+    return as_json(changed(document, data=files) if files else document)
 
 
 def _refuse_keyword(name: str) -> None:

@@ -16,7 +16,7 @@ def run(
     data: _Array | None,
     description: str,
     threads: int,
-    out: str,
+    out: bytes,
     force: bool,
     watch: _Watch,
 ) -> tuple[str, dict[str, _Array]]: ...

@@ -11,7 +11,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 from . import _core
-from ._config import Document, as_json, changed
+from ._config import Document, as_json, changed, config_for_engine
 from ._draws import Array
 from ._exit import inside_engine, leave_if_exiting
 from ._result import Result
@@ -84,11 +84,11 @@ def sample(
     force: bool = False,
     progress: Progress = None,
 ) -> Result:
-    config, description = as_json(document), as_json(source.description)
+    config, description = config_for_engine(document), as_json(source.description)
     threads = threads or default_threads()
     with _watching(progress) as watch:
         text, draws = _core.run(
-            config, source.values, description, threads, os.fspath(out or ""), force, watch
+            config, source.values, description, threads, os.fsencode(out or ""), force, watch
         )
     return Result(json.loads(text), draws)
 
