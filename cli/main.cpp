@@ -6,6 +6,7 @@
 #include <csignal>
 #include <iostream>
 
+#include "bayesjd/core/address_space.hpp"
 #include "bayesjd/io/text.hpp"
 #include "bayesjd/jobs/job.hpp"
 #include "commands.hpp"
@@ -45,7 +46,7 @@ ExitCode run_program(int count, char** words) {
   } catch (const bayesjd::Interrupted&) {
     return fail(interrupted, "interrupted with nothing to resume; run the command again");
   } catch (const std::bad_alloc&) {
-    return fail(failure, "out of memory; use fewer chains or threads, or a lower --memory-mib");
+    return fail(failure, bayesjd::internal::out_of_memory());
   } catch (const std::exception& error) {
     return fail(failure, error.what());
   }

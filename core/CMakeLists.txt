@@ -1,6 +1,7 @@
 bayesjd_layer(core
   abandon.cpp
   activity.cpp
+  address_space.cpp
   checks.cpp
   interrupt.cpp
   limits.cpp

@@ -24,9 +24,14 @@ void keep_until_it_ends(std::future<void> work) {
 
 }  // namespace
 
-void run_abandonable(std::function<void()> work) {
+void run_abandonable(const std::function<void()>& work) {
   if (!InterruptScope::current()) return work();
-  std::future<void> running = std::async(std::launch::async, std::move(work));
+  std::future<void> running;
+  try {
+    running = std::async(std::launch::async, work);
+  } catch (const std::system_error&) {  // there is no room for a thread
+    return work();
+  }
   try {
     while (!ends_within(running, 20)) poll_interrupt();
   } catch (const Interrupted&) {

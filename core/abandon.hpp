@@ -7,6 +7,6 @@ namespace bayesjd::internal {
 
 // Runs `work` on a thread of its own, and polls meanwhile. If that throws Interrupted, the work
 // goes on unwatched, so it must own all that it uses. A normal exit of the process waits for it.
-void run_abandonable(std::function<void()> work);
+void run_abandonable(const std::function<void()>& work);
 
 }  // namespace bayesjd::internal

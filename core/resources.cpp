@@ -8,6 +8,8 @@
 #include <sstream>
 #include <vector>
 
+#include "bayesjd/core/address_space.hpp"
+
 namespace bayesjd::internal {
 namespace {
 
@@ -53,6 +55,22 @@ void tighten_by_group(const std::filesystem::path& group, Resources& limits) {
     tighten(limits.bytes, numbers_in(group / name)[0]);
 }
 
+// 0 if it is not set.
+double variable_number(const char* name) {
+  const char* value = std::getenv(name);
+  return value ? static_cast<double>(std::strtol(value, nullptr, 10)) : 0;
+}
+
+// Slurm gives memory in MiB, for the node or for each processor. Not every cluster enforces that
+// through a control group.
+void tighten_by_slurm(Resources& limits) {
+  const double for_task = variable_number("SLURM_CPUS_PER_TASK");
+  const double on_node = std::max({variable_number("SLURM_CPUS_ON_NODE"), for_task, 1.0});
+  tighten(limits.processors, for_task);
+  tighten(limits.bytes, 0x1p20 * variable_number("SLURM_MEM_PER_NODE"));
+  tighten(limits.bytes, 0x1p20 * variable_number("SLURM_MEM_PER_CPU") * on_node);
+}
+
 struct GroupMount {
   std::filesystem::path top;  // the group that the mount shows
   std::filesystem::path folder;
@@ -95,16 +113,15 @@ Resources control_group_limits(const std::filesystem::path& root) {
   return limits;
 }
 
-const Resources& usable_resources() {
-  static const Resources usable = [] {
+Resources usable_resources() {
+  static const Resources granted = [] {
     Resources limits = control_group_limits("/");
     tighten(limits.bytes, static_cast<double>(sysconf(_SC_PHYS_PAGES)) *
                               static_cast<double>(sysconf(_SC_PAGESIZE)));
-    if (const char* granted = std::getenv("SLURM_CPUS_PER_TASK"))
-      tighten(limits.processors, static_cast<double>(std::strtol(granted, nullptr, 10)));
+    tighten_by_slurm(limits);
     return limits;
   }();
-  return usable;
+  return {granted.processors, std::min(granted.bytes, address_space_limit())};
 }
 
 }  // namespace bayesjd::internal

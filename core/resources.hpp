@@ -16,8 +16,8 @@ struct Resources {
 // `root` stands for /.
 Resources control_group_limits(const std::filesystem::path& root);
 
-// Also within the machine's memory and Slurm's processors for a task. The set of processors that
-// the process is bound to is left to the scheduler.
-const Resources& usable_resources();
+// Also within the machine's memory, the limit on virtual memory, and what Slurm has granted. The
+// set of processors that the process is bound to is left to the scheduler.
+Resources usable_resources();
 
 }  // namespace bayesjd::internal

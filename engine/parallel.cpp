@@ -13,6 +13,7 @@
 #include <optional>
 #include <thread>
 
+#include "bayesjd/core/address_space.hpp"
 #include "bayesjd/core/interrupt.hpp"
 #include "bayesjd/core/resources.hpp"
 
@@ -139,14 +140,35 @@ class Loop {
   std::condition_variable alarm_;
 };
 
+// TBB starts its threads when there is work, each from another one, where a failure ends the
+// process. So under a limit on memory they are all started first, while there is room. Each also
+// touches its thread-local data, which the loader allocates at first use.
+void start_arena_threads() {
+  static std::atomic<int> started = 1;
+  const int wanted = arena_threads();
+  if (wanted <= started || std::isinf(address_space_limit())) return;
+  const auto deadline = std::chrono::steady_clock::now() + std::chrono::seconds(1);
+  std::atomic<int> arrived = 0;
+  parallel_each(wanted, [&](Index /*step*/) {
+    ++arrived;
+    while (std::uncaught_exceptions() == 0 && arrived < wanted &&
+           std::chrono::steady_clock::now() < deadline)
+      std::this_thread::yield();
+  });
+  started = wanted;
+}
+
 }  // namespace
 
 void parallel_each(Index count, const std::function<void(Index)>& body) {
   Loop loop(count, body);
   tbb::this_task_arena::isolate([&] {
     tbb::task_group idle_threads;
-    for (Index n = 1; n < std::min<Index>(count, arena_threads()); ++n)
-      idle_threads.run([&loop] { loop.run_free_steps(); });
+    try {
+      for (Index n = 1; n < std::min<Index>(count, arena_threads()); ++n)
+        idle_threads.run([&loop] { loop.run_free_steps(); });
+    } catch (const std::bad_alloc&) {  // others may be in its steps already, so the loop must go on
+    }
     loop.run_free_steps();
     loop.help_until_done();
     idle_threads.wait();
@@ -165,14 +187,16 @@ int arena_threads() {
 }
 
 void with_threads(int threads, const std::function<void()>& work) {
+  threads = prepare_for_address_limit(thread_count(threads));
   // TBB starts no more threads than there are cores unless it is told to.
   std::optional<tbb::global_control> raised;
   if (threads > tbb::info::default_concurrency()) {
     raised.emplace(tbb::global_control::max_allowed_parallelism, threads);
   }
-  tbb::task_arena(thread_count(threads)).execute([&work, check = InterruptScope::current()] {
+  tbb::task_arena(threads).execute([&work, check = InterruptScope::current()] {
     const LoopScope no_outside_help(nullptr);
     const InterruptScope scope(check);
+    start_arena_threads();
     work();
   });
 }

@@ -13,6 +13,7 @@ namespace bayesjd::internal {
 void parallel_each(Index count, const std::function<void(Index)>& body);
 
 // Runs `work` in a TBB arena of that many threads; 0 means every core that the process may use.
+// A limit on virtual memory may leave room for fewer.
 void with_threads(int threads, const std::function<void()>& work);
 
 int thread_count(int threads);

@@ -5,6 +5,7 @@
 #include <nlohmann/json.hpp>
 #include <set>
 
+#include "bayesjd/core/address_space.hpp"
 #include "bayesjd/core/interrupt.hpp"
 #include "bayesjd/core/limits.hpp"
 #include "bayesjd/core/message.hpp"
@@ -83,7 +84,7 @@ void run_item(const Batch& batch, const Hooks& hooks, BatchItem& item) {
     throw;
   } catch (const std::exception& error) {
     item.status = dynamic_cast<const InputError*>(&error) ? Status::refused : Status::failed;
-    item.message = dynamic_cast<const std::bad_alloc*>(&error) ? "out of memory" : error.what();
+    item.message = dynamic_cast<const std::bad_alloc*>(&error) ? out_of_memory() : error.what();
   }
 }
 

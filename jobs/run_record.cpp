@@ -21,7 +21,7 @@ double RunRecord::write(const Path& source, const Config& config,
   run["format_version"] = run_format_version;
   run["version"] = version();
   run["source"] = stored_name(std::filesystem::absolute(source).string());
-  run["threads"] = thread_count(config.options.threads);
+  run["threads"] = arena_threads();
   run["instructions"] = simd::best_loops().name;
   double total = 0;
   for (const auto& [name, seconds] : times_) {

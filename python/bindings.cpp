@@ -10,6 +10,7 @@
 #include <mutex>
 #include <nlohmann/json.hpp>
 
+#include "bayesjd/core/address_space.hpp"
 #include "bayesjd/core/message.hpp"
 #include "bayesjd/engine/draw_store.hpp"
 #include "bayesjd/engine/parallel.hpp"
@@ -51,6 +52,7 @@ nb::object copy_draws(const DrawStore& store, const Field& field, std::size_t ax
 // signals, and to call `watch` with a line of progress or None. An exception from either stops the
 // engine, and is then raised.
 Outcome run_watched(const Job& job, const nb::object& watch) {
+  prepare_for_address_limit(thread_count(job.config.options.threads));
   std::atomic<bool> stop = false;
   std::mutex mutex;
   std::optional<Progress> latest;
@@ -76,7 +78,7 @@ Outcome run_watched(const Job& job, const nb::object& watch) {
       if (PyErr_CheckSignals() != 0) throw nb::python_error();
       watch(news ? std::optional(describe_progress(*news)) : std::nullopt);
     }
-  } catch (const nb::python_error&) {
+  } catch (...) {
     stop = true;
     const nb::gil_scoped_release unlocked;
     running.wait();
@@ -145,6 +147,8 @@ NB_MODULE(_core, module) {  // NOLINT: the macro's own names and copies
       std::rethrow_exception(error);
     } catch (const InputError& refusal) {
       PyErr_SetString(PyExc_ValueError, as_utf8(refusal.what()).c_str());
+    } catch (const std::bad_alloc&) {
+      PyErr_SetString(PyExc_MemoryError, out_of_memory().c_str());
     }
   });
   module.attr("version") = version();
