@@ -5,6 +5,7 @@
 #include "bayesjd/core/linear_algebra.hpp"
 #include "bayesjd/datasets/grouped_samples.hpp"
 #include "bayesjd/engine/draw_store.hpp"
+#include "bayesjd/engine/parallel.hpp"
 #include "bayesjd/fit/estimates.hpp"
 #include "bayesjd/signals/covariance.hpp"
 #include "bayesjd/signals/kurtosis.hpp"
@@ -22,17 +23,27 @@ Estimate explained_shares(const Dataset& dataset, const Result& result) {
     return eigenvalues / (eigenvalues.sum() + (outside > 0 ? outside * rest[k] : 0));
   };
   Estimate estimate = estimate_like(result.eigenvalues.mode);
-  for (Index k = 0; k < estimate.mode.rows(); ++k) {
-    estimate.mode.row(k) =
-        shares(k, result.eigenvalues.mode.row(k), result.noise_variance.mode.data());
-    Matrix draws(store.chains() * store.draws(), result.components);
-    for (Index n = 0; n < draws.rows(); ++n) {
+  // One pass over the draws, which may lie on disk, serves as many groups as fit in 16 MiB.
+  const Index groups = estimate.mode.rows();
+  const Index records = store.chains() * store.draws();
+  const Index step =
+      std::max<Index>((Index{1} << 21) / std::max<Index>(records * result.components, 1), 1);
+  parallel_each((groups + step - 1) / step, [&](Index pass) {
+    const Index first = pass * step;
+    Matrices draws(std::min(step, groups - first), Matrix(records, result.components));
+    for (Index n = 0; n < records; ++n) {
       const double* record = store.record(n / store.draws(), n % store.draws());
-      draws.row(n) =
-          shares(k, layout.eigenvalues.in(record).row(k), record + layout.noise_variance.first);
+      for (Index k = first; k < first + std::ssize(draws); ++k) {
+        draws[k - first].row(n) =
+            shares(k, layout.eigenvalues.in(record).row(k), record + layout.noise_variance.first);
+      }
     }
-    fill_row(estimate, k, std::move(draws));
-  }
+    for (Index k = first; k < first + std::ssize(draws); ++k) {
+      estimate.mode.row(k) =
+          shares(k, result.eigenvalues.mode.row(k), result.noise_variance.mode.data());
+      fill_row(estimate, k, std::move(draws[k - first]));
+    }
+  });
   return estimate;
 }
 

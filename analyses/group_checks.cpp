@@ -82,8 +82,9 @@ void examine_channels(const Dataset& dataset, const Members& members, const Unit
   const std::vector<Index>& dead = dataset.whitening.flat;
   std::vector<std::string> places;
   for (Index c = 0; c < variances.rows(); ++c) {
+    const double least = flat_share * variances.row(c).maxCoeff();
     for (Index k = 0; k < variances.cols() && std::count(dead.begin(), dead.end(), c) == 0; ++k) {
-      if (variances(c, k) < flat_share * variances.row(c).maxCoeff())
+      if (variances(c, k) < least)
         places.push_back(text("channel ", dataset.observations.channel_name(c), " in ",
                               in_quotes(dataset.groups[k])));
     }
