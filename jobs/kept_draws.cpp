@@ -5,6 +5,7 @@
 
 #include "bayesjd/core/message.hpp"
 #include "bayesjd/engine/draw_store.hpp"
+#include "bayesjd/output/projection_files.hpp"
 #include "bayesjd/settings/names.hpp"
 
 namespace bayesjd::internal {
@@ -60,9 +61,7 @@ void SizeNotice::before_writing(const Outcome& outcome) {
   const std::vector<StoredField> kept = kept_fields(config_, store.layout());
   const Index records = store.chains() * store.draws();
   const double draws = bytes_of_draws(kept, records);
-  // The projected data is written twice: as an array, and as text or sound.
-  const double projected =
-      outcome.projection ? 28 * static_cast<double>(outcome.projection->values.size()) : 0;
+  const double projected = outcome.projection ? projection_bytes(*outcome.projection) : 0;
   const double all =
       draws + projected + bytes_in_text * static_cast<double>(store.layout().length());
   if (all <= limit_ || told_.exchange(true)) return;

@@ -22,6 +22,17 @@ std::string projection_csv(const Projection& projection) {
   return csv.content();
 }
 
+double projection_bytes(const Projection& projection) {
+  constexpr double in_array = 8;
+  constexpr double in_text = 20;
+  constexpr double in_sound = 2;
+  const Index values =
+      (projection.values.rows() + projection.dropped_rows) * projection.values.cols();
+  return static_cast<double>(values) *
+         (in_array + (projection.what != Projected::sources ? in_text : 0) +
+          (projection.sound_rate ? in_sound : 0));
+}
+
 void write_projection(const Projection& projection, const ResultFolder& folder) {
   write_npy(folder.stage(name_of(projection.what) + ".npy"), projection.in_place(undefined));
   if (projection.what != Projected::sources)
