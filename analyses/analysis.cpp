@@ -100,6 +100,7 @@ Findings fit_dataset(const Request& request, const Dataset& dataset, const Hooks
       {traits.order, dataset.embedding,
        traits.space == Space::whitened ? &dataset.whitening : nullptr, units, dataset.pooling},
       workplace);
+  workplace.on_step("taking the components back to the data");
   Findings findings{.mapped = analysis.map_back(dataset, fitted)};
   Result& result = findings.result = std::move(fitted.result);
   if (analysis.has_channels()) {

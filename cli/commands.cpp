@@ -10,6 +10,7 @@
 #include "bayesjd/core/message.hpp"
 #include "bayesjd/engine/parallel.hpp"
 #include "bayesjd/io/text.hpp"
+#include "bayesjd/jobs/progress_feed.hpp"
 #include "bayesjd/output/export.hpp"
 #include "bayesjd/output/stored.hpp"
 #include "bayesjd/settings/config_json.hpp"
@@ -80,7 +81,7 @@ std::vector<Job> jobs_for(const Arguments& arguments) {
   return jobs;
 }
 
-ExitCode run_one(const Job& job, bool quiet, const StopCheck& stop) {
+ExitCode run_one(Job job, bool quiet, const StopCheck& stop) {
   ProgressDisplay display(quiet);
   if (job.config.is_experiment()) {
     const Experiment experiment = run_experiment(
@@ -89,8 +90,9 @@ ExitCode run_one(const Job& job, bool quiet, const StopCheck& stop) {
     std::cout << format_summary(experiment) << std::flush;
     return experiment.gave_up ? not_converged : success;
   }
-  const auto outcome = run_job(
-      job, {[&](const Progress& progress) { display.show(describe_progress(progress)); }, stop});
+  ProgressFeed feed([&](const std::string& line) { display.show(line); }, display.patience());
+  job.on_step = [&](const std::string& step) { feed.begin_step(step); };
+  const auto outcome = run_job(job, feed.hooks(stop));
   display.clear();
   if (!outcome) {
     const bool converged =

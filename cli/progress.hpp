@@ -22,6 +22,9 @@ class ProgressDisplay {
   // Makes way for other output.
   void clear() const;
 
+  // How long it may stay silent.
+  std::chrono::seconds patience() const { return std::chrono::seconds(live_ ? 1 : 3); }
+
   // Lines that follow each other too fast are dropped.
   void show(const std::string& line);
 

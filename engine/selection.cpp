@@ -1,8 +1,10 @@
 #include "bayesjd/engine/selection.hpp"
 
 #include <algorithm>
+#include <atomic>
 #include <mutex>
 
+#include "bayesjd/core/message.hpp"
 #include "bayesjd/engine/checkpoint.hpp"
 #include "bayesjd/engine/model_evidence.hpp"
 #include "bayesjd/engine/model_run.hpp"
@@ -54,8 +56,15 @@ class Selector {
     };
     std::vector<Arrays> starts(std::any_of(runs_.begin(), runs_.end(), needs_one) ? task_.chains
                                                                                   : 0);
+    std::atomic<Index> done = 0;
+    const auto tell = [&](Index count) {
+      task_.on_step(
+          text("searching for the mode: ", count, " of ", starts.size(), " starts are done"));
+    };
+    tell(0);
     parallel_each(std::ssize(starts), [&](Index chain) {
       starts[chain] = common_start(task_.models, task_.seed, chain);
+      tell(++done);
     });
     return starts;
   }
@@ -93,6 +102,7 @@ class Selector {
     std::vector<const Model*> models;
     models.reserve(runs_.size());
     for (const ModelRun& run : runs_) models.push_back(&run.model());
+    task_.on_step(text("surveying ", models.size(), " models"));
     std::vector<Candidate> candidates;
     for (const Outline& outline : survey(models, starts))
       candidates.push_back({outline, !repeats_largest(runs_[candidates.size()])});
@@ -106,6 +116,7 @@ class Selector {
   void begin(const std::vector<Index>& places, const std::vector<Arrays>& starts) {
     parallel_each(std::ssize(places), [&](Index n) {
       ModelRun& run = runs_[places[n]];
+      task_.on_step(text("M = ", run.report().components, ": warming up, and refining the mode"));
       run.begin(starts);
       task_.stop.draws > 0 ? extend(run, 1, no_horizon) : add_contender(run, 0);
       const std::lock_guard lock(mutex_);

@@ -8,6 +8,11 @@ namespace bayesjd::internal {
 
 class Checkpoint;
 
+// Is told in words of each step that may take long and has no `Progress`. Any thread may call.
+using StepListener = std::function<void(const std::string&)>;
+
+inline void ignore_step(const std::string& /*step*/) {}
+
 struct Task {
   const ModelSet& models;
   Index chains;
@@ -18,6 +23,7 @@ struct Task {
   const Hooks& hooks;
   DrawBudget budget;
   Checkpoint* checkpoint;  // may be null
+  StepListener on_step = ignore_step;
 
   bool by_evidence() const { return selection == Selection::evidence; }
 };

@@ -42,9 +42,11 @@ Fitted fit_in_arena(const Matrices& matrices, const Options& options, const Hook
       .selection = options.model.selection,
       .hooks = hooks,
       .budget = {options.memory_mib << 20, workplace.spill_folder, workplace.before_growth},
-      .checkpoint = workplace.checkpoint};
+      .checkpoint = workplace.checkpoint,
+      .on_step = workplace.on_step};
   const Selected selected = select_model(task, models->candidates(options.model));
 
+  task.on_step("summarising the draws");
   Fitted fitted;
   Result& result = fitted.result;
   result.basis = kind.name();
@@ -63,6 +65,7 @@ Fitted fit_in_arena(const Matrices& matrices, const Options& options, const Hook
                       result);
   if (presentation.units.group_sizes.empty())
     presentation.units.group_sizes = {std::ssize(matrices)};
+  task.on_step("checking the fit");
   if (result.components > 0) {
     fitted.moves = check_fit(task, *models->probe(result.components, selected.mode),
                              *selected.store, presentation, options.robust.resamples, result);

@@ -9,11 +9,12 @@
 
 namespace bayesjd::internal {
 
-// The files that a fit may use.
+// The files that a fit may use, and who watches it.
 struct Workplace {
   Checkpoint* checkpoint = nullptr;
   std::string spill_folder;  // empty: the temporary folder
   decltype(DrawBudget::before_growth) before_growth;
+  StepListener on_step = ignore_step;
 };
 
 struct Fitted {

@@ -10,6 +10,7 @@ bayesjd_layer(jobs
   job.cpp
   kept_draws.cpp
   measures.cpp
+  progress_feed.cpp
   run_provenance.cpp
   run_record.cpp)
 target_link_libraries(bayesjd_jobs PUBLIC bayesjd_output bayesjd_settings)

@@ -8,7 +8,6 @@
 #include "bayesjd/engine/checkpoint.hpp"
 #include "bayesjd/engine/checkpoint_files.hpp"
 #include "bayesjd/fit/validate.hpp"
-#include "bayesjd/fit/warnings.hpp"
 #include "bayesjd/io/fingerprint.hpp"
 #include "bayesjd/io/format.hpp"
 #include "bayesjd/jobs/kept_draws.hpp"
@@ -117,19 +116,21 @@ Outcome analyse(const Config& config, Dataset dataset, const Hooks& hooks,
 }
 
 // The same, for a result that goes to `folder`.
-Outcome analyse_in(const Path& folder, const Config& config, Dataset dataset, const Hooks& hooks,
+Outcome analyse_in(const Path& folder, const Job& job, Dataset dataset, const Hooks& hooks,
                    Checkpoint* checkpoint) {
-  SizeNotice notice(config, folder, std::cerr);
+  SizeNotice notice(job.config, folder, std::cerr);
   const auto tell = [&](const RecordLayout& layout, Index records) {
     notice.before_sampling(layout, records);
   };
-  Outcome outcome = analyse(config, std::move(dataset), hooks, {checkpoint, folder.string(), tell});
+  Outcome outcome = analyse(job.config, std::move(dataset), hooks,
+                            {checkpoint, folder.string(), tell, job.on_step});
   notice.before_writing(outcome);
   return outcome;
 }
 
 void deliver(const Job& job, RunRecord& record, ResultFolder& folder, Outcome& outcome) {
   record.book_time("fit");
+  job.on_step("writing the result");
   write_result(provenance_of(job.source, job.config), outcome,
                kept_fields(job.config, outcome.result.draws.store().layout()), folder);
   record.book_time("write");
@@ -144,10 +145,11 @@ Outcome run_without_checkpoint(const Job& job, const Hooks& hooks) {
   const InterruptScope scope(&hooks.interrupted);
   RunRecord record;
   Dataset dataset = checked_dataset(job);
-  if (job.out.empty()) return analyse(job.config, std::move(dataset), hooks, {});
+  if (job.out.empty())
+    return analyse(job.config, std::move(dataset), hooks, {.on_step = job.on_step});
   ResultFolder folder(job.out, "", job.earlier != Earlier::refuse);
   record.book_time("read");
-  Outcome outcome = analyse_in(folder.path(), job.config, std::move(dataset), hooks, nullptr);
+  Outcome outcome = analyse_in(folder.path(), job, std::move(dataset), hooks, nullptr);
   deliver(job, record, folder, outcome);
   return outcome;
 }
@@ -176,9 +178,8 @@ std::optional<Outcome> run_job(const Job& job, const Hooks& hooks) try {
 
   try {
     Outcome outcome = at_place(
-        job.earlier == Earlier::resume ? folder.path().string() : job.source.string(), [&] {
-          return analyse_in(folder.path(), job.config, std::move(dataset), hooks, &checkpoint);
-        });
+        job.earlier == Earlier::resume ? folder.path().string() : job.source.string(),
+        [&] { return analyse_in(folder.path(), job, std::move(dataset), hooks, &checkpoint); });
     write_file(folder.stage(main_checkpoint("") / checkpoint_state_name),
                checkpoint.finished_state(outcome.result.draws.store()));
     deliver(job, record, folder, outcome);
@@ -194,20 +195,6 @@ std::optional<Outcome> run_job(const Job& job, const Hooks& hooks) try {
 } catch (const Interrupted&) {
   if (job.earlier == Earlier::resume) throw Resumable(job.out);  // also while it still reads
   throw;
-}
-
-std::string describe_progress(const Progress& progress) {
-  std::string line = text("scored ", progress.models_scored, " of ", progress.models, " models");
-  if (progress.resamples > 0) {
-    return text(line, "; M = ", progress.components, ": resampled ", progress.resamples_done,
-                " of ", progress.resamples, " times");
-  }
-  if (!std::isfinite(progress.max_rhat)) return line;
-  return text(line, "; M = ", progress.components, ": ", progress.draws_per_chain, " draws, R-hat ",
-              decimal(progress.max_rhat, 4), ", ESS ", decimal(progress.min_ess, 1),
-              progress.differing.empty()
-                  ? ""
-                  : "; modes differ in " + named_components(progress.differing));
 }
 
 Job job_to_resume(const Path& folder) {

@@ -20,6 +20,7 @@ struct Job {
   Path source;  // the config or data file: errors name it, and a new folder is named after it
   Path out;     // empty: a new folder under results/
   Earlier earlier = Earlier::refuse;
+  StepListener on_step = ignore_step;
 };
 
 // An interruption that left a checkpoint.
@@ -37,7 +38,5 @@ Job job_to_resume(const Path& folder);
 
 // For data in memory, which no checkpoint could refer to. Writes a folder only if `out` names one.
 Outcome run_without_checkpoint(const Job& job, const Hooks& hooks);
-
-std::string describe_progress(const Progress& progress);
 
 }  // namespace bayesjd::internal

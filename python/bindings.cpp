@@ -20,6 +20,7 @@
 #include "bayesjd/io/text.hpp"
 #include "bayesjd/jobs/job.hpp"
 #include "bayesjd/jobs/kept_draws.hpp"
+#include "bayesjd/jobs/progress_feed.hpp"
 #include "bayesjd/output/result_folder.hpp"
 #include "bayesjd/output/result_json.hpp"
 #include "bayesjd/output/stored.hpp"
@@ -51,16 +52,18 @@ nb::object copy_draws(const DrawStore& store, const Field& field, std::size_t ax
 // The engine runs on a thread of its own, without the GIL. This one wakes to let Python handle
 // signals, and to call `watch` with a line of progress or None. An exception from either stops the
 // engine, and is then raised.
-Outcome run_watched(const Job& job, const nb::object& watch) {
+Outcome run_watched(Job job, const nb::object& watch) {
   prepare_for_address_limit(thread_count(job.config.options.threads));
   std::atomic<bool> stop = false;
   std::mutex mutex;
-  std::optional<Progress> latest;
-  const auto note = [&](const Progress& progress) {
+  std::optional<std::string> latest;
+  const auto note = [&](const std::string& line) {
     const std::lock_guard lock(mutex);
-    latest = progress;
+    latest = line;
   };
-  const Hooks hooks{note, [&] { return stop.load(); }};
+  ProgressFeed feed(note, std::chrono::seconds(1));
+  job.on_step = [&](const std::string& step) { feed.begin_step(step); };
+  const Hooks hooks = feed.hooks([&] { return stop.load(); });
   auto running = std::async(std::launch::async, [&] {
     Outcome outcome;
     with_threads(job.config.options.threads, [&] { outcome = run_without_checkpoint(job, hooks); });
@@ -68,7 +71,7 @@ Outcome run_watched(const Job& job, const nb::object& watch) {
   });
   try {
     for (bool done = false; !done;) {
-      std::optional<Progress> news;
+      std::optional<std::string> news;
       {
         const nb::gil_scoped_release unlocked;
         done = running.wait_for(std::chrono::milliseconds(50)) == std::future_status::ready;
@@ -76,7 +79,7 @@ Outcome run_watched(const Job& job, const nb::object& watch) {
         news = std::exchange(latest, std::nullopt);
       }
       if (PyErr_CheckSignals() != 0) throw nb::python_error();
-      watch(news ? std::optional(describe_progress(*news)) : std::nullopt);
+      watch(news);
     }
   } catch (...) {
     stop = true;
