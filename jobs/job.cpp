@@ -79,18 +79,20 @@ std::optional<CheckpointData> saved_start(const Job& job, const Path& folder,
   return saved;
 }
 
-// The first release, whose configs have no data.bad, fitted triggers and bad stretches and
-// converted no units. The readers differ from it only where they leave a note, and in EDF and MAT
-// files. Such a run starts again, which gives the same draws if the matrices are the same after
-// all.
+// Draws of other matrices must not be continued. Earlier releases read some data otherwise, and
+// their configs lack data.missing_values. Today's readers differ from theirs only where they leave
+// a note, and from those that also lacked data.bad in EDF and MAT files too. Such a run starts
+// again, which gives the same draws if the matrices are the same after all.
 bool may_have_read_otherwise(const CheckpointData& saved, const DataConfig& data,
                              const Dataset& dataset) {
   const auto has_changed = [](const Path& path) {
     const Format format = find_format(path);
     return format == Format::edf || format == Format::mat;
   };
-  return !parse_json(saved.config)["data"].contains("bad") && dataset.analysis->has_channels() &&
-         (!dataset.observations.notes.empty() ||
+  const Json keys = parse_json(saved.config)["data"];
+  if (keys.contains("missing_values")) return false;
+  return !dataset.observations.notes.empty() ||
+         (!keys.contains("bad") && dataset.analysis->has_channels() &&
           std::any_of(data.paths.begin(), data.paths.end(), has_changed));
 }
 

@@ -158,21 +158,24 @@ TEST_CASE("a version 1 checkpoint of a model without noise variances goes on fro
         contents(stored / "checkpoint/draws-2-4.bin").substr(0, 32));
 }
 
-TEST_CASE("a run of the first release starts again if its data is now read otherwise") {
+TEST_CASE("a run of an earlier release starts again if its data is now read otherwise") {
   const Sandbox box;
   const std::string fit =
-      "fit " + shell_word(recording_path("trigger.edf")) + " --analysis csp --window 0,1 ";
+      "fit " + shell_word(recording_path("trigger.edf")) + " --analysis csp --window 0,1 --force ";
   REQUIRE(box.run(fit + "--draws 40 --out whole").exit_code == 0);
-  // As that release would have stored it: of other matrices, and with no data.bad.
-  REQUIRE(box.run(fit + "--columns C3,Cz,Trigger --draws 16 --out out").exit_code == 0);
-  CheckpointData saved = decode_checkpoint(contents(box / "out/checkpoint/state.bin"));
-  Json config = parse_json(saved.config);
-  config["data"].erase("bad");
-  config["data"].erase("columns");
-  saved.config = on_one_line(config);
-  box.write("out/checkpoint/state.bin", encode_checkpoint(saved));
-  REQUIRE(box.run("resume out --draws 40").exit_code == 0);
-  CHECK(same_result(box / "out", box / "whole"));
+  for (const bool first_release : {true, false}) {
+    // As that release would have stored it: of other matrices, and without the later keys.
+    REQUIRE(box.run(fit + "--columns C3,Cz,Trigger --draws 16 --out out").exit_code == 0);
+    CheckpointData saved = decode_checkpoint(contents(box / "out/checkpoint/state.bin"));
+    Json config = parse_json(saved.config);
+    if (first_release) config["data"].erase("bad");
+    config["data"].erase("missing_values");
+    config["data"].erase("columns");
+    saved.config = on_one_line(config);
+    box.write("out/checkpoint/state.bin", encode_checkpoint(saved));
+    REQUIRE(box.run("resume out --draws 40").exit_code == 0);
+    CHECK(same_result(box / "out", box / "whole"));
+  }
 }
 
 TEST_CASE("changed data is refused, and a file size limit leaves the checkpoint usable") {
