@@ -19,6 +19,10 @@ from ._source import Source
 
 Progress = bool | Callable[[str], None] | None
 
+# joblib and Dask start their workers with this. It is read once, as OpenMP reads it, since Dask also
+# leaves it behind in the process that starts a cluster.
+_THREAD_LIMIT = os.environ.get("OMP_NUM_THREADS", "").partition(",")[0].strip()
+
 
 @dataclass(frozen=True)
 class Modes:
@@ -70,10 +74,8 @@ def _watching(progress: Progress) -> Iterator[Callable[[str | None], None]]:
 
 
 def default_threads() -> int:
-    """Every usable core, within OMP_NUM_THREADS. joblib and Dask set that in their workers."""
-    limit = os.environ.get("OMP_NUM_THREADS", "").partition(",")[0].strip()
     usable = _core.usable_threads()
-    return min(int(limit), usable) if limit.isdecimal() and int(limit) > 0 else usable
+    return min(int(_THREAD_LIMIT) or usable, usable) if _THREAD_LIMIT.isdecimal() else usable
 
 
 def sample(
