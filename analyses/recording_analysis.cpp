@@ -2,13 +2,30 @@
 
 #include "bayesjd/analyses/stretches.hpp"
 #include "bayesjd/core/linear_algebra.hpp"
+#include "bayesjd/core/message.hpp"
 #include "bayesjd/datasets/recording.hpp"
 #include "bayesjd/signals/covariance.hpp"
 
 namespace bayesjd::internal {
+namespace {
 
-Observations RecordingAnalysis::read(const Request& request, Use /*use*/) const {
-  return read_recording(request.data);
+// So few samples can be unmixed into anything. Mostly the array has its channels in rows.
+void check_orientation(const DataConfig& data, const Observations& observations) {
+  const Matrix& samples = observations.samples;
+  if (!data.columns.empty() || samples.rows() >= samples.cols()) return;
+  refuse(data.paths[0].string(), ": has ", samples.rows(), " samples of ", samples.cols(),
+         " channels, too few to separate sources; ",
+         observations.epoch_shape ? "set data.layout (--layout) if its axes are in another order"
+         : data.transpose         ? "leave data.transpose out if its columns are the channels"
+                          : "set data.transpose (--transpose true) if its rows are the channels");
+}
+
+}  // namespace
+
+Observations RecordingAnalysis::read(const Request& request, Use use) const {
+  Observations observations = read_recording(request.data);
+  if (use == Use::fit) check_orientation(request.data, observations);
+  return observations;
 }
 
 void RecordingAnalysis::examine(const Request& /*request*/, const Dataset& /*dataset*/,

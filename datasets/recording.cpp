@@ -40,17 +40,6 @@ void join_channels(std::vector<Table>& tables, const std::vector<Path>& paths) {
   tables = {joined};
 }
 
-// So few samples can be unmixed into anything. Mostly the array has its channels in rows.
-void check_orientation(const DataConfig& data, const Observations& observations) {
-  const Matrix& samples = observations.samples;
-  if (data.fitted || !data.columns.empty() || samples.rows() >= samples.cols()) return;
-  refuse("has ", samples.rows(), " samples of ", samples.cols(),
-         " channels, too few to separate sources; ",
-         observations.epoch_shape ? "set data.layout (--layout) if its axes are in another order"
-         : data.transpose         ? "leave data.transpose out if its columns are the channels"
-                          : "set data.transpose (--transpose true) if its rows are the channels");
-}
-
 }  // namespace
 
 RecordingChannels pick_channels(Table& table, const DataConfig& data, ChannelPicker& picker) {
@@ -106,10 +95,7 @@ Observations read_recording(const DataConfig& data) {
   observations.samples = parts.size() == 1 ? std::move(parts[0]) : stacked(parts);
   observations.rate = tables[0].rate;
   if (tables[0].sound) observations.sound_rate = tables[0].rate;
-  at_place(data.paths[0].string(), [&] {
-    check_orientation(data, observations);
-    filter_recording(data, observations);
-  });
+  at_place(data.paths[0].string(), [&] { filter_recording(data, observations); });
   return observations;
 }
 

@@ -77,8 +77,8 @@ class Separation(SpatialEstimator):
             if values.ndim == 2 and len(values) < values.shape[1]:
                 raise ValueError(
                     f"X has {len(values)} samples of {values.shape[1]} channels, too few to "
-                    "separate sources. X is samples x channels, so give X.T if its rows are the "
-                    "channels"
+                    "separate sources. X is samples x channels, so give X.T, its transpose, if "
+                    "its rows are the channels"
                 )
             source = Source(values.copy(), self._describe_channels())
 
