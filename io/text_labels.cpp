@@ -54,9 +54,8 @@ LabelList doubtful_list(Words cells, bool is_headed) {
   const Index last = margin_from(cells.rbegin());
   if (first + last >= std::ssize(cells))
     return {std::move(cells), is_headed ? 0 : std::min<Index>(first, 1)};
-  const bool as_pandas =
-      !is_headed && cells[first] == "0";  // its heading for a column with no name
-  return {std::move(cells), first + (as_pandas ? 1 : 0), last};
+  const bool is_zero = cells[0] == "0";  // pandas heads a column that has no name so
+  return {std::move(cells), first + last == 0 && !is_headed && is_zero ? 1 : first, last};
 }
 
 // The last comment above a table may hold its headings, as numpy.savetxt writes them.
