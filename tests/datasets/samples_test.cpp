@@ -137,4 +137,31 @@ TEST_CASE("OpenBCI's text is one stretch of its eight channels, and Excel's iris
   CHECK(largest_difference(10 * iris("formats/iris.xlsx"), iris("cpca/irisf.csv")) < 1e-12);
 }
 
+TEST_CASE("no filter reaches across a pause of BioSemi, where the offsets jump") {
+  const Observations paused =
+      read_recording({.paths = {oddity_path("paused.bdf")}, .band = {1, {}}});
+  CHECK(paused.starts == std::vector<Index>{0, 13 * 32});
+  const Matrix clean = to_table(read_data(recording_path("ok.edf"))).values;
+  CHECK(largest_difference(paused.samples.bottomRows(11 * 32),
+                           band_pass(clean.bottomRows(11 * 32), 1.0 / 32, 0.5)) < 0.5);
+}
+
+TEST_CASE("a recording with its channels in rows is refused with the cure") {
+  const Sandbox box;
+  const std::string fit = "fit --analysis bss --draws 0 " + shell_word(oddity_path("wide.mat"));
+  check_refused(box.run(fit),
+                "has 3 samples of 200 channels, too few to separate sources; set data.transpose");
+  CHECK(Analysed(box, fit + " --transpose true").json["rank"] == 3);
+}
+
+TEST_CASE("values that are too small to square are refused as that") {
+  const Sandbox box;
+  const Matrix clean = to_table(read_data(recording_path("ok.edf"))).values;
+  for (const double scale : {1e-300, 1e-158}) {
+    write_npy(box / "tiny.npy", Matrix(scale * clean));
+    check_refused(box.run("fit tiny.npy --analysis bss"), "too small to square; rescale them");
+  }
+  CHECK_REFUSED(whiten(Matrix{{1, 0}, {0, 1e-316}}, {}), "too little to be squared");
+}
+
 }  // namespace bayesjd::test

@@ -193,4 +193,68 @@ TEST_CASE("a result is applied in its own units, and one that holds none as it a
   CHECK(largest_difference(applied(alike, "same_labels.edf").first, own) < 1e-9);
 }
 
+TEST_CASE("files that are easy to misread give the same trials and classes") {
+  struct Odd {
+    std::string file;
+    CspConfig csp;
+    std::string first_class = "left";
+    std::string second_class = "right";
+  };
+  const std::vector<Word> sides = {{"left"}, {"right"}};
+  const CspConfig coded{.classes = {{"1"}, {"3"}}, .window = {0, 1}};
+  for (const Odd& odd : std::vector<Odd>{{"from_1_s.set"},
+                                         {"from_1_s.set", {.window = {1, 2}}},
+                                         {"from_half_s.set"},
+                                         {"before_0.set"},
+                                         {"annotated.set"},
+                                         {"renumbered.set"},
+                                         {"two_events.set"},
+                                         {"two_events.set", {.classes = sides, .window = {0, 1}}},
+                                         {"later_cue.set", {.classes = sides}},
+                                         {"settling.bdf", coded, "1", "3"},
+                                         {"toggling.bdf", coded, "1", "3"},
+                                         {"toggling.bdf", {.window = {0, 1}}, "1", "3"},
+                                         {"stale.edf", {.window = {0, 1}}},
+                                         {"timelock.mat", {.window = {0, 1}}, "1", "2"},
+                                         {"timelock_turned.mat", {}, "1", "2"}}) {
+    INFO(odd.file);
+    const Observations observations =
+        read_trials({.paths = {oddity_path(odd.file)}}, odd.csp, Use::fit);
+    REQUIRE(observations.trials.size() == 12);
+    check_clean_trials(observations);
+    CHECK(observations.channels == std::vector<std::string>{"C3", "Cz", "C4"});
+    for (int n = 0; n < 12; ++n)
+      CHECK(observations.labels[n] == (n % 2 == 0 ? odd.first_class : odd.second_class));
+  }
+  CHECK_REFUSED(read_trials({.paths = {oddity_path("from_1_s.set")}}, {.window = {0, 1}}, Use::fit),
+                "from 1 to 2 s, and csp.window reaches outside them");
+  const Observations doubled = read_trials({.paths = {oddity_path("two_events.set")}},
+                                           {.classes = {{"TRIAL"}, {"left"}}}, Use::fit);
+  CHECK(has_note(doubled, "Left out 6 of the trials: each has events of two classes"));
+}
+
+TEST_CASE("covariances that are symmetric but for rounding are no epochs, and doubt is refused") {
+  const Sandbox box;
+  Rng rng({});
+  const auto noise = [&] {
+    return Matrix(Matrix::NullaryExpr(6, 6, [&] { return rng.normal(); }));
+  };
+  const auto read = [&](double asymmetry, std::optional<Layout> layout) {
+    Matrices trials;
+    for (int n = 0; n < 10; ++n)
+      trials.emplace_back(Matrix(Vector::LinSpaced(6, 1, 6).asDiagonal()) + asymmetry * noise());
+    write_npy(box / "square.npy", trials);
+    return read_trials({.paths = {box / "square.npy"}, .layout = layout}, {}, Use::fit);
+  };
+  for (const Observations& covariances :
+       {read(1e-9, {}), read(1e-6, {}), read(1e-2, Layout::knn)}) {
+    CHECK(!covariances.epoch_shape);
+    CHECK(covariances.trials[0](5, 5) == doctest::Approx(6).epsilon(0.02));
+    CHECK(covariances.trials[0] == covariances.trials[0].transpose());
+  }
+  CHECK_REFUSED(read(1e-2, {}), "may be covariances or epochs; set data.layout");
+  CHECK(read(1e-2, Layout::tcs).epoch_shape);
+  CHECK(has_note(read(100, {}), "taken for epochs"));
+}
+
 }  // namespace bayesjd::test

@@ -2,6 +2,7 @@
 #include <sndfile.h>
 
 #include "bayesjd/analyses/analysis.hpp"
+#include "bayesjd/datasets/grouped_samples.hpp"
 #include "bayesjd/io/gzip.hpp"
 #include "bayesjd/io/labels.hpp"
 #include "bayesjd/io/sound.hpp"
@@ -148,7 +149,7 @@ TEST_CASE("a format that is not read is refused by name, with a way to convert i
     CHECK_REFUSED(read_data(box.write(name, bytes)), kind);
     CHECK_REFUSED(read_data(box / name), cure);
   };
-  check("renamed.bin", "\0\0\0\x64\0\0\0\x1f\0\0\0\x14"s, "a FIF file", "mne.io.read_raw");
+  check("renamed.bin", "\0\0\0\x64\0\0\0\x1f\0\0\0\x14"s, "a FIF file", "bayesjd.fit(path");
   check("a.xdf", "XDF:\1\x3a\1\0"s, "an XDF file", "pyxdf");
   check("a.xls", "\xd0\xcf\x11\xe0\1\0"s, "(xls)", "save it as xlsx");
   check("a.fdt", "\1\2\3\4", "EEGLAB", "the .set file");
@@ -184,6 +185,33 @@ TEST_CASE("text matrices may be stacked, and labels may lie in a column or a row
        {"1\n2\nleft hand\n", "1.0\r\n2.000e+00\r\n\"left hand\"\r\n\r\n", "1, 2, left hand"}) {
     CHECK(read_labels(box.write("labels.txt", saved), "").labels ==
           std::vector<std::string>{"1", "2", "left hand"});
+  }
+}
+
+TEST_CASE("sound that states no length is read to its end") {
+  // A frame holds 576 samples. The frames were counted by walking their headers.
+  for (const auto& [name, samples] :
+       {std::pair("varying.mp3", 30 * 576), std::pair("constant.mp3", 41 * 576),
+        std::pair("tagged.mp3", 16'000), std::pair("piped.flac", 16'000)})
+    CHECK(to_table(read_data(oddity_path(name))).values.rows() == samples);
+  const Sandbox box;
+  const Vector wave = 0.3 * (Array::LinSpaced(14'000, 2'000, 15'999) / 9).sin();
+  for (const std::string name : {"tagged.mp3", "piped.flac"}) {
+    CHECK(largest_difference(to_table(read_data(oddity_path(name))).values.bottomRows(14'000),
+                             wave) < (name == "piped.flac" ? 1e-4 : 0.1));
+    const std::string whole = contents(oddity_path(name));
+    CHECK_REFUSED(read_data(box.write(name, whole.substr(0, whole.size() - 500))), "truncated");
+  }
+}
+
+TEST_CASE("a workbook's parts may lie anywhere, and every built-in date is a date") {
+  for (const std::string name : {"dates.xlsx", "moved.xlsx"}) {
+    const Table table = to_table(read_data(oddity_path(name)));
+    REQUIRE(table.columns.size() == 9);
+    for (Index c = 3; c < 9; ++c) CHECK(table.cell(1, c) == "2020-03-01");
+    const Observations rows = read_grouped_samples({.paths = {oddity_path(name)}}, Use::fit);
+    CHECK(rows.channels == std::vector<std::string>{"x", "y"});
+    CHECK(rows.labels.at(1) == "b");
   }
 }
 

@@ -137,7 +137,7 @@ TEST_CASE("EEGLAB's epochs have their labels and their time zero, and its channe
   CHECK(read_table(recording_path("apart.set")).columns[2].position == Position{0.6, 0, 0.8});
 }
 
-TEST_CASE("a truncated recording is refused, but for the whole records of EDF, as in MNE") {
+TEST_CASE("a truncated recording is refused, but for whole records of EDF or BrainVision") {
   const Sandbox box;
   const auto check = [&](const std::string& opened, const std::string& cut, std::size_t less) {
     INFO(cut);
@@ -152,8 +152,11 @@ TEST_CASE("a truncated recording is refused, but for the whole records of EDF, a
     for (const std::string name : {"version1.gdf", "version2.gdf", "epochs.set", "v73.set"})
       check(name, name, less + 10);
     check("apart.set", "apart.fdt", less);
-    check("integers.vhdr", "integers.eeg", less);
   }
+  check("integers.vhdr", "integers.eeg", 3);
+  box.write("integers.eeg", contents(recording_path("integers.eeg")).substr(0, 3408));
+  CHECK_CONTAINS(read_table(box / "integers.vhdr").notes.at(0),
+                 "ends at sample 568, so 3 of its markers were left out");
   check("ok.edf", "ok.edf", 5400);
 
   const Table start = parse_edf(contents(recording_path("ok.edf")).substr(0, 3000));
@@ -189,6 +192,63 @@ TEST_CASE("a header that claims far more than its file holds is refused") {
   for (const std::string name : {"integers.eeg", "integers.vmrk"})
     box.write(name, contents(recording_path(name)));
   CHECK_REFUSED(read_data(box.write("a.vhdr", header)), "Ch4 under [Channel Infos] is missing");
+}
+
+TEST_CASE(
+    "a V-Amp's unnamed channel, commas, padding and late markers leave the samples as they are") {
+  const Table clean = read_table(recording_path("ok.edf"));
+  for (const std::string name :
+       {"v_amp.ahdr", "v_amp_odd.ahdr", "commas.vhdr", "framed.vhdr", "late.vhdr"}) {
+    INFO(name);
+    const Table table = read_table(oddity_path(name));
+    REQUIRE(table.values.rows() == (name == "v_amp_odd.ahdr" ? 767 : 768));
+    CHECK(largest_difference(table.values, clean.values.topRows(table.values.rows())) < 1e-9);
+    CHECK(table.events.size() == 12);
+    CHECK(table.notes.empty() == (name != "late.vhdr"));
+  }
+  CHECK_REFUSED(read_data(oddity_path("v_amp.amrk")), "give the .vhdr or .ahdr file");
+}
+
+TEST_CASE("EEGLAB's positions are the same whichever axis points to the nose") {
+  for (const std::string nose : {"+X", "+Y", "-X", "-Y"}) {
+    const Position c3 = read_table(oddity_path("nose" + nose + ".set")).columns[0].position.value();
+    CHECK(std::hypot(c3[0] + 0.6, c3[1] - 0.48, c3[2] - 0.64) < 1e-12);
+  }
+}
+
+TEST_CASE("a channel's kind does not depend on the letter case of its name") {
+  const Table table = read_table(oddity_path("letter_case.edf"));
+  CHECK(table.columns[1].kind == ColumnKind::trigger);
+  CHECK(table.events.size() == 12);
+}
+
+TEST_CASE("steps of a trigger are codes unless lines only settle, or toggle while a code is held") {
+  // A level lasts five samples, or one if it is negative. The pattern comes five times.
+  const auto codes = [](const std::vector<int>& pattern) {
+    std::vector<double> samples;
+    for (int turn = 0; turn < 5; ++turn) {
+      for (const int level : pattern)
+        samples.insert(samples.end(), level < 0 ? 1 : 5, std::abs(level));
+    }
+    Table table{.columns = {{.kind = ColumnKind::trigger}},
+                .values = Eigen::Map<const Vector>(samples.data(), std::ssize(samples)),
+                .rate = 100};
+    add_trigger_events(table);
+    std::string first_turn;
+    for (const Event& event : table.events) {
+      if (std::lround(500 * event.onset) < std::ssize(samples))
+        first_turn += event.role == EventRole::code ? event.label + ' ' : '(' + event.label + ") ";
+    }
+    return first_turn;
+  };
+  CHECK(codes({0, -1, -3, 7, -4, 0}) == "7 ");
+  CHECK(codes({0, -1, 0, -3, 0}) == "1 3 ");
+  CHECK(codes({0, 1, 257, 1, 0, 2, 0}) == "1 (257) 2 ");
+  CHECK(codes({0, 3, 1, 3, 0, 1, 0}) == "3 1 ");
+  CHECK(codes({255, 255, 254, 252, 254, 255, 255, 255, 255, 255, 252, 255, 255}) == "254 252 ");
+  CHECK(codes({0, 1, 3, 0}) == "1 3 ");
+  CHECK(codes({0, 1, 2, 3, 1, 0}) == "1 2 3 1 ");
+  CHECK(codes({1, 3, 1, 3}) == "3 1 3 ");
 }
 
 }  // namespace bayesjd::test

@@ -91,6 +91,10 @@ Path source_path(const std::string& relative) {
   return Path(BAYESJD_SOURCE_DIR) / relative;
 }
 
+Path oddity_path(const std::string& name) {
+  return source_path("tests/fixtures/oddities/" + name);
+}
+
 Path recording_path(const std::string& name) {
   return source_path("tests/fixtures/recordings/" + name);
 }

@@ -65,6 +65,7 @@ std::string refusal(const std::function<void()>& work);
 
 Path source_path(const std::string& relative);
 Path recording_path(const std::string& name);  // among the fixtures
+Path oddity_path(const std::string& name);  // the same recording, in files that are easy to misread
 std::string contents(const Path& path);
 Json read_json(const Path& path);
 
