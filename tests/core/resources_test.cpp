@@ -1,7 +1,8 @@
 // The limits of containers and of cluster jobs, on copies of the kernel's files.
 #include "bayesjd/core/resources.hpp"
 
-#include "support.hpp"
+#include "bayesjd/io/npy.hpp"
+#include "process.hpp"
 
 namespace bayesjd::test {
 
@@ -48,6 +49,44 @@ TEST_CASE("the default number of threads is what the job was granted") {
   box.write("x.json", "[[[1, 0], [0, 2]], [[2, 1], [1, 1]]]");
   REQUIRE(box.run("fit x.json --draws 0 --out out", "SLURM_CPUS_PER_TASK=1").exit_code == 0);
   CHECK(read_json(box / "out/run.json")["threads"] == 1);
+}
+
+TEST_CASE("the memory that Slurm has granted limits the input") {
+  const Sandbox box;
+  box.write("x.npy", npy_header({1000, 100, 100}));
+  for (const char* granted : {"SLURM_MEM_PER_NODE=64", "SLURM_MEM_PER_CPU=16 SLURM_CPUS_ON_NODE=4"})
+    check_refused(box.run("fit x.npy", granted), "over the limit of 4194304 for the memory");
+  check_refused(box.run("fit x.npy", "SLURM_MEM_PER_NODE=0"), "truncated");
+}
+
+TEST_CASE(
+    "under any limit on virtual memory a run gives its result, or an error that names the limit") {
+  const Sandbox box;
+  const auto limited = [&](int mib, const std::string& arguments) {
+    return box.run(arguments, text("ulimit -v ", 1024 * mib, " &&"));
+  };
+  int least = 20;  // the loader needs some room before the program starts
+  while (least < 400 && limited(least, "--version").exit_code != 0) least += 10;
+  if (least >= 400) {
+    MESSAGE("SKIPPED: the sanitizers reserve more than any such limit");
+    return;
+  }
+  box.write("x.npy", contents(source_path("configs/data/vowels.npy")));
+  const std::string fit = "fit x.npy --components 3 --threads 16 --quiet --force --out ";
+  REQUIRE(box.run(fit + "free").exit_code == 0);
+  std::set<int> codes;
+  for (int mib = least + 2; mib < least + 400; mib += mib < least + 80 ? 3 : 20) {
+    const Execution run = limited(mib, fit + "limited");
+    codes.insert(run.exit_code);
+    if (run.exit_code == 0) {
+      CHECK(same_result(box / "limited", box / "free"));
+    } else {
+      CHECK_CONTAINS(run.err, text("only ", mib, " MiB of virtual memory (ulimit -v)"));
+    }
+  }
+  CHECK(codes == std::set{0, 1});
+  box.write("large.npy", npy_header({10'000, 100, 100}));
+  check_refused(limited(512, "fit large.npy"), "over the limit of 33554432 for the memory");
 }
 
 }  // namespace bayesjd::test

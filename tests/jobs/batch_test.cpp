@@ -3,6 +3,7 @@
 
 #include "bayesjd/io/delimited.hpp"
 #include "bayesjd/io/npy.hpp"
+#include "bayesjd/io/text.hpp"
 #include "bayesjd/samplers/simulate.hpp"
 #include "process.hpp"
 
@@ -139,6 +140,25 @@ TEST_CASE("the summary gives each data set's check, also for those that are skip
   CHECK_CONTAINS(contents(box / "out/loud/report.html"), "class='verdict bad'");
   CHECK_CONTAINS(box.run(command).out, "3 were finished already");
   CHECK(contents(box / "out/summary.csv") == first);
+}
+
+TEST_CASE("files whose names are not UTF-8 are resumed, and what is written of them is UTF-8") {
+  const Sandbox box;
+  write_sets(box, 2);
+  std::filesystem::rename(box / "in/set1.npy", box / "in/caf\xe9.npy");
+  std::filesystem::rename(box / "in/set2.npy", box / "in/caf\xe8.npy");
+  REQUIRE(box.run("batch config.json in/*.npy --draws 16 --out all").exit_code == 0);
+  REQUIRE(box.run("fit in/caf\xe9.npy --draws 16 --out one").exit_code == 0);
+  for (const std::string folder : {"all", "one"})
+    CHECK(box.run("resume --draws 32 " + folder).exit_code == 0);
+  CHECK(same_result(box / "one", box / "all/caf\xe9"));
+  CHECK(read_json(box / "one/result.json")["models"][1]["draws_per_chain"] == 32);
+  for (const std::string name : {"one/report.html", "all/summary.csv", "all/index.html"}) {
+    CHECK(!decode_text(contents(box / name)).legacy);
+    CHECK_CONTAINS(contents(box / name), "caf\\xe9");
+  }
+  CHECK_CONTAINS(contents(box / "all/index.html"), "href='./caf%E9/report.html'");
+  check_refused(box.run("fit absent\xe9.npy"), "absent\\xe9.npy: cannot be opened");
 }
 
 }  // namespace bayesjd::test

@@ -75,4 +75,18 @@ TEST_CASE("a large folder is announced once, before its draws are made or its fi
   }
 }
 
+TEST_CASE("the notice counts only the files that are written") {
+  const Sandbox box;
+  const Config config = parse_config(parse_json(R"({"analysis": "bss", "stop": {"draws": 0},
+      "data": {"simulate": {"size": 4, "samples": 50000}}})"),
+                                     "");
+  const Outcome outcome = run_without_checkpoint({config, "run", box / "out"}, {});
+  const auto written = static_cast<double>(std::filesystem::file_size(box / "out/sources.npy"));
+  for (const double limit : {0.9 * written, 1.1 * written}) {
+    std::ostringstream out;
+    SizeNotice(config, "folder", out, limit).before_writing(outcome);
+    CHECK(out.str().empty() == (limit > written));
+  }
+}
+
 }  // namespace bayesjd::test
