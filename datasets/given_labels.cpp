@@ -6,7 +6,7 @@
 
 namespace bayesjd::internal {
 
-GivenLabels::GivenLabels(const DataConfig& data) {
+GivenLabels::GivenLabels(const DataConfig& data) : is_from_file_(data.given_labels.empty()) {
   if (!data.has_labels()) return;
   const Path path = data.labels.value_or(data.paths[0]);
   place_ = path.string();
@@ -42,6 +42,11 @@ std::vector<std::string> GivenLabels::take(Index count, Observations& observatio
   if (missing != labels.end()) {
     refuse(place_, ": label ", missing - labels.begin() + 1,
            " is missing; give it a name, and leave that class out of csp.classes");
+  }
+  if (is_from_file_ && count > 4 && std::ssize(std::set(labels.begin(), labels.end())) == count) {
+    observations.note(
+        text("No two labels are the same, so each makes a class of its own. Check that ",
+             in_quotes(Path(place_).filename().string()), " holds the classes."));
   }
   for (const std::string& note : list_.notes) observations.note(note);
   std::vector<std::string> others = all;

@@ -26,6 +26,7 @@ class GivenLabels {
  private:
   std::optional<Index> first_of(Index count) const;
 
+  bool is_from_file_;
   LabelList list_;
   std::string place_;
 };

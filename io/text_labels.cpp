@@ -111,11 +111,19 @@ LabelTable split_table(std::string content, char delimiter) {
     if (mostly([](std::string_view cell) { return !cell.empty(); })) table.filled.push_back(c);
     if (mostly(is_numeral)) table.numeric.push_back(c);
   }
+  // A row of data has a number where the others do, or repeats their words.
   const auto is_data = [&](const TextRow& row) {
     const auto has_number = [&](std::size_t c) { return is_numeral(row.cells[c]); };
+    const auto repeats = [&](std::size_t c) {
+      return !is_missing(row.cells[c]) &&
+             std::count_if(rows.begin(), rows.end(), [&](const TextRow& other) {
+               return other.cells.size() == width && other.cells[c] == row.cells[c];
+             }) > 2;
+    };
     return row.cells.size() == width &&
            (table.numeric.empty() ||
-            std::any_of(table.numeric.begin(), table.numeric.end(), has_number));
+            std::any_of(table.numeric.begin(), table.numeric.end(), has_number) ||
+            std::any_of(table.filled.begin(), table.filled.end(), repeats));
   };
   const auto first = std::find_if(rows.begin(), rows.end(), is_data);
   const auto end = std::find_if(rows.rbegin(), rows.rend(), is_data).base();
@@ -162,13 +170,15 @@ std::optional<std::size_t> label_column(const LabelTable& table, const std::stri
   }
   std::copy_if(filled.begin(), filled.end(), std::back_inserter(repeating),
                [&](std::size_t c) { return !table.counts_rows(c); });
+  // Lines of which one part never repeats cannot be classes as a whole.
   const bool indexed =
-      table.counts_rows(filled[0]) && (!spaced || is_numeral(table.columns[filled[0]].back()));
+      spaced ? table.counts_rows(filled[0]) && is_numeral(table.columns[filled[0]].back())
+             : repeating.size() < filled.size();
   const bool is_table =
       filled.size() == 1 || indexed ||
       (spaced ? named.size() == 1 : !named.empty() || !wanted.empty() || table.body > 0);
   if (!is_table) return {};
-  if (filled.size() == 1 || (indexed && filled.size() == 2)) repeating = {filled.back()};
+  if (repeating.empty() && filled.size() <= 2) repeating = {filled.back()};
   const std::vector<std::size_t>& fitting = named.empty() && wanted.empty() ? repeating : named;
   if (fitting.size() != 1) refuse_columns(table);
   return fitting[0];

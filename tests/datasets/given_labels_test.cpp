@@ -51,6 +51,7 @@ TEST_CASE("labels are read between titles, units, comments and notes, with any s
              {"Run one,\nname,hand\n,(side)\n", "t#,@"},
              {"Labels of run one\n\nhand\n(side)\n", "@", "\nchecked, twice\n"},
              {"Run one\nlabel\n", "@", "", "label"},
+             {"hand,name\n", "@,t#"},
              {",Run one\n,hand\n", ",@"}}) {
       const std::string content = label_file(form.top, form.row, form.bottom, labels);
       INFO(content);
@@ -76,10 +77,19 @@ TEST_CASE("a title or a heading does not stand in for a label that is missing") 
     CHECK_REFUSED(labels_in(label_file(top, row, "", labels), 7), "has 6 labels for 7");
     CHECK_REFUSED(labels_in(label_file(top, row, "", labels), 5), "has 6 labels for 5");
   }
+  CHECK(labels_in(label_file("onset,hand\nn/a,a\n", "#,@", "n/a,b\n", labels), 8).back() == "b");
   CHECK_REFUSED(labels_in(label_file("subject,hand\n", "1,@", "", labels), 6),
                 "unclear which holds the labels");
   CHECK_REFUSED(labels_in(label_file("trial,label\n", "#,@", "7,\n", labels), 7),
                 "label 7 is missing");
+}
+
+TEST_CASE("a file that only numbers the trials gets a warning") {
+  const Sandbox box;
+  const Path path = box.write("index.txt", "1\n2\n3\n4\n5\n");
+  Observations observations;
+  GivenLabels({.paths = {path}, .labels = path}).take(5, observations);
+  CHECK_CONTAINS(observations.notes.at(0), "No two labels are the same");
 }
 
 }  // namespace bayesjd::test
