@@ -9,8 +9,8 @@
 namespace bayesjd::internal {
 namespace {
 
-// In interquartile ranges. Tukey calls a value far out at this distance from a quartile, and a code
-// must also lie as far from every ordinary value.
+// In interquartile ranges. Tukey calls a value far out at this distance from a quartile, and a
+// value stands apart if it lies as far from every ordinary one.
 constexpr double far_out = 3;
 
 bool is_all_nines(double value) {
@@ -31,8 +31,9 @@ std::pair<double, double> distinct_quartiles(const Eigen::Ref<const Vector>& val
   return {sample[sample.size() / 4], sample[sample.size() - 1 - sample.size() / 4]};
 }
 
-// Each with the number of its rows. The far values of a heavy tail differ from each other, so a
-// code must make up a good part of them.
+// Each with the number of its rows. A code shows two of three signs: it stands apart, it repeats,
+// and it is all nines. The far values of a heavy tail differ from each other, so a code must make
+// up a good part of them.
 std::map<double, Index> likely_codes(const Eigen::Ref<const Vector>& values) {
   const auto [lower, upper] = distinct_quartiles(values);
   const double reach = far_out * (upper - lower);
@@ -52,8 +53,9 @@ std::map<double, Index> likely_codes(const Eigen::Ref<const Vector>& values) {
   }
   std::erase_if(far, [&](const auto& entry) {
     const auto& [value, rows] = entry;
-    return (value > least - reach && value < greatest + reach) ||
-           !((rows > 1 && 4 * rows >= far_rows) || is_all_nines(value));
+    const bool stands_apart = value <= least - reach || value >= greatest + reach;
+    const bool repeats = rows > 1 && 4 * rows >= far_rows;
+    return is_all_nines(value) ? !(stands_apart || repeats) : !(stands_apart && repeats);
   });
   return far;
 }
