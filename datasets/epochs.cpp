@@ -190,7 +190,9 @@ Table epochs_of(const NumericArray& array, const DataConfig& data, const Labelle
 std::vector<Index> place_epochs(const Table& table, const std::vector<Index>& columns) {
   const Vector weights = trace_weights(std::ssize(columns));
   Vector whole = Vector::Zero(table.values.rows());
-  for (Index n = 0; n < weights.size(); ++n) whole += weights[n] * table.values.col(columns[n]);
+  for (Index n = 0; n < weights.size(); ++n) {
+    if (weights[n] != 0) whole += weights[n] * table.values.col(columns[n]);
+  }
   std::vector<Vector> traces;
   traces.reserve(table.epochs.size());
   for (const Epoch& epoch : table.epochs)

@@ -63,6 +63,25 @@ class Placement {
   std::vector<std::vector<Index>> members_;
 };
 
+// Rules out most shapes at the cost of one look, where a search would take ten.
+class ShapeSieve {
+ public:
+  explicit ShapeSieve(double tolerance) : scale_(0.5 / tolerance), marks_(1 << 16) {}
+
+  void add(double shape) {
+    for (const std::size_t step : {-1, 0, 1}) marks_[(bin(shape) + step) % (1 << 16)] = 1;
+  }
+  bool may_hold(double shape) const { return marks_[bin(shape) % (1 << 16)] != 0; }
+
+ private:
+  std::size_t bin(double shape) const {
+    return std::abs(shape * scale_) < 1e18 ? static_cast<std::int64_t>(shape * scale_) : 0;
+  }
+
+  double scale_;
+  std::vector<char> marks_;
+};
+
 bool continues(const Vector& earlier, Index shift, const Vector& later, double tolerance) {
   const double baseline = earlier[shift] - later[0];
   for (Index n = 1; n < std::min(earlier.size() - shift, later.size()); ++n) {
@@ -79,7 +98,10 @@ bool TrialSpan::overlaps(const TrialSpan& other) const {
 }
 
 Vector trace_weights(Index channels) {
-  return Array::LinSpaced(channels, 1, static_cast<double>(channels)).square().cos();
+  Vector weights = Vector::Zero(channels);
+  for (Index n = 0; n < 3; ++n)
+    weights[n * (channels - 1) / 2] = std::sqrt(2.0 + static_cast<double>(n));
+  return weights;
 }
 
 // Each trace's start is sought in all the others, by its shape.
@@ -96,11 +118,14 @@ std::vector<Index> place_traces(const std::vector<Vector>& traces) {
   std::sort(starts.begin(), starts.end());
   std::sort(sizes.begin(), sizes.end());
   Placement placement(count);
-  const double tolerance = sizes.empty() ? 0 : tolerated_share * sizes[sizes.size() / 2];
+  const double tolerance = sizes.empty() ? 1 : tolerated_share * sizes[sizes.size() / 2];
+  ShapeSieve sieve(tolerance);
+  for (const auto& start : starts) sieve.add(start.first);
   for (Index n = 0; n < count; ++n) {
     poll_interrupt();
     for (Index shift = 0; shift + fewest_shared <= traces[n].size(); ++shift) {
       const double shape = shape_at(traces[n], shift);
+      if (!sieve.may_hold(shape)) continue;
       for (auto start = std::lower_bound(starts.begin(), starts.end(),
                                          std::pair(shape - tolerance, Index{0}));
            start != starts.end() && start->first <= shape + tolerance; ++start) {

@@ -18,7 +18,8 @@ struct TrialSpan {
   Index length;
 };
 
-// For mixing an epoch's channels into one trace. No reference cancels them.
+// For mixing an epoch's channels into one trace. Three channels are enough, and no reference
+// cancels these weights.
 Vector trace_weights(Index channels);
 
 // Each trace's first sample, from 0, on an axis on which traces overlap only where they hold the

@@ -58,7 +58,8 @@ def covariances_of(epochs: Array, centred: bool) -> Array:
 
 def starts_of(epochs: Array) -> list[int]:
     """Their first samples, on an axis on which they overlap where they hold the same values."""
-    return _core.place_traces(as_array(np.array(_core.trace_weights(epochs.shape[1])) @ epochs))
+    weights = np.array(_core.trace_weights(epochs.shape[1]))
+    return _core.place_traces(as_array(weights[weights != 0] @ epochs[:, weights != 0]))
 
 
 def packed(covariances: Array) -> Array:
