@@ -108,8 +108,8 @@ TEST_CASE("a refused run leaves every file of the earlier one, finished or not")
   box.write("signed.json", "[[[1, 0], [0, -1]], [[2, 0], [0, 1]]]");
   box.copy("old", "both");
   for (const std::string out : {"unfinished", "both"}) {
-    REQUIRE(box.run_with("FAULT_KILL_AT=40", "run new.json --force --out " + out).exit_code ==
-            killed);
+    REQUIRE(box.run_with("FAULT_KILL_AT=40", "run new.json --threads 1 --force --out " + out)
+                .exit_code == killed);
     std::filesystem::remove(box / out / ".lock");
   }
   for (const std::string out : {"new", "unfinished", "both"}) {
