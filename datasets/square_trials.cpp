@@ -19,7 +19,7 @@ SquareTrials kind_of_square_trials(const Matrices& trials) {
     largest = std::max(largest, trial.cwiseAbs().maxCoeff());
     asymmetry = std::max(asymmetry, (trial - trial.transpose()).cwiseAbs().maxCoeff());
   }
-  if (asymmetry <= rounding * largest || all_symmetric(trials)) return SquareTrials::covariances;
+  if (asymmetry == 0 || all_symmetric(trials)) return SquareTrials::covariances;
   double differences = 0;
   double deviations = 0;
   for (const Matrix& trial : trials) {
@@ -27,18 +27,20 @@ SquareTrials kind_of_square_trials(const Matrices& trials) {
     differences += ((trial - trial.transpose()) / largest).squaredNorm();
     deviations += ((trial.array() - trial.mean()) / largest).square().sum();
   }
-  return differences < least_for_epochs * least_for_epochs * deviations ? SquareTrials::unclear
-                                                                        : SquareTrials::epochs;
+  // Epochs with a huge offset give both signs.
+  const bool like_covariances = asymmetry <= rounding * largest;
+  const bool like_epochs = differences >= least_for_epochs * least_for_epochs * deviations;
+  if (like_covariances == like_epochs) return SquareTrials::unclear;
+  return like_epochs ? SquareTrials::epochs : SquareTrials::covariances;
 }
 
 bool are_covariances(const Matrices& trials, bool declared) {
   const SquareTrials kind = kind_of_square_trials(trials);
   if (kind != SquareTrials::unclear || declared) return kind != SquareTrials::epochs;
   refuse(
-      "has square trials that are nearly symmetric, but not to rounding, so they may be "
-      "covariances "
-      "or epochs; set data.layout (--layout) to KNN or NNK for covariances, or to an order such as "
-      "TCS for epochs");
+      "has square trials that are nearly symmetric, so they may be covariances or epochs; set "
+      "data.layout (--layout) to KNN or NNK for covariances, or to an order such as TCS for "
+      "epochs");
 }
 
 }  // namespace bayesjd::internal

@@ -3,6 +3,7 @@
 #include "bayesjd/datasets/trials.hpp"
 
 #include "analysis_support.hpp"
+#include "bayesjd/datasets/square_trials.hpp"
 #include "bayesjd/io/npy.hpp"
 #include "bayesjd/io/read.hpp"
 
@@ -254,6 +255,9 @@ TEST_CASE("covariances that are symmetric but for rounding are no epochs, and do
   }
   CHECK_REFUSED(read(1e-2, {}), "may be covariances or epochs; set data.layout");
   CHECK(read(1e-2, Layout::tcs).epoch_shape);
+  Matrices offset(10);
+  for (Matrix& trial : offset) trial = noise().array() + 1e7;
+  CHECK(kind_of_square_trials(offset) == SquareTrials::unclear);
   CHECK(has_note(read(100, {}), "taken for epochs"));
 }
 
