@@ -46,6 +46,14 @@ def _check_is_text(column: Any, name: object) -> None:
         )
 
 
+def _rows_by_name(frame: Any) -> list[int]:
+    """Of a matrix whose rows have its columns' names, the row of each column. Else empty."""
+    names, index = column_names(frame), getattr(frame, "index", ())
+    rows = [str(name) for name in index] if len(index) == len(names) else []
+    is_matrix = sorted(rows) == sorted(names) == sorted(set(names))
+    return [rows.index(name) for name in names] if is_matrix else []
+
+
 def are_frames(data: object) -> bool:
     return isinstance(data, list | tuple) and len(data) > 0 and all(map(is_frame, data))
 
@@ -56,11 +64,9 @@ def stack_source(frames: Any) -> Source:
     stack = []
     for number, frame in enumerate(frames, 1):
         values, names = as_array(frame), column_names(frame)
-        rows = [str(name) for name in getattr(frame, "index", ())]
+        values = values[_rows_by_name(frame) or slice(None)]
         if len(set(names)) < len(names) or len(set(wanted)) < len(wanted):
             names = wanted = []
-        if names and sorted(rows) == sorted(names):
-            values = values[[rows.index(name) for name in names]]
         if set(names) & set(wanted):
             if set(names) != set(wanted):
                 raise ValueError(
@@ -80,10 +86,8 @@ def frame_source(frame: Any, document: Document, has_labels: bool) -> Source:
     """Takes data.group and data.columns out of the document, and acts on them."""
     keys = document.get("data", {})
     names, count = column_names(frame), len(frame.columns)
-    if names and sorted(map(str, getattr(frame, "index", ()))) == sorted(set(names)) == sorted(
-        names
-    ):
-        frame = frame.iloc[[list(map(str, frame.index)).index(name) for name in names]]  # a matrix
+    if rows := _rows_by_name(frame):
+        frame = frame.iloc[rows]
     values = [_numbers(_column(frame, index)) for index in range(count)]
     text = [index for index in range(count) if values[index] is None]
     if not text and not (names and "group" in keys):
@@ -96,12 +100,13 @@ def frame_source(frame: Any, document: Document, has_labels: bool) -> Source:
     if "group" in keys:
         group = column_index(keys.pop("group"), names, count, "group")
     elif str(document.get("analysis")).lower() in ("cpca", "csp") and not has_labels:
-        if len(text) > 1:
+        words = [index for index in text if np.asarray(_column(frame, index)).dtype.kind != "M"]
+        if len(text) > 1 and len(words) != 1:
             raise ValueError(
                 f"data: has {len(text)} columns of text, so it is unclear which holds the group; "
                 "name it in group="
             )
-        group = text[0]
+        group = (words or text)[0]
     kept = [index for index in range(count) if index != group]
     if "columns" in keys:
         kept = [

@@ -45,6 +45,13 @@ def test_frames_of_matrices_are_matched_by_name(vowels):
         bayesjd.fit([frames[0], frames[1].rename(columns={"a": "z"})])
 
 
+def test_a_frames_dates_do_not_compete_for_the_group():
+    epochs, labels = mixed_trials()
+    frame = pd.DataFrame(epochs[:, :, 0], columns=list("xyz"))
+    frame = frame.assign(day=pd.date_range("2020-02-29", periods=60), side=labels)
+    assert bayesjd.fit(frame, analysis="cpca", draws=0).groups == ["left", "right"]
+
+
 def test_a_band_may_be_a_high_pass():
     samples = np.hstack(list(mixed_trials()[0])).T
     drifting = samples + 50 * np.sin(np.arange(6000) / 400)[:, None]
