@@ -266,7 +266,7 @@ def main() -> None:
             ),
             "selection": lambda: sizes.selection(program, a09),
             "large": lambda: sizes.many_channels(program, release),
-            "count": lambda: sizes.many_matrices(program),
+            "count": lambda: sizes.many_matrices(program) | sizes.many_groups(program),
             "mixing": lambda: mixings.against_qndiag(program, a09) | mixings.sweep_rate(program),
             "ica": lambda: mixings.against_picard(program, data) if data else {},
             "csp": lambda: mixings.against_mne(program),

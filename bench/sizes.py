@@ -1,5 +1,6 @@
 """How the time grows with the candidates for M, with N and with K."""
 
+import json
 import statistics
 from functools import partial
 
@@ -51,3 +52,16 @@ def many_matrices(program: Program) -> Figures:
             partial(seconds, 100_000, *flags), partial(seconds, 10_000, *flags), 3
         )
     return figures
+
+
+def many_groups(program: Program) -> Figures:
+    """With a fixed number of draws, so that only the groups differ."""
+
+    def seconds(count: int) -> float:
+        data = {"simulate": {"size": 3, "count": count, "samples": 8}}
+        config = {"analysis": "cpca", "data": data, "stop": {"draws": 256}}
+        (program.folder / "groups.json").write_text(json.dumps(config))
+        return program.seconds("run", "groups.json", "--threads", 2)
+
+    ratio = median_ratio(partial(seconds, 20_000), partial(seconds, 5_000), 3)
+    return {"cpca: 20,000 groups over 5,000": ratio}
