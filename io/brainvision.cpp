@@ -275,8 +275,7 @@ Table read_brainvision(const Path& header) {
   if (!from_v_amp && settings.find("V-Amp") < settings.find('\n')) {
     notes.emplace_back(
         "The header is a V-Amp's. If it was saved as .ahdr, give it that extension again, since "
-        "such "
-        "a recording holds one more channel than it names.");
+        "such a recording holds one more channel than it names.");
   }
   Table table = parse_brainvision(settings, bytes_of_file(files[0], read_samples_file), markers,
                                   from_v_amp ? 1 : 0);

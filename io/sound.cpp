@@ -114,8 +114,7 @@ Table read_sound(const Path& path) {
   if (!file) refuse("cannot be read as sound (", complaint, "); save it again as WAV");
   constexpr std::string_view truncated =
       "is truncated or damaged: it ends before its sound does; copy it again, or save it again "
-      "from "
-      "a sound editor";
+      "from a sound editor";
   if (info.frames > 0 && is_truncated(path, file.get(), info)) refuse(truncated);
   const DecodedSound sound = decode_sound(path, file.get(), info);
   const Index frames = std::ssize(sound.samples) / info.channels;

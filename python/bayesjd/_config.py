@@ -48,7 +48,7 @@ def as_json(document: Mapping[str, Any]) -> str:
 
 
 def config_for_engine(document: Document) -> str:
-    """Python keeps a byte of a file's name that is not UTF-8 as a lone surrogate, which JSON lacks."""
+    """In a path, Python keeps a byte that is not UTF-8 as a lone surrogate, which JSON lacks."""
 
     def stored(name: Any) -> Any:
         if isinstance(name, list):

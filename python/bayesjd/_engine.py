@@ -19,8 +19,8 @@ from ._source import Source
 
 Progress = bool | Callable[[str], None] | None
 
-# joblib and Dask start their workers with this. It is read once, as OpenMP reads it, since Dask also
-# leaves it behind in the process that starts a cluster.
+# joblib and Dask start their workers with this. It is read once, as OpenMP reads it, since Dask
+# also leaves it behind in the process that starts a cluster.
 _THREAD_LIMIT = os.environ.get("OMP_NUM_THREADS", "").partition(",")[0].strip()
 
 

@@ -149,12 +149,12 @@ def events_of(raw: Any) -> list[Event]:
     return events
 
 
-def triggers_of(raw: Any) -> dict[str, list[list[float]]]:
-    """The channels that `mne.find_events` reads, each as the samples where it steps and its codes."""
+def triggers_of(raw: Any) -> dict[str, list[Any]]:
+    """The channels that `mne.find_events` reads: the samples where each steps, and its codes."""
     kinds = zip(raw.ch_names, raw.get_channel_types(), strict=True)
     names = [name for name, kind in kinds if kind == "stim"]
     names = [name for name in ("STI101", "STI 014") if name in names][:1] or names
-    triggers = {}
+    triggers: dict[str, list[Any]] = {}
     for name in names:
         codes = np.nan_to_num(signals(raw, [name])[0])
         firsts = np.flatnonzero(np.r_[True, codes[1:] != codes[:-1]])

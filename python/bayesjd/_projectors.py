@@ -36,7 +36,7 @@ def projector_of(info: Any, names: list[str]) -> Array | None:
 
 
 def projected(signals: Array, projector: Array | None, tolerance: float = _UNMOVED) -> Array:
-    """Channels are the last axis but one. Signals that are projected already come back as they are."""
+    """Channels are the last axis but one. What is projected already comes back as it is."""
     if projector is None:
         return signals
     moved: Array = projector @ signals

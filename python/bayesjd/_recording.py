@@ -45,28 +45,29 @@ def recording_source(
 ) -> Source:
     source = _mne.mne_source(data, names)
     assert source.values is not None
-    signals = source.values if _mne.is_epochs(data) else source.values.T
     # Among some of the channels a projector removes other directions than it did among all.
-    if (moved := projected(signals, projector_of(data.info, names))) is not signals:
-        source = Source(as_array(moved if moved.ndim == 3 else moved.T), source.description)
-        assert source.values is not None
+    projector = projector_of(data.info, names)
+    if _mne.is_epochs(data):
+        values = projected(source.values, projector)
+    else:
+        values = projected(source.values.T, projector).T
     kinds, rate = data.get_channel_types(names), data.info["sfreq"]
     if _mne.is_epochs(data):
         if start is not None or stop is not None:
             raise ValueError("start and stop are for a Raw; crop the Epochs instead")
-        kept = ~_rejected(source.values, kinds, reject, flat)
+        kept = ~_rejected(values, kinds, reject, flat)
         if not kept.any():
             raise ValueError("reject and flat leave no epoch; loosen them")
-        return Source(source.values[kept], source.description)
+        return Source(values[kept], source.description)
 
-    rows = len(source.values)
+    rows = len(values)
     first, end = max(_row(start, rate, 0), 0), min(_row(stop, rate, rows), rows)
     if first >= end:
         raise ValueError(f"start and stop leave none of the {rows} samples; widen them")
     events = source.description["events"]
     events = [event for event in events if reject_by_annotation or not _mne.is_bad(event)]
     events = [(onset - first / rate, duration, label) for onset, duration, label in events]
-    values = source.values[first:end]
+    values = values[first:end]
     step = max(int(np.ceil(tstep * rate)), 1)
     for row in range(0, len(values), step) if reject or flat else ():
         if _rejected(values[row : row + step].T[None], kinds, reject, flat)[0]:

@@ -72,10 +72,10 @@ TEST_CASE("labels are read between titles, units, comments and notes, with any s
 
 TEST_CASE("a title or a heading does not stand in for a label that is missing") {
   const std::vector<std::string> labels = {"a", "b", "a", "b", "b", "a"};
-  for (const auto& [top, row] :
-       {std::pair("Run one\nlabel\n", "@"), std::pair("Run one,\ntrial,hand\n", "#,@")}) {
-    CHECK_REFUSED(labels_in(label_file(top, row, "", labels), 7), "has 6 labels for 7");
-    CHECK_REFUSED(labels_in(label_file(top, row, "", labels), 5), "has 6 labels for 5");
+  for (const std::string& content : {label_file("Run one\nlabel\n", "@", "", labels),
+                                     label_file("Run one,\ntrial,hand\n", "#,@", "", labels)}) {
+    CHECK_REFUSED(labels_in(content, 7), "has 6 labels for 7");
+    CHECK_REFUSED(labels_in(content, 5), "has 6 labels for 5");
   }
   CHECK(labels_in(label_file("onset,hand\nn/a,a\n", "#,@", "n/a,b\n", labels), 8).back() == "b");
   CHECK_REFUSED(labels_in(label_file("subject,hand\n", "1,@", "", labels), 6),
