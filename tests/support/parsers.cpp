@@ -94,6 +94,11 @@ void try_mat(std::string_view bytes) {
              mat_content(open_classic_mat(source, bytes.size()), "/absent/data.mat", "", false));
 }
 
+void try_labels(std::string_view bytes) {
+  const LabelList list = parse_text_labels(bytes);
+  insist(list.doubtful_first + list.doubtful_last <= std::ssize(list.labels));
+}
+
 void try_gzip(std::string_view bytes) {
   insist(gunzip(bytes, 1 << 20).starts_with(inflate_start(bytes, 16)));
 }
@@ -154,15 +159,16 @@ std::vector<Parser> all_parsers() {
            {"kind,x,y\na,5.1,3.5\nb,4.9,3\n",
             "Title\r\n\"\";\"a\";b\r\nr1;1,5;\"2\"\r\nr2;1.000,5;3\r\n", "# x y\n1 2\n3\t4\n"}},
           {"labels",
-           [](std::string_view bytes) { parse_text_labels(bytes); },
-           {"a\n\"b\"\n1.0\n", "1, 2, 3", ",label\n0,left\n1,right\n2,left\n"}},
+           try_labels,
+           {"a\n\"b\"\n1.0\n", "1, 2, 3", ",label\n0,left\n1,right\n2,left\n",
+            "Run one;\n# by hand\nn;label\n-;-\n1;a\n2;b\n3;a\nthe end\n"}},
           {"npy_labels",
            [](std::string_view bytes) { insist(parse_npy_labels(bytes).size() <= bytes.size()); },
            {format_sample("words.npy"), format_sample("bytes.npy")}},
           {"edf",
            [](std::string_view bytes) { insist_whole(parse_edf(bytes)); },
            {recording_sample("gap.edf"), recording_sample("status.bdf"),
-            recording_sample("slow_majority.edf")}},
+            recording_sample("slow_majority.edf"), recording_sample("../oddities/toggling.bdf")}},
           {"gdf",
            [](std::string_view bytes) { insist_whole(parse_gdf(bytes)); },
            {recording_sample("version1.gdf"), recording_sample("version2.gdf")}},
@@ -173,7 +179,8 @@ std::vector<Parser> all_parsers() {
            try_mat,
            {format_sample("v4.mat"), format_sample("v5.mat"), format_sample("objects.mat"),
             recording_sample("fieldtrip.mat"), recording_sample("bnci.mat"),
-            recording_sample("epochs.set")}},
+            recording_sample("epochs.set"), recording_sample("../oddities/two_events.set"),
+            recording_sample("../oddities/timelock_turned.mat")}},
           {"xlsx", try_workbook, {workbook_sample()}},
           {"gzip", try_gzip, {format_sample("table.csv.gz")}},
           {"checkpoint",
