@@ -9,10 +9,12 @@
 namespace bayesjd::internal {
 namespace {
 
-// So few samples can be unmixed into anything. Mostly the array has its channels in rows.
+// So few samples can be unmixed into anything. Mostly the array has its channels in rows. A stored
+// run may go on.
 void check_orientation(const DataConfig& data, const Observations& observations) {
   const Matrix& samples = observations.samples;
-  if (!data.columns.empty() || samples.rows() >= samples.cols()) return;
+  const bool is_meant = !data.columns.empty() || data.inherited.contains("data.transpose");
+  if (is_meant || samples.rows() >= samples.cols()) return;
   refuse(data.paths[0].string(), ": has ", samples.rows(), " samples of ", samples.cols(),
          " channels, too few to separate sources; ",
          observations.epoch_shape ? "set data.layout (--layout) if its axes are in another order"

@@ -79,20 +79,22 @@ std::optional<CheckpointData> saved_start(const Job& job, const Path& folder,
   return saved;
 }
 
-// Draws of other matrices must not be continued. Earlier releases read some data otherwise, and
-// their configs lack data.missing_values. Today's readers differ from theirs only where they leave
-// a note, and from those that also lacked data.bad in EDF and MAT files too. Such a run starts
-// again, which gives the same draws if the matrices are the same after all.
+// Draws of other matrices must not be continued, and earlier releases read some data otherwise.
+// Their configs lack data.missing_values, and those of the first also data.bad. Today's readers
+// differ from theirs only where they leave a note, and in the kinds of file below. Such a run
+// starts again, which gives the same posterior if the matrices are the same after all.
 bool may_have_read_otherwise(const CheckpointData& saved, const DataConfig& data,
                              const Dataset& dataset) {
-  const auto has_changed = [](const Path& path) {
-    const Format format = find_format(path);
-    return format == Format::edf || format == Format::mat;
-  };
   const Json keys = parse_json(saved.config)["data"];
   if (keys.contains("missing_values")) return false;
+  const auto has_changed = [&](const Path& path) {
+    const Format format = find_format(path);
+    const std::string extension = lower_case(path.extension().string());
+    return extension == ".set" || extension == ".ahdr" ||
+           (!keys.contains("bad") && (format == Format::edf || format == Format::mat));
+  };
   return !dataset.observations.notes.empty() ||
-         (!keys.contains("bad") && dataset.analysis->has_channels() &&
+         (dataset.analysis->has_channels() &&
           std::any_of(data.paths.begin(), data.paths.end(), has_changed));
 }
 

@@ -178,6 +178,21 @@ TEST_CASE("a run of an earlier release starts again if its data is now read othe
   }
 }
 
+TEST_CASE("a run of an earlier release starts again if it misread EEGLAB's epochs") {
+  const Sandbox box;
+  const std::string fit = "fit " + shell_word(oddity_path("from_1_s.set")) + " --analysis csp ";
+  REQUIRE(box.run(fit + "--draws 40 --out whole").exit_code == 0);
+  REQUIRE(box.run(fit + "--classes right,left --draws 16 --out out").exit_code == 0);
+  CheckpointData saved = decode_checkpoint(contents(box / "out/checkpoint/state.bin"));
+  Json config = parse_json(saved.config);
+  config["data"].erase("missing_values");
+  config["csp"].erase("classes");
+  saved.config = on_one_line(config);
+  box.write("out/checkpoint/state.bin", encode_checkpoint(saved));
+  REQUIRE(box.run("resume out --draws 40").exit_code == 0);
+  CHECK(same_result(box / "out", box / "whole"));
+}
+
 TEST_CASE("changed data is refused, and a file size limit leaves the checkpoint usable") {
   const Sandbox box;
   const std::string data = contents(source_path("configs/data/vowels.npy"));
