@@ -233,7 +233,8 @@ void TrialReader::add_covariances(Matrices matrices, const std::vector<std::stri
   const ArrayDescription& known = data_.described;
   result_.rounding = known.rounding ? *known.rounding : covariance_rounding(matrices);
   if (known.trial_length) result_.trial_length = known.trial_length;
-  Table heading{.columns = std::vector<Column>(matrices[0].rows())};
+  Table heading{.columns = std::vector<Column>(matrices[0].rows()),
+                .values = Matrix(0, matrices[0].rows())};
   for (std::size_t c = 0; c < names.size(); ++c) heading.columns[c].name = names[c];
   const std::vector<Index> channels = picker_.choose(heading);
   if (!names.empty() && !std::is_sorted(channels.begin(), channels.end()))
