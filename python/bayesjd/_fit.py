@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import os
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
@@ -76,9 +77,10 @@ def fit_quietly(
         for name in ("threads", "out", "force", "progress")
         if name in options
     }
+    asked = make_document(config, options)
 
     def run(given: Any) -> Result:
-        document = make_document(config, options)
+        document = copy.deepcopy(asked)
         source = _source(given, document, labels is not None)
         if labels is not None:
             source.description["labels"] = as_labels(labels)

@@ -151,6 +151,8 @@ def test_fit_reads_through_mne_what_the_engine_cannot(tmp_path):
     raw.save(tmp_path / "b_raw.fif")
     both = bayesjd.fit([tmp_path / "a_raw.fif", tmp_path / "b_raw.fif"], analysis="bss", draws=0)
     assert both.channels == ["Fp1", "F4", "C3"] and "2 separate stretches" in str(both.warnings)
+    lagged = bayesjd.fit(tmp_path / "a_raw.fif", analysis="bss", lags=iter([1, 2, 5]), draws=0)
+    assert lagged.eigenvalues.mode.shape[0] == 3
 
     (tmp_path / "cut_raw.fif").write_bytes((tmp_path / "a_raw.fif").read_bytes()[:100])
     with pytest.raises(ValueError, match="cut_raw.fif: MNE cannot read this"):
