@@ -3,9 +3,9 @@
 #pragma once
 
 #include <optional>
+#include <string_view>
 
 #include "bayesjd/core/types.hpp"
-#include "bayesjd/io/files.hpp"
 
 namespace bayesjd::internal {
 

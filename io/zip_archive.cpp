@@ -20,10 +20,6 @@ std::vector<std::string> ZipArchive::members() const {
   return names;
 }
 
-bool ZipArchive::has(const std::string& member) const {
-  return zip_name_locate(archive_.get(), member.c_str(), 0) >= 0;
-}
-
 std::uintmax_t ZipArchive::unpacked_size(const std::string& member) const {
   zip_stat_t status{};
   zip_stat(archive_.get(), member.c_str(), 0, &status);

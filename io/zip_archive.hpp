@@ -15,7 +15,6 @@ class ZipArchive {
   explicit ZipArchive(const Path& path);
 
   std::vector<std::string> members() const;
-  bool has(const std::string& member) const;
 
   // As the archive states it.
   std::uintmax_t unpacked_size(const std::string& member) const;
