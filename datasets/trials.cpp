@@ -228,7 +228,7 @@ void TrialReader::add_covariances(Matrices matrices, const std::vector<std::stri
   refuse_keys_of_samples(data_);
   check_matrices(matrices);
   if (!all_symmetric(matrices)) {
-    for (Matrix& matrix : matrices) matrix = ((matrix + matrix.transpose()) / 2).eval();
+    for (Matrix& matrix : matrices) matrix = symmetric_part(matrix);
   }
   const ArrayDescription& known = data_.described;
   result_.rounding = known.rounding ? *known.rounding : covariance_rounding(matrices);

@@ -88,8 +88,7 @@ Sphered sphere(const Matrices& matrices, const Array& weights, bool whitened) {
   const Matrix identity = Matrix::Identity(matrices[0].rows(), matrices[0].cols());
   Sphered sphered{matrices, {identity, identity, {}}, {}};
   if (!whitened) {
-    const Matrix pooled = weighted_sum(matrices, shares);
-    const Whitening first = whiten((pooled + pooled.transpose()) / 2,
+    const Whitening first = whiten(symmetric_part(weighted_sum(matrices, shares)),
                                    {.relative = std::max(3 * entry_precision(matrices), 1e-16)});
     apply_map(first.forward, first.backward, sphered);
     sphered.whitening.flat = first.flat;

@@ -4,13 +4,10 @@
 #include "bayesjd/core/linear_algebra.hpp"
 
 namespace bayesjd::internal {
-namespace {
 
 Matrix symmetric_part(const Matrix& matrix) {
   return (matrix + matrix.transpose()) / 2;
 }
-
-}  // namespace
 
 Matrix centred(const Matrix& samples) {
   Matrix result(samples.rows(), samples.cols());

@@ -5,6 +5,8 @@
 
 namespace bayesjd::internal {
 
+Matrix symmetric_part(const Matrix& matrix);
+
 // A constant column becomes exactly zero.
 Matrix centred(const Matrix& samples);
 
