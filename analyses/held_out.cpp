@@ -21,10 +21,6 @@ namespace {
 constexpr Index folds = 5;
 constexpr Index classifier_filters = 6;
 
-TrialRun run_of(const Dataset& dataset, Index unit) {
-  return dataset.run_of.empty() ? TrialRun{unit, unit} : dataset.run_of[unit];
-}
-
 // For each run. A fold holds out consecutive ones of each class, since neighbours in time may be
 // alike. A run that holds several classes goes by the smallest. Empty if a class has too few.
 std::vector<Index> deal_folds(const Dataset& dataset, const Members& members) {

@@ -71,10 +71,13 @@ void join_overlapping(Dataset& dataset) {
            " independent runs in the intervals and in the test out of sample."));
 }
 
+TrialRun run_of(const Dataset& dataset, Index trial) {
+  return dataset.run_of.empty() ? TrialRun{trial, trial} : dataset.run_of[trial];
+}
+
 Members runs_among(const Dataset& dataset, const std::vector<Index>& members) {
   std::map<Index, std::vector<Index>> by_run;
-  for (const Index trial : members)
-    by_run[dataset.run_of.empty() ? trial : dataset.run_of[trial].run].push_back(trial);
+  for (const Index trial : members) by_run[run_of(dataset, trial).run].push_back(trial);
   Members runs;
   for (auto& entry : by_run) runs.push_back(std::move(entry.second));
   return runs;

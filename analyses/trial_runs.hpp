@@ -8,7 +8,10 @@ namespace bayesjd::internal {
 // Sets `run_of` and adds a note, if any trials overlap. The groups must have been formed.
 void join_overlapping(Dataset& dataset);
 
-// The trials of one group, run by run. Without an overlap each trial is a run.
+// Without an overlap each trial is a run.
+TrialRun run_of(const Dataset& dataset, Index trial);
+
+// The trials of one group, run by run.
 Members runs_among(const Dataset& dataset, const std::vector<Index>& members);
 
 // One value for each run, from those of the group's trials. They have the trials' mean, and their
