@@ -34,10 +34,9 @@ Members units_among(const Dataset& dataset, const std::vector<Index>& members, I
   return bins;
 }
 
-UnitSum group_sum(const Dataset& dataset, const std::vector<Index>& members, Index first_unit,
-                  const std::function<Matrix(const Matrix&)>& fitted) {
+UnitSum group_sum(const Dataset& dataset, const std::vector<Index>& members, const Members& units,
+                  Index first_unit, const std::function<Matrix(const Matrix&)>& fitted) {
   const Observations& observations = dataset.observations;
-  const Members units = units_among(dataset, members, first_unit);
   const auto count = static_cast<double>(members.size());
   UnitSum sum(dataset.matrices[0].rows(), first_unit, std::ssize(units));
   if (!observations.trials.empty()) {
@@ -131,20 +130,21 @@ Units group_units(const Dataset& dataset, const std::function<Matrix(const Matri
                                                               : "trials",
               .has_eigenvalue_intervals = true};
   const Members members = members_of(dataset);
+  std::vector<Members> dealt;
   Index count = 0;
   for (const std::vector<Index>& group : members) {
-    const Members parts = units_among(dataset, group, count);
+    const Members& parts = dealt.emplace_back(units_among(dataset, group, count));
     count += units.group_sizes.emplace_back(std::ssize(parts));
     for (std::size_t n = 0; n < parts.size() && !dataset.run_of.empty(); ++n)
       units.parts.push_back(
           {dataset.run_of[parts[n][0]].run, static_cast<double>(parts[n].size())});
   }
-  units.sums = [&dataset, members, sizes = units.group_sizes, fitted] {
+  units.sums = [&dataset, members, dealt = std::move(dealt), fitted] {
     std::vector<UnitSum> sums;
     Index first_unit = 0;
-    for (const std::vector<Index>& group : members) {
-      sums.push_back(group_sum(dataset, group, first_unit, fitted));
-      first_unit += sizes[sums.size() - 1];
+    for (std::size_t k = 0; k < members.size(); ++k) {
+      sums.push_back(group_sum(dataset, members[k], dealt[k], first_unit, fitted));
+      first_unit += std::ssize(dealt[k]);
     }
     return sums;
   };
