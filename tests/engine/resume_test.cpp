@@ -18,6 +18,16 @@ constexpr const char* plain_run =
 // Checkpoints after every round.
 constexpr const char* eager = "--checkpoint-seconds 0";
 
+// Takes keys, each given by its section and name, out of the config in the checkpoint of "out".
+void erase_stored_keys(const Sandbox& box,
+                       std::initializer_list<std::pair<const char*, const char*>> keys) {
+  CheckpointData saved = decode_checkpoint(contents(box / "out/checkpoint/state.bin"));
+  Json config = parse_json(saved.config);
+  for (const auto& [section, name] : keys) config[section].erase(name);
+  saved.config = on_one_line(config);
+  box.write("out/checkpoint/state.bin", encode_checkpoint(saved));
+}
+
 }  // namespace
 
 TEST_CASE("a run interrupted again and again ends with the same bytes, for every kind of run") {
@@ -166,13 +176,8 @@ TEST_CASE("a run of an earlier release starts again if its data is now read othe
   for (const bool first_release : {true, false}) {
     // As that release would have stored it: of other matrices, and without the later keys.
     REQUIRE(box.run(fit + "--columns C3,Cz,Trigger --draws 16 --out out").exit_code == 0);
-    CheckpointData saved = decode_checkpoint(contents(box / "out/checkpoint/state.bin"));
-    Json config = parse_json(saved.config);
-    if (first_release) config["data"].erase("bad");
-    config["data"].erase("missing_values");
-    config["data"].erase("columns");
-    saved.config = on_one_line(config);
-    box.write("out/checkpoint/state.bin", encode_checkpoint(saved));
+    if (first_release) erase_stored_keys(box, {{"data", "bad"}});
+    erase_stored_keys(box, {{"data", "missing_values"}, {"data", "columns"}});
     REQUIRE(box.run("resume out --draws 40").exit_code == 0);
     CHECK(same_result(box / "out", box / "whole"));
   }
@@ -183,12 +188,7 @@ TEST_CASE("a run of an earlier release starts again if it misread EEGLAB's epoch
   const std::string fit = "fit " + shell_word(oddity_path("from_1_s.set")) + " --analysis csp ";
   REQUIRE(box.run(fit + "--draws 40 --out whole").exit_code == 0);
   REQUIRE(box.run(fit + "--classes right,left --draws 16 --out out").exit_code == 0);
-  CheckpointData saved = decode_checkpoint(contents(box / "out/checkpoint/state.bin"));
-  Json config = parse_json(saved.config);
-  config["data"].erase("missing_values");
-  config["csp"].erase("classes");
-  saved.config = on_one_line(config);
-  box.write("out/checkpoint/state.bin", encode_checkpoint(saved));
+  erase_stored_keys(box, {{"data", "missing_values"}, {"csp", "classes"}});
   REQUIRE(box.run("resume out --draws 40").exit_code == 0);
   CHECK(same_result(box / "out", box / "whole"));
 }
