@@ -1,17 +1,15 @@
 // An analysis: how one kind of data becomes matrices, and how their components come back. To add
-// one, define `NAME_analysis()` in analyses/NAME.cpp and list NAME in analyses/CMakeLists.txt.
+// one, define `NAME_analysis()` in analyses/NAME.cpp and list it in registry.hpp.
 #pragma once
 
 #include <algorithm>
 
 #include "bayesjd/analyses/mapping.hpp"
 #include "bayesjd/analyses/projection.hpp"
+#include "bayesjd/analyses/registry.hpp"
 #include "bayesjd/fit/arena_fit.hpp"
 
 namespace bayesjd::internal {
-
-// Generated from the list in CMakeLists.txt. The first is the default.
-const std::vector<const Analysis*>& every_analysis();
 
 // L stands for 1 to L.
 struct Lags {

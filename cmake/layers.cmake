@@ -12,30 +12,21 @@ if(BAYESJD_WERROR)
   add_compile_options(-Werror)
 endif()
 
-# Makes the current folder the library bayesjd_<name>. Its headers are reachable, as
-# "bayesjd/<name>/...", only by targets that link it, so a wrong-way include does not compile.
+# Headers are included as "bayesjd/FOLDER/NAME.hpp".
+file(MAKE_DIRECTORY ${PROJECT_BINARY_DIR}/headers/bayesjd)
+foreach(folder IN ITEMS core samplers diagnostics signals io engine fit datasets analyses settings output jobs bench)
+  file(CREATE_LINK ${PROJECT_SOURCE_DIR}/${folder} ${PROJECT_BINARY_DIR}/headers/bayesjd/${folder} SYMBOLIC)
+endforeach()
+
+# Makes the sources in those folders the library bayesjd_<name>.
 function(bayesjd_layer name)
-  set(include_root ${CMAKE_CURRENT_BINARY_DIR}/include)
-  file(MAKE_DIRECTORY ${include_root}/bayesjd)
-  file(CREATE_LINK ${CMAKE_CURRENT_SOURCE_DIR} ${include_root}/bayesjd/${name} SYMBOLIC)
-  add_library(bayesjd_${name} STATIC ${ARGN})
-  target_include_directories(bayesjd_${name} PUBLIC $<BUILD_INTERFACE:${include_root}>)
+  list(TRANSFORM ARGN APPEND /*.cpp OUTPUT_VARIABLE patterns)
+  file(GLOB sources CONFIGURE_DEPENDS ${patterns})
+  add_library(bayesjd_${name} STATIC ${sources})
+  target_include_directories(bayesjd_${name} PUBLIC $<BUILD_INTERFACE:${PROJECT_BINARY_DIR}/headers>)
   if(BAYESJD_FUZZ AND name MATCHES "core|io|engine|settings")
     target_compile_options(bayesjd_${name} PRIVATE -fsanitize=fuzzer-no-link)
   endif()
-  target_compile_features(bayesjd_${name} PUBLIC cxx_std_20)
-endfunction()
-
-# Compiles each NAME.cpp into the layer. That file defines `const <type>& NAME_<noun>()`, and
-# `every_<noun>()` is generated to list what they return, in this order.
-function(bayesjd_register layer type noun)
-  foreach(name IN LISTS ARGN)
-    target_sources(bayesjd_${layer} PRIVATE ${name}.cpp)
-    string(APPEND declarations "const ${type}& ${name}_${noun}();\n")
-    string(APPEND entries "&${name}_${noun}(), ")
-  endforeach()
-  configure_file(${PROJECT_SOURCE_DIR}/cmake/registry.cpp.in every_${noun}.cpp @ONLY)
-  target_sources(bayesjd_${layer} PRIVATE ${CMAKE_CURRENT_BINARY_DIR}/every_${noun}.cpp)
 endfunction()
 
 # Optimises less in a release build: level 1 where the layers below do the heavy work, and level g

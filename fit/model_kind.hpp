@@ -49,8 +49,12 @@ class ModelKind {
                                             const Presentation& presentation) const = 0;
 };
 
-// Generated from the list in CMakeLists.txt.
-const std::vector<const ModelKind*>& every_kind();
+const ModelKind& orthogonal_kind();
+const ModelKind& nonorthogonal_kind();
+
+inline std::vector<const ModelKind*> every_kind() {
+  return {&orthogonal_kind(), &nonorthogonal_kind()};
+}
 
 std::vector<std::string> kind_names();
 

@@ -47,9 +47,8 @@ def include_faults(root: Path) -> Iterator[str]:
 
 def header_faults(root: Path) -> Iterator[str]:
     for path in sources(root):
-        build = (path.parent / "CMakeLists.txt").read_text()
-        registered = "".join(re.findall(r"bayesjd_register\(([^)]*)\)", build)).split()[3:]
-        if not path.with_suffix(".hpp").exists() and path.stem not in (*registered, "main"):
+        registered = re.search(r"^const \w+& \w+_(kind|analysis)\(\) \{", path.read_text(), re.M)
+        if not (path.with_suffix(".hpp").exists() or registered or path.stem == "main"):
             yield f"{path.relative_to(root)} has no header; declare it in {path.stem}.hpp"
 
 

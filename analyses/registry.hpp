@@ -1,0 +1,23 @@
+// The analyses that `analysis` can name. Each is defined in the file of its name.
+#pragma once
+
+#include <vector>
+
+namespace bayesjd::internal {
+
+class Analysis;
+
+const Analysis& matrices_analysis();
+const Analysis& bingham_analysis();
+const Analysis& cpca_analysis();
+const Analysis& bss_analysis();
+const Analysis& csp_analysis();
+const Analysis& ica_analysis();
+
+// The first is the default.
+inline std::vector<const Analysis*> every_analysis() {
+  return {&matrices_analysis(), &bingham_analysis(), &cpca_analysis(),
+          &bss_analysis(),      &csp_analysis(),     &ica_analysis()};
+}
+
+}  // namespace bayesjd::internal
