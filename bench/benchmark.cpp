@@ -5,8 +5,8 @@
 #include <fstream>
 #include <nlohmann/json.hpp>
 
-#include "bayesjd/core/interrupt.hpp"
 #include "bayesjd/core/message.hpp"
+#include "bayesjd/core/platform/interrupt.hpp"
 #include "bayesjd/engine/chain.hpp"
 #include "bayesjd/engine/parallel.hpp"
 #include "bayesjd/fit/fit.hpp"

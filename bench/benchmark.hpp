@@ -1,7 +1,7 @@
 // `bayesjd bench`: how fast configs run, and where their time goes.
 #pragma once
 
-#include "bayesjd/core/activity.hpp"
+#include "bayesjd/core/platform/activity.hpp"
 #include "bayesjd/io/json.hpp"
 #include "bayesjd/jobs/job.hpp"
 #include "bayesjd/output/page.hpp"

@@ -3,8 +3,8 @@
 #include <CLI/CLI.hpp>
 
 #include "bayesjd/core/message.hpp"
+#include "bayesjd/core/platform/files.hpp"
 #include "bayesjd/fit/fit.hpp"
-#include "bayesjd/io/files.hpp"
 #include "flags.hpp"
 
 namespace bayesjd::cli {

@@ -6,8 +6,8 @@
 #include <set>
 
 #include "bayesjd/bench/benchmark.hpp"
-#include "bayesjd/core/interrupt.hpp"
 #include "bayesjd/core/message.hpp"
+#include "bayesjd/core/platform/interrupt.hpp"
 #include "bayesjd/engine/parallel.hpp"
 #include "bayesjd/io/text.hpp"
 #include "bayesjd/jobs/progress_feed.hpp"

@@ -6,7 +6,7 @@
 #include <csignal>
 #include <iostream>
 
-#include "bayesjd/core/address_space.hpp"
+#include "bayesjd/core/platform/address_space.hpp"
 #include "bayesjd/io/text.hpp"
 #include "bayesjd/jobs/job.hpp"
 #include "commands.hpp"

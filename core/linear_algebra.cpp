@@ -6,8 +6,8 @@
 #include <algorithm>
 #include <numeric>
 
-#include "bayesjd/core/interrupt.hpp"
 #include "bayesjd/core/multiply.hpp"
+#include "bayesjd/core/platform/interrupt.hpp"
 
 namespace bayesjd::internal {
 namespace {

@@ -2,7 +2,7 @@
 
 #include <Eigen/Eigenvalues>
 
-#include "bayesjd/core/interrupt.hpp"
+#include "bayesjd/core/platform/interrupt.hpp"
 
 namespace bayesjd::internal {
 

@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <map>
 
-#include "bayesjd/core/limits.hpp"
 #include "bayesjd/core/message.hpp"
+#include "bayesjd/core/platform/limits.hpp"
 #include "bayesjd/datasets/columns.hpp"
 #include "bayesjd/datasets/missing_codes.hpp"
 #include "bayesjd/io/channels.hpp"

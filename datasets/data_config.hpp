@@ -4,7 +4,7 @@
 #include <optional>
 #include <set>
 
-#include "bayesjd/io/files.hpp"
+#include "bayesjd/core/platform/files.hpp"
 #include "bayesjd/io/read.hpp"
 #include "bayesjd/samplers/simulate_samples.hpp"
 #include "bayesjd/signals/band_pass.hpp"

@@ -2,8 +2,8 @@
 // normal distribution fitted to it.
 #pragma once
 
+#include "bayesjd/core/random.hpp"
 #include "bayesjd/core/symmetric_eigen.hpp"
-#include "bayesjd/samplers/random.hpp"
 
 namespace bayesjd::internal {
 

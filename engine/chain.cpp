@@ -2,8 +2,8 @@
 
 #include <cmath>
 
-#include "bayesjd/core/interrupt.hpp"
 #include "bayesjd/core/message.hpp"
+#include "bayesjd/core/platform/interrupt.hpp"
 
 namespace bayesjd::internal {
 

@@ -2,13 +2,13 @@
 
 #include <fstream>
 
-#include "bayesjd/core/activity.hpp"
-#include "bayesjd/core/interrupt.hpp"
-#include "bayesjd/core/limits.hpp"
 #include "bayesjd/core/message.hpp"
+#include "bayesjd/core/platform/activity.hpp"
+#include "bayesjd/core/platform/fingerprint.hpp"
+#include "bayesjd/core/platform/interrupt.hpp"
+#include "bayesjd/core/platform/limits.hpp"
 #include "bayesjd/engine/checkpoint_files.hpp"
 #include "bayesjd/engine/stop_rule.hpp"
-#include "bayesjd/io/fingerprint.hpp"
 
 namespace bayesjd::internal {
 namespace {

@@ -6,9 +6,9 @@
 #include <mutex>
 #include <set>
 
+#include "bayesjd/core/platform/files.hpp"
 #include "bayesjd/engine/checkpoint_format.hpp"
 #include "bayesjd/engine/control.hpp"
-#include "bayesjd/io/files.hpp"
 
 namespace bayesjd::internal {
 

@@ -5,7 +5,7 @@
 #include <optional>
 #include <set>
 
-#include "bayesjd/io/files.hpp"
+#include "bayesjd/core/platform/files.hpp"
 
 namespace bayesjd::internal {
 

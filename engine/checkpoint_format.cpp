@@ -5,7 +5,7 @@
 #include <nlohmann/json.hpp>
 
 #include "bayesjd/core/message.hpp"
-#include "bayesjd/io/fingerprint.hpp"
+#include "bayesjd/core/platform/fingerprint.hpp"
 #include "bayesjd/io/json.hpp"
 
 namespace bayesjd::internal {

@@ -8,7 +8,7 @@
 #include <filesystem>
 
 #include "bayesjd/core/message.hpp"
-#include "bayesjd/core/resources.hpp"
+#include "bayesjd/core/platform/resources.hpp"
 
 namespace bayesjd::internal {
 namespace {

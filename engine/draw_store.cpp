@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <bit>
 
-#include "bayesjd/core/activity.hpp"
-#include "bayesjd/core/interrupt.hpp"
+#include "bayesjd/core/platform/activity.hpp"
+#include "bayesjd/core/platform/interrupt.hpp"
 #include "bayesjd/engine/parallel.hpp"
 
 namespace bayesjd::internal {

@@ -6,8 +6,8 @@
 #include <memory>
 #include <optional>
 
+#include "bayesjd/core/random.hpp"
 #include "bayesjd/engine/draw_store.hpp"
-#include "bayesjd/samplers/random.hpp"
 
 namespace bayesjd::internal {
 

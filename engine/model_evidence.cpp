@@ -1,6 +1,6 @@
 #include "bayesjd/engine/model_evidence.hpp"
 
-#include "bayesjd/core/interrupt.hpp"
+#include "bayesjd/core/platform/interrupt.hpp"
 #include "bayesjd/diagnostics/bridge.hpp"
 #include "bayesjd/engine/parallel.hpp"
 

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "bayesjd/core/activity.hpp"
+#include "bayesjd/core/platform/activity.hpp"
 #include "bayesjd/diagnostics/rhat.hpp"
 #include "bayesjd/engine/checkpoint.hpp"
 #include "bayesjd/engine/model_evidence.hpp"

@@ -13,9 +13,9 @@
 #include <optional>
 #include <thread>
 
-#include "bayesjd/core/address_space.hpp"
-#include "bayesjd/core/interrupt.hpp"
-#include "bayesjd/core/resources.hpp"
+#include "bayesjd/core/platform/address_space.hpp"
+#include "bayesjd/core/platform/interrupt.hpp"
+#include "bayesjd/core/platform/resources.hpp"
 
 namespace bayesjd::internal {
 namespace {

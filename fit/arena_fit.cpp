@@ -1,7 +1,7 @@
 #include "bayesjd/fit/arena_fit.hpp"
 
-#include "bayesjd/core/interrupt.hpp"
 #include "bayesjd/core/linear_algebra.hpp"
+#include "bayesjd/core/platform/interrupt.hpp"
 #include "bayesjd/engine/parallel.hpp"
 #include "bayesjd/engine/selection.hpp"
 #include "bayesjd/fit/estimates.hpp"

@@ -1,6 +1,6 @@
 #include "bayesjd/fit/fit.hpp"
 
-#include "bayesjd/core/interrupt.hpp"
+#include "bayesjd/core/platform/interrupt.hpp"
 #include "bayesjd/engine/parallel.hpp"
 #include "bayesjd/fit/arena_fit.hpp"
 #include "bayesjd/fit/pilot.hpp"

@@ -1,8 +1,8 @@
 #include "bayesjd/fit/sphering.hpp"
 
-#include "bayesjd/core/interrupt.hpp"
 #include "bayesjd/core/linear_algebra.hpp"
 #include "bayesjd/core/message.hpp"
+#include "bayesjd/core/platform/interrupt.hpp"
 #include "bayesjd/core/precision.hpp"
 #include "bayesjd/core/symmetric_eigen.hpp"
 #include "bayesjd/signals/covariance.hpp"

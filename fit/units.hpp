@@ -4,8 +4,8 @@
 #include <functional>
 #include <string>
 
+#include "bayesjd/core/random.hpp"
 #include "bayesjd/core/types.hpp"
-#include "bayesjd/samplers/random.hpp"
 
 namespace bayesjd::internal {
 

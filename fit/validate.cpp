@@ -4,8 +4,8 @@
 #include <cmath>
 #include <numeric>
 
-#include "bayesjd/core/limits.hpp"
 #include "bayesjd/core/message.hpp"
+#include "bayesjd/core/platform/limits.hpp"
 #include "bayesjd/engine/model_evidence.hpp"
 #include "bayesjd/engine/stop_rule.hpp"
 #include "bayesjd/fit/model_kind.hpp"

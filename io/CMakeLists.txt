@@ -1,6 +1,5 @@
-find_package(PkgConfig REQUIRED)
 pkg_check_modules(formats REQUIRED IMPORTED_TARGET GLOBAL
-  expat hdf5 libmpg123 libutf8proc libxxhash libzip sndfile zlib)
+  expat hdf5 libmpg123 libutf8proc libzip sndfile zlib)
 
 bayesjd_layer(io .)
 target_link_libraries(bayesjd_io

@@ -5,8 +5,8 @@
 #include <map>
 #include <numbers>
 
-#include "bayesjd/core/limits.hpp"
 #include "bayesjd/core/message.hpp"
+#include "bayesjd/core/platform/limits.hpp"
 #include "bayesjd/io/channels.hpp"
 #include "bayesjd/io/delimited.hpp"
 #include "bayesjd/io/elements.hpp"

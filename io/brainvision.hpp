@@ -1,7 +1,7 @@
 // BrainVision: a header (.vhdr) that names a file of samples (.eeg) and one of markers (.vmrk).
 #pragma once
 
-#include "bayesjd/io/files.hpp"
+#include "bayesjd/core/platform/files.hpp"
 #include "bayesjd/io/table.hpp"
 
 namespace bayesjd::internal {

@@ -4,8 +4,8 @@
 #include <cmath>
 #include <map>
 
-#include "bayesjd/core/limits.hpp"
 #include "bayesjd/core/message.hpp"
+#include "bayesjd/core/platform/limits.hpp"
 #include "bayesjd/io/channel_kinds.hpp"
 #include "bayesjd/io/triggers.hpp"
 

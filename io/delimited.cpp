@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <map>
 
-#include "bayesjd/core/interrupt.hpp"
 #include "bayesjd/core/message.hpp"
+#include "bayesjd/core/platform/interrupt.hpp"
 #include "bayesjd/io/numerals.hpp"
 #include "bayesjd/io/text.hpp"
 

@@ -2,8 +2,8 @@
 
 #include <cmath>
 
-#include "bayesjd/core/limits.hpp"
 #include "bayesjd/core/message.hpp"
+#include "bayesjd/core/platform/limits.hpp"
 #include "bayesjd/io/channels.hpp"
 #include "bayesjd/io/eeglab_epochs.hpp"
 #include "bayesjd/io/elements.hpp"

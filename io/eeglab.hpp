@@ -3,7 +3,7 @@
 
 #include <optional>
 
-#include "bayesjd/io/files.hpp"
+#include "bayesjd/core/platform/files.hpp"
 #include "bayesjd/io/mat_value.hpp"
 #include "bayesjd/io/table.hpp"
 

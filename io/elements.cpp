@@ -7,7 +7,7 @@
 #include <cstring>
 #include <stdexcept>
 
-#include "bayesjd/core/limits.hpp"
+#include "bayesjd/core/platform/limits.hpp"
 
 namespace bayesjd::internal {
 namespace {

@@ -3,7 +3,7 @@
 
 #include <optional>
 
-#include "bayesjd/io/files.hpp"
+#include "bayesjd/core/platform/files.hpp"
 
 namespace bayesjd::internal {
 

@@ -1,7 +1,7 @@
 // Files that gzip has packed, and zlib streams.
 #pragma once
 
-#include "bayesjd/io/files.hpp"
+#include "bayesjd/core/platform/files.hpp"
 
 namespace bayesjd::internal {
 

@@ -3,9 +3,9 @@
 #include <cmath>
 #include <nlohmann/json.hpp>
 
-#include "bayesjd/core/abandon.hpp"
-#include "bayesjd/core/limits.hpp"
 #include "bayesjd/core/message.hpp"
+#include "bayesjd/core/platform/abandon.hpp"
+#include "bayesjd/core/platform/limits.hpp"
 #include "bayesjd/io/format.hpp"
 #include "bayesjd/io/gzip.hpp"
 #include "bayesjd/io/json.hpp"

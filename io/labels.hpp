@@ -1,7 +1,7 @@
 // Lists of labels, one for each trial or row.
 #pragma once
 
-#include "bayesjd/io/files.hpp"
+#include "bayesjd/core/platform/files.hpp"
 #include "bayesjd/io/text_labels.hpp"
 
 namespace bayesjd::internal {

@@ -6,8 +6,8 @@
 #include <memory>
 #include <mutex>
 
-#include "bayesjd/core/limits.hpp"
 #include "bayesjd/core/message.hpp"
+#include "bayesjd/core/platform/limits.hpp"
 #include "bayesjd/io/eeglab.hpp"
 #include "bayesjd/io/mat_classic.hpp"
 #include "bayesjd/io/mat_hdf5.hpp"

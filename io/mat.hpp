@@ -1,8 +1,8 @@
 // MATLAB's .mat files of versions 4 to 7.3, and the recordings in them.
 #pragma once
 
+#include "bayesjd/core/platform/files.hpp"
 #include "bayesjd/io/content.hpp"
-#include "bayesjd/io/files.hpp"
 #include "bayesjd/io/mat_value.hpp"
 
 namespace bayesjd::internal {

@@ -4,8 +4,8 @@
 #include <array>
 #include <optional>
 
-#include "bayesjd/core/limits.hpp"
 #include "bayesjd/core/message.hpp"
+#include "bayesjd/core/platform/limits.hpp"
 #include "bayesjd/io/elements.hpp"
 #include "bayesjd/io/gzip.hpp"
 #include "bayesjd/io/mat_elements.hpp"

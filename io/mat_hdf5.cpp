@@ -7,8 +7,8 @@
 #include <map>
 #include <memory>
 
-#include "bayesjd/core/limits.hpp"
 #include "bayesjd/core/message.hpp"
+#include "bayesjd/core/platform/limits.hpp"
 
 namespace bayesjd::internal {
 namespace {

@@ -1,7 +1,7 @@
 // MAT files of version 7.3, which are HDF5 files.
 #pragma once
 
-#include "bayesjd/io/files.hpp"
+#include "bayesjd/core/platform/files.hpp"
 #include "bayesjd/io/mat_value.hpp"
 
 namespace bayesjd::internal {

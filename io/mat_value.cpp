@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
-#include "bayesjd/core/limits.hpp"
 #include "bayesjd/core/message.hpp"
+#include "bayesjd/core/platform/limits.hpp"
 #include "bayesjd/io/text.hpp"
 
 namespace bayesjd::internal {

@@ -5,7 +5,7 @@
 #include <array>
 #include <memory>
 
-#include "bayesjd/core/limits.hpp"
+#include "bayesjd/core/platform/limits.hpp"
 
 namespace bayesjd::internal {
 

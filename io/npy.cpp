@@ -4,10 +4,10 @@
 #include <bit>
 #include <charconv>
 
-#include "bayesjd/core/limits.hpp"
 #include "bayesjd/core/message.hpp"
+#include "bayesjd/core/platform/fingerprint.hpp"
+#include "bayesjd/core/platform/limits.hpp"
 #include "bayesjd/io/elements.hpp"
-#include "bayesjd/io/fingerprint.hpp"
 #include "bayesjd/io/text.hpp"
 
 namespace bayesjd::internal {

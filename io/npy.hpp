@@ -4,8 +4,8 @@
 #include <span>
 #include <string_view>
 
+#include "bayesjd/core/platform/files.hpp"
 #include "bayesjd/io/array.hpp"
-#include "bayesjd/io/files.hpp"
 
 namespace bayesjd::internal {
 

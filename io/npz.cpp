@@ -1,7 +1,7 @@
 #include "bayesjd/io/npz.hpp"
 
-#include "bayesjd/core/limits.hpp"
 #include "bayesjd/core/message.hpp"
+#include "bayesjd/core/platform/limits.hpp"
 #include "bayesjd/io/containers.hpp"
 #include "bayesjd/io/npy.hpp"
 #include "bayesjd/io/zip_archive.hpp"

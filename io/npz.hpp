@@ -1,8 +1,8 @@
 // NumPy's .npz: a zip archive of .npy files.
 #pragma once
 
+#include "bayesjd/core/platform/files.hpp"
 #include "bayesjd/io/array.hpp"
-#include "bayesjd/io/files.hpp"
 
 namespace bayesjd::internal {
 

@@ -1,8 +1,8 @@
 #include "bayesjd/io/read.hpp"
 
-#include "bayesjd/core/abandon.hpp"
-#include "bayesjd/core/limits.hpp"
 #include "bayesjd/core/message.hpp"
+#include "bayesjd/core/platform/abandon.hpp"
+#include "bayesjd/core/platform/limits.hpp"
 #include "bayesjd/io/brainvision.hpp"
 #include "bayesjd/io/edf.hpp"
 #include "bayesjd/io/format.hpp"

@@ -1,8 +1,8 @@
 // Reads a data file of any format. Errors leave out the path.
 #pragma once
 
+#include "bayesjd/core/platform/files.hpp"
 #include "bayesjd/io/content.hpp"
-#include "bayesjd/io/files.hpp"
 #include "bayesjd/io/text_table.hpp"
 
 namespace bayesjd::internal {

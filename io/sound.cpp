@@ -9,8 +9,8 @@
 #include <memory>
 #include <mutex>
 
-#include "bayesjd/core/limits.hpp"
 #include "bayesjd/core/message.hpp"
+#include "bayesjd/core/platform/limits.hpp"
 #include "bayesjd/io/mpeg.hpp"
 #include "bayesjd/io/text.hpp"
 

@@ -1,7 +1,7 @@
 // Sound files, through libsndfile.
 #pragma once
 
-#include "bayesjd/io/files.hpp"
+#include "bayesjd/core/platform/files.hpp"
 #include "bayesjd/io/table.hpp"
 
 namespace bayesjd::internal {

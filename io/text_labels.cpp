@@ -6,8 +6,8 @@
 #include <optional>
 #include <set>
 
-#include "bayesjd/core/limits.hpp"
 #include "bayesjd/core/message.hpp"
+#include "bayesjd/core/platform/limits.hpp"
 #include "bayesjd/io/delimited.hpp"
 #include "bayesjd/io/numerals.hpp"
 #include "bayesjd/io/table.hpp"

@@ -6,9 +6,9 @@
 #include <set>
 #include <span>
 
-#include "bayesjd/core/interrupt.hpp"
-#include "bayesjd/core/limits.hpp"
 #include "bayesjd/core/message.hpp"
+#include "bayesjd/core/platform/interrupt.hpp"
+#include "bayesjd/core/platform/limits.hpp"
 #include "bayesjd/io/delimited.hpp"
 #include "bayesjd/io/physical_units.hpp"
 #include "bayesjd/io/text.hpp"

@@ -8,8 +8,8 @@
 #include <cmath>
 #include <map>
 
-#include "bayesjd/core/limits.hpp"
 #include "bayesjd/core/message.hpp"
+#include "bayesjd/core/platform/limits.hpp"
 #include "bayesjd/io/numerals.hpp"
 #include "bayesjd/io/xml.hpp"
 #include "bayesjd/io/zip_archive.hpp"

@@ -5,7 +5,7 @@
 #include <functional>
 #include <vector>
 
-#include "bayesjd/io/files.hpp"
+#include "bayesjd/core/platform/files.hpp"
 
 namespace bayesjd::internal {
 

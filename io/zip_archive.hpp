@@ -4,7 +4,7 @@
 #include <memory>
 #include <vector>
 
-#include "bayesjd/io/files.hpp"
+#include "bayesjd/core/platform/files.hpp"
 
 struct zip;
 

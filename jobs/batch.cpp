@@ -5,14 +5,14 @@
 #include <nlohmann/json.hpp>
 #include <set>
 
-#include "bayesjd/core/address_space.hpp"
-#include "bayesjd/core/interrupt.hpp"
-#include "bayesjd/core/limits.hpp"
 #include "bayesjd/core/message.hpp"
+#include "bayesjd/core/platform/address_space.hpp"
+#include "bayesjd/core/platform/fingerprint.hpp"
+#include "bayesjd/core/platform/interrupt.hpp"
+#include "bayesjd/core/platform/limits.hpp"
+#include "bayesjd/core/platform/lock.hpp"
 #include "bayesjd/engine/checkpoint_files.hpp"
 #include "bayesjd/engine/parallel.hpp"
-#include "bayesjd/io/fingerprint.hpp"
-#include "bayesjd/io/lock.hpp"
 #include "bayesjd/output/result_folder.hpp"
 #include "bayesjd/output/result_json.hpp"
 #include "bayesjd/output/stored.hpp"

@@ -5,9 +5,9 @@
 #include <set>
 
 #include "bayesjd/core/message.hpp"
+#include "bayesjd/core/platform/lock.hpp"
 #include "bayesjd/io/csv_writer.hpp"
 #include "bayesjd/io/json.hpp"
-#include "bayesjd/io/lock.hpp"
 #include "bayesjd/io/text.hpp"
 #include "bayesjd/output/page.hpp"
 

@@ -3,8 +3,8 @@
 
 #include <optional>
 
+#include "bayesjd/core/platform/files.hpp"
 #include "bayesjd/core/types.hpp"
-#include "bayesjd/io/files.hpp"
 #include "bayesjd/io/json.hpp"
 
 namespace bayesjd::internal {

@@ -1,11 +1,11 @@
 #include "bayesjd/jobs/bingham_run.hpp"
 
-#include "bayesjd/core/interrupt.hpp"
 #include "bayesjd/core/linear_algebra.hpp"
 #include "bayesjd/core/message.hpp"
+#include "bayesjd/core/platform/interrupt.hpp"
+#include "bayesjd/core/random.hpp"
 #include "bayesjd/core/symmetric_eigen.hpp"
 #include "bayesjd/samplers/bingham.hpp"
-#include "bayesjd/samplers/random.hpp"
 
 namespace bayesjd::internal {
 

@@ -3,12 +3,12 @@
 #include <iostream>
 #include <nlohmann/json.hpp>
 
-#include "bayesjd/core/interrupt.hpp"
 #include "bayesjd/core/message.hpp"
+#include "bayesjd/core/platform/fingerprint.hpp"
+#include "bayesjd/core/platform/interrupt.hpp"
 #include "bayesjd/engine/checkpoint.hpp"
 #include "bayesjd/engine/checkpoint_files.hpp"
 #include "bayesjd/fit/validate.hpp"
-#include "bayesjd/io/fingerprint.hpp"
 #include "bayesjd/io/format.hpp"
 #include "bayesjd/jobs/kept_draws.hpp"
 #include "bayesjd/jobs/run_provenance.hpp"

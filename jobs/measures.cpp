@@ -9,8 +9,8 @@
 #include "bayesjd/diagnostics/summary.hpp"
 #include "bayesjd/jobs/bingham_run.hpp"
 
-#include "bayesjd/core/interrupt.hpp"
 #include "bayesjd/core/linear_algebra.hpp"
+#include "bayesjd/core/platform/interrupt.hpp"
 #include "bayesjd/engine/draw_store.hpp"
 #include "bayesjd/engine/stop_rule.hpp"
 #include "bayesjd/fit/estimates.hpp"

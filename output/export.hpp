@@ -1,7 +1,7 @@
 // A stored result's draws, in the formats that Stan's tools and R's posterior read.
 #pragma once
 
-#include "bayesjd/io/files.hpp"
+#include "bayesjd/core/platform/files.hpp"
 
 namespace bayesjd::internal {
 

@@ -11,7 +11,7 @@
 #include <array>
 #include <map>
 
-#include "bayesjd/core/interrupt.hpp"
+#include "bayesjd/core/platform/interrupt.hpp"
 #include "bayesjd/engine/checkpoint_files.hpp"
 
 namespace bayesjd::internal {

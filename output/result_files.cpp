@@ -2,11 +2,11 @@
 
 #include <nlohmann/json.hpp>
 
-#include "bayesjd/core/activity.hpp"
 #include "bayesjd/core/message.hpp"
+#include "bayesjd/core/platform/activity.hpp"
+#include "bayesjd/core/platform/fingerprint.hpp"
 #include "bayesjd/engine/draw_store.hpp"
 #include "bayesjd/engine/parallel.hpp"
-#include "bayesjd/io/fingerprint.hpp"
 #include "bayesjd/io/npy.hpp"
 #include "bayesjd/output/projection_files.hpp"
 #include "bayesjd/output/report.hpp"

@@ -4,7 +4,7 @@
 #include <memory>
 #include <vector>
 
-#include "bayesjd/io/lock.hpp"
+#include "bayesjd/core/platform/lock.hpp"
 
 namespace bayesjd::internal {
 

@@ -2,8 +2,8 @@
 
 #include <nlohmann/json.hpp>
 
-#include "bayesjd/core/limits.hpp"
 #include "bayesjd/core/message.hpp"
+#include "bayesjd/core/platform/limits.hpp"
 
 namespace bayesjd::internal {
 

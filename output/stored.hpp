@@ -1,7 +1,7 @@
 // The JSON documents of a result folder, as later commands read them.
 #pragma once
 
-#include "bayesjd/io/files.hpp"
+#include "bayesjd/core/platform/files.hpp"
 #include "bayesjd/io/json.hpp"
 
 namespace bayesjd::internal {

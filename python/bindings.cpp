@@ -10,8 +10,8 @@
 #include <mutex>
 #include <nlohmann/json.hpp>
 
-#include "bayesjd/core/address_space.hpp"
 #include "bayesjd/core/message.hpp"
+#include "bayesjd/core/platform/address_space.hpp"
 #include "bayesjd/engine/draw_store.hpp"
 #include "bayesjd/engine/parallel.hpp"
 #include "bayesjd/fit/fit.hpp"

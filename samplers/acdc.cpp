@@ -1,7 +1,7 @@
 #include "bayesjd/samplers/acdc.hpp"
 
-#include "bayesjd/core/interrupt.hpp"
 #include "bayesjd/core/linear_algebra.hpp"
+#include "bayesjd/core/platform/interrupt.hpp"
 #include "bayesjd/core/symmetric_eigen.hpp"
 
 namespace bayesjd::internal {

@@ -1,7 +1,7 @@
 // Von Mises draws and modes as plane rotations, without trigonometric calls.
 #pragma once
 
-#include "bayesjd/samplers/random.hpp"
+#include "bayesjd/core/random.hpp"
 
 namespace bayesjd::internal {
 

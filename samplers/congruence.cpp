@@ -2,9 +2,9 @@
 
 #include <array>
 
-#include "bayesjd/core/activity.hpp"
-#include "bayesjd/core/interrupt.hpp"
 #include "bayesjd/core/multiply.hpp"
+#include "bayesjd/core/platform/activity.hpp"
+#include "bayesjd/core/platform/interrupt.hpp"
 
 namespace bayesjd::internal {
 namespace {

@@ -3,9 +3,9 @@
 #include <algorithm>
 #include <array>
 
-#include "bayesjd/core/activity.hpp"
-#include "bayesjd/core/interrupt.hpp"
 #include "bayesjd/core/linear_algebra.hpp"
+#include "bayesjd/core/platform/activity.hpp"
+#include "bayesjd/core/platform/interrupt.hpp"
 
 namespace bayesjd::internal {
 namespace {

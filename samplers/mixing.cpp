@@ -2,7 +2,7 @@
 
 #include <numbers>
 
-#include "bayesjd/samplers/vector_math.hpp"
+#include "bayesjd/core/vector_math.hpp"
 
 namespace bayesjd::internal {
 

@@ -1,9 +1,9 @@
 #include "bayesjd/samplers/mixing_profile.hpp"
 
-#include "bayesjd/core/interrupt.hpp"
 #include "bayesjd/core/linear_algebra.hpp"
 #include "bayesjd/core/multiply.hpp"
-#include "bayesjd/samplers/vector_math.hpp"
+#include "bayesjd/core/platform/interrupt.hpp"
+#include "bayesjd/core/vector_math.hpp"
 
 namespace bayesjd::internal {
 

@@ -1,6 +1,6 @@
 #include "bayesjd/samplers/paper_kernel.hpp"
 
-#include "bayesjd/core/activity.hpp"
+#include "bayesjd/core/platform/activity.hpp"
 #include "bayesjd/samplers/bingham.hpp"
 #include "bayesjd/samplers/gaussian.hpp"
 

@@ -1,8 +1,8 @@
 #include "bayesjd/samplers/point_estimate.hpp"
 
 #include "bayesjd/core/checks.hpp"
-#include "bayesjd/core/interrupt.hpp"
 #include "bayesjd/core/message.hpp"
+#include "bayesjd/core/platform/interrupt.hpp"
 #include "bayesjd/samplers/acdc.hpp"
 #include "bayesjd/samplers/convention.hpp"
 #include "bayesjd/samplers/ffdiag.hpp"

@@ -1,6 +1,6 @@
 #include "bayesjd/samplers/rotation_kernel.hpp"
 
-#include "bayesjd/core/activity.hpp"
+#include "bayesjd/core/platform/activity.hpp"
 
 namespace bayesjd::internal {
 namespace {

@@ -1,5 +1,5 @@
 #include "bayesjd/samplers/search.hpp"
-#include "bayesjd/core/interrupt.hpp"
+#include "bayesjd/core/platform/interrupt.hpp"
 
 #include <algorithm>
 #include <numeric>

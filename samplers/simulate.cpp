@@ -3,8 +3,8 @@
 #include <cmath>
 #include <string>
 
-#include "bayesjd/core/limits.hpp"
 #include "bayesjd/core/message.hpp"
+#include "bayesjd/core/platform/limits.hpp"
 #include "bayesjd/samplers/convention.hpp"
 #include "bayesjd/samplers/frame.hpp"
 

@@ -3,9 +3,9 @@
 #include <cmath>
 #include <numbers>
 
-#include "bayesjd/core/limits.hpp"
 #include "bayesjd/core/linear_algebra.hpp"
 #include "bayesjd/core/message.hpp"
+#include "bayesjd/core/platform/limits.hpp"
 #include "bayesjd/samplers/frame.hpp"
 
 namespace bayesjd::internal {

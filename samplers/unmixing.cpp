@@ -2,8 +2,8 @@
 
 #include <cmath>
 
-#include "bayesjd/core/activity.hpp"
-#include "bayesjd/core/interrupt.hpp"
+#include "bayesjd/core/platform/activity.hpp"
+#include "bayesjd/core/platform/interrupt.hpp"
 
 namespace bayesjd::internal {
 namespace {

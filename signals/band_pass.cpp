@@ -1,5 +1,5 @@
 #include "bayesjd/signals/band_pass.hpp"
-#include "bayesjd/core/interrupt.hpp"
+#include "bayesjd/core/platform/interrupt.hpp"
 
 #include <array>
 #include <complex>

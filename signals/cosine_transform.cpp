@@ -4,7 +4,7 @@
 #include <numbers>
 #include <unsupported/Eigen/FFT>
 
-#include "bayesjd/core/interrupt.hpp"
+#include "bayesjd/core/platform/interrupt.hpp"
 
 namespace bayesjd::internal {
 namespace {

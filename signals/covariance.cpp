@@ -1,7 +1,7 @@
 #include "bayesjd/signals/covariance.hpp"
 
-#include "bayesjd/core/interrupt.hpp"
 #include "bayesjd/core/linear_algebra.hpp"
+#include "bayesjd/core/platform/interrupt.hpp"
 
 namespace bayesjd::internal {
 

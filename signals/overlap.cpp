@@ -5,7 +5,7 @@
 #include <numeric>
 #include <utility>
 
-#include "bayesjd/core/interrupt.hpp"
+#include "bayesjd/core/platform/interrupt.hpp"
 
 namespace bayesjd::internal {
 namespace {

@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <numeric>
 
-#include "bayesjd/core/interrupt.hpp"
 #include "bayesjd/core/linear_algebra.hpp"
+#include "bayesjd/core/platform/interrupt.hpp"
 #include "bayesjd/core/symmetric_eigen.hpp"
 #include "bayesjd/signals/cosine_transform.hpp"
 #include "bayesjd/signals/covariance.hpp"

@@ -3,7 +3,7 @@ find_path(VALIJSON_INCLUDE_DIR valijson/validator.hpp REQUIRED)
 include(doctest)
 
 # One folder for each folder of the code, and support/ for what the tests share.
-file(GLOB sources CONFIGURE_DEPENDS */*_test.cpp support/*.cpp)
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS *_test.cpp support/*.cpp)
 list(FILTER sources EXCLUDE REGEX "/faults\\.cpp$")
 add_executable(bayesjd_tests ${sources})
 target_include_directories(bayesjd_tests PRIVATE support)

@@ -1,8 +1,8 @@
 // The program among other processes: signals, streams and locks.
 #include <future>
 
-#include "bayesjd/core/abandon.hpp"
-#include "bayesjd/core/interrupt.hpp"
+#include "bayesjd/core/platform/abandon.hpp"
+#include "bayesjd/core/platform/interrupt.hpp"
 #include "support.hpp"
 
 namespace bayesjd::test {

@@ -2,8 +2,8 @@
 #include <hwy/targets.h>
 
 #include "bayesjd/core/multiply.hpp"
+#include "bayesjd/core/vector_math.hpp"
 #include "bayesjd/samplers/frame.hpp"
-#include "bayesjd/samplers/vector_math.hpp"
 #include "support.hpp"
 
 namespace bayesjd::test {

@@ -3,7 +3,7 @@
 #include <future>
 
 #include "analysis_support.hpp"
-#include "bayesjd/core/interrupt.hpp"
+#include "bayesjd/core/platform/interrupt.hpp"
 #include "bayesjd/engine/checkpoint.hpp"
 #include "bayesjd/jobs/job.hpp"
 #include "bayesjd/settings/config_json.hpp"

@@ -5,7 +5,7 @@
 
 #include "../support/parsers.hpp"
 #include "bayesjd/core/message.hpp"
-#include "bayesjd/io/files.hpp"
+#include "bayesjd/core/platform/files.hpp"
 
 namespace {
 

@@ -1,11 +1,11 @@
 // Seeded properties of the parsers.
+#include "bayesjd/core/random.hpp"
 #include "bayesjd/io/brainvision.hpp"
 #include "bayesjd/io/csv_writer.hpp"
 #include "bayesjd/io/edf.hpp"
 #include "bayesjd/io/gdf.hpp"
 #include "bayesjd/io/text_table.hpp"
 #include "bayesjd/io/xlsx.hpp"
-#include "bayesjd/samplers/random.hpp"
 #include "parsers.hpp"
 #include "support.hpp"
 

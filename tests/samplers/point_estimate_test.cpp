@@ -1,8 +1,8 @@
 // The point estimators, against pyRiemann, exact answers and the posterior.
 #include "bayesjd/core/linear_algebra.hpp"
+#include "bayesjd/core/random.hpp"
 #include "bayesjd/diagnostics/alignment.hpp"
 #include "bayesjd/diagnostics/amari.hpp"
-#include "bayesjd/samplers/random.hpp"
 #include "bayesjd/samplers/simulate.hpp"
 #include "support.hpp"
 

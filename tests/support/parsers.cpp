@@ -3,12 +3,12 @@
 #include <nlohmann/json.hpp>
 #include <numeric>
 
+#include "bayesjd/core/platform/fingerprint.hpp"
 #include "bayesjd/datasets/clocks.hpp"
 #include "bayesjd/datasets/marks.hpp"
 #include "bayesjd/engine/checkpoint_format.hpp"
 #include "bayesjd/io/brainvision.hpp"
 #include "bayesjd/io/edf.hpp"
-#include "bayesjd/io/fingerprint.hpp"
 #include "bayesjd/io/gdf.hpp"
 #include "bayesjd/io/gzip.hpp"
 #include "bayesjd/io/json_array.hpp"

@@ -1,7 +1,7 @@
 // BAYESJD_TEST_SEED changes every random number, in the tests and in their copy of the program.
 #include <cstdlib>
 
-#include "bayesjd/samplers/random.hpp"
+#include "bayesjd/core/random.hpp"
 
 namespace {
 

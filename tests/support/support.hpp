@@ -8,10 +8,10 @@
 #include <optional>
 
 #include "bayesjd/core/message.hpp"
+#include "bayesjd/core/platform/files.hpp"
+#include "bayesjd/core/random.hpp"
 #include "bayesjd/fit/fit.hpp"
-#include "bayesjd/io/files.hpp"
 #include "bayesjd/io/json.hpp"
-#include "bayesjd/samplers/random.hpp"
 
 namespace bayesjd::test {
 

@@ -1,4 +1,4 @@
-#include "bayesjd/io/files.hpp"
+#include "bayesjd/core/platform/files.hpp"
 
 #include <fcntl.h>
 #include <unistd.h>
@@ -11,9 +11,9 @@
 #include <utility>
 #include <vector>
 
-#include "bayesjd/core/interrupt.hpp"
-#include "bayesjd/core/limits.hpp"
 #include "bayesjd/core/message.hpp"
+#include "bayesjd/core/platform/interrupt.hpp"
+#include "bayesjd/core/platform/limits.hpp"
 
 namespace bayesjd::internal {
 

@@ -1,4 +1,4 @@
-#include "bayesjd/samplers/random.hpp"
+#include "bayesjd/core/random.hpp"
 
 #include <algorithm>
 #include <array>
@@ -6,7 +6,7 @@
 #include <limits>
 #include <numbers>
 
-#include "bayesjd/samplers/vector_math.hpp"
+#include "bayesjd/core/vector_math.hpp"
 
 namespace bayesjd::internal {
 namespace {

@@ -1,5 +1,5 @@
 // The limits of containers and of cluster jobs, on copies of the kernel's files.
-#include "bayesjd/core/resources.hpp"
+#include "bayesjd/core/platform/resources.hpp"
 
 #include "bayesjd/io/npy.hpp"
 #include "process.hpp"

@@ -1,4 +1,4 @@
-#include "bayesjd/core/address_space.hpp"
+#include "bayesjd/core/platform/address_space.hpp"
 
 #include <malloc.h>
 #include <sys/resource.h>

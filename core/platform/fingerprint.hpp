@@ -4,7 +4,7 @@
 #include <cstdint>
 #include <span>
 
-#include "bayesjd/io/files.hpp"
+#include "bayesjd/core/platform/files.hpp"
 
 namespace bayesjd::internal {
 

@@ -1,7 +1,7 @@
 // One writer at a time, across processes.
 #pragma once
 
-#include "bayesjd/io/files.hpp"
+#include "bayesjd/core/platform/files.hpp"
 
 namespace bayesjd::internal {
 

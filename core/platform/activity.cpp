@@ -1,4 +1,4 @@
-#include "bayesjd/core/activity.hpp"
+#include "bayesjd/core/platform/activity.hpp"
 
 #include <atomic>
 

@@ -1,11 +1,11 @@
-#include "bayesjd/core/abandon.hpp"
+#include "bayesjd/core/platform/abandon.hpp"
 
 #include <future>
 #include <list>
 #include <mutex>
 
 #include "bayesjd/core/error.hpp"
-#include "bayesjd/core/interrupt.hpp"
+#include "bayesjd/core/platform/interrupt.hpp"
 
 namespace bayesjd::internal {
 namespace {

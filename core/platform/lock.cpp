@@ -1,4 +1,4 @@
-#include "bayesjd/io/lock.hpp"
+#include "bayesjd/core/platform/lock.hpp"
 
 #include <fcntl.h>
 #include <sys/file.h>

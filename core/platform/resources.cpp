@@ -1,4 +1,4 @@
-#include "bayesjd/core/resources.hpp"
+#include "bayesjd/core/platform/resources.hpp"
 
 #include <unistd.h>
 
@@ -8,7 +8,7 @@
 #include <sstream>
 #include <vector>
 
-#include "bayesjd/core/address_space.hpp"
+#include "bayesjd/core/platform/address_space.hpp"
 
 namespace bayesjd::internal {
 namespace {

@@ -1,10 +1,10 @@
-#include "bayesjd/io/fingerprint.hpp"
+#include "bayesjd/core/platform/fingerprint.hpp"
 
 #include <xxhash.h>
 
 #include <fstream>
 
-#include "bayesjd/core/interrupt.hpp"
+#include "bayesjd/core/platform/interrupt.hpp"
 
 namespace bayesjd::internal {
 

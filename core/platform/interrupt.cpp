@@ -1,4 +1,4 @@
-#include "bayesjd/core/interrupt.hpp"
+#include "bayesjd/core/platform/interrupt.hpp"
 
 #include <utility>
 

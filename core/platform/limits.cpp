@@ -1,9 +1,9 @@
-#include "bayesjd/core/limits.hpp"
+#include "bayesjd/core/platform/limits.hpp"
 
 #include <cmath>
 
 #include "bayesjd/core/message.hpp"
-#include "bayesjd/core/resources.hpp"
+#include "bayesjd/core/platform/resources.hpp"
 
 namespace bayesjd::internal {
 

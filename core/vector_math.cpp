@@ -1,11 +1,11 @@
-#include "bayesjd/samplers/vector_math.hpp"
+#include "bayesjd/core/vector_math.hpp"
 
 #include <cmath>
 
 #include "bayesjd/core/vector_targets.hpp"
 
 #undef HWY_TARGET_INCLUDE
-#define HWY_TARGET_INCLUDE "bayesjd/samplers/vector_math.cpp"
+#define HWY_TARGET_INCLUDE "bayesjd/core/vector_math.cpp"
 #include <hwy/foreach_target.h>
 #include <hwy/highway.h>
 
