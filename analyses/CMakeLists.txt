@@ -1,3 +1,3 @@
 bayesjd_layer(analyses .)
-target_link_libraries(bayesjd_analyses PUBLIC bayesjd_datasets bayesjd_fit)
+target_link_libraries(bayesjd_analyses PUBLIC bayesjd_observations bayesjd_fit)
 bayesjd_optimise(bayesjd_analyses 1)

@@ -1,12 +1,12 @@
 #include "bayesjd/analyses/analysis.hpp"
 
 #include "bayesjd/core/message.hpp"
-#include "bayesjd/datasets/matrix_stack.hpp"
+#include "bayesjd/data/observations/matrix_stack.hpp"
+#include "bayesjd/data/signals/covariance.hpp"
 #include "bayesjd/fit/estimates.hpp"
 #include "bayesjd/fit/model_kind.hpp"
 #include "bayesjd/fit/pilot.hpp"
 #include "bayesjd/fit/warnings.hpp"
-#include "bayesjd/signals/covariance.hpp"
 
 namespace bayesjd::internal {
 namespace {

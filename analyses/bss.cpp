@@ -5,7 +5,7 @@
 #include "bayesjd/analyses/recording_analysis.hpp"
 #include "bayesjd/analyses/stretches.hpp"
 #include "bayesjd/core/message.hpp"
-#include "bayesjd/signals/covariance.hpp"
+#include "bayesjd/data/signals/covariance.hpp"
 
 namespace bayesjd::internal {
 namespace {

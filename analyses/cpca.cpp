@@ -3,12 +3,12 @@
 #include "bayesjd/analyses/groups.hpp"
 #include "bayesjd/analyses/sample_analysis.hpp"
 #include "bayesjd/core/linear_algebra.hpp"
-#include "bayesjd/datasets/grouped_samples.hpp"
+#include "bayesjd/data/observations/grouped_samples.hpp"
+#include "bayesjd/data/signals/covariance.hpp"
+#include "bayesjd/data/signals/kurtosis.hpp"
 #include "bayesjd/engine/draw_store.hpp"
 #include "bayesjd/engine/parallel.hpp"
 #include "bayesjd/fit/estimates.hpp"
-#include "bayesjd/signals/covariance.hpp"
-#include "bayesjd/signals/kurtosis.hpp"
 
 namespace bayesjd::internal {
 namespace {

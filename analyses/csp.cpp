@@ -5,10 +5,10 @@
 #include "bayesjd/analyses/sample_analysis.hpp"
 #include "bayesjd/analyses/trial_runs.hpp"
 #include "bayesjd/core/message.hpp"
-#include "bayesjd/datasets/trials.hpp"
+#include "bayesjd/data/observations/trials.hpp"
+#include "bayesjd/data/signals/covariance.hpp"
+#include "bayesjd/data/signals/trial_moments.hpp"
 #include "bayesjd/fit/verdict.hpp"
-#include "bayesjd/signals/covariance.hpp"
-#include "bayesjd/signals/trial_moments.hpp"
 
 namespace bayesjd::internal {
 namespace {

@@ -2,9 +2,9 @@
 // back.
 #pragma once
 
-#include "bayesjd/datasets/observations.hpp"
+#include "bayesjd/data/observations/observations.hpp"
+#include "bayesjd/data/signals/slices.hpp"
 #include "bayesjd/fit/units.hpp"
-#include "bayesjd/signals/slices.hpp"
 
 namespace bayesjd::internal {
 

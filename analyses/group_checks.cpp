@@ -5,9 +5,9 @@
 #include "bayesjd/analyses/trial_runs.hpp"
 #include "bayesjd/core/linear_algebra.hpp"
 #include "bayesjd/core/message.hpp"
+#include "bayesjd/data/signals/covariance.hpp"
 #include "bayesjd/engine/parallel.hpp"
 #include "bayesjd/fit/verdict.hpp"
-#include "bayesjd/signals/covariance.hpp"
 
 namespace bayesjd::internal {
 namespace {

@@ -5,8 +5,8 @@
 #include <set>
 
 #include "bayesjd/core/message.hpp"
-#include "bayesjd/io/labels.hpp"
-#include "bayesjd/signals/covariance.hpp"
+#include "bayesjd/data/formats/labels.hpp"
+#include "bayesjd/data/signals/covariance.hpp"
 
 namespace bayesjd::internal {
 namespace {

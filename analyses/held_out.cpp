@@ -7,13 +7,13 @@
 #include "bayesjd/analyses/trial_runs.hpp"
 #include "bayesjd/core/linear_algebra.hpp"
 #include "bayesjd/core/message.hpp"
+#include "bayesjd/data/signals/covariance.hpp"
+#include "bayesjd/data/signals/trial_moments.hpp"
 #include "bayesjd/diagnostics/ranks.hpp"
 #include "bayesjd/diagnostics/rhat.hpp"
 #include "bayesjd/engine/parallel.hpp"
 #include "bayesjd/samplers/convention.hpp"
 #include "bayesjd/samplers/search.hpp"
-#include "bayesjd/signals/covariance.hpp"
-#include "bayesjd/signals/trial_moments.hpp"
 
 namespace bayesjd::internal {
 namespace {

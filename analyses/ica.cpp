@@ -6,12 +6,12 @@
 #include "bayesjd/analyses/stretches.hpp"
 #include "bayesjd/core/linear_algebra.hpp"
 #include "bayesjd/core/message.hpp"
+#include "bayesjd/data/signals/covariance.hpp"
+#include "bayesjd/data/signals/trial_moments.hpp"
 #include "bayesjd/engine/parallel.hpp"
 #include "bayesjd/fit/estimates.hpp"
 #include "bayesjd/fit/pilot.hpp"
 #include "bayesjd/fit/sphering.hpp"
-#include "bayesjd/signals/covariance.hpp"
-#include "bayesjd/signals/trial_moments.hpp"
 
 namespace bayesjd::internal {
 namespace {

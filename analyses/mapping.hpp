@@ -1,8 +1,8 @@
 // From B back to the users' channels.
 #pragma once
 
+#include "bayesjd/data/signals/whitening.hpp"
 #include "bayesjd/fit/arena_fit.hpp"
-#include "bayesjd/signals/whitening.hpp"
 
 namespace bayesjd::internal {
 

@@ -4,7 +4,7 @@
 
 #include "bayesjd/core/linear_algebra.hpp"
 #include "bayesjd/core/message.hpp"
-#include "bayesjd/signals/trial_moments.hpp"
+#include "bayesjd/data/signals/trial_moments.hpp"
 
 namespace bayesjd::internal {
 

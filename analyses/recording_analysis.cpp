@@ -3,8 +3,8 @@
 #include "bayesjd/analyses/stretches.hpp"
 #include "bayesjd/core/linear_algebra.hpp"
 #include "bayesjd/core/message.hpp"
-#include "bayesjd/datasets/recording.hpp"
-#include "bayesjd/signals/covariance.hpp"
+#include "bayesjd/data/observations/recording.hpp"
+#include "bayesjd/data/signals/covariance.hpp"
 
 namespace bayesjd::internal {
 namespace {

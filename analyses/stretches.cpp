@@ -8,8 +8,8 @@
 #include "bayesjd/core/linear_algebra.hpp"
 #include "bayesjd/core/message.hpp"
 #include "bayesjd/core/symmetric_eigen.hpp"
+#include "bayesjd/data/signals/covariance.hpp"
 #include "bayesjd/engine/parallel.hpp"
-#include "bayesjd/signals/covariance.hpp"
 
 namespace bayesjd::internal {
 namespace {

@@ -5,7 +5,7 @@
 #include <numeric>
 
 #include "bayesjd/core/message.hpp"
-#include "bayesjd/signals/covariance.hpp"
+#include "bayesjd/data/signals/covariance.hpp"
 
 namespace bayesjd::internal {
 namespace {

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "bayesjd/core/platform/activity.hpp"
-#include "bayesjd/io/json.hpp"
+#include "bayesjd/data/formats/json.hpp"
 #include "bayesjd/jobs/job.hpp"
 #include "bayesjd/output/page.hpp"
 

@@ -5,7 +5,7 @@
 #include <span>
 #include <string>
 
-#include "bayesjd/io/json.hpp"
+#include "bayesjd/data/formats/json.hpp"
 
 namespace bayesjd::cli {
 

@@ -7,7 +7,7 @@
 #include <iostream>
 
 #include "bayesjd/core/platform/address_space.hpp"
-#include "bayesjd/io/text.hpp"
+#include "bayesjd/data/formats/text.hpp"
 #include "bayesjd/jobs/job.hpp"
 #include "commands.hpp"
 

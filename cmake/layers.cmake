@@ -14,7 +14,7 @@ endif()
 
 # Headers are included as "bayesjd/FOLDER/NAME.hpp".
 file(MAKE_DIRECTORY ${PROJECT_BINARY_DIR}/headers/bayesjd)
-foreach(folder IN ITEMS core samplers diagnostics signals io engine fit datasets analyses settings output jobs bench)
+foreach(folder IN ITEMS core samplers diagnostics data engine fit analyses settings output jobs bench)
   file(CREATE_LINK ${PROJECT_SOURCE_DIR}/${folder} ${PROJECT_BINARY_DIR}/headers/bayesjd/${folder} SYMBOLIC)
 endforeach()
 
@@ -24,7 +24,7 @@ function(bayesjd_layer name)
   file(GLOB sources CONFIGURE_DEPENDS ${patterns})
   add_library(bayesjd_${name} STATIC ${sources})
   target_include_directories(bayesjd_${name} PUBLIC $<BUILD_INTERFACE:${PROJECT_BINARY_DIR}/headers>)
-  if(BAYESJD_FUZZ AND name MATCHES "core|io|engine|settings")
+  if(BAYESJD_FUZZ AND name MATCHES "core|formats|engine|settings")
     target_compile_options(bayesjd_${name} PRIVATE -fsanitize=fuzzer-no-link)
   endif()
 endfunction()
@@ -40,7 +40,7 @@ endfunction()
 
 # Of all copies of a template the linker keeps the first, so the fully optimised ones must lead.
 function(bayesjd_link_hot_layers_first target)
-  foreach(layer IN ITEMS core samplers diagnostics signals io engine fit)
+  foreach(layer IN ITEMS core samplers diagnostics signals formats engine fit)
     target_link_options(${target} PRIVATE $<TARGET_OBJECTS:bayesjd_${layer}>)
   endforeach()
 endfunction()

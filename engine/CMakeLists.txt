@@ -1,2 +1,2 @@
 bayesjd_layer(engine .)
-target_link_libraries(bayesjd_engine PUBLIC bayesjd_diagnostics bayesjd_io PRIVATE TBB::tbb)
+target_link_libraries(bayesjd_engine PUBLIC bayesjd_diagnostics bayesjd_formats PRIVATE TBB::tbb)

@@ -6,7 +6,7 @@
 
 #include "bayesjd/core/message.hpp"
 #include "bayesjd/core/platform/fingerprint.hpp"
-#include "bayesjd/io/json.hpp"
+#include "bayesjd/data/formats/json.hpp"
 
 namespace bayesjd::internal {
 namespace {

@@ -1,10 +1,10 @@
 // One M of the non-orthogonal model, as the engine runs it.
 #pragma once
 
+#include "bayesjd/data/signals/whitening.hpp"
 #include "bayesjd/engine/model.hpp"
 #include "bayesjd/samplers/convention.hpp"
 #include "bayesjd/samplers/mixing_mode.hpp"
-#include "bayesjd/signals/whitening.hpp"
 
 namespace bayesjd::internal {
 

@@ -1,9 +1,9 @@
 // What an analysis tells the fit about its matrices.
 #pragma once
 
+#include "bayesjd/data/signals/whitening.hpp"
 #include "bayesjd/fit/units.hpp"
 #include "bayesjd/samplers/convention.hpp"
-#include "bayesjd/signals/whitening.hpp"
 
 namespace bayesjd::internal {
 

@@ -5,7 +5,7 @@
 #include "bayesjd/core/platform/interrupt.hpp"
 #include "bayesjd/core/precision.hpp"
 #include "bayesjd/core/symmetric_eigen.hpp"
-#include "bayesjd/signals/covariance.hpp"
+#include "bayesjd/data/signals/covariance.hpp"
 
 namespace bayesjd::internal {
 namespace {

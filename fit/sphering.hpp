@@ -1,7 +1,7 @@
 // Covariances in coordinates that no mixing of their channels changes.
 #pragma once
 
-#include "bayesjd/signals/whitening.hpp"
+#include "bayesjd/data/signals/whitening.hpp"
 
 namespace bayesjd::internal {
 

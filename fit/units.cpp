@@ -5,7 +5,7 @@
 #include <utility>
 
 #include "bayesjd/core/symmetric_eigen.hpp"
-#include "bayesjd/signals/covariance.hpp"
+#include "bayesjd/data/signals/covariance.hpp"
 
 namespace bayesjd::internal {
 

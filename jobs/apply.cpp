@@ -3,9 +3,9 @@
 #include <nlohmann/json.hpp>
 
 #include "bayesjd/core/message.hpp"
-#include "bayesjd/datasets/matrix_stack.hpp"
-#include "bayesjd/datasets/trials.hpp"
-#include "bayesjd/io/npy.hpp"
+#include "bayesjd/data/formats/arrays/npy.hpp"
+#include "bayesjd/data/observations/matrix_stack.hpp"
+#include "bayesjd/data/observations/trials.hpp"
 #include "bayesjd/output/projection_files.hpp"
 #include "bayesjd/output/result_folder.hpp"
 #include "bayesjd/output/stored.hpp"

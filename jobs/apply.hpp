@@ -4,7 +4,7 @@
 #include <functional>
 
 #include "bayesjd/analyses/projection.hpp"
-#include "bayesjd/io/json.hpp"
+#include "bayesjd/data/formats/json.hpp"
 
 namespace bayesjd::internal {
 

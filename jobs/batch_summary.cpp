@@ -6,9 +6,9 @@
 
 #include "bayesjd/core/message.hpp"
 #include "bayesjd/core/platform/lock.hpp"
-#include "bayesjd/io/csv_writer.hpp"
-#include "bayesjd/io/json.hpp"
-#include "bayesjd/io/text.hpp"
+#include "bayesjd/data/formats/json.hpp"
+#include "bayesjd/data/formats/tables/csv_writer.hpp"
+#include "bayesjd/data/formats/text.hpp"
 #include "bayesjd/output/page.hpp"
 
 namespace bayesjd::internal {

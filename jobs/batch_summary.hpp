@@ -5,7 +5,7 @@
 
 #include "bayesjd/core/platform/files.hpp"
 #include "bayesjd/core/types.hpp"
-#include "bayesjd/io/json.hpp"
+#include "bayesjd/data/formats/json.hpp"
 
 namespace bayesjd::internal {
 

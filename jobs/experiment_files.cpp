@@ -3,7 +3,7 @@
 #include <nlohmann/json.hpp>
 
 #include "bayesjd/core/message.hpp"
-#include "bayesjd/io/csv_writer.hpp"
+#include "bayesjd/data/formats/tables/csv_writer.hpp"
 #include "bayesjd/jobs/experiment_figures.hpp"
 #include "bayesjd/output/page.hpp"
 #include "bayesjd/output/result_folder.hpp"

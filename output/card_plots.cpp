@@ -6,7 +6,7 @@
 #include "bayesjd/analyses/groups.hpp"
 #include "bayesjd/core/linear_algebra.hpp"
 #include "bayesjd/core/message.hpp"
-#include "bayesjd/signals/spectrum.hpp"
+#include "bayesjd/data/signals/spectrum.hpp"
 
 namespace bayesjd::internal {
 namespace {

@@ -4,7 +4,7 @@
 #include <nlohmann/json.hpp>
 
 #include "bayesjd/core/message.hpp"
-#include "bayesjd/io/read.hpp"
+#include "bayesjd/data/formats/read.hpp"
 #include "bayesjd/output/result_folder.hpp"
 #include "bayesjd/output/stored.hpp"
 

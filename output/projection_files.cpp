@@ -1,9 +1,9 @@
 #include "bayesjd/output/projection_files.hpp"
 
 #include "bayesjd/core/message.hpp"
-#include "bayesjd/io/csv_writer.hpp"
-#include "bayesjd/io/npy.hpp"
-#include "bayesjd/io/sound.hpp"
+#include "bayesjd/data/formats/arrays/npy.hpp"
+#include "bayesjd/data/formats/sound.hpp"
+#include "bayesjd/data/formats/tables/csv_writer.hpp"
 
 namespace bayesjd::internal {
 

@@ -1,7 +1,7 @@
 // The content of result.json.
 #pragma once
 
-#include "bayesjd/io/json.hpp"
+#include "bayesjd/data/formats/json.hpp"
 #include "bayesjd/output/outcome.hpp"
 
 namespace bayesjd::internal {

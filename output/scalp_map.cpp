@@ -6,7 +6,7 @@
 
 #include "bayesjd/core/linear_algebra.hpp"
 #include "bayesjd/core/message.hpp"
-#include "bayesjd/io/scalp_sites.hpp"
+#include "bayesjd/data/formats/eeg/scalp_sites.hpp"
 #include "bayesjd/output/svg.hpp"
 
 namespace bayesjd::internal {

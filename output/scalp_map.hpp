@@ -1,7 +1,7 @@
 // Patterns on a head that is seen from above, in SVG.
 #pragma once
 
-#include "bayesjd/io/table.hpp"
+#include "bayesjd/data/formats/table.hpp"
 #include "bayesjd/output/channel_values.hpp"
 
 namespace bayesjd::internal {

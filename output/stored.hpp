@@ -2,7 +2,7 @@
 #pragma once
 
 #include "bayesjd/core/platform/files.hpp"
-#include "bayesjd/io/json.hpp"
+#include "bayesjd/data/formats/json.hpp"
 
 namespace bayesjd::internal {
 

@@ -4,7 +4,7 @@
 #include <cmath>
 
 #include "bayesjd/core/message.hpp"
-#include "bayesjd/io/text.hpp"
+#include "bayesjd/data/formats/text.hpp"
 
 namespace bayesjd::internal {
 

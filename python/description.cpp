@@ -3,8 +3,8 @@
 #include <nlohmann/json.hpp>
 
 #include "bayesjd/core/message.hpp"
-#include "bayesjd/io/channels.hpp"
-#include "bayesjd/io/triggers.hpp"
+#include "bayesjd/data/formats/eeg/channels.hpp"
+#include "bayesjd/data/formats/eeg/triggers.hpp"
 
 namespace bayesjd::internal {
 namespace {

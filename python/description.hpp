@@ -1,8 +1,8 @@
 // What the Python package knows of its array, as `Source.description` in _data.py writes it.
 #pragma once
 
-#include "bayesjd/datasets/data_config.hpp"
-#include "bayesjd/io/json.hpp"
+#include "bayesjd/data/formats/json.hpp"
+#include "bayesjd/data/observations/data_config.hpp"
 
 namespace bayesjd::internal {
 

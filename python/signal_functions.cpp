@@ -5,10 +5,10 @@
 #include <nanobind/stl/string.h>
 #include <nanobind/stl/vector.h>
 
-#include "bayesjd/datasets/square_trials.hpp"
-#include "bayesjd/datasets/trials.hpp"
-#include "bayesjd/io/scalp_sites.hpp"
-#include "bayesjd/signals/resolution.hpp"
+#include "bayesjd/data/formats/eeg/scalp_sites.hpp"
+#include "bayesjd/data/observations/square_trials.hpp"
+#include "bayesjd/data/observations/trials.hpp"
+#include "bayesjd/data/signals/resolution.hpp"
 
 namespace bayesjd::internal {
 namespace {

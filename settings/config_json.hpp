@@ -1,7 +1,7 @@
 // A config from JSON, and back.
 #pragma once
 
-#include "bayesjd/io/json.hpp"
+#include "bayesjd/data/formats/json.hpp"
 #include "bayesjd/settings/config.hpp"
 
 namespace bayesjd::internal {

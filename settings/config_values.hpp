@@ -7,7 +7,7 @@
 #include <numeric>
 
 #include "bayesjd/core/message.hpp"
-#include "bayesjd/io/json.hpp"
+#include "bayesjd/data/formats/json.hpp"
 #include "bayesjd/settings/names.hpp"
 
 namespace bayesjd::internal {

@@ -155,7 +155,7 @@ class Trials:
         self.rounding.variances[:] *= factors.mean()
 
     def sample_sizes(self, means: Array, whitening: Array) -> list[float] | None:
-        """As `freedom_from_scatter` in signals/trial_moments.hpp. None if a class shows none."""
+        """As `freedom_from_scatter` in data/signals/trial_moments.hpp. None if a class shows none."""
         sizes = []
         for mean, members in zip(means, self.labels.members(), strict=True):
             white = whitening @ mean @ whitening.T

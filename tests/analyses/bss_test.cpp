@@ -1,13 +1,13 @@
 // Source separation, from recordings.
 #include "analysis_support.hpp"
 #include "bayesjd/core/linear_algebra.hpp"
-#include "bayesjd/io/npy.hpp"
-#include "bayesjd/io/sound.hpp"
+#include "bayesjd/data/formats/arrays/npy.hpp"
+#include "bayesjd/data/formats/sound.hpp"
+#include "bayesjd/data/signals/covariance.hpp"
+#include "bayesjd/data/signals/resolution.hpp"
+#include "bayesjd/data/signals/whitening.hpp"
 #include "bayesjd/samplers/frame.hpp"
 #include "bayesjd/samplers/simulate_samples.hpp"
-#include "bayesjd/signals/covariance.hpp"
-#include "bayesjd/signals/resolution.hpp"
-#include "bayesjd/signals/whitening.hpp"
 
 namespace bayesjd::test {
 namespace {

@@ -1,8 +1,8 @@
 // Common principal components, from tables.
 #include "analysis_support.hpp"
 #include "bayesjd/core/linear_algebra.hpp"
-#include "bayesjd/io/read.hpp"
-#include "bayesjd/signals/covariance.hpp"
+#include "bayesjd/data/formats/read.hpp"
+#include "bayesjd/data/signals/covariance.hpp"
 
 namespace bayesjd::test {
 namespace {

@@ -2,10 +2,10 @@
 #include "analysis_support.hpp"
 #include "bayesjd/analyses/analysis.hpp"
 #include "bayesjd/core/linear_algebra.hpp"
-#include "bayesjd/io/npy.hpp"
-#include "bayesjd/signals/band_pass.hpp"
-#include "bayesjd/signals/covariance.hpp"
-#include "bayesjd/signals/trial_moments.hpp"
+#include "bayesjd/data/formats/arrays/npy.hpp"
+#include "bayesjd/data/signals/band_pass.hpp"
+#include "bayesjd/data/signals/covariance.hpp"
+#include "bayesjd/data/signals/trial_moments.hpp"
 
 namespace bayesjd::test {
 namespace {

@@ -2,12 +2,12 @@
 
 #include "analysis_support.hpp"
 #include "bayesjd/core/linear_algebra.hpp"
+#include "bayesjd/data/formats/arrays/npy.hpp"
+#include "bayesjd/data/signals/band_pass.hpp"
+#include "bayesjd/data/signals/covariance.hpp"
 #include "bayesjd/diagnostics/alignment.hpp"
-#include "bayesjd/io/npy.hpp"
 #include "bayesjd/samplers/frame.hpp"
 #include "bayesjd/settings/config_json.hpp"
-#include "bayesjd/signals/band_pass.hpp"
-#include "bayesjd/signals/covariance.hpp"
 
 namespace bayesjd::test {
 namespace {

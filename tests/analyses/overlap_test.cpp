@@ -1,5 +1,5 @@
 // Trials that share samples.
-#include "bayesjd/signals/overlap.hpp"
+#include "bayesjd/data/signals/overlap.hpp"
 
 #include "analysis_support.hpp"
 #include "bayesjd/analyses/analysis.hpp"

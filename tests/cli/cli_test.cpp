@@ -1,5 +1,5 @@
 // The program as a user runs it: files, streams and exit codes.
-#include "bayesjd/io/read.hpp"
+#include "bayesjd/data/formats/read.hpp"
 #include "support.hpp"
 
 namespace bayesjd::test {

@@ -2,8 +2,8 @@
 #include "analysis_support.hpp"
 #include "bayesjd/core/linear_algebra.hpp"
 
+#include "bayesjd/data/signals/covariance.hpp"
 #include "bayesjd/samplers/frame.hpp"
-#include "bayesjd/signals/covariance.hpp"
 #include "process.hpp"
 
 namespace bayesjd::test {

@@ -1,13 +1,13 @@
 // The non-orthogonal model through `fit`: exact posteriors, invariance, coverage, and hard inputs.
 #include "analysis_support.hpp"
 #include "bayesjd/core/linear_algebra.hpp"
-#include "bayesjd/datasets/matrix_stack.hpp"
+#include "bayesjd/data/observations/matrix_stack.hpp"
+#include "bayesjd/data/signals/covariance.hpp"
 #include "bayesjd/diagnostics/alignment.hpp"
 #include "bayesjd/diagnostics/ess.hpp"
 #include "bayesjd/samplers/frame.hpp"
 #include "bayesjd/samplers/mixing_chain.hpp"
 #include "bayesjd/samplers/mixing_mode.hpp"
-#include "bayesjd/signals/covariance.hpp"
 
 namespace bayesjd::test {
 namespace {

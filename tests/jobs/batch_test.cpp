@@ -1,9 +1,9 @@
 // Batches: isolation, skipping, shards and the summary.
 #include <csignal>
 
-#include "bayesjd/io/delimited.hpp"
-#include "bayesjd/io/npy.hpp"
-#include "bayesjd/io/text.hpp"
+#include "bayesjd/data/formats/arrays/npy.hpp"
+#include "bayesjd/data/formats/tables/delimited.hpp"
+#include "bayesjd/data/formats/text.hpp"
 #include "bayesjd/samplers/simulate.hpp"
 #include "process.hpp"
 

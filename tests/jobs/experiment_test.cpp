@@ -1,6 +1,6 @@
 // Experiments: settings, replicates, tables and figures.
+#include "bayesjd/data/formats/tables/csv_writer.hpp"
 #include "bayesjd/diagnostics/amari.hpp"
-#include "bayesjd/io/csv_writer.hpp"
 #include "bayesjd/output/plot.hpp"
 #include "bayesjd/samplers/simulate.hpp"
 #include "support.hpp"

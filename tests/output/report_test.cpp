@@ -1,5 +1,5 @@
 #include "analysis_support.hpp"
-#include "bayesjd/io/scalp_sites.hpp"
+#include "bayesjd/data/formats/eeg/scalp_sites.hpp"
 #include "bayesjd/output/bars.hpp"
 #include "bayesjd/output/scalp_map.hpp"
 #include "bayesjd/output/svg.hpp"

@@ -1,11 +1,11 @@
 // Chains that keep T in floats, against those that keep it in doubles.
 #include "bayesjd/core/linear_algebra.hpp"
+#include "bayesjd/data/signals/covariance.hpp"
 #include "bayesjd/samplers/gaussian.hpp"
 #include "bayesjd/samplers/mixing_chain.hpp"
 #include "bayesjd/samplers/mixing_profile.hpp"
 #include "bayesjd/samplers/search.hpp"
 #include "bayesjd/samplers/simulate.hpp"
-#include "bayesjd/signals/covariance.hpp"
 #include "support.hpp"
 
 namespace bayesjd::test {

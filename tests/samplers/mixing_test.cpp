@@ -2,9 +2,9 @@
 // for every statistic that no mixing changes. A correct block keeps their means, and a broken one
 // must not.
 #include "bayesjd/core/linear_algebra.hpp"
+#include "bayesjd/data/signals/covariance.hpp"
 #include "bayesjd/samplers/frame.hpp"
 #include "bayesjd/samplers/mixing_chain.hpp"
-#include "bayesjd/signals/covariance.hpp"
 #include "support.hpp"
 
 namespace bayesjd::test {

@@ -1,11 +1,11 @@
 // The short cuts of the non-orthogonal model for sources whose variance does not differ.
 #include "bayesjd/core/linear_algebra.hpp"
+#include "bayesjd/data/signals/covariance.hpp"
 #include "bayesjd/diagnostics/ess.hpp"
 #include "bayesjd/fit/sphering.hpp"
 #include "bayesjd/samplers/frame.hpp"
 #include "bayesjd/samplers/mixing_chain.hpp"
 #include "bayesjd/samplers/mixing_mode.hpp"
-#include "bayesjd/signals/covariance.hpp"
 #include "support.hpp"
 
 namespace bayesjd::test {

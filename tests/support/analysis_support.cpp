@@ -1,8 +1,8 @@
 #include "analysis_support.hpp"
 
 #include "bayesjd/core/linear_algebra.hpp"
+#include "bayesjd/data/formats/read.hpp"
 #include "bayesjd/diagnostics/alignment.hpp"
-#include "bayesjd/io/read.hpp"
 
 namespace bayesjd::test {
 

@@ -10,8 +10,8 @@
 #include "bayesjd/core/message.hpp"
 #include "bayesjd/core/platform/files.hpp"
 #include "bayesjd/core/random.hpp"
+#include "bayesjd/data/formats/json.hpp"
 #include "bayesjd/fit/fit.hpp"
-#include "bayesjd/io/json.hpp"
 
 namespace bayesjd::test {
 

@@ -1,7 +1,7 @@
 // The limits of containers and of cluster jobs, on copies of the kernel's files.
 #include "bayesjd/core/platform/resources.hpp"
 
-#include "bayesjd/io/npy.hpp"
+#include "bayesjd/data/formats/arrays/npy.hpp"
 #include "process.hpp"
 
 namespace bayesjd::test {

@@ -1,0 +1,12 @@
+// EDF, EDF+, BDF and BDF+. The reader is our own because EDFlib clips samples to the header's
+// range, and refuses headers that recorders commonly write.
+#pragma once
+
+#include "bayesjd/data/formats/table.hpp"
+
+namespace bayesjd::internal {
+
+// In physical units. The file's size decides the number of records, as in MNE.
+Table parse_edf(std::string_view bytes, bool named_bdf = false);
+
+}  // namespace bayesjd::internal

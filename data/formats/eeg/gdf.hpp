@@ -1,0 +1,11 @@
+// GDF 1 and 2, the format of BioSig and of the BCI competitions.
+#pragma once
+
+#include "bayesjd/data/formats/table.hpp"
+
+namespace bayesjd::internal {
+
+// In physical units. An event's label is its code, such as "769".
+Table parse_gdf(std::string_view bytes);
+
+}  // namespace bayesjd::internal

@@ -1,0 +1,12 @@
+// MAT files of version 7.3, which are HDF5 files.
+#pragma once
+
+#include "bayesjd/core/platform/files.hpp"
+#include "bayesjd/data/formats/matlab/mat_value.hpp"
+
+namespace bayesjd::internal {
+
+// The file as a struct of its variables. Only one thread at a time may use MAT files.
+MatValue open_hdf5_mat(const Path& path);
+
+}  // namespace bayesjd::internal

@@ -1,0 +1,211 @@
+#include "bayesjd/data/signals/slices.hpp"
+
+#include <algorithm>
+#include <numeric>
+
+#include "bayesjd/core/linear_algebra.hpp"
+#include "bayesjd/core/platform/interrupt.hpp"
+#include "bayesjd/core/symmetric_eigen.hpp"
+#include "bayesjd/data/signals/cosine_transform.hpp"
+#include "bayesjd/data/signals/covariance.hpp"
+
+namespace bayesjd::internal {
+namespace {
+
+constexpr Index no_band = -1;
+
+struct Span {
+  Index first;
+  Index length;
+};
+
+// Pieces that transform quickly. They are of nearly equal length, but for a short rest.
+void add_fast_pieces(Span span, std::vector<Span>& pieces) {
+  constexpr Index longest = 1 << 14;
+  while (span.length > 0) {
+    const Index length = fast_length(span.length / ((span.length + longest - 1) / longest));
+    pieces.push_back({span.first, length});
+    span = {span.first + length, span.length - length};
+  }
+}
+
+// The cosine transforms of a recording's pieces, with their frequencies in equal bins.
+class BinnedSpectrum {
+ public:
+  BinnedSpectrum(const Matrix& white, const std::vector<Index>& starts, Index most_bins)
+      : rows(white) {
+    for (std::size_t n = 0; n < starts.size(); ++n)
+      add_fast_pieces(
+          {starts[n], (n + 1 < starts.size() ? starts[n + 1] : white.rows()) - starts[n]}, pieces);
+    for (const Span& piece : pieces) {
+      transform.forward(rows.middleRows(piece.first, piece.length));
+      bins = std::min(std::max(bins, piece.length), most_bins);
+    }
+    power = counts = Array::Zero(bins);
+    const Array row_power = rows.rowwise().squaredNorm();
+    for (const Span& piece : pieces) {
+      for (Index k = 0; k < piece.length; ++k) {
+        power[bin_of(piece, k)] += row_power[piece.first + k];
+        ++counts[bin_of(piece, k)];
+      }
+    }
+  }
+
+  Index bin_of(const Span& piece, Index k) const { return (2 * k + 1) * bins / (2 * piece.length); }
+  double edge(Index bin) const { return static_cast<double>(bin) / static_cast<double>(2 * bins); }
+
+  CosineTransform transform;
+  Matrix rows;
+  std::vector<Span> pieces;
+  Index bins = 1;
+  Array power;
+  Array counts;
+};
+
+// Each band gets an equal part of a measure that is half width and half power.
+std::vector<Index> share_out_bins(const BinnedSpectrum& spectrum, Index count, const Band& range,
+                                  std::vector<Band>& bands) {
+  constexpr double faint = 1e-4;
+  const double mean_power = spectrum.power.sum() / spectrum.counts.sum();
+  std::vector<Index> live;
+  for (Index bin = 0; bin < spectrum.bins; ++bin) {
+    if (spectrum.edge(bin + 1) > range[0] && spectrum.edge(bin) < range[1] &&
+        spectrum.power[bin] > faint * mean_power * spectrum.counts[bin])
+      live.push_back(bin);
+  }
+  const Array measure = spectrum.counts(live) / spectrum.counts(live).sum() +
+                        spectrum.power(live) / spectrum.power(live).sum();
+  std::vector<Index> band_of(spectrum.bins, no_band);
+  Index next = 0;
+  for (Index left = std::min(count, measure.size()); left > 0; --left) {
+    const double wanted = measure.tail(measure.size() - next).sum() / static_cast<double>(left);
+    const Index first = next;
+    double taken = measure[next++];
+    while (next <= measure.size() - left && (left == 1 || taken + measure[next] / 2 < wanted))
+      taken += measure[next++];
+    for (Index n = first; n < next; ++n) band_of[live[n]] = std::ssize(bands);
+    bands.push_back({spectrum.edge(live[first]), spectrum.edge(live[next - 1] + 1)});
+  }
+  return band_of;
+}
+
+Index block_start(Index block, Index count, Index samples) {
+  return block * samples / count;
+}
+
+// The bands' rows, each band whitened, dealt into blocks by their times. None is empty.
+Slices flattened_blocks(const Slices& bands, Index count) {
+  Slices blocks{.rows = bands.rows, .members = std::vector<std::vector<Index>>(count)};
+  const Matrices spectra = bands.covariances();
+  for (std::size_t b = 0; b < spectra.size(); ++b) {
+    const Spectrum spectrum = symmetric_eigen(spectra[b]);
+    const Vector gains =
+        spectrum.values.cwiseMax(1e-6 * spectrum.values.mean()).cwiseSqrt().cwiseInverse();
+    blocks.rows(bands.members[b], Eigen::all) =
+        product(bands.rows(bands.members[b], Eigen::all),
+                transformed(spectrum.vectors, gains.asDiagonal()));
+    for (const Index row : bands.members[b])
+      blocks.members[bands.times[row] * count / bands.rows.rows()].push_back(row);
+  }
+  std::erase_if(blocks.members, [](const std::vector<Index>& rows) { return rows.empty(); });
+  return blocks;
+}
+
+}  // namespace
+
+Matrices Slices::covariances() const {
+  Matrices each;
+  for (const std::vector<Index>& slice : members) {
+    poll_interrupt();
+    const Matrix part = rows(slice, Eigen::all);
+    each.push_back(inner_products(part, part) / static_cast<double>(slice.size()));
+  }
+  return each;
+}
+
+Array Slices::sizes() const {
+  return Array::NullaryExpr(std::ssize(members),
+                            [&](Index k) { return static_cast<double>(members[k].size()); });
+}
+
+// Transforming a band's coefficients back alone leaves its covariance as it is, and gives the
+// band's own signal at a lower rate. So each row has a time.
+Slices frequency_bands(const Matrix& white, const std::vector<Index>& starts, Index count,
+                       const Band& range) {
+  BinnedSpectrum spectrum(white, starts, std::max<Index>(1024, count));
+  Slices slices{.times = std::vector<Index>(white.rows())};
+  const std::vector<Index> band_of = share_out_bins(spectrum, count, range, slices.bands);
+  slices.members.resize(slices.bands.size());
+  for (const Span& piece : spectrum.pieces) {
+    for (Index first = 0, end = 0; first < piece.length; first = end) {
+      const Index band = band_of[spectrum.bin_of(piece, first)];
+      while (end < piece.length && band_of[spectrum.bin_of(piece, end)] == band) ++end;
+      if (band == no_band) continue;
+      std::vector<Span> runs;
+      add_fast_pieces({piece.first + first, end - first}, runs);
+      for (const Span& run : runs) {
+        spectrum.transform.backward(spectrum.rows.middleRows(run.first, run.length));
+        for (Index n = 0; n < run.length; ++n) {
+          slices.members[band].push_back(run.first + n);
+          slices.times[run.first + n] = piece.first + (2 * n + 1) * piece.length / (2 * run.length);
+        }
+      }
+    }
+  }
+  slices.rows = std::move(spectrum.rows);
+  return slices;
+}
+
+Slices time_blocks(const Matrix& white, Index count) {
+  constexpr double still = 1e-8;
+  Slices slices{.rows = white, .times = std::vector<Index>(white.rows())};
+  std::iota(slices.times.begin(), slices.times.end(), 0);
+  for (Index block = 0; block < count; ++block) {
+    const Index first = block_start(block, count, white.rows());
+    const Index end = block_start(block + 1, count, white.rows());
+    if (centred(white.middleRows(first, end - first)).cwiseAbs2().mean() > still)
+      slices.members.emplace_back(slices.times.begin() + first, slices.times.begin() + end);
+  }
+  return slices;
+}
+
+// Whitening each band by its own covariance keeps the sources' axes. A stationary recording then
+// has independent standard normal rows, and a block of n has E |C - I|^2 = N (N + 1) / n. If real
+// changes lie on the sources' diagonal and are x times the noise there, K blocks inform an angle by
+// K x^2 / (1 + x). Longer blocks are tried by doubling.
+Index useful_blocks(const Slices& bands, Index most) {
+  constexpr double standard_errors = 4;
+  const auto size = static_cast<double>(bands.rows.cols());
+  const Matrix identity = Matrix::Identity(bands.rows.cols(), bands.rows.cols());
+  const Slices finest = flattened_blocks(bands, most);
+  const Matrices blocks = finest.covariances();
+  const Array lengths = finest.sizes();
+  std::vector<std::pair<Index, double>> information;
+  for (Index joined = 1; joined < lengths.size(); joined *= 2) {
+    const Index count = (lengths.size() + joined - 1) / joined;
+    double scatter = 0;
+    for (Index first = 0; first < lengths.size(); first += joined) {
+      const Index end = std::min(first + joined, lengths.size());
+      const double length = lengths.segment(first, end - first).sum();
+      Matrix change = -length * identity;
+      for (Index k = first; k < end; ++k) change += lengths[k] * blocks[k];
+      scatter += change.squaredNorm() / length;
+    }
+    const auto freedom = static_cast<double>(count - 1);
+    const double expected = freedom * size * (size + 1);
+    const double excess = scatter / expected - 1;
+    if (!(excess > standard_errors * std::sqrt(4 / expected))) continue;
+    const double x = excess * (size + 1) / 2;
+    information.emplace_back(joined == 1 ? most : count, freedom * x * x / (1 + x));
+  }
+  // Weak sources may change faster than the strong ones that decide this, so shorter blocks are
+  // favoured.
+  double best = 0;
+  for (const auto& option : information) best = std::max(best, option.second);
+  for (const auto& [count, value] : information) {
+    if (value >= best / 2) return count;
+  }
+  return 0;
+}
+
+}  // namespace bayesjd::internal
