@@ -44,11 +44,8 @@ add_subdirectory(data)
 add_subdirectory(engine)
 add_subdirectory(fit)
 add_subdirectory(analyses)
-add_subdirectory(settings)
-add_subdirectory(output)
-add_subdirectory(jobs)
+add_subdirectory(app)
 add_subdirectory(bench)
-add_subdirectory(cli)
 
 include(cmake/package.cmake)
 

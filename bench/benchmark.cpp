@@ -5,6 +5,7 @@
 #include <fstream>
 #include <nlohmann/json.hpp>
 
+#include "bayesjd/app/settings/names.hpp"
 #include "bayesjd/core/message.hpp"
 #include "bayesjd/core/platform/interrupt.hpp"
 #include "bayesjd/engine/chain.hpp"
@@ -12,7 +13,6 @@
 #include "bayesjd/fit/fit.hpp"
 #include "bayesjd/fit/model_kind.hpp"
 #include "bayesjd/samplers/simd.hpp"
-#include "bayesjd/settings/names.hpp"
 
 namespace bayesjd::internal {
 namespace {

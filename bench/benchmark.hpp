@@ -1,10 +1,10 @@
 // `bayesjd bench`: how fast configs run, and where their time goes.
 #pragma once
 
+#include "bayesjd/app/jobs/job.hpp"
+#include "bayesjd/app/output/report/page.hpp"
 #include "bayesjd/core/platform/activity.hpp"
 #include "bayesjd/data/formats/json.hpp"
-#include "bayesjd/jobs/job.hpp"
-#include "bayesjd/output/page.hpp"
 
 namespace bayesjd::internal {
 

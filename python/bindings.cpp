@@ -10,6 +10,13 @@
 #include <mutex>
 #include <nlohmann/json.hpp>
 
+#include "bayesjd/app/jobs/job.hpp"
+#include "bayesjd/app/jobs/kept_draws.hpp"
+#include "bayesjd/app/jobs/progress_feed.hpp"
+#include "bayesjd/app/output/result_folder.hpp"
+#include "bayesjd/app/output/result_json.hpp"
+#include "bayesjd/app/output/stored.hpp"
+#include "bayesjd/app/settings/config_json.hpp"
 #include "bayesjd/core/message.hpp"
 #include "bayesjd/core/platform/address_space.hpp"
 #include "bayesjd/data/formats/format.hpp"
@@ -18,13 +25,6 @@
 #include "bayesjd/engine/parallel.hpp"
 #include "bayesjd/fit/fit.hpp"
 #include "bayesjd/fit/validate.hpp"
-#include "bayesjd/jobs/job.hpp"
-#include "bayesjd/jobs/kept_draws.hpp"
-#include "bayesjd/jobs/progress_feed.hpp"
-#include "bayesjd/output/result_folder.hpp"
-#include "bayesjd/output/result_json.hpp"
-#include "bayesjd/output/stored.hpp"
-#include "bayesjd/settings/config_json.hpp"
 #include "description.hpp"
 #include "signal_functions.hpp"
 

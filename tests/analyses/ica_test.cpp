@@ -1,11 +1,11 @@
 // ica: what it separates, what it counts, and the inputs that it takes.
 #include "analysis_support.hpp"
+#include "bayesjd/app/settings/config_json.hpp"
 #include "bayesjd/core/linear_algebra.hpp"
 #include "bayesjd/data/formats/arrays/npy.hpp"
 #include "bayesjd/data/signals/band_pass.hpp"
 #include "bayesjd/data/signals/covariance.hpp"
 #include "bayesjd/samplers/frame.hpp"
-#include "bayesjd/settings/config_json.hpp"
 
 namespace bayesjd::test {
 namespace {

@@ -1,13 +1,13 @@
 // Whether the robust intervals of cpca, csp, bss and ica hold, and what their checks find.
 
 #include "analysis_support.hpp"
+#include "bayesjd/app/settings/config_json.hpp"
 #include "bayesjd/core/linear_algebra.hpp"
 #include "bayesjd/data/formats/arrays/npy.hpp"
 #include "bayesjd/data/signals/band_pass.hpp"
 #include "bayesjd/data/signals/covariance.hpp"
 #include "bayesjd/diagnostics/alignment.hpp"
 #include "bayesjd/samplers/frame.hpp"
-#include "bayesjd/settings/config_json.hpp"
 
 namespace bayesjd::test {
 namespace {

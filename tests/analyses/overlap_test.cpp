@@ -3,7 +3,7 @@
 
 #include "analysis_support.hpp"
 #include "bayesjd/analyses/analysis.hpp"
-#include "bayesjd/settings/config_json.hpp"
+#include "bayesjd/app/settings/config_json.hpp"
 
 namespace bayesjd::test {
 namespace {

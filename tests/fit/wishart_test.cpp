@@ -2,11 +2,11 @@
 #include <numbers>
 
 #include "bayesjd/analyses/analysis.hpp"
+#include "bayesjd/app/settings/config_json.hpp"
 #include "bayesjd/core/linear_algebra.hpp"
 #include "bayesjd/core/symmetric_eigen.hpp"
 #include "bayesjd/diagnostics/amari.hpp"
 #include "bayesjd/samplers/frame.hpp"
-#include "bayesjd/settings/config_json.hpp"
 #include "wishart_exact.hpp"
 
 namespace bayesjd::test {

@@ -3,6 +3,7 @@
 #include <nlohmann/json.hpp>
 #include <numeric>
 
+#include "bayesjd/app/settings/config_json.hpp"
 #include "bayesjd/core/platform/fingerprint.hpp"
 #include "bayesjd/data/formats/arrays/json_array.hpp"
 #include "bayesjd/data/formats/arrays/npy.hpp"
@@ -19,7 +20,6 @@
 #include "bayesjd/data/observations/clocks.hpp"
 #include "bayesjd/data/observations/marks.hpp"
 #include "bayesjd/engine/checkpoint_format.hpp"
-#include "bayesjd/settings/config_json.hpp"
 
 namespace bayesjd::test {
 namespace {

@@ -1,0 +1,132 @@
+#include "summary.hpp"
+
+#include <spdlog/fmt/fmt.h>
+
+#include <sstream>
+
+#include "bayesjd/app/jobs/experiments/experiment_files.hpp"
+#include "bayesjd/app/output/result_tables.hpp"
+#include "bayesjd/fit/warnings.hpp"
+
+namespace bayesjd::cli {
+namespace {
+
+using internal::name_of;
+
+std::string wrapped(const std::string& paragraph) {
+  constexpr std::size_t width = 96;
+  if (const std::size_t end = paragraph.find('\n'); end != std::string::npos)
+    return wrapped(paragraph.substr(0, end)) + wrapped(paragraph.substr(end + 1));
+  std::istringstream words(paragraph);
+  std::string result;
+  std::size_t line_start = 0;
+  for (std::string word; words >> word; result += word) {
+    if (result.size() - line_start + word.size() >= width) {
+      line_start = result.size() + 1;
+      result += "\n  ";
+    } else if (!result.empty()) {
+      result += ' ';
+    }
+  }
+  return result + '\n';
+}
+
+std::string closing(const std::vector<std::string>& warnings, const internal::Path& folder,
+                    double seconds) {
+  std::string lines;
+  for (const std::string& warning : warnings) lines += wrapped("Warning: " + warning);
+  return lines + fmt::format("Results are in {} ({:.2f} s).\n", folder.string(), seconds);
+}
+
+std::string verdict(const Result& result) {
+  const ModelResult& model = result.selected();
+  const std::string chains = fmt::format(
+      "{} {} {} of {} draws", result.converged ? "Converged with" : "NOT converged after",
+      result.draws.chains(), result.draws.chains() == 1 ? "chain" : "chains",
+      model.draws_per_chain);
+  return fmt::format("{} M = {}{}. {}{}.\n", result.models.size() > 1 ? "Selected" : "Fitted",
+                     result.components,
+                     result.models.size() == 1 ? ""
+                     : model.evidence          ? " by evidence"
+                                               : " by BIC",
+                     model.draws_per_chain > 0 ? chains : "This is the mode alone",
+                     result.converged && !model.unsettled.empty()
+                         ? ", but for " + internal::named_components(model.unsettled)
+                         : "");
+}
+
+}  // namespace
+
+std::string aligned(const std::vector<std::vector<std::string>>& rows) {
+  constexpr std::size_t widest = 140;
+  std::vector<std::size_t> widths(rows.front().size());
+  for (const auto& row : rows) {
+    for (std::size_t n = 0; n < row.size(); ++n) widths[n] = std::max(widths[n], row[n].size());
+  }
+  std::string table;
+  for (std::size_t first = 1, end = 1; first < widths.size(); first = end) {
+    for (std::size_t width = widths[0];
+         end < widths.size() && (end == first || width + 2 + widths[end] <= widest);)
+      width += 2 + widths[end++];
+    if (first > 1) table += '\n';
+    for (const auto& row : rows) {
+      table += fmt::format("{:<{}}", row[0], widths[0]);
+      for (std::size_t n = first; n < end; ++n) table += fmt::format("  {:>{}}", row[n], widths[n]);
+      table += '\n';
+    }
+  }
+  return table;
+}
+
+std::string format_summary(const internal::Outcome& outcome) {
+  const Result& result = outcome.result;
+  std::string summary = internal::describe_data(outcome) + "\n\n" +
+                        aligned(internal::model_table(result)) + '\n' + verdict(result) +
+                        (result.components > 0 ? wrapped(internal::check_in_words(outcome)) : "") +
+                        '\n';
+  summary += (result.components == 0 ? wrapped(internal::no_components_in_words(outcome))
+                                     : aligned(internal::component_table(outcome))) +
+             '\n';
+  for (const std::string& line : internal::comparisons(outcome)) summary += line + '\n';
+  return summary + closing(internal::other_warnings(result), outcome.folder, outcome.seconds);
+}
+
+std::string format_summary(const internal::Experiment& experiment) {
+  std::string summary = experiment.title.empty() ? "" : wrapped(experiment.title);
+  if (experiment.replicates > 1) {
+    summary += fmt::format("Medians (and quartiles) of {} replicates, or shares of them.\n",
+                           experiment.replicates);
+  }
+  return summary + '\n' + aligned(internal::readable_table(experiment)) + '\n' +
+         closing(experiment.warnings, experiment.folder, experiment.seconds);
+}
+
+std::string format_summary(const internal::Applied& applied) {
+  std::string summary;
+  for (const std::string& note : applied.notes) summary += wrapped("Warning: " + note);
+  const Matrix& values = applied.projection.values;
+  return summary + fmt::format("The {}, {} x {}, are in {}.\n", name_of(applied.projection.what),
+                               values.rows() + applied.projection.dropped_rows, values.cols(),
+                               applied.out.string());
+}
+
+std::string format_summary(const std::vector<internal::BatchItem>& items,
+                           const internal::Path& folder) {
+  std::map<internal::Status, Index> counts;
+  Index skipped = 0;
+  Index misfits = 0;
+  for (const internal::BatchItem& item : items) {
+    ++counts[item.status];
+    skipped += item.skipped ? 1 : 0;
+    misfits += item.fits == false ? 1 : 0;
+  }
+  std::vector<std::vector<std::string>> rows = {{"status", "data sets"}};
+  for (const auto& [status, count] : counts)
+    rows.push_back({name_of(status), std::to_string(count)});
+  return aligned(rows) +
+         (misfits > 0 ? fmt::format("The model does not fit {} of them.\n", misfits) : "") +
+         (skipped > 0 ? fmt::format("{} were finished already, and skipped.\n", skipped) : "") +
+         fmt::format("The summary is in {}.\n", (folder / "summary.csv").string());
+}
+
+}  // namespace bayesjd::cli

@@ -1,0 +1,170 @@
+#include "bayesjd/app/jobs/apply.hpp"
+
+#include <nlohmann/json.hpp>
+
+#include "bayesjd/app/output/projection_files.hpp"
+#include "bayesjd/app/output/result_folder.hpp"
+#include "bayesjd/app/output/stored.hpp"
+#include "bayesjd/app/settings/config_checks.hpp"
+#include "bayesjd/app/settings/config_json.hpp"
+#include "bayesjd/core/message.hpp"
+#include "bayesjd/data/formats/arrays/npy.hpp"
+#include "bayesjd/data/observations/matrix_stack.hpp"
+#include "bayesjd/data/observations/trials.hpp"
+
+namespace bayesjd::internal {
+namespace {
+
+struct StoredResult {
+  Json config;
+  Matrix filters;
+  Vector centre;
+  FittedData data;
+};
+
+StoredResult read_result(const Path& folder) {
+  settle_folder(folder);
+  const Json result = read_stored(folder / "result.json", result_format_version);
+  const Json run = read_stored(folder / "run.json", run_format_version);
+  try {
+    if (result.at("components") == 0)
+      refuse(folder.string(), ": found no common component, so it has nothing to apply");
+    StoredResult stored{run.at("config")};
+    stored.filters = result.contains("filters")
+                         ? matrix_from_json(result.at("filters").at("mode"))
+                         : matrix_from_json(result.at("B").at("mode")).transpose();
+    stored.centre = Vector::Zero(stored.filters.cols());
+    for (Index c = 0; result.contains("centre") && c < stored.centre.size(); ++c)
+      stored.centre[c] = result.at("centre").at(c).get<double>();
+    Json& data = stored.config.at("data");
+    stored.data = {stored.filters.cols(), result.value("channels", std::vector<std::string>())};
+    if (result.contains("units"))
+      stored.data.units = result["units"].get<std::vector<std::string>>();
+    if (result.contains("epochs")) {
+      const Json& shape = result["epochs"];
+      stored.data.epochs = {shape.at("layout"), shape.at("channels"), shape.at("samples")};
+    }
+    stored.data.had_labels = data.contains("labels") || !data.value("labels_variable", "").empty();
+    // The first release knew no bad stretches, so its results keep every row.
+    if (!data.contains("bad")) data["bad"] = "keep";
+    // What named the old data does not name the new.
+    for (const char* key :
+         {"simulate", "labels", "labels_variable", "layout", "variable", "sample_sizes"})
+      data.erase(key);
+    return stored;
+  } catch (const Json::exception& error) {
+    refuse(folder.string(), ": is a damaged result (", json_complaint(error),
+           "); run the fit again");
+  }
+}
+
+void check_channels(Index found, const StoredResult& stored, const Path& file) {
+  if (found == stored.filters.cols()) return;
+  refuse(file.string(), ": has ", found, " channels, but the result has ", stored.filters.cols(),
+         "; pick the same ones with --columns");
+}
+
+// Of the channels that band power was measured on, each of which gave one entry for each band.
+FittedData recorded_channels(FittedData data, const std::vector<std::vector<double>>& bands) {
+  const auto thin_out = [&](std::vector<std::string>& entries, std::size_t suffix) {
+    std::vector<std::string> each;
+    for (std::size_t n = 0; n < entries.size(); n += bands.size())
+      each.push_back(entries[n].substr(0, entries[n].size() - suffix));
+    entries = each;
+  };
+  data.channels /= std::ssize(bands);
+  thin_out(data.names, band_suffix(bands[0]).size());
+  if (data.units) thin_out(*data.units, 0);
+  if (!data.units) data.names.clear();  // the first release took these by their order
+  return data;
+}
+
+// A key that the user left as it was stored is passed over where the new data has no use for it.
+// Named channels are looked up by name, whatever their order and whatever else the file holds.
+Config config_for(const ApplyJob& job, const StoredResult& stored) {
+  Json document = stored.config;
+  set_key(document, "data.path",
+          Json(std::vector<std::string>(job.files.begin(), job.files.end())));
+  const Json before = document;
+  if (job.adjust) job.adjust(document);
+  Config config = at_place("command line", [&] { return parse_config(document, ""); });
+  DataConfig& data = config.data;
+  for (const std::string section : {"data", "csp"}) {
+    const Json keys = before.value(section, Json::object());
+    for (const auto& [name, value] : keys.items()) {
+      if (document[section][name] == value) data.inherited.insert(text(section, '.', name));
+    }
+  }
+  if (document["csp"] != before.value("csp", Json()) || document["data"] != before["data"])
+    at_place("command line", [&] { check_keys_apply(config); });
+  const auto& bands = config.csp.band_power;
+  data.fitted = bands.empty() ? stored.data : recorded_channels(stored.data, bands);
+  if (!data.columns.empty() && !data.inherited.contains("data.columns")) data.fitted->names.clear();
+  if (!data.fitted->names.empty()) data.columns.clear();
+  data.check_formats();
+  return config;
+}
+
+// Sources have a variance of 1 in the data that was fitted, so one far from that shows another
+// unit.
+std::optional<std::string> scale_warning(const Projection& projection) {
+  constexpr double plausible = 30;
+  const Matrix& values = projection.values;
+  const bool logs = projection.unit == Unit::trial;
+  if (!logs && projection.what != Projected::sources) return {};
+  const double ratio = logs ? std::exp(values.mean() / 2)
+                            : std::exp(values.array().square().colwise().mean().log().mean() / 2);
+  if (!std::isnormal(ratio) || (ratio < plausible && ratio > 1 / plausible)) return {};
+  return text("The components are ", decimal(std::max(ratio, 1 / ratio), 2), " times ",
+              ratio > 1 ? "larger" : "smaller",
+              " than in the data that was fitted. Check that both are in one unit.");
+}
+
+Path write_applied(const ApplyJob& job, const Projection& projection) {
+  const std::string extension = lower_case(job.out.extension().string());
+  if (extension != ".csv" && extension != ".npy") {
+    if (std::filesystem::exists(job.out / "result.json"))
+      refuse(job.out.string(), ": holds a fit, which apply never replaces; choose another --out");
+    ResultFolder folder(job.out, job.files[0].stem().string(), job.replace);
+    write_projection(projection, folder);
+    folder.publish();
+    return folder.path();
+  }
+  if (!job.replace && std::filesystem::exists(job.out))
+    refuse(job.out.string(), ": already exists; add --force to replace it");
+  if (extension == ".csv") write_file(job.out, projection_csv(projection), Durability::disk);
+  if (extension == ".npy") write_npy(job.out, projection.in_place(undefined), Durability::disk);
+  return job.out;
+}
+
+}  // namespace
+
+Applied apply_result(const ApplyJob& job) {
+  const StoredResult stored =
+      read_result(job.result.filename() == "result.json" ? job.result.parent_path() : job.result);
+  const Config config = config_for(job, stored);
+
+  Applied applied;
+  if (config.analysis->has_channels()) {
+    const Observations observations = config.analysis->read(config, Use::apply);
+    check_channels(observations.channel_count(), stored, config.data.paths[0]);
+    applied = {config.analysis->project(observations, stored.filters, stored.centre),
+               observations.notes,
+               {}};
+    if (const auto warning = warning_of(applied.projection)) applied.notes.push_back(*warning);
+    if (const auto warning = scale_warning(applied.projection)) applied.notes.push_back(*warning);
+    if (observations.missing_rows > 0)
+      applied.notes.push_back(
+          text("Rows dropped for a missing value: ", observations.missing_rows, '.'));
+  } else {
+    Observations observations;
+    const Matrices matrices = read_matrices(config.data, observations);
+    applied.notes = observations.notes;
+    check_channels(matrices[0].rows(), stored, config.data.paths[0]);
+    applied.projection = project(matrices, stored.filters);
+  }
+  applied.out = write_applied(job, applied.projection);
+  return applied;
+}
+
+}  // namespace bayesjd::internal

@@ -1,0 +1,131 @@
+#include "bayesjd/app/jobs/batch_summary.hpp"
+
+#include <algorithm>
+#include <nlohmann/json.hpp>
+#include <set>
+
+#include "bayesjd/app/output/report/page.hpp"
+#include "bayesjd/core/message.hpp"
+#include "bayesjd/core/platform/lock.hpp"
+#include "bayesjd/data/formats/json.hpp"
+#include "bayesjd/data/formats/tables/csv_writer.hpp"
+#include "bayesjd/data/formats/text.hpp"
+
+namespace bayesjd::internal {
+
+namespace {
+
+std::string fits_cell(const BatchItem& item) {
+  return !item.fits ? "" : *item.fits ? "true" : "false";
+}
+
+std::string direction_cell(const BatchItem& item) {
+  if (item.verdict.empty() || item.components == 0) return "";
+  return std::isfinite(item.direction_sd) ? decimal(item.direction_sd, 2) : "unknown";
+}
+
+std::string render_index(const std::vector<BatchItem>& items) {
+  Index converged = 0;
+  Index fitting = 0;
+  Index misfits = 0;
+  TextTable rows = {
+      {"name", "status", "fits", "components", "first direction's sd (deg)", "message"}};
+  std::vector<std::string> links(1);
+  for (const BatchItem& item : items) {
+    converged += item.status == Status::converged ? 1 : 0;
+    fitting += item.fits == true ? 1 : 0;
+    misfits += item.fits == false ? 1 : 0;
+    rows.push_back({item.name, name_of(item.status), fits_cell(item),
+                    item.components ? std::to_string(*item.components) : "", direction_cell(item),
+                    text(item.verdict, item.verdict.empty() ? "" : " ", item.message)});
+    links.push_back(item.components ? item.name + "/report.html" : "");
+  }
+  const bool undecided = misfits == 0 && fitting < std::ssize(items);
+  Page page("bayesjd: batch");
+  page.verdict(text(converged, " of ", items.size(), " data sets converged. The model fits ",
+                    fitting, ", and does not fit ", misfits, '.'),
+               tone_of(converged == std::ssize(items),
+                       undecided ? std::nullopt : std::optional(misfits == 0)));
+  page.table(rows, links);
+  return page.html();
+}
+
+}  // namespace
+
+std::string name_of(Status status) {
+  constexpr std::array names = {"converged", "fixed_draws", "not_converged",
+                                "refused",   "failed",      "pending"};
+  return names.at(static_cast<std::size_t>(status));
+}
+
+void take_check(const Json& fits, const Json& direction_sd, std::string verdict, BatchItem& item) {
+  if (fits.is_boolean()) item.fits = fits.get<bool>();
+  if (direction_sd.is_number()) item.direction_sd = direction_sd.get<double>();
+  item.verdict = std::move(verdict);
+}
+
+void store_item(const Path& folder, const BatchItem& item) {
+  Json json;
+  json["format_version"] = 1;
+  json["file"] = as_utf8(item.file);
+  json["status"] = name_of(item.status);
+  json["components"] = item.components ? Json(*item.components) : Json();
+  json["message"] = as_utf8(item.message);
+  json["fits"] = item.fits ? Json(*item.fits) : Json();
+  json["direction_sd"] = item.direction_sd;
+  json["verdict"] = item.verdict;
+  write_file(folder / ".batch" / (item.name + ".json"), format_json(json));
+}
+
+// These files only repeat what the folders hold, so one that cannot be read counts as absent.
+std::optional<BatchItem> load_item(const Path& folder, const std::string& name) {
+  try {
+    const Json json = parse_json(read_file(folder / ".batch" / (name + ".json"), 1 << 24));
+    BatchItem item{name,
+                   json.at("file").get<std::string>(),
+                   Status::converged,
+                   {},
+                   json.at("message").get<std::string>()};
+    while (name_of(item.status) != json.at("status"))
+      item.status = static_cast<Status>(static_cast<int>(item.status) + 1);
+    if (!json.at("components").is_null()) item.components = json.at("components").get<Index>();
+    take_check(json.value("fits", Json()), json.value("direction_sd", Json()),
+               json.value("verdict", ""), item);
+    return item;
+  } catch (const std::exception&) {
+    return {};
+  }
+}
+
+void write_summary(const Path& folder, const std::vector<BatchItem>& planned) {
+  const FileLock lock(folder / ".batch/summary", FileLock::Wait::yes);
+  std::vector<BatchItem> items;
+  std::set<std::string> others;
+  for (const auto& entry : std::filesystem::directory_iterator(folder / ".batch")) {
+    if (entry.path().extension() == ".json") others.insert(entry.path().stem().string());
+  }
+  for (const BatchItem& item : planned) {
+    items.push_back(load_item(folder, item.name).value_or(item));
+    others.erase(item.name);
+  }
+  // Those of other commands with other files, as long as their results are there.
+  for (const std::string& name : others) {
+    const auto item = load_item(folder, name);
+    if (item && std::filesystem::exists(folder / name / "result.json")) items.push_back(*item);
+  }
+  CsvWriter csv;
+  for (const char* heading :
+       {"name", "status", "components", "message", "file", "fits", "direction_sd", "verdict"})
+    csv << heading;
+  csv.end_row();
+  for (const BatchItem& item : items) {
+    const double components = item.components ? static_cast<double>(*item.components) : undefined;
+    csv << item.name << name_of(item.status) << components << item.message << item.file
+        << fits_cell(item) << direction_cell(item) << item.verdict;
+    csv.end_row();
+  }
+  write_file(folder / "summary.csv", csv.content(), Durability::disk);
+  write_file(folder / "index.html", render_index(items), Durability::disk);
+}
+
+}  // namespace bayesjd::internal

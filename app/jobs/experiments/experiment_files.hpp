@@ -1,0 +1,15 @@
+// An experiment's table, for people and for programs.
+#pragma once
+
+#include "bayesjd/app/jobs/experiments/experiment_results.hpp"
+#include "bayesjd/app/output/result_folder.hpp"
+
+namespace bayesjd::internal {
+
+// A header row and then the body, with whichever of settings and measures are more as the rows.
+std::vector<std::vector<std::string>> readable_table(const Experiment& experiment);
+
+void write_experiment(const Experiment& experiment, const ExperimentConfig& design,
+                      const ResultFolder& folder);
+
+}  // namespace bayesjd::internal

@@ -1,0 +1,30 @@
+// One run of an experiment, reduced to named numbers and to panels for its figures.
+#pragma once
+
+#include <map>
+
+#include "bayesjd/app/output/report/plot.hpp"
+#include "bayesjd/app/settings/config.hpp"
+#include "bayesjd/fit/fit.hpp"
+
+namespace bayesjd::internal {
+
+struct Measured {
+  std::vector<double> values;  // NaN where a measure is undefined, as the Amari index of a wrong M
+  bool converged = false;
+  std::map<FigureKind, std::vector<Plot>> panels;
+};
+
+std::vector<std::string> default_measures(const Config& config);
+
+// Refuses a name that this config cannot measure.
+void check_measure(const Config& config, const std::string& name);
+
+// Whether the measure is 0 or 1, so that replicates are summarised by their share.
+bool is_share(const std::string& name);
+
+// Runs in the caller's arena.
+Measured run_and_measure(const Config& config, const std::vector<std::string>& names,
+                         const std::vector<FigureKind>& figures, const Hooks& hooks);
+
+}  // namespace bayesjd::internal

@@ -1,0 +1,216 @@
+#include "bayesjd/app/jobs/job.hpp"
+
+#include <iostream>
+#include <nlohmann/json.hpp>
+
+#include "bayesjd/app/jobs/kept_draws.hpp"
+#include "bayesjd/app/jobs/run_provenance.hpp"
+#include "bayesjd/app/jobs/run_record.hpp"
+#include "bayesjd/app/output/result_files.hpp"
+#include "bayesjd/app/settings/config_checks.hpp"
+#include "bayesjd/app/settings/config_json.hpp"
+#include "bayesjd/core/message.hpp"
+#include "bayesjd/core/platform/fingerprint.hpp"
+#include "bayesjd/core/platform/interrupt.hpp"
+#include "bayesjd/data/formats/format.hpp"
+#include "bayesjd/engine/checkpoint.hpp"
+#include "bayesjd/engine/checkpoint_files.hpp"
+#include "bayesjd/fit/validate.hpp"
+
+namespace bayesjd::internal {
+namespace {
+
+std::uint64_t hash_data(const DataConfig& data) {
+  std::vector<Path> files = data.paths;
+  if (data.labels) files.push_back(*data.labels);
+  for (const Path& path : data.paths) {
+    const std::vector<Path> more =
+        at_place(path.string(), [&] { return checked_companions(path); });
+    files.insert(files.end(), more.begin(), more.end());
+  }
+  std::uint64_t hash = 0;
+  for (const Path& path : files)
+    hash = at_place(path.string(), [&] { return fingerprint_file(path, hash); });
+  return hash;
+}
+
+// Without what cannot change a result. Files count by their content. Keys that an older release did
+// not know get their defaults.
+Json essence(const std::string& config) {
+  Json json = config_to_json(parse_config(parse_json(config), ""));
+  json.erase("memory_mib");
+  json.erase("checkpoint_seconds");
+  json["data"].erase("path");
+  json["data"].erase("labels");
+  return json;
+}
+
+// Without what `resume` may change.
+Json problem_of(Json essence) {
+  essence.erase("stop");
+  essence.erase("robust");
+  essence.erase("keep_draws");
+  return essence;
+}
+
+// The folder's checkpoint, if this job can go on from it.
+std::optional<CheckpointData> saved_start(const Job& job, const Path& folder,
+                                          const CheckpointData& fresh) {
+  if (job.earlier != Earlier::resume && job.earlier != Earlier::reuse) return {};
+  std::optional<CheckpointData> saved;
+  try {
+    saved = read_checkpoint(folder);
+  } catch (const InputError&) {
+    if (job.earlier == Earlier::resume) throw;
+  }
+  if (!saved) return {};
+  const Json before = essence(saved->config);
+  const Json now = essence(fresh.config);
+  // A batch that was cut short may not yet have reached a data set of the batch before it.
+  if (problem_of(before) != problem_of(now)) return {};
+  if (job.earlier == Earlier::reuse && (before != now || saved->data_hash != fresh.data_hash))
+    return {};
+  if (saved->data_hash != fresh.data_hash) {
+    refuse(folder.string(), ": the data in ", job.config.data.paths.at(0).string(),
+           " has changed since the checkpoint; restore it, or start the run again with --force");
+  }
+  if (before != now) reopen_models(job.config.options.stop, *saved);
+  saved->finished = saved->finished && std::filesystem::exists(folder / "result.json");
+  return saved;
+}
+
+// Draws of other matrices must not be continued, and earlier releases read some data otherwise.
+// Their configs lack data.missing_values, and those of the first also data.bad. Today's readers
+// differ from theirs only where they leave a note, and in the kinds of file below. Such a run
+// starts again, which gives the same posterior if the matrices are the same after all.
+bool may_have_read_otherwise(const CheckpointData& saved, const DataConfig& data,
+                             const Dataset& dataset) {
+  const Json keys = parse_json(saved.config)["data"];
+  if (keys.contains("missing_values")) return false;
+  const auto has_changed = [&](const Path& path) {
+    const Format format = find_format(path);
+    const std::string extension = lower_case(path.extension().string());
+    return extension == ".set" || extension == ".ahdr" ||
+           (!keys.contains("bad") && (format == Format::edf || format == Format::mat));
+  };
+  return !dataset.observations.notes.empty() ||
+         (dataset.analysis->has_channels() &&
+          std::any_of(data.paths.begin(), data.paths.end(), has_changed));
+}
+
+Dataset checked_dataset(const Job& job) {
+  Config config = job.config;
+  if (job.earlier == Earlier::resume) {  // a key that was accepted once stays so
+    const std::vector<std::string> keys = config_keys();
+    config.data.inherited = {keys.begin(), keys.end()};
+  }
+  const std::string place = job.source.string();
+  at_place(place, [&] { check_keys_apply(config); });
+  const auto load = [&] { return load_dataset(config); };
+  Dataset dataset = config.data.paths.empty() ? at_place(place, load) : load();
+  at_place(place,
+           [&] { check_together(dataset.matrices, config.analysis->options(config, dataset)); });
+  return dataset;
+}
+
+Outcome analyse(const Config& config, Dataset dataset, const Hooks& hooks,
+                const Workplace& workplace) {
+  Findings findings = fit_dataset(config, dataset, hooks, workplace);
+  return {std::move(findings), std::move(dataset)};
+}
+
+// The same, for a result that goes to `folder`.
+Outcome analyse_in(const Path& folder, const Job& job, Dataset dataset, const Hooks& hooks,
+                   Checkpoint* checkpoint) {
+  SizeNotice notice(job.config, folder, std::cerr);
+  const auto tell = [&](const RecordLayout& layout, Index records) {
+    notice.before_sampling(layout, records);
+  };
+  Outcome outcome = analyse(job.config, std::move(dataset), hooks,
+                            {checkpoint, folder.string(), tell, job.on_step});
+  notice.before_writing(outcome);
+  return outcome;
+}
+
+void deliver(const Job& job, RunRecord& record, ResultFolder& folder, Outcome& outcome) {
+  record.book_time("fit");
+  job.on_step("writing the result");
+  write_result(provenance_of(job.source, job.config), outcome,
+               kept_fields(job.config, outcome.result.draws.store().layout()), folder);
+  record.book_time("write");
+  outcome.seconds = record.write(job.source, job.config, folder);
+  outcome.folder = folder.path();
+  folder.publish();
+}
+
+}  // namespace
+
+Outcome run_without_checkpoint(const Job& job, const Hooks& hooks) {
+  const InterruptScope scope(&hooks.interrupted);
+  RunRecord record;
+  Dataset dataset = checked_dataset(job);
+  if (job.out.empty())
+    return analyse(job.config, std::move(dataset), hooks, {.on_step = job.on_step});
+  ResultFolder folder(job.out, "", job.earlier != Earlier::refuse);
+  record.book_time("read");
+  Outcome outcome = analyse_in(folder.path(), job, std::move(dataset), hooks, nullptr);
+  deliver(job, record, folder, outcome);
+  return outcome;
+}
+
+std::optional<Outcome> run_job(const Job& job, const Hooks& hooks) try {
+  const InterruptScope scope(&hooks.interrupted);
+  RunRecord record;
+  const CheckpointData fresh{on_one_line(config_to_json(job.config)),
+                             std::filesystem::absolute(job.source).string(),
+                             hash_data(job.config.data)};
+  ResultFolder folder(job.out, job.source.stem().string(), job.earlier != Earlier::refuse);
+  std::optional<CheckpointData> saved = saved_start(job, folder.path(), fresh);
+  if (saved && saved->finished) {
+    prune_checkpoints(folder.path(), {checkpoint_state_name});  // if the run died just before that
+    return {};
+  }
+  Dataset dataset = checked_dataset(job);
+  if (saved && may_have_read_otherwise(*saved, job.config.data, dataset)) saved.reset();
+  if (saved) saved->config = fresh.config;
+  const bool is_new = !saved;
+  const Path place =
+      is_new ? place_for_new_checkpoint(folder.path()) : latest_checkpoint(folder.path()).value();
+  Checkpoint checkpoint(folder.path(), place, std::move(saved).value_or(fresh),
+                        job.config.checkpoint_seconds);
+  record.book_time("read");
+
+  try {
+    Outcome outcome = at_place(
+        job.earlier == Earlier::resume ? folder.path().string() : job.source.string(),
+        [&] { return analyse_in(folder.path(), job, std::move(dataset), hooks, &checkpoint); });
+    write_file(folder.stage(main_checkpoint("") / checkpoint_state_name),
+               checkpoint.finished_state(outcome.result.draws.store()));
+    deliver(job, record, folder, outcome);
+    return outcome;
+  } catch (const Interrupted&) {
+    checkpoint.flush();
+    throw Resumable(folder.path());
+  } catch (const InputError&) {
+    // Nothing can come of this run, so it must not stand in the way of a corrected one.
+    if (is_new && checkpoint.has_written()) prune_checkpoint(place);
+    throw;
+  }
+} catch (const Interrupted&) {
+  if (job.earlier == Earlier::resume) throw Resumable(job.out);  // also while it still reads
+  throw;
+}
+
+Job job_to_resume(const Path& folder) {
+  settle_folder(folder);
+  const auto saved = read_checkpoint(folder);
+  if (!saved) {
+    refuse(folder.string(),
+           ": holds no checkpoint; give the folder of a run or a batch, or start the run again. "
+           "Experiments keep none");
+  }
+  return {at_place(folder.string(), [&] { return parse_config(parse_json(saved->config), ""); }),
+          saved->source, folder, Earlier::resume};
+}
+
+}  // namespace bayesjd::internal

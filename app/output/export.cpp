@@ -1,0 +1,156 @@
+#include "bayesjd/app/output/export.hpp"
+
+#include <algorithm>
+#include <nlohmann/json.hpp>
+
+#include "bayesjd/app/output/result_folder.hpp"
+#include "bayesjd/app/output/stored.hpp"
+#include "bayesjd/core/message.hpp"
+#include "bayesjd/data/formats/read.hpp"
+
+namespace bayesjd::internal {
+namespace {
+
+struct DrawColumn {
+  std::string stan_name;  // B.2.1
+  std::string r_name;     // B[2,1]
+  const double* first;
+  Index stride;
+};
+
+// One-based and column-major, as Stan writes them.
+void add_columns(const std::string& name, const NumericArray& array,
+                 std::vector<DrawColumn>& columns) {
+  const std::size_t axes = array.shape.size() - 2;
+  const Index rows = axes > 0 ? array.shape[2] : 1;
+  const Index width = axes > 1 ? array.shape[3] : 1;
+  for (Index j = 0; j < width; ++j) {
+    for (Index i = 0; i < rows; ++i) {
+      const auto indices = [&](char between) {
+        return axes == 1 ? text(i + 1) : text(i + 1, between, j + 1);
+      };
+      columns.push_back({axes == 0 ? name : text(name, '.', indices('.')),
+                         axes == 0 ? name : text('"', name, '[', indices(','), "]\""),
+                         &array.values[i * width + j], rows * width});
+    }
+  }
+}
+
+std::string joined(const std::vector<DrawColumn>& columns,
+                   const std::function<std::string(const DrawColumn&)>& cell) {
+  std::string line;
+  for (const DrawColumn& column : columns) line.append(cell(column)).push_back(',');
+  line.back() = '\n';
+  return line;
+}
+
+// "fixed_param" is Stan's name for a sampler that has no step size to report. Older readers take
+// these settings from the comments, and newer ones from the JSON file beside them.
+// No warm-up is exported, but some readers refuse a count of 0.
+void write_stan_settings(const Path& file, AtomicFile& csv, Index chain, Index draws) {
+  csv.write(
+      text("# stan_version_major = 2\n# stan_version_minor = 36\n# stan_version_patch = 0\n# model "
+           "= bayesjd\n",
+           "# method = sample\n#   sample\n#     num_samples = ", draws,
+           "\n#     num_warmup = 1\n#     save_warmup = 0\n",
+           "#     thin = 1\n#     algorithm = fixed_param\n# id = ", chain,
+           "\n# output\n#   file = ", file.filename().string(), '\n'));
+  Json settings = parse_json(
+      R"({"stan_major_version": "2", "stan_minor_version": "36", "stan_patch_version": "0", "model_name": "bayesjd",
+      "method": {"value": "sample", "sample": {"num_warmup": 1, "save_warmup": false, "thin": 1, "num_chains": 1, "algorithm": {"value": "fixed_param"}}}})");
+  settings["method"]["sample"]["num_samples"] = draws;
+  settings["id"] = chain;
+  settings["output"]["file"] = file.filename().string();
+  write_file(file.parent_path() / (file.stem().string() + "_config.json"), format_json(settings),
+             Durability::disk);
+}
+
+bool was_kept(const Json& run, const std::string& name) {
+  const Json::json_pointer key("/config/keep_draws");
+  if (name == "log_likelihood" || !run.contains(key) || !run.at(key).is_array()) return true;
+  return std::find(run.at(key).begin(), run.at(key).end(), name) != run.at(key).end();
+}
+
+std::vector<std::pair<std::string, NumericArray>> read_draws(const Path& result) {
+  std::vector<std::pair<std::string, NumericArray>> arrays;
+  const Json stored = read_stored(result / "result.json", result_format_version);
+  const Json models = stored.value("models", Json());
+  const auto has_no_draws = [](const Json& model) {
+    return model.is_object() && model.value("draws_per_chain", Json()) == 0;
+  };
+  if (!models.empty() && std::all_of(models.begin(), models.end(), has_no_draws))
+    refuse(result.string(),
+           ": holds the mode alone, and no draws; make them with `bayesjd resume` and --ess 400");
+  const Json run = read_stored(result / "run.json", run_format_version);
+  for (const std::string name :
+       {"log_likelihood", "B", "eigenvalues", "noise_variance", "remaining_variance", "filters"}) {
+    if (!was_kept(run, name)) continue;
+    if (name == "filters" && stored.value("basis", Json()) != "nonorthogonal") continue;
+    if (name != "log_likelihood" &&
+        (!stored.contains(name) ||
+         (stored.value("components", Json()) == 0 && !name.ends_with("variance"))))
+      continue;
+    const Path path = result / text("draws/", name, ".npy");
+    arrays.emplace_back(name == "log_likelihood" ? "lp__" : name,
+                        at_place(path.string(), [&] { return read_array(path); }));
+    const std::vector<Index>& shape = arrays.back().second.shape;
+    if (shape.size() < 2 || shape.size() > 4 ||
+        !std::equal(shape.begin(), shape.begin() + 2, arrays[0].second.shape.begin())) {
+      refuse(path.string(), ": is ", describe_shape(shape),
+             ", which does not fit the other draws; run the fit again");
+    }
+  }
+  return arrays;
+}
+
+}  // namespace
+
+Path export_draws(const Path& result, const Path& out, bool replace) {
+  settle_folder(result);
+  const auto arrays = read_draws(result);
+  std::vector<DrawColumn> columns;
+  for (const auto& [name, array] : arrays) add_columns(name, array, columns);
+  const Index chains = arrays[0].second.shape[0];
+  const Index draws = arrays[0].second.shape[1];
+
+  // Readers find the end of the draws by the times. Chains share threads, so each gets the whole
+  // fit's.
+  const Json times = read_stored(result / "run.json", run_format_version).value("seconds", Json());
+  const std::string seconds = on_one_line(times.contains("fit") ? times["fit"] : Json(0));
+
+  Path folder = out.empty() ? result / "export" : out;
+  if (!replace && std::filesystem::exists(folder / "draws.csv"))
+    refuse(folder.string(), ": already holds an export; add --force to replace it");
+  std::error_code error;
+  make_folders(folder / "stan", error);
+  if (error) refuse_folder(folder, error);
+  AtomicFile table(folder / "draws.csv");
+  table.write(".chain,.iteration,.draw," +
+              joined(columns, [](const DrawColumn& column) { return column.r_name; }));
+  for (Index chain = 0; chain < chains; ++chain) {
+    const Path file = folder / text("stan/chain_", chain + 1, ".csv");
+    AtomicFile csv(file);
+    write_stan_settings(file, csv, chain + 1, draws);
+    csv.write(joined(columns, [](const DrawColumn& column) { return column.stan_name; }));
+    for (Index draw = 0; draw < draws; ++draw) {
+      const Index n = chain * draws + draw;
+      const std::string line = joined(columns, [&](const DrawColumn& column) {
+        return decimal(column.first[n * column.stride]);
+      });
+      csv.write(line);
+      table.write(text(chain + 1, ',', draw + 1, ',', n + 1, ',', line));
+    }
+    csv.write(text("# \n#  Elapsed Time: 0 seconds (Warm-up)\n#                ", seconds,
+                   " seconds (Sampling)\n#                ", seconds, " seconds (Total)\n# \n"));
+    csv.commit(Durability::disk);
+  }
+  // An earlier export may have had more chains.
+  for (Index chain = chains + 1;
+       std::filesystem::remove(folder / text("stan/chain_", chain, ".csv")); ++chain) {
+    std::filesystem::remove(folder / text("stan/chain_", chain, "_config.json"));
+  }
+  table.commit(Durability::disk);
+  return folder;
+}
+
+}  // namespace bayesjd::internal

@@ -1,0 +1,48 @@
+#include "bayesjd/app/output/projection_files.hpp"
+
+#include "bayesjd/core/message.hpp"
+#include "bayesjd/data/formats/arrays/npy.hpp"
+#include "bayesjd/data/formats/sound.hpp"
+#include "bayesjd/data/formats/tables/csv_writer.hpp"
+
+namespace bayesjd::internal {
+
+std::string projection_csv(const Projection& projection) {
+  CsvWriter csv;
+  csv << name_of(projection.unit);
+  if (!projection.labels.empty()) csv << "group";
+  for (Index m = 1; m <= projection.values.cols(); ++m) csv << text("component_", m);
+  csv.end_row();
+  for (Index n = 0; n < projection.values.rows(); ++n) {
+    csv << static_cast<double>(projection.numbers[n]);
+    if (!projection.labels.empty()) csv << projection.labels[n];
+    for (const double value : projection.values.row(n)) csv << value;
+    csv.end_row();
+  }
+  return csv.content();
+}
+
+double projection_bytes(const Projection& projection) {
+  constexpr double in_array = 8;
+  constexpr double in_text = 20;
+  constexpr double in_sound = 2;
+  const Index values =
+      (projection.values.rows() + projection.dropped_rows) * projection.values.cols();
+  return static_cast<double>(values) *
+         (in_array + (projection.what != Projected::sources ? in_text : 0) +
+          (projection.sound_rate ? in_sound : 0));
+}
+
+void write_projection(const Projection& projection, const ResultFolder& folder) {
+  write_npy(folder.stage(name_of(projection.what) + ".npy"), projection.in_place(undefined));
+  if (projection.what != Projected::sources)
+    write_file(folder.stage(name_of(projection.what) + ".csv"), projection_csv(projection));
+  if (!projection.sound_rate) return;
+  const Matrix sounds = projection.in_place(0);
+  for (Index m = 0; m < sounds.cols(); ++m) {
+    write_sound(folder.stage(text("source-", m + 1, ".wav")), sounds.col(m),
+                *projection.sound_rate);
+  }
+}
+
+}  // namespace bayesjd::internal

@@ -1,0 +1,16 @@
+// The files of projected data.
+#pragma once
+
+#include "bayesjd/analyses/projection.hpp"
+#include "bayesjd/app/output/result_folder.hpp"
+
+namespace bayesjd::internal {
+
+void write_projection(const Projection& projection, const ResultFolder& folder);
+
+std::string projection_csv(const Projection& projection);
+
+// About what `write_projection` writes.
+double projection_bytes(const Projection& projection);
+
+}  // namespace bayesjd::internal

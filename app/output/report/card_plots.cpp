@@ -1,0 +1,139 @@
+#include "bayesjd/app/output/report/card_plots.hpp"
+
+#include <algorithm>
+#include <numbers>
+
+#include "bayesjd/analyses/groups.hpp"
+#include "bayesjd/core/linear_algebra.hpp"
+#include "bayesjd/core/message.hpp"
+#include "bayesjd/data/signals/spectrum.hpp"
+
+namespace bayesjd::internal {
+namespace {
+
+std::optional<double> shown_rate(const Observations& observations) {
+  return observations.rate ? observations.rate : observations.clock_rate;
+}
+
+// Up to where a filter has left next to nothing.
+Plot spectrum_plot(const Observations& observations, const Vector& source) {
+  constexpr double least_share = 1e-5;
+  const auto known = shown_rate(observations);
+  const double rate = known.value_or(1);
+  const PowerSpectrum spectrum =
+      power_spectrum(source, observations.starts,
+                     known ? static_cast<Index>(std::clamp(2 * rate, 64.0, 1024.0)) : 256);
+  Index end = spectrum.density.size();
+  const double least = end > 0 ? least_share * spectrum.density.maxCoeff() : 0;
+  while (end > 8 && spectrum.density[end - 1] < least) --end;
+  return {"spectrum",
+          known ? "frequency (Hz)" : "frequency (cycles a sample)",
+          "power (dB)",
+          {{"", rate * spectrum.frequencies.head(end),
+            10 * (spectrum.density.head(end).array().max(least) / rate).log10()}}};
+}
+
+// One with more power than nine in ten, which shows a rare event such as a blink, but not the one
+// worst artefact.
+Index lively_stretch(const Vector& source, Index length) {
+  const Index count = source.size() / length;
+  const Vector power = source.head(count * length).reshaped(length, count).colwise().squaredNorm();
+  return length * falling_order(power)[count / 10];
+}
+
+Plot stretch_plot(const Observations& observations, const Vector& source) {
+  constexpr double seconds = 6;
+  constexpr Index most_bins = 400;
+  const auto rate = shown_rate(observations);
+  const double wanted = rate ? std::max(seconds * *rate, 200.0) : 800;
+  const auto length = static_cast<Index>(std::min(wanted, static_cast<double>(source.size())));
+  const Index first = lively_stretch(source, length);
+
+  // The least and the greatest value of each bin keep every peak.
+  std::vector<Index> rows;
+  const Index bins = std::min(length, most_bins);
+  for (Index n = 0; n < bins; ++n) {
+    const Index from = first + n * length / bins;
+    const auto bin = source.segment(from, first + (n + 1) * length / bins - from);
+    const auto [least, most] = std::minmax_element(bin.begin(), bin.end());
+    rows.push_back(from + (std::min(least, most) - bin.begin()));
+    if (least != most) rows.push_back(from + (std::max(least, most) - bin.begin()));
+  }
+  const Vector times = Vector::NullaryExpr(std::ssize(rows), [&](Index n) {
+    const auto number = static_cast<double>(observations.numbers[rows[n]]);
+    return rate ? (number - 1) / *rate : number;
+  });
+  return {length < source.size() ? "a lively stretch of the source" : "the source",
+          rate ? "time (s)" : "sample",
+          "size (sds)",
+          {{"", times, source(rows)}}};
+}
+
+void name_groups(const Dataset& dataset, Plot& plot) {
+  constexpr std::size_t most_names = 6;
+  const std::size_t count = dataset.groups.size();
+  for (std::size_t k = 0; count <= most_names && k < count; ++k)
+    plot.categories.push_back(shortened(dataset.groups[k], 34 / count));
+}
+
+// The points of a class are spread sideways by the golden ratio, so that few hide each other.
+Plot separation_plot(const Outcome& outcome, const Vector& feature) {
+  constexpr Index most_points = 150;
+  const Dataset& dataset = outcome.dataset;
+  const bool trials = !dataset.observations.trials.empty();
+  Plot plot{trials ? "trials that the fit did not see" : "rows that the fit did not see",
+            dataset.matrix_name, trials ? "log variance" : "log square"};
+  double place = 0;
+  for (const std::vector<Index>& members : members_of(dataset)) {
+    const Index count = std::min(std::ssize(members), most_points);
+    const Array turns = counting_from_one(count) * std::numbers::phi;
+    plot.series.push_back(
+        {"", ++place + 0.5 * (turns - turns.floor() - 0.5),
+         Vector::NullaryExpr(
+             count, [&](Index n) { return feature[members[n * std::ssize(members) / count]]; }),
+         Mark::points});
+  }
+  name_groups(dataset, plot);
+  return plot;
+}
+
+Plot variance_plot(const Outcome& outcome, Index component) {
+  constexpr Index most_points = 100;
+  const Dataset& dataset = outcome.dataset;
+  const Estimate& values = outcome.result.eigenvalues;
+  const bool robust = outcome.result.check.resamples > 0 && values.robust_sd.size() > 0;
+  const Index count = values.mode.rows();
+  const auto shown = Eigen::seq(0, count - 1, (count + most_points - 1) / most_points);
+  const std::string what = dataset.groups.empty() ? "eigenvalue" : "variance";
+  Plot plot{values.lower.hasNaN()
+                ? what
+                : text("fitted, with ", robust ? "robust" : "posterior", " 90% intervals"),
+            dataset.matrix_name,
+            what,
+            {{"", counting_from_one(count)(shown), values.mode(shown, component), Mark::points,
+              (robust ? values.robust_lower : values.lower)(shown, component),
+              (robust ? values.robust_upper : values.upper)(shown, component)},
+             {"", {}, Vector::Zero(1), Mark::rule}}};
+  name_groups(dataset, plot);
+  return plot;
+}
+
+}  // namespace
+
+std::vector<Plot> card_plots(const Outcome& outcome, Index component) {
+  std::vector<Plot> plots;
+  if (outcome.projection && outcome.projection->what == Projected::sources) {
+    const Vector source = outcome.projection->values.col(component);
+    plots = {spectrum_plot(outcome.dataset.observations, source),
+             stretch_plot(outcome.dataset.observations, source)};
+  } else {
+    const auto& held_out = outcome.mapped.held_out;
+    if (held_out && held_out->components && !held_out->features.col(component).hasNaN())
+      plots.push_back(separation_plot(outcome, held_out->features.col(component)));
+    plots.push_back(variance_plot(outcome, component));
+  }
+  for (Plot& plot : plots) plot.small = true;
+  return plots;
+}
+
+}  // namespace bayesjd::internal

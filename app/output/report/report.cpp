@@ -1,0 +1,134 @@
+#include "bayesjd/app/output/report/report.hpp"
+
+#include "bayesjd/app/output/report/cards.hpp"
+#include "bayesjd/app/output/report/report_diagnostics.hpp"
+#include "bayesjd/app/output/report/result_plots.hpp"
+#include "bayesjd/app/output/result_tables.hpp"
+#include "bayesjd/core/message.hpp"
+#include "bayesjd/engine/draw_store.hpp"
+#include "bayesjd/fit/warnings.hpp"
+
+namespace bayesjd::internal {
+namespace {
+
+std::string choice_in_words(const Result& result) {
+  const ModelResult& best = result.selected();
+  const std::string found = result.components == 0 ? "no common structure"
+                                                   : text(result.components, " common component",
+                                                          result.components == 1 ? "" : "s");
+  if (result.models.size() == 1) return text("The model with ", found, " was fitted.");
+  if (best.evidence)
+    return text("The data shows ", found, ", with probability ",
+                decimal(best.evidence->probability, 3), '.');
+  return text("The data shows ", found, ": that has the best BIC of the ", result.models.size(),
+              " models tried.");
+}
+
+std::string directions_in_words(const Result& result) {
+  const Vector& degrees = result.check.direction_sd;
+  const Index known = degrees.array().isFinite().count();
+  if (known == 0) return "No direction is known.";
+  const std::string least = decimal(degrees.minCoeff<Eigen::PropagateNumbers>(), 2);
+  const std::string most = decimal(degrees.maxCoeff<Eigen::PropagateNumbers>(), 2);
+  const bool all = known == degrees.size();
+  return text(
+      all ? "Each direction is"
+          : text("Of the ", degrees.size(), " directions, ", known, known == 1 ? " is" : " are"),
+      " known to within ", least == most ? least : text(least, " to ", most), " degrees (one ",
+      result.check.resamples > 0 ? "robust " : "", "sd)", all ? "." : "; the rest are unknown.");
+}
+
+std::string verdict_in_words(const Outcome& outcome) {
+  const Result& result = outcome.result;
+  if (result.draws.draws_per_chain() == 0)
+    return text(choice_in_words(result), " This is its mode alone.",
+                result.components > 0 ? '\n' + check_in_words(outcome) : "");
+  const std::vector<Index>& unsettled = result.selected().unsettled;
+  const std::string words =
+      choice_in_words(result) +
+      (result.converged
+           ? text(" The chains converged",
+                  unsettled.empty() ? "" : ", but for " + named_components(unsettled), '.')
+           : " The chains did NOT converge, so the posterior is not reliable.");
+  return result.components == 0
+             ? words
+             : text(words, ' ', directions_in_words(result), '\n', check_in_words(outcome));
+}
+
+void add_components(Page& page, const Outcome& outcome) {
+  const Result& result = outcome.result;
+  const Dataset& dataset = outcome.dataset;
+  page.heading(dataset.analysis->traits.projected == Projected::sources ? "Sources" : "Components");
+  if (const auto& patterns = outcome.mapped.patterns) {
+    const bool takes_whitening_as_known = result.check.resamples == 0 && !patterns->mean.hasNaN() &&
+                                          !result.draws.store().layout().has_filters();
+    page.paragraph(text("A pattern shows how a component appears in the channels.",
+                        takes_whitening_as_known
+                            ? " These intervals take the whitening as known, and so are too narrow."
+                            : ""));
+  }
+  if (dataset.observations.clock_rate)
+    page.paragraph("Seconds and Hz take the time column for seconds. data.rate can say otherwise.");
+  add_cards(page, outcome);
+  if (outcome.mapped.explained && !dataset.groups.empty()) {
+    page.heading("Loadings and explained shares");
+    page.paragraph(text("The loadings at the mode",
+                        result.B.sd.hasNaN() ? "" : ", with their robust sd", ':'));
+    page.table(loading_table(result.B, channel_labels(outcome)));
+    page.paragraph(text("Each component's share of a group's variance, in per cent",
+                        result.B.sd.hasNaN() ? "" : ", with the posterior's 90% interval", ':'));
+    page.table(share_table(*outcome.mapped.explained, dataset.groups));
+  }
+  for (const std::string& line : comparisons(outcome)) page.paragraph(line);
+  page.open_fold("All components in a table");
+  page.table(component_table(outcome));
+  page.close_fold();
+  if (dataset.groups.empty() || !outcome.projection) return;
+  page.open_fold("Groups, as fitted");
+  page.plots(scatter_plots(dataset, *outcome.projection));
+  page.close_fold();
+}
+
+// It is folded away if there was no choice.
+void add_models(Page& page, const Result& result) {
+  if (result.models.size() == 1) {
+    page.open_fold("The model's BIC and convergence");
+    page.table(model_table(result));
+    return page.close_fold();
+  }
+  page.heading("How many components");
+  page.plots({criterion_plot(result)});
+  page.table(model_table(result));
+}
+
+void add_provenance(Page& page, const Provenance& provenance) {
+  page.heading("Files and settings");
+  TextTable inputs = {{"input"}};
+  for (const std::string& input : provenance.inputs) inputs.push_back({input});
+  page.table(inputs);
+  if (provenance.chosen.size() > 1) {
+    page.paragraph("These settings are not the defaults:");
+    page.table(provenance.chosen);
+  }
+  page.open_fold("All settings");
+  page.table(provenance.all);
+  page.close_fold();
+}
+
+}  // namespace
+
+std::string render_report(const Provenance& provenance, const Outcome& outcome) {
+  const Result& result = outcome.result;
+  const bool sampled = result.draws.draws_per_chain() > 0;
+  Page page("bayesjd: " + provenance.name);
+  page.verdict(verdict_in_words(outcome), tone_of(result.converged || !sampled, result.check.fits));
+  page.warnings(other_warnings(result));
+  page.paragraph(describe_data(outcome) + '.');
+  if (result.components > 0) add_components(page, outcome);
+  add_models(page, result);
+  add_diagnostics(page, outcome);
+  add_provenance(page, provenance);
+  return page.html();
+}
+
+}  // namespace bayesjd::internal

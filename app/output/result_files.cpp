@@ -1,0 +1,54 @@
+#include "bayesjd/app/output/result_files.hpp"
+
+#include <nlohmann/json.hpp>
+
+#include "bayesjd/app/output/projection_files.hpp"
+#include "bayesjd/app/output/report/report.hpp"
+#include "bayesjd/app/output/result_json.hpp"
+#include "bayesjd/core/message.hpp"
+#include "bayesjd/core/platform/activity.hpp"
+#include "bayesjd/core/platform/fingerprint.hpp"
+#include "bayesjd/data/formats/arrays/npy.hpp"
+#include "bayesjd/engine/draw_store.hpp"
+#include "bayesjd/engine/parallel.hpp"
+
+namespace bayesjd::internal {
+namespace {
+
+void write_draws(const DrawStore& store, const StoredField& stored, const ResultFolder& folder) {
+  const Field& field = stored.field;
+  std::vector<Index> shape = {store.chains(), store.draws(), field.rows, field.columns};
+  shape.resize(2 + stored.axes);
+  AtomicFile file(folder.stage(text("draws/", stored.name, ".npy")));
+  file.write(npy_header(shape));
+  for (Index chain = 0; chain < store.chains(); ++chain) {
+    for (Index draw = 0; draw < store.draws(); ++draw)
+      file.write(bytes_of(
+          {store.record(chain, draw) + field.first, static_cast<std::size_t>(field.size())}));
+  }
+  file.commit(Durability::process);
+}
+
+}  // namespace
+
+void write_result(const Provenance& provenance, const Outcome& outcome,
+                  const std::vector<StoredField>& kept, const ResultFolder& folder) {
+  const Dataset& dataset = outcome.dataset;
+  const Result& result = outcome.result;
+  const DrawStore& store = result.draws.store();
+  std::vector<std::function<void()>> writers = {
+      [&] {
+        if (dataset.truth) write_npy(folder.stage("simulated/matrices.npy"), dataset.matrices);
+        if (outcome.projection) write_projection(*outcome.projection, folder);
+        write_file(folder.stage("report.html"), render_report(provenance, outcome));
+      },
+      [&] { write_file(folder.stage("result.json"), format_json(result_to_json(outcome))); }};
+  for (const StoredField& stored : kept)
+    writers.emplace_back([&, stored] { write_draws(store, stored, folder); });
+  parallel_each(std::ssize(writers), [&](Index n) {
+    const ActivityTimer timer(Activity::output);
+    writers[n]();
+  });
+}
+
+}  // namespace bayesjd::internal

@@ -1,0 +1,202 @@
+#include "bayesjd/app/output/result_json.hpp"
+
+#include <nlohmann/json.hpp>
+
+#include "bayesjd/app/output/stored.hpp"
+#include "bayesjd/diagnostics/amari.hpp"
+#include "bayesjd/fit/names.hpp"
+
+namespace bayesjd::internal {
+namespace {
+
+template <typename Convert>
+Json estimate_to_json(const Estimate& estimate, const Convert& convert) {
+  Json json;
+  json["mode"] = convert(estimate.mode);
+  json["mean"] = convert(estimate.mean);
+  json["sd"] = convert(estimate.sd);
+  json["lower"] = convert(estimate.lower);
+  json["upper"] = convert(estimate.upper);
+  if (estimate.robust_sd.rows() + estimate.robust_sd.cols() == 0) return json;
+  json["robust_sd"] = convert(estimate.robust_sd);
+  json["robust_lower"] = convert(estimate.robust_lower);
+  json["robust_upper"] = convert(estimate.robust_upper);
+  return json;
+}
+
+Json model_to_json(const ModelResult& model) {
+  Json json = {{"components", model.components},
+               {"bic", model.bic},
+               {"converged", model.converged},
+               {"stop_reason", name_of(model.stop_reason)},
+               {"warmup_per_chain", model.warmup_per_chain},
+               {"draws_per_chain", model.draws_per_chain},
+               {"max_rhat", model.max_rhat},
+               {"min_ess_bulk", model.min_ess_bulk},
+               {"min_ess_tail", model.min_ess_tail},
+               {"chain_log_likelihood", model.chain_log_likelihood}};
+  if (!model.differing.empty()) {
+    json["differing"] = model.differing;
+    json["mode_gap"] = model.mode_gap;
+  }
+  if (!model.unsettled.empty()) json["unsettled"] = model.unsettled;
+  if (const auto& evidence = model.evidence) {
+    json["log_evidence"] = evidence->log_evidence;
+    json["log_evidence_se"] = evidence->standard_error;
+    json["probability"] = evidence->probability;
+  }
+  return json;
+}
+
+template <typename Value>
+Json or_null(const std::optional<Value>& value) {
+  return value ? Json(*value) : Json();
+}
+
+Json check_to_json(const Check& check) {
+  return {{"fits", or_null(check.fits)},
+          {"verdict", check.verdict},
+          {"resamples", check.resamples},
+          {"sd_ratio", json_list(check.sd_ratio)},
+          {"direction_sd", json_list(check.direction_sd)},
+          {"inseparable", check.inseparable},
+          {"statistic", or_null(check.statistic)},
+          {"freedom", or_null(check.freedom)},
+          {"p_value", or_null(check.p_value)}};
+}
+
+std::vector<Index> dropped_row_numbers(const Observations& observations) {
+  std::vector<Index> dropped;
+  auto kept = observations.numbers.begin();
+  for (Index row = 1; std::ssize(dropped) < observations.dropped_rows(); ++row) {
+    if (kept != observations.numbers.end() && *kept == row) {
+      ++kept;
+    } else {
+      dropped.push_back(row);
+    }
+  }
+  return dropped;
+}
+
+void add_channels(const Observations& observations, Json& json) {
+  if (!observations.channels.empty()) json["channels"] = observations.channels;
+  json["units"] = observations.units;
+  const auto& positions = observations.positions;
+  if (std::any_of(positions.begin(), positions.end(),
+                  [](const auto& known) { return known.has_value(); })) {
+    for (const auto& position : positions)
+      json["positions"].push_back(position ? Json(*position) : Json());
+  }
+  if (const auto& shape = observations.epoch_shape)
+    json["epochs"] = {
+        {"layout", shape->order}, {"channels", shape->channels}, {"samples", shape->samples}};
+}
+
+void add_analysis(const Outcome& outcome, Json& json) {
+  const Dataset& dataset = outcome.dataset;
+  json["rank"] = dataset.whitening.rank();
+  json["dropped_rows"] = dataset.observations.dropped_rows();
+  if (dataset.observations.dropped_rows() > 0 &&
+      dataset.analysis->traits.projected == Projected::sources)
+    json["dropped_row_numbers"] = dropped_row_numbers(dataset.observations);
+  if (dataset.analysis->traits.has(Feature::trials))
+    json["dropped_trials"] = dataset.observations.dropped_trials;
+  add_channels(dataset.observations, json);
+  if (!dataset.groups.empty()) {
+    json["groups"] = dataset.groups;
+    json["sample_sizes"] = dataset.sample_sizes;
+    if (dataset.centre.size() > 0) json["centre"] = json_list(dataset.centre);
+  }
+  if (const auto& sliced = dataset.sliced) {
+    const double rate = dataset.observations.rate.value_or(1);
+    json["bands"] = Json::array();
+    for (const Band& band : sliced->bands)
+      json["bands"].push_back({rate * band[0], rate * band[1]});
+    json["blocks"] = sliced->blocks;
+  }
+  if (const auto& held_out = outcome.mapped.held_out) {
+    json["held_out"] = {{"accuracy", or_null(held_out->accuracy)},
+                        {"chance", or_null(held_out->chance)},
+                        {"components", or_null(held_out->components)},
+                        {"holding", held_out->holding}};
+  }
+  // With every component there, filters.mode and patterns.mode imply it.
+  if (outcome.mapped.filters && outcome.result.rank == 0 &&
+      outcome.result.components < dataset.whitening.rank()) {
+    json["whitening"] = {{"forward", json_rows(dataset.whitening.forward)},
+                         {"backward", json_rows(dataset.whitening.backward)}};
+  }
+  if (const auto& explained = outcome.mapped.explained)
+    json["explained"] = estimate_to_json(*explained, json_rows);
+}
+
+}  // namespace
+
+const Matrix& centre_of(const Estimate& estimate) {
+  return estimate.mean.hasNaN() ? estimate.mode : estimate.mean;
+}
+
+std::optional<double> amari_against_truth(const Matrix& estimate, const Dataset& dataset) {
+  if (!dataset.truth || dataset.truth->B.cols() != estimate.cols() || estimate.cols() == 0)
+    return {};
+  return amari_index(estimate, dataset.truth->B);
+}
+
+Json summary_to_json(const Result& result) {
+  return {{"format_version", result_format_version},
+          {"components", result.components},
+          {"likelihood", name_of(result.likelihood)},
+          {"converged", result.converged},
+          {"warnings", result.warnings},
+          {"check", check_to_json(result.check)}};
+}
+
+Json result_to_json(const Outcome& outcome) {
+  const Result& result = outcome.result;
+  const Dataset& dataset = outcome.dataset;
+  Json json = summary_to_json(result);
+  for (const ModelResult& model : result.models) json["models"].push_back(model_to_json(model));
+  json["B"] = estimate_to_json(result.B, json_rows);
+  json["B_mcse"] = json_rows(result.B_mcse);
+  json["eigenvalues"] = estimate_to_json(result.eigenvalues, json_rows);
+  if (result.noise_variance.mode.size() > 0)
+    json[result.draws.store().layout().variance_name] =
+        estimate_to_json(result.noise_variance, json_list);
+  json["analysis"] = dataset.analysis->traits.name;
+  json["basis"] = result.basis;
+  if (result.rank > 0) {
+    json["rank"] = result.rank;
+    json["sample_sizes"] = json_list(result.sample_sizes);
+  }
+  if (dataset.analysis->has_channels()) {
+    add_analysis(outcome, json);
+  } else if (!dataset.observations.channels.empty()) {
+    json["channels"] = dataset.observations.channels;
+  }
+  if (const auto& filters = outcome.mapped.filters)
+    json["filters"] = estimate_to_json(*filters, json_rows);
+  if (const auto& patterns = outcome.mapped.patterns)
+    json["patterns"] = estimate_to_json(*patterns, json_rows);
+
+  if (const auto& truth = dataset.truth) {
+    json["truth"]["B"] = json_rows(truth->B);
+    if (dataset.true_patterns.size() > 0)
+      json["truth"]["patterns"] = json_rows(dataset.true_patterns);
+    if (truth->eigenvalues.rows() > 0) json["truth"]["eigenvalues"] = json_rows(truth->eigenvalues);
+    if (truth->noise_variance.size() > 0)
+      json["truth"]["noise_variance"] = json_list(truth->noise_variance);
+  }
+  if (const auto index = amari_against_truth(centre_of(result.B), dataset))
+    json["truth"]["amari_index"] = *index;
+  for (const PointEstimate& estimate : result.point_estimates) {
+    Json& item = json["point_estimates"][name_of(estimate.estimator)];
+    item["converged"] = estimate.converged;
+    item["iterations"] = estimate.iterations;
+    item["amari_index_to_posterior"] = amari_index(estimate.B, result.B.mode);
+    if (const auto index = amari_against_truth(estimate.B, dataset)) item["amari_index"] = *index;
+    item["B"] = json_rows(estimate.B);
+  }
+  return json;
+}
+
+}  // namespace bayesjd::internal

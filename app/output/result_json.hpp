@@ -1,0 +1,21 @@
+// The content of result.json.
+#pragma once
+
+#include "bayesjd/app/output/outcome.hpp"
+#include "bayesjd/data/formats/json.hpp"
+
+namespace bayesjd::internal {
+
+// The mean, or the mode where there are no draws.
+const Matrix& centre_of(const Estimate& estimate);
+
+// Holds nothing that depends on time, threads or paths.
+Json result_to_json(const Outcome& outcome);
+
+// Its first fields: the choice, the warnings and the check.
+Json summary_to_json(const Result& result);
+
+// Of an estimate of B, when there is a truth with as many columns.
+std::optional<double> amari_against_truth(const Matrix& estimate, const Dataset& dataset);
+
+}  // namespace bayesjd::internal

@@ -1,5 +1,0 @@
-file(GLOB sources CONFIGURE_DEPENDS *.cpp)
-add_executable(bayesjd ${sources})
-target_link_libraries(bayesjd PRIVATE bayesjd_bench CLI11::CLI11 spdlog::spdlog)
-bayesjd_optimise(bayesjd g)
-bayesjd_link_hot_layers_first(bayesjd)

@@ -1,3 +1,0 @@
-bayesjd_layer(settings .)
-target_link_libraries(bayesjd_settings PUBLIC bayesjd_analyses)
-bayesjd_optimise(bayesjd_settings g)

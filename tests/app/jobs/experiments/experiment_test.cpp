@@ -1,0 +1,98 @@
+// Experiments: settings, replicates, tables and figures.
+#include "bayesjd/app/output/report/plot.hpp"
+#include "bayesjd/data/formats/tables/csv_writer.hpp"
+#include "bayesjd/diagnostics/amari.hpp"
+#include "bayesjd/samplers/simulate.hpp"
+#include "support.hpp"
+
+namespace bayesjd::test {
+
+TEST_CASE("an experiment crosses its factors, steps its seeds, and keeps format version 1") {
+  const Sandbox box;
+  const Path stored = source_path("tests/fixtures/experiment_v1");
+  const Execution execution =
+      box.run("run " + shell_word(stored / "config.json") + " --out one --threads 1");
+  REQUIRE(execution.exit_code == 0);
+  CHECK_CONTAINS(execution.out, "0.1, paper slice");
+  const Json experiment = read_json(box / "one/experiment.json");
+  check_keeps_fields(experiment, read_json(stored / "experiment.json"));
+  REQUIRE(experiment["settings"].size() == 4);
+
+  Options options = options_for(3);
+  options.sampler.seed = 3;
+  options.stop.draws = 300;
+  const SimulatedData data =
+      simulate({.size = 3, .components = 3, .count = 20, .noise_variance = 0.1, .seed = 3});
+  const Json& measure = experiment["settings"][2]["measures"]["amari_mean"];
+  CHECK(measure["values"][2] == amari_index(fit(data.matrices, options).B.mean, data.truth.B));
+  auto values = measure["values"].get<std::vector<double>>();
+  std::sort(values.begin(), values.end());
+  CHECK(measure["centre"] == values[1]);
+
+  REQUIRE(
+      box.run("run " + shell_word(stored / "config.json") + " --out two --threads 3").exit_code ==
+      0);
+  for (const std::string file :
+       {"experiment.json", "runs.csv", "figure-measures.svg", "figure-trace.svg"}) {
+    CHECK((contents(box / ("one/" + file)) == contents(box / ("two/" + file))));
+  }
+}
+
+TEST_CASE("an experiment's faults are refused before it runs, and its failures reported") {
+  const Sandbox box;
+  const auto run = [&](const std::string& rest) {
+    box.write("x.json", R"({"data": {"simulate": {"size": 5, "count": 9}}, )" + rest + "}");
+    return box.run("run x.json --out out");
+  };
+  check_refused(run(R"("experiment": {"vary": {"sampler.kernal": ["paper"]}})"),
+                "\"sampler.kernel\"");
+  check_refused(run(R"("experiment": {"vary": {"sampler.chains": [4, 0]}})"),
+                "sampler.chains is 0");
+  check_refused(run(R"("experiment": {"vary": {"stop": [3], "stop.ess": [1]}})"), "stop is 3");
+  check_refused(run(R"("experiment": {"table": "amari_acdc"})"), "its name in compare");
+  const Execution failed = run(R"("stop": {"max_draws": 10}, "experiment": {"replicates": 2})");
+  CHECK(failed.exit_code == 3);
+  CHECK_CONTAINS(failed.out, "2 of 2 runs did not converge");
+}
+
+TEST_CASE("one command runs every config of the paper, here cut short") {
+  const Sandbox box;
+  std::vector<std::string> names;
+  for (const auto& entry : std::filesystem::directory_iterator(source_path("configs/paper"))) {
+    if (entry.path().extension() != ".json") continue;
+    Json config = read_json(entry.path());
+    config["experiment"]["replicates"] = 1;
+    config["stop"] = {{"draws", 12}};
+    config["sampler"]["warmup"] = 2;
+    if (config["experiment"].contains("vary")) {
+      Json& levels = config["experiment"]["vary"].front();
+      levels = Json::array({levels[0]});
+    }
+    names.push_back(entry.path().stem().string());
+    box.write("short/" + names.back() + ".json", config.dump());
+  }
+  REQUIRE(names.size() >= 7);
+  const Execution execution = box.run("run short/*.json --out all");
+  REQUIRE_MESSAGE(execution.exit_code == 0, execution.err);
+  for (const std::string& name : names) {
+    const Json design = read_json(box / ("short/" + name + ".json"))["experiment"];
+    CHECK_CONTAINS(execution.out, design["title"].get<std::string>().substr(0, 40));
+    const std::string figure = contents(
+        box / text("all/", name, "/figure-", design["figures"][0].get<std::string>(), ".svg"));
+    CHECK(contains(figure, "stroke='#0072b2'"));
+    CHECK_FALSE(contains(figure, "nan"));
+  }
+}
+
+TEST_CASE("users' text stays text in CSV and SVG") {
+  CsvWriter csv;
+  csv << "=1+1"
+      << "a,\"b\""
+      << " @x"
+      << "plain" << -1.5 << undefined << 300000.0;
+  CHECK(csv.content() == R"("'=1+1","a,""b""","' @x",plain,-1.5,,300000)");
+  const std::string svg = render_svg({{.title = "<script>'&"}});
+  CHECK_CONTAINS(svg, "&#60;script&#62;&#39;&#38;");
+}
+
+}  // namespace bayesjd::test
