@@ -4,9 +4,9 @@
 #include "bayesjd/data/observations/matrix_stack.hpp"
 #include "bayesjd/data/signals/covariance.hpp"
 #include "bayesjd/fit/estimates.hpp"
-#include "bayesjd/fit/model_kind.hpp"
-#include "bayesjd/fit/pilot.hpp"
 #include "bayesjd/fit/warnings.hpp"
+#include "bayesjd/samplers/mixing/pilot.hpp"
+#include "bayesjd/samplers/model_kind.hpp"
 
 namespace bayesjd::internal {
 namespace {

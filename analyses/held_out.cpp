@@ -9,11 +9,11 @@
 #include "bayesjd/core/message.hpp"
 #include "bayesjd/data/signals/covariance.hpp"
 #include "bayesjd/data/signals/trial_moments.hpp"
+#include "bayesjd/diagnostics/convention.hpp"
 #include "bayesjd/diagnostics/ranks.hpp"
 #include "bayesjd/diagnostics/rhat.hpp"
 #include "bayesjd/engine/parallel.hpp"
-#include "bayesjd/samplers/convention.hpp"
-#include "bayesjd/samplers/search.hpp"
+#include "bayesjd/samplers/orthogonal/search.hpp"
 
 namespace bayesjd::internal {
 namespace {

@@ -10,8 +10,8 @@
 #include "bayesjd/data/signals/trial_moments.hpp"
 #include "bayesjd/engine/parallel.hpp"
 #include "bayesjd/fit/estimates.hpp"
-#include "bayesjd/fit/pilot.hpp"
-#include "bayesjd/fit/sphering.hpp"
+#include "bayesjd/samplers/mixing/pilot.hpp"
+#include "bayesjd/samplers/mixing/sphering.hpp"
 
 namespace bayesjd::internal {
 namespace {

@@ -11,8 +11,8 @@
 #include "bayesjd/engine/chain.hpp"
 #include "bayesjd/engine/parallel.hpp"
 #include "bayesjd/fit/fit.hpp"
-#include "bayesjd/fit/model_kind.hpp"
-#include "bayesjd/samplers/simd.hpp"
+#include "bayesjd/samplers/common/simd.hpp"
+#include "bayesjd/samplers/model_kind.hpp"
 
 namespace bayesjd::internal {
 namespace {

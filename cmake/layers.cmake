@@ -21,6 +21,7 @@ endforeach()
 # Makes the sources in those folders the library bayesjd_<name>.
 function(bayesjd_layer name)
   list(TRANSFORM ARGN APPEND /*.cpp OUTPUT_VARIABLE patterns)
+  list(TRANSFORM patterns REPLACE "^\\./" "")
   file(GLOB sources CONFIGURE_DEPENDS ${patterns})
   add_library(bayesjd_${name} STATIC ${sources})
   target_include_directories(bayesjd_${name} PUBLIC $<BUILD_INTERFACE:${PROJECT_BINARY_DIR}/headers>)

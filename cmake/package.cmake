@@ -17,18 +17,30 @@ set_target_properties(bayesjd_library PROPERTIES
 install(TARGETS bayesjd)
 install(TARGETS bayesjd_library EXPORT bayesjd_targets)
 foreach(header IN ITEMS
-    core/error core/lending core/types diagnostics/amari engine/control engine/draws engine/model_result
-    fit/fit fit/options fit/result
-    samplers/bingham samplers/model samplers/point_estimate samplers/simulate)
-  get_filename_component(layer ${header} DIRECTORY)
-  install(FILES ${header}.hpp DESTINATION ${CMAKE_INSTALL_INCLUDEDIR}/bayesjd/${layer})
+    core/error core/lending core/types diagnostics/amari data/signals/simulate
+    engine/control engine/draws engine/model_result
+    samplers/model samplers/options samplers/common/bingham samplers/baselines/point_estimate
+    fit/fit fit/result)
+  get_filename_component(folder ${header} DIRECTORY)
+  install(FILES ${header}.hpp DESTINATION ${CMAKE_INSTALL_INCLUDEDIR}/bayesjd/${folder})
 endforeach()
-# Users include these three from engine/.
-foreach(header IN ITEMS fit options result)
-  set(forwarder ${PROJECT_BINARY_DIR}/include/bayesjd/engine/${header}.hpp)
-  file(CONFIGURE OUTPUT ${forwarder} CONTENT "// Public.\n#pragma once\n\n#include \"bayesjd/fit/${header}.hpp\"\n")
-  install(FILES ${forwarder} DESTINATION ${CMAKE_INSTALL_INCLUDEDIR}/bayesjd/engine)
-endforeach()
+
+# Users' programs include a header by these released paths, wherever it lies today.
+function(bayesjd_released_paths header)
+  get_filename_component(name ${header} NAME)
+  foreach(folder IN LISTS ARGN)
+    set(forwarder ${PROJECT_BINARY_DIR}/include/bayesjd/${folder}/${name}.hpp)
+    file(CONFIGURE OUTPUT ${forwarder} CONTENT "// Public.\n#pragma once\n\n#include \"bayesjd/${header}.hpp\"\n")
+    install(FILES ${forwarder} DESTINATION ${CMAKE_INSTALL_INCLUDEDIR}/bayesjd/${folder})
+  endforeach()
+endfunction()
+bayesjd_released_paths(fit/fit engine)
+bayesjd_released_paths(fit/result engine)
+bayesjd_released_paths(samplers/options engine fit)
+bayesjd_released_paths(samplers/common/bingham samplers)
+bayesjd_released_paths(samplers/baselines/point_estimate samplers)
+bayesjd_released_paths(data/signals/simulate samplers)
+
 install(DIRECTORY configs DESTINATION ${CMAKE_INSTALL_DATADIR}/bayesjd PATTERN "*.py" EXCLUDE)
 install(DIRECTORY docs DESTINATION ${CMAKE_INSTALL_DOCDIR})
 install(FILES README.md LICENSE DESTINATION ${CMAKE_INSTALL_DOCDIR})

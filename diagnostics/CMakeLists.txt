@@ -1,2 +1,2 @@
 bayesjd_layer(diagnostics .)
-target_link_libraries(bayesjd_diagnostics PUBLIC bayesjd_samplers PRIVATE Boost::headers)
+target_link_libraries(bayesjd_diagnostics PUBLIC bayesjd_core PRIVATE Boost::headers)

@@ -3,9 +3,9 @@
 
 #include "bayesjd/engine/task.hpp"
 #include "bayesjd/fit/bootstrap.hpp"
-#include "bayesjd/fit/options.hpp"
-#include "bayesjd/fit/presentation.hpp"
 #include "bayesjd/fit/result.hpp"
+#include "bayesjd/samplers/options.hpp"
+#include "bayesjd/samplers/presentation.hpp"
 
 namespace bayesjd::internal {
 

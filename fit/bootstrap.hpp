@@ -3,8 +3,8 @@
 #pragma once
 
 #include "bayesjd/engine/task.hpp"
-#include "bayesjd/fit/mode_probe.hpp"
-#include "bayesjd/fit/presentation.hpp"
+#include "bayesjd/samplers/mode_probe.hpp"
+#include "bayesjd/samplers/presentation.hpp"
 
 namespace bayesjd::internal {
 

@@ -3,9 +3,9 @@
 #include "bayesjd/core/platform/interrupt.hpp"
 #include "bayesjd/engine/parallel.hpp"
 #include "bayesjd/fit/arena_fit.hpp"
-#include "bayesjd/fit/pilot.hpp"
 #include "bayesjd/fit/validate.hpp"
 #include "bayesjd/fit/warnings.hpp"
+#include "bayesjd/samplers/mixing/pilot.hpp"
 
 namespace bayesjd {
 

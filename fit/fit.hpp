@@ -3,8 +3,8 @@
 
 #include "bayesjd/core/error.hpp"
 #include "bayesjd/core/lending.hpp"
-#include "bayesjd/fit/options.hpp"
 #include "bayesjd/fit/result.hpp"
+#include "bayesjd/samplers/options.hpp"
 
 namespace bayesjd {
 

@@ -4,8 +4,8 @@
 #include <string>
 #include <vector>
 
-#include "bayesjd/fit/options.hpp"
 #include "bayesjd/fit/result.hpp"
+#include "bayesjd/samplers/options.hpp"
 
 namespace bayesjd::internal {
 

@@ -7,8 +7,8 @@
 
 #include "bayesjd/engine/draws.hpp"
 #include "bayesjd/engine/model_result.hpp"
+#include "bayesjd/samplers/baselines/point_estimate.hpp"
 #include "bayesjd/samplers/model.hpp"
-#include "bayesjd/samplers/point_estimate.hpp"
 
 namespace bayesjd {
 

@@ -8,8 +8,8 @@
 #include "bayesjd/core/platform/limits.hpp"
 #include "bayesjd/engine/model_evidence.hpp"
 #include "bayesjd/engine/stop_rule.hpp"
-#include "bayesjd/fit/model_kind.hpp"
-#include "bayesjd/samplers/packed.hpp"
+#include "bayesjd/samplers/common/packed.hpp"
+#include "bayesjd/samplers/model_kind.hpp"
 
 namespace bayesjd::internal {
 namespace {

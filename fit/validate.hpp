@@ -2,7 +2,7 @@
 #pragma once
 
 #include "bayesjd/core/checks.hpp"
-#include "bayesjd/fit/options.hpp"
+#include "bayesjd/samplers/options.hpp"
 
 namespace bayesjd::internal {
 

@@ -1,9 +1,9 @@
 // Whether the model fits, decided and put in words.
 #pragma once
 
-#include "bayesjd/fit/mode_probe.hpp"
 #include "bayesjd/fit/result.hpp"
 #include "bayesjd/fit/units.hpp"
+#include "bayesjd/samplers/mode_probe.hpp"
 
 namespace bayesjd::internal {
 

@@ -1,7 +1,7 @@
 // What a user should know before trusting a result.
 #pragma once
 
-#include "bayesjd/fit/model_kind.hpp"
+#include "bayesjd/samplers/model_kind.hpp"
 
 namespace bayesjd::internal {
 

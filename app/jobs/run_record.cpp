@@ -6,7 +6,7 @@
 #include "bayesjd/app/settings/config_json.hpp"
 #include "bayesjd/engine/parallel.hpp"
 #include "bayesjd/fit/fit.hpp"
-#include "bayesjd/samplers/simd.hpp"
+#include "bayesjd/samplers/common/simd.hpp"
 
 namespace bayesjd::internal {
 

@@ -7,8 +7,8 @@
 #include "bayesjd/core/platform/files.hpp"
 #include "bayesjd/data/formats/read.hpp"
 #include "bayesjd/data/signals/band_pass.hpp"
+#include "bayesjd/data/signals/simulate_samples.hpp"
 #include "bayesjd/data/signals/whitening.hpp"
-#include "bayesjd/samplers/simulate_samples.hpp"
 
 namespace bayesjd::internal {
 

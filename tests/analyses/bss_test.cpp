@@ -5,9 +5,9 @@
 #include "bayesjd/data/formats/sound.hpp"
 #include "bayesjd/data/signals/covariance.hpp"
 #include "bayesjd/data/signals/resolution.hpp"
+#include "bayesjd/data/signals/simulate_samples.hpp"
 #include "bayesjd/data/signals/whitening.hpp"
-#include "bayesjd/samplers/frame.hpp"
-#include "bayesjd/samplers/simulate_samples.hpp"
+#include "bayesjd/samplers/common/frame.hpp"
 
 namespace bayesjd::test {
 namespace {

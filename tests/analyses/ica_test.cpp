@@ -5,7 +5,7 @@
 #include "bayesjd/data/formats/arrays/npy.hpp"
 #include "bayesjd/data/signals/band_pass.hpp"
 #include "bayesjd/data/signals/covariance.hpp"
-#include "bayesjd/samplers/frame.hpp"
+#include "bayesjd/samplers/common/frame.hpp"
 
 namespace bayesjd::test {
 namespace {

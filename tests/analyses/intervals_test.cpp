@@ -7,7 +7,7 @@
 #include "bayesjd/data/signals/band_pass.hpp"
 #include "bayesjd/data/signals/covariance.hpp"
 #include "bayesjd/diagnostics/alignment.hpp"
-#include "bayesjd/samplers/frame.hpp"
+#include "bayesjd/samplers/common/frame.hpp"
 
 namespace bayesjd::test {
 namespace {

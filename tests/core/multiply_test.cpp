@@ -3,7 +3,7 @@
 
 #include "bayesjd/core/multiply.hpp"
 #include "bayesjd/core/vector_math.hpp"
-#include "bayesjd/samplers/frame.hpp"
+#include "bayesjd/samplers/common/frame.hpp"
 #include "support.hpp"
 
 namespace bayesjd::test {

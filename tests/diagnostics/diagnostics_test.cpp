@@ -9,7 +9,7 @@
 #include "bayesjd/diagnostics/rhat.hpp"
 #include "bayesjd/diagnostics/summary.hpp"
 #include "bayesjd/engine/stop_rule.hpp"
-#include "bayesjd/samplers/frame.hpp"
+#include "bayesjd/samplers/common/frame.hpp"
 #include "support.hpp"
 
 namespace bayesjd::test {

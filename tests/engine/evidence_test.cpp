@@ -3,10 +3,10 @@
 
 #include "analysis_support.hpp"
 #include "bayesjd/core/linear_algebra.hpp"
+#include "bayesjd/data/signals/simulate.hpp"
 #include "bayesjd/diagnostics/alignment.hpp"
-#include "bayesjd/diagnostics/chart.hpp"
-#include "bayesjd/samplers/frame.hpp"
-#include "bayesjd/samplers/simulate.hpp"
+#include "bayesjd/samplers/common/frame.hpp"
+#include "bayesjd/samplers/orthogonal/chart.hpp"
 #include "exact_cases.hpp"
 #include "wishart_exact.hpp"
 

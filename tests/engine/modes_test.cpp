@@ -3,7 +3,7 @@
 #include "bayesjd/core/linear_algebra.hpp"
 
 #include "bayesjd/data/signals/covariance.hpp"
-#include "bayesjd/samplers/frame.hpp"
+#include "bayesjd/samplers/common/frame.hpp"
 #include "process.hpp"
 
 namespace bayesjd::test {

@@ -1,10 +1,10 @@
 // Models that cannot win get no chains. The reference is a fit that samples every M.
 #include "analysis_support.hpp"
 #include "bayesjd/data/signals/covariance.hpp"
-#include "bayesjd/samplers/frame.hpp"
-#include "bayesjd/samplers/gaussian.hpp"
-#include "bayesjd/samplers/mode.hpp"
-#include "bayesjd/samplers/search.hpp"
+#include "bayesjd/samplers/common/frame.hpp"
+#include "bayesjd/samplers/orthogonal/gaussian.hpp"
+#include "bayesjd/samplers/orthogonal/mode.hpp"
+#include "bayesjd/samplers/orthogonal/search.hpp"
 
 namespace bayesjd::test {
 namespace {

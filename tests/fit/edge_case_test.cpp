@@ -1,7 +1,7 @@
 // Degenerate data gets a right answer or a clear message.
 #include "bayesjd/core/linear_algebra.hpp"
+#include "bayesjd/data/signals/simulate.hpp"
 #include "bayesjd/diagnostics/amari.hpp"
-#include "bayesjd/samplers/simulate.hpp"
 #include "support.hpp"
 
 namespace bayesjd::test {

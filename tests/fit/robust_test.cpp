@@ -1,9 +1,9 @@
 // The check and the robust intervals of plain matrices, through the C++ call.
 #include "bayesjd/core/linear_algebra.hpp"
+#include "bayesjd/data/signals/simulate.hpp"
 #include "bayesjd/diagnostics/alignment.hpp"
 #include "bayesjd/diagnostics/tails.hpp"
-#include "bayesjd/samplers/frame.hpp"
-#include "bayesjd/samplers/simulate.hpp"
+#include "bayesjd/samplers/common/frame.hpp"
 #include "support.hpp"
 
 namespace bayesjd::test {

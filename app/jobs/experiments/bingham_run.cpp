@@ -5,7 +5,7 @@
 #include "bayesjd/core/platform/interrupt.hpp"
 #include "bayesjd/core/random.hpp"
 #include "bayesjd/core/symmetric_eigen.hpp"
-#include "bayesjd/samplers/bingham.hpp"
+#include "bayesjd/samplers/common/bingham.hpp"
 
 namespace bayesjd::internal {
 

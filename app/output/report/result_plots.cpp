@@ -4,7 +4,7 @@
 #include "bayesjd/core/message.hpp"
 #include "bayesjd/diagnostics/ranks.hpp"
 #include "bayesjd/fit/estimates.hpp"
-#include "bayesjd/fit/sphering.hpp"
+#include "bayesjd/samplers/mixing/sphering.hpp"
 
 namespace bayesjd::internal {
 

@@ -4,7 +4,7 @@
 #include "bayesjd/data/formats/arrays/npy.hpp"
 #include "bayesjd/data/formats/tables/delimited.hpp"
 #include "bayesjd/data/formats/text.hpp"
-#include "bayesjd/samplers/simulate.hpp"
+#include "bayesjd/data/signals/simulate.hpp"
 #include "process.hpp"
 
 namespace bayesjd::test {

@@ -4,7 +4,7 @@
 #include "bayesjd/data/signals/band_pass.hpp"
 #include "bayesjd/data/signals/cosine_transform.hpp"
 #include "bayesjd/data/signals/covariance.hpp"
-#include "bayesjd/samplers/frame.hpp"
+#include "bayesjd/samplers/common/frame.hpp"
 #include "support.hpp"
 
 namespace bayesjd::test {

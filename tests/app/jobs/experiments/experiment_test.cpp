@@ -1,8 +1,8 @@
 // Experiments: settings, replicates, tables and figures.
 #include "bayesjd/app/output/report/plot.hpp"
 #include "bayesjd/data/formats/tables/csv_writer.hpp"
+#include "bayesjd/data/signals/simulate.hpp"
 #include "bayesjd/diagnostics/amari.hpp"
-#include "bayesjd/samplers/simulate.hpp"
 #include "support.hpp"
 
 namespace bayesjd::test {

@@ -1,0 +1,100 @@
+#include "bayesjd/data/signals/simulate_samples.hpp"
+
+#include <cmath>
+#include <numbers>
+
+#include "bayesjd/core/linear_algebra.hpp"
+#include "bayesjd/core/message.hpp"
+#include "bayesjd/core/platform/limits.hpp"
+#include "bayesjd/samplers/common/frame.hpp"
+
+namespace bayesjd::internal {
+namespace {
+
+Matrix group_variances(const Simulation& simulation, const SampleSimulation& shape, Rng& rng) {
+  Matrix variances =
+      (simulation.eigenvalue_sd * normal_matrix(simulation.count, simulation.size, rng))
+          .array()
+          .exp();
+  if (shape.variances.empty()) return variances;
+  for (Index k = 0; k < simulation.count; ++k) {
+    if (std::ssize(shape.variances) != simulation.count ||
+        std::ssize(shape.variances[k]) != simulation.size) {
+      refuse("data.simulate.variances does not fit count and size; give ", simulation.count,
+             " lists of ", simulation.size, " numbers");
+    }
+    variances.row(k) = Eigen::Map<const Vector>(shape.variances[k].data(), simulation.size);
+  }
+  if (!(variances.minCoeff() > 0))
+    refuse("data.simulate.variances holds ", variances.minCoeff(), "; use numbers above 0");
+  return variances;
+}
+
+void check_amount(const Simulation& simulation, const std::vector<Index>& shape) {
+  check_dimensions(simulation.size, simulation.count);
+  at_place("data.simulate", [&] { check_value_count(shape); });
+}
+
+}  // namespace
+
+SimulatedSamples simulate_groups(const Simulation& simulation, const SampleSimulation& shape,
+                                 bool orthogonal) {
+  const Index size = simulation.size;
+  check_amount(simulation,
+               {simulation.count, std::max<Index>(shape.trials, 1), shape.samples, size});
+  const Index rows = std::max<Index>(shape.trials, 1) * shape.samples;
+  Rng rng({.seed = simulation.seed, .purpose = Purpose::simulate});
+  SimulatedSamples data;
+  data.mixing = orthogonal ? random_basis(size, rng) : normal_matrix(size, size, rng);
+  data.variances = group_variances(simulation, shape, rng);
+  data.sources = normal_matrix(simulation.count * rows, size, rng);
+  for (Index k = 0; k < simulation.count; ++k) {
+    data.sources.middleRows(k * rows, rows).array().rowwise() *=
+        data.variances.row(k).array().sqrt();
+  }
+  data.samples = product(data.sources, data.mixing.transpose());
+  return data;
+}
+
+SimulatedSamples simulate_varying_groups(const Simulation& simulation,
+                                         const SampleSimulation& shape) {
+  if (simulation.components > simulation.size)
+    refuse("data.simulate.components is ", simulation.components, ", over its size; use 0 to ",
+           simulation.size);
+  SimulatedSamples data =
+      simulate_groups(simulation, {.samples = shape.samples, .variances = shape.variances}, false);
+  for (Index m = simulation.components; m < simulation.size; ++m) {
+    for (Index k = 0; k < simulation.count; ++k)
+      data.sources.col(m).segment(k * shape.samples, shape.samples) /=
+          std::sqrt(std::exchange(data.variances(k, m), 1));
+  }
+  data.samples = product(data.sources, data.mixing.transpose());
+  return data;
+}
+
+SimulatedSamples simulate_recording(const Simulation& simulation, const SampleSimulation& shape) {
+  const Index size = simulation.size;
+  check_amount(simulation, {shape.samples, size});
+  Rng rng({.seed = simulation.seed, .purpose = Purpose::simulate});
+  SimulatedSamples data{normal_matrix(size, size, rng), Matrix::Ones(1, size),
+                        normal_matrix(shape.samples, size, rng)};
+  for (Index n = 0; n < size; ++n) {
+    const auto odd = static_cast<double>(2 * n + 1);
+    auto source = data.sources.col(n);
+    if (shape.sources == SourceKind::sines) {
+      const Array turns =
+          (counting_from_one(shape.samples).array() - 1) * odd / static_cast<double>(shape.samples);
+      source = (2 * std::numbers::pi * turns).sin();
+      data.variances(0, n) = 0.5;
+      continue;
+    }
+    const double memory = odd / static_cast<double>(size) - 1;
+    for (Index t = 1; t < shape.samples; ++t)
+      source[t] = memory * source[t - 1] + std::sqrt(1 - memory * memory) * source[t];
+  }
+  data.samples = product(data.sources, data.mixing.transpose()) +
+                 std::sqrt(simulation.noise_variance) * normal_matrix(shape.samples, size, rng);
+  return data;
+}
+
+}  // namespace bayesjd::internal

@@ -1,0 +1,29 @@
+#include "bayesjd/diagnostics/convention.hpp"
+#include "bayesjd/core/linear_algebra.hpp"
+
+#include <cmath>
+
+namespace bayesjd::internal {
+
+std::vector<Index> component_order(const Matrix& basis, const Matrix& eigenvalues, Order by) {
+  if (by == Order::variance)
+    return falling_order(basis.leftCols(eigenvalues.cols()).colwise().squaredNorm());
+  Vector keys = eigenvalues.colwise().squaredNorm();
+  if (by == Order::contrast) {
+    const Eigen::ArrayXXd positive = eigenvalues.array().max(1e-300);
+    keys = positive.colwise().mean().log() - positive.log().colwise().mean();
+  }
+  return falling_order(keys);
+}
+
+void apply_convention(Matrix& basis, Matrix& eigenvalues, Order by) {
+  const std::vector<Index> order = component_order(basis, eigenvalues, by);
+  const Matrix old_basis = basis;
+  const Matrix old_eigenvalues = eigenvalues;
+  for (Index m = 0; m < eigenvalues.cols(); ++m) {
+    basis.col(m) = leading_sign(old_basis.col(order[m])) * old_basis.col(order[m]);
+    eigenvalues.col(m) = old_eigenvalues.col(order[m]);
+  }
+}
+
+}  // namespace bayesjd::internal

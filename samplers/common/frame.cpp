@@ -1,0 +1,196 @@
+#include "bayesjd/samplers/common/frame.hpp"
+
+#include <algorithm>
+#include <array>
+
+#include "bayesjd/core/linear_algebra.hpp"
+#include "bayesjd/core/platform/activity.hpp"
+#include "bayesjd/core/platform/interrupt.hpp"
+
+namespace bayesjd::internal {
+namespace {
+
+// A right angle has no tangent.
+template <typename Real>
+void defer(const Rotation& rotation, Index pair, const simd::Schedule& order,
+           simd::TileTurns& turns) {
+  double& first = turns.scale[order.first[pair]];
+  double& second = turns.scale[order.second[pair]];
+  const double cosine = std::max(rotation.cosine, negligible<Real>);
+  const double common = rotation.sine / (cosine * first * second);
+  turns.into_first[pair] = common * second * second;
+  turns.into_second[pair] = -common * first * first;
+  first *= cosine;
+  second *= cosine;
+}
+
+}  // namespace
+
+template <typename Real>
+void FrameOf<Real>::reset(const Matrix& basis) {
+  this->own_basis() = basis;
+  // For a large basis, looking costs a tenth of mending.
+  if (data_.size < 96 || !inner_products(basis, basis).isIdentity(1e-14))
+    orthonormalise(this->own_basis());
+  this->transform(true);
+}
+
+template <typename Real>
+auto FrameOf<Real>::linear_moves(const FrameWeights& weights) {
+  return [this, &linear = this->rounded(weights.linear), last = weights.components()](Index i,
+                                                                                      Index j) {
+    return Move{loops_.linear_moments(this->pair_rows(i, j), linear.data(i),
+                                      linear.data(std::min(j, last)), entries_.padded_length()),
+                false};
+  };
+}
+
+template <typename Real>
+auto FrameOf<Real>::quadratic_moves(const Rows& weight) {
+  return [this, values = this->rounded(weight).data()](Index i, Index j) {
+    return Move{loops_.quadratic_moments(this->pair_rows(i, j), values, entries_.padded_length()),
+                true};
+  };
+}
+
+// The angles of a tile depend on its own rows alone, so the other rows wait and then take all its
+// rotations at once. Each angle is drawn within one period of its density, centred on zero: the
+// other periods only flip or swap the two columns.
+template <typename Real>
+template <typename MoveOf>
+double FrameOf<Real>::rotate_tile(const simd::Tile& tile, const MoveOf& move_of, Rng* rng) {
+  poll_interrupt();
+  const simd::Packed<Real> matrix = this->packed();
+  const simd::Schedule& order = schedule_of(tile);
+  simd::TileTurns turns;
+  turns.scale.fill(1);
+  double gain = 0;
+  Index first = 0;
+  for (const Index end : order.level_end) {
+    std::array<Move, simd::block> moves;
+    std::array<simd::Turn, simd::block> level;
+    const Index count = end - first;
+    for (Index n = 0; n < count; ++n) {
+      level[n].first = tile.column(order.first[first + n]);
+      level[n].second = tile.column(order.second[first + n]);
+      moves[n] = move_of(level[n].first, level[n].second);
+    }
+    for (Index n = 0; n < count; ++n) {
+      level[n].rotation =
+          rng ? step_half_angle(moves[n].density, *rng) : mode_half_angle(moves[n].density);
+      if (!rng) gain += gain_at_mode(moves[n].density);
+    }
+    for (Index n = 0; n < count; ++n) {
+      Rotation& rotation = level[n].rotation;
+      if (moves[n].quarter) rotation = halve(rotation);
+      level[n].shear = {rotation.sine / (1 + rotation.cosine), rotation.sine};
+      defer<Real>(rotation, first + n, order, turns);
+    }
+    for (Index n = 0; n < count; ++n) {
+      loops_.rotate_rows(basis_.data(level[n].first), basis_.data(level[n].second), level[n].shear,
+                         basis_.padded_length());
+    }
+    if (count > 0) loops_.rotate_inside(matrix, tile, std::span(level).first(count));
+    first = end;
+  }
+  if (order.pairs > 0) loops_.rotate_outside(matrix, tile, turns);
+  return gain;
+}
+
+template <typename Real>
+template <typename MoveOf>
+double FrameOf<Real>::rotate_range(Index first, Index last, const MoveOf& move_of, Rng* rng) {
+  double gain = 0;
+  for_each_tile(first, last,
+                [&](const simd::Tile& tile) { gain += rotate_tile(tile, move_of, rng); });
+  return gain;
+}
+
+// Pairs each of the columns [first, last) with each of the later ones.
+template <typename Real>
+template <typename MoveOf>
+double FrameOf<Real>::rotate_with_rest(Index first, Index last, const MoveOf& move_of, Rng* rng) {
+  double gain = 0;
+  for_each_crossing_tile(first, last, data_.size,
+                         [&](const simd::Tile& tile) { gain += rotate_tile(tile, move_of, rng); });
+  return gain;
+}
+
+template <typename Real>
+double FrameOf<Real>::rotate_across(const FrameWeights& weights, Rng* rng) {
+  return rotate_with_rest(0, weights.components(), linear_moves(weights), rng);
+}
+
+template <typename Real>
+double FrameOf<Real>::rotate_within(const FrameWeights& weights, Rng* rng) {
+  return weights.integrated
+             ? rotate_range(0, weights.components(), quadratic_moves(weights.quadratic), rng)
+             : rotate_range(0, weights.components(), linear_moves(weights), rng);
+}
+
+template <typename Real>
+double FrameOf<Real>::rotate_all(const FrameWeights& weights, Rng* rng) {
+  const ActivityTimer timer(Activity::rotations);
+  const double gain = rotate_across(weights, rng);
+  return gain + rotate_within(weights, rng);
+}
+
+template <typename Real>
+double FrameOf<Real>::diagonalise(Index first, Index end, const Rows& weight) {
+  const ActivityTimer timer(Activity::rotations);
+  const auto move_of = quadratic_moves(weight);
+  const double gain = rotate_with_rest(first, end, move_of, nullptr);
+  return gain + rotate_range(first, end, move_of, nullptr);
+}
+
+template <typename Real>
+void FrameOf<Real>::copy_diagonals(Matrix& diagonal) const {
+  diagonal = this->diagonals().leftCols(diagonal.cols()).template cast<double>();
+}
+
+// Floats are summed a few rows at a time, so that their rounding does not build up.
+template <typename Real>
+void FrameOf<Real>::unexplained(Index components, Rows& sum) const {
+  const auto add = [&](Index first, Index end, double factor) {
+    constexpr Index few = 256;
+    if constexpr (std::is_same_v<Real, double>) {
+      loops_.add_squares(entries_.data(first), end - first, entries_.stride(), factor, sum.data(),
+                         entries_.padded_length());
+    } else {
+      for (; first < end; first += few) {
+        partial_sum_[0] = 0;
+        loops_.add_squares(entries_.data(first), std::min(few, end - first), entries_.stride(),
+                           factor, partial_sum_.data(), entries_.padded_length());
+        sum[0] += partial_sum_[0].template cast<double>();
+      }
+    }
+  };
+  sum[0] = 0;
+  add(components, data_.size, 1);
+  add(data_.size, entries_.count(), 2);
+}
+
+template <typename Real>
+void FrameOf<Real>::trace_outside(Index components, Rows& sum) const {
+  sum[0] = 0;
+  for (Index j = components; j < data_.size; ++j)
+    sum[0] += entries_[j].template cast<double>().max(0);
+}
+
+template class FrameOf<float>;
+template class FrameOf<double>;
+
+Matrix normal_matrix(Index rows, Index columns, Rng& rng) {
+  Matrix matrix(rows, columns);
+  rng.fill_normal(values_of(matrix));
+  return matrix;
+}
+
+Matrix random_basis(Index size, Rng& rng) {
+  Matrix basis = normal_matrix(size, size, rng);
+  orthonormalise(basis);
+  orthonormalise(basis);  // the second pass removes what an ill-conditioned draw left
+  return basis;
+}
+
+}  // namespace bayesjd::internal

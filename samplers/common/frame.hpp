@@ -1,0 +1,99 @@
+// An orthogonal frame Q, whose first M columns are B, kept together with T_k = Q' sym(C_k) Q.
+#pragma once
+
+#include "bayesjd/samplers/common/angles.hpp"
+#include "bayesjd/samplers/common/congruence.hpp"
+
+namespace bayesjd::internal {
+
+// The log density of the frame given the other parameters, in two forms.
+struct FrameWeights {
+  FrameWeights(Index count, Index components)
+      : linear(components + 1, count), quadratic(1, count) {}
+
+  Index components() const { return linear.count() - 1; }
+
+  Rows linear;     // sum_km linear[m][k] T_k[m,m]; the last row, for columns outside B, is zero
+  Rows quadratic;  // sum_km quadratic[0][k] T_k[m,m]^2, with the eigenvalues integrated out
+  bool integrated = true;  // whether pairs within B use the quadratic form
+};
+
+// What a likelihood needs of T, whatever its precision.
+class FrameSums {
+ public:
+  virtual ~FrameSums() = default;
+
+  // Fills the columns of `diagonal` with the first diagonal entries.
+  virtual void copy_diagonals(Matrix& diagonal) const = 0;
+
+  // sum[0][k] = the squared norm of T_k without its first `components` diagonal entries. Summed
+  // directly, since subtracting them from the total cancels at low noise.
+  virtual void unexplained(Index components, Rows& sum) const = 0;
+
+  // sum[0][k] = the sum of the other diagonal entries, none taken below zero.
+  virtual void trace_outside(Index components, Rows& sum) const = 0;
+};
+
+// Each `rotate` turns every pair of its kind once: by a step that
+// keeps the angle's conditional density, or to its mode when `rng` is null. It then returns the
+// gain in log density.
+template <typename Real>
+class FrameOf final : public CongruenceOf<Real>, public FrameSums {
+ public:
+  using CongruenceOf<Real>::CongruenceOf;
+
+  // Makes `basis` orthonormal again and recomputes T, which clears the rounding of past rotations.
+  void reset(const Matrix& basis);
+
+  // The pairs with one column in B and one outside.
+  double rotate_across(const FrameWeights& weights, Rng* rng);
+  double rotate_within(const FrameWeights& weights, Rng* rng);
+
+  // Both of the above, in that order: the second makes the eigenvalues stale.
+  double rotate_all(const FrameWeights& weights, Rng* rng);
+
+  // One weighted Jacobi sweep over the columns from `first` on. Those from `end` on are not paired
+  // with one another.
+  double diagonalise(Index first, Index end, const Rows& weight);
+
+  void copy_diagonals(Matrix& diagonal) const override;
+  void unexplained(Index components, Rows& sum) const override;
+  void trace_outside(Index components, Rows& sum) const override;
+
+ private:
+  using CongruenceOf<Real>::basis_;
+  using CongruenceOf<Real>::data_;
+  using CongruenceOf<Real>::entries_;
+  using CongruenceOf<Real>::loops_;
+
+  struct Move {
+    VonMises density;
+    bool quarter;  // the density is that of four times the angle, not of twice
+  };
+
+  template <typename MoveOf>
+  double rotate_tile(const simd::Tile& tile, const MoveOf& move_of, Rng* rng);
+  template <typename MoveOf>
+  double rotate_range(Index first, Index last, const MoveOf& move_of, Rng* rng);
+  template <typename MoveOf>
+  double rotate_with_rest(Index first, Index last, const MoveOf& move_of, Rng* rng);
+
+  auto linear_moves(const FrameWeights& weights);
+  auto quadratic_moves(const Rows& weight);
+
+  mutable RowsOf<Real> partial_sum_{1, data_.count};
+};
+
+using Frame = FrameOf<double>;
+
+// The dimension of the N x M orthonormal matrices, which is also the rotations in a sweep.
+inline Index free_angles(Index size, Index components) {
+  return size * components - components * (components + 1) / 2;
+}
+
+Matrix normal_matrix(Index rows, Index columns, Rng& rng);
+
+// A draw from the uniform distribution of orthogonal matrices.
+Matrix random_basis(Index size, Rng& rng);
+
+}  // namespace bayesjd::internal

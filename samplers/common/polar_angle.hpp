@@ -1,0 +1,20 @@
+// The one-dimensional conditional at the heart of the vector Bingham sampler, by three schemes.
+#pragma once
+
+#include "bayesjd/samplers/common/angles.hpp"
+#include "bayesjd/samplers/model.hpp"
+
+namespace bayesjd::internal {
+
+// The density sin(phi)^(dimension - 2) exp(-excess sin(phi)^2) on [0, pi/2], of the angle between a
+// unit vector and one axis. It is the paper's p(theta) for theta = cos(phi)^2, without the poles.
+struct PolarDensity {
+  int dimension;
+  double excess;
+};
+
+// A step from `current` that leaves the density invariant. Ends on any input.
+Rotation step_polar_angle(const PolarDensity& density, const Rotation& current,
+                          BinghamScheme scheme, Rng& rng);
+
+}  // namespace bayesjd::internal

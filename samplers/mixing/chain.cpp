@@ -1,0 +1,108 @@
+#include "bayesjd/samplers/mixing/chain.hpp"
+
+#include "bayesjd/core/linear_algebra.hpp"
+
+namespace bayesjd::internal {
+namespace {
+
+constexpr double crawling_curvature = 0.2;
+
+}  // namespace
+
+template <typename Real>
+MixingChainOf<Real>::MixingChainOf(const MixingProblem& problem, Index components)
+    : problem_(problem),
+      components_(components),
+      unmixing_(problem.data),
+      shapes_(problem.shape + problem.freedom / 2),
+      levels_(Array::Ones(problem.data.size)),
+      variances_(Matrix::Ones(problem.data.count, problem.data.size)),
+      weights_(problem.data.size, problem.data.count) {}
+
+template <typename Real>
+void MixingChainOf<Real>::load(const MixingState& state) {
+  unmixing_.reset(state.filters);
+  log_volume_ = log_volume(state.filters);
+  passes_ = 0;
+  variances_.leftCols(components_) = state.variances;
+}
+
+template <typename Real>
+MixingState MixingChainOf<Real>::save() const {
+  const Vector factors = unmixing_.basis().colwise().norm().cwiseInverse();
+  return {unmixing_.basis() * factors.asDiagonal(),
+          variances_.leftCols(components_) * factors.head(components_).cwiseAbs2().asDiagonal()};
+}
+
+// The invariant prior of a filter's scale is 1 / level.
+template <typename Real>
+void MixingChainOf<Real>::draw_levels(Rng& rng) {
+  const Array& freedom = problem_.freedom;
+  const double shape = problem_.shape;
+  for (Index m = 0; m < components_; ++m) {
+    levels_[m] = rng.gamma(shape * static_cast<double>(freedom.size())) /
+                 (shape * variances_.col(m).array().inverse().sum());
+  }
+  for (Index m = components_; m < levels_.size(); ++m) {
+    levels_[m] = (freedom * power(m)).sum() / 2 / rng.gamma(freedom.sum() / 2);
+    variances_.col(m).setConstant(levels_[m]);
+  }
+}
+
+// A variance is its scale over a gamma value.
+template <typename Real>
+void MixingChainOf<Real>::draw_variances(Rng& rng, double strength) {
+  for (Index m = 0; m < components_; ++m) {
+    auto variance = variances_.col(m).array();
+    const auto scale = problem_.shape * levels_[m] + problem_.freedom / 2 * power(m);
+    variance = scale / variance;
+    rng.relax_gammas(values_of(shapes_),
+                     {&variances_(0, m), static_cast<std::size_t>(variances_.rows())}, strength);
+    variance = scale / variance;
+  }
+}
+
+template <typename Real>
+void MixingChainOf<Real>::draw_pairs(Rng& rng, double strength) {
+  for (Index m = 0; m < variances_.cols(); ++m)
+    weights_[m] = problem_.freedom / variances_.col(m).array();
+  const Index size = problem_.data.size;
+  const bool skips_steady = passes_++ % 16 != 0 && has_many_steady(size, components_);
+  unmixing_.mix_pairs(weights_, skips_steady ? components_ : size, &rng, strength);
+}
+
+// The S steady filters are E times an orthonormal basis of their span, and nu E'E is Wishart(nu,
+// I). Bartlett's decomposition gives its determinant and its trace.
+template <typename Real>
+double MixingChainOf<Real>::log_likelihood(const Matrix& patterns, Rng& rng) const {
+  const Matrix powers = unmixing_.diagonals().template cast<double>();
+  if (!has_many_steady(problem_.data.size, components_))
+    return mixing_log_likelihood(problem_, log_volume_, powers, variances_);
+  const Index steady = problem_.data.size - components_;
+  const double freedom = problem_.freedom.sum();
+  double trace = 2 * rng.gamma(static_cast<double>(steady * (steady - 1)) / 4);
+  double log_squared_volume = components_ > 0 ? -log_volume(inner_products(patterns, patterns)) : 0;
+  for (Index n = 0; n < steady; ++n) {
+    const double square = 2 * rng.gamma((freedom - static_cast<double>(n)) / 2);
+    trace += square;
+    log_squared_volume += std::log(square / freedom);
+  }
+  return mixing_log_likelihood(problem_, log_squared_volume / 2, powers,
+                               variances_.leftCols(components_)) -
+         trace / 2;
+}
+
+template class MixingChainOf<float>;
+template class MixingChainOf<double>;
+
+// On real EEG the least ESS a pass peaks between strengths of 0.6 and 0.8. The passes are odd, so
+// that successive draws still partly cancel.
+Relaxation::Relaxation(double least_curvature)
+    : strength(least_curvature < crawling_curvature ? 0.75 : 0.25),
+      passes(least_curvature < crawling_curvature ? 3 : 1) {}
+
+double Relaxation::draw_strength(Rng& rng) const {
+  return rng.uniform() < 1.0 / 64 ? 0 : strength;
+}
+
+}  // namespace bayesjd::internal

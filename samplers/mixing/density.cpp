@@ -1,0 +1,108 @@
+#include "bayesjd/samplers/mixing/density.hpp"
+
+#include <algorithm>
+#include <numbers>
+
+#include "bayesjd/core/linear_algebra.hpp"
+#include "bayesjd/diagnostics/alignment.hpp"
+#include "bayesjd/samplers/orthogonal/family.hpp"
+
+namespace bayesjd::internal {
+namespace {
+
+// The integral over the filters of R steady sources, given orthonormal other filters: normal along
+// those, and across them a moment of the determinant of a normal matrix.
+double log_steady_integral(double freedom, Index size, Index steady) {
+  const double power = freedom - static_cast<double>(size);
+  double sum = static_cast<double>(steady * size) / 2 * std::log(2 * std::numbers::pi / freedom) +
+               static_cast<double>(steady) * power / 2 * std::log(2 / freedom);
+  for (Index n = 1; n <= steady; ++n)
+    sum += log_gamma((static_cast<double>(n) + power) / 2) - log_gamma(static_cast<double>(n) / 2);
+  return sum;
+}
+
+}  // namespace
+
+MixingDensity::MixingDensity(const MixingProblem& problem, const MixingState& mode)
+    : problem_(problem), components_(mode.components()), mode_(mode.filters) {
+  const Index size = problem.data.size;
+  for (Index m = 0; m < components_; ++m) {
+    mode_.col(m) *= std::sqrt(mode.variances.col(m).cwiseInverse().mean());
+    for (Index j = 0; j < m; ++j) entries_.insert(entries_.end(), {{j, m}, {m, j}});
+  }
+  for (Index m = 0; m < components_; ++m) {
+    entries_.push_back({m, m});
+    for (Index j = components_; j < size; ++j) entries_.push_back({j, m});
+  }
+  mode_inverse_ = inverse(mode_);
+
+  const double shape = problem.shape;
+  const double freedom = problem.freedom.sum();
+  const auto components = static_cast<double>(components_);
+  const double variances = ((shape + problem.freedom / 2).unaryExpr(&log_gamma) - log_gamma(shape) +
+                            shape * std::log(shape))
+                               .sum();
+  constant_ = components * (variances + log_volume(mode_) + std::numbers::ln2) +
+              log_gamma(components + 1) + log_steady_integral(freedom, size, size - components_) -
+              freedom * static_cast<double>(size) / 2 * std::log(2 * std::numbers::pi);
+}
+
+// The two amounts of a pair are strongly correlated. Few coordinates can all be learned together.
+std::vector<Index> MixingDensity::blocks() const {
+  constexpr Index few = 36;
+  if (components_ == 0) return {};
+  if (std::ssize(entries_) <= few) return {std::ssize(entries_)};
+  std::vector<Index> lengths(components_ * (components_ - 1) / 2, 2);
+  lengths.insert(lengths.end(), components_, problem_.data.size - components_ + 1);
+  return lengths;
+}
+
+Vector MixingDensity::point_of(const Matrix& filters, const Matrix& variances, Rng& rng) const {
+  const double shape = problem_.shape;
+  Matrix amounts = product(mode_inverse_, filters);
+  for (Index m = 0; m < components_; ++m) {
+    const double level = rng.gamma(shape * static_cast<double>(variances.rows())) /
+                         (shape * variances.col(m).cwiseInverse().sum());
+    const double own = amounts(m, m);
+    amounts.col(m) /= own;
+    amounts(m, m) = std::log(own * own / level) / 2;
+  }
+  return Vector::NullaryExpr(std::ssize(entries_),
+                             [&](Index n) { return amounts(entries_[n].row, entries_[n].column); });
+}
+
+double MixingDensity::log_density(const Vector& point) const {
+  if (components_ == 0) return constant_;
+  const PackedData& data = problem_.data;
+  Matrix amounts(data.size, components_);
+  for (Index n = 0; n < point.size(); ++n) amounts(entries_[n].row, entries_[n].column) = point[n];
+  const Vector log_scales = amounts.diagonal();
+  amounts.diagonal().setOnes();
+  const std::vector<Index> match = scale_free_match(amounts.topRows(components_));
+  if (!std::is_sorted(match.begin(), match.end())) return -HUGE_VAL;
+
+  // T_k[m,m] is the packed entries times the products of the filter's own.
+  const Matrix filters = product(mode_, amounts);
+  Matrix products(data.entries.count(), components_);
+  for (Index m = 0; m < components_; ++m) {
+    products.col(m).head(data.size) = filters.col(m).cwiseAbs2();
+    for (Index i = 0, next = data.size; i < data.size; next += data.size - ++i)
+      products.col(m).segment(next, data.size - i - 1) =
+          2 * filters(i, m) * filters.col(m).tail(data.size - i - 1);
+  }
+  const Matrix powers = data.entries.columns() * products;
+
+  const Array half = problem_.freedom / 2;
+  const double freedom = problem_.freedom.sum();
+  double sum =
+      constant_ + freedom * log_scales.sum() +
+      (freedom - static_cast<double>(data.size)) / 2 * log_volume(inner_products(filters, filters));
+  for (Index m = 0; m < components_; ++m) {
+    sum -= ((problem_.shape + half) *
+            (problem_.shape + std::exp(2 * log_scales[m]) * half * powers.col(m).array()).log())
+               .sum();
+  }
+  return sum;
+}
+
+}  // namespace bayesjd::internal

@@ -1,0 +1,166 @@
+// The model whose mixing is any invertible matrix (samplers/mixing/problem.hpp), for covariances.
+#include "bayesjd/core/linear_algebra.hpp"
+#include "bayesjd/core/message.hpp"
+#include "bayesjd/fit/validate.hpp"
+#include "bayesjd/samplers/mixing/pilot.hpp"
+#include "bayesjd/samplers/mixing/probe.hpp"
+#include "bayesjd/samplers/mixing/sphering.hpp"
+#include "bayesjd/samplers/model_kind.hpp"
+
+namespace bayesjd::internal {
+namespace {
+
+// Beyond this the log-likelihood's rounding would show.
+constexpr double most_learned_freedom = 1e8;
+
+bool can_learn_freedom(Index count, Index size) {
+  return count > 2 && size > 1;
+}
+
+// One number for all matrices: that at which a Wishart matrix leaves as much correlation as they
+// do.
+double learned_freedom(const Sphered& sphered) {
+  const Index count = std::ssize(sphered.matrices);
+  const Index size = sphered.whitening.rank();
+  if (!can_learn_freedom(count, size)) return most_learned_freedom;
+  const double least = std::max(1.0, static_cast<double>(size + 1) / static_cast<double>(count));
+  return std::clamp(1 / leftover_correlations(sphered, Array::Ones(count)).mean(), least,
+                    most_learned_freedom);
+}
+
+Array given_freedom(const std::vector<double>& sizes, Index count) {
+  return Array::NullaryExpr(
+      count, [&](Index k) { return sizes.empty() ? 1 : sizes[k % sizes.size()] - 1; });
+}
+
+void check_enough_known(const Options& options, const Array& freedom, Index rank) {
+  check_rank(options.model, rank);
+  if (options.sample_sizes.empty()) {
+    if (can_learn_freedom(freedom.size(), rank) || options.stop.draws == 0) return;
+    refuse("a mixing fits ", rank == 1 ? "matrices of rank 1" : "one or two matrices",
+           " exactly, so their noise cannot be learned; set data.sample_sizes (--sample-sizes), or "
+           "stop.draws to 0 for the mode alone");
+  }
+  if (freedom.sum() < static_cast<double>(rank)) {
+    refuse("data.sample_sizes gives ", freedom.sum(),
+           " degrees of freedom in all, too few for matrices of rank ", rank, "; correct it");
+  }
+}
+
+MixingSetup make_setup(const Sphered& sphered, const Array& freedom, double shape,
+                       const Presentation& presentation) {
+  const Whitening& fitted = sphered.whitening;
+  Whitening channels = fitted;
+  Array pooling = freedom / freedom.sum();
+  if (const Whitening* first = presentation.whitening) {
+    channels = {
+        product(fitted.forward, first->forward), product(first->backward, fitted.backward), {}};
+    pooling.setConstant(1 / static_cast<double>(pooling.size()));
+  }
+  if (presentation.pooling.size() > 0) pooling = presentation.pooling;
+  const double log_stretch = fitted.rank() == fitted.backward.rows()
+                                 ? log_volume(fitted.backward)
+                                 : log_volume(inner_products(fitted.backward, fitted.backward)) / 2;
+  return {{sphered.matrices, freedom, shape, sphered.floors.round},
+          fitted,
+          channels,
+          pooling,
+          -freedom.sum() * log_stretch,
+          presentation.order};
+}
+
+class MixingModels final : public FitModels {
+ public:
+  MixingModels(Sphered sphered, const Array& freedom, const Options& options,
+               const Presentation& presentation)
+      : learned_(options.sample_sizes.empty()),
+        setup_(make_setup(sphered, freedom, options.model.prior.variance_shape, presentation)),
+        singular_(std::move(sphered.floors.singular)) {
+    if (!learned_ && singular_.empty()) testable_ = std::move(sphered.matrices);
+  }
+
+  Arrays common_start(Rng& rng) const override { return common_mixing_start(setup_.problem, rng); }
+
+  std::unique_ptr<Model> model(Index components) const override {
+    return make_mixing_model(setup_, components);
+  }
+
+  std::vector<Index> candidates(const ModelOptions& options) const override {
+    return candidate_components(options, 0, setup_.fitted.rank());
+  }
+
+  void describe(Result& result) const override {
+    result.likelihood = Likelihood::wishart;
+    result.sample_sizes = setup_.problem.freedom + 1;
+    result.rank = setup_.fitted.rank();
+  }
+
+  std::unique_ptr<ModeProbe> probe(Index /*components*/, const Mode& mode) const override {
+    return make_mixing_probe(setup_, testable_, mode);
+  }
+
+  std::vector<std::string> data_warnings(const Mode& /*mode*/, const Result& result,
+                                         bool /*whitened*/) const override {
+    std::vector<std::string> warnings;
+    if (const auto note = lost_rank_note(setup_.fitted, [](Index c) { return text(c + 1); }))
+      warnings.push_back(*note);
+    if (!singular_.empty()) {
+      warnings.push_back(text("Some direction has no variance in ",
+                              numbered("matrix", "matrices", singular_),
+                              ", but has in others. It was given 1e-9 of the mean, and may alone "
+                              "make a component. Use more samples a matrix, or shrink them."));
+    }
+    if (learned_ && setup_.problem.freedom[0] == most_learned_freedom) {
+      warnings.push_back(
+          text("The fit is exact, or nearly so, and shows no noise. ",
+               result.draws.draws_per_chain() > 0 ? "The intervals and BIC assume" : "BIC assumes",
+               " 1e8 samples a matrix; set data.sample_sizes if you know them."));
+    }
+    return warnings;
+  }
+
+ private:
+  bool learned_;
+  MixingSetup setup_;
+  std::vector<Index> singular_;
+  Matrices testable_;
+};
+
+class MixingKind final : public ModelKind {
+ public:
+  std::string name() const override { return "nonorthogonal"; }
+  bool is_orthonormal() const override { return false; }
+
+  void check(const Matrices& matrices, const Options& options) const override {
+    const ModelOptions& model = options.model;
+    const auto refuse_if = [](bool given, std::string_view setting) {
+      if (given)
+        refuse(setting, " has no meaning for model.basis \"nonorthogonal\"; leave one of them out");
+    };
+    refuse_if(model.likelihood.value_or(Likelihood::wishart) != Likelihood::wishart,
+              "a model.likelihood other than \"wishart\"");
+    refuse_if(model.noise == Noise::shared, "model.noise \"shared\"");
+    refuse_if(model.prior.variance_scale.has_value(), "model.prior.variance_scale");
+    refuse_if(options.sampler.kernel == KernelKind::paper, "sampler.kernel \"paper\"");
+    if (!options.sample_sizes.empty()) check_sample_size_count(options, std::ssize(matrices));
+    check_covariances(matrices);
+  }
+
+  std::unique_ptr<FitModels> models(const Matrices& matrices, const Options& options,
+                                    const Presentation& presentation) const override {
+    Array freedom = given_freedom(options.sample_sizes, std::ssize(matrices));
+    Sphered sphered = sphere(matrices, freedom, presentation.whitening != nullptr);
+    check_enough_known(options, freedom, sphered.whitening.rank());
+    if (options.sample_sizes.empty()) freedom *= learned_freedom(sphered);
+    return std::make_unique<MixingModels>(std::move(sphered), freedom, options, presentation);
+  }
+};
+
+}  // namespace
+
+const ModelKind& nonorthogonal_kind() {
+  static const MixingKind kind;
+  return kind;
+}
+
+}  // namespace bayesjd::internal

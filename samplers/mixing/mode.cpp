@@ -1,0 +1,242 @@
+#include "bayesjd/samplers/mixing/mode.hpp"
+
+#include <cmath>
+#include <deque>
+
+#include "bayesjd/core/linear_algebra.hpp"
+#include "bayesjd/samplers/mixing/profile.hpp"
+
+namespace bayesjd::internal {
+namespace {
+
+// With the variances held, a pair has the Hessian [h_jm 1; 1 h_mj]. It is singular for sources that
+// are alike, so it is raised until the gradient's step is at most about 0.3.
+class PairHessians {
+ public:
+  PairHessians(const Matrix& curvatures, const Matrix& gradient) {
+    const Eigen::ArrayXXd own = curvatures;
+    const Eigen::ArrayXXd mean = (own * own.transpose()).sqrt();
+    const Eigen::ArrayXXd slopes = gradient.array() * (mean / own).sqrt();
+    const Eigen::ArrayXXd raised = mean.max(1 + 1e-12 + (slopes - slopes.transpose()).abs() / 0.6);
+    own_ = own * raised / mean;
+  }
+
+  Matrix solve(const Matrix& slopes) const {
+    return (own_.transpose() * slopes.array() - slopes.array().transpose()) /
+           (own_ * own_.transpose() - 1);
+  }
+
+  double quadratic_form(const Matrix& step) const {
+    return (step.array() * (own_ * step.array() + step.array().transpose())).sum();
+  }
+
+ private:
+  Eigen::ArrayXXd own_;
+};
+
+double dot(const Matrix& one, const Matrix& other) {
+  return one.reshaped().dot(other.reshaped());
+}
+
+// L-BFGS on relative steps, from the pairs' Hessians (Ablin, Cardoso and Gramfort 2018). On real
+// data those alone are far from the whole Hessian.
+template <typename Real>
+class QuasiNewton {
+ public:
+  explicit QuasiNewton(Profile<Real>& profile) : profile_(profile), gradient_(profile.gradient()) {}
+
+  // False if under `tolerance` nats are in sight, or rounding hides the way up.
+  bool step(double tolerance) {
+    const PairHessians hessians(profile_.curvatures(), gradient_);
+    Matrix move = direction(hessians);
+    if (!(profile_.total_freedom() * dot(move, gradient_) / 2 > tolerance)) return false;
+    if (!search_line(move)) {
+      const bool try_afresh = !memory_.empty();
+      memory_.clear();
+      return try_afresh;
+    }
+    const Matrix before = std::exchange(gradient_, profile_.gradient());
+    remember(move, before - gradient_, hessians);
+    return true;
+  }
+
+  double least_curvature() const { return least_curvature_; }
+
+ private:
+  struct Secant {
+    Matrix move;
+    Matrix change;
+    double curvature;
+  };
+
+  Matrix direction(const PairHessians& hessians) const {
+    Matrix move = gradient_;
+    std::vector<double> shares(memory_.size());
+    for (std::size_t n = memory_.size(); n-- > 0;) {
+      shares[n] = dot(memory_[n].move, move) / memory_[n].curvature;
+      move -= shares[n] * memory_[n].change;
+    }
+    move = hessians.solve(move);
+    for (std::size_t n = 0; n < memory_.size(); ++n)
+      move += (shares[n] - dot(memory_[n].change, move) / memory_[n].curvature) * memory_[n].move;
+    return move;
+  }
+
+  // Shortens the move until it gains. If it never does, the profile stays where it was.
+  bool search_line(Matrix& move) {
+    const Matrix start = profile_.filters();
+    const double height = profile_.value();
+    move *= std::min(1.0, 0.5 / move.cwiseAbs().maxCoeff());
+    for (int attempt = 0; attempt < 5; ++attempt, move *= 0.3) {
+      profile_.move_to(start + product(start, move));
+      if (profile_.value() > height) return true;
+    }
+    profile_.move_to(start);
+    return false;
+  }
+
+  void remember(const Matrix& move, const Matrix& change, const PairHessians& hessians) {
+    constexpr std::size_t most_secants = 12;
+    const double curvature = dot(move, change);
+    const double relative = curvature / hessians.quadratic_form(move);
+    if (!(relative > 1e-4)) return;
+    least_curvature_ = std::min(least_curvature_, relative);
+    if (memory_.size() == most_secants) memory_.pop_front();
+    memory_.push_back({move, change, curvature});
+  }
+
+  Profile<Real>& profile_;
+  Matrix gradient_;
+  std::deque<Secant> memory_;
+  double least_curvature_ = 1;
+};
+
+template <typename Real>
+Matrix after_pair_sweeps(const MixingProblem& problem, const Matrix& filters, Index components,
+                         int sweeps, double tolerance, Profile<Real>& profile) {
+  const Index size = problem.data.size;
+  UnmixingOf<Real> unmixing(problem.data);
+  const auto settle = [&] {
+    profile.settle(unmixing.basis(), unmixing.diagonals().template cast<double>());
+  };
+  unmixing.reset(filters.colwise().normalized());
+  settle();
+  for (int sweep = 0; sweep < sweeps; ++sweep) {
+    const double before = profile.value();
+    unmixing.mix_pairs(profile.weights(), has_many_steady(size, components) ? components : size,
+                       nullptr);
+    settle();
+    if (!(profile.value() - before > tolerance)) break;
+  }
+  return profile.filters();
+}
+
+template <typename Real>
+MixingMode climb_in(const MixingProblem& problem, const Matrix& filters, Index components,
+                    const Ascent& ascent) {
+  const double tolerance = ascent.tolerance * static_cast<double>(problem.data.size);
+  Profile<Real> profile(problem, Array::Ones(problem.data.count), components);
+  profile.move_to(ascent.pair_sweeps > 0 ? after_pair_sweeps(problem, filters, components,
+                                                             ascent.pair_sweeps, tolerance, profile)
+                                         : filters);
+  QuasiNewton optimiser(profile);
+  int steps = 0;
+  while (steps < ascent.max_steps && optimiser.step(tolerance)) ++steps;
+  return {profile.state(), profile.log_likelihood(), profile.value(), optimiser.least_curvature(),
+          profile.powers()};
+}
+
+template <typename Real>
+MixingState follow_in(const MixingProblem& problem, const Array& emphasis, const Matrix& filters,
+                      Index components) {
+  constexpr int max_steps = 60;
+  constexpr double small_step = 0.03;
+  constexpr double lost = 0.6;  // a filter this far from its start is unknown in any case
+  Profile<Real> profile(problem, emphasis, components);
+  profile.move_to(filters);
+  const Matrix start = profile.filters();
+  const auto distance_from = [&](const Matrix& other) -> Array {
+    return (profile.filters() - other).leftCols(components).colwise().norm();
+  };
+  QuasiNewton optimiser(profile);
+  Matrix before;
+  for (int step = 0; step < max_steps; ++step) {
+    before = profile.filters();
+    if (!optimiser.step(1e-9)) break;
+    const Array moved = distance_from(start);
+    if ((distance_from(before) <= small_step * moved + 1e-14 || moved > lost).all()) break;
+  }
+  return profile.state();
+}
+
+}  // namespace
+
+MixingMode climb_mixing(const MixingProblem& problem, const Matrix& filters, Index components,
+                        const Ascent& ascent) {
+  return (ascent.rough && problem.tolerates_floats
+              ? climb_in<float>
+              : climb_in<double>)(problem, filters, components, ascent);
+}
+
+// A resample gains about a nat for each parameter, which floats must be able to see.
+MixingState follow_mixing(const MixingProblem& problem, const Array& emphasis,
+                          const Matrix& filters, Index components) {
+  return (can_sample_in_floats(problem) ? follow_in<float> : follow_in<double>)(problem, emphasis,
+                                                                                filters,
+                                                                                components);
+}
+
+std::vector<Index> most_varying_first(const MixingProblem& problem, const Matrix& powers) {
+  const Array shares = problem.freedom / problem.freedom.sum();
+  const Vector gains = Vector::NullaryExpr(powers.cols(), [&](Index m) {
+    const auto power = powers.col(m).array();
+    return std::log((shares * power).sum()) - (shares * power.log()).sum();
+  });
+  return falling_order(gains);
+}
+
+// Sphering the steady filters from the last one back is Gram-Schmidt, whose lengths give the
+// volume.
+Vector nested_mixing_log_likelihoods(const MixingProblem& problem, const Matrix& filters) {
+  const Index size = filters.cols();
+  Profile<double> profile(problem, Array::Ones(problem.data.count), size);
+  profile.move_to(filters);
+  const std::vector<Index> order = most_varying_first(problem, profile.powers());
+  profile.settle(profile.filters()(Eigen::all, order), profile.powers()(Eigen::all, order));
+  Matrix sphered = profile.filters().rowwise().reverse();
+  orthonormalise(sphered);
+  const Matrix variances = profile.state().variances;
+  Vector each(size + 1);
+  each[size] = profile.log_likelihood();
+  for (Index m = size; m-- > 0;) {
+    const auto variance = variances.col(m).array();
+    const double varying =
+        (problem.freedom * (variance.log() + profile.powers().col(m).array() / variance)).sum();
+    const double length = profile.filters().col(m).dot(sphered.col(size - 1 - m));
+    each[m] =
+        each[m + 1] + (varying - profile.total_freedom() * (std::log(length * length) + 1)) / 2;
+  }
+  return each;
+}
+
+double pham_criterion(const Matrices& matrices, const Matrix& filters) {
+  double sum = 0;
+  for (const Matrix& matrix : matrices)
+    sum += product(matrix, filters).cwiseProduct(filters).colwise().sum().array().log().sum() -
+           log_determinant(matrix);
+  return sum / static_cast<double>(matrices.size()) - 2 * log_volume(filters);
+}
+
+Array squared_correlations(const MixingProblem& problem, const Matrix& filters) {
+  Unmixing unmixing(problem.data);
+  unmixing.reset(filters);
+  const Index size = filters.cols();
+  Array sum = Array::Zero(problem.data.count);
+  for (Index j = 0; j < size; ++j) {
+    for (Index i = 0; i < j; ++i)
+      sum += unmixing.entry(i, j).square() / (unmixing.entry(i, i) * unmixing.entry(j, j));
+  }
+  return 2 * sum / static_cast<double>(std::max<Index>(size * (size - 1), 1));
+}
+
+}  // namespace bayesjd::internal

@@ -1,0 +1,278 @@
+#include "bayesjd/samplers/mixing/model.hpp"
+
+#include "bayesjd/core/linear_algebra.hpp"
+#include "bayesjd/diagnostics/alignment.hpp"
+#include "bayesjd/samplers/common/frame.hpp"
+#include "bayesjd/samplers/mixing/chain.hpp"
+#include "bayesjd/samplers/mixing/density.hpp"
+
+namespace bayesjd::internal {
+namespace {
+
+// From a random basis; enough to rule models out; to rank them; to report.
+constexpr Ascent first_ascent{
+    .pair_sweeps = 12, .tolerance = 1e-4, .max_steps = 500, .rough = true};
+constexpr Ascent sketch_ascent{
+    .pair_sweeps = 2, .tolerance = 0.01, .max_steps = 200, .rough = true};
+constexpr Ascent rough_ascent{.pair_sweeps = 2, .tolerance = 1e-3, .max_steps = 100};
+constexpr Ascent fine_ascent{.pair_sweeps = 0, .tolerance = 1e-10, .max_steps = 1000};
+
+// Multiplies the standard deviation of each of the M sources.
+void rescale(const Vector& factors, MixingState& state) {
+  state.filters.leftCols(factors.size()) *= factors.asDiagonal();
+  state.variances *= factors.cwiseAbs2().asDiagonal();
+}
+
+void record_sources(const MixingSetup& setup, const MixingState& state, const Matrix& patterns,
+                    double* record) {
+  const RecordLayout layout = setup.layout(state.components());
+  layout.basis.in(record) = product(setup.channels.backward, patterns);
+  layout.filters.in(record) =
+      inner_products(state.filters.leftCols(state.components()), setup.channels.forward);
+  layout.eigenvalues.in(record) = state.variances;
+}
+
+template <typename Real>
+class MixingKernel final : public ChainKernel {
+ public:
+  MixingKernel(const MixingSetup& setup, Index components)
+      : setup_(setup), components_(components), chain_(setup.problem, components) {}
+
+  void load(const Arrays& state) override {
+    chain_.load(unpack_mixing(state));
+    least_curvature_ = state.at("least_curvature")(0, 0);
+  }
+
+  void sweep(Rng& rng, double* record) override {
+    const Relaxation relaxation(least_curvature_);
+    for (int pass = 1; pass <= relaxation.passes; ++pass) {
+      const double strength = relaxation.draw_strength(rng);
+      chain_.draw_levels(rng);
+      chain_.draw_variances(rng, strength);
+      if (record && pass == relaxation.passes) write(rng, record);
+      chain_.draw_pairs(rng, strength);
+    }
+  }
+
+  Arrays save() const override {
+    return pack_mixing({.state = chain_.save(), .least_curvature = least_curvature_});
+  }
+
+ private:
+  // A draw is scaled by its own variances, so that its scale is as uncertain as they are.
+  void write(Rng& rng, double* record) const {
+    const Matrix filters = chain_.unmixing().basis();
+    const Matrix patterns = dual_columns(filters, components_);
+    MixingState state{filters.leftCols(components_), chain_.variances().leftCols(components_)};
+    const Vector spreads = inner_products(state.variances, setup_.pooling.matrix()).cwiseSqrt();
+    rescale(spreads.cwiseInverse(), state);
+    record_sources(setup_, state, patterns * spreads.asDiagonal(), record);
+    record[setup_.layout(components_).log_likelihood.first] =
+        setup_.log_jacobian + chain_.log_likelihood(patterns, rng);
+  }
+
+  const MixingSetup& setup_;
+  Index components_;
+  MixingChainOf<Real> chain_;
+  double least_curvature_ = 1;
+};
+
+class MixingEvidence final : public EvidenceTarget {
+ public:
+  MixingEvidence(const MixingSetup& setup, const MixingState& mode)
+      : setup_(setup), layout_(setup.layout(mode.components())), density_(setup.problem, mode) {}
+
+  std::vector<Index> blocks() const override { return density_.blocks(); }
+
+  Vector point_of(const double* record, Rng& rng) const override {
+    return density_.point_of(
+        product(layout_.filters.in(record), setup_.channels.backward).transpose(),
+        layout_.eigenvalues.in(record), rng);
+  }
+
+  double log_density(const Vector& point) override {
+    return setup_.log_jacobian + density_.log_density(point);
+  }
+
+ private:
+  const MixingSetup& setup_;
+  RecordLayout layout_;
+  MixingDensity density_;
+};
+
+class MixingModel final : public Model {
+ public:
+  MixingModel(const MixingSetup& setup, Index components)
+      : setup_(setup),
+        problem_(setup.problem),
+        components_(components),
+        layout_(setup.layout(components)) {}
+
+  RecordLayout layout() const override { return layout_; }
+  Index dimension() const override { return problem_.data.size * components_; }
+  bool same_as_next() const override { return false; }
+
+  Arrays start(const Arrays& common) const override {
+    if (components_ == problem_.data.size) return common;
+    return pack_mixing(climb_mixing(problem_, common.at("filters"), components_, first_ascent));
+  }
+
+  bool accepts(const Arrays& state) const override {
+    const PackedData& data = problem_.data;
+    return has_shapes_of(
+        pack_mixing({{Matrix(data.size, data.size), Matrix(data.count, components_)}}), state);
+  }
+
+  bool starts_at_mode() const override { return true; }
+  Index default_warmup() const override { return 32; }
+
+  std::unique_ptr<ChainKernel> kernel() const override {
+    if (can_sample_in_floats(problem_))
+      return std::make_unique<MixingKernel<float>>(setup_, components_);
+    return std::make_unique<MixingKernel<double>>(setup_, components_);
+  }
+
+  // Without a varying source, every sphering is a mode.
+  std::optional<Mode> exact_mode(const Arrays& start) const override {
+    return components_ == 0 ? std::optional(climb(start, fine_ascent)) : std::nullopt;
+  }
+
+  Mode rough_mode(const Arrays& state, const DrawStore& draws, Index /*chain*/,
+                  Index /*first_draw*/) const override {
+    Ascent ascent = rough_ascent;
+    if (draws.draws() == 0) ascent.pair_sweeps = 0;  // the start has made them
+    return climb(state, ascent);
+  }
+
+  Mode polished(const Mode& rough) const override { return climb(rough.state, fine_ascent); }
+
+  Sketch sketch(const Arrays& common) const override {
+    const MixingMode mode =
+        climb_mixing(problem_, common.at("filters"), components_, sketch_ascent);
+    return {{{{"filters", mode.state.filters}}, setup_.log_jacobian + mode.log_likelihood}};
+  }
+
+  Vector nested_log_likelihoods(const Mode& mode, Index first) const override {
+    const Vector all = nested_mixing_log_likelihoods(problem_, mode.state.at("filters"));
+    return all.segment(first, components_ - first).array() + setup_.log_jacobian;
+  }
+
+  // All samples inform the mixing, but only those of its matrix inform a variance. No parameter
+  // costs less than under AIC.
+  double bic(const Mode& mode) const override {
+    const auto charge = [](Index parameters, double samples) {
+      return static_cast<double>(parameters) * std::max(std::log(samples), 2.0);
+    };
+    return -2 * mode.log_likelihood +
+           charge(free_angles(problem_.data.size, components_), problem_.freedom.sum()) +
+           charge(components_ * (problem_.data.count - 1), problem_.freedom.mean());
+  }
+
+  Vector record_of(const Mode& mode) const override {
+    Vector record = Vector::Zero(layout_.length());
+    record_mixing(setup_, unpack_mixing(mode.state), record.data());
+    record[layout_.log_likelihood.first] = mode.log_likelihood;
+    return record;
+  }
+
+  void align(const Mode& mode, DrawStore& draws, Index chain, Index first_draw) const override {
+    const Vector record = record_of(mode);
+    const Matrix reference = layout_.basis.in(record.data());
+    for (Index draw = first_draw; draw < draws.draws(); ++draw)
+      align_mixing(layout_, reference, draws.record(chain, draw));
+  }
+
+  void complete(double* record) const override {
+    layout_.strength.in(record) = layout_.eigenvalues.in(record).colwise().norm() /
+                                  std::sqrt(static_cast<double>(problem_.data.count));
+  }
+
+  std::unique_ptr<EvidenceTarget> evidence_target(const Mode& mode) const override {
+    return std::make_unique<MixingEvidence>(setup_, unpack_mixing(mode.state));
+  }
+
+ private:
+  Mode climb(const Arrays& start, const Ascent& ascent) const {
+    MixingMode mode = climb_mixing(problem_, start.at("filters"), components_, ascent);
+    const MixingState found = at_unit_variance(problem_, setup_.pooling, mode.state);
+    const Matrix patterns =
+        product(setup_.channels.backward, dual_columns(found.filters, components_));
+    const std::vector<Index> order = component_order(patterns, found.variances, setup_.order);
+    mode.state = found;
+    for (Index m = 0; m < components_; ++m) {
+      mode.state.filters.col(m) =
+          leading_sign(patterns.col(order[m])) * found.filters.col(order[m]);
+      mode.state.variances.col(m) = found.variances.col(order[m]);
+    }
+    return {pack_mixing(mode), setup_.log_jacobian + mode.log_likelihood, mode.log_posterior};
+  }
+
+  const MixingSetup& setup_;
+  const MixingProblem& problem_;
+  Index components_;
+  RecordLayout layout_;
+};
+
+}  // namespace
+
+Arrays pack_mixing(const MixingMode& mode) {
+  return {{"filters", mode.state.filters},
+          {"variances", mode.state.variances},
+          {"least_curvature", Matrix::Constant(1, 1, mode.least_curvature)}};
+}
+
+MixingState unpack_mixing(const Arrays& arrays) {
+  return {arrays.at("filters"), arrays.at("variances")};
+}
+
+MixingState at_unit_variance(const MixingProblem& problem, const Array& pooling,
+                             MixingState state) {
+  const PackedData& data = problem.data;
+  const Matrix pooled = Matrix::NullaryExpr(data.size, data.size, [&](Index i, Index j) {
+    return (pooling * Eigen::Map<const Array>(data.entries.data() + data.offsets[i * data.size + j],
+                                              data.count))
+        .sum();
+  });
+  const Vector factors = product(pooled, state.filters)
+                             .cwiseProduct(state.filters)
+                             .colwise()
+                             .sum()
+                             .cwiseSqrt()
+                             .cwiseInverse();
+  rescale(factors.head(state.components()), state);
+  const Index steady = data.size - state.components();
+  state.filters.rightCols(steady) *= factors.tail(steady).asDiagonal();
+  return state;
+}
+
+void record_mixing(const MixingSetup& setup, const MixingState& state, double* record) {
+  record_sources(setup, state, dual_columns(state.filters, state.components()), record);
+}
+
+void align_mixing(const RecordLayout& layout, const Matrix& reference, double* record) {
+  const Matrix filters = layout.filters.in(record);
+  const Matrix basis = layout.basis.in(record);
+  const Matrix eigenvalues = layout.eigenvalues.in(record);
+  const Matrix gain = product(filters, reference).transpose();
+  const std::vector<Index> places = scale_free_match(gain);
+  for (Index m = 0; m < gain.cols(); ++m) {
+    const double sign = std::copysign(1.0, gain(places[m], m));
+    layout.filters.in(record).row(places[m]) = sign * filters.row(m);
+    layout.basis.in(record).col(places[m]) = sign * basis.col(m);
+    layout.eigenvalues.in(record).col(places[m]) = eigenvalues.col(m);
+  }
+}
+
+std::unique_ptr<Model> make_mixing_model(const MixingSetup& setup, Index components) {
+  return std::make_unique<MixingModel>(setup, components);
+}
+
+Arrays common_mixing_start(const MixingProblem& problem, Rng& rng) {
+  const Index size = problem.data.size;
+  MixingMode mode = climb_mixing(problem, random_basis(size, rng), size, first_ascent);
+  const std::vector<Index> order = most_varying_first(problem, mode.powers);
+  mode.state = {mode.state.filters(Eigen::all, order), mode.state.variances(Eigen::all, order)};
+  return pack_mixing(mode);
+}
+
+}  // namespace bayesjd::internal

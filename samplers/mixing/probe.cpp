@@ -1,0 +1,112 @@
+#include "bayesjd/samplers/mixing/probe.hpp"
+
+#include "bayesjd/core/linear_algebra.hpp"
+#include "bayesjd/samplers/common/frame.hpp"
+#include "bayesjd/samplers/mixing/sphering.hpp"
+
+namespace bayesjd::internal {
+namespace {
+
+// The direction that the data may leave open in a pair is a turn between sources of unit variance.
+// So the checks of an orthogonal fit serve here too.
+class MixingProbe final : public ModeProbe {
+ public:
+  MixingProbe(const MixingSetup& setup, const Matrices& testable, const Mode& mode)
+      : setup_(setup),
+        problem_(setup.problem),
+        testable_(testable),
+        mode_(unpack_mixing(mode.state)),
+        layout_(setup.layout(mode_.components())),
+        unmixing_(problem_.data) {
+    unmixing_.reset(mode_.filters);
+    Vector record(layout_.length());
+    record_mixing(setup, mode_, record.data());
+    patterns_ = layout_.basis.in(record.data());
+  }
+
+  PairFlags alike() const override { return alike_pairs(seen(unmixing_, mode_.variances)); }
+  Matrix gaps() const override { return pair_spread(seen(unmixing_, mode_.variances)).gap; }
+  Matrix sphering() const override { return setup_.channels.forward; }
+
+  // The steady sources are those of the mode, made blind to the draw's patterns.
+  ScoreScatter scatter(const double* draw) const override {
+    const Index components = mode_.components();
+    const Matrix own = product(layout_.filters.in(draw), setup_.channels.backward).transpose();
+    const Matrix patterns = product(setup_.channels.forward, layout_.basis.in(draw));
+    Matrix filters = mode_.filters - product(own, inner_products(patterns, mode_.filters));
+    filters.colwise().normalize();
+    filters.leftCols(components) = own;
+    Unmixing unmixing(problem_.data);
+    unmixing.reset(filters);
+    const Matrix variances = layout_.eigenvalues.in(draw);
+    return score_scatter(seen(unmixing, variances));
+  }
+
+  std::optional<LikelihoodRatio> test() const override {
+    if (testable_.empty()) return {};
+    const PackedData& data = problem_.data;
+    const Index components = mode_.components();
+    const Array fitted = unmixing_.diagonals().leftCols(components).array().log().rowwise().sum() -
+                         2 * log_volume(mode_.filters);
+    return likelihood_ratio(
+        testable_, problem_.freedom, fitted,
+        data.entries.count() + free_angles(data.size, components) + components * (data.count - 1));
+  }
+
+  // New matrices are left in their own coordinates, and the filters are taken there and back.
+  Refit refit(const Matrices& matrices, const Array& weights) const override {
+    if (matrices.empty()) return {record_of(followed(problem_, weights, mode_.filters)), {}};
+    // Weights cannot bring round matrices near the floor.
+    Matrices floored = problem_.tolerates_floats ? Matrices() : matrices;
+    floor_singular(floored);
+    const MixingProblem problem(floored.empty() ? matrices : floored, problem_.freedom,
+                                problem_.shape, problem_.tolerates_floats);
+    const Matrix start = inner_products(setup_.fitted.forward, mode_.filters);
+    MixingState state = followed(problem, weights, start);
+    state.filters = inner_products(setup_.fitted.backward, state.filters);
+    Unmixing changed(problem.data);
+    changed.reset(start);
+    return {record_of(state), pair_spread(seen(changed, mode_.variances), &unmixing_)};
+  }
+
+ private:
+  Diagonalised seen(const Unmixing& unmixing, const Matrix& variances) const {
+    const auto expected = [&variances](Index j) -> Array {
+      if (j < variances.cols()) return variances.col(j);
+      return Array::Ones(variances.rows());
+    };
+    return {unmixing, variances.cols(), expected, [this, expected](Index i, Index j) -> Array {
+              return problem_.freedom / (expected(i) * expected(j));
+            }};
+  }
+
+  MixingState followed(const MixingProblem& problem, const Array& weights,
+                       const Matrix& start) const {
+    return at_unit_variance(problem, setup_.pooling * weights,
+                            follow_mixing(problem, weights, start, mode_.components()));
+  }
+
+  Vector record_of(const MixingState& state) const {
+    Vector record = Vector::Zero(layout_.length());
+    record_mixing(setup_, state, record.data());
+    align_mixing(layout_, patterns_, record.data());
+    return record;
+  }
+
+  const MixingSetup& setup_;
+  const MixingProblem& problem_;
+  const Matrices& testable_;
+  MixingState mode_;
+  RecordLayout layout_;
+  Unmixing unmixing_;  // at the mode
+  Matrix patterns_;
+};
+
+}  // namespace
+
+std::unique_ptr<ModeProbe> make_mixing_probe(const MixingSetup& setup, const Matrices& testable,
+                                             const Mode& mode) {
+  return std::make_unique<MixingProbe>(setup, testable, mode);
+}
+
+}  // namespace bayesjd::internal

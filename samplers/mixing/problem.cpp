@@ -1,0 +1,48 @@
+#include "bayesjd/samplers/mixing/problem.hpp"
+
+#include <numbers>
+
+#include "bayesjd/core/vector_math.hpp"
+
+namespace bayesjd::internal {
+
+template <typename Real>
+const Eigen::MatrixX<Real>& Stacks::of(const PackedData& data) {
+  const std::scoped_lock lock(mutex_);
+  auto& stack = std::get<Eigen::MatrixX<Real>>(made_);
+  if (stack.size() > 0) return stack;
+  stack.resize(data.size, data.size * data.count);
+  const Index entries = data.size * data.size;
+  for (Index first = 0; first < data.count; first += 8) {  // those that share a cache line
+    const Index end = std::min(first + 8, data.count);
+    for (Index n = 0; n < entries; ++n) {
+      const double* const row = data.entries.data() + data.offsets[n];
+      for (Index k = first; k < end; ++k) stack.data()[k * entries + n] = static_cast<Real>(row[k]);
+    }
+  }
+  return stack;
+}
+
+template const Eigen::MatrixXf& Stacks::of(const PackedData&);
+template const Matrix& Stacks::of(const PackedData&);
+
+MixingProblem::MixingProblem(const Matrices& matrices, Array degrees, double prior_shape,
+                             bool round)
+    : data(matrices, 1),
+      freedom(std::move(degrees)),
+      shape(prior_shape),
+      tolerates_floats(round && gains_from_floats(data)) {}
+
+double mixing_log_likelihood(const MixingProblem& problem, double log_volume, const Matrix& powers,
+                             const Eigen::Ref<const Matrix>& variances) {
+  const Array& freedom = problem.freedom;
+  const auto size = static_cast<double>(problem.data.size);
+  double sum = freedom.sum() * (size * std::log(2 * std::numbers::pi) - 2 * log_volume);
+  for (Index m = 0; m < variances.cols(); ++m) {
+    sum += weighted_log_sum(freedom.data(), variances.col(m).data(), freedom.size()) +
+           (freedom * powers.col(m).array() / variances.col(m).array()).sum();
+  }
+  return -sum / 2;
+}
+
+}  // namespace bayesjd::internal

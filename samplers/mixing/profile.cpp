@@ -1,0 +1,126 @@
+#include "bayesjd/samplers/mixing/profile.hpp"
+
+#include "bayesjd/core/linear_algebra.hpp"
+#include "bayesjd/core/multiply.hpp"
+#include "bayesjd/core/platform/interrupt.hpp"
+#include "bayesjd/core/vector_math.hpp"
+
+namespace bayesjd::internal {
+
+template <typename Real>
+Profile<Real>::Profile(const MixingProblem& problem, const Array& emphasis, Index components)
+    : problem_(problem),
+      components_(components),
+      emphasis_(emphasis),
+      freedom_(emphasis * problem.freedom),
+      shapes_(emphasis * (problem.shape + problem.freedom / 2)),
+      stack_(problem.stacks->of<Real>(problem.data)),
+      images_(stack_.cols(), stack_.rows()),
+      levels_(Array::Zero(components)),
+      variances_(problem.data.count, problem.data.size),
+      weights_(problem.data.size, problem.data.count) {}
+
+// The value and the gradient need only V' C_k, which costs two thirds of T_k.
+template <typename Real>
+void Profile<Real>::move_to(const Matrix& filters) {
+  const Matrix unit = filters.colwise().normalized();
+  const Index size = unit.rows();
+  const Index count = problem_.data.count;
+  RowsOf<Real> rows(size, size);
+  for (Index i = 0; i < size; ++i) rows[i] = unit.row(i).cast<Real>();
+  const Index length = rows.padded_length();
+  const Index together = std::max<Index>(192 / size, 1);  // so that the images are still in cache
+  RowsOf<Real> powers(count, size);
+  for (Index first = 0; first < count; first += together) {
+    poll_interrupt();
+    const Index end = std::min(first + together, count);
+    multiply({rows.data(), length, size, 1, rows.stride()},
+             strided(stack_.middleCols(first * size, (end - first) * size)),
+             images_.data(first * size), images_.stride());
+    for (Index k = first; k < end; ++k)
+      sum_products(images_.data(k * size), images_.stride(), rows.data(), rows.stride(), size,
+                   length, powers.data(k));
+  }
+  settle(unit, powers.columns().transpose().template cast<double>());
+}
+
+template <typename Real>
+void Profile<Real>::settle(const Matrix& filters, const Matrix& powers) {
+  const double shape = problem_.shape;
+  const Array half = problem_.freedom / 2;
+  filters_ = filters;
+  powers_ = powers.cwiseMax(1e-300);
+  log_volume_ = log_volume(filters);
+  value_ = total_freedom() * log_volume_;
+  for (Index m = 0; m < variances_.cols(); ++m) {
+    const auto power = powers_.col(m).array();
+    auto variance = variances_.col(m).array();
+    if (m < components_) {
+      const double level = levels_[m] = best_level(m);
+      variance = (shape * level + half * power) / (shape + half);
+      value_ -= weighted_log_sum(shapes_.data(), &variances_(0, m), shapes_.size()) -
+                emphasis_.sum() * shape * std::log(level);
+    } else {
+      variance = (freedom_ * power).sum() / total_freedom();
+      value_ -= total_freedom() / 2 * std::log(variance[0]);
+    }
+    weights_[m] = freedom_ / variance;
+  }
+}
+
+// The level at which it is the harmonic mean of the variances that it gives. The equation is
+// concave, so Newton's method rises to it from below, and one step from above lands below.
+template <typename Real>
+double Profile<Real>::best_level(Index m) const {
+  const Array data = problem_.freedom / 2 * powers_.col(m).array();
+  Array inverses;
+  double level = levels_[m];
+  for (int step = 0; step < 100; ++step) {
+    inverses = (problem_.shape * level + data).inverse();
+    const double change = (emphasis_.sum() - level * (shapes_ * inverses).sum()) /
+                          (shapes_ * data * inverses.square()).sum();
+    level = std::max(level + change, 0.0);
+    if (!(std::abs(change) > 1e-6 * level)) break;
+  }
+  return level;
+}
+
+template <typename Real>
+double Profile<Real>::log_likelihood() const {
+  return mixing_log_likelihood(problem_, log_volume_, powers_, variances_);
+}
+
+template <typename Real>
+Matrix Profile<Real>::gradient() const {
+  const Index size = filters_.rows();
+  constexpr Index together = 8;  // matrices, so that memory is read nearly in order
+  const Index count = problem_.data.count;
+  RowsOf<Real> weights(count, size);
+  for (Index k = 0; k < count; ++k) weights[k] = weights_.columns().row(k).template cast<Real>();
+  RowsOf<Real> sums(size, size);
+  for (Index first = 0; first < count; first += together) {
+    for (Index i = 0; i < size; ++i) {
+      sum_products(images_.data(first * size + i), size * images_.stride(), weights.data(first),
+                   weights.stride(), std::min(together, count - first), sums.padded_length(),
+                   sums.data(i));
+    }
+  }
+  Matrix slopes =
+      product(sums.columns().template cast<double>(), filters_).transpose() / -total_freedom();
+  slopes.diagonal().setZero();
+  return slopes;
+}
+
+template <typename Real>
+Matrix Profile<Real>::curvatures() const {
+  Matrix each = inner_products(powers_, weights_.columns()) / total_freedom();
+  // Turning two steady sources changes nothing, so any curvature will do for that.
+  const Index steady = each.rows() - components_;
+  each.bottomRightCorner(steady, steady) *= 1.1;
+  return each;
+}
+
+template class Profile<float>;
+template class Profile<double>;
+
+}  // namespace bayesjd::internal

@@ -1,0 +1,120 @@
+#include "bayesjd/samplers/mixing/sphering.hpp"
+
+#include "bayesjd/core/linear_algebra.hpp"
+#include "bayesjd/core/message.hpp"
+#include "bayesjd/core/platform/interrupt.hpp"
+#include "bayesjd/core/precision.hpp"
+#include "bayesjd/core/symmetric_eigen.hpp"
+#include "bayesjd/data/signals/covariance.hpp"
+
+namespace bayesjd::internal {
+namespace {
+
+void apply_map(const Matrix& forward, const Matrix& backward, Sphered& sphered) {
+  for (Matrix& matrix : sphered.matrices) {
+    poll_interrupt();
+    matrix = transformed(forward, matrix);
+  }
+  sphered.whitening.forward = product(forward, sphered.whitening.forward);
+  sphered.whitening.backward = product(sphered.whitening.backward, backward);
+}
+
+// Sphering leaves a rotation free. The axes of the matrices' mean square take it, so that a seed
+// leads to the same mode however the channels were mixed.
+Matrix canonical_axes(const Matrices& matrices, const Array& shares) {
+  Matrix squares = Matrix::Zero(matrices[0].rows(), matrices[0].cols());
+  for (Index k = 0; k < shares.size(); ++k)
+    squares += shares[k] * product(matrices[k], matrices[k]);
+  const Matrix axes = symmetric_eigen(squares).vectors.rowwise().reverse();
+  Vector links = Vector::Zero(axes.rows());
+  for (Index k = 0; k < shares.size(); ++k) {
+    const Vector image = matrices[k] * axes.col(0);
+    links += shares[k] * image.dot(axes.col(0)) * image;
+  }
+  return axes * inner_products(axes, links)
+                    .col(0)
+                    .unaryExpr([](double link) { return std::copysign(1.0, link); })
+                    .asDiagonal();
+}
+
+}  // namespace
+
+// Judged on the correlations, so that a variable in small units counts too.
+void check_covariances(const Matrices& matrices) {
+  constexpr std::string_view cure =
+      "; model.basis \"nonorthogonal\" needs covariances, so use \"orthogonal\" for other "
+      "matrices, or analysis \"ica\" for a recording";
+  const double stored = stored_precision(matrices);
+  const double slack = std::clamp(8 * entry_precision(matrices), 1e-7, 1e-3) *
+                       static_cast<double>(matrices[0].rows());
+  for (std::size_t k = 0; k < matrices.size(); ++k) {
+    const Matrix& matrix = matrices[k];
+    if (!is_symmetric(matrix, stored)) refuse("matrix ", k + 1, " is not symmetric", cure);
+    if (matrix.isZero(0)) refuse("matrix ", k + 1, " is zero, so it is no covariance; remove it");
+    const Vector scales = matrix.diagonal()
+                              .cwiseAbs()
+                              .cwiseMax(1e-29 * matrix.cwiseAbs().maxCoeff())
+                              .cwiseSqrt()
+                              .cwiseInverse();
+    Matrix correlations = scales.asDiagonal() * matrix * scales.asDiagonal();
+    correlations.diagonal().array() += slack;
+    if (std::isnan(log_determinant(correlations)))
+      refuse("matrix ", k + 1, " has the negative eigenvalue ", symmetric_eigen(matrix).values[0],
+             cure);
+  }
+}
+
+Floors floor_singular(Matrices& matrices) {
+  Floors floors;
+  for (Index k = 0; k < std::ssize(matrices); ++k) {
+    Matrix& matrix = matrices[k];
+    const double least = 1e-9 * std::max(matrix.diagonal().mean(), 1e-30);
+    const auto lies_above = [&](double bound) {
+      return std::isfinite(
+          log_determinant(matrix - bound * Matrix::Identity(matrix.rows(), matrix.cols())));
+    };
+    floors.round = floors.round && lies_above(1e5 * least);
+    if (floors.round || lies_above(least)) continue;
+    const Spectrum spectrum = symmetric_eigen(matrix);
+    matrix = transformed(spectrum.vectors, spectrum.values.cwiseMax(least).asDiagonal());
+    floors.singular.push_back(k);
+  }
+  return floors;
+}
+
+// The second sphering takes out the floors, and the rounding of the first.
+Sphered sphere(const Matrices& matrices, const Array& weights, bool whitened) {
+  const Array shares = weights / weights.sum();
+  const Matrix identity = Matrix::Identity(matrices[0].rows(), matrices[0].cols());
+  Sphered sphered{matrices, {identity, identity, {}}, {}};
+  if (!whitened) {
+    const Whitening first = whiten(symmetric_part(weighted_sum(matrices, shares)),
+                                   {.relative = std::max(3 * entry_precision(matrices), 1e-16)});
+    apply_map(first.forward, first.backward, sphered);
+    sphered.whitening.flat = first.flat;
+  }
+  sphered.floors = floor_singular(sphered.matrices);
+  const Spectrum pooled = symmetric_eigen(weighted_sum(sphered.matrices, shares));
+  const Vector spread = pooled.values.cwiseSqrt();
+  Matrix forward = transformed(pooled.vectors, spread.cwiseInverse().asDiagonal());
+  Matrix backward = transformed(pooled.vectors, spread.asDiagonal());
+  // A map that only mends rounding moves no axis, and so is applied together with theirs.
+  if (!spread.isOnes(1e-9)) {
+    apply_map(forward, backward, sphered);
+    forward.setIdentity();
+    backward.setIdentity();
+  }
+  const Matrix axes = canonical_axes(sphered.matrices, shares);
+  apply_map(inner_products(axes, forward), product(backward, axes), sphered);
+  // The floors speak of these coordinates only if the second sphering changed little.
+  sphered.floors.round = sphered.floors.round && spread.maxCoeff() < 2 * spread.minCoeff();
+  return sphered;
+}
+
+Matrix weighted_sum(const Matrices& matrices, const Array& weights) {
+  Matrix sum = Matrix::Zero(matrices[0].rows(), matrices[0].cols());
+  for (Index k = 0; k < weights.size(); ++k) sum += weights[k] * matrices[k];
+  return sum;
+}
+
+}  // namespace bayesjd::internal

@@ -1,0 +1,136 @@
+// What a likelihood and its prior must provide to the kernels, the search and the mode.
+#pragma once
+
+#include "bayesjd/samplers/common/frame.hpp"
+
+namespace bayesjd::internal {
+
+// Everything but the frame, in the units of the packed data.
+struct Parameters {
+  Parameters() = default;
+  Parameters(Index count, Index components)
+      : eigenvalues(Matrix::Zero(count, components)),
+        noise_variance(Array::Ones(count)),
+        signal_ratio(Array::Ones(count)) {}
+
+  Matrix eigenvalues;      // lambda, K x M
+  Array noise_variance;    // sigma_k^2
+  Array signal_ratio;      // v_k^2
+  double noise_scale = 1;  // b
+};
+
+// All that a chain carries from one sweep to the next.
+struct State {
+  Index components() const { return parameters.eigenvalues.cols(); }
+
+  Matrix basis;  // Q, N x N
+  Parameters parameters;
+};
+
+// What the parameters' conditionals need to know of the data and the frame.
+struct Statistics {
+  Statistics(Index count, Index components)
+      : diagonal(count, components), explained(count), residual(1, count), scratch(count, 2) {}
+
+  Matrix diagonal;  // d_km = T_k[m,m]
+  Array explained;  // |d_k|^2
+  Rows residual;    // R_k
+
+  mutable Eigen::ArrayX2d scratch;  // so that a sweep need not allocate
+};
+
+// How well a choice of the frame's columns would serve as B: the score is a function of `inside`
+// summed over the chosen columns, and of `base` plus `outside` summed over the others.
+struct ColumnTerms {
+  Matrix inside;   // K x N
+  Matrix outside;  // K x N
+  Array base;
+};
+
+enum class NoiseRule { free, held };
+
+// Whether first values should lie in the bulk of the posterior, or near its peak.
+enum class Start { bulk, peak };
+
+// The likelihood of a frame with the other parameters integrated out, but for at most one log
+// scale. An instance serves one thread.
+class Marginal {
+ public:
+  virtual ~Marginal() = default;
+
+  virtual bool has_scale() const { return false; }
+
+  // From its conditional, given a posterior draw of the noise variances.
+  virtual double draw_scale(const Array& /*noise_variance*/, Rng& /*rng*/) const { return 0; }
+
+  // With every constant and the scale's prior, in the data's own units.
+  virtual double log_density(const Statistics& statistics, double log_scale) = 0;
+};
+
+// std::lgamma writes to a global.
+inline double log_gamma(double x) {
+  int sign = 0;
+  return lgamma_r(x, &sign);
+}
+
+// Stateless. Only what returns an object allocates.
+class Family {
+ public:
+  explicit Family(const PackedData& data) : data_(data) {}
+  virtual ~Family() = default;
+
+  const PackedData& data() const { return data_; }
+
+  virtual void observe(const FrameSums& frame, Statistics& statistics) const = 0;
+
+  // Values given the frame, from no earlier ones.
+  virtual void initialise(const Statistics& statistics, Parameters& parameters,
+                          Start start) const = 0;
+
+  // One Gibbs update of every parameter, and one step of coordinate ascent.
+  virtual void draw(const Statistics& statistics, Parameters& parameters, Rng& rng) const = 0;
+  virtual void maximise(const Statistics& statistics, Parameters& parameters,
+                        NoiseRule rule) const = 0;
+
+  virtual void weigh(const Parameters& parameters, FrameWeights& weights) const = 0;
+
+  // In the data's own units.
+  virtual double log_likelihood(const Statistics& statistics,
+                                const Parameters& parameters) const = 0;
+
+  // Up to a constant that may depend on M.
+  virtual double log_prior(const Parameters& parameters) const = 0;
+
+  virtual std::unique_ptr<Marginal> marginal(Index components) const = 0;
+
+  virtual ColumnTerms column_terms(const FrameSums& frame) const = 0;
+  virtual double column_score(const Array& inside, const Array& outside,
+                              Index components) const = 0;
+
+  // What the model expects T_k[j,j] to be, for k = 1..K. Column j may lie outside B.
+  virtual Array expected_diagonal(const Parameters& parameters, Index j) const = 0;
+
+  // The inverse sampling variance of T_k[i,j], for k = 1..K.
+  virtual Array cross_precision(const Parameters& parameters, Index i, Index j) const = 0;
+
+  // Whether a T of floats would round by far less than the noise, near these parameters.
+  virtual bool tolerates_floats(const Parameters& /*parameters*/) const { return false; }
+
+  // What takes `noise_variance` to the data's units.
+  virtual double variance_unit() const = 0;
+
+  // The same likelihood and prior for other data in the same units.
+  virtual std::unique_ptr<Family> for_data(const PackedData& other) const = 0;
+
+  // For BIC.
+  virtual double observation_count() const = 0;
+  virtual Index variance_count(Index components) const = 0;
+
+  // Whether this M is the same model as M + 1.
+  virtual bool repeats_next(Index /*components*/) const { return false; }
+
+ private:
+  const PackedData& data_;
+};
+
+}  // namespace bayesjd::internal

@@ -1,0 +1,129 @@
+#include "bayesjd/samplers/orthogonal/gaussian_marginal.hpp"
+
+#include <cmath>
+#include <numbers>
+#include <unordered_map>
+
+namespace bayesjd::internal {
+namespace {
+
+// The logarithm of the integral over v^2 of its prior, (1 + v^2)^(-M/2), and the misfit that
+// shrinkage leaves: (1 + x / (1 + v^2))^(-power), or exp(-x / (1 + v^2)) when there is no power. It
+// depends on the frame through x alone, so it is tabulated in log x as far as it is needed.
+class SignalIntegral {
+ public:
+  SignalIntegral(const Prior& prior, Index components, std::optional<double> power)
+      : shape_(prior.signal_shape),
+        scale_(prior.signal_scale),
+        half_components_(static_cast<double>(components) / 2),
+        power_(power) {}
+
+  // Cubic interpolation.
+  double operator()(double x) {
+    if (half_components_ == 0) return 0;
+    const double position = std::clamp(std::log(x + 1e-20), -50.0, 200.0) / spacing;
+    const auto cell = static_cast<int>(std::floor(position));
+    const double t = position - cell;
+    auto [found, added] = cells_.try_emplace(cell);
+    for (int n = 0; added && n < 4; ++n) found->second[n] = node(cell - 1 + n);
+    const auto& y = found->second;
+    return (t + 1) * (t - 2) * ((t - 1) * y[1] - t * y[2]) / 2 +
+           t * (t - 1) * ((t + 1) * y[3] - (t - 2) * y[0]) / 6;
+  }
+
+ private:
+  static constexpr double spacing = 0.1;
+
+  double node(int index) {
+    auto [found, added] = nodes_.try_emplace(index);
+    if (added) found->second = integrate(std::exp(index * spacing));
+    return found->second;
+  }
+
+  // The trapezoid rule in log v^2, which converges geometrically for a smooth peak.
+  double integrate(double x) const {
+    constexpr double negligible = 20;
+    const double decay = shape_ + half_components_;
+    const double step = 0.7 / std::sqrt(1 + decay);
+    const double past_peak = std::log((scale_ + power_.value_or(1) * x) / shape_ + 1);
+    double peak = -HUGE_VAL;
+    double sum = 0;
+    for (double u = std::log(scale_ / (decay + negligible)) - 1.5;; u += step) {
+      const double ratio = std::exp(u);
+      const double misfit = power_ ? *power_ * std::log1p(x / (1 + ratio)) : x / (1 + ratio);
+      const double term =
+          -shape_ * u - scale_ / ratio - half_components_ * std::log1p(ratio) - misfit;
+      sum = term > peak ? sum * std::exp(peak - term) + 1 : sum + std::exp(term - peak);
+      peak = std::max(peak, term);
+      if (!(u < past_peak || term > peak - negligible)) break;
+    }
+    return peak + std::log(sum * step) + shape_ * std::log(scale_) - log_gamma(shape_);
+  }
+
+  double shape_;
+  double scale_;
+  double half_components_;
+  std::optional<double> power_;
+  std::unordered_map<int, double> nodes_;
+  std::unordered_map<int, std::array<double, 4>> cells_;
+};
+
+// The one scale that couples the matrices, and so cannot be integrated out matrix by matrix, is
+// log sigma^2 when the noise is shared, and else log b when that is learned.
+class GaussianMarginal final : public Marginal {
+ public:
+  GaussianMarginal(const PackedData& data, double observations, bool shared, const Prior& prior,
+                   Index components)
+      : prior_(prior),
+        shared_(shared),
+        observations_(observations),
+        power_(prior.noise_shape + observations / 2),
+        signal_(prior, components, shared ? std::nullopt : std::optional(power_)),
+        constant_(-observations * (std::log(2 * std::numbers::pi) / 2 + std::log(data.scale))) {
+    if (!shared) constant_ += log_gamma(power_) - log_gamma(prior.noise_shape);
+  }
+
+  bool has_scale() const override { return shared_ || !prior_.noise_scale; }
+
+  double draw_scale(const Array& noise_variance, Rng& rng) const override {
+    if (shared_) return std::log(noise_variance[0]);
+    return std::log(rng.gamma(prior_.noise_shape * static_cast<double>(noise_variance.size())) /
+                    noise_variance.inverse().sum());
+  }
+
+  double log_density(const Statistics& statistics, double log_scale) override {
+    const double shape = prior_.noise_shape;
+    const double scale = has_scale() ? std::exp(log_scale) : *prior_.noise_scale;
+    const auto count = static_cast<double>(statistics.explained.size());
+    double sum = count * (constant_ + (shared_ ? -observations_ / 2 : shape) * std::log(scale));
+    for (Index k = 0; k < statistics.explained.size(); ++k) {
+      const double half_residual = statistics.residual[0][k] / 2;
+      const double unit = shared_ ? scale : scale + half_residual;
+      sum += signal_(statistics.explained[k] / (2 * unit)) -
+             (shared_ ? half_residual / scale : power_ * std::log(unit));
+    }
+    if (shared_ && prior_.noise_scale) {
+      const double ratio = *prior_.noise_scale / scale;
+      sum += shape * std::log(ratio) - ratio - log_gamma(shape);
+    }
+    return sum;
+  }
+
+ private:
+  Prior prior_;
+  bool shared_;
+  double observations_;
+  double power_;
+  SignalIntegral signal_;
+  double constant_;  // of one matrix
+};
+
+}  // namespace
+
+std::unique_ptr<Marginal> make_gaussian_marginal(const PackedData& data, double observations,
+                                                 bool shared, const Prior& prior,
+                                                 Index components) {
+  return std::make_unique<GaussianMarginal>(data, observations, shared, prior, components);
+}
+
+}  // namespace bayesjd::internal

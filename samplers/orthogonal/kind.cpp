@@ -1,0 +1,205 @@
+// The model of Zhong and Girolami (2012), with an orthonormal B, under each of its likelihoods.
+#include "bayesjd/core/message.hpp"
+#include "bayesjd/core/precision.hpp"
+#include "bayesjd/core/symmetric_eigen.hpp"
+#include "bayesjd/fit/validate.hpp"
+#include "bayesjd/samplers/model_kind.hpp"
+#include "bayesjd/samplers/orthogonal/gaussian.hpp"
+#include "bayesjd/samplers/orthogonal/mode.hpp"
+#include "bayesjd/samplers/orthogonal/model.hpp"
+#include "bayesjd/samplers/orthogonal/probe.hpp"
+#include "bayesjd/samplers/orthogonal/search.hpp"
+#include "bayesjd/samplers/orthogonal/wishart.hpp"
+
+namespace bayesjd::internal {
+namespace {
+
+void check_symmetry(const Matrices& matrices) {
+  const double precision = stored_precision(matrices);
+  for (std::size_t k = 0; k < matrices.size(); ++k) {
+    if (is_symmetric(matrices[k], precision)) continue;
+    Index row = 0;
+    Index column = 0;
+    const double gap = (matrices[k] - matrices[k].transpose()).maxCoeff(&row, &column);
+    refuse("model.likelihood needs symmetric matrices, but in matrix ", k + 1, " row ", row + 1,
+           ", column ", column + 1, " differs from its mirror image by ", gap,
+           "; use \"general\", or average each matrix with its transpose");
+  }
+}
+
+void check_wishart(Index count, const Options& options) {
+  if (options.model.likelihood.value_or(Likelihood::wishart) != Likelihood::wishart) {
+    refuse(
+        "data.sample_sizes is used only by model.likelihood \"wishart\"; choose that, or leave it "
+        "out");
+  }
+  check_sample_size_count(options, count);
+  if (options.sampler.kernel == KernelKind::paper || options.model.noise == Noise::shared) {
+    refuse(
+        "the Wishart likelihood has neither the paper's kernel nor shared noise; leave those out, "
+        "or use model.likelihood \"symmetric\"");
+  }
+}
+
+// Two symmetric matrices whose mean is the identity, as csp's are, share their eigenvectors.
+std::optional<Matrix> frame_of_whitened_pair(const Matrices& matrices) {
+  if (matrices.size() != 2 || !((matrices[0] + matrices[1]) / 2).isIdentity(1e-6) ||
+      !all_symmetric(matrices))
+    return {};
+  return symmetric_eigen(matrices[0]).vectors;
+}
+
+class OrthogonalModels final : public FitModels {
+ public:
+  OrthogonalModels(const Matrices& matrices, const Options& options, Order order)
+      : matrices_(matrices),
+        sampler_(options.sampler),
+        order_(order),
+        symmetric_(all_symmetric(matrices)),
+        likelihood_(options.model.likelihood.value_or(!options.sample_sizes.empty()
+                                                          ? Likelihood::wishart
+                                                      : symmetric_ ? Likelihood::symmetric
+                                                                   : Likelihood::general)),
+        data_(matrices),
+        freedom_(wishart_freedom(options.sample_sizes)),
+        family_(make_family(options.model)) {
+    // The mode needs the search that comes with this kernel.
+    if (options.stop.draws == 0) sampler_.kernel = KernelKind::rotation;
+    if (options.stop.draws == 0) known_frame_ = frame_of_whitened_pair(matrices);
+  }
+
+  // A random frame. The paper's kernel starts right there, as published.
+  Arrays common_start(Rng& rng) const override {
+    if (known_frame_) return {{"basis", *known_frame_}};
+    const Matrix basis = random_basis(data_.size, rng);
+    return {{"basis", sampler_.kernel == KernelKind::paper ? basis : open_search(data_, basis)}};
+  }
+
+  std::unique_ptr<Model> model(Index components) const override {
+    return make_frame_model(
+        *family_, components, sampler_, order_,
+        likelihood_ == Likelihood::wishart ? "remaining_variance" : "noise_variance");
+  }
+
+  // A few columns can fit one of few matrices almost exactly, in modes that only chains come upon.
+  // While the matrices are small too, chains for every M cost little.
+  bool suits_sketches() const override {
+    return sampler_.kernel != KernelKind::paper && (data_.count >= 16 || data_.size >= 32);
+  }
+
+  std::vector<Index> candidates(const ModelOptions& options) const override {
+    return candidate_components(options, options.selection == Selection::evidence ? 0 : 1,
+                                data_.size);
+  }
+
+  void describe(Result& result) const override { result.likelihood = likelihood_; }
+
+  std::unique_ptr<ModeProbe> probe(Index components, const Mode& mode) const override {
+    return make_frame_probe(*family_, matrices_, freedom_, model(components), mode);
+  }
+
+  std::optional<std::string> convergence_advice() const override {
+    if (sampler_.kernel != KernelKind::paper) return {};
+    return "The paper's kernel can hardly turn columns inside their span when M < N and the noise "
+           "is low; sampler.kernel \"rotation\" samples the same posterior.";
+  }
+
+  std::vector<std::string> data_warnings(const Mode& mode, const Result& result,
+                                         bool whitened) const override {
+    if (likelihood_ == Likelihood::wishart) return {};
+    const Array noise = mode.state.at("noise_variance");
+    std::vector<std::string> warnings;
+    std::vector<Index> zero;
+    for (Index k = 0; k < data_.count; ++k) {
+      if (data_.total[k] == 0) zero.push_back(k);
+    }
+    if (!zero.empty()) {
+      warnings.push_back(text("All entries are zero in ", numbered("matrix", "matrices", zero),
+                              ". Remove any matrix that stands for missing data."));
+    }
+    const Array residual = noise * static_cast<double>(data_.size * data_.size);
+    const bool exact = fits_exactly(noise);
+    if (result.draws.draws_per_chain() > 0 &&
+        fits_exactly(result.noise_variance.upper.array() / (data_.scale * data_.scale))) {
+      warnings.emplace_back(
+          "The fit is exact to rounding. The noise variances and the widths of the intervals "
+          "reflect "
+          "only the least noise that bayesjd assumes, 1e-11 of each matrix.");
+    } else if (exact && result.draws.draws_per_chain() > 0) {
+      warnings.emplace_back(
+          "The mode fits exactly, but too few entries are left over to learn the noise level, so "
+          "the "
+          "means and intervals come largely from the prior. Use the mode, or state the noise "
+          "through "
+          "model.prior.noise_scale.");
+    }
+    // Independent errors put about half of the residual in the antisymmetric part.
+    if (likelihood_ == Likelihood::general && data_.size > 1 && !exact &&
+        (symmetric_ || data_.antisymmetric.sum() < 1e-3 * residual.sum())) {
+      warnings.emplace_back(
+          "The matrices are symmetric, or nearly so, but the general likelihood counts each pair "
+          "of "
+          "entries twice, which makes the intervals too narrow. Average each matrix with its "
+          "transpose and use model.likelihood \"symmetric\".");
+    }
+    // Three angles can fit any one 3 x 3 matrix, and an analysis makes no use of the noise
+    // variances.
+    if (!mode.interior && !whitened && !(data_.size <= 3 && data_.count >= 10)) {
+      warnings.emplace_back(
+          "B can fit some matrix exactly, as when matrices are few or of low rank, so the noise "
+          "variances have no mode. The mode and BIC hold them at typical posterior values "
+          "instead.");
+    }
+    return warnings;
+  }
+
+ private:
+  Array wishart_freedom(const std::vector<double>& sizes) const {
+    return Array::NullaryExpr(likelihood_ == Likelihood::wishart ? data_.count : 0,
+                              [&](Index k) { return sizes[k % sizes.size()] - 1; });
+  }
+
+  std::unique_ptr<Family> make_family(const ModelOptions& model) const {
+    if (likelihood_ != Likelihood::wishart)
+      return std::make_unique<GaussianFamily>(data_, likelihood_, model.noise, model.prior);
+    return std::make_unique<WishartFamily>(data_, freedom_, model.prior.variance_shape,
+                                           wishart_prior_scale(matrices_, model.prior));
+  }
+
+  const Matrices& matrices_;
+  SamplerOptions sampler_;
+  Order order_;
+  bool symmetric_;
+  Likelihood likelihood_;
+  PackedData data_;
+  Array freedom_;
+  std::unique_ptr<Family> family_;
+  std::optional<Matrix> known_frame_;  // only for the mode alone: chains must start apart
+};
+
+class OrthogonalKind final : public ModelKind {
+ public:
+  std::string name() const override { return "orthogonal"; }
+  bool is_orthonormal() const override { return true; }
+
+  void check(const Matrices& matrices, const Options& options) const override {
+    const bool wishart =
+        options.model.likelihood == Likelihood::wishart || !options.sample_sizes.empty();
+    if (wishart) check_wishart(std::ssize(matrices), options);
+    if (wishart || options.model.likelihood == Likelihood::symmetric) check_symmetry(matrices);
+  }
+
+  std::unique_ptr<FitModels> models(const Matrices& matrices, const Options& options,
+                                    const Presentation& presentation) const override {
+    return std::make_unique<OrthogonalModels>(matrices, options, presentation.order);
+  }
+};
+
+}  // namespace
+
+const ModelKind& orthogonal_kind() {
+  static const OrthogonalKind kind;
+  return kind;
+}
+
+}  // namespace bayesjd::internal

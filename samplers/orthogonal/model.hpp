@@ -1,0 +1,19 @@
+// One M of the orthogonal model: the samplers of an orthogonal frame, as the engine sees them.
+#pragma once
+
+#include "bayesjd/diagnostics/convention.hpp"
+#include "bayesjd/engine/model.hpp"
+#include "bayesjd/samplers/options.hpp"
+#include "bayesjd/samplers/orthogonal/family.hpp"
+
+namespace bayesjd::internal {
+
+Arrays pack_state(const State& state);
+State unpack_state(const Arrays& arrays);
+
+// `variance_name` is what results call the family's `noise_variance`.
+std::unique_ptr<Model> make_frame_model(const Family& family, Index components,
+                                        const SamplerOptions& sampler, Order order,
+                                        const std::string& variance_name);
+
+}  // namespace bayesjd::internal

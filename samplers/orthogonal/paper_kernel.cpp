@@ -1,0 +1,98 @@
+#include "bayesjd/samplers/orthogonal/paper_kernel.hpp"
+
+#include "bayesjd/core/platform/activity.hpp"
+#include "bayesjd/samplers/common/bingham.hpp"
+#include "bayesjd/samplers/orthogonal/gaussian.hpp"
+
+namespace bayesjd::internal {
+namespace {
+
+// The data is a K x N(N+1)/2 table, so both sums over it are one matrix product.
+class PaperKernel final : public Kernel {
+ public:
+  PaperKernel(const GaussianFamily& family, Index components, BinghamScheme scheme)
+      : family_(family),
+        data_(family.data()),
+        scheme_(scheme),
+        statistics_(data_.count, components),
+        packed_(data_.entries.count(), components),
+        multiplicity_(Vector::Constant(packed_.rows(), 2)),
+        exponents_(components, Matrix(data_.size, data_.size)) {
+    multiplicity_.head(data_.size).setOnes();
+  }
+
+  void load(const State& state) override { state_ = state; }
+  void save(State& state) const override { state = state_; }
+
+  void sweep(Rng& rng, const DrawSlot& slot) override {
+    Parameters& parameters = state_.parameters;
+    observe();
+    {
+      const ActivityTimer timer(Activity::random_draws);
+      GaussianFamily::draw_eigenvalues(statistics_, parameters, rng);
+      family_.draw_noise_variance_given_eigenvalues(statistics_, parameters, rng);
+      family_.draw_signal_ratio(parameters, rng);
+      family_.draw_noise_scale(parameters, rng);
+    }
+    record_draw(family_, state_.basis, statistics_, parameters, slot);
+
+    const ActivityTimer timer(Activity::rotations);
+    // G_m = sum_k lambda_km sym(C_k) / sigma_k^2.
+    const Matrix weights = parameters.eigenvalues.array().colwise() / parameters.noise_variance;
+    packed_.noalias() = data_.entries.columns().transpose() * weights;
+    for_each_entry([&](Index m, Index i, Index j, double& value) {
+      exponents_[m](i, j) = exponents_[m](j, i) = value;
+    });
+    step_langevin_bingham(exponents_, scheme_, rng, state_.basis);
+  }
+
+ private:
+  // In the order of PackedData::entries.
+  template <typename Visit>
+  void for_each_entry(const Visit& visit) {
+    for (Index m = 0; m < packed_.cols(); ++m) {
+      Index next = data_.size;
+      for (Index i = 0; i < data_.size; ++i) {
+        for (Index j = i; j < data_.size; ++j) visit(m, i, j, packed_(i == j ? i : next++, m));
+      }
+    }
+  }
+
+  void observe() {
+    const Matrix& basis = state_.basis;
+    const auto table = data_.entries.columns();
+    for_each_entry(
+        [&](Index m, Index i, Index j, double& value) { value = basis(i, m) * basis(j, m); });
+    const Matrix doubled = multiplicity_.asDiagonal() * packed_;
+    statistics_.diagonal.noalias() = table * doubled;
+    statistics_.explained = statistics_.diagonal.rowwise().squaredNorm();
+    auto residual = statistics_.residual[0];
+    residual = data_.total - data_.antisymmetric - statistics_.explained;
+    for (Index k = 0; k < data_.count; ++k) {
+      if (residual[k] > 1e-6 * data_.total[k]) continue;  // else the subtraction has cancelled
+      const Vector error =
+          table.row(k).transpose() - packed_.lazyProduct(statistics_.diagonal.row(k).transpose());
+      residual[k] = error.cwiseAbs2().dot(multiplicity_);
+    }
+    residual += family_.least_residual();
+  }
+
+  const GaussianFamily& family_;
+  const PackedData& data_;
+  BinghamScheme scheme_;
+  State state_;
+  Statistics statistics_;
+  Matrix packed_;  // a symmetric matrix for each component, as a column
+  Vector multiplicity_;
+  Matrices exponents_;
+};
+
+}  // namespace
+
+std::unique_ptr<Kernel> make_paper_kernel(const Family& family, Index components,
+                                          BinghamScheme scheme) {
+  return std::make_unique<PaperKernel>(dynamic_cast<const GaussianFamily&>(family), components,
+                                       scheme);
+}
+
+}  // namespace bayesjd::internal

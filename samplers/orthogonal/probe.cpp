@@ -1,0 +1,103 @@
+#include "bayesjd/samplers/orthogonal/probe.hpp"
+
+#include "bayesjd/diagnostics/alignment.hpp"
+#include "bayesjd/samplers/orthogonal/mode.hpp"
+#include "bayesjd/samplers/orthogonal/model.hpp"
+
+namespace bayesjd::internal {
+namespace {
+
+class FrameProbe final : public ModeProbe {
+ public:
+  FrameProbe(const Family& family, const Matrices& matrices, const Array& freedom,
+             std::unique_ptr<Model> model, const Mode& mode)
+      : family_(family),
+        matrices_(matrices),
+        freedom_(freedom),
+        model_(std::move(model)),
+        layout_(model_->layout()),
+        mode_{.state = unpack_state(mode.state), .interior = mode.interior},
+        frame_(family.data()) {
+    frame_.reset(mode_.state.basis);
+  }
+
+  PairFlags alike() const override { return alike_pairs(seen(frame_, mode_.state.parameters)); }
+
+  Matrix gaps() const override { return pair_spread(seen(frame_, mode_.state.parameters)).gap; }
+
+  // The directions outside the draw's B are those of the mode, made orthogonal to it.
+  ScoreScatter scatter(const double* draw) const override {
+    const Index components = mode_.state.components();
+    Parameters parameters = mode_.state.parameters;
+    parameters.eigenvalues = layout_.eigenvalues.in(draw) / family_.data().scale;
+    if (layout_.noise_variance.size() > 0)
+      parameters.noise_variance = layout_.noise_variance.in(draw) / family_.variance_unit();
+    Matrix basis = mode_.state.basis;
+    basis.leftCols(components) = layout_.basis.in(draw);
+    Frame frame(family_.data());
+    frame.reset(basis);
+    return score_scatter(seen(frame, parameters));
+  }
+
+  std::optional<LikelihoodRatio> test() const override {
+    if (freedom_.size() == 0) return {};
+    const PackedData& data = family_.data();
+    const Index components = mode_.state.components();
+    const Index outside = data.size - components;
+    const Array fitted = Array::NullaryExpr(data.count, [&](Index k) {
+      Array variances = data.scale * frame_.diagonals().row(k);
+      if (outside > 0) variances.tail(outside) = variances.tail(outside).mean();
+      return variances.log().sum();
+    });
+    return likelihood_ratio(
+        matrices_, freedom_, fitted,
+        data.count * (components + (outside > 0 ? 1 : 0)) + free_angles(data.size, components));
+  }
+
+  Refit refit(const Matrices& matrices, const Array& weights) const override {
+    if (matrices.empty()) {
+      Frame frame(family_.data());
+      frame.reset(mode_.state.basis);
+      return {followed(family_, frame, weights), {}};
+    }
+    const PackedData data(matrices, family_.data().scale);
+    Frame frame(data);
+    frame.reset(mode_.state.basis);
+    const PairSpread noise = pair_spread(seen(frame, mode_.state.parameters), &frame_);
+    return {followed(*family_.for_data(data), frame, weights), noise};
+  }
+
+ private:
+  Diagonalised seen(const Frame& frame, const Parameters& parameters) const {
+    return {frame, mode_.state.components(),
+            [&](Index j) { return family_.expected_diagonal(parameters, j); },
+            [&](Index i, Index j) { return family_.cross_precision(parameters, i, j); }};
+  }
+
+  Vector followed(const Family& family, Frame& frame, const Array& weights) const {
+    const Parameters parameters = follow_mode(family, frame, mode_, weights);
+    Vector record = model_->record_of({pack_state({frame.basis(), parameters})});
+    Aligner(mode_.state.basis.leftCols(mode_.state.components()))
+        .align(&record[layout_.basis.first], &record[layout_.eigenvalues.first],
+               layout_.eigenvalues.rows);
+    return record;
+  }
+
+  const Family& family_;
+  const Matrices& matrices_;
+  const Array& freedom_;
+  std::unique_ptr<Model> model_;
+  RecordLayout layout_;
+  FrameMode mode_;
+  Frame frame_;  // at the mode
+};
+
+}  // namespace
+
+std::unique_ptr<ModeProbe> make_frame_probe(const Family& family, const Matrices& matrices,
+                                            const Array& freedom, std::unique_ptr<Model> model,
+                                            const Mode& mode) {
+  return std::make_unique<FrameProbe>(family, matrices, freedom, std::move(model), mode);
+}
+
+}  // namespace bayesjd::internal

@@ -1,0 +1,14 @@
+// The orthogonal model at its mode, for checks and resamples.
+#pragma once
+
+#include "bayesjd/engine/model.hpp"
+#include "bayesjd/samplers/mode_probe.hpp"
+
+namespace bayesjd::internal {
+
+// `freedom` is that of each matrix under the Wishart likelihood, and else empty.
+std::unique_ptr<ModeProbe> make_frame_probe(const Family& family, const Matrices& matrices,
+                                            const Array& freedom, std::unique_ptr<Model> model,
+                                            const Mode& mode);
+
+}  // namespace bayesjd::internal

@@ -1,0 +1,51 @@
+// Flury's model for sample covariances: nu_k C_k ~ Wishart(nu_k, B diag(lambda_k) B' + tau_k (I - B
+// B')). `Parameters::noise_variance` holds tau_k, the variance that the directions outside B share.
+#pragma once
+
+#include "bayesjd/samplers/model.hpp"
+#include "bayesjd/samplers/orthogonal/family.hpp"
+
+namespace bayesjd::internal {
+
+class WishartFamily final : public Family {
+ public:
+  // `prior_scale` is that of the inverse gamma prior of lambda_km and tau_k, in the data's units.
+  WishartFamily(const PackedData& data, Array freedom, double prior_shape,
+                const Array& prior_scale);
+
+  void observe(const FrameSums& frame, Statistics& statistics) const override;
+  void initialise(const Statistics& statistics, Parameters& parameters, Start start) const override;
+  void draw(const Statistics& statistics, Parameters& parameters, Rng& rng) const override;
+  void maximise(const Statistics& statistics, Parameters& parameters,
+                NoiseRule rule) const override;
+  void weigh(const Parameters& parameters, FrameWeights& weights) const override;
+  double log_likelihood(const Statistics& statistics, const Parameters& parameters) const override;
+  double log_prior(const Parameters& parameters) const override;
+  std::unique_ptr<Marginal> marginal(Index components) const override;
+  ColumnTerms column_terms(const FrameSums& frame) const override;
+  double column_score(const Array& inside, const Array& outside, Index components) const override;
+  Array expected_diagonal(const Parameters& parameters, Index j) const override;
+  std::unique_ptr<Family> for_data(const PackedData& other) const override;
+  Array cross_precision(const Parameters& parameters, Index i, Index j) const override;
+  double variance_unit() const override { return data().scale; }
+  double observation_count() const override { return freedom_.sum(); }
+  Index variance_count(Index components) const override {
+    return components < data().size ? data().count : 0;
+  }
+  bool repeats_next(Index components) const override { return components == data().size - 1; }
+
+ private:
+  double outside_count(const Parameters& parameters) const {
+    return static_cast<double>(data().size - parameters.eigenvalues.cols());
+  }
+
+  Array freedom_;  // nu_k
+  double shape_;
+  Array scale_;
+};
+
+// The prior's scale for each matrix. By default it is `variance_shape` times the matrix's least
+// variance that is not zero, so that it hardly moves any. Refuses a matrix that is no covariance.
+Array wishart_prior_scale(const Matrices& matrices, const Prior& prior);
+
+}  // namespace bayesjd::internal

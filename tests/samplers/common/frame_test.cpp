@@ -1,0 +1,94 @@
+// The vector loops, against plain matrix products.
+#include "bayesjd/samplers/common/frame.hpp"
+#include "bayesjd/core/linear_algebra.hpp"
+#include "bayesjd/data/signals/simulate.hpp"
+#include "support.hpp"
+
+namespace bayesjd::test {
+namespace {
+
+void check_consistent(const Frame& frame, const Matrices& matrices, Index components) {
+  const Matrix basis = frame.basis();
+  const Index size = basis.rows();
+  CHECK(largest_difference(product(basis.transpose(), basis), Matrix::Identity(size, size)) <
+        1e-13);
+  Rows unexplained(1, std::ssize(matrices));
+  frame.unexplained(components, unexplained);
+  double error = 0;
+  for (Index k = 0; k < std::ssize(matrices); ++k) {
+    const Matrix symmetric = (matrices[k] + matrices[k].transpose()) / (2 * frame.data().scale);
+    Matrix rotated = product(basis.transpose(), product(symmetric, basis));
+    for (Index n = 0; n < rotated.size(); ++n)
+      error += std::abs(frame.entry(n % size, n / size)[k] - rotated(n));
+    rotated.diagonal().head(components).setZero();
+    error += std::abs(unexplained[0][k] - rotated.squaredNorm());
+  }
+  CHECK(error < 1e-13 * static_cast<double>(size * size * std::ssize(matrices)));
+}
+
+}  // namespace
+
+TEST_CASE("rotations keep T equal to Q'CQ for every tile shape and instruction set") {
+  for (const simd::Loops& loops : simd::usable_loops()) {
+    for (const Index size : {1, 2, 3, 5, 8, 13}) {
+      for (const Index count : {1, 6, 64}) {
+        const Matrices matrices =
+            simulate({.size = size, .components = 1, .count = count, .noise_variance = 1}).matrices;
+        const PackedData data(matrices);
+        Frame frame(data, loops);
+        Rng rng({});
+        for (Index components = 1; components <= size; ++components) {
+          INFO(std::string(loops.name), ": N = ", size, ", M = ", components, ", K = ", count);
+          const Matrix start = random_basis(size, rng);
+          frame.reset(start);
+          frame.rotate_all(FrameWeights(count, components), &rng);  // zero weights: uniform angles
+          check_consistent(frame, matrices, components);
+          if (size > 1) CHECK(largest_difference(frame.basis(), start) > 1e-6);
+        }
+      }
+    }
+  }
+}
+
+TEST_CASE("a rotation by a right angle keeps T right") {
+  const Matrices matrices = {Matrix{{0, 0, 1, 2}, {0, 5, 3, -1}, {1, 3, -9, 0}, {2, -1, 0, -9}}};
+  Matrix wide = Matrix::Ones(7, 7) - 9 * Matrix::Identity(7, 7);
+  wide.topLeftCorner(4, 4) = matrices[0];
+  const PackedData data({wide});
+  Frame frame(data);
+  frame.reset(Matrix::Identity(7, 7));
+  FrameWeights weights(1, 1);
+  weights.linear[0] = 1;
+  frame.rotate_across(weights, nullptr);
+  check_consistent(frame, {wide}, 1);
+  CHECK(std::abs(frame.basis()(0, 0)) < 1e-12);
+}
+
+TEST_CASE("all instruction sets find the same angles") {
+  const PackedData data(simulate({.size = 9, .components = 9, .count = 10}).matrices);
+  Rng rng({});
+  FrameWeights weights(data.count, 5);
+  weights.quadratic[0] = Array::LinSpaced(data.count, 1, 2);
+  for (Index m = 0; m < 5; ++m) rng.fill_normal({weights.linear.data(m), 10});
+  const Matrix start = random_basis(data.size, rng);
+  const auto basis_by = [&](const simd::Loops& loops) -> Matrix {
+    Frame frame(data, loops);
+    frame.reset(start);
+    frame.rotate_all(weights, nullptr);
+    return frame.basis();
+  };
+  const Matrix baseline = basis_by(simd::usable_loops().back());
+  for (const simd::Loops& loops : simd::usable_loops())
+    CHECK(largest_difference(basis_by(loops), baseline) < 1e-9);
+}
+
+#ifdef __x86_64__
+TEST_CASE("the widest instruction set that the processor has is chosen") {
+  const bool avx2 = __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma");
+  const bool avx512 = __builtin_cpu_supports("avx512vl") && __builtin_cpu_supports("avx512bw");
+  CHECK((simd::best_loops().lanes >= 4) == avx2);
+  CHECK((simd::best_loops().lanes == 8) == avx512);
+}
+#endif
+
+}  // namespace bayesjd::test
