@@ -1,5 +1,5 @@
 // One matrix A, as the exponent of the density exp(x' A x) that an experiment samples.
-#include "bayesjd/analyses/analysis.hpp"
+#include "bayesjd/analyses/common/analysis.hpp"
 
 namespace bayesjd::internal {
 

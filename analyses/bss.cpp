@@ -2,8 +2,8 @@
 #include <algorithm>
 #include <numeric>
 
-#include "bayesjd/analyses/recording_analysis.hpp"
-#include "bayesjd/analyses/stretches.hpp"
+#include "bayesjd/analyses/common/recording_analysis.hpp"
+#include "bayesjd/analyses/common/stretches.hpp"
 #include "bayesjd/core/message.hpp"
 #include "bayesjd/data/signals/covariance.hpp"
 

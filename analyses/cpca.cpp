@@ -1,14 +1,14 @@
 // Common principal components (Flury 1984): the covariances of groups of rows.
-#include "bayesjd/analyses/group_checks.hpp"
-#include "bayesjd/analyses/groups.hpp"
-#include "bayesjd/analyses/sample_analysis.hpp"
+#include "bayesjd/analyses/common/group_checks.hpp"
+#include "bayesjd/analyses/common/groups.hpp"
+#include "bayesjd/analyses/common/sample_analysis.hpp"
+#include "bayesjd/analyses/fit/estimates.hpp"
 #include "bayesjd/core/linear_algebra.hpp"
 #include "bayesjd/data/observations/grouped_samples.hpp"
 #include "bayesjd/data/signals/covariance.hpp"
 #include "bayesjd/data/signals/kurtosis.hpp"
-#include "bayesjd/engine/draw_store.hpp"
 #include "bayesjd/engine/parallel.hpp"
-#include "bayesjd/fit/estimates.hpp"
+#include "bayesjd/engine/storage/draw_store.hpp"
 
 namespace bayesjd::internal {
 namespace {

@@ -1,14 +1,14 @@
 // Common spatial patterns: the classes' mean covariances, whitened by their own mean.
-#include "bayesjd/analyses/group_checks.hpp"
-#include "bayesjd/analyses/groups.hpp"
-#include "bayesjd/analyses/held_out.hpp"
-#include "bayesjd/analyses/sample_analysis.hpp"
-#include "bayesjd/analyses/trial_runs.hpp"
+#include "bayesjd/analyses/common/group_checks.hpp"
+#include "bayesjd/analyses/common/groups.hpp"
+#include "bayesjd/analyses/common/held_out.hpp"
+#include "bayesjd/analyses/common/sample_analysis.hpp"
+#include "bayesjd/analyses/common/trial_runs.hpp"
+#include "bayesjd/analyses/fit/verdict.hpp"
 #include "bayesjd/core/message.hpp"
 #include "bayesjd/data/observations/trials.hpp"
 #include "bayesjd/data/signals/covariance.hpp"
 #include "bayesjd/data/signals/trial_moments.hpp"
-#include "bayesjd/fit/verdict.hpp"
 
 namespace bayesjd::internal {
 namespace {

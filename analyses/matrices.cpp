@@ -1,5 +1,5 @@
 // Ready-made matrices, fitted as they are.
-#include "bayesjd/analyses/analysis.hpp"
+#include "bayesjd/analyses/common/analysis.hpp"
 
 namespace bayesjd::internal {
 

@@ -5,12 +5,12 @@
 #include <fstream>
 #include <nlohmann/json.hpp>
 
+#include "bayesjd/analyses/fit/fit.hpp"
 #include "bayesjd/app/settings/names.hpp"
 #include "bayesjd/core/message.hpp"
 #include "bayesjd/core/platform/interrupt.hpp"
 #include "bayesjd/engine/chain.hpp"
 #include "bayesjd/engine/parallel.hpp"
-#include "bayesjd/fit/fit.hpp"
 #include "bayesjd/samplers/common/simd.hpp"
 #include "bayesjd/samplers/model_kind.hpp"
 

@@ -14,7 +14,7 @@ endif()
 
 # Headers are included as "bayesjd/FOLDER/NAME.hpp".
 file(MAKE_DIRECTORY ${PROJECT_BINARY_DIR}/headers/bayesjd)
-foreach(folder IN ITEMS core samplers diagnostics data engine fit analyses app bench)
+foreach(folder IN ITEMS core diagnostics data engine samplers analyses app bench)
   file(CREATE_LINK ${PROJECT_SOURCE_DIR}/${folder} ${PROJECT_BINARY_DIR}/headers/bayesjd/${folder} SYMBOLIC)
 endforeach()
 

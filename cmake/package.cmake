@@ -20,7 +20,7 @@ foreach(header IN ITEMS
     core/error core/lending core/types diagnostics/amari data/signals/simulate
     engine/control engine/draws engine/model_result
     samplers/model samplers/options samplers/common/bingham samplers/baselines/point_estimate
-    fit/fit fit/result)
+    analyses/fit/fit analyses/fit/result)
   get_filename_component(folder ${header} DIRECTORY)
   install(FILES ${header}.hpp DESTINATION ${CMAKE_INSTALL_INCLUDEDIR}/bayesjd/${folder})
 endforeach()
@@ -34,8 +34,8 @@ function(bayesjd_released_paths header)
     install(FILES ${forwarder} DESTINATION ${CMAKE_INSTALL_INCLUDEDIR}/bayesjd/${folder})
   endforeach()
 endfunction()
-bayesjd_released_paths(fit/fit engine)
-bayesjd_released_paths(fit/result engine)
+bayesjd_released_paths(analyses/fit/fit engine fit)
+bayesjd_released_paths(analyses/fit/result engine fit)
 bayesjd_released_paths(samplers/options engine fit)
 bayesjd_released_paths(samplers/common/bingham samplers)
 bayesjd_released_paths(samplers/baselines/point_estimate samplers)

@@ -1,4 +1,4 @@
-// How chains are stopped, compared and watched. Public, through fit/fit.hpp.
+// How chains are stopped, compared and watched. Public, through analyses/fit/fit.hpp.
 #pragma once
 
 #include <functional>

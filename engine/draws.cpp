@@ -1,7 +1,7 @@
 #include "bayesjd/engine/draws.hpp"
 
 #include "bayesjd/core/message.hpp"
-#include "bayesjd/engine/draw_store.hpp"
+#include "bayesjd/engine/storage/draw_store.hpp"
 
 namespace bayesjd {
 

@@ -7,7 +7,7 @@
 #include <optional>
 
 #include "bayesjd/core/random.hpp"
-#include "bayesjd/engine/draw_store.hpp"
+#include "bayesjd/engine/storage/draw_store.hpp"
 
 namespace bayesjd::internal {
 

@@ -1,4 +1,4 @@
-// How the chains of one M ended. Public, through fit/result.hpp.
+// How the chains of one M ended. Public, through analyses/fit/result.hpp.
 #pragma once
 
 #include <optional>

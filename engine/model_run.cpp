@@ -4,9 +4,9 @@
 
 #include "bayesjd/core/platform/activity.hpp"
 #include "bayesjd/diagnostics/rhat.hpp"
-#include "bayesjd/engine/checkpoint.hpp"
 #include "bayesjd/engine/model_evidence.hpp"
 #include "bayesjd/engine/parallel.hpp"
+#include "bayesjd/engine/storage/checkpoint.hpp"
 
 namespace bayesjd::internal {
 namespace {

@@ -1,7 +1,7 @@
 #include "bayesjd/engine/resampling.hpp"
 
-#include "bayesjd/engine/checkpoint.hpp"
 #include "bayesjd/engine/parallel.hpp"
+#include "bayesjd/engine/storage/checkpoint.hpp"
 
 namespace bayesjd::internal {
 

@@ -5,12 +5,12 @@
 #include <mutex>
 
 #include "bayesjd/core/message.hpp"
-#include "bayesjd/engine/checkpoint.hpp"
 #include "bayesjd/engine/model_evidence.hpp"
 #include "bayesjd/engine/model_run.hpp"
 #include "bayesjd/engine/parallel.hpp"
 #include "bayesjd/engine/shortlist.hpp"
 #include "bayesjd/engine/stop_rule.hpp"
+#include "bayesjd/engine/storage/checkpoint.hpp"
 
 namespace bayesjd::internal {
 namespace {

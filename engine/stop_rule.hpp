@@ -4,7 +4,7 @@
 #include "bayesjd/diagnostics/convergence.hpp"
 #include "bayesjd/diagnostics/online.hpp"
 #include "bayesjd/engine/control.hpp"
-#include "bayesjd/engine/draw_store.hpp"
+#include "bayesjd/engine/storage/draw_store.hpp"
 
 namespace bayesjd::internal {
 

@@ -10,6 +10,8 @@
 #include <mutex>
 #include <nlohmann/json.hpp>
 
+#include "bayesjd/analyses/fit/fit.hpp"
+#include "bayesjd/analyses/fit/validate.hpp"
 #include "bayesjd/app/jobs/job.hpp"
 #include "bayesjd/app/jobs/kept_draws.hpp"
 #include "bayesjd/app/jobs/progress_feed.hpp"
@@ -21,10 +23,8 @@
 #include "bayesjd/core/platform/address_space.hpp"
 #include "bayesjd/data/formats/format.hpp"
 #include "bayesjd/data/formats/text.hpp"
-#include "bayesjd/engine/draw_store.hpp"
 #include "bayesjd/engine/parallel.hpp"
-#include "bayesjd/fit/fit.hpp"
-#include "bayesjd/fit/validate.hpp"
+#include "bayesjd/engine/storage/draw_store.hpp"
 #include "description.hpp"
 #include "signal_functions.hpp"
 

@@ -2,8 +2,8 @@
 // list NAME in fit/CMakeLists.txt.
 #pragma once
 
+#include "bayesjd/analyses/fit/result.hpp"
 #include "bayesjd/engine/model.hpp"
-#include "bayesjd/fit/result.hpp"
 #include "bayesjd/samplers/mode_probe.hpp"
 #include "bayesjd/samplers/options.hpp"
 #include "bayesjd/samplers/presentation.hpp"

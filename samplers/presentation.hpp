@@ -1,9 +1,9 @@
 // What an analysis tells the fit about its matrices.
 #pragma once
 
+#include "bayesjd/analyses/fit/units.hpp"
 #include "bayesjd/data/signals/whitening.hpp"
 #include "bayesjd/diagnostics/convention.hpp"
-#include "bayesjd/fit/units.hpp"
 
 namespace bayesjd::internal {
 

@@ -2,9 +2,9 @@
 
 #include <CLI/CLI.hpp>
 
+#include "bayesjd/analyses/fit/fit.hpp"
 #include "bayesjd/core/message.hpp"
 #include "bayesjd/core/platform/files.hpp"
-#include "bayesjd/fit/fit.hpp"
 #include "flags.hpp"
 
 namespace bayesjd::cli {

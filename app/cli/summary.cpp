@@ -4,9 +4,9 @@
 
 #include <sstream>
 
+#include "bayesjd/analyses/fit/warnings.hpp"
 #include "bayesjd/app/jobs/experiments/experiment_files.hpp"
 #include "bayesjd/app/output/result_tables.hpp"
-#include "bayesjd/fit/warnings.hpp"
 
 namespace bayesjd::cli {
 namespace {

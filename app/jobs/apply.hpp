@@ -3,7 +3,7 @@
 
 #include <functional>
 
-#include "bayesjd/analyses/projection.hpp"
+#include "bayesjd/analyses/common/projection.hpp"
 #include "bayesjd/data/formats/json.hpp"
 
 namespace bayesjd::internal {

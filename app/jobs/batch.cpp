@@ -16,8 +16,8 @@
 #include "bayesjd/core/platform/interrupt.hpp"
 #include "bayesjd/core/platform/limits.hpp"
 #include "bayesjd/core/platform/lock.hpp"
-#include "bayesjd/engine/checkpoint_files.hpp"
 #include "bayesjd/engine/parallel.hpp"
+#include "bayesjd/engine/storage/checkpoint_files.hpp"
 
 namespace bayesjd::internal {
 namespace {

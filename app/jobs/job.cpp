@@ -3,6 +3,7 @@
 #include <iostream>
 #include <nlohmann/json.hpp>
 
+#include "bayesjd/analyses/fit/validate.hpp"
 #include "bayesjd/app/jobs/kept_draws.hpp"
 #include "bayesjd/app/jobs/run_provenance.hpp"
 #include "bayesjd/app/jobs/run_record.hpp"
@@ -13,9 +14,8 @@
 #include "bayesjd/core/platform/fingerprint.hpp"
 #include "bayesjd/core/platform/interrupt.hpp"
 #include "bayesjd/data/formats/format.hpp"
-#include "bayesjd/engine/checkpoint.hpp"
-#include "bayesjd/engine/checkpoint_files.hpp"
-#include "bayesjd/fit/validate.hpp"
+#include "bayesjd/engine/storage/checkpoint.hpp"
+#include "bayesjd/engine/storage/checkpoint_files.hpp"
 
 namespace bayesjd::internal {
 namespace {

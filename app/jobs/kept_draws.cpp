@@ -6,7 +6,7 @@
 #include "bayesjd/app/output/projection_files.hpp"
 #include "bayesjd/app/settings/names.hpp"
 #include "bayesjd/core/message.hpp"
-#include "bayesjd/engine/draw_store.hpp"
+#include "bayesjd/engine/storage/draw_store.hpp"
 
 namespace bayesjd::internal {
 namespace {

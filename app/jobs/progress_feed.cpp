@@ -2,8 +2,8 @@
 
 #include <cmath>
 
+#include "bayesjd/analyses/fit/warnings.hpp"
 #include "bayesjd/core/message.hpp"
-#include "bayesjd/fit/warnings.hpp"
 
 namespace bayesjd::internal {
 namespace {

@@ -2,9 +2,9 @@
 
 #include <nlohmann/json.hpp>
 
+#include "bayesjd/analyses/fit/fit.hpp"
 #include "bayesjd/app/settings/config_json.hpp"
 #include "bayesjd/core/message.hpp"
-#include "bayesjd/fit/fit.hpp"
 
 namespace bayesjd::internal {
 namespace {

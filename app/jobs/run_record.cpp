@@ -2,10 +2,10 @@
 
 #include <nlohmann/json.hpp>
 
+#include "bayesjd/analyses/fit/fit.hpp"
 #include "bayesjd/app/output/stored.hpp"
 #include "bayesjd/app/settings/config_json.hpp"
 #include "bayesjd/engine/parallel.hpp"
-#include "bayesjd/fit/fit.hpp"
 #include "bayesjd/samplers/common/simd.hpp"
 
 namespace bayesjd::internal {

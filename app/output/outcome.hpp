@@ -1,7 +1,7 @@
 // A finished fit, with all that its files and its closing table are made from.
 #pragma once
 
-#include "bayesjd/analyses/analysis.hpp"
+#include "bayesjd/analyses/common/analysis.hpp"
 
 namespace bayesjd::internal {
 

@@ -1,7 +1,7 @@
 // The files of projected data.
 #pragma once
 
-#include "bayesjd/analyses/projection.hpp"
+#include "bayesjd/analyses/common/projection.hpp"
 #include "bayesjd/app/output/result_folder.hpp"
 
 namespace bayesjd::internal {

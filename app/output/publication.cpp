@@ -12,7 +12,7 @@
 #include <map>
 
 #include "bayesjd/core/platform/interrupt.hpp"
-#include "bayesjd/engine/checkpoint_files.hpp"
+#include "bayesjd/engine/storage/checkpoint_files.hpp"
 
 namespace bayesjd::internal {
 namespace {

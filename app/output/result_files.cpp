@@ -9,8 +9,8 @@
 #include "bayesjd/core/platform/activity.hpp"
 #include "bayesjd/core/platform/fingerprint.hpp"
 #include "bayesjd/data/formats/arrays/npy.hpp"
-#include "bayesjd/engine/draw_store.hpp"
 #include "bayesjd/engine/parallel.hpp"
+#include "bayesjd/engine/storage/draw_store.hpp"
 
 namespace bayesjd::internal {
 namespace {

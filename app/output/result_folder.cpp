@@ -7,7 +7,7 @@
 
 #include "bayesjd/app/output/publication.hpp"
 #include "bayesjd/core/message.hpp"
-#include "bayesjd/engine/checkpoint_files.hpp"
+#include "bayesjd/engine/storage/checkpoint_files.hpp"
 
 namespace bayesjd::internal {
 namespace {

@@ -2,9 +2,9 @@
 
 #include <nlohmann/json.hpp>
 
+#include "bayesjd/analyses/fit/names.hpp"
 #include "bayesjd/app/output/stored.hpp"
 #include "bayesjd/diagnostics/amari.hpp"
-#include "bayesjd/fit/names.hpp"
 
 namespace bayesjd::internal {
 namespace {

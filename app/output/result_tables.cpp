@@ -1,9 +1,9 @@
 #include "bayesjd/app/output/result_tables.hpp"
 
+#include "bayesjd/analyses/fit/names.hpp"
 #include "bayesjd/app/output/result_json.hpp"
 #include "bayesjd/core/message.hpp"
 #include "bayesjd/diagnostics/amari.hpp"
-#include "bayesjd/fit/names.hpp"
 
 namespace bayesjd::internal {
 namespace {

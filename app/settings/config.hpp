@@ -1,7 +1,7 @@
 // A config: what to analyse, and how to run it.
 #pragma once
 
-#include "bayesjd/analyses/analysis.hpp"
+#include "bayesjd/analyses/common/analysis.hpp"
 
 namespace bayesjd::internal {
 

@@ -2,9 +2,9 @@
 
 #include <algorithm>
 
+#include "bayesjd/analyses/fit/validate.hpp"
 #include "bayesjd/app/settings/names.hpp"
 #include "bayesjd/core/message.hpp"
-#include "bayesjd/fit/validate.hpp"
 
 namespace bayesjd::internal {
 namespace {

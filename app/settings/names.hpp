@@ -4,8 +4,8 @@
 #include <string>
 #include <vector>
 
+#include "bayesjd/analyses/fit/names.hpp"
 #include "bayesjd/app/settings/config.hpp"
-#include "bayesjd/fit/names.hpp"
 
 namespace bayesjd::internal {
 

@@ -1,7 +1,7 @@
 // The model whose mixing is any invertible matrix (samplers/mixing/problem.hpp), for covariances.
+#include "bayesjd/analyses/fit/validate.hpp"
 #include "bayesjd/core/linear_algebra.hpp"
 #include "bayesjd/core/message.hpp"
-#include "bayesjd/fit/validate.hpp"
 #include "bayesjd/samplers/mixing/pilot.hpp"
 #include "bayesjd/samplers/mixing/probe.hpp"
 #include "bayesjd/samplers/mixing/sphering.hpp"

@@ -1,7 +1,7 @@
 // A quick non-orthogonal mode, for what must be known before a fit or beside one.
 #pragma once
 
-#include "bayesjd/fit/result.hpp"
+#include "bayesjd/analyses/fit/result.hpp"
 #include "bayesjd/samplers/mixing/sphering.hpp"
 
 namespace bayesjd::internal {

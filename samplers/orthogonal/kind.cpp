@@ -1,8 +1,8 @@
 // The model of Zhong and Girolami (2012), with an orthonormal B, under each of its likelihoods.
+#include "bayesjd/analyses/fit/validate.hpp"
 #include "bayesjd/core/message.hpp"
 #include "bayesjd/core/precision.hpp"
 #include "bayesjd/core/symmetric_eigen.hpp"
-#include "bayesjd/fit/validate.hpp"
 #include "bayesjd/samplers/model_kind.hpp"
 #include "bayesjd/samplers/orthogonal/gaussian.hpp"
 #include "bayesjd/samplers/orthogonal/mode.hpp"

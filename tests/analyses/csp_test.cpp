@@ -1,6 +1,6 @@
 // Common spatial patterns, from covariances, epochs and recordings.
 #include "analysis_support.hpp"
-#include "bayesjd/analyses/analysis.hpp"
+#include "bayesjd/analyses/common/analysis.hpp"
 #include "bayesjd/core/linear_algebra.hpp"
 #include "bayesjd/data/formats/arrays/npy.hpp"
 #include "bayesjd/data/signals/band_pass.hpp"

@@ -2,7 +2,7 @@
 #include "bayesjd/data/signals/overlap.hpp"
 
 #include "analysis_support.hpp"
-#include "bayesjd/analyses/analysis.hpp"
+#include "bayesjd/analyses/common/analysis.hpp"
 #include "bayesjd/app/settings/config_json.hpp"
 
 namespace bayesjd::test {

@@ -19,7 +19,7 @@
 #include "bayesjd/data/formats/zip_archive.hpp"
 #include "bayesjd/data/observations/clocks.hpp"
 #include "bayesjd/data/observations/marks.hpp"
-#include "bayesjd/engine/checkpoint_format.hpp"
+#include "bayesjd/engine/storage/checkpoint_format.hpp"
 
 namespace bayesjd::test {
 namespace {

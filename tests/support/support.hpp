@@ -7,11 +7,11 @@
 #include <nlohmann/json.hpp>
 #include <optional>
 
+#include "bayesjd/analyses/fit/fit.hpp"
 #include "bayesjd/core/message.hpp"
 #include "bayesjd/core/platform/files.hpp"
 #include "bayesjd/core/random.hpp"
 #include "bayesjd/data/formats/json.hpp"
-#include "bayesjd/fit/fit.hpp"
 
 namespace bayesjd::test {
 

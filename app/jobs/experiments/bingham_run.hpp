@@ -1,7 +1,7 @@
 // The analysis "bingham": chains from the density exp(x' A x) on the sphere, for one matrix A.
 #pragma once
 
-#include "bayesjd/fit/fit.hpp"
+#include "bayesjd/analyses/fit/fit.hpp"
 
 namespace bayesjd::internal {
 

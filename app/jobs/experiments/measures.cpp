@@ -9,13 +9,13 @@
 #include "bayesjd/diagnostics/convergence.hpp"
 #include "bayesjd/diagnostics/summary.hpp"
 
+#include "bayesjd/analyses/fit/estimates.hpp"
 #include "bayesjd/app/output/report/result_plots.hpp"
 #include "bayesjd/app/settings/names.hpp"
 #include "bayesjd/core/linear_algebra.hpp"
 #include "bayesjd/core/platform/interrupt.hpp"
-#include "bayesjd/engine/draw_store.hpp"
 #include "bayesjd/engine/stop_rule.hpp"
-#include "bayesjd/fit/estimates.hpp"
+#include "bayesjd/engine/storage/draw_store.hpp"
 
 namespace bayesjd::internal {
 namespace {

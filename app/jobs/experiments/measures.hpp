@@ -3,9 +3,9 @@
 
 #include <map>
 
+#include "bayesjd/analyses/fit/fit.hpp"
 #include "bayesjd/app/output/report/plot.hpp"
 #include "bayesjd/app/settings/config.hpp"
-#include "bayesjd/fit/fit.hpp"
 
 namespace bayesjd::internal {
 

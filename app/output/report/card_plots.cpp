@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <numbers>
 
-#include "bayesjd/analyses/groups.hpp"
+#include "bayesjd/analyses/common/groups.hpp"
 #include "bayesjd/core/linear_algebra.hpp"
 #include "bayesjd/core/message.hpp"
 #include "bayesjd/data/signals/spectrum.hpp"

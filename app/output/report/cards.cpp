@@ -2,12 +2,12 @@
 
 #include <algorithm>
 
+#include "bayesjd/analyses/fit/warnings.hpp"
 #include "bayesjd/app/output/report/bars.hpp"
 #include "bayesjd/app/output/report/card_plots.hpp"
 #include "bayesjd/app/output/report/scalp_map.hpp"
 #include "bayesjd/core/linear_algebra.hpp"
 #include "bayesjd/core/message.hpp"
-#include "bayesjd/fit/warnings.hpp"
 
 namespace bayesjd::internal {
 namespace {

@@ -1,12 +1,12 @@
 #include "bayesjd/app/output/report/report.hpp"
 
+#include "bayesjd/analyses/fit/warnings.hpp"
 #include "bayesjd/app/output/report/cards.hpp"
 #include "bayesjd/app/output/report/report_diagnostics.hpp"
 #include "bayesjd/app/output/report/result_plots.hpp"
 #include "bayesjd/app/output/result_tables.hpp"
 #include "bayesjd/core/message.hpp"
-#include "bayesjd/engine/draw_store.hpp"
-#include "bayesjd/fit/warnings.hpp"
+#include "bayesjd/engine/storage/draw_store.hpp"
 
 namespace bayesjd::internal {
 namespace {

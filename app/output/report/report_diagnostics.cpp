@@ -4,7 +4,7 @@
 #include "bayesjd/app/output/report/heatmap.hpp"
 #include "bayesjd/app/output/report/result_plots.hpp"
 #include "bayesjd/core/message.hpp"
-#include "bayesjd/engine/draw_store.hpp"
+#include "bayesjd/engine/storage/draw_store.hpp"
 
 namespace bayesjd::internal {
 namespace {

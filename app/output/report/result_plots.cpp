@@ -1,9 +1,9 @@
 #include "bayesjd/app/output/report/result_plots.hpp"
+#include "bayesjd/analyses/fit/estimates.hpp"
 #include "bayesjd/app/output/result_json.hpp"
 #include "bayesjd/core/linear_algebra.hpp"
 #include "bayesjd/core/message.hpp"
 #include "bayesjd/diagnostics/ranks.hpp"
-#include "bayesjd/fit/estimates.hpp"
 #include "bayesjd/samplers/mixing/sphering.hpp"
 
 namespace bayesjd::internal {

@@ -1,7 +1,7 @@
 // The plots of one fit.
 #pragma once
 
-#include "bayesjd/analyses/analysis.hpp"
+#include "bayesjd/analyses/common/analysis.hpp"
 #include "bayesjd/app/output/report/plot.hpp"
 
 namespace bayesjd::internal {

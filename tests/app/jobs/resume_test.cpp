@@ -6,7 +6,7 @@
 #include "bayesjd/app/jobs/job.hpp"
 #include "bayesjd/app/settings/config_json.hpp"
 #include "bayesjd/core/platform/interrupt.hpp"
-#include "bayesjd/engine/checkpoint.hpp"
+#include "bayesjd/engine/storage/checkpoint.hpp"
 #include "process.hpp"
 
 namespace bayesjd::test {

@@ -1,7 +1,7 @@
 // Containers, sound, workbooks and labels, from files that other programs wrote.
 #include <sndfile.h>
 
-#include "bayesjd/analyses/analysis.hpp"
+#include "bayesjd/analyses/common/analysis.hpp"
 #include "bayesjd/data/formats/gzip.hpp"
 #include "bayesjd/data/formats/labels.hpp"
 #include "bayesjd/data/formats/sound.hpp"

@@ -1,5 +1,5 @@
 // Reading arrays, from files that NumPy wrote and from damaged ones.
-#include "bayesjd/analyses/analysis.hpp"
+#include "bayesjd/analyses/common/analysis.hpp"
 #include "bayesjd/data/formats/arrays/json_array.hpp"
 #include "bayesjd/data/formats/arrays/npy.hpp"
 #include "bayesjd/data/formats/read.hpp"

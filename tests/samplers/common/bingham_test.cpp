@@ -5,7 +5,7 @@
 #include "bayesjd/data/signals/simulate.hpp"
 #include "bayesjd/diagnostics/ess.hpp"
 #include "bayesjd/diagnostics/rhat.hpp"
-#include "bayesjd/engine/draw_store.hpp"
+#include "bayesjd/engine/storage/draw_store.hpp"
 #include "bayesjd/samplers/common/bingham.hpp"
 #include "bayesjd/samplers/common/frame.hpp"
 #include "bayesjd/samplers/common/polar_angle.hpp"

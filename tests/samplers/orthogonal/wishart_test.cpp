@@ -1,7 +1,7 @@
 // The Wishart likelihood, against quadrature and its formulas.
 #include <numbers>
 
-#include "bayesjd/analyses/analysis.hpp"
+#include "bayesjd/analyses/common/analysis.hpp"
 #include "bayesjd/app/settings/config_json.hpp"
 #include "bayesjd/core/linear_algebra.hpp"
 #include "bayesjd/core/symmetric_eigen.hpp"

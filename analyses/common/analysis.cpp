@@ -1,0 +1,120 @@
+#include "bayesjd/analyses/common/analysis.hpp"
+
+#include "bayesjd/analyses/fit/estimates.hpp"
+#include "bayesjd/analyses/fit/warnings.hpp"
+#include "bayesjd/core/message.hpp"
+#include "bayesjd/data/observations/matrix_stack.hpp"
+#include "bayesjd/data/signals/covariance.hpp"
+#include "bayesjd/samplers/mixing/pilot.hpp"
+#include "bayesjd/samplers/model_kind.hpp"
+
+namespace bayesjd::internal {
+namespace {
+
+// Of normal sources under a normal mixing. Those past the first M have one variance in all
+// matrices.
+void simulate_covariances(const DataConfig& data, Dataset& dataset) {
+  const Simulation& simulation = data.simulate.value();
+  const Index length = data.simulate_samples.samples;
+  const SimulatedSamples simulated = simulate_varying_groups(simulation, data.simulate_samples);
+  for (Index k = 0; k < simulation.count; ++k)
+    dataset.matrices.push_back(covariance(simulated.samples.middleRows(k * length, length)));
+  const Matrix variances = simulated.variances.leftCols(simulation.components);
+  const Vector pooled = variances.colwise().mean();
+  dataset.true_patterns =
+      simulated.mixing.leftCols(simulation.components) * pooled.cwiseSqrt().asDiagonal();
+  dataset.truth = {dataset.true_patterns, variances * pooled.cwiseInverse().asDiagonal(), {}};
+}
+
+// cpca has no other model, but csp takes the same groups of rows.
+void suggest_other_basis(const Traits& traits, const Dataset& dataset, Result& result) {
+  if (!traits.has(Feature::wishart)) return;
+  if (traits.has(Feature::nonorthogonal)) return suggest_nonorthogonal(dataset.matrices, result);
+  suggest_nonorthogonal(dataset.matrices, result,
+                        "--analysis csp --basis nonorthogonal fits that to the same groups.");
+}
+
+}  // namespace
+
+Dataset Analysis::load(const Request& request) const {
+  Dataset dataset{.analysis = this};
+  const auto& simulation = request.data.simulate;
+  if (simulation && request.data.simulate_samples.covariances.value_or(!is_orthonormal(request))) {
+    simulate_covariances(request.data, dataset);
+  } else if (simulation) {
+    SimulatedData simulated = simulate_matrices(*simulation);
+    dataset.matrices = std::move(simulated.matrices);
+    dataset.truth = std::move(simulated.truth);
+  } else {
+    dataset.matrices = read_matrices(request.data, dataset.observations);
+  }
+  return dataset;
+}
+
+Options Analysis::options(const Request& request, const Dataset& /*dataset*/) const {
+  return request.options;
+}
+
+Units Analysis::units(const Request& /*request*/, const Dataset& /*dataset*/) const {
+  return {};
+}
+
+void Analysis::examine(const Request& /*request*/, const Dataset& /*dataset*/,
+                       const Units& /*units*/, Findings& /*findings*/) const {}
+
+Mapped Analysis::map_back(const Dataset& dataset, const Fitted& fitted) const {
+  if (fitted.result.draws.store().layout().has_filters())
+    return {fitted.result.filters, fitted.result.B};
+  return traits.space == Space::whitened ? unwhitened(dataset.whitening, fitted) : Mapped();
+}
+
+Observations Analysis::read(const Request& /*request*/, Use /*use*/) const {
+  throw std::logic_error("the analysis " + traits.name + " reads no samples");
+}
+
+Projection Analysis::project(const Observations& observations, const Matrix& filters,
+                             const Vector& centre) const {
+  Projection projection = internal::project(traits.projected, observations, filters, centre);
+  if (traits.keeps_rows) projection.dropped_rows = observations.dropped_rows();
+  return projection;
+}
+
+bool is_orthonormal(const Request& request) {
+  return find_kind(request.options.model.basis).is_orthonormal();
+}
+
+Dataset load_dataset(const Request& request) {
+  if (request.data.paths.empty() && !request.data.simulate)
+    refuse("no data is named; add \"data\": {\"path\": \"matrices.npy\"}, or data.simulate");
+  request.data.check_formats();
+  return request.analysis->load(request);
+}
+
+Findings fit_dataset(const Request& request, const Dataset& dataset, const Hooks& hooks,
+                     const Workplace& workplace) {
+  const Analysis& analysis = *request.analysis;
+  const Traits& traits = analysis.traits;
+  const Units units = analysis.units(request, dataset);
+  Fitted fitted = fit_in_arena(
+      dataset.matrices, analysis.options(request, dataset), hooks,
+      {traits.order, dataset.embedding,
+       traits.space == Space::whitened ? &dataset.whitening : nullptr, units, dataset.pooling},
+      workplace);
+  workplace.on_step("taking the components back to the data");
+  Findings findings{.mapped = analysis.map_back(dataset, fitted)};
+  Result& result = findings.result = std::move(fitted.result);
+  if (analysis.has_channels()) {
+    const auto& filters = findings.mapped.filters;
+    findings.projection = analysis.project(
+        dataset.observations, filters ? filters->mode : mode_filters(result), dataset.centre);
+    if (const auto warning = warning_of(*findings.projection)) result.warnings.push_back(*warning);
+  }
+  if (result.components > 0) analysis.examine(request, dataset, units, findings);
+  suggest_other_basis(traits, dataset, result);
+  warn_of_misfit(result);
+  const std::vector<std::string>& notes = dataset.observations.notes;
+  result.warnings.insert(result.warnings.end(), notes.begin(), notes.end());
+  return findings;
+}
+
+}  // namespace bayesjd::internal

@@ -1,0 +1,125 @@
+// An analysis: how one kind of data becomes matrices, and how their components come back. To add
+// one, define `NAME_analysis()` in analyses/NAME.cpp and list it in registry.hpp.
+#pragma once
+
+#include <algorithm>
+
+#include "bayesjd/analyses/common/mapping.hpp"
+#include "bayesjd/analyses/common/projection.hpp"
+#include "bayesjd/analyses/fit/arena_fit.hpp"
+#include "bayesjd/analyses/registry.hpp"
+
+namespace bayesjd::internal {
+
+// L stands for 1 to L.
+struct Lags {
+  std::vector<Index> values = {1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12};
+};
+
+struct BssConfig {
+  Lags lags;
+};
+
+// How many of each; empty: automatic.
+struct IcaConfig {
+  std::optional<Index> bands;
+  std::optional<Index> blocks;
+};
+
+// What an analysis is asked to do.
+struct Request {
+  DataConfig data;
+  const Analysis* analysis = every_analysis().front();
+  Options options;
+  bool components_given = false;  // their default depends on the analysis
+  BssConfig bss;
+  CspConfig csp;
+  IcaConfig ica;
+};
+
+// The settings that some analyses would ignore, and so refuse.
+enum class Feature {
+  group,
+  labels,
+  columns,
+  transpose,
+  sample_sizes,
+  lags,
+  trials,
+  wishart,
+  band,
+  slices,
+  orthogonal,
+  nonorthogonal
+};
+
+// Where an orthonormal B lies. Any other lies in the channels.
+enum class Space {
+  matrices,  // the data is the matrices themselves
+  channels,
+  whitened,  // results also hold filters and patterns, which are in the channels
+};
+
+struct Traits {
+  bool has(Feature feature) const {
+    return std::find(features.begin(), features.end(), feature) != features.end();
+  }
+
+  std::string name;
+  std::vector<Feature> features;
+  Space space = Space::matrices;
+  Projected projected = Projected::eigenvalues;
+  Order order = Order::strength;
+  bool is_fit = true;       // if not, it runs only as an experiment
+  bool keeps_rows = false;  // whether a dropped row keeps its place in the projected data
+};
+
+struct Findings {
+  Result result;
+  Mapped mapped;
+  std::optional<Projection> projection;  // of the fitted data, if the analysis has channels
+};
+
+// As it stands, it takes ready-made matrices. One that starts from samples derives from
+// `SampleAnalysis`.
+class Analysis {
+ public:
+  explicit Analysis(Traits description) : traits(std::move(description)) {}
+  virtual ~Analysis() = default;
+
+  bool has_channels() const { return traits.space != Space::matrices; }
+
+  // Reads or simulates the data, and forms the matrices. Errors name the data file, if there is
+  // one.
+  virtual Dataset load(const Request& request) const;
+
+  // The request's options, with the defaults that this analysis implies.
+  virtual Options options(const Request& request, const Dataset& dataset) const;
+
+  // The independent parts of the data, which are resampled. They may refer to both arguments. As it
+  // stands, each matrix is one.
+  virtual Units units(const Request& request, const Dataset& dataset) const;
+
+  virtual Mapped map_back(const Dataset& dataset, const Fitted& fitted) const;
+
+  // Checks of its own, which may add warnings and faults. The findings have a component.
+  virtual void examine(const Request& request, const Dataset& dataset, const Units& units,
+                       Findings& findings) const;
+
+  // New data for a stored result, with neither labels nor matrices. Only if `has_channels`.
+  virtual Observations read(const Request& request, Use use) const;
+
+  Projection project(const Observations& observations, const Matrix& filters,
+                     const Vector& centre) const;
+
+  const Traits traits;
+};
+
+bool is_orthonormal(const Request& request);
+
+// These two call the request's analysis. The second runs in the caller's arena.
+Dataset load_dataset(const Request& request);
+Findings fit_dataset(const Request& request, const Dataset& dataset, const Hooks& hooks,
+                     const Workplace& workplace = {});
+
+}  // namespace bayesjd::internal

@@ -1,0 +1,174 @@
+#include "bayesjd/analyses/common/group_checks.hpp"
+
+#include "bayesjd/analyses/common/groups.hpp"
+#include "bayesjd/analyses/common/sample_analysis.hpp"
+#include "bayesjd/analyses/common/trial_runs.hpp"
+#include "bayesjd/analyses/fit/verdict.hpp"
+#include "bayesjd/core/linear_algebra.hpp"
+#include "bayesjd/core/message.hpp"
+#include "bayesjd/data/signals/covariance.hpp"
+#include "bayesjd/engine/parallel.hpp"
+
+namespace bayesjd::internal {
+namespace {
+
+// More rows than this are dealt at random into as many bins, which scatter alike and cost less.
+constexpr Index most_bins = 128;
+
+std::vector<Index> shuffled_rows(Index count, Index group) {
+  Rng rng({.chain = group, .purpose = Purpose::bin});
+  return falling_order(Vector::NullaryExpr(count, [&] { return rng.uniform(); }));
+}
+
+// The members of a group that each unit of the resamples holds.
+Members units_among(const Dataset& dataset, const std::vector<Index>& members, Index first_unit) {
+  if (!dataset.observations.trials.empty() || !dataset.run_of.empty())
+    return runs_among(dataset, members);
+  const Index rows = std::ssize(members);
+  const std::vector<Index> order = shuffled_rows(rows, first_unit);
+  Members bins(std::min(rows, most_bins));
+  for (Index n = 0; n < std::ssize(bins); ++n) {
+    for (Index row = n * rows / std::ssize(bins); row < (n + 1) * rows / std::ssize(bins); ++row)
+      bins[n].push_back(members[order[row]]);
+  }
+  return bins;
+}
+
+UnitSum group_sum(const Dataset& dataset, const std::vector<Index>& members, const Members& units,
+                  Index first_unit, const std::function<Matrix(const Matrix&)>& fitted) {
+  const Observations& observations = dataset.observations;
+  const auto count = static_cast<double>(members.size());
+  UnitSum sum(dataset.matrices[0].rows(), first_unit, std::ssize(units));
+  if (!observations.trials.empty()) {
+    parallel_each(std::ssize(units), [&](Index n) {
+      Matrix part = observations.trials[units[n][0]];
+      for (std::size_t more = 1; more < units[n].size(); ++more)
+        part += observations.trials[units[n][more]];
+      sum.set(n, fitted(part / count));
+    });
+    return sum;
+  }
+  const Matrix rows = centred(observations.samples(members, Eigen::all));
+  parallel_each(std::ssize(units), [&](Index n) {
+    std::vector<Index> places;
+    for (const Index row : units[n])
+      places.push_back(std::lower_bound(members.begin(), members.end(), row) - members.begin());
+    const Matrix bin = rows(places, Eigen::all);
+    sum.set(n, fitted(inner_products(bin, bin) / (count - 1)));
+  });
+  return sum;
+}
+
+// Of each column, within the group.
+Matrix squared_deviations(const Matrix& values, const std::vector<Index>& members) {
+  return centred(values(members, Eigen::all)).cwiseAbs2();
+}
+
+Vector channel_variances(const Observations& observations, const std::vector<Index>& members) {
+  if (observations.trials.empty())
+    return squared_deviations(observations.samples, members).colwise().mean();
+  Vector sum = Vector::Zero(observations.channel_count());
+  for (const Index unit : members) sum += observations.trials[unit].diagonal();
+  return sum / static_cast<double>(members.size());
+}
+
+void examine_channels(const Dataset& dataset, const Members& members, const Units& units,
+                      Result& result) {
+  constexpr double flat_share = 1e-8;
+  Matrix variances(dataset.observations.channel_count(), std::ssize(members));
+  for (Index k = 0; k < variances.cols(); ++k)
+    variances.col(k) = channel_variances(dataset.observations, members[k]);
+  const std::vector<Index>& dead = dataset.whitening.flat;
+  std::vector<std::string> places;
+  for (Index c = 0; c < variances.rows(); ++c) {
+    const double least = flat_share * variances.row(c).maxCoeff();
+    for (Index k = 0; k < variances.cols() && std::count(dead.begin(), dead.end(), c) == 0; ++k) {
+      if (variances(c, k) < least)
+        places.push_back(text("channel ", dataset.observations.channel_name(c), " in ",
+                              in_quotes(dataset.groups[k])));
+    }
+  }
+  if (places.empty()) return;
+  result.warnings.push_back(
+      text("Flat in one group but not in another: ", listed(places, "and"),
+           ". That alone makes a component. Leave the channel out with data.columns."));
+  add_fault("a channel is flat in one group", units, result);
+}
+
+// A Wishart unit with nu degrees of freedom has a power whose variance is 2 / nu times its squared
+// mean, and whose kurtosis is 3 + 12 / nu.
+void examine_scatter(const Dataset& dataset, const Matrix& power, const Members& members,
+                     const Units& units, Result& result) {
+  Array squares = Array::Zero(power.cols());
+  double error = 0;
+  Matrices groups;
+  double total = 0;
+  for (const std::vector<Index>& group : members) {
+    groups.push_back(stacked(run_values(runs_among(dataset, group),
+                                        [&](Index unit) -> Matrix { return power.row(unit); })));
+    total += static_cast<double>(groups.back().rows() - 1);
+  }
+  for (std::size_t k = 0; k < members.size(); ++k) {
+    const auto count = static_cast<double>(groups[k].rows());
+    const double freedom = (dataset.sample_sizes[k % dataset.sample_sizes.size()] - 1) / count;
+    const Array means = groups[k].colwise().mean();
+    squares += Array(centred(groups[k]).cwiseAbs2().colwise().sum()) / means.square() * freedom / 2;
+    error += (count - 1) * (0.5 + 3 / freedom) / (total * total);
+  }
+  const Array ratios = squares.isFinite().select(squares / total, 1).sqrt();
+  if (!too_wide({ratios.begin(), ratios.end()}, std::sqrt(error))) return;
+  add_fault(text("a component's power varies between ", units.plural, " up to ",
+                 with_decimals(ratios.maxCoeff(), 1), " times as much as it expects"),
+            units, result);
+}
+
+}  // namespace
+
+Units group_units(const Dataset& dataset, const std::function<Matrix(const Matrix&)>& fitted) {
+  Units units{.plural = !dataset.run_of.empty()               ? "runs of trials"
+                        : dataset.observations.trials.empty() ? "rows"
+                                                              : "trials",
+              .has_eigenvalue_intervals = true};
+  const Members members = members_of(dataset);
+  std::vector<Members> dealt;
+  Index count = 0;
+  for (const std::vector<Index>& group : members) {
+    const Members& parts = dealt.emplace_back(units_among(dataset, group, count));
+    count += units.group_sizes.emplace_back(std::ssize(parts));
+    for (std::size_t n = 0; n < parts.size() && !dataset.run_of.empty(); ++n)
+      units.parts.push_back(
+          {dataset.run_of[parts[n][0]].run, static_cast<double>(parts[n].size())});
+  }
+  units.sums = [&dataset, members, dealt = std::move(dealt), fitted] {
+    std::vector<UnitSum> sums;
+    Index first_unit = 0;
+    for (std::size_t k = 0; k < members.size(); ++k) {
+      sums.push_back(group_sum(dataset, members[k], dealt[k], first_unit, fitted));
+      first_unit += std::ssize(dealt[k]);
+    }
+    return sums;
+  };
+  return units;
+}
+
+void examine_groups(const Dataset& dataset, const Units& units, Findings& findings) {
+  const Members members = members_of(dataset);
+  const Projection& projection = findings.projection.value();
+  Matrix power = projection.values;
+  for (const std::vector<Index>& group : members) {
+    power(group, Eigen::all) = projection.unit == Unit::trial
+                                   ? Matrix(projection.values(group, Eigen::all).array().exp())
+                                   : squared_deviations(projection.values, group);
+  }
+  if (units.judged_by_analysis && units.are_enough() && findings.result.draws.draws_per_chain() > 0)
+    examine_scatter(dataset, power, members, units, findings.result);
+  // What a flat channel leaves in its group is rounding, which no unit decides.
+  power.rowwise() += 1e-12 * power.colwise().mean().eval();
+  const auto name = [&](Index unit) {
+    return text(name_of(projection.unit), ' ', projection.numbers[unit]);
+  };
+  examine_power(power, members, name, units, findings.result);
+  examine_channels(dataset, members, units, findings.result);
+}
+
+}  // namespace bayesjd::internal

@@ -1,0 +1,45 @@
+#include "bayesjd/analyses/common/mapping.hpp"
+
+#include "bayesjd/analyses/fit/estimates.hpp"
+#include "bayesjd/analyses/fit/robust.hpp"
+#include "bayesjd/core/linear_algebra.hpp"
+#include "bayesjd/engine/parallel.hpp"
+#include "bayesjd/engine/storage/draw_store.hpp"
+
+namespace bayesjd::internal {
+namespace {
+
+// Of map * field, one column at a time so that the mapped draws are never all held.
+Estimate mapped_estimate(const Matrix& map, const DrawStore& store, const Field& field) {
+  Estimate estimate = estimate_like(product(map, field.in(store.mode())));
+  parallel_each(field.columns, [&](Index m) {
+    Matrix column(store.chains() * store.draws(), map.cols());
+    for (Index n = 0; n < column.rows(); ++n) {
+      column.row(n) = field.in(store.record(n / store.draws(), n % store.draws())).col(m);
+    }
+    Matrix draws = product(column, map.transpose());
+    for (Index row = 0; row < map.rows(); ++row)
+      fill_entry(estimate, row, m,
+                 {draws.data() + row * draws.rows(), static_cast<std::size_t>(draws.rows())});
+  });
+  return estimate;
+}
+
+Estimate transposed(const Estimate& estimate) {
+  return {estimate.mode.transpose(), estimate.mean.transpose(), estimate.sd.transpose(),
+          estimate.lower.transpose(), estimate.upper.transpose()};
+}
+
+}  // namespace
+
+Mapped unwhitened(const Whitening& whitening, const Fitted& fitted) {
+  const DrawStore& store = fitted.result.draws.store();
+  Mapped mapped{
+      transposed(mapped_estimate(whitening.forward.transpose(), store, store.layout().basis)),
+      mapped_estimate(whitening.backward, store, store.layout().basis)};
+  set_robust(fitted.moves.dual.transpose(), *mapped.filters);
+  set_robust(fitted.moves.basis, *mapped.patterns);
+  return mapped;
+}
+
+}  // namespace bayesjd::internal

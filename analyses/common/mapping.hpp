@@ -1,0 +1,32 @@
+// From B back to the users' channels.
+#pragma once
+
+#include "bayesjd/analyses/fit/arena_fit.hpp"
+#include "bayesjd/data/signals/whitening.hpp"
+
+namespace bayesjd::internal {
+
+// Five-fold cross-validation of the classes. All are empty if a class has too few units.
+struct HeldOut {
+  std::optional<double> accuracy;
+  std::optional<double> chance;
+  std::optional<Index> components;  // how many tell the classes apart out of sample
+  std::vector<Index> holding;       // which of the result's those are, from 1
+
+  // Units x M: each unit's log variance under the component's counterpart in the fold that left the
+  // unit out. NaN for a component that some fold lacks.
+  Matrix features;
+};
+
+struct Mapped {
+  std::optional<Estimate> filters;   // M x channels
+  std::optional<Estimate> patterns;  // channels x M
+  std::optional<Estimate>
+      explained;  // each component's share of the variance: K x M by group, or 1 x M
+  std::optional<HeldOut> held_out;
+};
+
+// The filters and patterns of an orthonormal B that was fitted in whitened coordinates.
+Mapped unwhitened(const Whitening& whitening, const Fitted& fitted);
+
+}  // namespace bayesjd::internal

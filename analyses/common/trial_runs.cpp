@@ -1,0 +1,103 @@
+#include "bayesjd/analyses/common/trial_runs.hpp"
+
+#include <algorithm>
+#include <map>
+#include <numeric>
+
+#include "bayesjd/core/message.hpp"
+#include "bayesjd/data/signals/covariance.hpp"
+
+namespace bayesjd::internal {
+namespace {
+
+// Enough to resample, and for each of five folds to hold out a run of every class.
+constexpr Index wanted_runs = 12;
+constexpr Index wanted_runs_in_class = 5;
+
+// A run ends where the next trial overlaps none of it, or else once its trials' starts cover
+// `longest` samples. `order` lists the trials by their starts.
+std::vector<TrialRun> runs_up_to(const std::vector<TrialSpan>& spans,
+                                 const std::vector<Index>& order, double longest) {
+  std::vector<TrialRun> runs(spans.size());
+  Index run = -1;
+  auto opening = order.begin();  // the run's first trial
+  TrialSpan reach{};             // of the trial that ends last so far
+  TrialSpan reach_before{};      // the same, before this run
+  for (auto trial = order.begin(); trial != order.end(); ++trial) {
+    const TrialSpan& span = spans[*trial];
+    if (!span.overlaps(reach) ||
+        static_cast<double>(span.first - spans[*opening].first) >= longest) {
+      for (++run; opening != trial; ++opening) {
+        if (spans[*opening].overlaps(span)) runs[*opening].touches = run;
+      }
+      reach_before = reach;
+    }
+    runs[*trial] = {run, span.overlaps(reach_before) ? run - 1 : run};
+    if (span.end() > reach.end()) reach = span;
+  }
+  return runs;
+}
+
+bool has_enough_runs(const Dataset& dataset, Index count) {
+  const Members members = members_of(dataset);
+  return count >= wanted_runs &&
+         std::all_of(members.begin(), members.end(), [&](const std::vector<Index>& trials) {
+           return std::ssize(runs_among(dataset, trials)) >= wanted_runs_in_class;
+         });
+}
+
+}  // namespace
+
+// Windows that slide through a whole recording would leave a single run. It is split into pieces of
+// five windows, which miss a fifteenth of the variance of their mean, or into shorter ones if
+// those would be too few.
+void join_overlapping(Dataset& dataset) {
+  const std::vector<TrialSpan>& spans = dataset.observations.spans;
+  if (spans.empty()) return;
+  std::vector<Index> order(spans.size());
+  std::iota(order.begin(), order.end(), 0);
+  std::stable_sort(order.begin(), order.end(),
+                   [&](Index a, Index b) { return spans[a].first < spans[b].first; });
+  const auto count = [&] { return dataset.run_of[order.back()].run + 1; };
+  dataset.run_of = runs_up_to(spans, order, HUGE_VAL);
+  if (count() == std::ssize(spans)) return dataset.run_of.clear();
+  const auto window = static_cast<double>(spans[order[0]].length);
+  for (const double windows : {5, 3, 2}) {
+    if (!has_enough_runs(dataset, count()))
+      dataset.run_of = runs_up_to(spans, order, windows * window);
+  }
+  dataset.observations.note(
+      text("The ", spans.size(), " trials overlap in time, so they count as ", count(),
+           " independent runs in the intervals and in the test out of sample."));
+}
+
+TrialRun run_of(const Dataset& dataset, Index trial) {
+  return dataset.run_of.empty() ? TrialRun{trial, trial} : dataset.run_of[trial];
+}
+
+Members runs_among(const Dataset& dataset, const std::vector<Index>& members) {
+  std::map<Index, std::vector<Index>> by_run;
+  for (const Index trial : members) by_run[run_of(dataset, trial).run].push_back(trial);
+  Members runs;
+  for (auto& entry : by_run) runs.push_back(std::move(entry.second));
+  return runs;
+}
+
+// A run's deviation from the mean counts by its share of the trials.
+Matrices run_values(const Members& runs, const std::function<Matrix(Index trial)>& value) {
+  Matrices sums;
+  double trials = 0;
+  for (const std::vector<Index>& run : runs) {
+    Matrix& sum = sums.emplace_back(value(run[0]));
+    for (std::size_t n = 1; n < run.size(); ++n) sum += value(run[n]);
+    trials += static_cast<double>(run.size());
+  }
+  const double mean_size = trials / static_cast<double>(runs.size());
+  if (mean_size == 1) return sums;
+  const Matrix mean = mean_of(sums) / mean_size;
+  for (std::size_t n = 0; n < runs.size(); ++n)
+    sums[n] = mean + (sums[n] - static_cast<double>(runs[n].size()) * mean) / mean_size;
+  return sums;
+}
+
+}  // namespace bayesjd::internal

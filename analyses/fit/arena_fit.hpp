@@ -1,0 +1,29 @@
+// `fit` on the threads of the caller's arena, for callers that run many fits side by side.
+#pragma once
+
+#include "bayesjd/analyses/fit/bootstrap.hpp"
+#include "bayesjd/analyses/fit/result.hpp"
+#include "bayesjd/engine/task.hpp"
+#include "bayesjd/samplers/options.hpp"
+#include "bayesjd/samplers/presentation.hpp"
+
+namespace bayesjd::internal {
+
+// The files that a fit may use, and who watches it.
+struct Workplace {
+  Checkpoint* checkpoint = nullptr;
+  std::string spill_folder;  // empty: the temporary folder
+  decltype(DrawBudget::before_growth) before_growth;
+  StepListener on_step = ignore_step;
+};
+
+struct Fitted {
+  Result result;
+  Moves moves;  // empty unless it was resampled
+};
+
+// A failed check is not yet among the warnings, since an analysis may add to it.
+Fitted fit_in_arena(const Matrices& matrices, const Options& options, const Hooks& hooks,
+                    Presentation presentation = {}, const Workplace& workplace = {});
+
+}  // namespace bayesjd::internal

@@ -1,0 +1,31 @@
+#include "bayesjd/analyses/fit/fit.hpp"
+
+#include "bayesjd/analyses/fit/arena_fit.hpp"
+#include "bayesjd/analyses/fit/validate.hpp"
+#include "bayesjd/analyses/fit/warnings.hpp"
+#include "bayesjd/core/platform/interrupt.hpp"
+#include "bayesjd/engine/parallel.hpp"
+#include "bayesjd/samplers/mixing/pilot.hpp"
+
+namespace bayesjd {
+
+internal::Lent<Result> internal::lend_fit(const Matrices& given, const Options& options,
+                                          const Hooks& hooks) {
+  check_options(options);
+  Matrices copy;
+  const Matrices& matrices = borrow(given, copy);
+  Result result;
+  with_threads(options.threads, [&] {
+    result = fit_in_arena(matrices, options, hooks).result;
+    const InterruptScope scope(&hooks.interrupted);
+    suggest_nonorthogonal(matrices, result);
+  });
+  warn_of_misfit(result);
+  return lend(std::move(result));
+}
+
+const char* version() {
+  return BAYESJD_VERSION;
+}
+
+}  // namespace bayesjd

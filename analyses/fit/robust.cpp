@@ -1,0 +1,145 @@
+#include "bayesjd/analyses/fit/robust.hpp"
+
+#include <map>
+#include <numbers>
+#include <numeric>
+
+#include "bayesjd/analyses/fit/directions.hpp"
+#include "bayesjd/analyses/fit/verdict.hpp"
+#include "bayesjd/core/message.hpp"
+#include "bayesjd/diagnostics/tails.hpp"
+
+namespace bayesjd::internal {
+namespace {
+
+constexpr Index default_resamples = 100;
+constexpr double normal_95 = 1.6448536269514722;
+
+Observed observe_fit(const ModeProbe& probe, const DrawStore& draws,
+                     const Presentation& presentation) {
+  const Units& units = presentation.units;
+  Observed observed;
+  // The posterior takes a whitening as known, so with one it is never enough.
+  if (presentation.whitening) return observed;
+  observed.test = probe.test();
+  if (!units.are_enough() || draws.draws() == 0) return observed;
+  if (!units.sums) observed.scatter = probe.scatter(draws.record(0, draws.draws() - 1));
+  observed.as_expected =
+      !(observed.test && observed.test->rejects) &&
+      (observed.scatter ? observed.scatter->as_expected
+                        : observed.test && units.look_normal && units.look_normal());
+  return observed;
+}
+
+// Variances are skewed, so their intervals are symmetric in the logarithm.
+void set_robust_variances(const Matrix& sd, Estimate& estimate) {
+  set_robust(sd, estimate);
+  if (sd.size() == 0 || !(estimate.mode.minCoeff() > 0)) return;
+  const Matrix factor = (normal_95 * sd.array() / estimate.mode.array()).min(30).exp();
+  estimate.robust_lower = estimate.mode.cwiseQuotient(factor);
+  estimate.robust_upper = estimate.mode.cwiseProduct(factor);
+}
+
+// The root mean square of the robust sd over the posterior's. A flat channel has neither.
+Vector column_ratios(const Estimate& estimate) {
+  const Eigen::ArrayXXd ratios = estimate.robust_sd.array() / estimate.sd.array();
+  return (estimate.sd.array() == 0).select(1, ratios.square()).colwise().mean().sqrt();
+}
+
+void add_directions(const Moves& moves, const ModeProbe& probe, Result& result) {
+  constexpr double least_cosine = 0.9;  // about 25 degrees
+  const auto [posterior, cosines] = posterior_directions(result, probe.sphering());
+  const Array sines = moves.direction.size() > 0 ? Array(moves.direction) : posterior;
+  Check& check = result.check;
+  check.posterior_sines = posterior;
+  check.sd_ratio = (sines == posterior).select(1, sines / posterior);
+  check.direction_sd =
+      (cosines >= least_cosine && sines.square() <= 1 - least_cosine * least_cosine)
+          .select(sines.asin() * 180 / std::numbers::pi, undefined);
+  check.inseparable = linked_groups(check.resamples > 0 ? moves.alike : probe.alike());
+  for (std::vector<Index>& group : check.inseparable) {
+    for (Index& m : group) check.direction_sd[m++] = undefined;
+  }
+}
+
+void warn_of_decisive_matrices(const ScoreScatter& scatter, Result& result) {
+  std::vector<Index> all(scatter.information.rows());
+  std::iota(all.begin(), all.end(), 0);
+  if (const auto warning = decisive_units(scatter.information, {all},
+                                          [](Index k) { return text("matrix ", k + 1); }))
+    result.warnings.push_back(*warning);
+}
+
+}  // namespace
+
+Moves check_fit(const Task& task, const ModeProbe& probe, const DrawStore& draws,
+                const Presentation& presentation, std::optional<Index> resamples, Result& result) {
+  const Units& units = presentation.units;
+  Observed observed = observe_fit(probe, draws, presentation);
+  Check& check = result.check;
+  check.resamples = units.are_enough() && draws.draws() > 0
+                        ? resamples.value_or(observed.as_expected ? 0 : default_resamples)
+                        : 0;
+  const Index models = std::ssize(result.models);
+  const Progress progress{models,
+                          models,
+                          result.components,
+                          draws.draws(),
+                          result.selected().max_rhat,
+                          result.selected().min_ess_bulk};
+  Moves moves = check.resamples > 0
+                    ? bootstrap(task, progress, probe, draws, presentation, check.resamples)
+                    : Moves();
+
+  const bool has_filters = draws.layout().has_filters();
+  if (has_filters || !presentation.whitening) set_robust(moves.basis, result.B);
+  if (has_filters) set_robust(moves.dual.transpose(), result.filters);
+  if (units.has_eigenvalue_intervals) {
+    set_robust_variances(moves.eigenvalues, result.eigenvalues);
+    observed.eigenvalue_ratio = column_ratios(result.eigenvalues);
+  }
+  if (units.shares.size() > 0) observed.pattern_ratio = column_ratios(result.B);
+  add_directions(moves, probe, result);
+  if (observed.test) {
+    check.statistic = observed.test->statistic;
+    check.freedom = observed.test->freedom;
+    check.p_value = observed.test->p_value;
+  }
+  if (observed.scatter) warn_of_decisive_matrices(*observed.scatter, result);
+  judge(observed, units, result);
+  return moves;
+}
+
+void set_robust(const Matrix& sd, Estimate& estimate) {
+  const bool resampled = sd.size() > 0;
+  estimate.robust_sd = resampled ? sd : estimate.sd;
+  estimate.robust_lower = resampled ? estimate.mode - normal_95 * sd : estimate.lower;
+  estimate.robust_upper = resampled ? estimate.mode + normal_95 * sd : estimate.upper;
+}
+
+// A unit is decisive if it holds over half of its group's sum, and more than chance allows.
+std::optional<std::string> decisive_units(const Matrix& information,
+                                          const std::vector<std::vector<Index>>& members,
+                                          const std::function<std::string(Index unit)>& name) {
+  const double level = 0.005 / static_cast<double>(information.cols() * std::ssize(members));
+  std::map<Index, std::vector<Index>> decided;
+  for (const std::vector<Index>& group : members) {
+    for (Index m = 0; m < information.cols() && group.size() > 2; ++m) {
+      const Vector values = information(group, m);
+      Index largest = 0;
+      const double share = values.maxCoeff(&largest) / values.sum();
+      if (share > 0.5 && largest_share_tail(share, values.size()) < level)
+        decided[group[largest]].push_back(m);
+    }
+  }
+  if (decided.empty()) return {};
+  std::vector<std::string> clauses;
+  clauses.reserve(decided.size());
+  for (const auto& [unit, components] : decided)
+    clauses.push_back(
+        text(name(unit), " decides ", numbered("component", "components", components)));
+  return text("One part of the data outweighs all the rest: ", listed(clauses, "and"),
+              ". Look there for an artefact or an outlier, and fit again without it.");
+}
+
+}  // namespace bayesjd::internal

@@ -1,0 +1,96 @@
+#include "bayesjd/analyses/fit/units.hpp"
+
+#include <algorithm>
+#include <numeric>
+#include <utility>
+
+#include "bayesjd/core/symmetric_eigen.hpp"
+#include "bayesjd/data/signals/covariance.hpp"
+
+namespace bayesjd::internal {
+
+UnitSum::UnitSum(Index size, Index first_unit, Index units)
+    : size_(size), first_unit_(first_unit), triangles_(size * (size + 1) / 2, units) {}
+
+void UnitSum::set(Index unit, const Matrix& part) {
+  for (Index j = 0; j < size_; ++j)
+    triangles_.col(unit).segment(j * (j + 1) / 2, j + 1) = part.col(j).head(j + 1);
+}
+
+Matrix UnitSum::weighted(const Array& weights) const {
+  const Vector triangle = triangles_ * weights.segment(first_unit_, triangles_.cols()).matrix();
+  Matrix sum(size_, size_);
+  for (Index j = 0, next = 0; j < size_; ++j) {
+    for (Index i = 0; i <= j; ++i) sum(i, j) = sum(j, i) = triangle[next++];
+  }
+  return sum;
+}
+
+Index Units::count() const {
+  return std::accumulate(group_sizes.begin(), group_sizes.end(), Index{0});
+}
+
+Index Units::independent_count() const {
+  Index wholes = 0;
+  for (const Part& part : parts) wholes = std::max(wholes, part.whole + 1);
+  return parts.empty() ? count() : wholes;
+}
+
+bool Units::are_enough() const {
+  return independent_count() >= 10 &&
+         *std::min_element(group_sizes.begin(), group_sizes.end()) >= 4;
+}
+
+Array draw_weights(const Units& units, Rng& rng) {
+  Array weights(units.independent_count());
+  rng.fill_gamma(1, values_of(weights));
+  Array sizes = Array::Ones(units.count());
+  if (!units.parts.empty()) {
+    const Array of_wholes = std::exchange(weights, sizes);
+    for (Index n = 0; n < sizes.size(); ++n) {
+      weights[n] = of_wholes[units.parts[n].whole];
+      sizes[n] = units.parts[n].size;
+    }
+  }
+  const Array amounts = weights * sizes;
+  Index first = 0;
+  for (const Index size : units.group_sizes) {
+    weights.segment(first, size) /=
+        amounts.segment(first, size).mean() / sizes.segment(first, size).mean();
+    first += size;
+  }
+  return weights;
+}
+
+// Under them the mean of n values has the variance s^2 (n - 1) / n (n + 1), not s^2 / n. Small
+// groups count most, since their means vary most.
+double small_sample_factor(const Units& units) {
+  double wanted = 0;
+  double drawn = 0;
+  for (const Index size : units.group_sizes) {
+    const auto n = static_cast<double>(size);
+    wanted += 1 / n;
+    drawn += (n - 1) / (n * (n + 1));
+  }
+  return wanted / drawn;
+}
+
+Reweighted reweighted(const std::vector<UnitSum>& sums, const Matrix& shares, Pooled pooled,
+                      const Array& weights) {
+  if (sums.empty()) return {.weights = weights};
+  Reweighted data{.weights = Array::Ones(std::ssize(sums) - (pooled == Pooled::last_sum ? 1 : 0))};
+  for (const UnitSum& sum : sums) data.matrices.push_back(sum.weighted(weights));
+  for (Index k = 0; k < shares.rows(); ++k)
+    data.matrices[k] /= data.weights[k] = shares.row(k).dot(weights.matrix());
+  if (pooled == Pooled::none) return data;
+  const Spectrum spectrum =
+      symmetric_eigen(pooled == Pooled::last_sum ? data.matrices.back() : mean_of(data.matrices));
+  if (pooled == Pooled::last_sum) data.matrices.pop_back();
+  const Vector spread = spectrum.values.cwiseMax(1e-12).cwiseSqrt();
+  data.whitening = transformed(spectrum.vectors, spread.cwiseInverse().asDiagonal());
+  data.unwhitening = transformed(spectrum.vectors, spread.asDiagonal());
+  for (Matrix& matrix : data.matrices) matrix = transformed(data.whitening, matrix);
+  return data;
+}
+
+}  // namespace bayesjd::internal

@@ -1,0 +1,183 @@
+#include "bayesjd/analyses/fit/warnings.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "bayesjd/analyses/fit/names.hpp"
+#include "bayesjd/core/message.hpp"
+#include "bayesjd/engine/model_evidence.hpp"
+
+namespace bayesjd::internal {
+namespace {
+
+using Warnings = std::vector<std::string>;
+
+void warn_of_convergence(const FitModels& models, const StopOptions& stop, const Result& result,
+                         Warnings& warnings) {
+  const ModelResult& model = result.selected();
+  if (result.converged || stop.draws == 0 || model.stop_reason == StopReason::modes_differ) return;
+  const auto shown = [](double value, double step) {
+    return std::isfinite(value) ? text(std::round(value / step) * step) : "undefined";
+  };
+  // The log-likelihood's own sd is about sqrt(parameters / 2).
+  const auto [least, most] =
+      std::minmax_element(model.chain_log_likelihood.begin(), model.chain_log_likelihood.end());
+  const auto parameters = static_cast<double>(
+      result.B.mode.size() + result.eigenvalues.mode.size() + result.noise_variance.mode.size());
+  const char* cure = stop.draws ? "Raise stop.draws, or leave it out to run until convergence."
+                     : *most - *least > 3 * std::sqrt(parameters)
+                         ? "The chains sit in different modes: try other values of "
+                           "model.components, or a longer sampler.warmup."
+                         : "Raise stop.max_draws, or choose fewer model.components.";
+  warnings.push_back(text("M = ", model.components, " did not converge in ", model.draws_per_chain,
+                          " draws a chain: R-hat is ", shown(model.max_rhat, 0.001),
+                          " (wanted under ", stop.rhat, ") and the least ESS ",
+                          shown(std::min(model.min_ess_bulk, model.min_ess_tail), 1), " (wanted ",
+                          stop.ess, "), so the intervals are not reliable. ",
+                          models.convergence_advice().value_or(cure)));
+}
+
+void warn_of_modes(const Result& result, Warnings& warnings) {
+  const ModelResult& model = result.selected();
+  const auto the_rest = [&](const std::vector<Index>& named, const char* sentence) {
+    return std::ssize(named) < result.components ? sentence : "";
+  };
+  if (!model.unsettled.empty()) {
+    warnings.push_back(text(
+        "The posterior has several modes, and the chains mix too slowly to converge in ",
+        named_components(model.unsettled), ", so the posterior there is not reliable.",
+        the_rest(model.unsettled, " R-hat, ESS and convergence are those of the other components."),
+        " Fewer model.components may help."));
+  }
+  if (!model.differing.empty()) {
+    warnings.push_back(text(
+        "The starts ended in different modes, which differ in ", named_components(model.differing),
+        ". The result is that of the best mode alone, whose log posterior leads by ",
+        decimal(model.mode_gap, 3), ". Another seed or other data may favour another.",
+        the_rest(model.differing, " The modes share the other components.")));
+  }
+}
+
+void warn_of_components(const Result& result, Warnings& warnings) {
+  const Check& check = result.check;
+  Eigen::ArrayX<bool> unexplained =
+      check.direction_sd.array().isNaN() && check.posterior_sines.array().isFinite();
+  std::string groups;
+  for (std::vector<Index> group : check.inseparable) {
+    for (Index& m : group) unexplained[--m] = false;
+    groups += groups.empty() ? numbered("", "Components", group) + " cannot be told apart"
+                             : numbered("", "; nor can", group);
+  }
+  if (!groups.empty()) {
+    warnings.push_back(groups +
+                       ". Each one's eigenvalues lie within noise of another's, so interpret the "
+                       "subspace that a group spans, not its single columns.");
+  }
+  std::vector<Index> loose;
+  for (Index m = 0; m < unexplained.size(); ++m) {
+    if (unexplained[m]) loose.push_back(m);
+  }
+  if (!loose.empty()) {
+    warnings.push_back(
+        text("The data hardly determines ", numbered("component", "components", loose),
+             ": draws or resamples lie over 25 degrees from the mode, as when a column "
+             "fits only noise or cannot be told apart from a direction outside B."));
+  }
+}
+
+void warn_of_choice(const FitModels& models, const Result& result, Warnings& warnings) {
+  constexpr double close_call = 6;
+  if (result.models.size() < 2) return;
+  if (result.eigenvalues.mode.rows() == 1) {
+    warnings.emplace_back(result.basis != "orthogonal"
+                              ? "There is only one matrix, so no variance can differ between "
+                                "matrices, and the choice of M says little. Give more matrices."
+                              : "There is only one matrix, so its eigenvectors are common by "
+                                "definition and the choice of "
+                                "M says little. Set model.components, or give more matrices.");
+  }
+  const ModelResult& best = result.selected();
+  for (const ModelResult& model : result.models) {
+    if (&model == &best ||
+        (models.model(model.components)->same_as_next() && &model != &result.models.back()))
+      continue;
+    if (!model.evidence) {
+      if (model.bic < best.bic + close_call) {
+        warnings.push_back(text("M = ", model.components, " is within ", close_call,
+                                " of the best BIC, so the choice of M is a close call."));
+      }
+      continue;
+    }
+    const double gap = best.evidence->log_evidence - model.evidence->log_evidence;
+    const double error = std::hypot(best.evidence->standard_error, model.evidence->standard_error);
+    if (!has_mixed(model) && gap < unmixed_doubt + close_call / 2) {
+      warnings.push_back(
+          text("The chains of M = ", model.components, " did not mix (R-hat ",
+               with_decimals(model.max_rhat, 2), "), and its log evidence trails by only ",
+               decimal(gap, 2),
+               ", so it is not ruled out: a close call. Fit it alone with model.components."));
+    } else if (gap < 3 * error) {
+      warnings.push_back(text("The evidence is too noisy to decide between M = ", best.components,
+                              " and M = ", model.components, ", a close call: they differ by ",
+                              decimal(gap, 2), " with a standard error of ", decimal(error, 2),
+                              ". Raise stop.ess."));
+    } else if (2 * gap < close_call) {
+      warnings.push_back(text("M = ", model.components, " has probability ",
+                              decimal(model.evidence->probability, 2),
+                              ", so the choice of M is a close call."));
+    }
+  }
+}
+
+// BIC charges more for a component than the evidence does, unless the prior does not suit the data.
+void warn_of_prior(const Result& result, Warnings& warnings) {
+  constexpr double clear_lead = 20;
+  const ModelResult& chosen = result.selected();
+  const ModelResult& by_bic =
+      *std::min_element(result.models.begin(), result.models.end(),
+                        [](const auto& one, const auto& other) { return one.bic < other.bic; });
+  if (!chosen.evidence || by_bic.components <= chosen.components ||
+      by_bic.bic > chosen.bic - clear_lead)
+    return;
+  warnings.push_back(text(
+      "The evidence selects M = ", chosen.components, ", but BIC prefers M = ", by_bic.components,
+      " by ", decimal(chosen.bic - by_bic.bic, 3),
+      ", so its probabilities come from the prior more than from the data. That happens when weak "
+      "components lie beside a strong one, far above the noise. Use model.selection \"bic\"."));
+}
+
+}  // namespace
+
+std::vector<std::string> warnings_for(const FitModels& models, const Mode& mode,
+                                      const StopOptions& stop, const Result& result,
+                                      bool whitened) {
+  Warnings warnings;
+  warn_of_convergence(models, stop, result, warnings);
+  warn_of_modes(result, warnings);
+  if (result.draws.chains() * result.draws.draws_per_chain() != 1)
+    warn_of_components(result, warnings);
+  warn_of_choice(models, result, warnings);
+  warn_of_prior(result, warnings);
+  for (std::string& warning : models.data_warnings(mode, result, whitened))
+    warnings.push_back(std::move(warning));
+  for (const PointEstimate& estimate : result.point_estimates) {
+    if (estimate.converged) continue;
+    warnings.push_back(text("The point estimator ", name_of(estimate.estimator),
+                            " did not converge in ", estimate.iterations, " iterations."));
+  }
+  return warnings;
+}
+
+void warn_of_misfit(Result& result) {
+  const bool after_convergence = !result.converged && result.draws.draws_per_chain() > 0;
+  if (result.check.fits == false)
+    result.warnings.insert(result.warnings.begin() + (after_convergence ? 1 : 0),
+                           result.check.verdict);
+}
+
+std::string named_components(std::vector<Index> numbers) {
+  for (Index& number : numbers) --number;
+  return numbered("component", "components", numbers);
+}
+
+}  // namespace bayesjd::internal

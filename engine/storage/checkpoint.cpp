@@ -1,0 +1,302 @@
+#include "bayesjd/engine/storage/checkpoint.hpp"
+
+#include <fstream>
+
+#include "bayesjd/core/message.hpp"
+#include "bayesjd/core/platform/activity.hpp"
+#include "bayesjd/core/platform/fingerprint.hpp"
+#include "bayesjd/core/platform/interrupt.hpp"
+#include "bayesjd/core/platform/limits.hpp"
+#include "bayesjd/engine/stop_rule.hpp"
+#include "bayesjd/engine/storage/checkpoint_files.hpp"
+
+namespace bayesjd::internal {
+namespace {
+
+constexpr double least_pause = 1;  // seconds
+
+std::chrono::steady_clock::time_point after_pause(double seconds) {
+  constexpr double for_ever = 1e9;  // and still within the clock's range
+  return std::chrono::steady_clock::now() +
+         std::chrono::duration_cast<std::chrono::steady_clock::duration>(
+             std::chrono::duration<double>(std::min(seconds, for_ever)));
+}
+
+// Calls visit(field number, values) for the draws [first, end) of every chain, and returns their
+// hash.
+template <typename Store, typename Visit>
+std::uint64_t visit_draws(Store& store, const std::vector<StoredField>& parts, Index first,
+                          Index end, const Visit& visit) {
+  std::uint64_t hash = 0;
+  for (Index chain = 0; chain < store.chains(); ++chain) {
+    for (Index draw = first; draw < end; ++draw) {
+      for (std::size_t n = 0; n < parts.size(); ++n) {
+        const std::span values(store.record(chain, draw) + parts[n].field.first,
+                               parts[n].field.size());
+        visit(n, values);
+        hash = fingerprint(bytes_of(values), hash);
+      }
+    }
+  }
+  return hash;
+}
+
+std::uint64_t hash_draws(const DrawStore& store, const std::vector<StoredField>& parts,
+                         Index first) {
+  return visit_draws(store, parts, first, store.draws(),
+                     [](std::size_t /*field*/, auto /*values*/) {});
+}
+
+// Version 1 also hashed the variances of a model that has none. Its segments keep their hashes
+// when a later version goes on with them.
+std::vector<StoredField> fields_of_version_1(const RecordLayout& layout) {
+  return {{"", layout.basis},
+          {"", layout.eigenvalues},
+          {"", layout.noise_variance},
+          {"", layout.log_likelihood}};
+}
+
+Segment write_segment(const Path& path, const DrawStore& store, Index first) {
+  AtomicFile file(path);
+  const std::uint64_t hash =
+      visit_draws(store, store.layout().stored(), first, store.draws(),
+                  [&](std::size_t /*field*/, auto values) { file.write(bytes_of(values)); });
+  file.commit(Durability::disk);
+  return {path.filename().string(), store.draws(), hash};
+}
+
+// `streams` is one for all fields, or one for each.
+bool read_segment(std::vector<std::ifstream> streams, const Segment& segment, DrawStore& store) {
+  const Index first = store.draws();
+  store.resize(segment.end);
+  bool whole = true;
+  const std::uint64_t hash =
+      visit_draws(store, store.layout().stored(), first, segment.end,
+                  [&](std::size_t field, std::span<double> values) {
+                    poll_interrupt();
+                    if (!values.empty())
+                      whole = streams[field % streams.size()].read(
+                                  reinterpret_cast<char*>(values.data()), std::ssize(values) * 8) &&
+                              whole;
+                  });
+  return whole && (hash == segment.hash ||
+                   hash_draws(store, fields_of_version_1(store.layout()), first) == segment.hash);
+}
+
+// Each npy file, positioned at its values.
+std::vector<std::ifstream> open_result_draws(const Path& folder, const DrawStore& store,
+                                             Index draws) {
+  std::vector<std::ifstream> streams;
+  for (const StoredField& stored : store.layout().stored()) {
+    streams.emplace_back(folder / text("draws/", stored.name, ".npy"), std::ios::binary)
+        .seekg(-8 * stored.field.size() * store.chains() * draws, std::ios::end);
+  }
+  return streams;
+}
+
+// Whether a run under this stop rule would have passed through the saved state. The evidence's
+// stages depend on when the other models ended, so under it none would.
+bool can_go_on(const StopOptions& stop, const SavedModel& saved) {
+  const RunState& state = saved.state;
+  const bool mode_alone = state.status != RunStatus::warming_up && state.level.hasNaN();
+  if (state.report.evidence || mode_alone || stop.draws == 0) return false;
+  if (state.is_outscored())
+    return !stop.draws &&
+           state.report.draws_per_chain == next_round(0, stop.max_draws.value_or(first_round));
+  const Index draws = saved.segments.empty() ? 0 : saved.segments.back().end;
+  if (stop.draws && !state.report.unsettled.empty()) return false;  // fixed draws set none aside
+  return !state.chains.empty() && draws <= stop.draws.value_or(stop.max_draws.value_or(draws));
+}
+
+void reopen(const StopOptions& stop, RunState& state) {
+  ModelResult& report = state.report;
+  report.converged = satisfies(stop, {report.max_rhat, report.min_ess_bulk, report.min_ess_tail});
+  if (state.status != RunStatus::ended || state.is_outscored()) return;
+  state.status = RunStatus::sampling;
+  state.score_bounds.resize(1);
+}
+
+}  // namespace
+
+std::optional<CheckpointData> read_checkpoint(const Path& folder) {
+  const auto checkpoint = latest_checkpoint(folder);
+  if (!checkpoint) return {};
+  const Path path = *checkpoint / checkpoint_state_name;
+  return at_place(folder.string(), [&] {
+    if (std::filesystem::is_empty(path)) refuse_damaged_checkpoint();
+    return decode_checkpoint(read_file(path, max_text_bytes));
+  });
+}
+
+// A model that cannot go on from where it is starts again, and then makes the same draws as before.
+void reopen_models(const StopOptions& stop, CheckpointData& data) {
+  data.finished = false;
+  data.resampled = {};
+  std::erase_if(data.models, [&](const auto& model) { return !can_go_on(stop, model.second); });
+  for (auto& model : data.models) reopen(stop, model.second.state);
+}
+
+Checkpoint::Checkpoint(Path result_folder, Path folder, CheckpointData data,
+                       std::optional<double> seconds)
+    : result_(std::move(result_folder)),
+      folder_(std::move(folder)),
+      seconds_(seconds),
+      disk_(std::move(data)),
+      resampled_(disk_.resampled) {}
+
+bool Checkpoint::restore(const Model& model, RunState& state, DrawStore& store) {
+  const std::scoped_lock lock(writer_, mutex_);
+  const Index components = state.report.components;
+  const auto found = disk_.models.find(components);
+  if (found == disk_.models.end()) return false;
+  const SavedModel& saved = found->second;
+  const auto sound = [&](const Chain& chain) { return model.accepts(chain.state); };
+  const std::vector<Chain>& chains = saved.state.chains;
+  if ((!chains.empty() && std::ssize(chains) != store.chains()) ||
+      !std::all_of(chains.begin(), chains.end(), sound))
+    refuse_damaged_checkpoint();
+  for (const Segment& segment : saved.segments) {
+    std::vector<std::ifstream> streams;
+    if (segment.file.empty()) {
+      streams = open_result_draws(result_, store, segment.end);
+      outdated_.insert(components);  // the next result will replace those files
+    } else {
+      streams.emplace_back(folder_ / segment.file, std::ios::binary);
+    }
+    if (read_segment(std::move(streams), segment, store)) continue;
+    if (!segment.file.empty()) refuse_damaged_checkpoint();
+    // The result's draws are the user's to delete, and a fit makes the same ones again.
+    store.resize(0);
+    disk_.models.erase(found);
+    return false;
+  }
+  state = saved.state;
+  return true;
+}
+
+void Checkpoint::begin() {
+  const InterruptScope undisturbed(nullptr);
+  const std::lock_guard lock(writer_);
+  write(0);
+  next_write_ = after_pause(seconds_.value_or(least_pause));
+}
+
+void Checkpoint::update(const RunState& state, const DrawStore* store) {
+  const ActivityTimer timer(Activity::checkpoints);
+  auto offer =
+      std::make_shared<const Offer>(Offer{state, store ? std::optional(*store) : std::nullopt});
+  {
+    const std::lock_guard lock(mutex_);
+    offers_[state.report.components].swap(offer);
+  }
+  write_if_due();
+}
+
+void Checkpoint::update(const ResampleSums& resampled) {
+  const ActivityTimer timer(Activity::checkpoints);
+  {
+    const std::lock_guard lock(mutex_);
+    resampled_ = resampled;
+  }
+  write_if_due();
+}
+
+ResampleSums Checkpoint::resampled() {
+  const std::lock_guard lock(mutex_);
+  return resampled_;
+}
+
+void Checkpoint::draws_change(Index components) {
+  std::unique_lock lock(mutex_);
+  read_ended_.wait(lock, [&] { return being_read_ != components; });
+  offers_.erase(components);
+  outdated_.insert(components);
+}
+
+void Checkpoint::flush() {
+  const InterruptScope undisturbed(nullptr);
+  const std::lock_guard lock(writer_);
+  write(Index{64} << 20);
+}
+
+void Checkpoint::write_if_due() {
+  const std::unique_lock lock(writer_, std::try_to_lock);
+  const auto start = Clock::now();
+  if (!lock || start < next_write_) return;
+  write(std::numeric_limits<Index>::max());
+  const std::chrono::duration<double> cost = Clock::now() - start;
+  next_write_ = after_pause(seconds_.value_or(std::max(least_pause, 60 * cost.count())));
+}
+
+void Checkpoint::write(Index most_bytes) {
+  const ActivityTimer timer(Activity::checkpoints);
+  make_folders(folder_);
+  ++disk_.writes;
+  std::vector<Index> offered;
+  {
+    const std::lock_guard lock(mutex_);
+    for (const auto& offer : offers_) offered.push_back(offer.first);
+    disk_.resampled = resampled_;
+  }
+  for (const Index components : offered) most_bytes -= write_offer(components, most_bytes);
+  write_state();
+}
+
+// Returns the bytes of draws that it wrote. An offer of more than `most_bytes` is left for later.
+Index Checkpoint::write_offer(Index components, Index most_bytes) {
+  std::unique_lock lock(mutex_);
+  if (!offers_.contains(components)) return 0;
+  const std::shared_ptr<const Offer> offer = offers_.at(components);
+  const std::optional<DrawStore>& draws = offer->draws;
+  std::vector<Segment> segments;
+  if (draws && !outdated_.contains(components) && disk_.models.contains(components))
+    segments = disk_.models.at(components).segments;
+  const Index written = segments.empty() ? 0 : segments.back().end;
+  const Index bytes =
+      draws ? 8 * (draws->draws() - written) * draws->chains() * draws->layout().length() : 0;
+  if (bytes > most_bytes) return 0;
+
+  being_read_ = components;
+  lock.unlock();
+  std::exception_ptr error;
+  try {
+    if (bytes > 0)
+      segments.push_back(write_segment(
+          folder_ / text("draws-", components, '-', disk_.writes, ".bin"), *draws, written));
+    disk_.models[components] = {offer->state, std::move(segments)};
+  } catch (...) {
+    error = std::current_exception();
+  }
+  lock.lock();
+  being_read_.reset();
+  read_ended_.notify_all();
+  if (error) std::rethrow_exception(error);
+  outdated_.erase(components);
+  if (offers_.at(components) == offer) offers_.erase(components);
+  return bytes;
+}
+
+void Checkpoint::write_state() {
+  write_file(folder_ / checkpoint_state_name, encode_checkpoint(disk_), Durability::disk);
+  has_written_ = true;
+  std::set<Path> needed = {checkpoint_state_name};
+  for (const auto& model : disk_.models) {
+    for (const Segment& segment : model.second.segments) needed.insert(segment.file);
+  }
+  prune_checkpoint(folder_, needed);
+}
+
+std::string Checkpoint::finished_state(const DrawStore& selected) {
+  const ActivityTimer timer(Activity::checkpoints);
+  const std::scoped_lock lock(writer_, mutex_);
+  CheckpointData finished = disk_;
+  for (const auto& [components, offer] : offers_) finished.models[components].state = offer->state;
+  for (auto& model : finished.models) model.second.segments.clear();
+  finished.models.at(selected.layout().basis.columns).segments = {
+      {"", selected.draws(), hash_draws(selected, selected.layout().stored(), 0)}};
+  finished.resampled = {};
+  finished.finished = true;
+  return encode_checkpoint(finished);
+}
+
+}  // namespace bayesjd::internal

@@ -1,0 +1,38 @@
+// Draws that spill to disk.
+#include "bayesjd/engine/storage/draw_store.hpp"
+
+#include "bayesjd/core/linear_algebra.hpp"
+#include "support.hpp"
+
+namespace bayesjd::test {
+namespace {
+
+Index memory_maps() {
+  const std::string maps = contents("/proc/self/maps");
+  return std::count(maps.begin(), maps.end(), '\n');
+}
+
+}  // namespace
+
+TEST_CASE("spilled draws of many chains take a map for each round, and do not overlap") {
+  const Sandbox box;
+  DrawStore store({2, 2100, 1, "noise_variance"}, 1024, {1 << 20, box / ""});
+  const Index last = store.layout().length() - 1;
+  const Index maps = memory_maps();
+  for (const Index draws : {1, 3}) store.resize(draws);
+  CHECK(memory_maps() - maps < 100);
+  for (Index n = 0; n < 3 * 1024; ++n) {
+    double* record = store.record(n / 3, n % 3);
+    record[0] = record[last] = static_cast<double>(n + 1);
+  }
+  for (const Index position : {Index{0}, last})
+    CHECK(largest_difference(store.series(position).reshaped(), counting_from_one(3 * 1024)) == 0);
+}
+
+TEST_CASE("a folder that cannot take spilled draws is not said to be full") {
+  const Sandbox box;
+  DrawStore store({2, 2, 1, ""}, 1, {0, box / "absent"});
+  CHECK_THROWS_WITH(store.resize(1), doctest::Contains("directory); choose another folder"));
+}
+
+}  // namespace bayesjd::test
