@@ -82,4 +82,10 @@ void orthonormalise(Eigen::Ref<Matrix> columns) {
   }
 }
 
+Matrix weighted_sum(const Matrices& matrices, const Array& weights) {
+  Matrix sum = Matrix::Zero(matrices[0].rows(), matrices[0].cols());
+  for (Index k = 0; k < weights.size(); ++k) sum += weights[k] * matrices[k];
+  return sum;
+}
+
 }  // namespace bayesjd::internal

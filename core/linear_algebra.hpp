@@ -34,4 +34,6 @@ double log_determinant(const Matrix& matrix);
 // Modified Gram-Schmidt, in place and without allocation.
 void orthonormalise(Eigen::Ref<Matrix> columns);
 
+Matrix weighted_sum(const Matrices& matrices, const Array& weights);
+
 }  // namespace bayesjd::internal

@@ -6,6 +6,7 @@
 #include <limits>
 #include <numbers>
 
+#include "bayesjd/core/linear_algebra.hpp"
 #include "bayesjd/core/vector_math.hpp"
 
 namespace bayesjd::internal {
@@ -201,6 +202,19 @@ void Rng::relax_gammas(std::span<const double> shapes, std::span<double> values,
         value = d * (1 + t) * (1 + t) * (1 + t);
     }
   }
+}
+
+Matrix normal_matrix(Index rows, Index columns, Rng& rng) {
+  Matrix matrix(rows, columns);
+  rng.fill_normal(values_of(matrix));
+  return matrix;
+}
+
+Matrix random_basis(Index size, Rng& rng) {
+  Matrix basis = normal_matrix(size, size, rng);
+  orthonormalise(basis);
+  orthonormalise(basis);  // the second pass removes what an ill-conditioned draw left
+  return basis;
 }
 
 }  // namespace bayesjd::internal

@@ -5,6 +5,8 @@
 #include <pcg_random.hpp>
 #include <span>
 
+#include "bayesjd/core/types.hpp"
+
 namespace bayesjd::internal {
 
 // The values are part of every stream's identity: append, never reorder.
@@ -49,5 +51,10 @@ class Rng {
 
   pcg64 engine_;
 };
+
+Matrix normal_matrix(Index rows, Index columns, Rng& rng);
+
+// A draw from the uniform distribution of orthogonal matrices.
+Matrix random_basis(Index size, Rng& rng);
 
 }  // namespace bayesjd::internal

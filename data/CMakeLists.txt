@@ -1,5 +1,5 @@
 bayesjd_layer(signals signals)
-target_link_libraries(bayesjd_signals PUBLIC bayesjd_core)
+target_link_libraries(bayesjd_signals PUBLIC bayesjd_diagnostics)
 
 pkg_check_modules(formats REQUIRED IMPORTED_TARGET GLOBAL
   expat hdf5 libmpg123 libutf8proc libzip sndfile zlib)
@@ -9,5 +9,5 @@ target_link_libraries(bayesjd_formats
   PRIVATE fmt::fmt Iconv::Iconv PkgConfig::formats)
 
 bayesjd_layer(observations observations)
-target_link_libraries(bayesjd_observations PUBLIC bayesjd_diagnostics bayesjd_formats bayesjd_signals)
+target_link_libraries(bayesjd_observations PUBLIC bayesjd_formats bayesjd_signals)
 bayesjd_optimise(bayesjd_observations 1)

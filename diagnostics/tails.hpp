@@ -1,6 +1,8 @@
 // The distributions that the checks refer their statistics to.
 #pragma once
 
+#include <cmath>
+
 #include "bayesjd/core/types.hpp"
 
 namespace bayesjd::internal {
@@ -15,5 +17,11 @@ double largest_share_tail(double share, Index count);
 // The mean of -nu log det R over its large-sample value N (N - 1) / 2, for the correlations R of N
 // independent variables on nu degrees of freedom.
 double bartlett_factor(double freedom, Index size);
+
+// std::lgamma writes to a global.
+inline double log_gamma(double x) {
+  int sign = 0;
+  return lgamma_r(x, &sign);
+}
 
 }  // namespace bayesjd::internal

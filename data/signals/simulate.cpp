@@ -5,8 +5,8 @@
 
 #include "bayesjd/core/message.hpp"
 #include "bayesjd/core/platform/limits.hpp"
+#include "bayesjd/core/random.hpp"
 #include "bayesjd/diagnostics/convention.hpp"
-#include "bayesjd/samplers/common/frame.hpp"
 
 namespace bayesjd::internal {
 namespace {

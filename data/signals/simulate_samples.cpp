@@ -6,7 +6,7 @@
 #include "bayesjd/core/linear_algebra.hpp"
 #include "bayesjd/core/message.hpp"
 #include "bayesjd/core/platform/limits.hpp"
-#include "bayesjd/samplers/common/frame.hpp"
+#include "bayesjd/core/random.hpp"
 
 namespace bayesjd::internal {
 namespace {

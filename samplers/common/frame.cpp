@@ -180,17 +180,4 @@ void FrameOf<Real>::trace_outside(Index components, Rows& sum) const {
 template class FrameOf<float>;
 template class FrameOf<double>;
 
-Matrix normal_matrix(Index rows, Index columns, Rng& rng) {
-  Matrix matrix(rows, columns);
-  rng.fill_normal(values_of(matrix));
-  return matrix;
-}
-
-Matrix random_basis(Index size, Rng& rng) {
-  Matrix basis = normal_matrix(size, size, rng);
-  orthonormalise(basis);
-  orthonormalise(basis);  // the second pass removes what an ill-conditioned draw left
-  return basis;
-}
-
 }  // namespace bayesjd::internal

@@ -91,9 +91,4 @@ inline Index free_angles(Index size, Index components) {
   return size * components - components * (components + 1) / 2;
 }
 
-Matrix normal_matrix(Index rows, Index columns, Rng& rng);
-
-// A draw from the uniform distribution of orthogonal matrices.
-Matrix random_basis(Index size, Rng& rng);
-
 }  // namespace bayesjd::internal

@@ -5,7 +5,8 @@
 
 #include "bayesjd/core/linear_algebra.hpp"
 #include "bayesjd/diagnostics/alignment.hpp"
-#include "bayesjd/samplers/orthogonal/family.hpp"
+#include "bayesjd/diagnostics/tails.hpp"
+#include "bayesjd/samplers/common/frame.hpp"
 
 namespace bayesjd::internal {
 namespace {

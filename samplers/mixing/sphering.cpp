@@ -111,10 +111,4 @@ Sphered sphere(const Matrices& matrices, const Array& weights, bool whitened) {
   return sphered;
 }
 
-Matrix weighted_sum(const Matrices& matrices, const Array& weights) {
-  Matrix sum = Matrix::Zero(matrices[0].rows(), matrices[0].cols());
-  for (Index k = 0; k < weights.size(); ++k) sum += weights[k] * matrices[k];
-  return sum;
-}
-
 }  // namespace bayesjd::internal

@@ -25,6 +25,4 @@ struct Sphered {
 // Leaves out the directions that no matrix has, unless the matrices are `whitened` already.
 Sphered sphere(const Matrices& matrices, const Array& weights, bool whitened = false);
 
-Matrix weighted_sum(const Matrices& matrices, const Array& weights);
-
 }  // namespace bayesjd::internal

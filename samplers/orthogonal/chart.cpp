@@ -6,6 +6,7 @@
 
 #include "bayesjd/core/linear_algebra.hpp"
 #include "bayesjd/diagnostics/alignment.hpp"
+#include "bayesjd/diagnostics/tails.hpp"
 #include "bayesjd/samplers/orthogonal/family.hpp"
 
 namespace bayesjd::internal {

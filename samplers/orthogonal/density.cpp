@@ -2,6 +2,8 @@
 
 #include <cmath>
 
+#include "bayesjd/diagnostics/tails.hpp"
+
 namespace bayesjd::internal {
 
 FrameDensity::FrameDensity(const Family& family, const State& mode)

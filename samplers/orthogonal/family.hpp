@@ -67,12 +67,6 @@ class Marginal {
   virtual double log_density(const Statistics& statistics, double log_scale) = 0;
 };
 
-// std::lgamma writes to a global.
-inline double log_gamma(double x) {
-  int sign = 0;
-  return lgamma_r(x, &sign);
-}
-
 // Stateless. Only what returns an object allocates.
 class Family {
  public:

@@ -4,6 +4,8 @@
 #include <numbers>
 #include <unordered_map>
 
+#include "bayesjd/diagnostics/tails.hpp"
+
 namespace bayesjd::internal {
 namespace {
 

@@ -7,6 +7,7 @@
 #include "bayesjd/core/message.hpp"
 #include "bayesjd/core/precision.hpp"
 #include "bayesjd/core/symmetric_eigen.hpp"
+#include "bayesjd/diagnostics/tails.hpp"
 
 namespace bayesjd::internal {
 

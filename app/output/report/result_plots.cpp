@@ -4,7 +4,6 @@
 #include "bayesjd/core/linear_algebra.hpp"
 #include "bayesjd/core/message.hpp"
 #include "bayesjd/diagnostics/ranks.hpp"
-#include "bayesjd/samplers/mixing/sphering.hpp"
 
 namespace bayesjd::internal {
 
