@@ -1,11 +1,11 @@
 #include "bayesjd/analyses/common/analysis.hpp"
 
+#include "bayesjd/analyses/fit/basis_advice.hpp"
 #include "bayesjd/analyses/fit/estimates.hpp"
 #include "bayesjd/analyses/fit/warnings.hpp"
 #include "bayesjd/core/message.hpp"
 #include "bayesjd/data/observations/matrix_stack.hpp"
 #include "bayesjd/data/signals/covariance.hpp"
-#include "bayesjd/samplers/mixing/pilot.hpp"
 #include "bayesjd/samplers/model_kind.hpp"
 
 namespace bayesjd::internal {

@@ -1,11 +1,11 @@
 #include "bayesjd/analyses/fit/fit.hpp"
 
 #include "bayesjd/analyses/fit/arena_fit.hpp"
+#include "bayesjd/analyses/fit/basis_advice.hpp"
 #include "bayesjd/analyses/fit/validate.hpp"
 #include "bayesjd/analyses/fit/warnings.hpp"
 #include "bayesjd/core/platform/interrupt.hpp"
 #include "bayesjd/engine/parallel.hpp"
-#include "bayesjd/samplers/mixing/pilot.hpp"
 
 namespace bayesjd {
 

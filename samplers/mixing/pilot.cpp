@@ -2,40 +2,24 @@
 
 #include <algorithm>
 
-#include "bayesjd/core/linear_algebra.hpp"
-#include "bayesjd/core/message.hpp"
-#include "bayesjd/core/precision.hpp"
 #include "bayesjd/samplers/mixing/mode.hpp"
-#include "bayesjd/samplers/orthogonal/mode.hpp"
-#include "bayesjd/samplers/orthogonal/search.hpp"
-#include "bayesjd/samplers/orthogonal/wishart.hpp"
 
 namespace bayesjd::internal {
 namespace {
 
-// So many that the prior hardly moves a mode, which then minimises Pham's criterion.
-constexpr double ample_freedom = 1e4;
-
-Matrix pilot_filters(const MixingProblem& problem) {
+Matrix quick_filters(const MixingProblem& problem) {
   const Index size = problem.data.size;
   const Ascent ascent{
       .pair_sweeps = 6, .tolerance = 1e-6 * problem.freedom.sum(), .max_steps = 30, .rough = true};
   return climb_mixing(problem, Matrix::Identity(size, size), size, ascent).state.filters;
 }
 
-// Flury's estimate, from the nearest orthonormal basis to `filters`.
-Matrix orthonormal_filters(const Matrices& matrices, const Matrix& filters) {
-  const PackedData data(matrices);
-  const WishartFamily family(data, Array::Constant(data.count, ample_freedom), 0.5,
-                             wishart_prior_scale(matrices, {}));
-  Matrix start = filters;
-  orthonormalise(start);
-  const Effort effort{1e-6 * ample_freedom * static_cast<double>(data.count), 30};
-  return find_mode(family, state_at(family, start, data.size), Array::Zero(data.count), effort)
-      .state.basis;
-}
-
 }  // namespace
+
+Matrix pilot_filters(const Sphered& sphered) {
+  const Array freedom = Array::Constant(std::ssize(sphered.matrices), ample_freedom);
+  return quick_filters({sphered.matrices, freedom, 0.5, sphered.floors.round});
+}
 
 // Each pair has one correlation a matrix, and two parameters.
 Array leftover_correlations(const Sphered& sphered, const Array& freedom) {
@@ -43,44 +27,7 @@ Array leftover_correlations(const Sphered& sphered, const Array& freedom) {
                               freedom * std::max(1.0, ample_freedom / freedom.mean()), 0.5,
                               sphered.floors.round);
   const auto count = static_cast<double>(freedom.size());
-  return squared_correlations(problem, pilot_filters(problem)) * count / (count - 2);
-}
-
-void suggest_nonorthogonal(const Matrices& matrices, Result& result, std::string_view cure) {
-  const auto is_definite = [](const Matrix& matrix) {
-    return std::isfinite(log_determinant(matrix));
-  };
-  const Index count = std::ssize(matrices);
-  Check& check = result.check;
-  const bool failed = check.fits == false;
-  // Two matrices always fit exactly, so only their test can say that this is more than chance.
-  const bool rejected = check.p_value.value_or(1) < 0.01;
-  const bool in_doubt = failed || (!check.p_value && result.draws.draws_per_chain() > 0);
-  if (!in_doubt || result.basis != "orthogonal" || count < (rejected ? 2 : 3) ||
-      !std::all_of(matrices.begin(), matrices.end(), is_definite) || !all_symmetric(matrices))
-    return;
-  const Sphered sphered = sphere(matrices, Array::Ones(count));
-  if (sphered.whitening.rank() < matrices[0].rows()) return;
-  const Matrix filters =
-      inner_products(sphered.whitening.forward,
-                     pilot_filters({sphered.matrices, Array::Constant(count, ample_freedom), 0.5,
-                                    sphered.floors.round}));
-  const double free = std::max(pham_criterion(matrices, filters), 0.0);
-  const double bound = pham_criterion(matrices, orthonormal_filters(matrices, filters));
-  // By chance, freeing one more parameter a pair gains 1 / (K - 2) of what is then left.
-  const double over_chance =
-      (bound - free) * static_cast<double>(std::max<Index>(count - 2, 1)) / free;
-  if (!(bound > 1e-9 &&
-        (failed ? free < 0.8 * bound && over_chance > 4 : free < 0.5 * bound && over_chance > 10)))
-    return;
-  const std::string advice =
-      text("A non-orthogonal mixing fits much better: Pham's criterion falls from ",
-           decimal(bound, 3), " to ", decimal(free < 1e-9 ? 0 : free, 3), ". ", cure);
-  if (failed) {
-    check.verdict += ' ' + advice;
-  } else {
-    result.warnings.push_back(advice);
-  }
+  return squared_correlations(problem, quick_filters(problem)) * count / (count - 2);
 }
 
 }  // namespace bayesjd::internal

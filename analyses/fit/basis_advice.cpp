@@ -1,0 +1,65 @@
+#include "bayesjd/analyses/fit/basis_advice.hpp"
+
+#include <algorithm>
+
+#include "bayesjd/core/linear_algebra.hpp"
+#include "bayesjd/core/message.hpp"
+#include "bayesjd/core/precision.hpp"
+#include "bayesjd/samplers/mixing/mode.hpp"
+#include "bayesjd/samplers/mixing/pilot.hpp"
+#include "bayesjd/samplers/orthogonal/mode.hpp"
+#include "bayesjd/samplers/orthogonal/search.hpp"
+#include "bayesjd/samplers/orthogonal/wishart.hpp"
+
+namespace bayesjd::internal {
+namespace {
+
+// Flury's estimate, from the nearest orthonormal basis to `filters`.
+Matrix orthonormal_filters(const Matrices& matrices, const Matrix& filters) {
+  const PackedData data(matrices);
+  const WishartFamily family(data, Array::Constant(data.count, ample_freedom), 0.5,
+                             wishart_prior_scale(matrices, {}));
+  Matrix start = filters;
+  orthonormalise(start);
+  const Effort effort{1e-6 * ample_freedom * static_cast<double>(data.count), 30};
+  return find_mode(family, state_at(family, start, data.size), Array::Zero(data.count), effort)
+      .state.basis;
+}
+
+}  // namespace
+
+void suggest_nonorthogonal(const Matrices& matrices, Result& result, std::string_view cure) {
+  const auto is_definite = [](const Matrix& matrix) {
+    return std::isfinite(log_determinant(matrix));
+  };
+  const Index count = std::ssize(matrices);
+  Check& check = result.check;
+  const bool failed = check.fits == false;
+  // Two matrices always fit exactly, so only their test can say that this is more than chance.
+  const bool rejected = check.p_value.value_or(1) < 0.01;
+  const bool in_doubt = failed || (!check.p_value && result.draws.draws_per_chain() > 0);
+  if (!in_doubt || result.basis != "orthogonal" || count < (rejected ? 2 : 3) ||
+      !std::all_of(matrices.begin(), matrices.end(), is_definite) || !all_symmetric(matrices))
+    return;
+  const Sphered sphered = sphere(matrices, Array::Ones(count));
+  if (sphered.whitening.rank() < matrices[0].rows()) return;
+  const Matrix filters = inner_products(sphered.whitening.forward, pilot_filters(sphered));
+  const double free = std::max(pham_criterion(matrices, filters), 0.0);
+  const double bound = pham_criterion(matrices, orthonormal_filters(matrices, filters));
+  // By chance, freeing one more parameter a pair gains 1 / (K - 2) of what is then left.
+  const double over_chance =
+      (bound - free) * static_cast<double>(std::max<Index>(count - 2, 1)) / free;
+  if (!(bound > 1e-9 &&
+        (failed ? free < 0.8 * bound && over_chance > 4 : free < 0.5 * bound && over_chance > 10)))
+    return;
+  const std::string advice =
+      text("A non-orthogonal mixing fits much better: Pham's criterion falls from ",
+           decimal(bound, 3), " to ", decimal(free < 1e-9 ? 0 : free, 3), ". ", cure);
+  if (failed) {
+    check.verdict += ' ' + advice;
+  } else {
+    result.warnings.push_back(advice);
+  }
+}
+
+}  // namespace bayesjd::internal
