@@ -6,6 +6,7 @@
 #include "bayesjd/core/message.hpp"
 #include "bayesjd/core/platform/limits.hpp"
 #include "bayesjd/core/random.hpp"
+#include "bayesjd/data/signals/covariance.hpp"
 #include "bayesjd/diagnostics/convention.hpp"
 
 namespace bayesjd::internal {
@@ -65,7 +66,7 @@ SimulatedData simulate_matrices(const Simulation& simulation) {
     Matrix matrix =
         std::sqrt(truth.noise_variance[k]) * normal_matrix(simulation.size, simulation.size, rng);
     matrix += scaled.lazyProduct(truth.B.transpose());
-    if (simulation.symmetric) matrix = ((matrix + matrix.transpose()) / 2).eval();
+    if (simulation.symmetric) matrix = symmetric_part(matrix);
     data.matrices.push_back(std::move(matrix));
   }
   return data;

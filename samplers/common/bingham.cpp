@@ -4,6 +4,7 @@
 #include "bayesjd/core/linear_algebra.hpp"
 #include "bayesjd/core/message.hpp"
 #include "bayesjd/core/symmetric_eigen.hpp"
+#include "bayesjd/data/signals/covariance.hpp"
 #include "bayesjd/samplers/common/frame.hpp"
 #include "bayesjd/samplers/common/polar_angle.hpp"
 
@@ -126,7 +127,7 @@ LangevinBinghamSampler::LangevinBinghamSampler(const Matrices& exponents, Bingha
   for (Matrix& exponent : own) {
     if (exponent.cwiseAbs().maxCoeff() > 1e100)
       refuse("an exponent has entries over 1e100; scale it down");
-    exponent = ((exponent + exponent.transpose()) / 2).eval();
+    exponent = symmetric_part(exponent);
   }
   exponents_ = lend(std::move(own));
   Rng rng({.seed = seed_, .purpose = Purpose::start});

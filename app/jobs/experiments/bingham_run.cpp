@@ -5,6 +5,7 @@
 #include "bayesjd/core/platform/interrupt.hpp"
 #include "bayesjd/core/random.hpp"
 #include "bayesjd/core/symmetric_eigen.hpp"
+#include "bayesjd/data/signals/covariance.hpp"
 #include "bayesjd/samplers/common/bingham.hpp"
 
 namespace bayesjd::internal {
@@ -14,7 +15,7 @@ BinghamRun run_bingham(const Matrices& matrices, const Options& options) {
     refuse("analysis \"bingham\" takes one matrix, not ", matrices.size(),
            "; give just its exponent");
   if (!options.stop.draws) refuse("analysis \"bingham\" does not stop by itself; set stop.draws");
-  const Matrix exponent = (matrices[0] + matrices[0].transpose()) / 2;
+  const Matrix exponent = symmetric_part(matrices[0]);
   const Vector spectrum = symmetric_eigen(exponent).values;
   const Matrix blank(*options.stop.draws, options.sampler.chains);
   BinghamRun run{Matrices(exponent.rows(), blank), blank,
