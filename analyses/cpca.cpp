@@ -2,11 +2,11 @@
 #include "bayesjd/analyses/common/group_checks.hpp"
 #include "bayesjd/analyses/common/groups.hpp"
 #include "bayesjd/analyses/common/sample_analysis.hpp"
-#include "bayesjd/analyses/fit/estimates.hpp"
 #include "bayesjd/core/linear_algebra.hpp"
 #include "bayesjd/data/observations/grouped_samples.hpp"
 #include "bayesjd/data/signals/covariance.hpp"
 #include "bayesjd/data/signals/kurtosis.hpp"
+#include "bayesjd/engine/estimates.hpp"
 #include "bayesjd/engine/parallel.hpp"
 #include "bayesjd/engine/storage/draw_store.hpp"
 
@@ -16,7 +16,8 @@ namespace {
 // The total is the model's under the Wishart likelihood, and else the sample's.
 Estimate explained_shares(const Dataset& dataset, const Result& result) {
   const DrawStore& store = result.draws.store();
-  const RecordLayout& layout = store.layout();
+  const Schema& schema = store.schema();
+  const Index remaining = schema.field("remaining_variance").first;
   const auto outside = static_cast<double>(dataset.matrices[0].rows() - result.components);
   const auto shares = [&](Index k, const Vector& eigenvalues, const double* rest) -> Vector {
     if (result.likelihood != Likelihood::wishart) return eigenvalues / dataset.matrices[k].trace();
@@ -35,7 +36,7 @@ Estimate explained_shares(const Dataset& dataset, const Result& result) {
       const double* record = store.record(n / store.draws(), n % store.draws());
       for (Index k = first; k < first + std::ssize(draws); ++k) {
         draws[k - first].row(n) =
-            shares(k, layout.eigenvalues.in(record).row(k), record + layout.noise_variance.first);
+            shares(k, schema.eigenvalues().in(record).row(k), record + remaining);
       }
     }
     for (Index k = first; k < first + std::ssize(draws); ++k) {

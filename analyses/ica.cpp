@@ -4,11 +4,11 @@
 
 #include "bayesjd/analyses/common/recording_analysis.hpp"
 #include "bayesjd/analyses/common/stretches.hpp"
-#include "bayesjd/analyses/fit/estimates.hpp"
 #include "bayesjd/core/linear_algebra.hpp"
 #include "bayesjd/core/message.hpp"
 #include "bayesjd/data/signals/covariance.hpp"
 #include "bayesjd/data/signals/trial_moments.hpp"
+#include "bayesjd/engine/estimates.hpp"
 #include "bayesjd/engine/parallel.hpp"
 #include "bayesjd/samplers/mixing/pilot.hpp"
 #include "bayesjd/samplers/mixing/sphering.hpp"

@@ -72,7 +72,7 @@ double sweep_rate(const Config& config, const Outcome& outcome) {
   std::vector<Chain> chains(options.threads,
                             {.state = model->start(common_start(*models, seed, 0))});
   for (Index n = 0; n < options.threads; ++n) chains[n].index = n;
-  DrawStore store(model->layout(), options.threads, {});
+  DrawStore store(model->schema(), options.threads, {});
   store.resize(64);
   const auto burst = [&](Index rounds) {
     return seconds_of([&] {

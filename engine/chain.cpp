@@ -15,8 +15,8 @@ Arrays common_start(const ModelSet& models, std::uint64_t seed, Index chain) {
 void advance(const Model& model, std::uint64_t seed, Chain& chain, Index warmup, DrawStore& store,
              Index first_draw) {
   constexpr Index sweeps_between_reloads = 128;
-  const RecordLayout& layout = store.layout();
-  const Index components = layout.basis.columns;
+  const Schema& schema = store.schema();
+  const Index components = schema.components();
   const auto kernel = model.kernel();
   kernel->load(chain.state);
   for (Index draw = first_draw - warmup; draw < store.draws(); ++draw) {
@@ -24,7 +24,7 @@ void advance(const Model& model, std::uint64_t seed, Chain& chain, Index warmup,
     Rng rng({seed, components, chain.index, chain.sweeps, Purpose::sweep});
     double* record = draw < first_draw ? nullptr : store.record(chain.index, draw);
     kernel->sweep(rng, record);
-    if (record && !std::isfinite(record[layout.log_likelihood.first])) {
+    if (record && !std::isfinite(record[Schema::log_likelihood])) {
       refuse("the log-likelihood left the range of floating point at M = ", components,
              "; use model.prior values nearer the defaults");
     }

@@ -23,27 +23,27 @@ const double* Draws::record(Index chain, Index draw) const {
 
 internal::Lent<Matrix> Draws::lend_basis(Index chain, Index draw) const {
   const double* values = record(chain, draw);
-  return internal::lend<Matrix>(store_->layout().basis.in(values));
+  return internal::lend<Matrix>(store_->schema().basis().in(values));
 }
 
 internal::Lent<Matrix> Draws::lend_eigenvalues(Index chain, Index draw) const {
   const double* values = record(chain, draw);
-  return internal::lend<Matrix>(store_->layout().eigenvalues.in(values));
+  return internal::lend<Matrix>(store_->schema().eigenvalues().in(values));
 }
 
 internal::Lent<Matrix> Draws::lend_filters(Index chain, Index draw) const {
   const double* values = record(chain, draw);
-  return internal::lend<Matrix>(store_->layout().filters_in(values));
+  return internal::lend<Matrix>(store_->schema().filters_in(values));
 }
 
 internal::Lent<Vector> Draws::lend_noise_variance(Index chain, Index draw) const {
   const double* values = record(chain, draw);
-  return internal::lend<Vector>(store_->layout().noise_variance.in(values));
+  return internal::lend<Vector>(store_->schema().matrix_variance().in(values));
 }
 
 double Draws::log_likelihood(Index chain, Index draw) const {
   const double* values = record(chain, draw);
-  return values[store_->layout().log_likelihood.first];
+  return values[internal::Schema::log_likelihood];
 }
 
 }  // namespace bayesjd

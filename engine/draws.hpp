@@ -1,4 +1,4 @@
-// The selected model's draws, aligned to its mode. Public.
+// The selected model's draws, aligned to its mode, and the summary of one quantity. Public.
 #pragma once
 
 #include <memory>
@@ -10,6 +10,21 @@ namespace bayesjd {
 namespace internal {
 class DrawStore;
 }
+
+// With stop.draws = 0, all but the mode is NaN.
+struct Estimate {
+  Matrix mode;
+  Matrix mean;
+  Matrix sd;
+  Matrix lower;  // 5%
+  Matrix upper;  // 95%
+
+  // What to report: from resampling, or the posterior's where that was not needed or not possible.
+  // Empty for a quantity that has none.
+  Matrix robust_sd;
+  Matrix robust_lower;
+  Matrix robust_upper;
+};
 
 // Cheap to copy. The accessors throw std::out_of_range.
 class Draws {

@@ -75,7 +75,7 @@ class Model {
  public:
   virtual ~Model() = default;
 
-  virtual RecordLayout layout() const = 0;
+  virtual Schema schema() const = 0;
 
   // The free parameters of B.
   virtual Index dimension() const = 0;
@@ -118,9 +118,6 @@ class Model {
 
   // The mode as a record, with its stored fields.
   virtual Vector record_of(const Mode& mode) const = 0;
-
-  // Puts the components of a chain's draws, from `first_draw` on, in the mode's order and signs.
-  virtual void align(const Mode& mode, DrawStore& draws, Index chain, Index first_draw) const = 0;
 
   // Fills the fields of an aligned record that are not stored.
   virtual void complete(double* record) const = 0;

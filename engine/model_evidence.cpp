@@ -12,7 +12,7 @@ Evidence estimate_evidence(const Model& model, const Mode& mode, std::uint64_t s
   const Index half = store.draws() / 2;
   const auto stream = [&](Index chain, Index part) {
     return Rng(
-        {seed, store.layout().basis.columns, chain, 2 * store.draws() + part, Purpose::evidence});
+        {seed, store.schema().components(), chain, 2 * store.draws() + part, Purpose::evidence});
   };
 
   const auto shape = model.evidence_target(mode);

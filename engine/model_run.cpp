@@ -4,6 +4,7 @@
 
 #include "bayesjd/core/platform/activity.hpp"
 #include "bayesjd/diagnostics/rhat.hpp"
+#include "bayesjd/engine/alignment.hpp"
 #include "bayesjd/engine/model_evidence.hpp"
 #include "bayesjd/engine/parallel.hpp"
 #include "bayesjd/engine/storage/checkpoint.hpp"
@@ -22,7 +23,7 @@ Index first_recent(const DrawStore& store) {
 // Of each chain. NaN without draws.
 Vector mean_log_likelihoods(const DrawStore& store, Index first_draw) {
   if (store.draws() == 0) return Vector::Constant(store.chains(), undefined);
-  return store.series(store.layout().log_likelihood.first, first_draw).colwise().mean();
+  return store.series(Schema::log_likelihood, first_draw).colwise().mean();
 }
 
 }  // namespace
@@ -30,9 +31,9 @@ Vector mean_log_likelihoods(const DrawStore& store, Index first_draw) {
 ModelRun::ModelRun(const Task& task, Index components)
     : task_(task),
       model_(task.models.model(components)),
-      layout_(model_->layout()),
-      limit_(draw_limit(task.stop, task.chains, layout_)),
-      store_(std::make_shared<DrawStore>(layout_, task.chains, task.budget)) {
+      schema_(model_->schema()),
+      limit_(draw_limit(task.stop, task.chains, schema_)),
+      store_(std::make_shared<DrawStore>(schema_, task.chains, task.budget)) {
   state_.report.components = components;
   if (task.checkpoint) restore();
 }
@@ -128,9 +129,9 @@ void ModelRun::try_to_stop(const RoundCallback& on_round) {
 }
 
 Screen ModelRun::watched_screen() const {
-  Screen seen = screen(moments_, layout_.monitored());
-  for (Index position = 0; position < layout_.monitored(); ++position) {
-    if (!is_watched(layout_, position, report().unsettled))
+  Screen seen = screen(moments_, schema_.monitored());
+  for (Index position = 0; position < schema_.monitored(); ++position) {
+    if (!is_watched(schema_, position, report().unsettled))
       seen.rhat[position] = seen.ess[position] = seen.unevenness[position] = undefined;
   }
   return seen;
@@ -235,9 +236,12 @@ void ModelRun::adopt_mode(Mode mode) {
 
 void ModelRun::align_draws(Index first_draw) {
   if (first_draw == 0 && task_.checkpoint) task_.checkpoint->draws_change(report().components);
+  const Vector mode = model_->record_of(state_.mode);
   parallel_each(store_->chains(), [&](Index chain) {
     const ActivityTimer timer(Activity::diagnostics);
-    model_->align(state_.mode, *store_, chain, first_draw);
+    Aligner aligner(schema_, schema_.basis().in(mode.data()));
+    for (Index draw = first_draw; draw < store_->draws(); ++draw)
+      aligner.align(store_->record(chain, draw));
   });
 }
 
@@ -245,18 +249,18 @@ void ModelRun::absorb_draws(Index first_draw) {
   moments_.resize(store_->chains());
   parallel_each(store_->chains(), [&](Index chain) {
     const ActivityTimer timer(Activity::diagnostics);
-    if (first_draw == 0) moments_[chain] = BatchMoments(layout_.monitored());
+    if (first_draw == 0) moments_[chain] = BatchMoments(schema_.monitored());
     for (Index draw = first_draw; draw < store_->draws(); ++draw) {
       double* record = store_->record(chain, draw);
       model_->complete(record);
-      moments_[chain].add(Eigen::Map<const Array>(record, layout_.monitored()));
+      moments_[chain].add(Eigen::Map<const Array>(record, schema_.monitored()));
     }
   });
 }
 
 // Whether some chain's last round lay far from its level when the mode was located.
 bool ModelRun::still_drifting(Index first_draw) const {
-  const Matrix round = store_->series(layout_.log_likelihood.first, first_draw);
+  const Matrix round = store_->series(Schema::log_likelihood, first_draw);
   if (round.rows() < recent_draws / 2) return false;
   for (Index chain = 0; chain < round.cols(); ++chain) {
     const double drift = std::abs(round.col(chain).mean() - state_.level[chain]);
@@ -292,7 +296,7 @@ void ModelRun::end_at_mode() {
 void ModelRun::gather_strays() {
   constexpr double far_apart = 1.5;
   if (state_.mode_is_exact || !model_->starts_at_mode()) return;
-  const std::vector<Index> apart = components_apart(layout_, watched_screen(), far_apart);
+  const std::vector<Index> apart = components_apart(schema_, watched_screen(), far_apart);
   if (apart.empty()) return;
   std::vector<Mode> modes = chain_modes();
   const Rivalry rivalry = compare_modes(*model_, modes, apart);
@@ -304,7 +308,7 @@ void ModelRun::follow_better_mode() {
   constexpr double clearly_better = 1;
   if (state_.restarts >= max_restarts || !is_time_to_look()) return;
   const std::vector<Index> apart =
-      components_apart(layout_, screen(moments_, layout_.monitored()), mixed_rhat);
+      components_apart(schema_, screen(moments_, schema_.monitored()), mixed_rhat);
   if (apart.empty()) return;
   std::vector<Mode> modes = chain_modes();
   modes.push_back(state_.mode);
@@ -336,8 +340,8 @@ void ModelRun::gather_at_best(const Rivalry& rivalry, std::vector<Mode>& modes) 
 // Heavy tails can hide from the screen what ranks show, so a doubt is settled by those.
 std::vector<Index> ModelRun::unmixed_components() const {
   const Screen seen = watched_screen();
-  std::vector<Index> apart = components_apart(layout_, seen, mixed_rhat);
-  if (!apart.empty() || components_apart(layout_, seen, StopOptions().rhat).empty()) return apart;
+  std::vector<Index> apart = components_apart(schema_, seen, mixed_rhat);
+  if (!apart.empty() || components_apart(schema_, seen, StopOptions().rhat).empty()) return apart;
   return failing_components({.rhat = mixed_rhat, .ess = 0}, *store_);
 }
 
@@ -346,7 +350,7 @@ std::vector<Index> ModelRun::unmixed_components() const {
 // within `patience` draws, which is more where draws are small.
 void ModelRun::set_aside_unsettled() {
   const auto patience =
-      static_cast<double>(std::clamp<Index>((1 << 24) / layout_.length(), 2048, 16384));
+      static_cast<double>(std::clamp<Index>((1 << 24) / schema_.length(), 2048, 16384));
   if (task_.stop.draws || !is_time_to_look()) return;
   if (report().differing.empty() && report().unsettled.empty()) {
     const std::vector<Index> apart = unmixed_components();

@@ -78,7 +78,7 @@ class ModelRun {
 
   const Task& task_;
   std::unique_ptr<Model> model_;
-  RecordLayout layout_;
+  Schema schema_;
   Index limit_;
   RunState state_;
   std::vector<BatchMoments> moments_;

@@ -4,7 +4,7 @@
 #include <bit>
 
 #include "bayesjd/core/linear_algebra.hpp"
-#include "bayesjd/diagnostics/alignment.hpp"
+#include "bayesjd/diagnostics/assignment.hpp"
 #include "bayesjd/engine/stop_rule.hpp"
 
 namespace bayesjd::internal {
@@ -12,9 +12,9 @@ namespace {
 
 // For each component of one record, the squared sine to its match in the other. Filters times
 // patterns, there and back, give a squared cosine that no scale or mixing of the channels changes.
-Array squared_sines(const RecordLayout& layout, const Vector& one, const Vector& other) {
-  const Matrix there = product(layout.filters_in(one.data()), layout.basis.in(other.data()));
-  const Matrix back = product(layout.filters_in(other.data()), layout.basis.in(one.data()));
+Array squared_sines(const Schema& schema, const Vector& one, const Vector& other) {
+  const Matrix there = product(schema.filters_in(one.data()), schema.basis().in(other.data()));
+  const Matrix back = product(schema.filters_in(other.data()), schema.basis().in(one.data()));
   const Matrix cosines = there.cwiseProduct(back.transpose());
   const std::vector<Index> match = best_assignment(cosines);
   return Array::NullaryExpr(cosines.rows(),
@@ -35,12 +35,12 @@ Rivalry compare_modes(const Model& model, const std::vector<Mode>& modes,
   constexpr double level = 1e-3;
   Rivalry rivalry{best_of(modes), {}, HUGE_VAL};
   const Mode& best = modes[rivalry.best];
-  const RecordLayout layout = model.layout();
+  const Schema schema = model.schema();
   const Vector reference = model.record_of(best);
   for (const Mode& mode : modes) {
     const double gap = std::abs(best.log_posterior - mode.log_posterior);
-    if (layout.basis.columns == 0 || (apart.empty() && gap < level)) continue;
-    const Array sines = squared_sines(layout, reference, model.record_of(mode));
+    if (schema.components() == 0 || (apart.empty() && gap < level)) continue;
+    const Array sines = squared_sines(schema, reference, model.record_of(mode));
     // When a few components change, all others shift a little.
     const double bar = std::clamp(sines.maxCoeff() / 4, same, clearly);
     std::vector<Index> changed;
@@ -58,9 +58,9 @@ Rivalry compare_modes(const Model& model, const std::vector<Mode>& modes,
   return rivalry;
 }
 
-std::vector<Index> components_apart(const RecordLayout& layout, const Screen& seen, double rhat) {
+std::vector<Index> components_apart(const Schema& schema, const Screen& seen, double rhat) {
   std::vector<Index> apart;
-  const auto rhats = layout.basis.in(seen.rhat.data());
+  const auto rhats = schema.basis().in(seen.rhat.data());
   for (Index m = 0; m < rhats.cols(); ++m) {
     if ((rhats.col(m).array() > rhat).any()) apart.push_back(m + 1);
   }

@@ -22,7 +22,7 @@ Rivalry compare_modes(const Model& model, const std::vector<Mode>& modes,
                       const std::vector<Index>& apart);
 
 // The components, from 1, with an entry of B whose R-hat is over `rhat`.
-std::vector<Index> components_apart(const RecordLayout& layout, const Screen& seen, double rhat);
+std::vector<Index> components_apart(const Schema& schema, const Screen& seen, double rhat);
 
 // Whether the round that ended with these draws was the first to reach 1,024, 2,048 and so on.
 bool is_late_look(Index draws);

@@ -31,6 +31,7 @@ Array normalised(const Array& logs) {
 class Selector {
  public:
   Selector(const Task& task, const std::vector<Index>& candidates) : task_(task) {
+    draw_limit(task.stop, task.chains, task.models.model(candidates.back())->schema());
     runs_.reserve(candidates.size());
     for (const Index components : candidates) runs_.emplace_back(task, components);
     progress_.models = std::ssize(candidates);

@@ -6,19 +6,24 @@
 #include <numeric>
 
 #include "bayesjd/core/linear_algebra.hpp"
+#include "bayesjd/core/message.hpp"
+#include "bayesjd/core/platform/limits.hpp"
 #include "bayesjd/diagnostics/rhat.hpp"
 
 namespace bayesjd::internal {
 namespace {
 
-// An entry of B that rounds to 1 in every draw, as when N = 1 or the data is exactly diagonal, has
-// nothing to converge to. The other entries of its column fix it. Where columns have any length, so
-// it is with a flat channel's zeros and a single matrix's eigenvalues.
-bool is_pinned(const RecordLayout& layout, Index position, const Matrix& series) {
+// Whether the model itself holds this value still, so that it has nothing to converge to. In a
+// column of unit length, that is an entry which rounds to 1 in every draw, as when N = 1 or the
+// data is exactly diagonal. Where the length is free, it is any constant of a component, such as a
+// flat channel's zero or the eigenvalue of a single matrix.
+bool is_pinned(const Schema& schema, Index position, const Matrix& series) {
+  const Field& basis = schema.basis();
   const double range = series.maxCoeff() - series.minCoeff();
-  if (layout.has_filters())
-    return layout.component_at(position) && range <= 1e-13 * std::abs(series(0));
-  return position >= layout.basis.first && std::abs(series(0)) > 0.99 && range < 1e-13;
+  if (basis.symmetry == Symmetry::scale)
+    return schema.component_at(position) && range <= 1e-13 * std::abs(series(0));
+  return position >= basis.first && position < basis.end() && std::abs(series(0)) > 0.99 &&
+         range < 1e-13;
 }
 
 class Judge {
@@ -26,11 +31,11 @@ class Judge {
   Judge(const StopOptions& options, const DrawStore& store, const std::vector<Index>& set_aside)
       : statistic_(options.statistic),
         set_aside_(set_aside),
-        layout_(store.layout()),
+        schema_(store.schema()),
         diagnoser_(store.draws(), store.chains()) {}
 
   Convergence operator()(Index position, const Matrix& series) const {
-    if (!is_watched(layout_, position, set_aside_) || is_pinned(layout_, position, series))
+    if (!is_watched(schema_, position, set_aside_) || is_pinned(schema_, position, series))
       return {};
     Convergence seen = diagnoser_(series);
     if (statistic_ == RhatKind::gelman_rubin) seen.rhat = rhat_basic(series);
@@ -40,17 +45,24 @@ class Judge {
  private:
   RhatKind statistic_;
   const std::vector<Index>& set_aside_;
-  const RecordLayout& layout_;
+  const Schema& schema_;
   Diagnoser diagnoser_;
 };
 
 }  // namespace
 
-Index draw_limit(const StopOptions& options, Index chains, const RecordLayout& layout) {
+Index draw_limit(const StopOptions& options, Index chains, const Schema& schema) {
   constexpr Index budget = (Index{8} << 30) / sizeof(double);
-  if (options.draws) return *options.draws;
-  return options.max_draws.value_or(
-      std::clamp<Index>(budget / (chains * layout.length()), 1000, 20000));
+  const Index values = chains * schema.length();
+  if (!options.draws)
+    return options.max_draws.value_or(std::clamp<Index>(budget / values, 1000, 20000));
+  // Spilled draws are mapped in pieces, of which a process may hold only so many.
+  const double needed = static_cast<double>(*options.draws) * static_cast<double>(8 * values);
+  if (needed > max_draw_bytes) {
+    refuse("stop.draws is ", *options.draws, ", which needs ", std::ceil(needed / 0x1p30),
+           " GiB, over the limit of ", max_draw_bytes >> 30, "; ask for fewer draws or chains");
+  }
+  return *options.draws;
 }
 
 Index next_round(Index draws, Index limit) {
@@ -63,9 +75,9 @@ bool satisfies(const StopOptions& options, const Convergence& seen) {
   return seen.rhat < options.rhat && seen.ess_bulk >= options.ess && seen.ess_tail >= options.ess;
 }
 
-bool is_watched(const RecordLayout& layout, Index position, const std::vector<Index>& set_aside) {
+bool is_watched(const Schema& schema, Index position, const std::vector<Index>& set_aside) {
   if (set_aside.empty()) return true;
-  const auto component = layout.component_at(position);
+  const auto component = schema.component_at(position);
   return component && !std::binary_search(set_aside.begin(), set_aside.end(), *component + 1);
 }
 
@@ -74,7 +86,7 @@ Convergence diagnose_all(const StopOptions& options, const DrawStore& store,
   constexpr Index slice = 256;
   if (store.draws() == 0) return {undefined, undefined, undefined};
   const Judge judge(options, store, set_aside);
-  std::vector<Convergence> each(store.layout().monitored());
+  std::vector<Convergence> each(store.schema().monitored());
   std::atomic<bool> failed = false;
   for (Index first = 0; first < std::ssize(each) && !failed; first += slice) {
     store.for_each_series(
@@ -92,10 +104,10 @@ Convergence diagnose_all(const StopOptions& options, const DrawStore& store,
 std::vector<Index> failing_components(const StopOptions& options, const DrawStore& store) {
   const std::vector<Index> none;
   const Judge judge(options, store, none);
-  const RecordLayout& layout = store.layout();
-  std::vector<std::atomic<bool>> failed(layout.basis.columns);
-  store.for_each_series(0, layout.monitored(), [&](Index position, const Matrix& series) {
-    const auto m = layout.component_at(position);
+  const Schema& schema = store.schema();
+  std::vector<std::atomic<bool>> failed(schema.components());
+  store.for_each_series(0, schema.monitored(), [&](Index position, const Matrix& series) {
+    const auto m = schema.component_at(position);
     if (m && !failed[*m] && !satisfies(options, judge(position, series))) failed[*m] = true;
   });
   std::vector<Index> failing;

@@ -10,8 +10,8 @@ namespace bayesjd::internal {
 
 inline constexpr Index first_round = 64;
 
-// The most draws a chain may make.
-Index draw_limit(const StopOptions& options, Index chains, const RecordLayout& layout);
+// The most draws a chain may make. Refuses a fixed number that could not be stored.
+Index draw_limit(const StopOptions& options, Index chains, const Schema& schema);
 
 // The draws a chain will have after its next round.
 Index next_round(Index draws, Index limit);
@@ -22,7 +22,7 @@ enum class Thoroughness { every_quantity, until_one_fails };
 
 // Whether the stop rule watches that position when some components, counted from 1, are set aside.
 // What belongs to no component depends on those too.
-bool is_watched(const RecordLayout& layout, Index position, const std::vector<Index>& set_aside);
+bool is_watched(const Schema& schema, Index position, const std::vector<Index>& set_aside);
 
 // The worst diagnostics of the watched quantities. Which of several failures is found first depends
 // on timing, so then only the verdict may be used.

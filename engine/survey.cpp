@@ -23,7 +23,7 @@ class Survey {
   }
 
  private:
-  Index components(Index n) const { return models_[n]->layout().basis.columns; }
+  Index components(Index n) const { return models_[n]->schema().components(); }
 
   // Of those that could still win: the largest, the best so far, and its neighbours.
   std::vector<Index> worth_climbing() const {
@@ -66,7 +66,7 @@ class Survey {
     outline.ceiling = std::isfinite(doubt) ? outline.log_likelihood + doubt : HUGE_VAL;
 
     // The prior shrinks the eigenvalues of a larger model more, which may cost it this much.
-    const double shrinkage = static_cast<double>(models_[n]->layout().eigenvalues.size()) / 2;
+    const double shrinkage = static_cast<double>(models_[n]->schema().eigenvalues().size()) / 2;
     for (Index below = 0; below < n; ++below) {
       if (!climbed_.contains(below))
         outlines_[below].ceiling = std::min(outlines_[below].ceiling, outline.ceiling + shrinkage);

@@ -34,7 +34,7 @@ namespace nb = nanobind;
 using namespace bayesjd;
 using namespace bayesjd::internal;
 
-nb::object copy_draws(const DrawStore& store, const Field& field, std::size_t axes) {
+nb::object copy_draws(const DrawStore& store, const Field& field) {
   const std::array<std::size_t, 4> shape = {
       static_cast<std::size_t>(store.chains()), static_cast<std::size_t>(store.draws()),
       static_cast<std::size_t>(field.rows), static_cast<std::size_t>(field.columns)};
@@ -46,7 +46,9 @@ nb::object copy_draws(const DrawStore& store, const Field& field, std::size_t ax
   }
   const nb::capsule owner(values.get(),
                           [](void* memory) noexcept { delete[] static_cast<double*>(memory); });
-  return nb::ndarray<nb::numpy, double>(values.release(), 2 + axes, shape.data(), owner).cast();
+  return nb::ndarray<nb::numpy, double>(values.release(), 2 + field.axes.size(), shape.data(),
+                                        owner)
+      .cast();
 }
 
 // The engine runs on a thread of its own, without the GIL. This one wakes to let Python handle
@@ -119,8 +121,8 @@ nb::tuple run(const std::string& config, const std::optional<InputArray>& data,
 
   const DrawStore& store = outcome.result.draws.store();
   const nb::dict draws;
-  for (const StoredField& stored : kept_fields(job.config, store.layout()))
-    draws[stored.name.c_str()] = copy_draws(store, stored.field, stored.axes);
+  for (const Field& stored : kept_fields(job.config, store.schema()))
+    draws[stored.name.c_str()] = copy_draws(store, stored);
   return nb::make_tuple(format_json(result_to_json(outcome)), draws);
 }
 

@@ -1,7 +1,7 @@
 #include "bayesjd/analyses/common/analysis.hpp"
 
 #include "bayesjd/analyses/fit/basis_advice.hpp"
-#include "bayesjd/analyses/fit/estimates.hpp"
+#include "bayesjd/analyses/fit/directions.hpp"
 #include "bayesjd/analyses/fit/warnings.hpp"
 #include "bayesjd/core/message.hpp"
 #include "bayesjd/data/observations/matrix_stack.hpp"
@@ -63,7 +63,7 @@ void Analysis::examine(const Request& /*request*/, const Dataset& /*dataset*/,
                        const Units& /*units*/, Findings& /*findings*/) const {}
 
 Mapped Analysis::map_back(const Dataset& dataset, const Fitted& fitted) const {
-  if (fitted.result.draws.store().layout().has_filters())
+  if (fitted.result.draws.store().schema().has_filters())
     return {fitted.result.filters, fitted.result.B};
   return traits.space == Space::whitened ? unwhitened(dataset.whitening, fitted) : Mapped();
 }
@@ -102,6 +102,7 @@ Findings fit_dataset(const Request& request, const Dataset& dataset, const Hooks
       workplace);
   workplace.on_step("taking the components back to the data");
   Findings findings{.mapped = analysis.map_back(dataset, fitted)};
+  findings.own = std::move(fitted.own);
   Result& result = findings.result = std::move(fitted.result);
   if (analysis.has_channels()) {
     const auto& filters = findings.mapped.filters;

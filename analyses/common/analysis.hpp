@@ -76,6 +76,7 @@ struct Traits {
 
 struct Findings {
   Result result;
+  Estimates own;  // of the quantities that only this model has
   Mapped mapped;
   std::optional<Projection> projection;  // of the fitted data, if the analysis has channels
 };

@@ -1,8 +1,8 @@
 #include "bayesjd/analyses/common/mapping.hpp"
 
-#include "bayesjd/analyses/fit/estimates.hpp"
 #include "bayesjd/analyses/fit/robust.hpp"
 #include "bayesjd/core/linear_algebra.hpp"
+#include "bayesjd/engine/estimates.hpp"
 #include "bayesjd/engine/parallel.hpp"
 #include "bayesjd/engine/storage/draw_store.hpp"
 
@@ -35,8 +35,8 @@ Estimate transposed(const Estimate& estimate) {
 Mapped unwhitened(const Whitening& whitening, const Fitted& fitted) {
   const DrawStore& store = fitted.result.draws.store();
   Mapped mapped{
-      transposed(mapped_estimate(whitening.forward.transpose(), store, store.layout().basis)),
-      mapped_estimate(whitening.backward, store, store.layout().basis)};
+      transposed(mapped_estimate(whitening.forward.transpose(), store, store.schema().basis())),
+      mapped_estimate(whitening.backward, store, store.schema().basis())};
   set_robust(fitted.moves.dual.transpose(), *mapped.filters);
   set_robust(fitted.moves.basis, *mapped.patterns);
   return mapped;

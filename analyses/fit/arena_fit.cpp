@@ -1,6 +1,5 @@
 #include "bayesjd/analyses/fit/arena_fit.hpp"
 
-#include "bayesjd/analyses/fit/estimates.hpp"
 #include "bayesjd/analyses/fit/robust.hpp"
 #include "bayesjd/analyses/fit/validate.hpp"
 #include "bayesjd/analyses/fit/warnings.hpp"
@@ -11,6 +10,54 @@
 
 namespace bayesjd::internal {
 namespace {
+
+// The draws and their mode with B taken through `embedding`, and its columns signed anew.
+std::shared_ptr<const DrawStore> embedded(const Matrix& embedding, const DrawStore& narrow) {
+  const Field& from = narrow.schema().basis();
+  const auto wide = std::make_shared<DrawStore>(
+      narrow.schema().with_length("row", embedding.rows()), narrow.chains(), narrow.budget());
+  const Field& to = wide->schema().basis();
+  const Matrix unsigned_mode = product(embedding, from.in(narrow.mode()));
+  const Vector signs = Vector::NullaryExpr(
+      from.columns, [&](Index m) { return leading_sign(unsigned_mode.col(m)); });
+  const auto widen = [&](const double* source, double* target) {
+    std::copy(source, source + from.first, target);
+    to.in(target) = product(embedding, from.in(source)*signs.asDiagonal());
+    std::copy(source + from.end(), source + narrow.schema().length(), target + to.end());
+  };
+
+  Vector mode(wide->schema().length());
+  widen(narrow.mode(), mode.data());
+  to.in(mode.data()) = unsigned_mode * signs.asDiagonal();  // keeps the sign of each zero
+  wide->set_mode(std::move(mode));
+  wide->resize(narrow.draws());
+  for (Index chain = 0; chain < narrow.chains(); ++chain) {
+    for (Index draw = 0; draw < narrow.draws(); ++draw)
+      widen(narrow.record(chain, draw), wide->record(chain, draw));
+  }
+  return wide;
+}
+
+// Summarises every stored field. Returns those that only this model has.
+Estimates add_estimates(Result& result) {
+  const DrawStore& store = result.draws.store();
+  const Schema& schema = store.schema();
+  Estimates own;
+  for (const Field& field : schema.stored()) {
+    if (field.name == schema.basis().name) {
+      result.B = estimate_field(store, field, &result.B_mcse);
+    } else if (field.name == schema.eigenvalues().name) {
+      result.eigenvalues = estimate_field(store, field);
+    } else if (field.name == schema.filters().name) {
+      result.filters = estimate_field(store, field);
+    } else if (field.first != Schema::log_likelihood) {
+      own[field.name] = estimate_field(store, field);
+    }
+  }
+  const auto variance = own.find(schema.matrix_variance().name);
+  result.noise_variance = variance == own.end() ? estimate_like(Matrix(0, 1)) : variance->second;
+  return own;
+}
 
 void add_point_estimates(const Matrices& matrices, const std::vector<Estimator>& estimators,
                          const Matrix& embedding, Result& result) {
@@ -52,12 +99,12 @@ Fitted fit_in_arena(const Matrices& matrices, const Options& options, const Hook
   result.basis = kind.name();
   models->describe(result);
   result.models = selected.models;
-  result.components = selected.store->layout().basis.columns;
+  result.components = selected.store->schema().components();
   result.converged = result.selected().converged;
   result.draws =
       Draws(presentation.embedding.size() > 0 ? embedded(presentation.embedding, *selected.store)
                                               : selected.store);
-  add_estimates(result);
+  fitted.own = add_estimates(result);
   add_point_estimates(matrices, options.compare,
                       presentation.whitening && !kind.is_orthonormal()
                           ? presentation.whitening->backward

@@ -3,6 +3,7 @@
 
 #include "bayesjd/analyses/fit/bootstrap.hpp"
 #include "bayesjd/analyses/fit/result.hpp"
+#include "bayesjd/engine/estimates.hpp"
 #include "bayesjd/engine/task.hpp"
 #include "bayesjd/samplers/options.hpp"
 #include "bayesjd/samplers/presentation.hpp"
@@ -19,7 +20,8 @@ struct Workplace {
 
 struct Fitted {
   Result result;
-  Moves moves;  // empty unless it was resampled
+  Estimates own;  // of the quantities that only this model has
+  Moves moves;    // empty unless it was resampled
 };
 
 // A failed check is not yet among the warnings, since an analysis may add to it.

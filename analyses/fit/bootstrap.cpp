@@ -27,13 +27,13 @@ class Resampler {
  public:
   Resampler(const ModeProbe& probe, const DrawStore& draws, const Presentation& presentation)
       : probe_(probe),
-        layout_(draws.layout()),
+        schema_(draws.schema()),
         presentation_(presentation),
-        whitening_(layout_.has_filters() ? nullptr : presentation.whitening),
+        whitening_(schema_.has_filters() ? nullptr : presentation.whitening),
         sphering_(probe.sphering()),
-        basis_(layout_.basis.in(draws.mode())),
-        dual_(layout_.filters_in(draws.mode()).transpose()),
-        eigenvalues_(layout_.eigenvalues.in(draws.mode())),
+        basis_(schema_.basis().in(draws.mode())),
+        dual_(schema_.filters_in(draws.mode()).transpose()),
+        eigenvalues_(schema_.eigenvalues().in(draws.mode())),
         sums_(presentation.units.sums ? presentation.units.sums() : std::vector<UnitSum>()) {}
 
   // One resample's terms of the sums.
@@ -42,18 +42,18 @@ class Resampler {
     const Reweighted data = reweighted(
         sums_, units.shares, whitening_ ? units.pooled : Pooled::none, draw_weights(units, rng));
     const Refit refit = probe_.refit(data.matrices, data.weights);
-    const Matrix basis = layout_.basis.in(refit.record.data());
-    const Matrix dual = layout_.filters_in(refit.record.data()).transpose();
+    const Matrix basis = schema_.basis().in(refit.record.data());
+    const Matrix dual = schema_.filters_in(refit.record.data()).transpose();
     Arrays terms = direction_terms(whitening_ ? product(data.unwhitening, basis) : basis);
     if (whitening_)
       add_move("dual", inner_products(whitening_->forward, product(data.whitening, dual) - dual_),
                terms);
-    if (layout_.has_filters()) add_move("dual", dual - dual_, terms);
+    if (schema_.has_filters()) add_move("dual", dual - dual_, terms);
     if (!changes_every_matrix(units)) return terms;
 
     // Relative, since the squares of extreme variances would overflow.
     add_move("eigenvalues",
-             (layout_.eigenvalues.in(refit.record.data()) - eigenvalues_)
+             (schema_.eigenvalues().in(refit.record.data()) - eigenvalues_)
                  .cwiseQuotient(eigenvalue_units()),
              terms);
     terms["cross"] = refit.noise.cross;
@@ -81,7 +81,7 @@ class Resampler {
   }
 
   const ModeProbe& probe_;
-  const RecordLayout& layout_;
+  const Schema& schema_;
   const Presentation& presentation_;
   const Whitening* whitening_;  // unless the model does not depend on it
   Matrix sphering_;

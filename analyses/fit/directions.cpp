@@ -1,6 +1,7 @@
 #include "bayesjd/analyses/fit/directions.hpp"
 
 #include "bayesjd/core/linear_algebra.hpp"
+#include "bayesjd/engine/storage/draw_store.hpp"
 
 namespace bayesjd::internal {
 
@@ -33,6 +34,11 @@ Directions posterior_directions(const Result& result, const Matrix& sphering) {
   sums /= count;
   return {(squares / count - Array(sums.colwise().squaredNorm())).max(0).sqrt(),
           1 + Array(sums.cwiseProduct(axes).colwise().sum())};
+}
+
+Matrix mode_filters(const Result& result) {
+  const DrawStore& store = result.draws.store();
+  return store.schema().filters_in(store.mode());
 }
 
 }  // namespace bayesjd::internal

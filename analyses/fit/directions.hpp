@@ -16,4 +16,7 @@ struct Directions {
 
 Directions posterior_directions(const Result& result, const Matrix& sphering);
 
+// The M x N rows that project data onto the mode's components.
+Matrix mode_filters(const Result& result);
+
 }  // namespace bayesjd::internal

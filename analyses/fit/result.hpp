@@ -12,21 +12,6 @@
 
 namespace bayesjd {
 
-// With stop.draws = 0, all but the mode is NaN.
-struct Estimate {
-  Matrix mode;
-  Matrix mean;
-  Matrix sd;
-  Matrix lower;  // 5%
-  Matrix upper;  // 95%
-
-  // What to report: from resampling, or the posterior's where that was not needed or not possible.
-  // Empty for a quantity that has none.
-  Matrix robust_sd;
-  Matrix robust_lower;
-  Matrix robust_upper;
-};
-
 // Whether the model describes the data well enough to trust its posterior.
 struct Check {
   std::optional<bool> fits;  // empty if it could not be checked

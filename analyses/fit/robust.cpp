@@ -91,7 +91,7 @@ Moves check_fit(const Task& task, const ModeProbe& probe, const DrawStore& draws
                     ? bootstrap(task, progress, probe, draws, presentation, check.resamples)
                     : Moves();
 
-  const bool has_filters = draws.layout().has_filters();
+  const bool has_filters = draws.schema().has_filters();
   if (has_filters || !presentation.whitening) set_robust(moves.basis, result.B);
   if (has_filters) set_robust(moves.dual.transpose(), result.filters);
   if (units.has_eigenvalue_intervals) {

@@ -5,9 +5,7 @@
 #include <numeric>
 
 #include "bayesjd/core/message.hpp"
-#include "bayesjd/core/platform/limits.hpp"
 #include "bayesjd/engine/model_evidence.hpp"
-#include "bayesjd/engine/stop_rule.hpp"
 #include "bayesjd/samplers/common/packed.hpp"
 #include "bayesjd/samplers/model_kind.hpp"
 
@@ -18,17 +16,6 @@ template <typename Number>
 void check_range(std::string_view key, Number value, std::type_identity_t<Number> least,
                  std::type_identity_t<Number> most) {
   if (!(value >= least && value <= most)) refuse(key, " is ", value, "; use ", least, " to ", most);
-}
-
-// Spilled draws are mapped in pieces, of which a process may hold only so many.
-void check_draws_fit(const Options& options, const RecordLayout& layout) {
-  const double needed =
-      static_cast<double>(options.stop.draws.value_or(0) * options.sampler.chains) *
-      static_cast<double>(layout.length() * sizeof(double));
-  if (needed > max_draw_bytes) {
-    refuse("stop.draws is ", *options.stop.draws, ", which needs ", std::ceil(needed / 0x1p30),
-           " GiB, over the limit of ", max_draw_bytes >> 30, "; ask for fewer draws or chains");
-  }
 }
 
 }  // namespace
@@ -106,10 +93,7 @@ void check_together(const Matrices& matrices, const Options& options) {
     refuse("model.prior.noise_scale is ", *noise_scale, ", but the entries are about ", scale,
            "; use a value near their noise variance, or \"learned\"");
   }
-  const ModelKind& kind = find_kind(options.model.basis);
-  kind.check(matrices, options);
-  check_draws_fit(
-      options, RecordLayout(size, std::ssize(matrices), most, "variance", !kind.is_orthonormal()));
+  find_kind(options.model.basis).check(matrices, options);
 }
 
 void check_sample_size_count(const Options& options, Index count) {

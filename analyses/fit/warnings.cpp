@@ -19,11 +19,13 @@ void warn_of_convergence(const FitModels& models, const StopOptions& stop, const
   const auto shown = [](double value, double step) {
     return std::isfinite(value) ? text(std::round(value / step) * step) : "undefined";
   };
-  // The log-likelihood's own sd is about sqrt(parameters / 2).
+  // The log-likelihood's own sd is about sqrt(parameters / 2). It is no parameter itself, and the
+  // filters follow from B.
   const auto [least, most] =
       std::minmax_element(model.chain_log_likelihood.begin(), model.chain_log_likelihood.end());
-  const auto parameters = static_cast<double>(
-      result.B.mode.size() + result.eigenvalues.mode.size() + result.noise_variance.mode.size());
+  const Schema& schema = result.draws.store().schema();
+  double parameters = -1.0 - static_cast<double>(schema.filters().size());
+  for (const Field& field : schema.stored()) parameters += static_cast<double>(field.size());
   const char* cure = stop.draws ? "Raise stop.draws, or leave it out to run until convergence."
                      : *most - *least > 3 * std::sqrt(parameters)
                          ? "The chains sit in different modes: try other values of "

@@ -123,8 +123,8 @@ Outcome analyse(const Config& config, Dataset dataset, const Hooks& hooks,
 Outcome analyse_in(const Path& folder, const Job& job, Dataset dataset, const Hooks& hooks,
                    Checkpoint* checkpoint) {
   SizeNotice notice(job.config, folder, std::cerr);
-  const auto tell = [&](const RecordLayout& layout, Index records) {
-    notice.before_sampling(layout, records);
+  const auto tell = [&](const Schema& schema, Index records) {
+    notice.before_sampling(schema, records);
   };
   Outcome outcome = analyse(job.config, std::move(dataset), hooks,
                             {checkpoint, folder.string(), tell, job.on_step});
@@ -136,7 +136,7 @@ void deliver(const Job& job, RunRecord& record, ResultFolder& folder, Outcome& o
   record.book_time("fit");
   job.on_step("writing the result");
   write_result(provenance_of(job.source, job.config), outcome,
-               kept_fields(job.config, outcome.result.draws.store().layout()), folder);
+               kept_fields(job.config, outcome.result.draws.store().schema()), folder);
   record.book_time("write");
   outcome.seconds = record.write(job.source, job.config, folder);
   outcome.folder = folder.path();

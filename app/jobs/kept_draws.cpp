@@ -11,9 +11,9 @@
 namespace bayesjd::internal {
 namespace {
 
-double bytes_of_draws(const std::vector<StoredField>& fields, Index records) {
+double bytes_of_draws(const std::vector<Field>& fields, Index records) {
   Index values = 0;
-  for (const StoredField& stored : fields) values += stored.field.size();
+  for (const Field& stored : fields) values += stored.size();
   return 8 * static_cast<double>(values) * static_cast<double>(records);
 }
 
@@ -21,10 +21,9 @@ std::string in_gib(double bytes) {
   return with_decimals(bytes / 0x1p30, 1) + " GiB";
 }
 
-std::string how_to_keep_less(const std::vector<StoredField>& kept, Index records) {
-  const StoredField& largest = *std::max_element(
-      kept.begin(), kept.end(),
-      [](const auto& a, const auto& b) { return a.field.size() < b.field.size(); });
+std::string how_to_keep_less(const std::vector<Field>& kept, Index records) {
+  const Field& largest = *std::max_element(
+      kept.begin(), kept.end(), [](const auto& a, const auto& b) { return a.size() < b.size(); });
   return text("The largest is draws/", largest.name, ".npy, with ",
               in_gib(bytes_of_draws({largest}, records)),
               "; keep_draws (--keep-draws) names those to keep, or none, and changes no estimate.");
@@ -32,10 +31,10 @@ std::string how_to_keep_less(const std::vector<StoredField>& kept, Index records
 
 }  // namespace
 
-std::vector<StoredField> kept_fields(const Config& config, const RecordLayout& layout) {
+std::vector<Field> kept_fields(const Config& config, const Schema& schema) {
   const std::vector<Kept>& wanted = config.keep_draws;
-  std::vector<StoredField> fields = layout.stored();
-  std::erase_if(fields, [&](const StoredField& stored) {
+  std::vector<Field> fields = schema.stored();
+  std::erase_if(fields, [&](const Field& stored) {
     const auto names_it = [&](Kept kept) { return name_of(kept) == stored.name; };
     return !wanted.empty() && !names_it(Kept::log_likelihood) &&
            std::none_of(wanted.begin(), wanted.end(), names_it);
@@ -43,12 +42,12 @@ std::vector<StoredField> kept_fields(const Config& config, const RecordLayout& l
   return fields;
 }
 
-void SizeNotice::before_sampling(const RecordLayout& layout, Index records) {
-  const double all = bytes_of_draws(layout.stored(), records);
+void SizeNotice::before_sampling(const Schema& schema, Index records) {
+  const double all = bytes_of_draws(schema.stored(), records);
   if (all <= limit_ || told_.exchange(true)) return;
-  const std::vector<StoredField> kept = kept_fields(config_, layout);
+  const std::vector<Field> kept = kept_fields(config_, schema);
   const double lasting = bytes_of_draws(kept, records);
-  out_ << text("warning: ", folder_.string(), ": the draws of M = ", layout.basis.columns,
+  out_ << text("warning: ", folder_.string(), ": the draws of M = ", schema.components(),
                " are about to take ", in_gib(all), " there, and may grow further. ",
                lasting > limit_ ? how_to_keep_less(kept, records)
                                 : text("The result will keep ", in_gib(lasting), " of them."),
@@ -58,12 +57,12 @@ void SizeNotice::before_sampling(const RecordLayout& layout, Index records) {
 void SizeNotice::before_writing(const Outcome& outcome) {
   constexpr double bytes_in_text = 8 * 20;  // of an entry's eight figures in result.json
   const DrawStore& store = outcome.result.draws.store();
-  const std::vector<StoredField> kept = kept_fields(config_, store.layout());
+  const std::vector<Field> kept = kept_fields(config_, store.schema());
   const Index records = store.chains() * store.draws();
   const double draws = bytes_of_draws(kept, records);
   const double projected = outcome.projection ? projection_bytes(*outcome.projection) : 0;
   const double all =
-      draws + projected + bytes_in_text * static_cast<double>(store.layout().length());
+      draws + projected + bytes_in_text * static_cast<double>(store.schema().length());
   if (all <= limit_ || told_.exchange(true)) return;
   out_ << text("warning: ", folder_.string(), ": the result will take up to ", in_gib(all), ", ",
                in_gib(draws), " of it in draws.",

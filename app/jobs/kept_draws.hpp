@@ -6,12 +6,12 @@
 
 #include "bayesjd/app/output/outcome.hpp"
 #include "bayesjd/app/settings/config.hpp"
-#include "bayesjd/engine/record.hpp"
+#include "bayesjd/engine/schema.hpp"
 
 namespace bayesjd::internal {
 
-// Those of the layout's stored fields that `keep_draws` names, and the log-likelihood.
-std::vector<StoredField> kept_fields(const Config& config, const RecordLayout& layout);
+// Those of the schema's stored fields that `keep_draws` names, and the log-likelihood.
+std::vector<Field> kept_fields(const Config& config, const Schema& schema);
 
 // Speaks once, before the folder passes the limit. It is not among the result's warnings, since it
 // must come while the run can still be stopped.
@@ -21,7 +21,7 @@ class SizeNotice {
       : config_(config), folder_(std::move(folder)), out_(out), limit_(limit) {}
 
   // A checkpoint holds all draws until the run ends, whichever are kept. Any thread may call.
-  void before_sampling(const RecordLayout& layout, Index records);
+  void before_sampling(const Schema& schema, Index records);
 
   void before_writing(const Outcome& outcome);
 

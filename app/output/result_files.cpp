@@ -15,11 +15,10 @@
 namespace bayesjd::internal {
 namespace {
 
-void write_draws(const DrawStore& store, const StoredField& stored, const ResultFolder& folder) {
-  const Field& field = stored.field;
-  std::vector<Index> shape = {store.chains(), store.draws(), field.rows, field.columns};
-  shape.resize(2 + stored.axes);
-  AtomicFile file(folder.stage(text("draws/", stored.name, ".npy")));
+void write_draws(const DrawStore& store, const Field& field, const ResultFolder& folder) {
+  std::vector<Index> shape = field.shape();
+  shape.insert(shape.begin(), {store.chains(), store.draws()});
+  AtomicFile file(folder.stage(text("draws/", field.name, ".npy")));
   file.write(npy_header(shape));
   for (Index chain = 0; chain < store.chains(); ++chain) {
     for (Index draw = 0; draw < store.draws(); ++draw)
@@ -32,7 +31,7 @@ void write_draws(const DrawStore& store, const StoredField& stored, const Result
 }  // namespace
 
 void write_result(const Provenance& provenance, const Outcome& outcome,
-                  const std::vector<StoredField>& kept, const ResultFolder& folder) {
+                  const std::vector<Field>& kept, const ResultFolder& folder) {
   const Dataset& dataset = outcome.dataset;
   const Result& result = outcome.result;
   const DrawStore& store = result.draws.store();
@@ -43,7 +42,7 @@ void write_result(const Provenance& provenance, const Outcome& outcome,
         write_file(folder.stage("report.html"), render_report(provenance, outcome));
       },
       [&] { write_file(folder.stage("result.json"), format_json(result_to_json(outcome))); }};
-  for (const StoredField& stored : kept)
+  for (const Field& stored : kept)
     writers.emplace_back([&, stored] { write_draws(store, stored, folder); });
   parallel_each(std::ssize(writers), [&](Index n) {
     const ActivityTimer timer(Activity::output);

@@ -4,12 +4,12 @@
 #include "bayesjd/app/output/outcome.hpp"
 #include "bayesjd/app/output/provenance.hpp"
 #include "bayesjd/app/output/result_folder.hpp"
-#include "bayesjd/engine/record.hpp"
+#include "bayesjd/engine/schema.hpp"
 
 namespace bayesjd::internal {
 
 // All but run.json. Of the draws, those that are `kept`.
 void write_result(const Provenance& provenance, const Outcome& outcome,
-                  const std::vector<StoredField>& kept, const ResultFolder& folder);
+                  const std::vector<Field>& kept, const ResultFolder& folder);
 
 }  // namespace bayesjd::internal

@@ -159,9 +159,13 @@ Json result_to_json(const Outcome& outcome) {
   json["B"] = estimate_to_json(result.B, json_rows);
   json["B_mcse"] = json_rows(result.B_mcse);
   json["eigenvalues"] = estimate_to_json(result.eigenvalues, json_rows);
-  if (result.noise_variance.mode.size() > 0)
-    json[result.draws.store().layout().variance_name] =
-        estimate_to_json(result.noise_variance, json_list);
+  for (const Field& field : result.draws.store().schema().stored()) {
+    if (!outcome.own.contains(field.name)) continue;
+    json[field.name] = estimate_to_json(outcome.own.at(field.name), [&](const Matrix& values) {
+      if (field.axes.empty()) return Json(values(0));
+      return field.axes.size() == 1 ? json_list(values) : json_rows(values);
+    });
+  }
   json["analysis"] = dataset.analysis->traits.name;
   json["basis"] = result.basis;
   if (result.rank > 0) {

@@ -25,14 +25,13 @@ std::chrono::steady_clock::time_point after_pause(double seconds) {
 // Calls visit(field number, values) for the draws [first, end) of every chain, and returns their
 // hash.
 template <typename Store, typename Visit>
-std::uint64_t visit_draws(Store& store, const std::vector<StoredField>& parts, Index first,
-                          Index end, const Visit& visit) {
+std::uint64_t visit_draws(Store& store, const std::vector<Field>& parts, Index first, Index end,
+                          const Visit& visit) {
   std::uint64_t hash = 0;
   for (Index chain = 0; chain < store.chains(); ++chain) {
     for (Index draw = first; draw < end; ++draw) {
       for (std::size_t n = 0; n < parts.size(); ++n) {
-        const std::span values(store.record(chain, draw) + parts[n].field.first,
-                               parts[n].field.size());
+        const std::span values(store.record(chain, draw) + parts[n].first, parts[n].size());
         visit(n, values);
         hash = fingerprint(bytes_of(values), hash);
       }
@@ -41,25 +40,24 @@ std::uint64_t visit_draws(Store& store, const std::vector<StoredField>& parts, I
   return hash;
 }
 
-std::uint64_t hash_draws(const DrawStore& store, const std::vector<StoredField>& parts,
-                         Index first) {
+std::uint64_t hash_draws(const DrawStore& store, const std::vector<Field>& parts, Index first) {
   return visit_draws(store, parts, first, store.draws(),
                      [](std::size_t /*field*/, auto /*values*/) {});
 }
 
-// Version 1 also hashed the variances of a model that has none. Its segments keep their hashes
-// when a later version goes on with them.
-std::vector<StoredField> fields_of_version_1(const RecordLayout& layout) {
-  return {{"", layout.basis},
-          {"", layout.eigenvalues},
-          {"", layout.noise_variance},
-          {"", layout.log_likelihood}};
+// Version 1 also hashed an empty field before the log-likelihood, in the models that stored one
+// field fewer than the others. Its segments keep their hashes when a later version goes on with
+// them.
+std::vector<Field> fields_of_version_1(const Schema& schema) {
+  std::vector<Field> fields = schema.stored();
+  fields.emplace(fields.end() - 1);
+  return fields;
 }
 
 Segment write_segment(const Path& path, const DrawStore& store, Index first) {
   AtomicFile file(path);
   const std::uint64_t hash =
-      visit_draws(store, store.layout().stored(), first, store.draws(),
+      visit_draws(store, store.schema().stored(), first, store.draws(),
                   [&](std::size_t /*field*/, auto values) { file.write(bytes_of(values)); });
   file.commit(Durability::disk);
   return {path.filename().string(), store.draws(), hash};
@@ -71,7 +69,7 @@ bool read_segment(std::vector<std::ifstream> streams, const Segment& segment, Dr
   store.resize(segment.end);
   bool whole = true;
   const std::uint64_t hash =
-      visit_draws(store, store.layout().stored(), first, segment.end,
+      visit_draws(store, store.schema().stored(), first, segment.end,
                   [&](std::size_t field, std::span<double> values) {
                     poll_interrupt();
                     if (!values.empty())
@@ -80,16 +78,16 @@ bool read_segment(std::vector<std::ifstream> streams, const Segment& segment, Dr
                               whole;
                   });
   return whole && (hash == segment.hash ||
-                   hash_draws(store, fields_of_version_1(store.layout()), first) == segment.hash);
+                   hash_draws(store, fields_of_version_1(store.schema()), first) == segment.hash);
 }
 
 // Each npy file, positioned at its values.
 std::vector<std::ifstream> open_result_draws(const Path& folder, const DrawStore& store,
                                              Index draws) {
   std::vector<std::ifstream> streams;
-  for (const StoredField& stored : store.layout().stored()) {
+  for (const Field& stored : store.schema().stored()) {
     streams.emplace_back(folder / text("draws/", stored.name, ".npy"), std::ios::binary)
-        .seekg(-8 * stored.field.size() * store.chains() * draws, std::ios::end);
+        .seekg(-8 * stored.size() * store.chains() * draws, std::ios::end);
   }
   return streams;
 }
@@ -253,7 +251,7 @@ Index Checkpoint::write_offer(Index components, Index most_bytes) {
     segments = disk_.models.at(components).segments;
   const Index written = segments.empty() ? 0 : segments.back().end;
   const Index bytes =
-      draws ? 8 * (draws->draws() - written) * draws->chains() * draws->layout().length() : 0;
+      draws ? 8 * (draws->draws() - written) * draws->chains() * draws->schema().length() : 0;
   if (bytes > most_bytes) return 0;
 
   being_read_ = components;
@@ -292,8 +290,8 @@ std::string Checkpoint::finished_state(const DrawStore& selected) {
   CheckpointData finished = disk_;
   for (const auto& [components, offer] : offers_) finished.models[components].state = offer->state;
   for (auto& model : finished.models) model.second.segments.clear();
-  finished.models.at(selected.layout().basis.columns).segments = {
-      {"", selected.draws(), hash_draws(selected, selected.layout().stored(), 0)}};
+  finished.models.at(selected.schema().components()).segments = {
+      {"", selected.draws(), hash_draws(selected, selected.schema().stored(), 0)}};
   finished.resampled = {};
   finished.finished = true;
   return encode_checkpoint(finished);

@@ -5,7 +5,7 @@
 #include <memory>
 #include <vector>
 
-#include "bayesjd/engine/record.hpp"
+#include "bayesjd/engine/schema.hpp"
 #include "bayesjd/engine/storage/draw_memory.hpp"
 
 namespace bayesjd::internal {
@@ -14,9 +14,9 @@ namespace bayesjd::internal {
 // records that exist, and keeps its own number of draws.
 class DrawStore {
  public:
-  DrawStore(const RecordLayout& layout, Index chains, DrawBudget budget);
+  DrawStore(const Schema& schema, Index chains, DrawBudget budget);
 
-  const RecordLayout& layout() const { return layout_; }
+  const Schema& schema() const { return schema_; }
   const DrawBudget& budget() const { return budget_; }
   Index chains() const { return std::ssize(chunks_); }
   Index draws() const { return draws_; }
@@ -26,7 +26,7 @@ class DrawStore {
 
   double* record(Index chain, Index draw) {
     return DrawChunk::use(chunks_[chain][draw >> chunk_bits_]) +
-           (draw & ((Index{1} << chunk_bits_) - 1)) * layout_.length();
+           (draw & ((Index{1} << chunk_bits_) - 1)) * schema_.length();
   }
   const double* record(Index chain, Index draw) const {
     return const_cast<DrawStore*>(this)->record(chain, draw);
@@ -48,7 +48,7 @@ class DrawStore {
   Matrix gather(Index first, Index end, Index first_draw) const;
   Matrix as_series(const Matrix& pieces, Index row) const;
 
-  RecordLayout layout_;
+  Schema schema_;
   DrawBudget budget_;
   int chunk_bits_;  // a chunk holds 2 to this power draws
   std::vector<std::vector<std::shared_ptr<DrawChunk>>> chunks_;

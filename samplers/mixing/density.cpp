@@ -4,7 +4,7 @@
 #include <numbers>
 
 #include "bayesjd/core/linear_algebra.hpp"
-#include "bayesjd/diagnostics/alignment.hpp"
+#include "bayesjd/diagnostics/assignment.hpp"
 #include "bayesjd/diagnostics/tails.hpp"
 #include "bayesjd/samplers/common/frame.hpp"
 

@@ -95,8 +95,8 @@ class MixingModels final : public FitModels {
     result.rank = setup_.fitted.rank();
   }
 
-  std::unique_ptr<ModeProbe> probe(Index /*components*/, const Mode& mode) const override {
-    return make_mixing_probe(setup_, testable_, mode);
+  std::unique_ptr<ModeProbe> probe(Index components, const Mode& mode) const override {
+    return make_mixing_probe(setup_, testable_, model(components), mode);
   }
 
   std::vector<std::string> data_warnings(const Mode& /*mode*/, const Result& result,

@@ -1,7 +1,6 @@
 #include "bayesjd/samplers/mixing/model.hpp"
 
 #include "bayesjd/core/linear_algebra.hpp"
-#include "bayesjd/diagnostics/alignment.hpp"
 #include "bayesjd/samplers/common/frame.hpp"
 #include "bayesjd/samplers/mixing/chain.hpp"
 #include "bayesjd/samplers/mixing/density.hpp"
@@ -23,20 +22,23 @@ void rescale(const Vector& factors, MixingState& state) {
   state.variances *= factors.cwiseAbs2().asDiagonal();
 }
 
-void record_sources(const MixingSetup& setup, const MixingState& state, const Matrix& patterns,
-                    double* record) {
-  const RecordLayout layout = setup.layout(state.components());
-  layout.basis.in(record) = product(setup.channels.backward, patterns);
-  layout.filters.in(record) =
+// Writes B, the eigenvalues and the filters, in the channels.
+void record_sources(const MixingSetup& setup, const Schema& schema, const MixingState& state,
+                    const Matrix& patterns, double* record) {
+  schema.basis().in(record) = product(setup.channels.backward, patterns);
+  schema.filters().in(record) =
       inner_products(state.filters.leftCols(state.components()), setup.channels.forward);
-  layout.eigenvalues.in(record) = state.variances;
+  schema.eigenvalues().in(record) = state.variances;
 }
 
 template <typename Real>
 class MixingKernel final : public ChainKernel {
  public:
-  MixingKernel(const MixingSetup& setup, Index components)
-      : setup_(setup), components_(components), chain_(setup.problem, components) {}
+  MixingKernel(const MixingSetup& setup, const Schema& schema)
+      : setup_(setup),
+        schema_(schema),
+        components_(schema.components()),
+        chain_(setup.problem, components_) {}
 
   void load(const Arrays& state) override {
     chain_.load(unpack_mixing(state));
@@ -66,12 +68,12 @@ class MixingKernel final : public ChainKernel {
     MixingState state{filters.leftCols(components_), chain_.variances().leftCols(components_)};
     const Vector spreads = inner_products(state.variances, setup_.pooling.matrix()).cwiseSqrt();
     rescale(spreads.cwiseInverse(), state);
-    record_sources(setup_, state, patterns * spreads.asDiagonal(), record);
-    record[setup_.layout(components_).log_likelihood.first] =
-        setup_.log_jacobian + chain_.log_likelihood(patterns, rng);
+    record_sources(setup_, schema_, state, patterns * spreads.asDiagonal(), record);
+    record[Schema::log_likelihood] = setup_.log_jacobian + chain_.log_likelihood(patterns, rng);
   }
 
   const MixingSetup& setup_;
+  const Schema& schema_;
   Index components_;
   MixingChainOf<Real> chain_;
   double least_curvature_ = 1;
@@ -79,15 +81,15 @@ class MixingKernel final : public ChainKernel {
 
 class MixingEvidence final : public EvidenceTarget {
  public:
-  MixingEvidence(const MixingSetup& setup, const MixingState& mode)
-      : setup_(setup), layout_(setup.layout(mode.components())), density_(setup.problem, mode) {}
+  MixingEvidence(const MixingSetup& setup, const Schema& schema, const MixingState& mode)
+      : setup_(setup), schema_(schema), density_(setup.problem, mode) {}
 
   std::vector<Index> blocks() const override { return density_.blocks(); }
 
   Vector point_of(const double* record, Rng& rng) const override {
     return density_.point_of(
-        product(layout_.filters.in(record), setup_.channels.backward).transpose(),
-        layout_.eigenvalues.in(record), rng);
+        product(schema_.filters().in(record), setup_.channels.backward).transpose(),
+        schema_.eigenvalues().in(record), rng);
   }
 
   double log_density(const Vector& point) override {
@@ -96,7 +98,7 @@ class MixingEvidence final : public EvidenceTarget {
 
  private:
   const MixingSetup& setup_;
-  RecordLayout layout_;
+  const Schema& schema_;
   MixingDensity density_;
 };
 
@@ -106,9 +108,13 @@ class MixingModel final : public Model {
       : setup_(setup),
         problem_(setup.problem),
         components_(components),
-        layout_(setup.layout(components)) {}
+        schema_(mixing_quantities(), {{"row", setup.channels.backward.rows()},
+                                      {"channel", setup.channels.backward.rows()},
+                                      {"component", components},
+                                      {"matrix", problem_.data.count}}),
+        strength_(schema_.field("strength")) {}
 
-  RecordLayout layout() const override { return layout_; }
+  Schema schema() const override { return schema_; }
   Index dimension() const override { return problem_.data.size * components_; }
   bool same_as_next() const override { return false; }
 
@@ -128,8 +134,8 @@ class MixingModel final : public Model {
 
   std::unique_ptr<ChainKernel> kernel() const override {
     if (can_sample_in_floats(problem_))
-      return std::make_unique<MixingKernel<float>>(setup_, components_);
-    return std::make_unique<MixingKernel<double>>(setup_, components_);
+      return std::make_unique<MixingKernel<float>>(setup_, schema_);
+    return std::make_unique<MixingKernel<double>>(setup_, schema_);
   }
 
   // Without a varying source, every sphering is a mode.
@@ -169,26 +175,20 @@ class MixingModel final : public Model {
   }
 
   Vector record_of(const Mode& mode) const override {
-    Vector record = Vector::Zero(layout_.length());
-    record_mixing(setup_, unpack_mixing(mode.state), record.data());
-    record[layout_.log_likelihood.first] = mode.log_likelihood;
+    Vector record = Vector::Zero(schema_.length());
+    const MixingState state = unpack_mixing(mode.state);
+    record_sources(setup_, schema_, state, dual_columns(state.filters, components_), record.data());
+    record[Schema::log_likelihood] = mode.log_likelihood;
     return record;
   }
 
-  void align(const Mode& mode, DrawStore& draws, Index chain, Index first_draw) const override {
-    const Vector record = record_of(mode);
-    const Matrix reference = layout_.basis.in(record.data());
-    for (Index draw = first_draw; draw < draws.draws(); ++draw)
-      align_mixing(layout_, reference, draws.record(chain, draw));
-  }
-
   void complete(double* record) const override {
-    layout_.strength.in(record) = layout_.eigenvalues.in(record).colwise().norm() /
-                                  std::sqrt(static_cast<double>(problem_.data.count));
+    strength_.in(record).transpose() = schema_.eigenvalues().in(record).colwise().norm() /
+                                       std::sqrt(static_cast<double>(problem_.data.count));
   }
 
   std::unique_ptr<EvidenceTarget> evidence_target(const Mode& mode) const override {
-    return std::make_unique<MixingEvidence>(setup_, unpack_mixing(mode.state));
+    return std::make_unique<MixingEvidence>(setup_, schema_, unpack_mixing(mode.state));
   }
 
  private:
@@ -210,10 +210,18 @@ class MixingModel final : public Model {
   const MixingSetup& setup_;
   const MixingProblem& problem_;
   Index components_;
-  RecordLayout layout_;
+  Schema schema_;
+  Field strength_;
 };
 
 }  // namespace
+
+std::vector<Quantity> mixing_quantities() {
+  return {{"strength", {"component"}, Role::derived},
+          basis_quantity(Symmetry::scale),
+          eigenvalue_quantity(),
+          filter_quantity()};
+}
 
 Arrays pack_mixing(const MixingMode& mode) {
   return {{"filters", mode.state.filters},
@@ -243,24 +251,6 @@ MixingState at_unit_variance(const MixingProblem& problem, const Array& pooling,
   const Index steady = data.size - state.components();
   state.filters.rightCols(steady) *= factors.tail(steady).asDiagonal();
   return state;
-}
-
-void record_mixing(const MixingSetup& setup, const MixingState& state, double* record) {
-  record_sources(setup, state, dual_columns(state.filters, state.components()), record);
-}
-
-void align_mixing(const RecordLayout& layout, const Matrix& reference, double* record) {
-  const Matrix filters = layout.filters.in(record);
-  const Matrix basis = layout.basis.in(record);
-  const Matrix eigenvalues = layout.eigenvalues.in(record);
-  const Matrix gain = product(filters, reference).transpose();
-  const std::vector<Index> places = scale_free_match(gain);
-  for (Index m = 0; m < gain.cols(); ++m) {
-    const double sign = std::copysign(1.0, gain(places[m], m));
-    layout.filters.in(record).row(places[m]) = sign * filters.row(m);
-    layout.basis.in(record).col(places[m]) = sign * basis.col(m);
-    layout.eigenvalues.in(record).col(places[m]) = eigenvalues.col(m);
-  }
 }
 
 std::unique_ptr<Model> make_mixing_model(const MixingSetup& setup, Index components) {

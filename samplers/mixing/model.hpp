@@ -16,23 +16,16 @@ struct MixingSetup {
   Array pooling;          // the matrices' weights in the pooled covariance
   double log_jacobian;    // what sphering adds to a log density
   Order order;
-
-  RecordLayout layout(Index components) const {
-    return {channels.backward.rows(), problem.data.count, components, "", true};
-  }
 };
+
+// The stop rule watches each source's root mean square variance, in place of all K.
+std::vector<Quantity> mixing_quantities();
 
 Arrays pack_mixing(const MixingMode& mode);
 MixingState unpack_mixing(const Arrays& arrays);
 
 // With each filter scaled so that the pooled sample variance of its source is 1.
 MixingState at_unit_variance(const MixingProblem& problem, const Array& pooling, MixingState state);
-
-// Writes B, the eigenvalues and the filters, in the channels.
-void record_mixing(const MixingSetup& setup, const MixingState& state, double* record);
-
-// Puts a record's components in the order and signs of the columns of `reference`.
-void align_mixing(const RecordLayout& layout, const Matrix& reference, double* record);
 
 // The setup must outlive the model.
 std::unique_ptr<Model> make_mixing_model(const MixingSetup& setup, Index components);

@@ -1,6 +1,7 @@
 #include "bayesjd/samplers/mixing/probe.hpp"
 
 #include "bayesjd/core/linear_algebra.hpp"
+#include "bayesjd/engine/alignment.hpp"
 #include "bayesjd/samplers/common/frame.hpp"
 #include "bayesjd/samplers/mixing/sphering.hpp"
 
@@ -11,17 +12,18 @@ namespace {
 // So the checks of an orthogonal fit serve here too.
 class MixingProbe final : public ModeProbe {
  public:
-  MixingProbe(const MixingSetup& setup, const Matrices& testable, const Mode& mode)
+  MixingProbe(const MixingSetup& setup, const Matrices& testable, std::unique_ptr<Model> model,
+              const Mode& mode)
       : setup_(setup),
         problem_(setup.problem),
         testable_(testable),
         mode_(unpack_mixing(mode.state)),
-        layout_(setup.layout(mode_.components())),
+        model_(std::move(model)),
+        schema_(model_->schema()),
         unmixing_(problem_.data) {
     unmixing_.reset(mode_.filters);
-    Vector record(layout_.length());
-    record_mixing(setup, mode_, record.data());
-    patterns_ = layout_.basis.in(record.data());
+    const Vector record = model_->record_of(mode);
+    patterns_ = schema_.basis().in(record.data());
   }
 
   PairFlags alike() const override { return alike_pairs(seen(unmixing_, mode_.variances)); }
@@ -31,14 +33,14 @@ class MixingProbe final : public ModeProbe {
   // The steady sources are those of the mode, made blind to the draw's patterns.
   ScoreScatter scatter(const double* draw) const override {
     const Index components = mode_.components();
-    const Matrix own = product(layout_.filters.in(draw), setup_.channels.backward).transpose();
-    const Matrix patterns = product(setup_.channels.forward, layout_.basis.in(draw));
+    const Matrix own = product(schema_.filters().in(draw), setup_.channels.backward).transpose();
+    const Matrix patterns = product(setup_.channels.forward, schema_.basis().in(draw));
     Matrix filters = mode_.filters - product(own, inner_products(patterns, mode_.filters));
     filters.colwise().normalize();
     filters.leftCols(components) = own;
     Unmixing unmixing(problem_.data);
     unmixing.reset(filters);
-    const Matrix variances = layout_.eigenvalues.in(draw);
+    const Matrix variances = schema_.eigenvalues().in(draw);
     return score_scatter(seen(unmixing, variances));
   }
 
@@ -87,9 +89,8 @@ class MixingProbe final : public ModeProbe {
   }
 
   Vector record_of(const MixingState& state) const {
-    Vector record = Vector::Zero(layout_.length());
-    record_mixing(setup_, state, record.data());
-    align_mixing(layout_, patterns_, record.data());
+    Vector record = model_->record_of({pack_mixing({state})});
+    Aligner(schema_, patterns_).align(record.data());
     return record;
   }
 
@@ -97,7 +98,8 @@ class MixingProbe final : public ModeProbe {
   const MixingProblem& problem_;
   const Matrices& testable_;
   MixingState mode_;
-  RecordLayout layout_;
+  std::unique_ptr<Model> model_;
+  Schema schema_;
   Unmixing unmixing_;  // at the mode
   Matrix patterns_;
 };
@@ -105,8 +107,8 @@ class MixingProbe final : public ModeProbe {
 }  // namespace
 
 std::unique_ptr<ModeProbe> make_mixing_probe(const MixingSetup& setup, const Matrices& testable,
-                                             const Mode& mode) {
-  return std::make_unique<MixingProbe>(setup, testable, mode);
+                                             std::unique_ptr<Model> model, const Mode& mode) {
+  return std::make_unique<MixingProbe>(setup, testable, std::move(model), mode);
 }
 
 }  // namespace bayesjd::internal

@@ -5,7 +5,7 @@
 #include <numbers>
 
 #include "bayesjd/core/linear_algebra.hpp"
-#include "bayesjd/diagnostics/alignment.hpp"
+#include "bayesjd/diagnostics/assignment.hpp"
 #include "bayesjd/diagnostics/tails.hpp"
 #include "bayesjd/samplers/orthogonal/family.hpp"
 

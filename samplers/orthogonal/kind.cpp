@@ -78,7 +78,7 @@ class OrthogonalModels final : public FitModels {
   std::unique_ptr<Model> model(Index components) const override {
     return make_frame_model(
         *family_, components, sampler_, order_,
-        likelihood_ == Likelihood::wishart ? "remaining_variance" : "noise_variance");
+        likelihood_ == Likelihood::wishart ? remaining_variance_name : noise_variance_name);
   }
 
   // A few columns can fit one of few matrices almost exactly, in modes that only chains come upon.

@@ -1,6 +1,5 @@
 #include "bayesjd/samplers/orthogonal/model.hpp"
 
-#include "bayesjd/diagnostics/alignment.hpp"
 #include "bayesjd/engine/chain.hpp"
 #include "bayesjd/engine/stop_rule.hpp"
 #include "bayesjd/samplers/orthogonal/bic.hpp"
@@ -20,16 +19,15 @@ constexpr Effort fine_effort{1e-10, 1000};
 
 class FrameKernel final : public ChainKernel {
  public:
-  FrameKernel(std::unique_ptr<Kernel> kernel, const RecordLayout& layout)
-      : kernel_(std::move(kernel)), layout_(layout) {}
+  FrameKernel(std::unique_ptr<Kernel> kernel, const Schema& schema)
+      : kernel_(std::move(kernel)), schema_(schema) {}
 
   void load(const Arrays& state) override { kernel_->load(unpack_state(state)); }
 
   void sweep(Rng& rng, double* record) override {
     kernel_->sweep(
-        rng, record ? DrawSlot{record + layout_.basis.first, record + layout_.eigenvalues.first,
-                               record + layout_.noise_variance.first,
-                               record + layout_.log_likelihood.first}
+        rng, record ? DrawSlot{record + schema_.basis().first, record + schema_.eigenvalues().first,
+                               record + variance_.first, record + Schema::log_likelihood}
                     : DrawSlot());
   }
 
@@ -41,26 +39,28 @@ class FrameKernel final : public ChainKernel {
 
  private:
   std::unique_ptr<Kernel> kernel_;
-  const RecordLayout& layout_;
+  const Schema& schema_;
+  Field variance_ = schema_.matrix_variance();
 };
 
 class FrameEvidence final : public EvidenceTarget {
  public:
-  FrameEvidence(const Family& family, const State& mode, const RecordLayout& layout)
-      : density_(family, mode), layout_(layout), variance_unit_(family.variance_unit()) {}
+  FrameEvidence(const Family& family, const State& mode, const Schema& schema)
+      : density_(family, mode), schema_(schema), variance_unit_(family.variance_unit()) {}
 
   std::vector<Index> blocks() const override { return density_.blocks(); }
 
   Vector point_of(const double* record, Rng& rng) const override {
-    return density_.point_of(layout_.basis.in(record),
-                             layout_.noise_variance.in(record).array() / variance_unit_, rng);
+    return density_.point_of(schema_.basis().in(record),
+                             variance_.in(record).array() / variance_unit_, rng);
   }
 
   double log_density(const Vector& point) override { return density_.log_density(point); }
 
  private:
   FrameDensity density_;
-  const RecordLayout& layout_;
+  const Schema& schema_;
+  Field variance_ = schema_.matrix_variance();
   double variance_unit_;
 };
 
@@ -74,10 +74,14 @@ class FrameModel final : public Model {
         paper_(sampler.kernel == KernelKind::paper),
         scheme_(sampler.bingham),
         order_(order),
-        layout_(data_.size, data_.count, components,
-                family.variance_count(components) > 0 ? variance_name : "") {}
+        schema_(
+            frame_quantities(std::vector(family.variance_count(components) > 0, variance_name)),
+            {{"row", data_.size}, {"component", components}, {"matrix", data_.count}, {"mean", 2}}),
+        strength_(schema_.field("strength")),
+        means_(schema_.field("means")),
+        variance_(schema_.matrix_variance()) {}
 
-  RecordLayout layout() const override { return layout_; }
+  Schema schema() const override { return schema_; }
   Index dimension() const override { return free_angles(data_.size, components_); }
   bool same_as_next() const override { return family_.repeats_next(components_); }
 
@@ -100,7 +104,7 @@ class FrameModel final : public Model {
   std::unique_ptr<ChainKernel> kernel() const override {
     return std::make_unique<FrameKernel>(paper_ ? make_paper_kernel(family_, components_, scheme_)
                                                 : make_rotation_kernel(family_, components_),
-                                         layout_);
+                                         schema_);
   }
 
   std::optional<Mode> exact_mode(const Arrays& start) const override {
@@ -117,7 +121,7 @@ class FrameModel final : public Model {
       mode.state["typical_noise"] = state.at("noise_variance");
       return mode;
     }
-    DrawStore few(layout_, 1, {});
+    DrawStore few(schema_, 1, {});
     few.resize(first_round);
     Chain scout{0, 0, state};
     advance(*this, static_cast<std::uint64_t>(chain), scout, default_warmup(), few, 0);
@@ -146,42 +150,34 @@ class FrameModel final : public Model {
 
   Vector record_of(const Mode& mode) const override {
     const State state = unpack_state(mode.state);
-    Vector record = Vector::Zero(layout_.length());
-    layout_.basis.in(record.data()) = state.basis.leftCols(components_);
-    layout_.eigenvalues.in(record.data()) = data_.scale * state.parameters.eigenvalues;
-    layout_.noise_variance.in(record.data()) =
-        family_.variance_unit() * state.parameters.noise_variance.head(layout_.noise_variance.rows);
-    record[layout_.log_likelihood.first] = mode.log_likelihood;
+    Vector record = Vector::Zero(schema_.length());
+    schema_.basis().in(record.data()) = state.basis.leftCols(components_);
+    schema_.eigenvalues().in(record.data()) = data_.scale * state.parameters.eigenvalues;
+    variance_.in(record.data()) =
+        family_.variance_unit() * state.parameters.noise_variance.head(variance_.rows);
+    record[Schema::log_likelihood] = mode.log_likelihood;
     return record;
-  }
-
-  void align(const Mode& mode, DrawStore& draws, Index chain, Index first_draw) const override {
-    Aligner aligner(mode.state.at("basis").leftCols(components_));
-    for (Index draw = first_draw; draw < draws.draws(); ++draw) {
-      double* record = draws.record(chain, draw);
-      aligner.align(record + layout_.basis.first, record + layout_.eigenvalues.first, data_.count);
-    }
   }
 
   // In the units of the packed data, where squares cannot overflow.
   void complete(double* record) const override {
     const auto count = static_cast<double>(data_.count);
-    layout_.strength.in(record) =
-        layout_.eigenvalues.in(record).colwise().norm() / (data_.scale * std::sqrt(count));
-    if (layout_.noise.size() == 0) return;
-    const Eigen::Map<const Array> variance(record + layout_.noise_variance.first, data_.count);
+    strength_.in(record).transpose() =
+        schema_.eigenvalues().in(record).colwise().norm() / (data_.scale * std::sqrt(count));
+    if (means_.size() == 0) return;
+    const Eigen::Map<const Array> variance(record + variance_.first, data_.count);
     const double unit = family_.variance_unit();
-    layout_.noise.in(record) << variance.mean() / unit, count / (unit / variance).sum();
+    means_.in(record) << variance.mean() / unit, count / (unit / variance).sum();
   }
 
   std::unique_ptr<EvidenceTarget> evidence_target(const Mode& mode) const override {
-    return std::make_unique<FrameEvidence>(family_, unpack_state(mode.state), layout_);
+    return std::make_unique<FrameEvidence>(family_, unpack_state(mode.state), schema_);
   }
 
  private:
   // The geometric mean of the chain's noise variances, in the units of the packed data.
   Array typical_noise(const DrawStore& draws, Index chain, Index first_draw) const {
-    const Field& field = layout_.noise_variance;
+    const Field& field = variance_;
     Array logs = Array::Zero(data_.count);
     for (Index draw = first_draw; draw < draws.draws(); ++draw) {
       logs.head(field.rows) +=
@@ -209,10 +205,23 @@ class FrameModel final : public Model {
   bool paper_;  // the kernel
   BinghamScheme scheme_;
   Order order_;
-  RecordLayout layout_;
+  Schema schema_;
+  Field strength_;
+  Field means_;
+  Field variance_;
 };
 
 }  // namespace
+
+// The stop rule watches summaries of the many eigenvalues and variances: each component's root mean
+// square, and the variances' arithmetic and harmonic means.
+std::vector<Quantity> frame_quantities(const std::vector<std::string>& variance_names) {
+  std::vector<Quantity> quantities = {{"strength", {"component"}, Role::derived}};
+  if (!variance_names.empty()) quantities.push_back({"means", {"mean"}, Role::derived});
+  quantities.insert(quantities.end(), {basis_quantity(Symmetry::sign), eigenvalue_quantity()});
+  for (const std::string& name : variance_names) quantities.push_back({name, {"matrix"}});
+  return quantities;
+}
 
 Arrays pack_state(const State& state) {
   const Parameters& parameters = state.parameters;

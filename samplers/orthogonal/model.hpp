@@ -8,6 +8,14 @@
 
 namespace bayesjd::internal {
 
+// A draw has one variance for each matrix: the noise's under Gaussian errors, and that of the
+// directions outside B under the Wishart likelihood.
+inline constexpr const char* noise_variance_name = "noise_variance";
+inline constexpr const char* remaining_variance_name = "remaining_variance";
+
+// Without a name, the draw has no such variance.
+std::vector<Quantity> frame_quantities(const std::vector<std::string>& variance_names);
+
 Arrays pack_state(const State& state);
 State unpack_state(const Arrays& arrays);
 

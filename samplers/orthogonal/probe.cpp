@@ -1,6 +1,6 @@
 #include "bayesjd/samplers/orthogonal/probe.hpp"
 
-#include "bayesjd/diagnostics/alignment.hpp"
+#include "bayesjd/engine/alignment.hpp"
 #include "bayesjd/samplers/orthogonal/mode.hpp"
 #include "bayesjd/samplers/orthogonal/model.hpp"
 
@@ -15,7 +15,7 @@ class FrameProbe final : public ModeProbe {
         matrices_(matrices),
         freedom_(freedom),
         model_(std::move(model)),
-        layout_(model_->layout()),
+        schema_(model_->schema()),
         mode_{.state = unpack_state(mode.state), .interior = mode.interior},
         frame_(family.data()) {
     frame_.reset(mode_.state.basis);
@@ -29,11 +29,11 @@ class FrameProbe final : public ModeProbe {
   ScoreScatter scatter(const double* draw) const override {
     const Index components = mode_.state.components();
     Parameters parameters = mode_.state.parameters;
-    parameters.eigenvalues = layout_.eigenvalues.in(draw) / family_.data().scale;
-    if (layout_.noise_variance.size() > 0)
-      parameters.noise_variance = layout_.noise_variance.in(draw) / family_.variance_unit();
+    parameters.eigenvalues = schema_.eigenvalues().in(draw) / family_.data().scale;
+    if (const Field variance = schema_.matrix_variance(); variance.size() > 0)
+      parameters.noise_variance = variance.in(draw) / family_.variance_unit();
     Matrix basis = mode_.state.basis;
-    basis.leftCols(components) = layout_.basis.in(draw);
+    basis.leftCols(components) = schema_.basis().in(draw);
     Frame frame(family_.data());
     frame.reset(basis);
     return score_scatter(seen(frame, parameters));
@@ -77,9 +77,7 @@ class FrameProbe final : public ModeProbe {
   Vector followed(const Family& family, Frame& frame, const Array& weights) const {
     const Parameters parameters = follow_mode(family, frame, mode_, weights);
     Vector record = model_->record_of({pack_state({frame.basis(), parameters})});
-    Aligner(mode_.state.basis.leftCols(mode_.state.components()))
-        .align(&record[layout_.basis.first], &record[layout_.eigenvalues.first],
-               layout_.eigenvalues.rows);
+    Aligner(schema_, mode_.state.basis.leftCols(schema_.components())).align(record.data());
     return record;
   }
 
@@ -87,7 +85,7 @@ class FrameProbe final : public ModeProbe {
   const Matrices& matrices_;
   const Array& freedom_;
   std::unique_ptr<Model> model_;
-  RecordLayout layout_;
+  Schema schema_;
   FrameMode mode_;
   Frame frame_;  // at the mode
 };

@@ -6,7 +6,7 @@
 #include "bayesjd/data/formats/arrays/npy.hpp"
 #include "bayesjd/data/signals/band_pass.hpp"
 #include "bayesjd/data/signals/covariance.hpp"
-#include "bayesjd/diagnostics/alignment.hpp"
+#include "bayesjd/diagnostics/assignment.hpp"
 #include "bayesjd/samplers/common/frame.hpp"
 
 namespace bayesjd::test {

@@ -1,15 +1,14 @@
 // Diagnostics, against the R package posterior, brute force and theory.
 #include <numeric>
 
-#include "bayesjd/diagnostics/alignment.hpp"
 #include "bayesjd/diagnostics/amari.hpp"
+#include "bayesjd/diagnostics/assignment.hpp"
 #include "bayesjd/diagnostics/convergence.hpp"
 #include "bayesjd/diagnostics/ess.hpp"
 #include "bayesjd/diagnostics/online.hpp"
 #include "bayesjd/diagnostics/rhat.hpp"
 #include "bayesjd/diagnostics/summary.hpp"
 #include "bayesjd/engine/stop_rule.hpp"
-#include "bayesjd/samplers/common/frame.hpp"
 #include "support.hpp"
 
 namespace bayesjd::test {
@@ -113,21 +112,6 @@ TEST_CASE("the assignment is as good as the best of all permutations") {
       best = std::max(best, total(columns));
     } while (std::next_permutation(columns.begin(), columns.end()));
     CHECK(total(found) == doctest::Approx(best).epsilon(1e-12));
-  }
-}
-
-TEST_CASE("alignment undoes signs and order and carries the eigenvalues") {
-  Rng rng({});
-  const Matrix reference = random_basis(5, rng).leftCols(3);
-  const Matrix values{{1, 2, 3}, {-4, 5, -6}};
-  Aligner aligner(reference);
-  for (const std::vector<Index>& order : {std::vector<Index>{2, 0, 1}, {2, 0, 1}, {0, 2, 1}}) {
-    RowMatrix basis = reference(Eigen::all, order);
-    RowMatrix eigenvalues = values(Eigen::all, order);
-    basis.col(1) *= -1;
-    aligner.align(basis.data(), eigenvalues.data(), 2);
-    CHECK(largest_difference(basis, reference) == 0);
-    CHECK(largest_difference(eigenvalues, values) == 0);
   }
 }
 

@@ -2,7 +2,7 @@
 
 #include "bayesjd/core/linear_algebra.hpp"
 #include "bayesjd/data/formats/read.hpp"
-#include "bayesjd/diagnostics/alignment.hpp"
+#include "bayesjd/diagnostics/assignment.hpp"
 
 namespace bayesjd::test {
 

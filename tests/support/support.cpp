@@ -9,6 +9,7 @@
 
 #include "bayesjd/core/message.hpp"
 #include "bayesjd/diagnostics/ess.hpp"
+#include "bayesjd/engine/alignment.hpp"
 
 namespace bayesjd::test {
 
@@ -61,6 +62,15 @@ bool eventually(const std::function<bool()>& condition) {
     std::this_thread::sleep_for(std::chrono::microseconds(200));
   }
   return true;
+}
+
+Matrix aligned_to_mode(const Matrix& basis, const Result& result) {
+  const Schema schema({basis_quantity(Symmetry::sign)},
+                      {{"row", basis.rows()}, {"component", basis.cols()}});
+  Vector record(schema.length());
+  schema.basis().in(record.data()) = basis;
+  Aligner(schema, result.B.mode).align(record.data());
+  return schema.basis().in(record.data());
 }
 
 Options options_for(Index components) {

@@ -48,6 +48,9 @@ double largest_difference(const Matrix& a, const Matrix& b);
 // Whether the condition comes to hold. The wait is long, and only keeps a failure from hanging.
 bool eventually(const std::function<bool()>& condition);
 
+// The columns of `basis` in the order and with the signs of the mode's.
+Matrix aligned_to_mode(const Matrix& basis, const Result& result);
+
 Options options_for(Index components);
 
 bool contains(const std::string& whole, const std::string& part);

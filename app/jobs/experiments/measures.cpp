@@ -4,12 +4,12 @@
 
 #include "bayesjd/app/jobs/experiments/bingham_run.hpp"
 #include "bayesjd/core/message.hpp"
-#include "bayesjd/diagnostics/alignment.hpp"
 #include "bayesjd/diagnostics/amari.hpp"
+#include "bayesjd/diagnostics/assignment.hpp"
 #include "bayesjd/diagnostics/convergence.hpp"
 #include "bayesjd/diagnostics/summary.hpp"
 
-#include "bayesjd/analyses/fit/estimates.hpp"
+#include "bayesjd/analyses/fit/directions.hpp"
 #include "bayesjd/app/output/report/result_plots.hpp"
 #include "bayesjd/app/settings/names.hpp"
 #include "bayesjd/core/linear_algebra.hpp"
@@ -58,7 +58,7 @@ void add_ess(Vector ess, Values& values) {
 }
 
 Vector basis_ess(const DrawStore& store) {
-  const Field& field = store.layout().basis;
+  const Field& field = store.schema().basis();
   const Diagnoser diagnoser(store.draws(), store.chains());
   Vector ess(field.size());
   store.for_each_series(field.first, field.end(), [&](Index position, const Matrix& series) {
@@ -171,7 +171,7 @@ void measure_fit(Config config, const Dataset& dataset, const Names& names, cons
   for (auto& [kind, panels] : measured.panels) {
     const DrawStore& store = result.draws.store();
     if (kind == FigureKind::trace && sampled)
-      panels = {trace_plot(store.series(store.layout().log_likelihood.first), "log-likelihood")};
+      panels = {trace_plot(store.series(Schema::log_likelihood), "log-likelihood")};
     if (kind == FigureKind::criterion) panels = {criterion_plot(result)};
     if (kind == FigureKind::eigenvalues) panels = {eigenvalue_plot(dataset, result)};
     if (kind == FigureKind::scatter && !dataset.groups.empty() && result.components > 0)

@@ -61,7 +61,7 @@ void add_components(Page& page, const Outcome& outcome) {
   page.heading(dataset.analysis->traits.projected == Projected::sources ? "Sources" : "Components");
   if (const auto& patterns = outcome.mapped.patterns) {
     const bool takes_whitening_as_known = result.check.resamples == 0 && !patterns->mean.hasNaN() &&
-                                          !result.draws.store().layout().has_filters();
+                                          !result.draws.store().schema().has_filters();
     page.paragraph(text("A pattern shows how a component appears in the channels.",
                         takes_whitening_as_known
                             ? " These intervals take the whitening as known, and so are too narrow."

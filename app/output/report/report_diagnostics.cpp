@@ -27,7 +27,7 @@ void add_arrays(Page& page, const Outcome& outcome) {
   page.heading("Whole arrays");
   add_estimate(page, patterns ? "Patterns" : "B", patterns ? *patterns : result.B,
                channel_labels(outcome), resampled);
-  if (patterns && !result.draws.store().layout().has_filters())
+  if (patterns && !result.draws.store().schema().has_filters())
     add_estimate(page, "B, whitened", result.B, {}, false);
   page.heading("Eigenvalues and residuals");
   page.plots({eigenvalue_plot(outcome.dataset, result), residual_plot(outcome.dataset, result)});
@@ -43,13 +43,13 @@ void add_convergence(Page& page, const Result& result) {
     const Matrix chains = store.series(position);
     page.plots({trace_plot(chains, name), rank_plot(chains, name)});
   };
-  add(store.layout().log_likelihood.first, "log-likelihood");
+  add(Schema::log_likelihood, "log-likelihood");
   if (result.components == 0) return;
   Index row = 0;
   Index column = 0;
   const Eigen::ArrayXXd slowness = result.B_mcse.array() / result.B.sd.array();
   slowness.isFinite().select(slowness, 0).maxCoeff(&row, &column);
-  add(store.layout().basis.first + row * result.components + column,
+  add(store.schema().basis().first + row * result.components + column,
       text("B[", row + 1, ',', column + 1, "], the slowest entry"));
 }
 

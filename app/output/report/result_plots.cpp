@@ -1,9 +1,10 @@
 #include "bayesjd/app/output/report/result_plots.hpp"
-#include "bayesjd/analyses/fit/estimates.hpp"
+#include "bayesjd/analyses/fit/directions.hpp"
 #include "bayesjd/app/output/result_json.hpp"
 #include "bayesjd/core/linear_algebra.hpp"
 #include "bayesjd/core/message.hpp"
 #include "bayesjd/diagnostics/ranks.hpp"
+#include "bayesjd/engine/storage/draw_store.hpp"
 
 namespace bayesjd::internal {
 
@@ -148,7 +149,7 @@ Plot residual_plot(const Dataset& dataset, const Result& result) {
   Matrix basis = narrowed(result.B.mode);
   Matrix dual = narrowed(mode_filters(result).transpose());
   // The sources outside a non-orthogonal B are fitted by what they leave of the mean matrix.
-  const bool mixed = result.draws.store().layout().has_filters();
+  const bool mixed = result.draws.store().schema().has_filters();
   if (mixed && dataset.analysis->has_channels()) {
     basis = product(dataset.whitening.forward, basis);
     dual = inner_products(dataset.whitening.backward, dual);

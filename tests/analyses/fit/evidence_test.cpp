@@ -4,7 +4,7 @@
 #include "analysis_support.hpp"
 #include "bayesjd/core/linear_algebra.hpp"
 #include "bayesjd/data/signals/simulate.hpp"
-#include "bayesjd/diagnostics/alignment.hpp"
+#include "bayesjd/diagnostics/assignment.hpp"
 #include "bayesjd/samplers/common/frame.hpp"
 #include "bayesjd/samplers/orthogonal/chart.hpp"
 #include "exact_cases.hpp"

@@ -1,7 +1,6 @@
 // The check and the robust intervals of plain matrices, through the C++ call.
 #include "bayesjd/core/linear_algebra.hpp"
 #include "bayesjd/data/signals/simulate.hpp"
-#include "bayesjd/diagnostics/alignment.hpp"
 #include "bayesjd/diagnostics/tails.hpp"
 #include "bayesjd/samplers/common/frame.hpp"
 #include "support.hpp"
@@ -65,8 +64,7 @@ TEST_CASE("with uneven errors only the robust intervals cover, and the check say
     options.model = one_noise.model;
     options.robust.resamples = 0;
     misfits += fit(data.matrices, options).check.fits == false ? 1 : 0;
-    RowMatrix truth = data.truth.B;
-    Aligner(result.B.mode).align(truth.data(), nullptr, 0);
+    const Matrix truth = aligned_to_mode(data.truth.B, result);
     const auto covered = [&](const Matrix& lower, const Matrix& upper) {
       return (lower.array() <= truth.array() && truth.array() <= upper.array())
           .cast<double>()

@@ -1,6 +1,5 @@
 // Model selection and stopping, end to end through the C++ call.
 #include "bayesjd/analyses/common/analysis.hpp"
-#include "bayesjd/diagnostics/alignment.hpp"
 #include "bayesjd/diagnostics/amari.hpp"
 #include "bayesjd/diagnostics/convergence.hpp"
 #include "support.hpp"
@@ -25,8 +24,7 @@ double coverage(bool symmetric) {
     options.sampler.seed = seed;
     const Result result = fit(data.matrices, options);
     REQUIRE(result.selected().stop_reason == StopReason::converged);
-    RowMatrix truth = data.truth.B;
-    Aligner(result.B.mode).align(truth.data(), nullptr, 0);
+    const Matrix truth = aligned_to_mode(data.truth.B, result);
     covered.add((result.B.lower.array() <= truth.array() && truth.array() <= result.B.upper.array())
                     .cast<double>()
                     .mean());

@@ -47,11 +47,13 @@ TEST_CASE(
 
 TEST_CASE("a large folder is announced once, before its draws are made or its files written") {
   Config config = parse_config(parse_json(small_run), "");
-  const RecordLayout layout(6, 100'000, 3, "noise_variance");  // 3.2 MB a draw
+  const Schema schema(
+      {basis_quantity(Symmetry::sign), eigenvalue_quantity(), {"noise_variance", {"matrix"}}},
+      {{"row", 6}, {"matrix", 100'000}, {"component", 3}});  // 3.2 MB a draw
   const auto notices = [&](std::initializer_list<Index> records) {
     std::ostringstream out;
     SizeNotice notice(config, "folder", out);
-    for (const Index count : records) notice.before_sampling(layout, count);
+    for (const Index count : records) notice.before_sampling(schema, count);
     return out.str();
   };
   CHECK(notices({335}).empty());
@@ -63,7 +65,7 @@ TEST_CASE("a large folder is announced once, before its draws are made or its fi
 
   std::atomic<Index> announced = 0;
   const Workplace workplace{
-      .before_growth = [&](const RecordLayout&, Index records) { announced = records; }};
+      .before_growth = [&](const Schema&, Index records) { announced = records; }};
   Outcome outcome = run_without_checkpoint({config, "run"}, {});
   const Result result =
       fit_in_arena(outcome.dataset.matrices, config.options, {}, {}, workplace).result;

@@ -12,12 +12,16 @@ Index memory_maps() {
   return std::count(maps.begin(), maps.end(), '\n');
 }
 
+Schema records_of(Index values) {
+  return {{{"values", {"value"}}}, {{"value", values}, {"component", 0}}};
+}
+
 }  // namespace
 
 TEST_CASE("spilled draws of many chains take a map for each round, and do not overlap") {
   const Sandbox box;
-  DrawStore store({2, 2100, 1, "noise_variance"}, 1024, {1 << 20, box / ""});
-  const Index last = store.layout().length() - 1;
+  DrawStore store(records_of(4200), 1024, {1 << 20, box / ""});
+  const Index last = store.schema().length() - 1;
   const Index maps = memory_maps();
   for (const Index draws : {1, 3}) store.resize(draws);
   CHECK(memory_maps() - maps < 100);
@@ -31,7 +35,7 @@ TEST_CASE("spilled draws of many chains take a map for each round, and do not ov
 
 TEST_CASE("a folder that cannot take spilled draws is not said to be full") {
   const Sandbox box;
-  DrawStore store({2, 2, 1, ""}, 1, {0, box / "absent"});
+  DrawStore store(records_of(4), 1, {0, box / "absent"});
   CHECK_THROWS_WITH(store.resize(1), doctest::Contains("directory); choose another folder"));
 }
 

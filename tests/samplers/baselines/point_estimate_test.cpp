@@ -2,8 +2,8 @@
 #include "bayesjd/core/linear_algebra.hpp"
 #include "bayesjd/core/random.hpp"
 #include "bayesjd/data/signals/simulate.hpp"
-#include "bayesjd/diagnostics/alignment.hpp"
 #include "bayesjd/diagnostics/amari.hpp"
+#include "bayesjd/diagnostics/assignment.hpp"
 #include "support.hpp"
 
 namespace bayesjd::test {

@@ -160,7 +160,7 @@ TEST_CASE("the paper's stop rule reports and obeys the Gelman-Rubin statistic") 
   const Result result = fit(matrices, options);
   const DrawStore& store = result.draws.store();
   double worst = 0;
-  for (Index n = 0; n < store.layout().monitored(); ++n)
+  for (Index n = 0; n < store.schema().monitored(); ++n)
     worst = std::max(worst, rhat_basic(store.series(n)));
   CHECK(result.converged);
   CHECK(result.selected().max_rhat == worst);

@@ -3,7 +3,7 @@
 #include "bayesjd/core/linear_algebra.hpp"
 #include "bayesjd/data/observations/matrix_stack.hpp"
 #include "bayesjd/data/signals/covariance.hpp"
-#include "bayesjd/diagnostics/alignment.hpp"
+#include "bayesjd/diagnostics/assignment.hpp"
 #include "bayesjd/diagnostics/ess.hpp"
 #include "bayesjd/samplers/common/frame.hpp"
 #include "bayesjd/samplers/mixing/chain.hpp"

@@ -1,8 +1,7 @@
-#include "bayesjd/diagnostics/alignment.hpp"
+#include "bayesjd/diagnostics/assignment.hpp"
 
 #include <cmath>
 #include <limits>
-#include <numeric>
 #include <tuple>
 
 namespace bayesjd::internal {
@@ -59,40 +58,6 @@ std::vector<Index> scale_free_match(const Matrix& gain) {
     taken[match[m]] = true;
   }
   return taken.all() ? match : best_assignment(gain.transpose().array().abs().max(1e-300).log());
-}
-
-Aligner::Aligner(const Matrix& reference)
-    : reference_(reference),
-      source_(reference.cols()),
-      cosine_(reference.cols()),
-      row_(reference.cols()) {
-  std::iota(source_.begin(), source_.end(), 0);
-}
-
-void Aligner::align(double* basis, double* eigenvalues, Index count) {
-  const Eigen::Map<const RowMatrix> draw(basis, reference_.rows(), reference_.cols());
-  const auto measure = [&] {
-    for (Index m = 0; m < cosine_.size(); ++m)
-      cosine_[m] = reference_.col(m).dot(draw.col(source_[m]));
-  };
-  // A cosine above 1 / sqrt(2) beats all others in its row, so the last match is still the best.
-  measure();
-  if (!(cosine_.array().square() > 0.5).all()) {
-    source_ = best_assignment(reference_.transpose().lazyProduct(draw).cwiseAbs());
-    measure();
-  }
-  reorder(basis, reference_.rows(), true);
-  reorder(eigenvalues, count, false);
-}
-
-void Aligner::reorder(double* rows, Index count, bool flip) {
-  const Index columns = row_.size();
-  for (double* row = rows; row != rows + count * columns; row += columns) {
-    for (Index m = 0; m < columns; ++m) {
-      row_[m] = flip && cosine_[m] < 0 ? -row[source_[m]] : row[source_[m]];
-    }
-    Eigen::Map<Vector>(row, columns) = row_;
-  }
 }
 
 }  // namespace bayesjd::internal
