@@ -5,7 +5,7 @@
 
 namespace bayesjd::internal {
 
-// At least one; square, of one size, and finite.
+// Throws InputError unless there is at least one matrix, and all are finite, square and one size.
 void check_matrices(const Matrices& matrices);
 
 void check_components(Index components, Index size);

@@ -5,7 +5,7 @@
 
 namespace bayesjd {
 
-// Bad usage, config or data. The message names the place, the cause and the cure.
+// Thrown for bad usage, config or data. The message says where and what the fault is, and the cure.
 class InputError : public std::invalid_argument {
  public:
   using std::invalid_argument::invalid_argument;

@@ -1,8 +1,8 @@
-// How matrices pass between the library and a program that was compiled with other flags. Internal.
+// Passes matrices between the library and a program that was compiled with other flags. Internal.
 //
-// Eigen allocates, frees and aligns in ways that depend on the instruction set and the sanitizers.
-// So neither side frees, or computes on, a matrix of the other's: it copy-constructs its own, which
-// only moves bytes. A public function that returns matrices is inline, and copies what it is lent.
+// Eigen's allocation and alignment depend on the instruction set and the sanitizers, so neither
+// side may free or compute on the other's matrix. Each makes its own copy, which only moves bytes.
+// A public function that returns matrices is therefore inline, and copies the library's result.
 #pragma once
 
 #include <algorithm>
@@ -13,7 +13,7 @@
 
 namespace bayesjd::internal {
 
-// Freed by the side that made it.
+// A shared_ptr carries its deleter, so the value is freed by the side that allocated it.
 template <typename Value>
 using Lent = std::shared_ptr<const Value>;
 
@@ -22,7 +22,7 @@ Lent<Value> lend(Value value) {
   return std::make_shared<const Value>(std::move(value));
 }
 
-// The other side's matrices themselves if they are aligned as Eigen assumes here, or else `copy`.
+// Returns the caller's matrices if they are aligned as this build needs, or else a copy in `copy`.
 inline const Matrices& borrow(const Matrices& matrices, Matrices& copy) {
   const auto is_aligned = [](const Matrix& matrix) {
     return reinterpret_cast<std::uintptr_t>(matrix.data()) % std::max(EIGEN_MAX_ALIGN_BYTES, 1) ==

@@ -94,12 +94,12 @@ std::string nearest(std::string_view word, const std::vector<std::string>& candi
 
 std::string decimal(double value, int digits) {
   if (digits == 0) {
-    // Stored labels and exports have this spelling. fmt's shortest form switches to an exponent
-    // elsewhere.
+    // Stored labels and exports rely on the spelling of to_chars. fmt is no substitute, because it
+    // switches to an exponent at other magnitudes.
     std::array<char, 40> buffer;
     return {buffer.data(), std::to_chars(buffer.begin(), buffer.end(), value).ptr};
   }
-  // Whole numbers keep their digits: 19214 reads better than 1.92e+04.
+  // Large numbers are written out in full, because 19214 reads better than 1.92e+04.
   const bool whole = std::abs(value) >= std::pow(10.0, digits - 1) && std::abs(value) < 1e9;
   return whole ? with_decimals(value, 0) : fmt::format("{:.{}g}", value, digits);
 }

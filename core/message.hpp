@@ -10,7 +10,7 @@
 
 namespace bayesjd::internal {
 
-// Anything that a stream can print. It hides the type, so that each message costs little code.
+// Refers to any printable value. Erasing the type keeps the compiled code of each message small.
 class Printable {
  public:
   template <typename Value>
@@ -56,10 +56,10 @@ auto at_place(const std::string& place, const Work& work) {
   }
 }
 
-// At most about that many bytes and "...", cut between characters.
+// Cuts a long word at the first character boundary from `bytes` on, and appends "...".
 std::string shortened(std::string_view word, std::size_t bytes);
 
-// Users' text in quotes, shortened, and with control characters made visible.
+// Quotes a user's text for a message. Long text is cut, and control characters become "?".
 std::string in_quotes(std::string_view word);
 
 // "a, b or c", for `last` = "or". A long list is cut short.
@@ -70,19 +70,19 @@ std::string listed_in_quotes(const std::vector<std::string>& items, std::string_
 std::string numbered(std::string_view one, std::string_view many,
                      const std::vector<std::ptrdiff_t>& indices);
 
-// The candidate that takes the fewest edits to reach, ignoring case.
+// Returns the candidate with the smallest edit distance from `word`, ignoring case.
 std::string nearest(std::string_view word, const std::vector<std::string>& candidates);
 
-// To that many significant digits, or the fewest that read back exactly if 0. In any locale.
+// Formats to `digits` significant digits in any locale; 0 gives the shortest exact form.
 std::string decimal(double value, int digits = 0);
 
-// With that many digits after the point. "-" stands for a value that is not finite.
+// Formats with `decimals` digits after the point. A value that is not finite becomes "-".
 std::string with_decimals(double value, int decimals);
 
 // The local time, as 20261221-143000.
 std::string time_stamp();
 
-// ASCII letters only.
+// Changes only ASCII letters.
 std::string lower_case(std::string_view word);
 
 }  // namespace bayesjd::internal

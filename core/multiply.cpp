@@ -21,12 +21,12 @@ using PackOf = hn::Vec<Tag<Real>>;
 template <typename Real>
 constexpr Size lanes = hn::MaxLanes(Tag<Real>{});
 
-// A block of at most 12 packs of the target stays in registers, and a panel of the left factor in
-// the first-level cache.
+// A pack is one SIMD vector. These sizes keep 12 packs of the result in registers, and a panel of
+// the left factor in the first-level cache.
 constexpr Size most_packs = 3;
 constexpr Size most_depth = 2048 / (most_packs * lanes<double>);
 
-// A panel: some rows of the left factor, padded with zeros to whole packs.
+// Copies a few rows of the left factor (a panel), and pads them with zeros to whole packs.
 template <typename Real, Size Packs>
 HWY_INLINE void copy_panel(const Strided<Real>& left, Real* HWY_RESTRICT panel) {
   constexpr Size height = Packs * lanes<Real>;
@@ -93,7 +93,7 @@ void multiply_panel(const Strided<Real>& left, const Strided<Real>& right, bool 
   }
 }
 
-// So many columns of the right factor stay in the second-level cache while the panels pass.
+// Works on 192 columns of the right factor at a time, so that they stay in the second-level cache.
 template <typename Real>
 void multiply_blocks(const Strided<Real>& left, const Strided<Real>& right, Real* target,
                      Size stride) {
@@ -113,7 +113,7 @@ void multiply_blocks(const Strided<Real>& left, const Strided<Real>& right, Real
           right.values + first * right.row_step + column * right.column_step, depth,
           std::min(most_columns, right.columns - column), right.row_step, right.column_step};
       for (Size row = 0, height = 0; row < left.rows; row += height) {
-        // A panel of one pack would wait for its own sums, so the last four are split evenly.
+        // The last four packs are split 2 + 2, since a panel of one pack stalls on its own sums.
         const Size packs = (left.rows - row + lanes<Real> - 1) / lanes<Real>;
         height = (packs == 4 ? 2 : most_packs) * lanes<Real>;
         const Strided<Real> rows{left.values + row * left.row_step + first * left.column_step,

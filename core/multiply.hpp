@@ -1,5 +1,5 @@
-// The matrix product, in the widest vectors that the processor has. Eigen's is fixed to the
-// baseline when it is compiled, and a BLAS would bring threads that change the last digits.
+// A matrix product that picks the widest SIMD instructions at run time. Eigen fixes its instruction
+// set at compile time, and the threads of a BLAS would change the last digits of the results.
 #pragma once
 
 #include <cstddef>
@@ -18,7 +18,7 @@ struct Strided {
   Strided transposed() const { return {values, columns, rows, column_step, row_step}; }
 };
 
-// Of an Eigen matrix, block or map.
+// Makes a view of an Eigen matrix, block or map.
 template <typename Dense>
 Strided<typename Dense::Scalar> strided(const Dense& dense) {
   return {dense.data(), dense.rows(), dense.cols(), dense.rowStride(), dense.colStride()};

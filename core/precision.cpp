@@ -18,14 +18,14 @@ double stored_precision(const Matrices& matrices) {
       used |= std::bit_cast<std::uint64_t>(value);
       whole = whole && value == std::floor(value) && std::abs(value) < 0x1p24;
     }
-    if (!whole && used % 2 == 1) break;  // every bit is needed
+    if (!whole && used % 2 == 1) break;  // a value needs full double precision
   }
   const int needed = whole ? double_bits : double_bits - std::countr_zero(used);
   return std::ldexp(1.0, needed <= 10 ? -10 : needed <= 23 ? -23 : -double_bits);
 }
 
 double decimal_step(const Vector& values) {
-  // Text keeps either a number of decimals or a number of significant digits.
+  // The text may have had a fixed number of decimals or of significant digits, so both are tracked.
   int most_digits = 0;
   int finest = std::numeric_limits<int>::max();
   std::vector<int> exponents;
@@ -49,7 +49,7 @@ double decimal_step(const Vector& values) {
 }
 
 double entry_precision(const Matrices& matrices) {
-  // Entries as coarse as 2 or 0.5 were typed, not rounded.
+  // A coarser step than this, as in 2 or 0.5, suggests exact values that were typed by hand.
   constexpr double coarsest = 1e-4;
   const Matrix& first = matrices.front();
   const double size = first.diagonal().cwiseAbs().mean();
@@ -59,7 +59,8 @@ double entry_precision(const Matrices& matrices) {
 }
 
 bool is_symmetric(const Matrix& matrix, double precision) {
-  // Products and inverses leave many roundings; half precision is only ever a storage format.
+  // The factor 32 allows for errors that build up in products and inverses. The cap is for half
+  // precision, which is only used for storage and so has been rounded just once.
   const double tolerance = std::clamp(32 * precision, 1e-12, 2e-3);
   return (matrix - matrix.transpose()).cwiseAbs().maxCoeff() <=
          tolerance * matrix.cwiseAbs().maxCoeff();

@@ -1,23 +1,23 @@
-// What the values themselves say of the precision that they were stored in.
+// Infers from the values themselves the precision in which they were stored.
 #pragma once
 
 #include "bayesjd/core/types.hpp"
 
 namespace bayesjd::internal {
 
-// The relative spacing of the narrowest of half, single and double precision that holds every
-// value. Whole numbers count as exact. Going by the values also finds single-precision data that
-// was widened before it was saved.
+// Returns the machine epsilon of the narrowest of half, single and double precision that holds
+// every value; whole numbers count as exact. Looking at the values, not at the file's type, also
+// detects single-precision data that was saved as doubles.
 double stored_precision(const Matrices& matrices);
 
-// The root mean square of the place value of the last decimal digit, as for values that were once
-// text.
+// For values that were once rounded to decimal text, returns the place value of the last digit (its
+// root mean square over the values). Returns 0 if they have full precision.
 double decimal_step(const Vector& values);
 
-// The relative error of an entry, from its binary or its decimal digits.
+// Estimates the relative rounding error of an entry from the binary or decimal digits in use.
 double entry_precision(const Matrices& matrices);
 
-// Whether the matrix equals its transpose but for rounding at that precision.
+// Whether the matrix is symmetric, apart from rounding errors at the given relative precision.
 bool is_symmetric(const Matrix& matrix, double precision);
 
 bool all_symmetric(const Matrices& matrices);

@@ -21,11 +21,11 @@ std::uint64_t avalanche(std::uint64_t x) {
   return x ^ (x >> 31);
 }
 
-// Raw ids as PCG streams are measurably correlated, so state and stream are both hashes.
+// PCG streams with consecutive ids are measurably correlated, so state and stream are both hashed.
 pcg64 engine_for(const StreamKey& key) {
   constexpr std::uint64_t golden = 0x9e3779b97f4a7c15;
   std::array<std::uint64_t, 4> words = {golden, 2 * golden, 3 * golden, 4 * golden};
-  for (std::uint64_t& word : words) word ^= avalanche(variant_of_streams);  // which keeps 0
+  for (std::uint64_t& word : words) word ^= avalanche(variant_of_streams);  // avalanche(0) is 0
   for (const std::uint64_t field :
        {key.seed, static_cast<std::uint64_t>(key.components), static_cast<std::uint64_t>(key.chain),
         static_cast<std::uint64_t>(key.sweep), static_cast<std::uint64_t>(key.purpose)}) {
@@ -61,7 +61,7 @@ struct Ziggurat {
 
   static std::size_t layer(std::uint64_t word) { return word % layers; }
 
-  // The high 53 bits give a signed position; the low 8 chose the layer.
+  // The high 53 bits of `word` give a signed position, and the low 8 bits choose the layer.
   double position(std::uint64_t word) const {
     return static_cast<double>(static_cast<std::int64_t>(word) >> 11) * 0x1p-52 * edge[layer(word)];
   }
@@ -77,13 +77,13 @@ const Ziggurat& ziggurat() {
   return table;
 }
 
-// Marsaglia and Tsang (2000): d (1 + t)^3 is Gamma(d + 1/3) if t has the density of
-// normal / sqrt(9 d), times a factor that is at most 1. This is its logarithm.
+// By Marsaglia and Tsang (2000), d (1 + t)^3 is Gamma(d + 1/3) if the density of t is that of N(0,
+// 1 / (9 d)) times a factor of at most 1. This returns the logarithm of that factor.
 double log_gamma_factor(double d, double t) {
   return 3 * d * (std::log1p(t) - t * (1 - t * (0.5 - t / 3)));
 }
 
-// That is at least -3 d t^4 / (4 min(1, 1 + t)).
+// Accepts without a logarithm, since log_gamma_factor(d, t) >= -3 d t^4 / (4 min(1, 1 + t)).
 bool surely_under_gamma_factor(double d, double t, double u) {
   const double nearer = 1 + (t - std::abs(t)) / 2;  // min(1, 1 + t), without a branch
   return (1 - u) * nearer > 0.75 * d * (t * t) * (t * t);
@@ -170,13 +170,13 @@ void Rng::fill_gamma(double shape, std::span<double> values) {
   }
 }
 
-// Adler (1981).
+// This is the over-relaxation step of Adler (1981).
 double Rng::relax_normal(double current, double strength) {
   return std::sqrt(1 - strength * strength) * normal() - strength * current;
 }
 
-// Adler's step keeps the normal density of t, and a Metropolis test adds the factor. The values go
-// in batches, so that the roots are taken in vectors.
+// Adler's step leaves the normal part of the density of t invariant, and a Metropolis test corrects
+// for the remaining factor. Values are taken in batches so that the cube roots can use SIMD.
 void Rng::relax_gammas(std::span<const double> shapes, std::span<double> values, double strength) {
   constexpr std::size_t batch = 64;
   const double kept = std::sqrt(1 - strength * strength);

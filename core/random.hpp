@@ -9,7 +9,7 @@
 
 namespace bayesjd::internal {
 
-// The values are part of every stream's identity: append, never reorder.
+// These values are hashed into every stream, so reordering them changes results. Only append.
 enum class Purpose : std::uint64_t { start, sweep, simulate, evidence, resample, bin };
 
 struct StreamKey {
@@ -20,7 +20,7 @@ struct StreamKey {
   Purpose purpose = Purpose::sweep;
 };
 
-// For tests alone: any other value than 0 gives every key another stream.
+// Only tests use these. A variant other than 0 gives every key a different stream.
 void set_stream_variant(std::uint64_t variant);
 std::uint64_t stream_variant();
 
@@ -31,18 +31,18 @@ class Rng {
 
   std::uint64_t bits() { return engine_(); }
 
-  // On the open interval (0, 1), so that its logarithm is finite.
+  // Draws from the open interval (0, 1), so that the logarithm of a draw is finite.
   double uniform() { return (static_cast<double>(bits() >> 12) + 0.5) * 0x1p-52; }
 
   double normal();
   void fill_normal(std::span<double> values);
 
-  // With rate 1. NaN unless shape is positive and finite.
+  // Draws from Gamma(shape, rate 1). Returns NaN unless `shape` is positive and finite.
   double gamma(double shape);
   void fill_gamma(double shape, std::span<double> values);
 
-  // Steps that leave the standard normal, or gammas of those shapes, invariant. They end beyond
-  // the centre by `strength` of its distance, on average. A strength of 0 gives a fresh draw.
+  // Over-relaxed steps that leave the standard normal, or Gamma(shape, 1), invariant. On average a
+  // step overshoots the centre by `strength` times its starting distance; 0 gives a fresh draw.
   double relax_normal(double current, double strength);
   void relax_gammas(std::span<const double> shapes, std::span<double> values, double strength);
 

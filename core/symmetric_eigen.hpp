@@ -6,7 +6,7 @@
 namespace bayesjd::internal {
 
 struct Spectrum {
-  Vector values;  // rising
+  Vector values;  // in ascending order
   Matrix vectors;
 };
 

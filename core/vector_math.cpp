@@ -52,7 +52,7 @@ void add_products(const Real* left, Size stride, const Real* right, Size right_s
 constexpr auto& float_products = add_products<float>;
 constexpr auto& double_products = add_products<double>;
 
-// Newton's steps for the inverse root need no division. They start within 6% of it.
+// Newton's method for x^(-1/3) needs no division. The starting value is within 6% of that root.
 template <typename AnyTag>
 HWY_INLINE void root_pack(AnyTag tag, const double* shapes, const double* values, double* roots,
                           double* noise) {

@@ -1,5 +1,4 @@
-// Logarithms, roots and sums of products of many values, in the widest vectors that the processor
-// has.
+// SIMD loops for logarithms, cube roots and sums of products, chosen for the processor at run time.
 #pragma once
 
 #include <cstddef>
@@ -9,8 +8,8 @@ namespace bayesjd::internal {
 // The sum of weights[n] log(values[n]), for positive values.
 double weighted_log_sum(const double* weights, const double* values, std::ptrdiff_t count);
 
-// Adds left[r][i] right[r][i] to sum[i], for `count` rows r of each that lie a stride apart. Rows
-// are aligned and padded as those of `Rows` are.
+// Adds left[r][i] * right[r][i] to sum[i], for the rows r < count and for i < length. The rows lie
+// a stride apart, and must be aligned and padded as in `RowsOf` (samplers/common/packed.hpp).
 void sum_products(const float* left, std::ptrdiff_t stride, const float* right,
                   std::ptrdiff_t right_stride, std::ptrdiff_t count, std::ptrdiff_t length,
                   float* sum);
@@ -18,8 +17,8 @@ void sum_products(const double* left, std::ptrdiff_t stride, const double* right
                   std::ptrdiff_t right_stride, std::ptrdiff_t count, std::ptrdiff_t length,
                   double* sum);
 
-// With d = shapes[n] - 1/3: roots[n] is the cube root of values[n] / d, exact to rounding if that
-// lies between 1/4 and 4, and noise[n] is divided by sqrt(9 d).
+// With d = shapes[n] - 1/3, sets roots[n] to the cube root of values[n] / d and divides noise[n] by
+// sqrt(9 d). The root is accurate to rounding only if values[n] / d lies between 1/4 and 4.
 void to_gamma_roots(const double* shapes, const double* values, std::ptrdiff_t count, double* roots,
                     double* noise);
 

@@ -29,7 +29,7 @@ void run_abandonable(const std::function<void()>& work) {
   std::future<void> running;
   try {
     running = std::async(std::launch::async, work);
-  } catch (const std::system_error&) {  // there is no room for a thread
+  } catch (const std::system_error&) {  // no thread could be started
     return work();
   }
   try {

@@ -5,8 +5,8 @@
 
 namespace bayesjd::internal {
 
-// Runs `work` on a thread of its own, and polls meanwhile. If that throws Interrupted, the work
-// goes on unwatched, so it must own all that it uses. A normal exit of the process waits for it.
+// Runs `work` on another thread while this one polls for an interrupt. After an interrupt the work
+// keeps running, so it must own everything that it uses. A normal exit of the process waits for it.
 void run_abandonable(const std::function<void()>& work);
 
 }  // namespace bayesjd::internal

@@ -1,4 +1,4 @@
-// Where the time goes, for `bayesjd bench`. Costs one test of a flag while it is off.
+// Times each kind of work for `bayesjd bench`. While timing is off, a timer only tests one flag.
 #pragma once
 
 #include <array>
@@ -10,7 +10,7 @@ enum class Activity { rotations, random_draws, diagnostics, output, checkpoints 
 
 using ActivitySeconds = std::array<double, 5>;
 
-// Books its lifetime to an activity, unless this thread is in one already.
+// Adds its own lifetime to an activity's total, unless another timer is running on this thread.
 class ActivityTimer {
  public:
   explicit ActivityTimer(Activity activity);
@@ -26,7 +26,7 @@ class ActivityTimer {
 
 void start_timing_activities();
 
-// Summed over all threads.
+// Returns the seconds spent in each activity, summed over all threads.
 ActivitySeconds stop_timing_activities();
 
 }  // namespace bayesjd::internal

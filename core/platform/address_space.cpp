@@ -17,8 +17,8 @@ namespace {
 
 constexpr double mebibyte = 1 << 20;
 
-// A thread's stack takes up to 8 MiB, and a heap of its own reserves 64 MiB. With these allowances
-// the threads take at most a quarter of the room, and the heaps an eighth.
+// A thread's stack takes up to 8 MiB, and its malloc arena reserves 64 MiB. These allowances hold
+// the stacks to a quarter of the free address space, and the arenas to an eighth.
 constexpr double room_for_thread = 32 * mebibyte;
 constexpr double room_for_heap = 512 * mebibyte;
 
@@ -39,8 +39,8 @@ double room_left() {
                   soft_limit(RLIMIT_DATA) - static_cast<double>(pages[5] * page));
 }
 
-// Some destructors allocate, such as that of a JSON document, and one that fails ends the process.
-// So these blocks are kept for the destructors that run while std::bad_alloc is on its way.
+// Some destructors allocate, such as a JSON document's, and a failure there ends the process. These
+// blocks are held in reserve, and are freed for such destructors while an exception unwinds.
 constexpr std::size_t spare_block_bytes = 1 << 20;
 std::array<std::atomic<void*>, 8> spare_blocks{};
 

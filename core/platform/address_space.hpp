@@ -1,5 +1,5 @@
-// Running under a limit on virtual memory (ulimit -v or -d), as clusters set one. There an
-// allocation or a new thread can fail at any moment, and some of those failures would abort the
+// Support for running under a limit on virtual memory (ulimit -v or -d), as is common on clusters.
+// An allocation or a new thread can then fail at any time, and some such failures would abort the
 // process.
 #pragma once
 
@@ -7,14 +7,14 @@
 
 namespace bayesjd::internal {
 
-// In bytes, and infinite if there is none. A program may change it while it runs.
+// Returns the limit in bytes, or infinity if there is none. It can change while the process runs.
 double address_space_limit();
 
-// Returns how many of `threads` the limit has room for, and makes sure that running out later gives
-// std::bad_alloc. Throws that at once if there is no room to start.
+// Returns how many of `threads` fit under the limit, and arranges that running out of memory later
+// throws std::bad_alloc. Throws std::bad_alloc at once if there is too little memory to start.
 int prepare_for_address_limit(int threads);
 
-// What to tell a user about std::bad_alloc.
+// Returns the message that a user sees for std::bad_alloc.
 std::string out_of_memory();
 
 }  // namespace bayesjd::internal

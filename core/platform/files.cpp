@@ -19,7 +19,7 @@ namespace bayesjd::internal {
 
 namespace {
 
-// Process numbers repeat between the machines that share a folder.
+// The name is random because machines that share a folder can have the same process ids.
 std::string unique_part_name() {
   static std::atomic<std::uint64_t> next = std::uint64_t{std::random_device()()} << 32;
   return text('.', &std::hex, next++, ".part");
@@ -42,12 +42,12 @@ std::error_code last_error() {
   return {errno, std::generic_category()};
 }
 
-// Some file systems have no way to sync, above all for folders.
+// Some file systems cannot sync, especially folders. That counts as success.
 bool synced(int descriptor) {
   return fsync(descriptor) == 0 || errno == EINVAL || errno == ENOTSUP || errno == ENOSYS;
 }
 
-// Without waiting, so that a later sync has little left to wait for.
+// Starts writing to disk in the background, so that a later sync has little left to wait for.
 void start_writeback(int descriptor) {
   sync_file_range(descriptor, 0, 0, SYNC_FILE_RANGE_WRITE);
 }
@@ -109,7 +109,7 @@ void fail_to_write(const Path& path, const std::error_code& cause) {
 
 void sync_to_disk(const Path& path) {
   const int descriptor = open(path.empty() ? "." : path.c_str(), O_RDONLY | O_CLOEXEC);
-  if (descriptor < 0 && errno == EACCES) return;  // a folder may take files and yet be unreadable
+  if (descriptor < 0 && errno == EACCES) return;  // a folder may be writable but not readable
   const std::error_code error =
       descriptor >= 0 && synced(descriptor) ? std::error_code() : last_error();
   if (descriptor >= 0) close(descriptor);

@@ -11,18 +11,18 @@ namespace bayesjd::internal {
 
 using Path = std::filesystem::path;
 
-// Refuses anything but a regular file of at most `limit` bytes. The message leaves out the path.
+// Throws unless `path` is a regular file of 1 to `limit` bytes. The message leaves out the path.
 std::uintmax_t checked_size(const Path& path, std::uintmax_t limit);
 std::string read_file(const Path& path, std::uintmax_t limit);
 
-// A binary file of samples, of up to `max_samples_bytes`.
+// Reads a binary file of samples, which may have up to `max_samples_bytes()` bytes.
 std::string read_samples_file(const Path& path);
 
-// The file that a header names. It lies in the header's folder: under that name in any letter case,
-// or else under the header's own name, as when both were renamed.
+// Finds the file that a header refers to as `name`, in the header's folder and in any letter case.
+// If it is missing, the header's own base name is tried, since users often rename both files.
 Path file_beside(const Path& header, std::string_view name, std::vector<std::string>& notes);
 
-// Its first `count` bytes, or fewer.
+// Returns the first `count` bytes of the file, or the whole of a shorter file.
 std::string read_start(const Path& path, std::uintmax_t count);
 
 [[noreturn]] void fail_to_write(const Path& path, const std::error_code& cause);
@@ -30,14 +30,14 @@ std::string read_start(const Path& path, std::uintmax_t count);
 // Returns once a file's content, or a folder's list of names, would survive a loss of power.
 void sync_to_disk(const Path& path);
 
-// Makes the folder and its parents, so that they survive it too. Returns whether it was new.
+// Creates the folder and its parents, and syncs them to disk. Returns whether the folder is new.
 bool make_folders(const Path& folder, std::error_code& error);
 void make_folders(const Path& folder);
 
-// What a committed file survives: the death of the process, or also a loss of power.
+// Whether a committed file must survive only the death of the process, or also a loss of power.
 enum class Durability { process, disk };
 
-// Written under a temporary name, and renamed by `commit`. Without that, nothing is left.
+// Writes under a temporary name, which `commit` renames. A file that is not committed is removed.
 class AtomicFile {
  public:
   explicit AtomicFile(Path path);
@@ -55,7 +55,7 @@ class AtomicFile {
   Path temporary_;
   int descriptor_;
   std::string buffer_;
-  std::size_t unsent_ = 0;  // bytes that the disk has not been asked to take
+  std::size_t unsent_ = 0;  // bytes written since the last request to flush to disk
 };
 
 void write_file(const Path& path, std::string_view bytes,

@@ -13,7 +13,7 @@ std::uint64_t fingerprint(std::string_view bytes, std::uint64_t before) {
 }
 
 std::uint64_t fingerprint_file(const Path& path, std::uint64_t before) {
-  read_start(path, 1);  // names what is wrong with the path
+  read_start(path, 1);  // throws a clear error if the file cannot be read
   std::string block(std::size_t{1} << 16, '\0');
   std::ifstream stream(path, std::ios::binary);
   while (stream.read(block.data(), std::ssize(block)).gcount() > 0) {

@@ -8,7 +8,7 @@
 
 namespace bayesjd::internal {
 
-// `before` chains one hash to the next.
+// To hash several pieces together, pass the hash of the earlier ones as `before`.
 std::uint64_t fingerprint(std::string_view bytes, std::uint64_t before = 0);
 std::uint64_t fingerprint_file(const Path& path, std::uint64_t before = 0);
 

@@ -1,5 +1,4 @@
-// Lets long loops anywhere ask whether the caller wants them to stop, without passing a callback
-// down.
+// Lets any long loop ask whether the caller wants it to stop, without being passed a callback.
 #pragma once
 
 #include <functional>
@@ -8,7 +7,7 @@ namespace bayesjd::internal {
 
 using InterruptCheck = std::function<bool()>;
 
-// While it lives, `poll_interrupt` on this thread asks `check`, which may be null or empty.
+// While this object lives, `poll_interrupt` on its thread calls `check`, unless null or empty.
 class InterruptScope {
  public:
   explicit InterruptScope(const InterruptCheck* check);
@@ -16,14 +15,14 @@ class InterruptScope {
   InterruptScope& operator=(const InterruptScope&) = delete;
   ~InterruptScope();
 
-  // To hand on to other threads.
+  // Returns this thread's check, so that worker threads can install it too.
   static const InterruptCheck* current();
 
  private:
   const InterruptCheck* outer_;
 };
 
-// Throws Interrupted.
+// Throws Interrupted if the caller has asked to stop.
 void poll_interrupt();
 
 }  // namespace bayesjd::internal

@@ -7,7 +7,7 @@
 
 namespace bayesjd::internal {
 
-// Reading holds the values twice for a moment.
+// The factor 2 is there because a reader briefly holds two copies of the values.
 double most_values() {
   return std::min<double>(max_values, usable_resources().bytes / (2 * sizeof(double)));
 }

@@ -16,7 +16,7 @@ FileLock::FileLock(Path path, Wait wait) : path_(std::move(path)) {
     if (descriptor_ < 0) throw std::system_error(errno, std::generic_category());
     const int error =
         flock(descriptor_, wait == Wait::yes ? LOCK_EX : LOCK_EX | LOCK_NB) == 0 ? 0 : errno;
-    // The last holder removes the file, perhaps after we opened it.
+    // The previous holder may have removed the file after we opened it. If so, we try again.
     struct stat mine {};
     struct stat named {};
     const bool current = fstat(descriptor_, &mine) == 0 && stat(path_.c_str(), &named) == 0 &&

@@ -1,11 +1,11 @@
-// One writer at a time, across processes.
+// A file lock that lets only one process write at a time.
 #pragma once
 
 #include "bayesjd/core/platform/files.hpp"
 
 namespace bayesjd::internal {
 
-// The kernel drops the lock when its process dies, so a killed run blocks nobody.
+// The operating system drops the lock when its process dies, so a killed run blocks nobody.
 class FileLock {
  public:
   enum class Wait { no, yes };
@@ -18,7 +18,7 @@ class FileLock {
 
   bool held() const { return descriptor_ >= 0; }
 
-  // Some network file systems have no locks. It then counts as held, and this is their error.
+  // On a file system without locks, `held` is true anyway and this returns the system's error.
   std::error_code unsupported() const { return unsupported_; }
 
  private:

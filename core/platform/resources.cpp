@@ -32,12 +32,12 @@ bool lists(const std::string& list, const std::string& item) {
   return (',' + list + ',').find(',' + item + ',') != std::string::npos;
 }
 
-// "max", -1 and an absent file all mean that there is no limit.
+// Ignores values up to 0, which is how "max", -1 and a missing file (all "no limit") are read.
 void tighten(double& limit, double value) {
   if (value > 0) limit = std::min(limit, value);
 }
 
-// 0 for each that is missing.
+// Returns the first two numbers in the file, with 0 for any that is missing.
 std::array<double, 2> numbers_in(const std::filesystem::path& path) {
   std::array<double, 2> numbers{};
   std::ifstream stream(path);
@@ -55,7 +55,7 @@ void tighten_by_group(const std::filesystem::path& group, Resources& limits) {
     tighten(limits.bytes, numbers_in(group / name)[0]);
 }
 
-// 0 if it is not set.
+// Returns the number in an environment variable, or 0 if it is not set.
 double variable_number(const char* name) {
   const char* value = std::getenv(name);
   return value ? static_cast<double>(std::strtol(value, nullptr, 10)) : 0;
@@ -72,7 +72,7 @@ void tighten_by_slurm(Resources& limits) {
 }
 
 struct GroupMount {
-  std::filesystem::path top;  // the group that the mount shows
+  std::filesystem::path top;  // the control group at the root of the mount
   std::filesystem::path folder;
   std::string controllers;  // empty for version 2
 };

@@ -12,12 +12,12 @@ struct Resources {
   double bytes = std::numeric_limits<double>::infinity();
 };
 
-// The tightest limits of the process's control groups, of version 1 or 2, and of those above them.
-// `root` stands for /.
+// Returns the tightest limits of the process's control groups (version 1 or 2) and their ancestors.
+// `root` takes the place of "/" in the paths that are read.
 Resources control_group_limits(const std::filesystem::path& root);
 
-// Also within the machine's memory, the limit on virtual memory, and what Slurm has granted. The
-// set of processors that the process is bound to is left to the scheduler.
+// Combines the limits of the control groups, physical memory, virtual memory and Slurm. Processor
+// affinity is not counted here, because the thread scheduler already respects it.
 Resources usable_resources();
 
 }  // namespace bayesjd::internal
