@@ -1,4 +1,4 @@
-// What a data file holds: a bare array, or a table with all that the file says of it.
+// The content of a data file: a bare array, or a table with its names, units and events.
 #pragma once
 
 #include <variant>
@@ -10,14 +10,13 @@ namespace bayesjd::internal {
 
 using FileContent = std::variant<NumericArray, Table>;
 
-// A table may start with a column of names. Any other cell that is no number is refused by its
-// place.
+// A first column of names is dropped. Any other cell without a number is an error that names it.
 NumericArray to_array(FileContent content);
 
-// Of an array, one or two axes.
+// Throws if the content is an array that does not have one or two axes.
 Table to_table(FileContent content);
 
-// Refuses the cell unless it holds a finite number. `advice` is for a missing one.
+// Throws unless the cell holds a finite number. `advice` ends the message for a missing value.
 void check_cell(const Table& table, Index row, Index column, std::string_view advice);
 
 }  // namespace bayesjd::internal

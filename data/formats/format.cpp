@@ -21,7 +21,7 @@ struct Foreign {
   std::string_view cure;
 };
 
-// An export to EDF would round MEG to nothing, and lose the marks of bad channels.
+// We do not advise an export to EDF, which would round MEG values to 0 and lose bad-channel marks.
 constexpr std::string_view through_mne =
     "fit it in Python with MNE installed (pip install mne), as in bayesjd.fit(path, "
     "analysis=\"ica\", out=\"results\")";
@@ -77,7 +77,7 @@ bool has_extension(const Path& name, std::string_view extensions) {
   return !extension.empty() && extensions.find(extension + ' ') != std::string_view::npos;
 }
 
-// Text has no control characters, but for the zeros of UTF-16 and UTF-32.
+// Text has no control characters other than white space and the zero bytes of UTF-16 and UTF-32.
 bool looks_binary(std::string_view start) {
   if (start.starts_with("\xff\xfe") || start.starts_with("\xfe\xff")) return false;
   return std::any_of(start.begin(), start.end(),
@@ -89,9 +89,9 @@ bool looks_binary(std::string_view start) {
          start.find("\0\0\0\0\0\0\0"sv) != std::string_view::npos;
 }
 
-// Text may have any extension, so one counts only for a binary file.
+// Throws for a known but unsupported format. Only binary files count, as text can have any name.
 void refuse_foreign(std::string_view start, const Path& name, bool binary) {
-  for (const bool by_magic : {!has_extension(name, ".snirf "), false}) {  // that is HDF5 too
+  for (const bool by_magic : {!has_extension(name, ".snirf "), false}) {  // SNIRF starts like HDF5
     for (const Foreign& format : foreign_formats) {
       const bool fits = by_magic ? !format.magic.empty() && start.starts_with(format.magic)
                                  : has_extension(name, format.extensions);
@@ -117,7 +117,7 @@ Format format_of(std::string_view start, const Path& name) {
       refuse("is the markers of a BrainVision recording; give the .vhdr or .ahdr file beside it");
     if (title.find("Header File") != std::string_view::npos) return Format::brainvision;
   }
-  // These are text with rows of numbers, but only describe the recording beside them.
+  // Files with these extensions are text with rows of numbers, but they are headers and not data.
   refuse_foreign(start, name, binary || has_extension(name, ".cef .dap .dpa .lay .rs3 "));
   if (start.starts_with("RIFF") || start.starts_with("RF64") || start.starts_with("fLaC"))
     return Format::sound;

@@ -9,16 +9,16 @@ namespace bayesjd::internal {
 
 enum class Format { npy, npz, mat, sound, edf, gdf, brainvision, xlsx, gzip, json, text };
 
-// A format that is known but not read is refused by name, with a way to convert it.
+// Throws for a format that is recognised but not supported, and says how to convert the file.
 Format find_format(const Path& path);
 
-// The same, but of what a gzip file holds.
+// Like `find_format`, but for a gzip file it returns the format of the content.
 Format find_inner_format(const Path& path);
 
-// Of bytes that gzip held. `name` is without .gz.
+// Returns the format of bytes that were unpacked from a gzip file. `name` is its name without .gz.
 Format find_unpacked_format(std::string_view bytes, const Path& name);
 
-// As `find_inner_format`, but empty for a file that no reader here would take.
+// Like `find_inner_format`, but returns nothing for a file that cannot be read.
 std::optional<Format> readable_format(const Path& path);
 
 }  // namespace bayesjd::internal

@@ -14,8 +14,8 @@ namespace {
 
 constexpr std::size_t piece_bytes = 1 << 18;
 
-// Calls take(bytes) for each piece, until that returns false. False if the data ends early. A gzip
-// file may hold several members, one after another.
+// Unpacks piece by piece, and calls take(bytes) on each until that returns false. Returns false if
+// the data is truncated. A gzip file may hold several members, one after another.
 template <typename Take>
 bool inflate_pieces(std::string_view packed, std::size_t piece, const Take& take) {
   constexpr int either_header = 32 + MAX_WBITS;
@@ -49,7 +49,7 @@ bool inflate_pieces(std::string_view packed, std::size_t piece, const Take& take
 }  // namespace
 
 std::string gunzip(std::string_view packed, std::uintmax_t limit) {
-  std::size_t size = 0;  // the file's own figure is only right up to 4 GiB, and for one member
+  std::size_t size = 0;  // counted, as gzip's size field fails above 4 GiB or with several members
   const bool whole = inflate_pieces(packed, piece_bytes, [&](std::string_view piece) {
     if ((size += piece.size()) > limit)
       refuse("unpacks to over the limit of ", limit >> 20, " MiB; use a smaller file");

@@ -7,14 +7,14 @@ namespace bayesjd::internal {
 
 inline constexpr std::string_view gzip_magic = "\x1f\x8b\x08";
 
-// Refuses more than `limit` unpacked bytes before it holds any.
+// Checks that the data unpacks to at most `limit` bytes before it allocates memory for them.
 std::string gunzip(std::string_view packed, std::uintmax_t limit);
 
-// The first `count` bytes of either kind, or what there is of them.
+// Unpacks at least the first `count` bytes of gzip or zlib data, or all of it if it is shorter.
 std::string inflate_start(std::string_view packed, std::size_t count);
 
-// One zlib stream of at most `size` bytes. Some versions of MATLAB leave its end off, so a stream
-// that has all of them needs none.
+// Unpacks a stream of at most `size` bytes. Some versions of MATLAB omit the end marker, so that is
+// not required once `size` bytes have been read.
 std::string inflate_up_to(std::string_view packed, std::size_t size);
 
 }  // namespace bayesjd::internal

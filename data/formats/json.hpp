@@ -13,23 +13,23 @@ namespace bayesjd::internal {
 
 using Json = nlohmann::ordered_json;
 
-// Takes any text encoding and comments. Refuses repeated keys and deep nesting.
+// Accepts comments and any text encoding. Throws on repeated keys and on deep nesting.
 Json parse_json(std::string_view bytes);
 
-// Empty unless the word is plain JSON as it stands.
+// Parses a word as strict JSON, and returns nothing if it is not valid.
 std::optional<Json> read_json_literal(const std::string& word);
 
-// The parser's complaint without its internal prefix.
+// Returns the parser's error message without its internal prefix.
 std::string json_complaint(const std::exception& error);
 
 // NaN and infinity become null.
 std::string format_json(const Json& document);
 
-// `escape` writes all that is not ASCII as \u sequences.
+// With `escape`, characters outside ASCII are written as \u sequences.
 std::string on_one_line(const Json& value, bool escape = false);
 
-// JSON is Unicode, and a file's name need not be. A byte that is not UTF-8 is stored as \u0000,
-// which no name holds, and two hexadecimal digits.
+// JSON must be Unicode, but a file name need not be. Each byte that is not valid UTF-8 is stored as
+// \u0000, which no file name contains, followed by two hexadecimal digits.
 std::string stored_name(std::string_view name);
 std::string name_from_stored(std::string_view stored);
 

@@ -6,10 +6,10 @@
 
 namespace bayesjd::internal {
 
-// Each as `plain_label` spells it. `variable` names an array or a column.
+// Returns the labels as `plain_label` spells them. `variable` names an array or a column.
 LabelList read_labels(const Path& path, const std::string& variable);
 
-// Numbers are spelt alike however they were stored, and so are accents.
+// Normalises a label, so that "1.0" equals "1" and accented letters have only one encoding.
 std::string plain_label(std::string_view label);
 
 }  // namespace bayesjd::internal

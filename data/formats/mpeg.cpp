@@ -9,8 +9,7 @@
 
 namespace bayesjd::internal {
 
-// A decoder that is fed knows no file size, so any length that it gives is one that the file
-// states.
+// In feed mode libmpg123 cannot estimate a length, so any length that it reports is the file's own.
 DecodedSound decode_mpeg(std::string_view bytes, long rate, int channels) {
   const std::unique_ptr<mpg123_handle, decltype(&mpg123_delete)> decoder(
       mpg123_new(nullptr, nullptr), mpg123_delete);

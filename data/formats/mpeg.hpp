@@ -10,7 +10,7 @@
 namespace bayesjd::internal {
 
 struct DecodedSound {
-  std::vector<double> samples;  // one of each channel after another
+  std::vector<double> samples;  // interleaved: the channel index runs fastest
   std::optional<Index> stated_frames;
   bool is_damaged = false;
 };

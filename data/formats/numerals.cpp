@@ -26,7 +26,8 @@ std::size_t count_digits(std::string_view rest) {
   return std::find_if_not(rest.begin(), rest.end(), is_digit) - rest.begin();
 }
 
-// Takes the whole part off `cell`, without its separators. Groups must have three digits.
+// Removes the integer part from `cell`, and returns it without its thousands separators. A
+// separator counts only if exactly three digits follow it.
 std::string take_whole_part(std::string_view& cell, DecimalMark mark) {
   const std::array<std::string_view, 6> separators = {
       mark == DecimalMark::point ? "," : ".", " ", "'", "\u2019", "\u00a0", "\u202f"};

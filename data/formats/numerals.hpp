@@ -8,10 +8,11 @@ namespace bayesjd::internal {
 
 enum class DecimalMark { point, comma };
 
-// Empty unless the whole cell is a number under that convention. NaN is not; infinity is.
+// Returns nothing unless the whole cell is a number with that decimal mark. Infinity counts as a
+// number, and NaN does not.
 std::optional<double> parse_numeral(std::string_view cell, DecimalMark mark);
 
-// Under either convention.
+// Whether the cell is a number with either a decimal point or a decimal comma.
 bool is_numeral(std::string_view cell);
 
 }  // namespace bayesjd::internal

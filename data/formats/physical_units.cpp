@@ -52,12 +52,12 @@ std::string plain_unit(std::string_view written) {
   if (is_bracketed(written)) written = trimmed(written.substr(1, written.size() - 2));
   if (is_missing(written) && written != "nA") return "";
   std::string unit(written);
-  // The micro sign, Greek mu, and what the wrong encoding makes of them and of Shift JIS's.
+  // These are the micro sign, Greek mu, and both of them and Shift JIS mu misread as Windows-1252.
   for (const std::string_view micro :
        {"\u00b5", "\u03bc", "\u00c2\u00b5", "\u00ce\u00bc", "\u0192\u00ca"}) {
     if (unit.starts_with(micro)) unit.replace(0, micro.size(), "u");
   }
-  // Volts come in any letter case, since nobody records megavolts.
+  // Letter case is ignored for volts, so "MV" means millivolts: nobody records megavolts.
   const std::string lower = lower_case(unit);
   for (const Prefix& prefix : prefixes) {
     for (const std::string_view volt : {"v", "volt", "volts"}) {

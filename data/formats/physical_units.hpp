@@ -7,18 +7,17 @@
 
 namespace bayesjd::internal {
 
-// One spelling for each known unit: "uV" for "µV", "(uv)" and "microvolts". Marks such as "-" and
-// "n/a" become empty, and any other word stays.
+// Normalises the spelling of a unit: "µV", "(uv)" and "microvolts" all become "uV". Placeholders
+// such as "-" and "n/a" become empty, and unknown words are kept.
 std::string plain_unit(std::string_view written);
 
-// Of a plain unit: "V" for "mV". Empty if it is not known.
+// Strips the prefix from a normalised unit, so "mV" gives "V". An unknown unit gives "".
 std::string base_unit(std::string_view unit);
 
-// What values in one plain unit are multiplied by to be in another. Empty if there is no such
-// factor.
+// Returns the factor that converts values between two normalised units, if they are compatible.
 std::optional<double> unit_factor(std::string_view from, std::string_view to);
 
-// "C3" and "uV", for "C3 (uV)" or "C3 [µV]". Without a known unit, the whole and nothing.
+// Splits "C3 (uV)" or "C3 [µV]" into "C3" and "uV". A heading without a known unit stays whole.
 std::pair<std::string_view, std::string> split_off_unit(std::string_view heading);
 
 }  // namespace bayesjd::internal

@@ -18,7 +18,7 @@
 namespace bayesjd::internal {
 namespace {
 
-// Of a file that is read whole. The others are limited by what is taken out of them.
+// Limits the size of a file that is read whole. Other formats limit the data that is extracted.
 std::uintmax_t size_limit(Format format) {
   if (format == Format::text || format == Format::json) return max_text_bytes;
   if (format == Format::edf || format == Format::gdf) return max_samples_bytes();

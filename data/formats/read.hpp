@@ -1,4 +1,4 @@
-// Reads a data file of any format. Errors leave out the path.
+// Reads a data file of any format. Error messages leave out the path, which the caller adds.
 #pragma once
 
 #include "bayesjd/core/platform/files.hpp"
@@ -10,7 +10,7 @@ namespace bayesjd::internal {
 struct ReadOptions {
   std::string variable;
   TextOptions text;
-  bool plain = false;  // as for `read_mat`
+  bool plain = false;  // prefer a bare array to a recording; see `read_mat`
 };
 
 FileContent read_data(const Path& path, const ReadOptions& options = {});
@@ -19,7 +19,7 @@ inline NumericArray read_array(const Path& path) {
   return to_array(read_data(path));
 }
 
-// The other files that reading this one opens. Refuses it if any of them is too large to be read.
+// Returns the other files that this one refers to. Throws if it or any of them is too large.
 std::vector<Path> checked_companions(const Path& path);
 
 }  // namespace bayesjd::internal

@@ -25,7 +25,7 @@ long long number_after(std::string_view words, const std::string& content) {
   return found == std::string::npos ? 0 : std::strtoll(&content[found + words.size()], nullptr, 10);
 }
 
-// For the formats whose stated length libsndfile does not check.
+// Whether the header promises more data than there is, in formats where libsndfile does not check.
 bool states_more(const Path& path, const SF_INFO& info, const std::string& log) {
   switch (info.format & SF_FORMAT_TYPEMASK) {
     case SF_FORMAT_NIST:
@@ -36,15 +36,15 @@ bool states_more(const Path& path, const SF_INFO& info, const std::string& log) 
       return number_after("Frames       :", log) > info.frames;
     case SF_FORMAT_WVE:
       return number_after("Data length", log) > info.frames;
-    case SF_FORMAT_SDS:  // 21 bytes, and blocks of 127
+    case SF_FORMAT_SDS:  // a whole file has a header of 21 bytes and blocks of 127
       return std::filesystem::file_size(path) % 127 != 21;
     default:
       return false;
   }
 }
 
-// libsndfile reads a truncated file as far as it goes, and says so only in its log. Recorders that
-// stream leave the length at its largest value, which is no fault.
+// libsndfile reads a truncated file as far as it goes, and reports that only in its log. Streaming
+// recorders leave the length field at its maximum, which does not count as truncation.
 bool is_truncated(const Path& path, SNDFILE* file, const SF_INFO& info) {
   std::array<char, 16384> log{};
   sf_command(file, SFC_GET_LOG_INFO, log.data(), log.size() - 1);
@@ -69,7 +69,7 @@ bool is_truncated(const Path& path, SNDFILE* file, const SF_INFO& info) {
   return false;
 }
 
-// An encoder that writes to a pipe cannot go back to state the length.
+// The length may be unknown, because an encoder that writes to a pipe cannot go back to fill it in.
 DecodedSound decode_sound(const Path& path, SNDFILE* file, const SF_INFO& info) {
   const int codec = info.format & SF_FORMAT_SUBMASK;
   if (codec >= SF_FORMAT_MPEG_LAYER_I && codec <= SF_FORMAT_MPEG_LAYER_III)
@@ -92,7 +92,7 @@ DecodedSound decode_sound(const Path& path, SNDFILE* file, const SF_INFO& info) 
 }
 
 SoundFile open_sound(const Path& path, int mode, SF_INFO& info, std::string& complaint) {
-  static std::mutex mutex;  // the error of a failed open is global
+  static std::mutex mutex;  // libsndfile keeps the error of a failed open in a global
   const std::lock_guard lock(mutex);
   SoundFile file(sf_open(path.c_str(), mode, &info), sf_close);
   if (!file) complaint = sf_strerror(nullptr);

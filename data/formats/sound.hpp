@@ -8,10 +8,10 @@ namespace bayesjd::internal {
 
 bool is_sound(const Path& path);
 
-// WAV, and whatever else libsndfile reads. Full scale is 1.
+// Reads WAV or any other format that libsndfile knows. Samples are scaled so that full scale is 1.
 Table read_sound(const Path& path);
 
-// As 16-bit mono WAV, scaled so that the peak just fits.
+// Writes 16-bit mono WAV, scaled so that the peak is just under full scale.
 void write_sound(const Path& path, const Vector& samples, double rate);
 
 }  // namespace bayesjd::internal

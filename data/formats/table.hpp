@@ -15,19 +15,19 @@ namespace bayesjd::internal {
 
 enum class ColumnKind {
   signal,
-  electrode,  // a signal that is named as EEG is
+  electrode,  // a signal with an EEG name, such as Fp1
   trigger,
   clock,
   counter,
-  auxiliary,  // beside EEG: motion, battery, contact quality, spare inputs
+  auxiliary,  // recorded with EEG: motion, battery, contact quality, spare inputs
   text,
   empty
 };
 
-// A direction from the middle of the head, of length 1: to the right, to the nose, and up.
+// A unit vector from the centre of the head. Its axes point to the right, to the nose and up.
 using Position = std::array<double, 3>;
 
-// Empty for the origin, and for coordinates that are not finite.
+// Normalises the coordinates. Returns nothing for the origin, or if one of them is not finite.
 std::optional<Position> direction_of(double right, double front, double up);
 
 struct Column {
@@ -39,21 +39,21 @@ struct Column {
   ColumnKind kind = ColumnKind::signal;
   std::optional<Position> position;
 
-  // Only while the channel has another rate than its table: that rate, and its samples.
+  // These hold the channel's rate and samples only while its rate differs from the table's.
   std::optional<double> own_rate;
   Vector own_samples;
 };
 
 enum class EventRole {
   cue,    // an annotation, which may start a trial
-  code,   // the same, from a trigger channel
-  aside,  // starts a trial only if it is asked for
+  code,   // a code on a trigger channel, which may start a trial
+  aside,  // starts a trial only if the user selects it
   bad,
   cut  // the samples before and after it are not continuous
 };
 
 struct Event {
-  double onset;  // in seconds of samples, so that gaps do not count
+  double onset;  // in seconds of recorded data, so gaps do not count
   double duration;
   std::string label;
   EventRole role = EventRole::cue;
@@ -62,7 +62,7 @@ struct Event {
 
 // An event inside an epoch.
 struct EpochCue {
-  // EEGLAB rounds latencies, and some exporters count them from 0.
+  // The tolerance is needed because EEGLAB rounds latencies, and some exporters count from 0.
   bool is_at_zero() const { return distance < 1.5; }
 
   std::string label;
@@ -72,45 +72,45 @@ struct EpochCue {
 // The distinct labels of those cues that are nearest to time 0, in the order of the alphabet.
 std::vector<std::string> nearest_labels(const std::vector<EpochCue>& cues);
 
-// Rows that the file holds as one trial.
+// A range of rows that the file stores as one trial.
 struct Epoch {
   Index first;
   Index length;
-  std::optional<double> event_time;  // seconds after its start
+  std::optional<double> event_time;  // seconds from the epoch's start to its event
   std::string label;
   bool bad = false;
   std::vector<EpochCue> cues;  // csp.classes may name one of these in place of the label
 };
 
 struct Table {
-  // Whether it comes from a format for recordings. Text may state a rate too.
+  // Whether the table comes from a recording format. A rate is not enough, as text can state one.
   bool is_recorded() const { return rate && cells.empty(); }
 
   std::vector<Column> columns;
   Matrix values;                   // NaN where a cell is missing or is no number
   std::vector<std::string> notes;  // what the reader assumed or left out
 
-  // Of text files only.
+  // Only text files fill the following.
   std::vector<Index> lines;
   std::vector<std::string> row_names;   // as R and pandas write them, if there are any
   std::vector<std::string_view> cells;  // row by row, pointing into `source`
   std::shared_ptr<const std::string> source;
   bool legacy_encoding = false;
 
-  // Of recordings only.
+  // Only recordings fill the following.
   std::optional<double> rate;  // samples a second
   std::vector<Event> events;
-  std::vector<Epoch> epochs;             // none, or they cover the rows
-  std::vector<std::string> event_notes;  // they matter only where events start or name trials
+  std::vector<Epoch> epochs;             // either empty or covering all rows
+  std::vector<std::string> event_notes;  // shown only if events are used to cut or label trials
   bool sound = false;
 
-  // At the column's own rate.
+  // Returns a column's samples, at its own rate if that differs from the table's.
   Eigen::Map<const Vector> samples(Index column) const;
 
-  // The cell as it was typed; for other files its value, or "NaN".
+  // Returns the cell's original text or, for a binary file, its value as text.
   std::string cell(Index row, Index column) const;
 
-  // 'column 3 ("Width")' and 'row 12 (line 14)', counting from 1.
+  // These return text for messages, such as 'column 3 ("Width")' and 'row 12 (line 14)'.
   std::string column_place(Index column) const;
   std::string row_place(Index row) const;
 };

@@ -45,7 +45,7 @@ const utf8proc_uint8_t* unsigned_bytes(std::string_view word) {
   return reinterpret_cast<const utf8proc_uint8_t*>(word.data());
 }
 
-// By the byte-order mark, or else by the zero bytes of a first letter that is ASCII.
+// Detects UTF-16 and UTF-32 by a byte-order mark, and UTF-16 also by a zero in the first two bytes.
 const char* wide_encoding(std::string_view bytes) {
   using namespace std::string_view_literals;
   if (bytes.starts_with("\xff\xfe\0\0"sv)) return "UTF-32LE";

@@ -14,24 +14,23 @@ struct DecodedText {
 
 DecodedText decode_text(std::string_view bytes);
 
-// A field of a binary header: up to its first zero, trimmed, and as Windows-1252 if it is not
-// UTF-8.
+// Decodes a field of a binary header, up to its first zero byte, as UTF-8 or else Windows-1252.
 std::string decode_field(std::string_view bytes);
 
 // A file's name may hold bytes that are not UTF-8. Each becomes `mark` and two hexadecimal digits,
 // as in "caf\xe9".
 std::string as_utf8(std::string_view bytes, std::string_view mark = "\\x");
 
-// In Unicode's normal form C, so that "é" has one spelling.
+// Returns the word in Unicode's normal form C, so that "é" has only one encoding.
 std::string composed(std::string_view word);
 
-// Surrogate pairs are joined. What is no character becomes U+FFFD.
+// Joins surrogate pairs, and replaces invalid code points with U+FFFD.
 std::string to_utf8(std::u32string_view letters);
 std::u32string code_points(std::string_view word);
 
 std::vector<std::string_view> split_at(std::string_view whole, char separator);
 
-// Without spaces, tabs and no-break spaces at either end.
+// Removes spaces of all kinds, tabs and line feeds from both ends.
 std::string_view trimmed(std::string_view cell);
 
 }  // namespace bayesjd::internal

@@ -16,13 +16,13 @@ class ZipArchive {
 
   std::vector<std::string> members() const;
 
-  // As the archive states it.
+  // Returns the size that the archive states, which may be wrong.
   std::uintmax_t unpacked_size(const std::string& member) const;
 
-  // Its first `count` bytes, or fewer. The checksum is tested only if they are all of it.
+  // Returns up to `count` bytes of the member. The checksum is tested only if that is all of it.
   std::string read_start(const std::string& member, std::uintmax_t count) const;
 
-  // Refuses a member that is longer than stated.
+  // Throws if the member's real size differs from the stated one.
   std::string read(const std::string& member) const;
 
  private:

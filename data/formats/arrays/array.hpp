@@ -1,4 +1,4 @@
-// A plain array of numbers, as every reader returns it.
+// A plain array of numbers, as the readers of array formats return it.
 #pragma once
 
 #include <string>
@@ -14,13 +14,13 @@ struct NumericArray {
   std::vector<std::string> notes;  // what the reader assumed
 };
 
-// "288 x 22 x 22".
+// Returns text such as "288 x 22 x 22".
 std::string describe_shape(const std::vector<Index>& shape);
 
 // How many axes are longer than 1.
 Index long_axes(const std::vector<Index>& shape);
 
-// Refuses more than one axis longer than 1. `advice` ends the message.
+// Throws if more than one axis is longer than 1. `advice` is appended to the message.
 void check_is_list(const std::vector<Index>& shape, std::string_view advice = "");
 
 // Reorders values whose first index runs fastest, as Fortran, MATLAB and R store them.

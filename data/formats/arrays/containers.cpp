@@ -11,7 +11,7 @@ std::string described(const NamedShape& item) {
   return text(in_quotes(item.name), " (", describe_shape(item.shape), ')');
 }
 
-// The likeliest first, since a long list is cut short.
+// Lists the arrays with the most axes first, because a message cuts a long list short.
 std::string choices(std::vector<NamedShape> found) {
   std::stable_sort(found.begin(), found.end(), [](const auto& a, const auto& b) {
     return long_axes(a.shape) > long_axes(b.shape);

@@ -1,4 +1,4 @@
-// Files that hold several named arrays. An empty `variable` takes the only one that could be data.
+// Chooses an array from a file that holds several named ones, such as an npz or MAT file.
 #pragma once
 
 #include "bayesjd/data/formats/arrays/array.hpp"
@@ -10,15 +10,16 @@ struct NamedShape {
   std::vector<Index> shape;
 };
 
-// The one named, or else the only one with the most axes longer than 1.
+// Returns the array named `variable` or, if that is empty, the one with the most axes longer than
+// 1. Throws if there is no such array, or if several tie.
 const NamedShape& choose_variable(const std::vector<NamedShape>& found,
                                   const std::string& variable);
 
-// Lists those that there are.
+// Throws an error that says that `variable` is missing, and lists the arrays in the file.
 [[noreturn]] void refuse_variable(const std::vector<NamedShape>& found,
                                   const std::string& variable);
 
-// A note, if another matrix was passed over.
+// Returns a note for the user if the file holds another matrix besides the chosen one.
 std::vector<std::string> choice_notes(const std::vector<NamedShape>& found,
                                       const NamedShape& chosen);
 

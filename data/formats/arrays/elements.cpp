@@ -83,7 +83,7 @@ std::vector<Vector> read_records(std::string_view records, std::span<const Store
   for (const StoredSignal& signal : signals)
     channels.emplace_back(static_cast<Index>(count) * signal.length);
 
-  // A few records at a time, so that they stay in the cache while each signal is taken out.
+  // Records are read in blocks that stay in the cache while each signal is copied out of them.
   const std::size_t block = (1 << 17) / size + 1;
   for (std::size_t first = 0; first < count; first += block) {
     const std::size_t taken = std::min(block, count - first);

@@ -1,4 +1,4 @@
-// Numbers as binary files store them.
+// Converts the numbers in binary files to doubles.
 #pragma once
 
 #include <optional>
@@ -11,7 +11,7 @@
 namespace bayesjd::internal {
 
 struct ElementType {
-  std::string_view code;  // NumPy's, such as "i2" or "f8"; "i3" has 24 bits
+  std::string_view code;  // as in NumPy, such as "i2" or "f8"; "i3" has 24 bits
   std::size_t size;
 
   // Fills `values` from elements that lie `stride` bytes apart.
@@ -23,7 +23,7 @@ std::optional<ElementType> find_element_type(std::string_view code);
 // The little-endian number at `offset`, which must lie inside `bytes`.
 double number_at(std::string_view bytes, std::size_t offset, std::string_view code);
 
-// One channel's share of each data record.
+// The type and the number of the samples that one channel has in each data record.
 struct StoredSignal {
   std::size_t bytes() const { return type.size * static_cast<std::size_t>(length); }
 
@@ -33,13 +33,13 @@ struct StoredSignal {
 
 std::size_t record_bytes(std::span<const StoredSignal> signals);
 
-// Each signal's stored values, from all whole records.
+// Returns one vector of uncalibrated values for each signal. A partial last record is ignored.
 std::vector<Vector> read_records(std::string_view records, std::span<const StoredSignal> signals,
                                  bool big_endian = false);
 
-// The stored values that stand for the two ends of a physical range.
+// The linear map from a channel's stored (digital) range to its physical range.
 struct Calibration {
-  // A range of no width counts as 1, as in MNE.
+  // Converts to physical units in place. A range of width 0 is given width 1, as in MNE.
   void apply(Vector& stored) const;
 
   double physical_min;

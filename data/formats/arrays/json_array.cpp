@@ -9,7 +9,7 @@
 namespace bayesjd::internal {
 namespace {
 
-// Collects the numbers as they are parsed, so that an error knows which entry it is at.
+// Collects the numbers during parsing, so that an error can name the entry at which it occurs.
 class ArrayBuilder final : public nlohmann::json_sax<Json> {
  public:
   explicit ArrayBuilder(std::string_view source) : source_(source) {}
@@ -57,7 +57,7 @@ class ArrayBuilder final : public nlohmann::json_sax<Json> {
 
   bool parse_error(std::size_t position, const std::string& /*token*/,
                    const nlohmann::detail::exception& error) override {
-    // Python writes these although JSON forbids them.
+    // Python writes NaN and Infinity although JSON forbids them, so they get a clearer message.
     const std::string_view rest = source_.substr(std::min(position, source_.size() + 1) - 1);
     if (rest.starts_with("NaN")) reject("NaN");
     if (rest.starts_with("Inf") || error.id == overflow_id) reject("infinity");

@@ -44,7 +44,7 @@ std::vector<Index> parse_shape(std::string_view rest) {
     if (error != std::errc() || extent < 0 || shape.size() == most_axes) refuse_header("bad shape");
     shape.push_back(extent);
     rest.remove_prefix(static_cast<std::size_t>(end - rest.data()));
-    if (rest.starts_with('L')) rest.remove_prefix(1);  // Python 2
+    if (rest.starts_with('L')) rest.remove_prefix(1);  // Python 2 writes long integers as 22L
     rest = skip_spaces(rest);
     if (rest.starts_with(',')) rest = skip_spaces(rest.substr(1));
   }
@@ -78,7 +78,7 @@ ElementType real_type(const Dtype& dtype) {
 }
 
 void check_length(const std::vector<Index>& shape, std::size_t element_size, std::size_t bytes) {
-  auto needed = static_cast<double>(element_size);  // a double cannot overflow
+  auto needed = static_cast<double>(element_size);  // in a double, so that it cannot overflow
   for (const Index extent : shape) needed = extent == 0 ? 0 : needed * static_cast<double>(extent);
   if (needed == 0)
     refuse("holds an empty array (", describe_shape(shape), "); save one with values");

@@ -11,16 +11,16 @@ namespace bayesjd::internal {
 
 inline constexpr std::string_view npy_magic = "\x93NUMPY";
 
-// Takes any real dtype, byte order and memory order.
+// Accepts any real dtype, in either byte order and in C or Fortran order.
 NumericArray parse_npy(std::string_view bytes);
 
-// A list of numbers or of strings.
+// Reads a list of numbers or of strings as labels.
 std::vector<std::string> parse_npy_labels(std::string_view whole);
 
 // Needs only the start of the file.
 std::vector<Index> npy_shape(std::string_view bytes);
 
-// For doubles in C order.
+// Returns the header for an array of doubles in C order.
 std::string npy_header(const std::vector<Index>& shape);
 
 void write_npy(const Path& path, const Matrix& matrix, Durability durability = Durability::process);

@@ -19,7 +19,7 @@ namespace {
 
 constexpr std::uintmax_t largest_header = 1 << 26;
 
-// [Section] and Key=Value lines, in any letter case. The free text under [Comment] is passed over.
+// Parses [Section] and Key=Value lines in any letter case. Free text under [Comment] is ignored.
 class Settings {
  public:
   explicit Settings(std::string_view bytes) {
@@ -40,7 +40,7 @@ class Settings {
     }
   }
 
-  // `key` is "Section/Key". Empty if it is not there.
+  // Looks up a key of the form "Section/Key". Returns an empty string if it is missing.
   std::string operator[](const std::string& key) const {
     const auto found = values_.find(lower_case(key));
     return found == values_.end() ? "" : found->second;
@@ -71,7 +71,7 @@ class Settings {
   std::map<std::string, std::string> values_;
 };
 
-// At least `count`. A comma inside one is written \1.
+// Splits at commas, and pads to `count` fields. The format writes a comma inside a field as \1.
 std::vector<std::string> fields_of(std::string_view entry, std::size_t count) {
   std::vector<std::string> fields;
   for (const std::string_view part : split_at(entry, ',')) {
@@ -87,7 +87,7 @@ double number_in(const std::string& field) {
   return parse_numeral(field, DecimalMark::point).value_or(undefined);
 }
 
-// A radius, and degrees from the top and around it.
+// The entry holds a radius, the angle from the vertex and the azimuth, both in degrees.
 std::optional<Position> position_from(std::string_view entry) {
   const std::vector<std::string> fields = fields_of(entry, 3);
   const double radius = number_in(fields[0]);
@@ -166,7 +166,7 @@ std::vector<Vector> text_samples(const Settings& header, std::string_view bytes,
   return samples;
 }
 
-// Type, description, position from 1, and length.
+// A marker's fields are its type, its description, its position (from 1) and its length in samples.
 void add_markers(std::string_view bytes, double rate, Index length, Table& table) {
   std::vector<Event>& events = table.events;
   std::vector<std::string> late;

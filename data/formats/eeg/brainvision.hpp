@@ -6,15 +6,15 @@
 
 namespace bayesjd::internal {
 
-// From the bytes of the three. An event's label is "Stimulus/S  1", as in MNE, or "S1" for short.
-// Unnamed channels follow the others in the samples, and are left out.
+// Parses the contents of the three files. Events get labels such as "Stimulus/S  1", as in MNE, and
+// short labels such as "S1". The last `unnamed_channels` channels of the samples are dropped.
 Table parse_brainvision(std::string_view header_bytes, std::string_view sample_bytes,
                         std::string_view markers, Index unnamed_channels = 0);
 
-// The samples of a V-Amp (.ahdr) hold one unnamed channel.
+// The data file of a V-Amp recording (.ahdr) holds one more channel than its header names.
 Table read_brainvision(const Path& header);
 
-// The samples' file, and the markers' if the header names one.
+// Returns the path of the data file, and that of the marker file if the header names one.
 std::vector<Path> brainvision_files(const Path& header);
 
 }  // namespace bayesjd::internal

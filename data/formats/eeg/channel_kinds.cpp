@@ -10,8 +10,8 @@
 namespace bayesjd::internal {
 namespace {
 
-// The runs of letters in lower case, and their parts where a capital starts one. "packetCounter_2"
-// has packetcounter, packet and counter.
+// Splits a name into lower-case words, once at non-letters and once also at capitals. For example,
+// "packetCounter_2" gives packetcounter, packet and counter.
 std::vector<std::string> words_of(std::string_view name) {
   std::vector<std::string> words;
   for (const bool at_capitals : {false, true}) {
@@ -34,7 +34,7 @@ bool is_among(const std::string& word, std::string_view list) {
   return list.find(' ' + word + ' ') != std::string_view::npos;
 }
 
-// As in the 10-20 system: Fp1, Cz, TP10.
+// Whether the name looks like a site of the 10-20 system, such as Fp1, Cz or TP10.
 bool is_scalp_site(std::string_view name) {
   const std::string site = lower_case(name.substr(0, name.find_first_of(" .-:")));
   const std::size_t end = site.find_first_of("z0123456789");
@@ -87,7 +87,7 @@ void mark_named_kinds(Table& table) {
   for (Index c = 0; c < std::ssize(named); ++c) {
     Column& column = table.columns[c];
     if (column.kind != ColumnKind::signal) continue;
-    // A table's "marker" may be a measurement, so the values have a say too.
+    // A column named "marker" may be a measurement, so its values must also be mostly constant.
     const std::string name = lower_case(column.name);
     const bool triggers = named[c] == ColumnKind::trigger &&
                           ((table.rate && (name == "status" || name == "trigger")) ||

@@ -5,13 +5,13 @@
 
 namespace bayesjd::internal {
 
-// What the name alone suggests: "Status" a trigger, "Timestamp" a clock, "Fp1" an electrode.
+// Guesses from the name alone: "Status" is a trigger, "Timestamp" a clock and "Fp1" an electrode.
 ColumnKind kind_by_name(std::string_view name);
 
-// Marks electrodes, auxiliary channels beside them, and the triggers that are named as such.
+// Marks electrodes and triggers by their names, and auxiliary channels too if there is EEG.
 void mark_named_kinds(Table& table);
 
-// Marks as triggers the channels that rest on a few levels while others move all the time.
+// Marks as triggers the channels that dwell on a few levels, if at least two others vary freely.
 void mark_stepping_channels(Table& table);
 
 }  // namespace bayesjd::internal

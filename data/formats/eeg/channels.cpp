@@ -12,7 +12,8 @@
 namespace bayesjd::internal {
 namespace {
 
-// That of most electrodes; without any, the one with most samples in two or more signals.
+// Returns the sample rate of most electrodes or, if there are none, the rate with the most data. A
+// rate that at least two signals share always comes before one that a single signal has.
 double main_rate(const Table& table) {
   struct Tally {
     Index electrodes = 0;

@@ -5,17 +5,17 @@
 
 namespace bayesjd::internal {
 
-// "BAD_blink" marks a bad stretch, as in MNE. "boundary" marks a cut, as there and in EEGLAB.
+// Labels such as "BAD_blink" mark bad data, and "boundary" a discontinuity, as in MNE and EEGLAB.
 EventRole role_of(std::string_view label);
 
-// Tells the kinds of the channels apart, and adds the triggers' events. Of columns that come with
-// their own samples, those at the rate of the EEG become the values.
+// Classifies the channels and adds the events of the trigger channels. If the reader stored the
+// samples in each column's `own_samples`, those at the EEG's rate are moved into `values`.
 Table finish_recording(Table table);
 
-// Makes the channels of this rate the table's values. The others keep their own samples.
+// Moves the channels with this rate into `table.values`, and the others into their `own_samples`.
 void use_rate(Table& table, double rate);
 
-// Each is samples x channels.
+// Stacks epochs, each of samples x channels, into one table.
 Table join_epochs(const Matrices& epochs);
 
 }  // namespace bayesjd::internal

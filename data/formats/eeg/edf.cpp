@@ -41,8 +41,8 @@ class EdfHeader {
             number(at(128, 8, n), 8)};
   }
 
-  // Of 24 bits if the header says so. That they would fill the file is not enough, since a count of
-  // records may be stale: the file's name or a digital range must agree.
+  // Samples have 24 bits if the header says BDF. They also do if 24-bit records would fill the file
+  // exactly and the extension or a digital range agrees, since the record count may be stale.
   std::vector<StoredSignal> stored(bool named_bdf) const {
     std::vector<StoredSignal> all;
     double length = 0;
@@ -61,7 +61,7 @@ class EdfHeader {
   }
 
  private:
-  static constexpr std::size_t block = 256;  // the fixed part, and what each signal adds
+  static constexpr std::size_t block = 256;  // header bytes: once, and again for each signal
 
   [[noreturn]] static void refuse_at(std::size_t start) {
     refuse("is no EDF file, or its header is damaged at byte ", start, "; copy or export it again");
@@ -80,7 +80,8 @@ class EdfHeader {
     if (bytes_.size() < size) refuse("is truncated inside its header; copy it again");
   }
 
-  // A field is given for all signals before the next. `before` is the width of those before it.
+  // Returns the offset of a field of signal n. The header lists each field for all signals before
+  // the next field, and `before` is the summed width of the earlier fields for one signal.
   std::size_t at(std::size_t before, std::size_t width, std::size_t n) const {
     return block + before * signals_ + width * n;
   }
@@ -104,8 +105,8 @@ class EdfHeader {
   std::size_t signals_ = 0;
 };
 
-// BioSemi stores a trigger's codes as they are, whatever range the header claims. Exporters scale
-// them over the whole digital range, like any channel.
+// BioSemi stores trigger codes unscaled, whatever range the header claims. Other programs scale
+// them like any channel when they export, so those codes must be calibrated.
 void decode_trigger(const Calibration& calibration, bool wide, const Column& column,
                     Vector& samples, Table& table) {
   Vector physical = samples;

@@ -6,7 +6,7 @@
 
 namespace bayesjd::internal {
 
-// In physical units. The file's size decides the number of records, as in MNE.
+// Returns samples in physical units. As in MNE, the file's size decides the number of records.
 Table parse_edf(std::string_view bytes, bool named_bdf = false);
 
 }  // namespace bayesjd::internal

@@ -12,7 +12,8 @@
 namespace bayesjd::internal {
 namespace {
 
-// +onset [21 duration] 20 text 20 ... A first text that is empty gives the start of its record.
+// A list has the form +onset [\x15 duration] \x14 text \x14 ... If its first text is empty, the
+// onset is the start time of the data record.
 struct AnnotationList {
   bool keeps_time() const { return texts.empty() || texts[0].empty(); }
 
@@ -38,9 +39,9 @@ std::optional<double> record_start(std::string_view record) {
 
 // Records that follow one another without a gap.
 struct Run {
-  double start;  // by the file's clock
+  double start;  // in seconds, by the file's clock
   double end;
-  double played;  // the seconds of samples before it
+  double played;  // seconds of recorded data before this run
 };
 
 std::vector<Run> find_runs(const std::vector<std::string>& records, double seconds,
@@ -59,7 +60,7 @@ std::vector<Run> find_runs(const std::vector<std::string>& records, double secon
   return runs;
 }
 
-// The last that starts by then, or the first.
+// Returns the last run that starts at or before `time`, or else the first run.
 const Run& run_at(const std::vector<Run>& runs, double time) {
   return *(std::upper_bound(runs.begin() + 1, runs.end(), time,
                             [](double value, const Run& run) { return value < run.start; }) -

@@ -5,8 +5,8 @@
 
 namespace bayesjd::internal {
 
-// From the annotation bytes of each data record. If the recording may have gaps, `record_seconds`
-// is given: each gap becomes a cut, and is taken out of the events' times.
+// `records` holds the annotation bytes of each data record. For a discontinuous file, pass
+// `record_seconds`: each gap then becomes a cut event, and is subtracted from later events' times.
 void add_edf_annotations(const std::vector<std::string>& records,
                          std::optional<double> record_seconds, Table& table);
 

@@ -110,12 +110,12 @@ class GdfHeader {
   std::string_view bytes_;
 };
 
-// A table without durations marks a rejected trial at its start, and an artifact's end by an event
-// of its own.
+// Gives bad segments their durations when the event table has none. A rejected trial then lasts
+// until the next trial starts, and an artifact until its own end event.
 void lengthen_marks(const std::vector<int>& codes, double end, std::vector<Event>& events) {
   std::vector<std::size_t> order(events.size());
   for (std::size_t n = 0; n < order.size(); ++n) order[n] = n;
-  // Backwards in time. At one time the marks come first, so that they see only later events.
+  // Go backwards in time. Among simultaneous events the bad marks come first, so none ends at once.
   std::stable_sort(order.begin(), order.end(), [&](std::size_t a, std::size_t b) {
     return std::pair(events[a].onset, events[a].role == EventRole::bad) >
            std::pair(events[b].onset, events[b].role == EventRole::bad);
@@ -149,7 +149,7 @@ std::vector<Event> parse_event_table(std::string_view bytes, double version, dou
   const double small_field = std::floor(number_at(bytes, 0, "u4") / 256);
   const double stated_rate = version < 1.94 ? small_field : number_at(bytes, 4, "f4");
   const double declared = version < 1.94 ? number_at(bytes, 4, "u4") : small_field;
-  // The table's own rate is rounded.
+  // The event table stores a rounded rate, so the signal's rate is used if the two are within 1 Hz.
   const double rate =
       stated_rate >= 1 && std::abs(stated_rate - signal_rate) >= 1 ? stated_rate : signal_rate;
   const bool has_durations = (mode & 2) != 0;
@@ -174,8 +174,8 @@ std::vector<Event> parse_event_table(std::string_view bytes, double version, dou
   return events;
 }
 
-// Where nothing was recorded, as between the runs of the BCI competitions, every channel holds NaN
-// or the lowest stored value.
+// Marks as bad the stretches where every channel holds NaN or its lowest digital value. Nothing was
+// recorded there, as between the runs of the BCI competitions.
 void mark_unrecorded(const Eigen::ArrayX<bool>& blank, double rate, std::vector<Event>& events) {
   for (Index first = 0; first < blank.size(); ++first) {
     Index end = first;

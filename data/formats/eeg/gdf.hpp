@@ -5,7 +5,7 @@
 
 namespace bayesjd::internal {
 
-// In physical units. An event's label is its code, such as "769".
+// Returns samples in physical units. An event's label is its numeric code, such as "769".
 Table parse_gdf(std::string_view bytes);
 
 }  // namespace bayesjd::internal

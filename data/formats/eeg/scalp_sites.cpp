@@ -23,7 +23,7 @@ struct Site {
   bool left;
 };
 
-// Tenths down from Cz, and tenths round from the nose to the right.
+// `down` is the angle from Cz and `round` that from the nose to the right, both in tenths of pi.
 Eigen::Vector3d on_sphere(int down, int round) {
   const double polar = down * tenth_of_arc;
   return {std::sin(polar) * std::sin(round * tenth_of_arc),
@@ -47,7 +47,7 @@ Eigen::Vector3d on_right_side(const Site& site) {
          (std::sin((1 - share) * arc) * first + std::sin(share * arc) * last) / std::sin(arc);
 }
 
-// In lower case, without "EEG", padding dots and the name of a common reference.
+// Returns the label in lower case, without an "EEG" prefix, padding dots or a reference suffix.
 std::string bare_site_name(std::string_view label) {
   static const std::set<std::string> references = {"ref", "le", "ar", "avg", "av",  "car",
                                                    "a1",  "a2", "m1", "m2",  "a1a2"};
@@ -63,7 +63,7 @@ std::optional<Site> site_named(std::string_view label) {
   static const std::map<std::string, std::string> other_names = {
       {"t3", "t7"},  {"t4", "t8"},  {"t5", "p7"},   {"t6", "p8"}, {"a1", "t9"},
       {"a2", "t10"}, {"m1", "tp9"}, {"m2", "tp10"}, {"o9", "i1"}, {"o10", "i2"}};
-  // The letters, their row, and the columns that they are used for.
+  // For a prefix such as "fc": its row, and the first and last column in which it is used.
   struct Letters {
     int row, first, last;
   };

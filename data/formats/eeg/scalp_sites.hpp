@@ -6,10 +6,10 @@
 
 namespace bayesjd::internal {
 
-// Of "Fc5.", "EEG FC5" or "FC5-REF". Empty for any other name, and for a bipolar one.
+// Accepts names such as "Fc5.", "EEG FC5" and "FC5-REF". Unknown and bipolar names give nothing.
 std::optional<Position> scalp_position(std::string_view name);
 
-// One for each name. All are empty unless the names look like a cap: "F1" to "F8" may be anything.
+// Gives no positions unless the names together look like a cap, since "F1" to "F8" may be anything.
 std::vector<std::optional<Position>> scalp_positions(const std::vector<std::string>& names);
 
 }  // namespace bayesjd::internal

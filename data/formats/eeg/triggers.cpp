@@ -17,7 +17,7 @@ struct Level {
   Index length;
 };
 
-// Codes are whole numbers, unless rounding would lose them all. An empty cell is 0.
+// Splits a channel into runs of one value, rounded unless all would round alike. NaN counts as 0.
 std::vector<Level> levels_of(const Eigen::Map<const Vector>& samples) {
   const Array known = samples.array().isFinite().select(samples, 0);
   const bool rounds = std::round(known.minCoeff()) != std::round(known.maxCoeff());
@@ -30,7 +30,7 @@ std::vector<Level> levels_of(const Eigen::Map<const Vector>& samples) {
   return levels;
 }
 
-// MNE exports a trigger channel as if its codes were volts.
+// MNE exports trigger codes as volts, so a channel in microvolts holds them times a million.
 void undo_microvolts(std::vector<Level>& levels) {
   const auto in_millions = [](const Level& level) {
     return std::abs(level.code - 1e6 * std::round(level.code / 1e6)) <= 1e-6 * std::abs(level.code);
@@ -39,7 +39,8 @@ void undo_microvolts(std::vector<Level>& levels) {
   for (Level& level : levels) level.code = std::round(level.code / 1e6);
 }
 
-// 0, unless the channel keeps returning to another level, as inputs that are pulled up do.
+// Returns the level that means "no event". That is 0, unless the channel keeps returning to another
+// level, as an input with pull-up resistors does.
 double idle_code(const std::vector<Level>& levels) {
   std::map<double, Index> lengths;
   std::map<double, std::size_t> visits;
@@ -60,7 +61,7 @@ bool is_bit_pattern(const Level& level) {
   return level.code == std::round(level.code) && std::abs(level.code) < 0x1p53;
 }
 
-// The lines of the port that differ from the level `from`.
+// Returns the bits (the lines of the trigger port) in which `code` differs from `from`.
 std::int64_t changed_lines(double code, double from) {
   return static_cast<std::int64_t>(code) ^ static_cast<std::int64_t>(from);
 }
@@ -69,8 +70,8 @@ bool is_within(std::int64_t lines, std::int64_t others) {
   return (lines & ~others) == 0;
 }
 
-// The lines of a port do not switch at one instant, so a sample may catch some of them switched and
-// the others not yet. Such a level is brief, and lies between the longer levels around it.
+// The bits of a trigger port do not all switch at once, so a sample can catch a code half set. This
+// drops the brief levels whose bits lie between those of the longer levels on either side.
 void drop_passing_levels(std::vector<Level>& levels, double rate) {
   constexpr Index most_steps = 4;
   const double brief = std::max(2.0, 0.002 * rate);  // two samples, or 2 ms
@@ -89,9 +90,10 @@ void drop_passing_levels(std::vector<Level>& levels, double rate) {
   levels = std::move(settled);
 }
 
-// Of the levels from one rest to the next, those at which lines only toggle while the first code is
-// held, as those of a button do. If one code replaces another, the levels are a sequence of codes
-// and none is a toggle. Lines that join the code and end with it make a new code, as in MNE.
+// A burst is a sequence of levels between two idle periods. This finds its toggles: steps at which
+// bits go on and off while the first code is held, as a response button causes. If one code
+// replaces another, the burst has no toggles. Bits that join a code and end with it make a new
+// code, as in MNE.
 void mark_toggles(std::span<const Level> burst, double idle, std::set<Index>& toggles) {
   const auto lines = [&](std::size_t n) { return changed_lines(burst[n].code, idle); };
   std::size_t last_fall = 0;
@@ -107,7 +109,8 @@ void mark_toggles(std::span<const Level> burst, double idle, std::set<Index>& to
   }
 }
 
-// Their first samples. A channel that seldom rests holds states, each of which is a code.
+// Returns the first sample of each toggle. A channel that is seldom idle has no toggles, because it
+// records states and each of its levels is a code.
 std::set<Index> toggles_among(const std::vector<Level>& levels, double idle) {
   constexpr Index fewest_bursts = 4;
   const auto rests = [&](const Level& level) { return level.code == 0 || level.code == idle; };
@@ -121,7 +124,8 @@ std::set<Index> toggles_among(const std::vector<Level>& levels, double idle) {
   }
 }
 
-// A toggle that looks like one of the codes gives no event. Any other can be asked for.
+// Returns the events of one trigger channel. A toggle gives no event if its value is also used as a
+// code. Any other toggle gives an event that starts a trial only if the user selects it.
 std::vector<Event> events_of_trigger(const Table& table, Index column,
                                      std::vector<std::string>& notes) {
   const double rate = table.columns[column].own_rate.value_or(table.rate.value());
@@ -157,7 +161,7 @@ std::vector<Event> events_of_trigger(const Table& table, Index column,
 }  // namespace
 
 void add_trigger_events(Table& table) {
-  std::set<std::pair<double, std::string>> seen;  // two channels may carry one trigger
+  std::set<std::pair<double, std::string>> seen;  // two channels may carry the same trigger
   for (Index c = 0; c < std::ssize(table.columns); ++c) {
     if (table.columns[c].kind != ColumnKind::trigger || table.samples(c).size() == 0) continue;
     for (Event& event : events_of_trigger(table, c, table.event_notes)) {
@@ -171,7 +175,7 @@ void add_trigger_events(Table& table) {
 void take_biosemi_flags(Eigen::Ref<Vector> status, double rate, Table& table) {
   constexpr int new_stretch = 1 << 16;
   const std::size_t earlier = table.events.size();
-  bool was_raised = true;  // the start of the file is no cut
+  bool was_raised = true;  // the first sample does not count as a pause
   for (Index n = 0; n < status.size(); ++n) {
     const int bits = std::abs(status[n]) < 0x1p31 ? static_cast<int>(status[n]) : 0;
     const bool raised = (bits & new_stretch) != 0;

@@ -18,7 +18,7 @@ Index set_size(const MatValue& set, std::string_view field) {
   return static_cast<Index>(value);
 }
 
-// Both places hold one sample of all channels after another.
+// In both EEG.data and the .fdt file, the channel index runs fastest.
 Matrix set_samples(const MatValue& set, const Path& path, Index channels, Index rows,
                    std::vector<std::string>& notes) {
   const auto check_count = [&](std::uintmax_t found, std::string_view what) {
@@ -74,7 +74,7 @@ std::vector<Column> set_channels(const MatValue& set, Index channels) {
   return columns;
 }
 
-// Latencies count samples from 1, through all epochs.
+// EEGLAB's latencies count samples from 1, and run on through all epochs.
 std::vector<Event> set_events(const MatValue& set, double rate) {
   std::vector<Event> events;
   const MatValue list = set.field("event");

@@ -9,14 +9,14 @@
 
 namespace bayesjd::internal {
 
-// The struct EEG, or the file's variables if they are its fields.
+// Returns the struct EEG, or the file itself if the fields of EEG were saved as variables.
 std::optional<MatValue> find_eeglab_set(const MatValue& root);
 
-// The file of the samples, if they lie outside the one at `path`.
+// Returns the path of the data file (.fdt), or nothing if the .set file holds the samples itself.
 std::optional<Path> eeglab_samples_file(const MatValue& set, const Path& path,
                                         std::vector<std::string>& notes);
 
-// Continuous or in epochs.
+// Reads a continuous or an epoched data set.
 Table read_eeglab(const MatValue& set, const Path& path);
 
 }  // namespace bayesjd::internal

@@ -10,8 +10,8 @@
 namespace bayesjd::internal {
 namespace {
 
-// For each event its epoch, counted from 0. EEG.event.epoch decides. Some exporters number only the
-// epochs that were not dropped, and without that field the latency has to tell.
+// Returns each event's epoch, counted from 0. It comes from EEG.event.epoch, renumbered because
+// some exporters leave gaps for dropped epochs. If that field is unusable, the latency decides.
 std::vector<double> epochs_of_events(const MatValue& list, const Table& table) {
   const auto trials = static_cast<double>(table.epochs.size());
   std::vector<double> places;
@@ -35,15 +35,16 @@ std::vector<double> epochs_of_events(const MatValue& list, const Table& table) {
   return places;
 }
 
-// EEGLAB saves the epochs' times, and repeats every field of the events in EEG.epoch. MNE does
-// neither.
+// Recognises a set that MNE exported. Unlike EEGLAB, MNE saves no EEG.times and does not repeat
+// every event field in EEG.epoch.
 bool is_from_mne(const MatValue& set) {
   return set.has("icawinv") && !set.has("times") && set.field("event").has("duration") &&
          set.field("epoch").has("eventtype") && !set.field("epoch").has("eventduration");
 }
 
-// MNE also exports the annotations of the continuous recording, at their times in that recording,
-// so they fall into unrelated epochs. The events that it cut at are cues without a duration.
+// Assigns the events to their epochs. MNE also exports annotations at their times in the continuous
+// recording, so they fall into unrelated epochs. In its files only the cues without a duration are
+// kept, since those are the events at which it cut the epochs.
 void add_cues(const MatValue& set, Table& table) {
   const std::vector<double> places = epochs_of_events(set.field("event"), table);
   const bool from_mne = is_from_mne(set);
@@ -71,8 +72,8 @@ void add_cues(const MatValue& set, Table& table) {
   table.events = std::move(kept);
 }
 
-// An event that every epoch has at time 0, such as the start of a trial, tells no classes apart.
-// Several that remain are joined, as in MNE.
+// Labels each epoch by its events at time 0, and joins several with "/" as MNE does. An event that
+// every epoch has, such as a trial start, is used only if there is no other, since it is no class.
 void label_epochs(Table& table) {
   std::map<std::string, std::set<Index>> epochs_at_zero;
   for (const Epoch& epoch : table.epochs) {

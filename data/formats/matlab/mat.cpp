@@ -17,7 +17,7 @@ namespace bayesjd::internal {
 namespace {
 
 class MatFile {
-  static inline std::mutex mutex;  // HDF5 is not safe for several threads
+  static inline std::mutex mutex;  // HDF5 is not thread-safe
   std::unique_lock<std::mutex> lock_{mutex, std::defer_lock};
 
  public:
@@ -26,7 +26,7 @@ class MatFile {
   const MatValue root;
 
  private:
-  // The version follows the text of the header, in either byte order.
+  // The header ends with the version number, in either byte order. Version 7.3 is HDF5.
   MatValue open(const Path& path) {
     using namespace std::string_view_literals;
     const std::string header = read_start(path, 128);
@@ -66,8 +66,8 @@ std::vector<MatArray> numeric_arrays(const MatValue& root, const std::string& na
   return arrays;
 }
 
-// Struct arrays are mostly lists of events or channels, so what is gathered from them competes only
-// when it is larger than every ordinary array.
+// Chooses the array that most likely holds the data. Struct arrays mostly list events or channels,
+// so an array gathered from one counts only if it is larger than all ordinary arrays.
 MatArray likeliest(std::vector<MatArray> arrays) {
   double largest = 0;
   for (const MatArray& array : arrays) {
@@ -82,8 +82,8 @@ MatArray likeliest(std::vector<MatArray> arrays) {
   return chosen;
 }
 
-// What a FieldTrip struct holds beside its trials only describes them. Where the shapes leave it
-// open, the only recording is meant.
+// Like `likeliest`, but ignores the other fields of a FieldTrip struct, which only describe its
+// trials. If the shapes give a tie, a FieldTrip or BNCI recording wins.
 MatArray likeliest_data(std::vector<MatArray> arrays) {
   std::vector<std::string> owners;
   for (const MatArray& array : arrays) {
@@ -115,7 +115,7 @@ NumericArray stacked_parts(const MatArray& array) {
   return from_column_major(array.label.shape, values);
 }
 
-// Takes "(:,2)" off the name, and returns 2; or else 0.
+// Removes a suffix such as "(:,2)" and returns its column: 0 if there is none, -1 if it is invalid.
 Index take_column(std::string& name) {
   const std::size_t start = name.rfind("(:,");
   if (start == std::string::npos) return 0;

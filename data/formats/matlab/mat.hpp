@@ -7,15 +7,15 @@
 
 namespace bayesjd::internal {
 
-// Equal matrices from several cells or structs are stacked along a last axis. With `plain`, so are
-// the trials of FieldTrip, and EEGLAB's samples are a bare array.
+// Matrices of one shape from several cells or structs are stacked along a last axis. With `plain`,
+// FieldTrip's trials and EEGLAB's samples may be returned as bare arrays instead of recordings.
 FileContent read_mat(const Path& path, const std::string& variable, bool plain);
 
-// The same, of a file that is open.
+// Like `read_mat`, for a file that is already open.
 FileContent mat_content(const MatValue& root, const Path& path, const std::string& variable,
                         bool plain);
 
-// Numbers or text. "trialinfo(:,2)" takes one column.
+// Reads numbers or text as labels. A name such as "trialinfo(:,2)" selects one column.
 std::vector<std::string> read_mat_labels(const Path& path, const std::string& variable);
 
 // The .fdt file of an EEGLAB set, if it has one.

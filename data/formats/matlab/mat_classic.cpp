@@ -29,7 +29,7 @@ struct ClassicFile {
   ByteSource source;
   std::uintmax_t size;
   bool big_endian = false;
-  double held = 0;  // bytes, of the variables that have been unpacked
+  double held = 0;  // bytes of unpacked variables that are kept in memory
 };
 
 struct ClassicVariable {
@@ -37,8 +37,8 @@ struct ClassicVariable {
   std::function<MatValue()> open;
 };
 
-// Five numbers, a name and the values. The digits of the first number give the byte order, the type
-// of the values, and whether they are text or sparse.
+// A version 4 variable is five numbers, a name and the values. The digits of the first number give
+// the byte order, the type of the values, and whether they are text or sparse.
 ClassicVariable take_version_4(const std::shared_ptr<ClassicFile>& file, std::uintmax_t& next) {
   constexpr std::array codes = {"f8", "f4", "i4", "i2", "u2", "u1"};
   const std::string header = file->read(next, 20);
@@ -69,13 +69,13 @@ ClassicVariable take_version_4(const std::shared_ptr<ClassicFile>& file, std::ui
   return {decode_field(name), [value] { return value; }};
 }
 
-// An array that may be packed. Plain numbers are read only when they are asked for.
+// A version 5 variable may be compressed. Only its header is read here, and its values on demand.
 ClassicVariable take_version_5(const std::shared_ptr<ClassicFile>& file, std::uintmax_t& next) {
   const MatTag outer = mat_tag(file->read(next, MatTag::size), file->big_endian);
   const bool packed = outer.type == MatTag::packed;
   const std::uintmax_t first = next + (packed ? MatTag::size : 0);
   next += MatTag::size + outer.length;
-  // Some writers count padding that they leave off at the end of the file.
+  // Some writers include padding in the length, but omit it at the end of the file.
   file->need(static_cast<double>(next - (packed ? 0 : MatTag::size)));
   if (outer.type == 0 && outer.length == 0) return {};
   const std::size_t stored = std::min(next, file->size) - first;

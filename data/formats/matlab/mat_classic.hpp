@@ -8,10 +8,10 @@
 
 namespace bayesjd::internal {
 
-// Gives `count` bytes from `offset` on, which lie inside the file.
+// Returns `count` bytes from `offset` on. The caller makes sure that they lie inside the file.
 using ByteSource = std::function<std::string(std::uintmax_t offset, std::size_t count)>;
 
-// The file as a struct of its variables. Only those that are looked into are read.
+// Returns the file as a struct of its variables. A variable is read only when it is accessed.
 MatValue open_classic_mat(const ByteSource& source, std::uintmax_t size);
 
 }  // namespace bayesjd::internal

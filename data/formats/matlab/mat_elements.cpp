@@ -12,7 +12,7 @@ namespace {
 constexpr int utf8_type = 16;
 
 struct MatElement {
-  // The types from 1 on: numbers, two kinds of container, and UTF-8, UTF-16 and UTF-32.
+  // `codes` lists MATLAB's data types from 1 on. The last three are UTF-8, UTF-16 and UTF-32.
   ElementType stored() const {
     constexpr std::array codes = {"i1", "u1", "i2", "u2", "i4", "u4", "f4", "",   "f8",
                                   "",   "",   "i8", "u8", "",   "",   "u1", "u2", "u4"};
@@ -34,7 +34,7 @@ struct MatElement {
   bool big_endian;
 };
 
-// One of up to 4 bytes shares 8 with its tag. The others are padded to a multiple of 8.
+// An element of up to 4 bytes is packed into its 8-byte tag. Others are padded to a multiple of 8.
 MatElement take_element(MatBytes& rest) {
   const MatTag tag = mat_tag(rest.view, rest.big_endian);
   const bool small = (tag.type >> 16) != 0;
@@ -63,7 +63,7 @@ MatOutline take_outline(MatBytes& rest) {
   if (rest.view.empty()) return {};
   const Index flags = take_counts(rest)[0];
   const Index matlab_class = flags & 0xff;
-  constexpr Index opaque = 17;  // a string, a table and so on, which has no shape
+  constexpr Index opaque = 17;  // the class of strings, tables and such, which have no shape
   MatValue value{.kind = matlab_class >= 6 && matlab_class <= 15 ? Kind::numbers
                          : matlab_class == 4                     ? Kind::characters
                          : matlab_class == 2                     ? Kind::structs
@@ -84,7 +84,7 @@ std::vector<std::string> take_field_names(MatBytes& rest) {
   return fields;
 }
 
-// The cells, or each struct's fields in turn.
+// Indexes the cells of a cell array, or the fields of each struct in turn, for parsing on demand.
 void add_children(MatBytes rest, std::size_t each, MatValue& value) {
   const auto children = std::make_shared<std::vector<std::string_view>>();
   while (static_cast<Index>(children->size() / each) < value.count()) {
@@ -129,7 +129,7 @@ MatValue parse_mat_array(const MatBytes& bytes) {
   if (is_text && content.bytes.empty()) return {};
   const auto stored = static_cast<Index>(content.bytes.size() / content.stored().size);
   if (is_text ? stored < value.count() : stored != value.count()) refuse_damaged_mat();
-  // MATLAB counts a character as two if it takes two units of UTF-16.
+  // MATLAB's length counts UTF-16 units, so UTF-8 text may decode to fewer letters and is padded.
   value.load = [content, owner = bytes.owner, count = value.count()] {
     if (content.type != utf8_type) return content.numbers();
     std::u32string letters = code_points(content.bytes);

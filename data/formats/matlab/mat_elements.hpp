@@ -23,7 +23,7 @@ struct MatTag {
   std::size_t length;
 };
 
-// Of a variable, from the start of its bytes.
+// Reads the type and the length from the first 8 bytes of an element.
 MatTag mat_tag(std::string_view bytes, bool big_endian);
 
 struct MatOutline {
@@ -31,7 +31,7 @@ struct MatOutline {
   MatValue value;  // without its content
 };
 
-// Both take an array without its tag. The first needs only its start.
+// Both take the bytes of an array after its tag. `outline_mat_array` needs only the start of them.
 MatOutline outline_mat_array(const MatBytes& start);
 MatValue parse_mat_array(const MatBytes& bytes);
 

@@ -13,7 +13,7 @@
 namespace bayesjd::internal {
 namespace {
 
-// Anything that HDF5 has opened.
+// Owns an HDF5 identifier of any kind, and closes it.
 class Handle {
  public:
   explicit Handle(hid_t id) : id_(id) {
@@ -32,7 +32,7 @@ class Handle {
 using Object = std::shared_ptr<const Handle>;
 
 struct Hdf5File {
-  // References may form a circle, so no more are followed than the file has room for.
+  // References can form a cycle, so the number of objects opened is limited by the file's size.
   Object open(hid_t id) {
     auto object = std::make_shared<const Handle>(id);
     if (--objects_left < 0) refuse_damaged_mat("its cells contain one another");
@@ -86,7 +86,7 @@ std::vector<Element> read_dataset(const Handle& dataset, hid_t type) {
   return values;
 }
 
-// Names that start with # are MATLAB's own. Other links than hard ones could lead out of the file.
+// Skips MATLAB's internal names, which start with #, and links that could lead out of the file.
 std::vector<std::string> member_names(const Handle& group) {
   std::vector<std::string> names;
   const auto add = [](hid_t /*group*/, const char* name, const H5L_info_t* link,
@@ -108,7 +108,7 @@ Object open_member(const File& file, const Handle& group, const std::string& nam
   return file->open(H5Oopen(*group, name.c_str(), H5P_DEFAULT));
 }
 
-// A dataset of references, which is read when the first is followed.
+// A dataset of object references. It is read when the first reference is followed.
 class References {
  public:
   explicit References(Object dataset) : dataset_(std::move(dataset)) {}
@@ -125,7 +125,8 @@ class References {
   std::vector<hobj_ref_t> targets_;
 };
 
-// A single struct holds its fields. An array holds, for each field, references that have no class.
+// A single struct stores its fields as members of the group. A struct array stores each field as a
+// dataset of references that has no MATLAB class.
 MatValue describe_group(const File& file, const Object& group) {
   MatValue value{.kind = MatValue::Kind::structs, .shape = {1, 1}, .fields = member_names(*group)};
   if (value.fields.empty()) return {};

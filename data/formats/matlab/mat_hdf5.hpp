@@ -6,7 +6,7 @@
 
 namespace bayesjd::internal {
 
-// The file as a struct of its variables. Only one thread at a time may use MAT files.
+// Returns the file as a struct of its variables. Only one thread at a time may use HDF5 files.
 MatValue open_hdf5_mat(const Path& path);
 
 }  // namespace bayesjd::internal

@@ -34,8 +34,8 @@ void name_channels(const MatValue& names, Table& table) {
     table.columns[c].name = words[c];
 }
 
-// Of the trials, the channels and the times in timelocked data, whose `trial` is one array. Older
-// files give the dimord of their average, and then the order is the usual one.
+// Returns the axes of the trials, the channels and the times in FieldTrip's timelocked data. Older
+// files give only the dimord of the average, and then the axes are in that default order.
 std::array<std::size_t, 3> timelock_axes(const MatValue& data) {
   const std::string order = data.field(data.has("trialdimord") ? "trialdimord" : "dimord").word();
   const std::vector<std::string_view> names = split_at(order, '_');

@@ -1,4 +1,4 @@
-// The recordings that MAT files hold by convention.
+// Recordings that are stored in MAT files by the conventions of FieldTrip or BNCI.
 #pragma once
 
 #include "bayesjd/data/formats/matlab/mat_search.hpp"
@@ -16,7 +16,7 @@ Table read_fieldtrip(const MatArray& array);
 bool is_bnci(const MatArray& array);
 Table read_bnci(const MatArray& array);
 
-// Epochs of unequal length. The axis that they share counts the channels.
+// Reads epochs of unequal length. The axis that has the same length in all is taken as channels.
 Table read_ragged(const MatArray& array);
 
 }  // namespace bayesjd::internal

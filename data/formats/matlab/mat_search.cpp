@@ -23,24 +23,25 @@ std::vector<std::string> steps_of(std::string_view name) {
   return steps;
 }
 
-// From 1. 0 if the next step is no number.
+// Returns the next step as an index from 1, or 0 if it is not a number.
 Index next_index(Steps steps) {
   Index index = 0;
   if (!steps.empty()) std::from_chars(steps[0].data(), steps[0].data() + steps[0].size(), index);
   return std::max<Index>(index, 0);
 }
 
-// Where the search stands.
+// The position of the search in the tree of structs and cells.
 struct MatPlace {
   std::string name;
   std::vector<MatValue> owners;
   std::string field;
-  int cell_levels = 0;  // since the last struct, and without an index
+  int cell_levels = 0;  // cell arrays entered without an index since the last struct
   bool is_gathered = false;
   int depth = 0;
 };
 
-// Matrices with one axis in common, and neither axis of length 1, or else vectors.
+// Whether the parts can form one array. They can if they are text, have one shape, or are matrices
+// that share an axis. Vectors must share their axis of length 1.
 bool fit_together(const std::vector<MatValue>& parts) {
   const auto all = [&](const auto& holds) {
     return std::all_of(parts.begin(), parts.end(), holds);
@@ -120,14 +121,14 @@ void MatSearch::visit_elements(const std::vector<MatValue>& lists, MatPlace plac
     place.owners.clear();
     return visit(std::move(elements), std::move(place), steps.subspan(1));
   }
-  // Cells that hold unlike things, such as {X, y}, are offered one by one.
+  // Cells with different kinds of content, such as {X, y}, are listed as separate arrays.
   std::vector<MatValue> filled = elements;
   std::erase_if(filled, [](const MatValue& value) { return value.count() == 0; });
   const bool alike = std::all_of(filled.begin(), filled.end(), [&](const MatValue& value) {
     return value.kind == filled[0].kind && value.fields == filled[0].fields;
   });
   const bool arrays = !filled.empty() && filled[0].kind == MatValue::Kind::numbers;
-  // An empty cell among arrays would shift the rest against their labels.
+  // Arrays are not stacked if a cell is empty, since the later ones would get the wrong labels.
   const bool whole = !arrays || (filled.size() == elements.size() && fit_together(filled));
   if (lists.size() == 1 && steps.empty() && !(alike && whole)) {
     constexpr Index most_offered = 16;

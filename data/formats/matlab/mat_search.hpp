@@ -6,19 +6,19 @@
 
 namespace bayesjd::internal {
 
-// What one name reaches: an array, or one from each cell or struct on the way.
+// The data under one name: a single array, or one array (a part) from each cell or struct.
 struct MatArray {
   bool is_text() const { return parts[0].kind == MatValue::Kind::characters; }
 
-  NamedShape label;  // a last axis counts the parts; other axes are as long as in any part
+  NamedShape label;  // the shape is that of the largest parts, plus a last axis that counts them
   std::vector<MatValue> parts;
-  std::vector<MatValue> owners;  // the innermost structs around them
-  std::string field;             // of those structs
+  std::vector<MatValue> owners;  // the structs that directly hold the parts
+  std::string field;             // the parts' field name in those structs
   bool is_ragged = false;        // the parts differ in shape
-  bool is_gathered = false;      // from an array of structs, from nested cells, or ragged
+  bool is_gathered = false;      // it comes from a struct array or nested cells, or is ragged
 };
 
-// Those at or under `name`, such as "data.X", "data{2}.X" or "runs(3)". All, if it is empty.
+// Returns the arrays at or under `name`, such as "data.X" or "data{2}.X", or all if it is empty.
 std::vector<MatArray> find_mat_arrays(const MatValue& root, const std::string& name);
 
 }  // namespace bayesjd::internal

@@ -10,33 +10,32 @@
 namespace bayesjd::internal {
 
 struct MatValue {
-  // `other`: what is absent, sparse arrays, function handles, strings and other objects.
+  // `other` covers missing values, sparse arrays, function handles, strings and other objects.
   enum class Kind { other, numbers, characters, cells, structs };
 
-  // Of elements. At most 2^62, whatever a damaged file says.
+  // Returns the number of elements, capped at 2^62 in case the file is damaged.
   Index count() const;
 
   bool has(std::string_view name) const;
 
-  // Of a struct array's element, from 0. It is `other` if there is no such field.
+  // Returns a field of struct number `element` (from 0). A missing field has the kind `other`.
   MatValue field(std::string_view name, Index element = 0) const;
 
   // A cell's content, or one element of a struct array as a struct.
   MatValue operator[](Index element) const;
 
-  // In column-major order. Refuses complex ones, and too many.
+  // Returns the values in column-major order. Throws if they are complex or too many.
   std::vector<double> numbers() const;
 
-  // The only one, or else NaN.
+  // Returns the value of a numeric scalar, or else NaN.
   double number() const;
 
-  // Of two axes.
   Matrix matrix() const;
 
-  // The rows of a character array, the cells' texts, or the numbers spelt out.
+  // Returns the rows of a character array, the text of each cell, or the numbers as text.
   std::vector<std::string> words() const;
 
-  // The only one, or else nothing.
+  // Returns the text if `words` would give exactly one, or else an empty string.
   std::string word() const;
 
   Kind kind = Kind::other;

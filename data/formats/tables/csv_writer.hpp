@@ -11,7 +11,7 @@ class CsvWriter {
   // Text that a spreadsheet would run as a formula gets a leading apostrophe.
   CsvWriter& operator<<(std::string_view cell);
 
-  // With every digit; NaN is left empty.
+  // Writes the number at full precision, and an empty cell for NaN.
   CsvWriter& operator<<(double cell);
 
   void end_row();

@@ -75,7 +75,8 @@ class Splitter {
   Index open_quote_line_ = 0;
 };
 
-// The share of numbers among the cells, in rows of the commonest width; 0 if that width is 1.
+// Scores a delimiter by the share of numeric cells in the rows of the commonest width. The score is
+// 0 if those rows have only one cell.
 double numeral_share(std::string_view content, char delimiter) {
   constexpr std::size_t sample_bytes = 1 << 18;
   std::string sample(content.substr(0, content.find('\n', sample_bytes)));
@@ -104,7 +105,7 @@ char find_delimiter(std::string_view content) {
   for (const char delimiter : {'\t', ';', '|'}) {
     if (numeral_share(content, delimiter) > 0) return delimiter;
   }
-  // Commas and spaces also occur inside cells.
+  // Commas and spaces can also occur inside cells, so they are tried last and compared.
   return numeral_share(content, ' ') > numeral_share(content, ',') ? ' ' : ',';
 }
 

@@ -14,7 +14,7 @@ struct TextRow {
   std::vector<std::string_view> cells;
 };
 
-// Tab, semicolon, bar or comma; a space stands for any run of spaces and tabs.
+// Guesses tab, semicolon, bar, comma or space. A space stands for any run of spaces and tabs.
 char find_delimiter(std::string_view content);
 
 // Trims the cells, takes off their quotes in place, and leaves out rows that are empty.

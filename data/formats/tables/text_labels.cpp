@@ -18,7 +18,7 @@ namespace {
 
 using Words = std::vector<std::string>;
 
-// Titles, headings, units and notes are sought in so many rows at either end.
+// Titles, headings, units and notes are looked for in this many rows at either end.
 constexpr Index margin_rows = 12;
 
 bool names_labels(std::string_view heading) {
@@ -27,13 +27,13 @@ bool names_labels(std::string_view heading) {
   return std::find(names.begin(), names.end(), lower_case(heading)) != names.end();
 }
 
-// A class repeats, and a title, a heading or a unit does not.
+// Class labels repeat, so an empty cell or a word that occurs once may be a title, heading or unit.
 bool may_be_no_label(const Words& cells, const std::string& cell) {
   return is_missing(cell) ||
          (!is_numeral(cell) && std::count(cells.begin(), cells.end(), cell) == 1);
 }
 
-// The row near the top that holds the wanted heading, or else a usual one.
+// Finds the row near the top with the heading `wanted` or, if that is empty, one such as "label".
 std::optional<Index> find_heading(const Words& cells, const std::string& wanted) {
   for (Index row = 0; row < std::min(std::ssize(cells), margin_rows); ++row) {
     if (wanted.empty() ? names_labels(cells[row]) && may_be_no_label(cells, cells[row])
@@ -43,7 +43,7 @@ std::optional<Index> find_heading(const Words& cells, const std::string& wanted)
   return {};
 }
 
-// Of cells that may still have other text at either end.
+// Makes a list of the cells, and counts those at either end that may not be labels.
 LabelList doubtful_list(Words cells, bool is_headed) {
   const auto margin_from = [&](auto first) {
     const auto doubtful = [&](const std::string& cell) { return may_be_no_label(cells, cell); };
@@ -54,11 +54,11 @@ LabelList doubtful_list(Words cells, bool is_headed) {
   const Index last = margin_from(cells.rbegin());
   if (first + last >= std::ssize(cells))
     return {std::move(cells), is_headed ? 0 : std::min<Index>(first, 1)};
-  const bool is_zero = cells[0] == "0";  // pandas heads a column that has no name so
+  const bool is_zero = cells[0] == "0";  // pandas gives an unnamed column the heading 0
   return {std::move(cells), first + last == 0 && !is_headed && is_zero ? 1 : first, last};
 }
 
-// The last comment above a table may hold its headings, as numpy.savetxt writes them.
+// Drops comment lines below the top. The last one above the table may be numpy.savetxt's header.
 void drop_comments(std::vector<TextRow>& rows) {
   const auto is_comment = [](const TextRow& row) {
     const std::string_view start = row.cells[0];
@@ -76,7 +76,7 @@ void drop_comments(std::vector<TextRow>& rows) {
 
 // The rows of the commonest width, column by column, without the notes under them.
 struct LabelTable {
-  // Whether no value repeats. The first row may be a heading.
+  // Whether no value in the column repeats, as in an index. The first row may be a heading.
   bool counts_rows(std::size_t column) const {
     Words cells(columns[column].begin() + body + 1, columns[column].end());
     std::erase(cells, "");
@@ -85,11 +85,11 @@ struct LabelTable {
 
   std::vector<Words> columns;
   std::vector<std::size_t> filled;   // the columns that are not mostly empty
-  std::vector<std::size_t> numeric;  // those that hold mostly numbers
-  Index body = 0;                    // the rows before it have no number in those
+  std::vector<std::size_t> numeric;  // the columns that hold mostly numbers
+  Index body = 0;                    // the first row of data
 };
 
-// It has no columns unless the rows of another width all lie at the ends.
+// Returns an empty table if a row of another width lies among the rows of data.
 LabelTable split_table(std::string content, char delimiter) {
   std::vector<TextRow> rows = split_rows(content, delimiter);
   if (rows.size() < 3) return {};
@@ -111,7 +111,7 @@ LabelTable split_table(std::string content, char delimiter) {
     if (mostly([](std::string_view cell) { return !cell.empty(); })) table.filled.push_back(c);
     if (mostly(is_numeral)) table.numeric.push_back(c);
   }
-  // A row of data has a number where the others do, or repeats their words.
+  // A data row has a number in a numeric column, or a word that recurs in its column.
   const auto is_data = [&](const TextRow& row) {
     const auto has_number = [&](std::size_t c) { return is_numeral(row.cells[c]); };
     const auto repeats = [&](std::size_t c) {
@@ -130,7 +130,7 @@ LabelTable split_table(std::string content, char delimiter) {
   if (table.filled.empty() ||
       std::any_of(first, end, [&](const TextRow& row) { return row.cells.size() != width; }))
     return {};
-  // R leaves out the heading of its row names, which occur once each.
+  // R writes no heading above its row names, so its header is one cell short.
   const auto repeats_name = [&](const TextRow& row) { return row.cells[0] == first->cells[0]; };
   if (first != rows.begin() && first[-1].cells.size() + 1 == width &&
       std::none_of(first + 1, end, repeats_name))
@@ -147,7 +147,7 @@ LabelTable split_table(std::string content, char delimiter) {
 [[noreturn]] void refuse_columns(const LabelTable& table) {
   Words headings;
   for (Index row = 0; row < std::ssize(table.columns[0]) && headings.size() < 2; ++row) {
-    headings.clear();  // a title fills one cell
+    headings.clear();  // a row with a single filled cell is a title
     for (const Words& cells : table.columns) {
       if (!cells[row].empty()) headings.push_back(cells[row]);
     }
@@ -158,7 +158,7 @@ LabelTable split_table(std::string content, char delimiter) {
          listed_in_quotes(headings, "or"));
 }
 
-// Empty if the lines are labels that happen to hold the delimiter, such as "left, fast".
+// Returns nothing if each whole line is a label that contains the delimiter, such as "left, fast".
 std::optional<std::size_t> label_column(const LabelTable& table, const std::string& wanted,
                                         bool spaced) {
   if (table.columns.empty()) return {};
@@ -170,7 +170,7 @@ std::optional<std::size_t> label_column(const LabelTable& table, const std::stri
   }
   std::copy_if(filled.begin(), filled.end(), std::back_inserter(repeating),
                [&](std::size_t c) { return !table.counts_rows(c); });
-  // Lines of which one part never repeats cannot be classes as a whole.
+  // If one column never repeats, it is an index, and the whole lines cannot be class labels.
   const bool indexed =
       spaced ? table.counts_rows(filled[0]) && is_numeral(table.columns[filled[0]].back())
              : repeating.size() < filled.size();
@@ -184,7 +184,7 @@ std::optional<std::size_t> label_column(const LabelTable& table, const std::stri
   return fitting[0];
 }
 
-// Numbers in another column show where the rows of data begin and end.
+// If another column is numeric, it shows which rows are data, and so which cells are labels.
 LabelList take_column(const LabelTable& table, std::size_t column, const std::string& wanted) {
   const Words& cells = table.columns[column];
   const auto heading =
@@ -204,7 +204,7 @@ LabelList take_column(const LabelTable& table, std::size_t column, const std::st
   return list;
 }
 
-// One a line, or all on the only line.
+// Returns one label for each line, or the cells of the line if there is only one.
 Words single_cells(std::string content) {
   std::vector<TextRow> rows = split_rows(content, '\n');
   std::string line;

@@ -12,15 +12,15 @@ namespace bayesjd::internal {
 struct LabelList {
   std::vector<std::string> labels;
 
-  // So many at the start, and at the end, may be titles, a heading or notes. Only the number of
-  // trials can tell.
+  // Up to this many entries at the start and at the end may be titles, a heading or notes rather
+  // than labels. The caller decides, once it knows the number of trials.
   Index doubtful_first = 0;
   Index doubtful_last = 0;
 
   std::vector<std::string> notes;
 };
 
-// `column` is a heading or a number from 1. It may be empty if the table leaves no doubt.
+// `column` is a heading or a number from 1. If it is empty, the column is inferred.
 LabelList parse_text_labels(std::string_view bytes, const std::string& column = "");
 
 }  // namespace bayesjd::internal

@@ -69,7 +69,7 @@ class RowPattern {
                              (width() > 1 && count_filled(row) == 1));
   }
 
-  // As pandas heads columns that have no names: 0, 1, 2, ...
+  // Whether the row counts up from 0 or 1, like the header that pandas writes for unnamed columns.
   bool is_numbering(const TextRow& row) const {
     const std::size_t first = row.cells[0].empty() ? 1 : 0;
     std::vector<std::string_view> numerals;
@@ -125,7 +125,7 @@ std::size_t find_body(const std::vector<TextRow>& rows, const RowPattern& patter
   return dashes || (!headed && header.value_or(numbered)) ? first + 1 : first;
 }
 
-// A row of units lies under the names. It repeats itself, or is set in brackets.
+// Whether a header row holds units: it has repeats, brackets, or mostly known units.
 bool is_units(const Cells& cells) {
   const auto bracketed = [](std::string_view cell) {
     return cell.starts_with('(') || cell.starts_with('[');
@@ -138,7 +138,7 @@ bool is_units(const Cells& cells) {
          2 * std::count_if(cells.begin(), cells.end(), known) > std::ssize(cells);
 }
 
-// Each has one cell for each column, or none.
+// Each member is either empty or has one cell for each column.
 struct Headings {
   Cells names;
   Cells units;
@@ -154,7 +154,7 @@ Headings find_headings(std::span<const TextRow> preamble, std::size_t width) {
     if (names[0].starts_with("# ")) names[0].remove_prefix(2);
     while (names.size() > width && names.back().empty()) names.pop_back();
     if (count_filled(*row) == 1 && width > 1) continue;
-    if (names.size() + 1 == width) names.insert(names.begin(), "");  // R leaves row names unheaded
+    if (names.size() + 1 == width) names.insert(names.begin(), "");  // R's row names lack a header
     if (names.size() != width) break;
     if (units.empty()) units = found;
     found = names;
@@ -162,7 +162,7 @@ Headings find_headings(std::span<const TextRow> preamble, std::size_t width) {
   return {found, units};
 }
 
-// From a remark such as "%Sample Rate = 250 Hz", as OpenBCI writes it.
+// Reads the sample rate from a comment such as "%Sample Rate = 250 Hz", as OpenBCI writes it.
 std::optional<double> stated_rate(std::span<const TextRow> preamble) {
   for (const TextRow& row : preamble) {
     const std::string remark = lower_case(row.cells[0]);
@@ -178,8 +178,8 @@ std::optional<double> stated_rate(std::span<const TextRow> preamble) {
   return {};
 }
 
-// Cuts or pads the rows whose first cells are as in the others. A short last row may be truncated,
-// and between spaces any cell may be the one that is missing, so those stay as they are.
+// Cuts or pads rows of the wrong width if their cells match the columns' types. A short row is left
+// alone if it is last (the file may be truncated) or split at spaces (any cell may be missing).
 void trim_uneven_rows(std::vector<TextRow>& body, const RowPattern& pattern, char delimiter,
                       std::vector<std::string>& notes) {
   std::vector<Index> lines;
@@ -199,7 +199,7 @@ void trim_uneven_rows(std::vector<TextRow>& body, const RowPattern& pattern, cha
                        ". Their columns were counted from the left."));
 }
 
-// Gives every row the table's width.
+// Adds or removes empty cells at the ends of rows, and throws if a row still has the wrong width.
 void even_out(std::vector<TextRow>& body, std::size_t width, char delimiter) {
   for (TextRow& row : body) {
     while (row.cells.size() > width && row.cells.back().empty()) row.cells.pop_back();
@@ -215,7 +215,7 @@ void even_out(std::vector<TextRow>& body, std::size_t width, char delimiter) {
   }
 }
 
-// 1.234 and 1,234 read differently under the two conventions; any other form settles the matter.
+// Infers the decimal mark. Cells such as 1.234 and 1,234 are ambiguous, so other forms decide.
 DecimalMark find_decimal_mark(const std::vector<TextRow>& body, const RowPattern& pattern,
                               char delimiter) {
   std::string point_only, comma_only, either;

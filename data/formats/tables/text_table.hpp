@@ -6,7 +6,7 @@
 
 namespace bayesjd::internal {
 
-// Each is inferred when empty.
+// An option that is not set is inferred from the text.
 struct TextOptions {
   std::optional<bool> header;
   std::optional<DecimalMark> decimal;

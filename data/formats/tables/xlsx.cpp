@@ -31,7 +31,7 @@ std::optional<std::size_t> whole_number(std::string_view word) {
   return value;
 }
 
-// From 1: "AB12" is in column 28.
+// Returns the column of a cell reference, from 1: "AB12" is in column 28.
 std::size_t column_number(std::string_view reference) {
   std::size_t number = 0;
   for (const char letter : reference.substr(0, 4)) {
@@ -41,7 +41,7 @@ std::size_t column_number(std::string_view reference) {
   return number;
 }
 
-// The formats that have no code in the file: the western ones, then the East Asian and the Thai.
+// Excel stores only an id for its built-in date formats: western, East Asian and Thai ones.
 bool is_built_in_date(std::size_t format) {
   const auto within = [&](std::size_t first, std::size_t last) {
     return format >= first && format <= last;
@@ -49,7 +49,7 @@ bool is_built_in_date(std::size_t format) {
   return within(14, 22) || within(45, 47) || within(27, 36) || within(50, 58) || within(71, 81);
 }
 
-// Whether a number format has a part of a date or of a time outside its quotes and brackets.
+// Whether a number format has date or time letters outside its quotes and brackets.
 bool shows_date(std::string_view code) {
   char closing = 0;
   for (std::size_t n = 0; n < code.size(); ++n) {
@@ -66,7 +66,7 @@ bool shows_date(std::string_view code) {
   return false;
 }
 
-// The pieces of one string, without the phonetic guides that Japanese text carries.
+// Joins the runs of a formatted string, and skips the phonetic guides of Japanese text.
 struct RichText {
   void open(std::string_view name) { phonetic = phonetic || name == "rPh"; }
   void close(std::string_view name, std::string_view content) {
@@ -78,7 +78,7 @@ struct RichText {
   bool phonetic = false;
 };
 
-// The parts of a workbook may lie anywhere in its archive. Each finds the others by its links.
+// A relationship from one part of a workbook to another. Parts may lie anywhere in the archive.
 struct Link {
   std::string id;
   std::string type;
@@ -135,7 +135,7 @@ class Workbook {
   bool from_1904_ = false;
 };
 
-// Those of the archive itself, if `member` is empty. A target counts from the member's folder.
+// Returns the links of `member`, or of the archive if it is empty. Targets are relative paths.
 std::vector<Link> Workbook::links_of(const Path& member) const {
   std::vector<Link> links;
   const Path folder = member.parent_path();
@@ -267,7 +267,7 @@ Workbook::Content Workbook::read(const Entry& sheet) const {
     if (!number || !(type.empty() || type == "n")) return csv_cell(value);
     if (is_date) return date_text(*number);
     content.has_numbers = true;
-    // A fourth decimal keeps 1.234 from being taken for thousands.
+    // 1.234 is written as 1.2340, so that the point cannot be taken for a thousands separator.
     const std::string plain = decimal(*number);
     return plain.size() > 4 && plain[plain.size() - 4] == '.' &&
                    plain.find('e') == std::string::npos
@@ -324,7 +324,7 @@ Sheet parse_workbook(const WorkbookParts& parts, const std::string& name) {
 Sheet read_sheet(const Path& path, const std::string& name) {
   const ZipArchive archive(path);
   std::uintmax_t unpacked = 0;
-  std::map<std::string, std::string> members;  // their names count without letter case
+  std::map<std::string, std::string> members;  // keyed in lower case, since case is ignored
   for (const std::string& member : archive.members()) members[lower_case(member)] = member;
   const auto part = [&](const std::string& wanted) {
     const auto found = members.find(lower_case(wanted));

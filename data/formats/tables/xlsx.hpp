@@ -1,5 +1,5 @@
-// Excel workbooks. A sheet becomes the CSV that Excel would save, but with every digit, so that one
-// set of rules finds the header and the body of both.
+// Reads Excel workbooks. A sheet is converted to CSV at full precision, so that the rules for text
+// tables also find its header and its data.
 #pragma once
 
 #include <functional>
@@ -14,10 +14,10 @@ struct Sheet {
   std::vector<std::string> notes;
 };
 
-// Gives a member of the workbook's archive, or nothing if there is none of that name.
+// Returns the content of a file in the workbook's zip archive, or "" if there is no such file.
 using WorkbookParts = std::function<std::string(const std::string& member)>;
 
-// The sheet of that name; if that is empty, the first visible one with a row of numbers.
+// Reads the sheet `name` or, if that is empty, the first visible sheet that holds a number.
 Sheet parse_workbook(const WorkbookParts& parts, const std::string& name);
 
 Sheet read_sheet(const Path& path, const std::string& name);

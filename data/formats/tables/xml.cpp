@@ -16,7 +16,7 @@ std::string_view local_name(std::string_view name) {
 }
 
 struct XmlWalk {
-  // No exception may pass through Expat, which is C.
+  // Expat is a C library, so exceptions are caught here and rethrown after it returns.
   template <typename Step>
   static void guarded(void* data, const Step& step) {
     XmlWalk& walk = *static_cast<XmlWalk*>(data);

@@ -6,12 +6,12 @@
 
 namespace bayesjd::internal {
 
-// Names come without their namespace prefix.
+// The attributes of an element. Their names are matched without the namespace prefix.
 class XmlAttributes {
  public:
   explicit XmlAttributes(const char** pairs) : pairs_(pairs) {}
 
-  // Empty if it is not there.
+  // Returns an empty string if the attribute is missing.
   std::string_view operator[](std::string_view name) const;
 
  private:
@@ -25,7 +25,7 @@ struct XmlVisitor {
   std::function<void(std::string_view name, std::string_view content)> close;
 };
 
-// Refuses a document that is not well formed, or that has a document type and so may have entities.
+// Throws if the document is malformed or has a DOCTYPE, since that could define entities.
 void walk_xml(std::string_view document, const XmlVisitor& visitor);
 
 }  // namespace bayesjd::internal
