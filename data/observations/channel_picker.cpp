@@ -17,7 +17,7 @@ bool has_names(const Table& table) {
   return !table.columns.back().name.empty();
 }
 
-// A caller's names come after the kinds are settled, so that they leave no column out.
+// A caller's names are applied after the columns are classified, so that no name excludes a column.
 void name_columns(const std::vector<Column>& given, Table& table) {
   for (std::size_t c = 0; given.size() == table.columns.size() && c < given.size(); ++c) {
     table.columns[c].name = given[c].name;
@@ -25,7 +25,8 @@ void name_columns(const std::vector<Column>& given, Table& table) {
   }
 }
 
-// A file without names may have been fitted with columns that now look like clocks or triggers.
+// A file without column names may have been fitted with columns that now look like clocks or
+// triggers. This turns them back into signals, from the last, until there are `wanted` signals.
 void take_back_columns(Index wanted, Table& table) {
   Index signals = std::count_if(table.columns.begin(), table.columns.end(),
                                 [](const Column& column) { return column.is_signal(); });
@@ -50,7 +51,7 @@ void take_rate_of(const std::vector<Index>& columns, Table& table) {
   if (const auto rate = table.columns[columns[0]].own_rate) use_rate(table, *rate);
 }
 
-// Their squares would vanish, and the channel would pass for a constant one.
+// Refuses values so small that their squares underflow, which would make a channel look constant.
 void check_scale(const Table& table, const std::vector<Index>& columns) {
   for (const Index c : columns) {
     const auto values = table.values.col(c);
@@ -64,8 +65,8 @@ void check_scale(const Table& table, const std::vector<Index>& columns) {
   }
 }
 
-// Voltages, and magnetic fields, each take the unit that most of them have. Other quantities, such
-// as a table's lengths, stay as they were typed.
+// Returns the units to convert to. Voltages take their commonest unit, and so do magnetic fields.
+// Other quantities, such as lengths in a table, keep the units that they have.
 std::vector<std::string> commonest_units(std::vector<std::string> units) {
   std::map<std::string, Index> counts;
   for (const std::string& unit : units) ++counts[unit];
@@ -90,7 +91,7 @@ std::vector<Index> ChannelPicker::wanted_columns(Table& table, const std::vector
     for (const std::string& name : distinct_names(data_.fitted->names)) names.push_back({name});
     return named_columns(table, names, "the result", taken);
   }
-  // A trigger that is silent in one file is still a trigger.
+  // Reuse the first file's column kinds, since a trigger channel may be silent in this file.
   for (std::size_t c = 0; c < std::min(table.columns.size(), first_file_.size()); ++c) {
     Column& column = table.columns[c];
     if (table.columns.size() == first_file_.size() && column.name == first_file_[c].name &&
@@ -118,7 +119,7 @@ void ChannelPicker::match_first_file(const Table& table, std::vector<Index>& col
   }
 }
 
-// Those of the first file; for that file itself, those of a stored result, or none.
+// Returns the first file's units or, while that file is being read, those of a stored result.
 const std::vector<std::string>& ChannelPicker::earlier_units() const {
   return first_file_.empty() && data_.fitted && data_.fitted->units ? *data_.fitted->units
                                                                     : observations_.units;

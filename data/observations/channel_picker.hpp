@@ -9,16 +9,16 @@ using RowMask = Eigen::ArrayX<bool>;
 
 class ChannelPicker {
  public:
-  // It fills the observations' channels, and adds to their notes and dropped rows.
+  // The picker fills in the channels of `observations`, and adds to its notes and dropped rows.
   ChannelPicker(const DataConfig& data, Observations& observations)
       : data_(data), observations_(observations) {}
 
-  // The measured columns. They are matched by name to those of a stored result or of the first
-  // file, and the table's values are converted to those units. The table takes the columns' rate.
+  // Returns the columns to analyse, other than `taken`. They are matched by name to a stored result
+  // or the first file, and converted to its units. The table is switched to their sample rate.
   std::vector<Index> choose(Table& table, const std::vector<Index>& taken = {});
 
-  // The rows that are not `skipped`. One with a missing value is refused, or
-  // dropped when data.missing says so.
+  // Returns the rows that are not `skipped`. A missing value is an error, unless data.missing is
+  // "drop", which leaves its row out.
   std::vector<Index> complete_rows(const Table& table, const std::vector<Index>& columns,
                                    const std::vector<Index>& taken, const RowMask& skipped);
 
@@ -33,7 +33,7 @@ class ChannelPicker {
 
   const DataConfig& data_;
   Observations& observations_;
-  std::vector<Column> first_file_;  // all its columns
+  std::vector<Column> first_file_;  // all columns of the first file, without samples
 };
 
 }  // namespace bayesjd::internal

@@ -19,7 +19,8 @@ double middle_value(Array values) {
   return *middle;
 }
 
-// Missing values share the step across them. At either end they continue the nearest.
+// Returns the differences between consecutive rows. A difference across missing values is shared
+// equally among those rows, and missing values at either end repeat the nearest difference.
 Array bridged_steps(const Array& values) {
   Array steps = Array::Zero(values.size() - 1);
   Index last = -1;
@@ -36,7 +37,7 @@ Array bridged_steps(const Array& values) {
   return steps;
 }
 
-// A column, by the steps from each row to the next.
+// A column's values, and the differences (steps) from each row to the next.
 struct Steps {
   explicit Steps(const Vector& column) : values(column), steps(bridged_steps(values)) {
     rises = (steps > 0).count();
@@ -44,7 +45,7 @@ struct Steps {
     if (10 * rises >= 9 * steps.size()) usual = middle_value(steps);
   }
 
-  // Rounded times jitter by a digit.
+  // A step is uneven if it is off by over half the usual one, which allows for rounded times.
   Eigen::ArrayX<bool> uneven() const { return (steps - usual).abs() > 0.5 * usual; }
 
   bool is_even() const {
@@ -64,11 +65,11 @@ struct Steps {
   Array steps;
   Index rises = 0;
   Index falls = 0;
-  double usual = 0;  // 0 unless nearly all steps rise
+  double usual = 0;  // the median step, or 0 unless 90% of the steps are positive
 };
 
-// A receiver stamps samples when they arrive: in bursts, or now early and now late. The uneven
-// steps are then no gaps.
+// Whether the times look like arrival times at a receiver, which come in bursts or with jitter.
+// Uneven steps in such a clock do not mean that samples were lost.
 bool is_stamped_on_arrival(const Steps& clock) {
   const Index uneven = clock.uneven().count();
   const double mean = clock.steps.mean() / clock.usual;
@@ -77,7 +78,8 @@ bool is_stamped_on_arrival(const Steps& clock) {
   return uneven >= 8 && (bursts || jitters);
 }
 
-// The step in which half of the time passes. A few long gaps count as no longer than the next.
+// Estimates the time between packets of samples, as the median of the steps weighted by their
+// length. The longest few steps are capped, so that real gaps do not dominate.
 double packet_step(const Steps& clock) {
   std::vector<double> steps;
   std::copy_if(clock.steps.begin(), clock.steps.end(), std::back_inserter(steps),
@@ -93,7 +95,7 @@ double packet_step(const Steps& clock) {
   return longest;
 }
 
-// A long step is a gap if the clock stays ahead after it. A packet that was only late is caught up.
+// A long step counts as a gap only if the clock stays ahead. After a late packet it falls back.
 std::vector<Index> lasting_gaps(const Steps& clock) {
   const double packet = packet_step(clock);
   const Eigen::ArrayX<bool> ordinary = clock.steps <= 1.75 * packet && clock.steps >= -10 * packet;
@@ -125,8 +127,9 @@ std::vector<Index> gaps_of(const Steps& clock) {
   return gaps;
 }
 
-// A counter that goes from its greatest value to its least has overflowed, or else a new trial has
-// begun. The first is taken where something speaks for it.
+// A counter that jumps from its maximum to its minimum has either wrapped around or started a new
+// trial. The jump counts as a wrap, and so as no gap, if a time column never goes back, if the
+// counter's range is a power of two, or if its name contains "count" or "packet".
 void forgive_overflow(const Steps& counter, const std::string& name, bool has_steady_clock,
                       std::vector<Index>& gaps) {
   const double span = counter.values.maxCoeff<Eigen::PropagateNumbers>() -
@@ -142,7 +145,7 @@ bool is_timing(ColumnKind kind) {
   return kind == ColumnKind::clock || kind == ColumnKind::counter;
 }
 
-// A quick look at the start, which spares most signals the full one.
+// Tests the first rows cheaply, which rules out most signals before the full test for a clock.
 bool often_falls(const Eigen::Ref<const Vector>& values) {
   const Index count = std::min<Index>(values.size() - 1, 4096);
   return 5 * (values.segment(1, count).array() < values.head(count).array()).count() > count;
@@ -154,8 +157,9 @@ struct Found {
   Steps steps;
 };
 
-// The signals that `fits(name's kind, steps)`. Made-up sources such as a sawtooth rise too, so if
-// fewer than two signals would be left, only the first and those that are named stay.
+// Marks as clocks or counters the signals for which fits(column, named, steps) holds, where `named`
+// says that the name suggests one. Simulated sources such as a sawtooth rise too, so if fewer than
+// two signals would remain, only the first match and the named ones are marked.
 template <typename Fits>
 std::vector<Found> mark_fitting(Table& table, const Fits& fits) {
   std::vector<Found> found;

@@ -14,7 +14,7 @@ std::string without_unit(std::string_view name) {
   return comparable(split_off_unit(name).first);
 }
 
-// Results of the first release spell what is not ASCII in an EDF label as question marks.
+// Results from the first release store non-ASCII letters in EDF labels as "?", so this does too.
 std::string without_accents(std::string_view name) {
   std::string plain;
   for (const char letter : comparable(name)) {
@@ -28,7 +28,7 @@ std::string as_typed(std::string_view name) {
   return std::string(name);
 }
 
-// Why it is no signal to fit, or nothing.
+// Returns the reason why the column is not fitted by default, or "" if it is.
 std::string left_out_because(const Table& table, Index c) {
   const Column& column = table.columns[c];
   switch (column.kind) {
@@ -50,7 +50,7 @@ std::string left_out_because(const Table& table, Index c) {
   }
 }
 
-// Or times of day: digits with the marks that part them, as in 2020-02-29 or 29/02/2020 14:30.
+// Whether all cells look like dates or times, such as 2020-02-29 or 29/02/2020 14:30.
 bool holds_dates(const Table& table, Index c) {
   for (Index row = 0; row < table.values.rows(); ++row) {
     const std::string cell = table.cell(row, c);

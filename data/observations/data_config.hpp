@@ -12,45 +12,45 @@
 
 namespace bayesjd::internal {
 
-// Of matrices or epochs, and then the orders of trials, channels and samples that only epochs have.
+// The order of the axes: K matrices of N x N, or trials (t), channels (c) and samples (s).
 enum class Layout { knn, nnk, tcs, tsc, cts, cst, stc, sct };
 enum class Missing { refuse, drop };
 enum class Bad { skip, keep };
 
 const std::vector<std::string>& layout_names();
 
-// A name, or a number that stands for one.
+// A config value that names a column or a class. `number` says that it was written as a number.
 struct Word {
   std::string word;
   bool number = false;
 };
 
-// How an array of epochs was read.
+// The axis order and the size that an array of epochs was found to have.
 struct EpochShape {
   std::string order;  // such as "TCS"
   Index channels = 0;
   Index samples = 0;
 };
 
-// What a result knows of the data that it was fitted to. New data is matched to it.
+// What a stored result records about the data that it was fitted to. New data is matched to it.
 struct FittedData {
   Index channels = 0;
-  std::vector<std::string> names;                 // empty unless channels are looked up by them
+  std::vector<std::string> names;                 // empty unless channels are matched by name
   std::optional<std::vector<std::string>> units;  // if none are stored, nothing is converted
   std::optional<EpochShape> epochs;
   bool had_labels = false;
 };
 
-// What a caller knows of its array, as a file would say it. Any part may be empty.
+// What a caller tells us about an array in memory, in place of a file's header. All is optional.
 struct ArrayDescription {
   std::vector<Column> channels;
   std::optional<double> rate;
   std::vector<Event> events;  // of a recording
   std::vector<std::string> event_notes;
-  std::optional<double> event_time;  // of epochs: seconds after their start
+  std::optional<double> event_time;  // seconds from an epoch's start to its event
   std::vector<std::string> groups;   // the names of the labels 0, 1, ...
 
-  // Of covariances: what is known of the data that they were formed from.
+  // For covariance matrices, these describe the samples that they were computed from.
   std::optional<Rounding> rounding;
   std::optional<double> trial_length;
   std::vector<Index> trial_starts;  // as `place_traces` gives them
@@ -60,11 +60,11 @@ struct DataConfig {
   FileContent content(const Path& path) const;
   bool has_labels() const { return labels || !labels_variable.empty() || !given_labels.empty(); }
 
-  // Refuses a key that is given but cannot act on the data, which `is` describes, unless the key is
-  // inherited.
+  // Throws if `key` was given although it has no effect on this data, which `is` describes for the
+  // message. Keys that come from a stored run are exempt.
   void refuse_unused(bool given, const std::string& key, std::string_view is) const;
 
-  // The same for the keys that none of the files' formats has a use for.
+  // Calls `refuse_unused` for the keys that apply to none of the files' formats.
   void check_formats() const;
 
   std::vector<Path> paths;
@@ -83,9 +83,9 @@ struct DataConfig {
   std::optional<double> rate;
   Passband band;
 
-  // The rest have no key.
+  // The remaining members have no config key.
 
-  // From a caller's memory, in place of the one file of `paths` and of `labels`.
+  // A caller can pass data and labels in memory, in place of the files `paths` and `labels`.
   std::shared_ptr<const NumericArray> array;
   std::vector<std::string> given_labels;
   ArrayDescription described;

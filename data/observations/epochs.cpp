@@ -9,7 +9,7 @@
 namespace bayesjd::internal {
 namespace {
 
-// The array in one order of its axes, such as "TCS". The array must outlive it.
+// A view of the array under one axis order, such as "TCS". The array must outlive the view.
 class EpochView {
  public:
   using Samples = Eigen::Map<const Matrix, 0, Eigen::Stride<Eigen::Dynamic, Eigen::Dynamic>>;
@@ -19,7 +19,7 @@ class EpochView {
   Index extent(char axis) const { return array_->shape[order.find(axis)]; }
   bool is_conventional() const { return order == "TCS" || order == "CST"; }
 
-  // Samples x channels.
+  // Returns one trial, as samples x channels.
   Samples operator[](Index trial) const {
     return {array_->values.data() + trial * stride('T'),
             extent('S'),
@@ -38,8 +38,8 @@ class EpochView {
   const NumericArray* array_;
 };
 
-// How much neighbouring channels differ in power, against what chance gives. Channels differ far
-// more than neighbouring samples do, so this is small when the two axes are mixed up.
+// Measures how much neighbouring channels differ in power, relative to chance. Channels differ far
+// more than neighbouring samples do, so this is small if those two axes are swapped.
 double power_steps(const EpochView& view) {
   const Index count = view.extent('C');
   if (count < 2) return 0;
@@ -51,8 +51,8 @@ double power_steps(const EpochView& view) {
          static_cast<double>(view.extent('S'));
 }
 
-// How alike neighbouring channels move. Trials do not, so this is small when those two axes are
-// mixed up.
+// Measures the correlation between neighbouring channels. Neighbouring trials are uncorrelated, so
+// this is small if those two axes are swapped.
 double neighbour_likeness(const EpochView& view) {
   const Index count = view.extent('C');
   const Index length = view.extent('S');
@@ -80,7 +80,7 @@ class OrderChoice {
       views.emplace_back(array, order);
   }
 
-  // Keeps the orders for which it holds, if there are any, and says whether there were.
+  // Keeps only the orders that satisfy `holds`, unless none does. Returns whether any did.
   template <typename Holds>
   bool prefer(const Holds& holds) {
     if (std::none_of(views.begin(), views.end(), holds)) return false;
@@ -88,7 +88,7 @@ class OrderChoice {
     return true;
   }
 
-  // Of two orders, the one that the data clearly speaks for.
+  // If two orders remain and one scores over four times the other, keeps only that one.
   void weigh(double (*measure)(const EpochView&)) {
     if (views.size() != 2) return;
     const double ratio = measure(views[0]) / measure(views[1]);
@@ -123,8 +123,8 @@ ChosenOrder choose_order(const NumericArray& array, const LabelledAxes& labelled
       choice.prefer([](const EpochView& view) { return view.is_conventional(); });
     if (!choice.prefer([](const EpochView& view) { return view.order[0] == 'T'; }))
       choice.prefer([](const EpochView& view) { return view.order[2] == 'T'; });
-    // Epochs are seldom shorter than they have channels. If the usual order says so, the data
-    // decides.
+    // Epochs seldom have more channels than samples. If the usual order implies that, the values
+    // are tested to see whether those two axes are swapped.
     const EpochView usual = choice.views[0];
     if (usual.is_conventional() && usual.extent('C') >= usual.extent('S')) {
       choice.weigh(power_steps);

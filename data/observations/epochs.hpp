@@ -1,19 +1,19 @@
-// An array of three axes as a recording in epochs, whichever axis is which.
+// Reads an array with three axes as epochs, and works out which axis is which.
 #pragma once
 
 #include "bayesjd/data/observations/observations.hpp"
 
 namespace bayesjd::internal {
 
-// For each axis, whether the count of labels says that it could count the trials.
+// For each axis, whether its length matches the number of labels, so that it could be the trials.
 using LabelledAxes = std::array<bool, 3>;
 
-// In the order of data.layout. Without that, the labels decide, then the shape of the epochs that
-// came before, and then a guess, which gets a note. The observations keep the shape.
+// The axis order is data.layout if that is set. Otherwise it is inferred from the label count, then
+// from earlier epochs, and last guessed, with a note. It is stored in `observations.epoch_shape`.
 Table epochs_of(const NumericArray& array, const DataConfig& data, const LabelledAxes& labelled,
                 Observations& observations);
 
-// The first sample of each of the table's epochs, as `place_traces` gives it for those columns.
+// Returns each epoch's start on a common time axis, so that overlaps show; see `place_traces`.
 std::vector<Index> place_epochs(const Table& table, const std::vector<Index>& columns);
 
 }  // namespace bayesjd::internal

@@ -15,8 +15,8 @@ GivenLabels::GivenLabels(const DataConfig& data) : is_from_file_(data.given_labe
     list_ = at_place(place_, [&] { return read_labels(path, data.labels_variable); });
 }
 
-// The lines at the end are notes all together or not at all. Lines at the start go first, since a
-// heading is the commonest.
+// Returns where `count` labels start. Doubtful lines are dropped from the top first, since a
+// heading is the commonest extra. Those at the bottom are either all dropped or all kept.
 std::optional<Index> GivenLabels::first_of(Index count) const {
   for (const Index last : {Index{0}, list_.doubtful_last}) {
     const Index first = std::ssize(list_.labels) - last - count;

@@ -1,4 +1,4 @@
-// The labels that come apart from the data: from data.labels, data.labels_variable or a caller.
+// Labels that are given separately: by data.labels, by data.labels_variable or by a caller.
 #pragma once
 
 #include "bayesjd/data/formats/labels.hpp"
@@ -8,17 +8,17 @@ namespace bayesjd::internal {
 
 class GivenLabels {
  public:
-  // Errors name the file.
+  // Reads the labels. Error messages include the file's path.
   explicit GivenLabels(const DataConfig& data);
 
   explicit operator bool() const { return !place_.empty(); }
 
-  // Whether there are that many, perhaps between titles, a heading and notes.
+  // Whether there are `count` labels, once possible titles, headings and notes are set aside.
   bool fit(Index count) const { return first_of(count).has_value(); }
 
   bool has(const std::string& label) const;
 
-  // Refuses another count. `things` is what was counted, and `advice` what to do then.
+  // Returns `count` labels or throws. `things` names what was counted, and `advice` ends the error.
   std::vector<std::string> take(Index count, Observations& observations,
                                 std::string_view things = "trials or rows",
                                 std::string_view advice = "give one label for each") const;

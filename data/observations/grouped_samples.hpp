@@ -1,11 +1,11 @@
-// Tables whose rows are single samples, each of a group.
+// Reads tables in which each row is one sample and belongs to a group.
 #pragma once
 
 #include "bayesjd/data/observations/observations.hpp"
 
 namespace bayesjd::internal {
 
-// It names the file in its errors.
+// Error messages include the file's path.
 Observations read_grouped_samples(const DataConfig& data, Use use);
 
 }  // namespace bayesjd::internal

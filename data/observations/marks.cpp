@@ -15,7 +15,7 @@ std::set<Index> cut_rows(const Table& table) {
   std::set<Index> cuts;
   for (const Epoch& epoch : table.epochs) cuts.insert(epoch.first);
   for (const Event& event : table.events) {
-    // EEGLAB puts a cut halfway between two samples, and it belongs to the later one.
+    // EEGLAB puts a cut halfway between two samples. The small offset rounds it to the later one.
     const double rate = table.rate.value();
     if (event.role == EventRole::cut) cuts.insert(row_at(event.onset + 1e-4 / rate, rate));
   }

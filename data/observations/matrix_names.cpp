@@ -13,7 +13,7 @@ namespace {
 
 using NameList = std::span<const std::string>;
 
-// For each of `wanted` its place among `names`, or -1.
+// Returns the index in `names` of each wanted name, or -1 if it is missing.
 std::vector<Index> places_of(NameList wanted, NameList names) {
   std::map<std::string, Index> known;
   for (Index n = 0; n < std::ssize(names); ++n) known.emplace(comparable(names[n]), n);
@@ -25,7 +25,7 @@ std::vector<Index> places_of(NameList wanted, NameList names) {
   return places;
 }
 
-// Those that were not found do not count.
+// Whether every name that was found is at its own index.
 bool keeps_order(const std::vector<Index>& places) {
   for (Index n = 0; n < std::ssize(places); ++n) {
     if (places[n] >= 0 && places[n] != n) return false;
@@ -49,8 +49,8 @@ std::vector<std::string> row_names_of(const Table& table) {
   return names;
 }
 
-// Without a header, the columns of each matrix are in the order of its rows. R rewrites headings
-// that hold spaces, so names that match none are no fault while the others keep their places.
+// Puts a matrix's rows in the order of `columns`, and its columns too if there is no header. R
+// rewrites headings with spaces, so unmatched names are accepted if the others are in place.
 void order_rows(NameList rows, NameList columns, bool has_header, Index number,
                 Eigen::Map<RowMatrix> matrix, std::vector<std::string>& notes) {
   const std::vector<Index> places = places_of(columns, rows);
@@ -84,7 +84,7 @@ NamedArray named_array(FileContent content) {
   const std::vector<Index>& shape = named.array.shape;
   if (columns.empty() || shape[0] % shape[1] != 0) return named;
   const Index size = shape[1];
-  columns.erase(columns.begin(), columns.end() - size);  // the heading of the row names
+  columns.erase(columns.begin(), columns.end() - size);  // drops the row names' heading
   const bool has_header = tells_columns_apart(columns);
   if (!has_header && !rows.empty()) columns.assign(rows.begin(), rows.begin() + size);
   if (!tells_columns_apart(columns)) return named;

@@ -10,12 +10,11 @@ struct NamedArray {
   std::vector<std::string> names;  // empty if there are none, or if they only number the columns
 };
 
-// Of a table that holds matrices one under another, the rows of each come in the order of the
-// columns.
+// If a table holds stacked matrices with named rows, the rows are put in the order of the columns.
 NamedArray named_array(FileContent content);
 
-// Puts the rows and columns, which have those `names`, in the order of `wanted`. Matrices that
-// share no name with it stay as they are, with a note. `source` says where `wanted` is from.
+// Reorders the rows and columns from the order of `names` to that of `wanted`. If no name matches,
+// they stay as they are and a note is added. `source` says in messages where `wanted` comes from.
 void match_names(const std::vector<std::string>& names, const std::vector<std::string>& wanted,
                  std::string_view source, Matrices& matrices, std::vector<std::string>& notes);
 

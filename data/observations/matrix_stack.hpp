@@ -5,15 +5,15 @@
 
 namespace bayesjd::internal {
 
-// Without a layout: by the shape, and by symmetry when K = N. Two axes hold matrices one under
-// another.
+// Splits an array into matrices. Without a layout, the shape decides which axis counts them, or
+// symmetry does if K = N. An array with two axes holds the matrices one under another.
 Matrices to_matrices(const NumericArray& array, std::optional<Layout> layout);
 
-// Those that cannot act on matrices.
+// Throws if a config key is set that applies only to samples, not to matrices.
 void refuse_keys_of_samples(const DataConfig& data);
 
-// All files, one after another, with rows and columns matched by name. The observations get those
-// names and the notes. Errors name the file.
+// Reads the matrices of all files, and matches their rows and columns by name. The names and any
+// notes go into `observations`. Error messages include the file's path.
 Matrices read_matrices(const DataConfig& data, Observations& observations);
 
 }  // namespace bayesjd::internal

@@ -9,16 +9,16 @@
 namespace bayesjd::internal {
 namespace {
 
-// In interquartile ranges. Tukey calls a value far out at this distance from a quartile, and a
-// value stands apart if it lies as far from every ordinary one.
+// Tukey calls a value "far out" if it is this many interquartile ranges beyond a quartile. We also
+// say that it stands apart if it is that far from every value that is not far out.
 constexpr double far_out = 3;
 
 bool is_all_nines(double value) {
   return decimal(value, 7).find_first_not_of("-.9") == std::string::npos;
 }
 
-// Of the distinct values, so that a code counts once however often it stands. A long column is
-// sampled.
+// Returns the quartiles of the distinct values, so that a frequent code cannot shift them. A long
+// column is subsampled.
 std::pair<double, double> distinct_quartiles(const Eigen::Ref<const Vector>& values) {
   constexpr Index most_rows = 512;
   std::vector<double> sample;
@@ -31,9 +31,9 @@ std::pair<double, double> distinct_quartiles(const Eigen::Ref<const Vector>& val
   return {sample[sample.size() / 4], sample[sample.size() - 1 - sample.size() / 4]};
 }
 
-// Each with the number of its rows. A code shows two of three signs: it stands apart, it repeats,
-// and it is all nines. The far values of a heavy tail differ from each other, so a code must make
-// up a good part of them.
+// Returns the likely codes with their row counts. A code is far out and shows two of three signs:
+// it stands apart, it repeats, and it is all nines. A repeat counts only if it makes up a quarter
+// of the far values, which rules out a heavy tail.
 std::map<double, Index> likely_codes(const Eigen::Ref<const Vector>& values) {
   const auto [lower, upper] = distinct_quartiles(values);
   const double reach = far_out * (upper - lower);

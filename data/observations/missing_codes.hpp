@@ -8,7 +8,7 @@ namespace bayesjd::internal {
 // Empties the cells of those columns that hold one of the codes.
 void blank_codes(const std::vector<double>& codes, const std::vector<Index>& columns, Table& table);
 
-// Names the values that look like such codes: far from all others, and repeated or all nines.
+// Warns of values that look like such codes, because they are outlying, repeated or all nines.
 void note_likely_codes(const Table& table, const std::vector<Index>& columns,
                        Observations& observations);
 

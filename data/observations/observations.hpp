@@ -1,4 +1,4 @@
-// Users' tables and recordings as plain samples or trials, for a fit or for a stored result.
+// Users' tables and recordings as plain samples or trials, ready to fit or to apply a result to.
 #pragma once
 
 #include "bayesjd/data/formats/table.hpp"
@@ -8,15 +8,15 @@
 
 namespace bayesjd::internal {
 
-// A unit is a row of `samples`, or a trial when there are trials.
+// An observation is a trial if there are trials, and otherwise a row of `samples`.
 struct Observations {
   Index channel_count() const { return trials.empty() ? samples.cols() : trials[0].rows(); }
   Index dropped_rows() const { return missing_rows + bad_rows; }
 
-  // Its name in quotes, or else its number.
+  // Returns the channel's name in quotes, or its number if it has no name.
   std::string channel_name(Index channel) const;
 
-  // Unless it is there already.
+  // Adds a note for the user, unless the same note is already there.
   void note(const std::string& remark);
 
   std::vector<std::string> channels;  // empty when the files name none
@@ -24,17 +24,17 @@ struct Observations {
   std::vector<std::optional<Position>> positions;
   std::optional<EpochShape> epoch_shape;
   Matrix samples;
-  std::vector<Index> starts;  // of the unbroken stretches of a recording
-  Matrices trials;            // covariances
+  std::vector<Index> starts;  // the first row of each continuous stretch of a recording
+  Matrices trials;            // one covariance matrix for each trial
   std::optional<double> trial_length;
-  std::vector<TrialSpan> spans;  // of the trials, if their samples are known
+  std::vector<TrialSpan> spans;  // where each trial lies in time, if that is known
 
-  std::vector<std::string> labels;  // each unit's group; may be empty for a stored result
-  bool classes_are_events = false;  // csp.classes chose events, which then got other labels
-  std::vector<Index> numbers;       // each unit's place in the input, from 1
+  std::vector<std::string> labels;  // each observation's group; optional when applying a result
+  bool classes_are_events = false;  // csp.classes named events, not the labels that replaced them
+  std::vector<Index> numbers;       // each observation's position in the input, from 1
   Rounding rounding;
   std::optional<double> rate;        // of a recording, if it is known
-  std::optional<double> clock_rate;  // a guess from a time column, which only labels axes
+  std::optional<double> clock_rate;  // guessed from a time column; only used to label plots
   std::optional<double> sound_rate;
   Index missing_rows = 0;
   Index bad_rows = 0;
@@ -45,13 +45,13 @@ struct Observations {
 // A fit needs labels; applying a result does not.
 enum class Use { fit, apply };
 
-// Turned if data.transpose says so. Refuses the keys that cannot act on a table.
+// Converts to a table, transposed if data.transpose is set. Throws on keys that do not apply to it.
 Table table_of(FileContent content, const DataConfig& data);
 
-// The samples as they are, if the band is empty.
+// Band-pass filters the samples, or returns them unchanged if the band is empty.
 Matrix filtered(const Matrix& samples, const Passband& band, std::optional<double> rate);
 
-// One under another.
+// Concatenates the matrices vertically.
 Matrix stacked(const Matrices& parts);
 
 }  // namespace bayesjd::internal

@@ -21,7 +21,7 @@ Table read_recording_file(const Path& path, const DataConfig& data, Observations
   return table_of(std::move(content), data);
 }
 
-// Mono files are the channels of one recording, since one channel cannot be unmixed.
+// Several single-channel files are joined as one recording, since one channel cannot be unmixed.
 void join_channels(std::vector<Table>& tables, const std::vector<Path>& paths) {
   const auto mono = [](const Table& table) { return table.values.cols() == 1; };
   if (tables.size() < 2 || !std::all_of(tables.begin(), tables.end(), mono)) return;
@@ -43,8 +43,8 @@ void join_channels(std::vector<Table>& tables, const std::vector<Path>& paths) {
 }  // namespace
 
 RecordingChannels pick_channels(Table& table, const DataConfig& data, ChannelPicker& picker) {
-  // A format that has a rate has told its triggers apart, and vouches that no sample is lost. The
-  // channels of a caller's epochs are all meant.
+  // A recording format's reader has already found the triggers, and the format guarantees that no
+  // samples are missing. In epochs that a caller passes in memory, every channel is data.
   const bool vouches = table.is_recorded();
   if (!vouches) mark_named_kinds(table);
   if (!vouches && !data.array) mark_stepping_channels(table);
@@ -99,8 +99,7 @@ Observations read_recording(const DataConfig& data) {
   return observations;
 }
 
-// Rounding noise is white, so the filter passes the share of it that its band is of all
-// frequencies.
+// Rounding noise is white, so the filter scales its variance by the band's share of the spectrum.
 void filter_recording(const DataConfig& data, Observations& observations) {
   if (data.band.empty()) return;
   const std::vector<Index>& starts = observations.starts;

@@ -5,7 +5,7 @@
 
 namespace bayesjd::internal {
 
-// Each file is centred, and the whole filtered to data.band. Errors name the file.
+// Centres each file, joins them and filters to data.band. Error messages include the file's path.
 Observations read_recording(const DataConfig& data);
 
 // Filters each stretch to data.band, if there is one.
@@ -16,7 +16,7 @@ struct RecordingChannels {
   std::set<Index> cuts;  // the rows that follow a cut, or a gap in a clock
 };
 
-// Sets triggers and clocks apart, picks the channels, and gives the table data.rate if it has none.
+// Excludes triggers and clocks, picks the channels, and uses data.rate if the table has no rate.
 RecordingChannels pick_channels(Table& table, const DataConfig& data, ChannelPicker& picker);
 
 }  // namespace bayesjd::internal

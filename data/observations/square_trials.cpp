@@ -8,9 +8,9 @@
 namespace bayesjd::internal {
 
 SquareTrials kind_of_square_trials(const Matrices& trials) {
-  // Products and inverses in single precision leave this much, relative to the largest entry.
+  // Single-precision arithmetic can leave this much asymmetry, relative to the largest entry.
   constexpr double rounding = 1e-5;
-  // An epoch differs from its transpose by 1.4 times the spread of its entries.
+  // A random epoch differs from its transpose by about 1.4 times the sd of its entries.
   constexpr double least_for_epochs = 0.3;
   double largest = 0;
   double asymmetry = 0;
@@ -27,7 +27,7 @@ SquareTrials kind_of_square_trials(const Matrices& trials) {
     differences += ((trial - trial.transpose()) / largest).squaredNorm();
     deviations += ((trial.array() - trial.mean()) / largest).square().sum();
   }
-  // Epochs with a huge offset give both signs.
+  // Epochs with a huge offset pass both tests, and are then reported as unclear.
   const bool like_covariances = asymmetry <= rounding * largest;
   const bool like_epochs = differences >= least_for_epochs * least_for_epochs * deviations;
   if (like_covariances == like_epochs) return SquareTrials::unclear;

@@ -1,5 +1,5 @@
-// Whether trials that are square hold covariances, or epochs with as many samples as channels. The
-// program and the Python estimators both ask here.
+// Decides whether square trials are covariance matrices, or epochs with as many samples as
+// channels. The program and the Python estimators both use this.
 #pragma once
 
 #include "bayesjd/core/types.hpp"
@@ -8,10 +8,10 @@ namespace bayesjd::internal {
 
 enum class SquareTrials { covariances, unclear, epochs };
 
-// Trials with a value that is not finite have no say.
+// Trials that contain NaN or infinity are ignored.
 SquareTrials kind_of_square_trials(const Matrices& trials);
 
-// Refuses what is unclear, unless data.layout has said that they are matrices.
+// Throws if it is unclear, unless `declared` says that data.layout names them as matrices.
 bool are_covariances(const Matrices& trials, bool declared);
 
 }  // namespace bayesjd::internal

@@ -10,8 +10,8 @@ namespace {
 
 using Trials = std::vector<Trial>;
 
-// Annotations and a trigger channel mostly mark the same trials. The trigger serves when the
-// annotations hold no two labels that repeat.
+// Chooses whether annotations or trigger codes start trials by default, as both often mark the same
+// trials. Codes are used if there are any, unless at least two annotation labels occur repeatedly.
 EventRole usual_role(const Table& table, bool is_reported, Observations& observations) {
   std::map<std::string, Index> cues;
   bool has_codes = false;
@@ -41,8 +41,8 @@ Trials those(Trials trials, const Holds& holds) {
   return trials;
 }
 
-// The events that the labels count: those that csp.classes names, all the usual ones, or all of one
-// name.
+// Gives the separate labels to the events whose number matches theirs. It tries the events that
+// csp.classes names, then all default events, and then the events of a single name.
 Trials labelled_events(const TrialList& list, Observations& observations) {
   std::map<std::string, Index> counts;
   for (const Trial& trial : list.trials) ++counts[trial.label];
@@ -92,7 +92,7 @@ Trials chosen_trials(const TrialList& list, Observations& observations) {
   return trials;
 }
 
-// Beside larger ones, a class of one trial is mostly a misspelt label or a stray annotation.
+// Warns of a class with one trial among larger ones, which is usually a typo or a stray annotation.
 void note_lone_classes(Observations& observations) {
   std::map<std::string, Index> sizes;
   Index largest = 0;
@@ -122,7 +122,7 @@ std::vector<std::size_t> TrialList::add_events(Table& table, Observations& obser
     named.push_back(names.contains(event.label));
     if (named.back() && event.role == EventRole::bad) event.role = EventRole::cue;
   }
-  // A result's classes may have been labels, which no event has.
+  // A stored result's classes may come from a label file, and then no event has their names.
   const bool takes_usual =
       names.empty() || labels ||
       (data.fitted && data.fitted->had_labels && std::count(named.begin(), named.end(), true) == 0);
@@ -139,7 +139,7 @@ std::vector<std::size_t> TrialList::add_events(Table& table, Observations& obser
 }
 
 // csp.classes may name any event of an epoch. Events away from time 0 may belong to a neighbouring
-// trial, so they count only if no epoch is locked to a named one.
+// trial, so they count only if no epoch has a named event at time 0.
 void TrialList::add_epochs(const Table& table, Observations& observations) {
   for (const std::string& note : table.event_notes) observations.note(note);
   const auto is_named = [&](const std::string& label) {
@@ -175,7 +175,7 @@ std::vector<Index> TrialList::select(Observations& observations) const {
           place,
           ": a trial has under 2 samples; set csp.window (--window), in seconds after the event");
     ++counts[trial.fate];
-    // An event whose window does not fit never was a trial.
+    // An event whose window does not fit in the recording gets no trial number.
     if (trial.fate != Trial::Fate::outside || events.empty()) ++number;
     if (trial.fate != Trial::Fate::measured) continue;
     kept.push_back(trial.measurement);

@@ -10,21 +10,21 @@ struct Trial {
   enum class Fate { measured, outside, too_short, bad, missing, two_classes };
 
   std::string label;      // the file's own, or empty
-  bool is_usual = true;   // a trial even if csp.classes does not name it
-  bool is_named = false;  // by csp.classes
+  bool is_usual = true;   // it is used even if csp.classes does not name it
+  bool is_named = false;  // csp.classes names it
   Fate fate = Fate::measured;
-  Index measurement = -1;  // its place among those that were measured
+  Index measurement = -1;  // its index among the trials that were measured
 };
 
 struct TrialList {
-  // The events that may start a trial, as indices into the table's, each with a new entry in
-  // `trials`. A mark that csp.classes names stops being one.
+  // Adds an entry to `trials` for each event that may start a trial, and returns those events'
+  // indices in the table. A bad mark that csp.classes names becomes an ordinary event.
   std::vector<std::size_t> add_events(Table& table, Observations& observations);
 
-  // One new entry in `trials` for each epoch.
+  // Adds an entry to `trials` for each epoch.
   void add_epochs(const Table& table, Observations& observations);
 
-  // The places of the measurements to keep. Fills the observations' labels, numbers and counts.
+  // Returns the indices of the measurements to keep, and fills in their labels, numbers and counts.
   std::vector<Index> select(Observations& observations) const;
 
   const DataConfig& data;
@@ -33,7 +33,7 @@ struct TrialList {
   GivenLabels labels;
   std::vector<Trial> trials;
   std::set<std::string> events;  // every label in the recordings
-  std::string marks;             // as `bad_labels` gives them
+  std::string marks;             // the labels of the bad marks, as `bad_labels` lists them
 };
 
 }  // namespace bayesjd::internal

@@ -36,7 +36,7 @@ class TrialReader {
         picker_(data_, result_),
         list_{data, csp.classes, use, GivenLabels(data)} {}
 
-  // False if it holds single samples instead.
+  // Adds one file's trials. Returns false if the file holds single samples instead.
   bool add(FileContent content);
   Observations finish();
 
@@ -71,14 +71,15 @@ Window TrialReader::window_at(double onset, double duration, double rate, std::s
           row_at(csp_.window[1] - csp_.window[0], rate), trial};
 }
 
-// Rounding noise is white, so a filter passes the share of it that its band is of all frequencies.
+// Rounding noise is white, so a filter scales its variance by the band's share of the spectrum.
 void TrialReader::note_rounding(const Matrix& samples, std::optional<double> rate) {
   if (!csp_.band_power.empty() || result_.rounding.variances.size() > 0) return;
   const double share = rate ? csp_.band.share(*rate) : 1;
   result_.rounding.variances = share * rounding_variances(samples);
 }
 
-// `origin` is the place of the first sample, on an axis that holds all files.
+// Computes each window's covariance or band power. `origin` is the position of the first sample on
+// a time axis that runs through all files.
 void TrialReader::measure(const Matrix& samples, Index origin, const std::vector<Window>& windows,
                           std::optional<double> rate) {
   for (const Window& window : windows) {
@@ -113,7 +114,7 @@ void TrialReader::measure(const Matrix& samples, Index origin, const std::vector
         "data.columns");
 }
 
-// Each unbroken stretch is filtered alone, so that nothing that is marked reaches a trial.
+// Each continuous stretch is filtered separately, so that bad data cannot leak into a trial.
 void TrialReader::add_recording(Table& table) {
   const RecordingChannels channels = pick_channels(table, data_, picker_);
   if (!table.rate) refuse("has no sample rate to place csp.window by; set data.rate, in Hz");
@@ -127,7 +128,7 @@ void TrialReader::add_recording(Table& table) {
   const RowMask bad = bad_rows(table, data_, 1);
   if (bad.any()) list_.marks = bad_labels(table);
   const std::vector<Index> rows = picker_.complete_rows(table, channels.columns, {}, bad);
-  result_.missing_rows = 0;  // the trials that they touch are counted instead
+  result_.missing_rows = 0;  // the affected trials are counted instead
   const Matrix samples = table.values(rows, channels.columns);
   note_rounding(samples, table.rate);
   std::vector<Index> starts = stretch_starts(rows, channels.cuts);
@@ -249,7 +250,7 @@ void TrialReader::add_covariances(Matrices matrices, const std::vector<std::stri
   }
 }
 
-// The labels count the trials of all files together.
+// The labels cover the trials of all files, so each axis is summed over the files before comparing.
 LabelledAxes TrialReader::labelled_axes(const NumericArray& array) {
   if (!list_.labels || data_.layout) return {};
   if (labelled_axes_) return *labelled_axes_;
@@ -289,7 +290,7 @@ void TrialReader::add_array(const NamedArray& named) {
   add_epochs(table);
 }
 
-// Text is one only if it has a trigger, and csp.window says what to cut at it.
+// A text table counts as a recording only if it has a trigger column and csp.window is set.
 bool TrialReader::is_recording(Table& table) const {
   if (table.is_recorded()) return !(csp_.window.empty() && list_.labels.fit(table.values.rows()));
   if (csp_.window.empty()) return false;
@@ -299,7 +300,7 @@ bool TrialReader::is_recording(Table& table) const {
                      [](const Column& column) { return column.kind == ColumnKind::trigger; });
 }
 
-// Symmetric ones, one under another.
+// Whether the content is a stack of symmetric matrices, one under another.
 bool holds_matrices(const FileContent& content) {
   const auto* table = std::get_if<Table>(&content);
   const auto holds_numbers = [](const Column& column) { return column.holds_numbers(); };

@@ -8,13 +8,13 @@ namespace bayesjd::internal {
 // The relative error that is assumed of covariances in double precision.
 inline constexpr double least_trial_rounding = 1e-12;
 
-// By the digits of their entries.
+// Estimates the rounding error of covariances from the number of digits in their entries.
 Rounding covariance_rounding(const Matrices& covariances);
 
-// What follows a channel's name in that of its band power: " 8-12 Hz".
+// Returns the text, such as " 8-12 Hz", that is appended to a channel's name for its band power.
 std::string band_suffix(const std::vector<double>& band);
 
-// Errors name the file.
+// Error messages include the file's path.
 Observations read_trials(const DataConfig& data, const CspConfig& csp, Use use);
 
 }  // namespace bayesjd::internal
