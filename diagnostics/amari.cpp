@@ -11,7 +11,7 @@ double amari_index(const Matrix& estimate, const Matrix& truth) {
                      " and the truth ", truth.rows(), " x ", truth.cols(),
                      "; give two N x M matrices");
   }
-  // Copies, for the reason that core/lending.hpp gives.
+  // The caller's matrices are copied because they may be aligned differently; see core/lending.hpp.
   return internal::amari_of_gain(
       internal::product(internal::pseudo_inverse(Matrix(estimate)), Matrix(truth)));
 }

@@ -5,12 +5,12 @@
 
 namespace bayesjd {
 
-// The Amari index of pinv(estimate) * truth, not normalised; 0 is perfect. Both are N x M.
-// Throws InputError if their shapes differ.
+// Returns the unnormalised Amari index of pinv(estimate) * truth, which is 0 for a perfect
+// estimate. Both matrices are N x M. Throws InputError if their shapes differ.
 double amari_index(const Matrix& estimate, const Matrix& truth);
 
 namespace internal {
-// The same, of the square product itself.
+// Returns the Amari index of a square product that has already been formed.
 double amari_of_gain(const Matrix& product);
 }  // namespace internal
 

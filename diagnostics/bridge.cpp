@@ -21,7 +21,7 @@ Eigen::ArrayXXd log_logistic(const Eigen::ArrayXXd& x) {
   return x.min(0) - (-x.abs()).exp().log1p();
 }
 
-// The squared relative error of the mean of exp(logs), were they independent.
+// Returns the squared relative error of the mean of exp(logs), assuming independent terms.
 double relative_variance(const Eigen::ArrayXXd& logs) {
   const Matrix values = (logs - log_mean_exp(logs)).exp();
   return sample_variance(values.reshaped()) / static_cast<double>(values.size());
@@ -40,7 +40,7 @@ NormalProposal::NormalProposal(const Matrix& points, const std::vector<Index>& b
   Index first = 0;
   for (const Index length : blocks) {
     const auto size = static_cast<double>(length);
-    // A sample mean, in sds, or a sample correlation has a variance of about 1 / count.
+    // A standardised sample mean or a sample correlation has a variance of about 1 / count.
     const auto kept = [&](double terms, double squares) {
       return squares > 0 ? std::clamp(1 - terms / (count * squares), 0.0, 0.995) : 0;
     };
@@ -87,17 +87,17 @@ double NormalProposal::log_density(const Vector& point) const {
   return log_constant_ - squares / 2;
 }
 
-// The optimal bridge for equal numbers of draws, with the error of Fruehwirth-Schnatter (2004).
+// Uses the optimal bridge for equal numbers of draws, and Fruehwirth-Schnatter's (2004) error.
 BridgeEstimate bridge(const Matrix& at_posterior, const Matrix& at_proposal) {
-  // A draw on the edge of the aligned part may round to just outside it.
+  // Rounding can put a draw just outside the target's support. It then gets the largest ratio.
   const Eigen::ArrayXXd posterior =
       at_posterior.array().isFinite().select(at_posterior, at_posterior.maxCoeff());
   const Eigen::ArrayXXd proposal = at_proposal.array().max(posterior.minCoeff() - 700);
-  const double forward = log_mean_exp(proposal);      // importance sampling errs low,
-  const double backward = -log_mean_exp(-posterior);  // and its reciprocal form high
+  const double forward = log_mean_exp(proposal);      // importance sampling, biased low
+  const double backward = -log_mean_exp(-posterior);  // reciprocal importance sampling, biased high
   double estimate = (forward + backward) / 2;
   for (int step = 0; step < 200; ++step) {
-    // Half steps, since without overlap whole ones would swing for ever.
+    // Steps are halved, because full steps oscillate for ever if the two densities do not overlap.
     const double change = (log_mean_exp(log_logistic(proposal - estimate)) -
                            log_mean_exp(log_logistic(estimate - posterior))) /
                           2;
@@ -110,7 +110,7 @@ BridgeEstimate bridge(const Matrix& at_posterior, const Matrix& at_proposal) {
       std::isfinite(effective) ? static_cast<double>(terms.size()) / effective : 1;
   const double error = std::sqrt(relative_variance(log_logistic(proposal - estimate)) +
                                  slowdown * relative_variance(terms));
-  // When the two hardly overlap, that error stays near 1 however far apart they lie.
+  // With little overlap this error saturates near 1, so the gap between the two bounds is used too.
   return {estimate, error > 0.5 ? std::max(error, (backward - forward) / 2) : error};
 }
 

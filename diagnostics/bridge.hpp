@@ -7,10 +7,10 @@
 
 namespace bayesjd::internal {
 
-// Independent between blocks. Means and correlations are shrunk by as much as noise explains.
+// A normal with independent blocks. Means and correlations are shrunk to offset sampling noise.
 class NormalProposal {
  public:
-  // One point a row.
+  // `points` has one draw in each row, and `blocks` gives the sizes of consecutive blocks.
   NormalProposal(const Matrix& points, const std::vector<Index>& blocks);
 
   Vector draw(Rng& rng) const;
@@ -28,7 +28,8 @@ struct BridgeEstimate {
   double standard_error;
 };
 
-// From log(target / proposal) at posterior draws, one chain a column, and at the proposal's draws.
+// Takes log(target / proposal) at the posterior draws, with one column for each chain, and at draws
+// from the proposal.
 BridgeEstimate bridge(const Matrix& at_posterior, const Matrix& at_proposal);
 
 }  // namespace bayesjd::internal

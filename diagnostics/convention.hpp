@@ -14,8 +14,8 @@ enum class Order {
 
 std::vector<Index> component_order(const Matrix& basis, const Matrix& eigenvalues, Order by);
 
-// Sorts the components, and makes the largest entry of each column positive. Columns of `basis`
-// beyond those of `eigenvalues` stay.
+// Sorts the components, and makes the largest entry of each column positive. If `basis` has more
+// columns than `eigenvalues`, the extra ones are left unchanged.
 void apply_convention(Matrix& basis, Matrix& eigenvalues, Order by = Order::strength);
 
 }  // namespace bayesjd::internal

@@ -28,7 +28,7 @@ Convergence Diagnoser::operator()(const Matrix& chains) const {
   const Matrix halves = split_chains(chains);
   const std::vector<RankedDraw> sorted = sort_draws(halves);
 
-  // Quantiles count the middle draws that splitting drops.
+  // Splitting an odd chain drops its middle draw, but the quantiles are taken over all draws.
   const bool odd = halves.size() != chains.size();
   const std::vector<RankedDraw> with_middles = odd ? sort_draws(chains) : std::vector<RankedDraw>();
   const auto quantile_at = [&](double probability) {

@@ -5,7 +5,7 @@
 
 namespace bayesjd::internal {
 
-// The defaults are neutral under `worst_of`. NaN means undefined, which is never convergence.
+// The defaults have no effect in `worst_of`. NaN means undefined, and never counts as converged.
 struct Convergence {
   double rhat = 0;
   double ess_bulk = std::numeric_limits<double>::infinity();

@@ -12,8 +12,8 @@
 namespace bayesjd::internal {
 namespace {
 
-// The chains' mean autocovariance. Chains that mix well need only a few lags, which are summed
-// directly; past those, one FFT gives all.
+// The autocovariance, averaged over the chains. Chains that mix well need only a few lags, which
+// are summed directly. If a later lag is requested, one FFT computes them all.
 class Autocovariance {
  public:
   explicit Autocovariance(const Matrix& chains)
@@ -63,7 +63,7 @@ double ess_basic(const Matrix& chains) {
       variance + (chains.cols() > 1 ? sample_variance(chains.colwise().mean().transpose()) : 0);
   const auto correlation = [&](Index lag) { return 1 - (within - autocovariance(lag)) / pooled; };
 
-  // Geyer's rule: add pairs of lags while they are positive, each held to at most the one before.
+  // Geyer's initial monotone sequence: sum pairs of lags while positive, each capped by the last.
   double even = 1;
   double pair = 1 + correlation(1);
   double ceiling = pair;
@@ -76,7 +76,7 @@ double ess_basic(const Matrix& chains) {
     even = correlation(lag);
     pair = even + correlation(lag + 1);
   }
-  if (lag == 0) sum = 1;  // posterior counts lag 0 even when it takes no pair
+  if (lag == 0) sum = 1;  // as the R package posterior does when no pair is summed
   const double time = 2 * sum - 1 + (pair >= 0 ? even : std::max(even, 0.0));
   const auto draws = static_cast<double>(chains.size());
   return draws / std::max(time, 1 / std::log10(draws));

@@ -5,7 +5,7 @@
 
 namespace bayesjd::internal {
 
-// Of the chains as given: not split, not rank-normalised.
+// Uses the chains as given, without splitting or rank-normalising them.
 double ess_basic(const Matrix& chains);
 
 // The Monte Carlo standard error of the mean, from split chains.

@@ -10,12 +10,13 @@ namespace bayesjd::internal {
 struct LikelihoodRatio {
   double statistic;
   Index freedom;
-  double p_value;  // by the chi-squared law, as Flury gives it
+  double p_value;  // from the chi-squared distribution, as in Flury
   bool rejects;    // at the 1% level, after a correction for small samples
 };
 
-// `freedom` is that of each matrix, `fitted` the log determinant of the model's best fit to it, and
-// `parameters` the model's count. Empty if a matrix is singular, or if the model restricts nothing.
+// For each matrix, `freedom` holds its degrees of freedom and `fitted` the log determinant of the
+// model's best fit to it. `parameters` is the number of the model's parameters. Returns nothing if
+// a matrix is singular, or if the model imposes no restriction.
 std::optional<LikelihoodRatio> likelihood_ratio(const Matrices& matrices, const Array& freedom,
                                                 const Array& fitted, Index parameters);
 

@@ -7,7 +7,7 @@
 
 namespace bayesjd::internal {
 
-// One chain's moments in batches. Their number is bounded: when full, neighbours merge.
+// One chain's moments in batches of draws. When the batches run out, neighbours are merged.
 class BatchMoments {
  public:
   explicit BatchMoments(Index parameters = 0);
@@ -15,21 +15,21 @@ class BatchMoments {
   void add(const Eigen::Ref<const Array>& draw);
 
   Index batch_length() const { return batch_length_; }
-  Index batches() const { return draws_ / batch_length_; }  // whole ones
+  Index batches() const { return draws_ / batch_length_; }  // complete batches only
 
-  // Over `count` batches from `first`, for every parameter.
+  // These cover `count` batches from `first` on, and return one value for each parameter.
   Array mean(Index first, Index count) const;
   Array variance(Index first, Index count) const;
 
  private:
-  Array origin_;  // the first draw: moments about it do not cancel
+  Array origin_;  // the first draw, which is subtracted to avoid cancellation
   Eigen::ArrayXXd sums_;
   Eigen::ArrayXXd squares_;
   Index draws_ = 0;
   Index batch_length_ = 4;
 };
 
-// For every parameter; NaN while there are too few draws.
+// Each array has one value for each parameter, which is NaN while there are too few draws.
 struct Screen {
   Array rhat;  // split, not rank-normalised
   Array ess;

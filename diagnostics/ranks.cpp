@@ -16,9 +16,8 @@ constexpr auto by_value = [](const RankedDraw& a, const RankedDraw& b) {
 
 }  // namespace
 
-// Two counting passes order the draws by their place between the least and the greatest. That
-// leaves only short runs to compare, which is where a comparison sort would spend its time guessing
-// branches.
+// Two passes of a radix sort order the draws by their quantised values. That leaves only short runs
+// for std::sort, which on the whole array would spend most of its time on mispredicted branches.
 std::vector<RankedDraw> sort_draws(const Matrix& chains) {
   const auto count = static_cast<std::size_t>(chains.size());
   const int bits = std::min(static_cast<int>(std::bit_width(count)) / 2 + 3, 12);
@@ -56,7 +55,7 @@ std::vector<RankedDraw> sort_draws(const Matrix& chains) {
   return draws;
 }
 
-// From the two ends inwards, so that the farther draw is chosen without a branch.
+// Merges from the two ends inwards, so that the farther draw can be chosen without a branch.
 std::vector<RankedDraw> fold_sorted(const std::vector<RankedDraw>& sorted, double centre) {
   std::vector<RankedDraw> folded(sorted.size());
   const RankedDraw* low = sorted.data();

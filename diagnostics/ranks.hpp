@@ -14,7 +14,7 @@ struct RankedDraw {
 
 std::vector<RankedDraw> sort_draws(const Matrix& chains);
 
-// The distances from `centre` in rising order, by merging the two sides instead of sorting again.
+// Returns the sorted distances from `centre`, by merging the two sides instead of sorting again.
 std::vector<RankedDraw> fold_sorted(const std::vector<RankedDraw>& sorted, double centre);
 
 // The scores inverse_Phi((r - 3/8) / (S + 1/4)) of S draws, computed once for all parameters.
@@ -22,7 +22,7 @@ class NormalScores {
  public:
   explicit NormalScores(Index draws);
 
-  // A matrix with `rows` rows. Tied draws share the score of their average rank.
+  // Returns the scores in the chains' shape. Tied draws share the score of their average rank.
   Matrix normalise(const std::vector<RankedDraw>& sorted, Index rows) const;
 
  private:

@@ -5,7 +5,7 @@
 
 namespace bayesjd::internal {
 
-// Each chain's halves as chains of their own. An odd chain loses its middle draw.
+// Makes each half of a chain a chain of its own. A chain of odd length loses its middle draw.
 Matrix split_chains(const Matrix& chains);
 
 // Whether the draws are finite and not all equal. Otherwise every diagnostic is NaN.
@@ -13,7 +13,7 @@ bool has_spread(const Matrix& chains);
 
 double sample_variance(const Eigen::Ref<const Vector>& values);
 
-// Of the chains as given: not split, not rank-normalised.
+// Uses the chains as given, without splitting or rank-normalising them.
 double rhat_basic(const Matrix& chains);
 
 }  // namespace bayesjd::internal

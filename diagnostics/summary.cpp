@@ -8,8 +8,8 @@ namespace bayesjd::internal {
 
 namespace {
 
-// Of `count` values, of which `values` holds all those from rank `first_rank` on that the quantile
-// needs.
+// Returns a quantile of `count` values, given only a slice of them that starts at rank `first_rank`
+// and includes the ranks that the quantile needs.
 double quantile_in(std::span<double> values, Index first_rank, Index count, double probability) {
   bool partitioned = false;
   return interpolate_quantile(count, probability, [&](Index rank) {
@@ -20,8 +20,8 @@ double quantile_in(std::span<double> values, Index first_rank, Index count, doub
   });
 }
 
-// The quantile at a `probability` of 5% or 95%. For most posteriors it lies beyond 1.4 sd, where
-// there is little to search, and for skewed ones beyond a smaller multiple.
+// Returns the 5% or 95% quantile. To save time it searches only the values beyond 1.4 sd from the
+// mean, and widens the search if those are too few, as for a skewed posterior.
 double tail_quantile(std::span<double> values, double mean, double sd, double probability) {
   const Index count = std::ssize(values);
   const bool low = probability < 0.5;
@@ -49,7 +49,7 @@ double quantile(std::span<double> values, double probability) {
 Summary summarise(std::span<double> values) {
   const Eigen::Map<const Array> draws(values.data(), std::ssize(values));
   const double mean = draws.mean();
-  // Variances of data in extreme units would overflow when squared again.
+  // The draws are rescaled, because squaring the variances of data in extreme units would overflow.
   const double unit = std::max(draws.abs().maxCoeff(), std::numeric_limits<double>::min());
   const double squares = ((draws - mean) * (1 / unit)).square().sum();
   const double sd = unit * std::sqrt(squares / static_cast<double>(draws.size() - 1));

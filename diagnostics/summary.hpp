@@ -26,7 +26,7 @@ double interpolate_quantile(Index count, double probability, const ValueAt& valu
   return above == below ? below : (1 - weight) * below + weight * above;
 }
 
-// Both reorder the values.
+// Both functions may reorder `values`.
 double quantile(std::span<double> values, double probability);
 Summary summarise(std::span<double> values);
 

@@ -8,7 +8,7 @@ double chi_squared_tail(double value, double freedom) {
   return value > 0 ? Eigen::numext::igammac(freedom / 2, value / 2) : 1;
 }
 
-// One share is Beta(1/2, (n - 1)/2).
+// Each value's share is Beta(1/2, (n - 1)/2), and the factor n is the Bonferroni bound.
 double largest_share_tail(double share, Index count) {
   const auto n = static_cast<double>(count);
   return n * Eigen::numext::betainc((n - 1) / 2, 0.5, std::max(1 - share, 0.0));

@@ -1,4 +1,4 @@
-// The distributions that the checks refer their statistics to.
+// Tail probabilities and corrections for the test statistics of the model checks.
 #pragma once
 
 #include <cmath>
@@ -7,11 +7,10 @@
 
 namespace bayesjd::internal {
 
-// The probability of a larger value.
 double chi_squared_tail(double value, double freedom);
 
-// The probability that one of `count` independent normal values holds a larger share of their sum
-// of squares, at most.
+// Returns an upper bound on the probability that any of `count` independent normal values makes up
+// more than `share` of their sum of squares.
 double largest_share_tail(double share, Index count);
 
 // The mean of -nu log det R over its large-sample value N (N - 1) / 2, for the correlations R of N
