@@ -5,7 +5,7 @@
 namespace bayesjd::internal {
 namespace {
 
-// Below this the density is flat to every digit, and its squares would underflow.
+// Below this concentration the density is flat to machine precision, and squares could underflow.
 constexpr double flat = 1e-100;
 
 struct Direction {
@@ -17,8 +17,8 @@ double concentration(const VonMises& density) {
   return std::sqrt(density.cosine * density.cosine + density.sine * density.sine);
 }
 
-// Each branch avoids the other's cancellation. The second gives 90 degrees for a mode at 180,
-// where the usual Jacobi formula gives 0.
+// Returns a vector at half the modal angle. The two formulas avoid cancellation on either side, and
+// the second gives 90 degrees for a mode at 180, where the usual Jacobi formula gives 0.
 Direction bisect(const VonMises& density, double kappa) {
   if (kappa < flat) return {1, 0};
   if (density.cosine >= 0) return {kappa + density.cosine, density.sine};
@@ -31,8 +31,8 @@ Rotation normalise(const Direction& direction) {
   return {direction.x * scale, direction.y * scale};
 }
 
-// The next two draw the half angle psi about the mode, which has the Bingham density
-// exp(-a sin^2 psi) with a = 2 kappa.
+// `draw_wide` and `draw_narrow` draw the half angle psi from the mode, which has the Bingham
+// density exp(-a sin^2 psi) with a = 2 kappa.
 
 // The best angular central Gaussian envelope (Kent, Ganeiber and Mardia 2018) is the direction of a
 // normal pair with variances (1, b / (b + 2a)), accepted with probability t exp(1 - t), where
@@ -67,8 +67,8 @@ Rotation draw_narrow(double a, Rng& rng) {
   }
 }
 
-// Adler's (1981) step keeps the normal factor exp(-a s^2), and a Metropolis test adds the other. It
-// goes no further than s^2 = `reach`.
+// Adler's (1981) step leaves the normal factor exp(-a s^2) invariant, and a Metropolis test
+// corrects for the factor 1 / sqrt(1 - s^2). Proposals with s^2 >= `reach` are rejected.
 Rotation relax_sine(double a, const Rotation& current, double strength, double reach, Rng& rng) {
   const double sine =
       rng.normal() * std::sqrt((1 - strength * strength) / (2 * a)) - strength * current.sine;
@@ -92,8 +92,8 @@ Rotation draw_half_angle(const VonMises& density, Rng& rng) {
                  2 * kappa >= narrow ? draw_narrow(2 * kappa, rng) : draw_wide(2 * kappa, rng));
 }
 
-// From beyond the narrow density's reach, a fresh draw brings the angle back at once. At this
-// strength the ESS of a mean gains two thirds, and that of a variance loses an eighth.
+// If the current angle is far out in the tail (s^2 >= 0.9), an independent draw brings it back. The
+// strength 0.25 raises the ESS of a mean by two thirds, and lowers that of a variance by 1/8.
 Rotation step_half_angle(const VonMises& density, Rng& rng) {
   constexpr double strength = 0.25;
   const double kappa = concentration(density);

@@ -17,24 +17,23 @@ struct Rotation {
   double sine = 0;
 };
 
-// Half of a von Mises draw. Keeps its digits at any concentration, and ends on NaN.
+// Returns half of a von Mises draw. It is accurate at any concentration, and terminates on NaN.
 Rotation draw_half_angle(const VonMises& density, Rng& rng);
 
-// Half of a step from the angle 0 that leaves the density invariant. A narrow density is
-// over-relaxed: the step ends a little beyond the mode on average, so that successive draws partly
-// cancel.
+// Takes an MCMC step from the angle 0 and returns half of the new angle. For a narrow density the
+// step is over-relaxed: it overshoots the mode a little on average, which reduces autocorrelation.
 Rotation step_half_angle(const VonMises& density, Rng& rng);
 
-// The same for a step that ends beyond the mode by `strength` of its distance, from 0 to under 1.
-// Only a nearly flat density, or a strength of 0, gives a fresh draw.
+// Like `step_half_angle`, but overshoots by `strength` (0 to under 1) times the distance to the
+// mode. It makes an independent draw only if the density is nearly flat or `strength` is 0.
 Rotation relax_half_angle(const VonMises& density, double strength, Rng& rng);
 
-// Half of the mode. Zero when the density is flat.
+// Returns half of the modal angle, or 0 if the density is flat.
 Rotation mode_half_angle(const VonMises& density);
 
 Rotation halve(const Rotation& rotation);
 
-// The log density at the mode less that at zero.
+// Returns the log density at the mode minus the log density at the angle 0.
 double gain_at_mode(const VonMises& density);
 
 }  // namespace bayesjd::internal

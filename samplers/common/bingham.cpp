@@ -16,8 +16,7 @@ double random_sign(Rng& rng) {
   return rng.bits() % 2 == 0 ? 1 : -1;
 }
 
-// For the density exp(sum_i values_i y_i^2): redraws each coordinate given the direction of the
-// rest.
+// Redraws each coordinate given the direction of the rest, under exp(sum_i values_i y_i^2).
 template <typename Coordinates>
 void step_coordinates(const Coordinates& values, BinghamScheme scheme, Rng& rng, Coordinates& y) {
   const Index dimension = y.size();
@@ -26,7 +25,7 @@ void step_coordinates(const Coordinates& values, BinghamScheme scheme, Rng& rng,
     const double rest = y.norm();
     if (rest > 1e-150) {
       y /= rest;
-    } else {  // on the axis the rest has no direction, and any will do
+    } else {  // y lies on axis i, so the rest gets a random direction
       rng.fill_normal(values_of(y));
       y[i] = 0;
       y.normalize();
@@ -39,8 +38,8 @@ void step_coordinates(const Coordinates& values, BinghamScheme scheme, Rng& rng,
   }
 }
 
-// Among equal eigenvalues the solver's choice of axes depends on the current point, which would
-// bias a coordinate sampler. The density is flat there, so the point is first turned at random.
+// For equal eigenvalues the solver's axes depend on the current point, which would bias the step.
+// The density is constant in such an eigenspace, so the point is first rotated at random there.
 void scatter_within_ties(const Vector& values, Rng& rng, Vector& y) {
   const double tolerance = 1e-13 * values.cwiseAbs().maxCoeff();
   for (Index first = 0, end = 1; first < y.size(); first = end++) {
@@ -53,8 +52,8 @@ void scatter_within_ties(const Vector& values, Rng& rng, Vector& y) {
   }
 }
 
-// The column moves on the sphere that it spans with the columns outside B. A reflection that takes
-// it to its new place also keeps those orthogonal to it.
+// Redraws a column on the unit sphere in the space that it spans with the columns outside B. A
+// Householder reflection moves it there, and keeps those other columns orthogonal to it.
 void step_column(const Matrix& exponent, Index column, Index components, BinghamScheme scheme,
                  Rng& rng, Matrix& basis) {
   const Index outside = basis.cols() - components;
@@ -75,8 +74,8 @@ void step_column(const Matrix& exponent, Index column, Index components, Bingham
   basis.rightCols(outside) = span.rightCols(outside);
 }
 
-// With M = N a column is fixed by the others, so two turn together. The first then has a Bingham
-// density on their circle, with the exponent G_i - G_j.
+// With M = N a column is fixed by the others, so two are rotated together. The first then has a
+// Bingham density on the circle in their plane, with the exponent G_i - G_j.
 void step_pair(const Matrices& exponents, Index i, Index j, BinghamScheme scheme, Rng& rng,
                Matrix& basis) {
   Eigen::MatrixX2d span(basis.rows(), 2);

@@ -47,7 +47,7 @@ namespace internal {
 
 class Rng;
 
-// One step for the first M columns of an N x N orthogonal `basis`, given M symmetric exponents.
+// Updates the first M columns of the N x N orthogonal `basis` once, given M symmetric exponents.
 void step_langevin_bingham(const Matrices& exponents, BinghamScheme scheme, Rng& rng,
                            Matrix& basis);
 

@@ -29,7 +29,7 @@ CongruenceOf<Real>::CongruenceOf(const PackedData& data, const simd::LoopsOf<Rea
       offsets_(packed_offsets(data.size, entries_.stride())),
       rounded_(std::is_same_v<Real, double> ? 0 : data.size + 1, data.count) {}
 
-// A vector's worth of large matrices would not fit in the cache.
+// Small matrices go several at a time, one in each SIMD lane. Large ones would overflow the cache.
 template <typename Real>
 void CongruenceOf<Real>::transform(bool rough) {
   const ActivityTimer timer(Activity::rotations);
@@ -45,8 +45,8 @@ void CongruenceOf<Real>::transform(bool rough) {
 template <typename Real>
 template <typename Sum>
 void CongruenceOf<Real>::transform_one_by_one() {
-  constexpr Index together = 8;  // matrices, whose entries share a cache line
-  constexpr Index step = 48;     // rows of the lower triangle
+  constexpr Index together = 8;  // matrices at a time, as their entries share a cache line
+  constexpr Index step = 48;     // rows of the lower triangle at a time
   const Index size = data_.size;
   const Eigen::MatrixX<Sum> columns = basis().template cast<Sum>();
   Eigen::MatrixX<Sum> half = Eigen::MatrixX<Sum>::Zero(size, size);
@@ -84,7 +84,7 @@ template <typename Real>
 void CongruenceOf<Real>::reorder(const std::vector<Index>& order) {
   for (Index n = 0; n < data_.size; ++n) {
     Index source = order[n];
-    while (source < n) source = order[source];  // where an earlier swap has put it
+    while (source < n) source = order[source];  // follow the earlier swaps
     if (source != n) swap_columns(n, source);
   }
 }

@@ -1,5 +1,5 @@
-// An N x N basis V, kept together with T_k = V' sym(C_k) V, and the tiles in which pairs of its
-// columns move.
+// An N x N basis V, kept together with the transformed matrices T_k = V' sym(C_k) V. Pairs of
+// columns are updated in small groups (tiles), which this file also enumerates.
 #pragma once
 
 #include "bayesjd/samplers/common/packed.hpp"
@@ -7,18 +7,18 @@
 
 namespace bayesjd::internal {
 
-// Below these sizes a T of floats would save little.
+// For smaller problems, storing T in single precision would save little time.
 inline bool gains_from_floats(const PackedData& data) {
   return data.size >= 16 && data.count > 4;
 }
 
-// A cosine or a scale that must not be 0 is raised to this, which is lost to rounding. Its fourth
-// power still has an inverse.
+// A cosine or a scale that must not be 0 is raised to this floor. It is small enough to vanish in
+// rounding, and large enough that the inverse of its fourth power is finite.
 template <typename Real>
 inline constexpr double negligible = std::is_same_v<Real, float> ? 1e-7 : 1e-30;
 
-// T is of floats where its rounding is far below the data's noise: that halves both the memory and
-// the arithmetic. Moves allocate nothing.
+// `Real` is float when rounding T is negligible beside the noise in the data, which halves both the
+// memory and the arithmetic. Updating the basis allocates nothing.
 template <typename Real>
 class CongruenceOf {
  public:
@@ -34,7 +34,7 @@ class CongruenceOf {
     return {entries_.data() + offsets_[i * data_.size + j], data_.count};
   }
 
-  // Column n becomes what column order[n] was. That costs far less than computing T again.
+  // Moves column order[n] to position n, and permutes T, which is far cheaper than recomputing it.
   void reorder(const std::vector<Index>& order);
 
  protected:
@@ -42,8 +42,8 @@ class CongruenceOf {
     return {basis_.data(), data_.size, data_.size, Eigen::OuterStride<>(basis_.stride())};
   }
 
-  // Computes T from the basis. The sums are of doubles unless they may be `rough`, which rounds
-  // each entry by a share of its whole matrix.
+  // Computes T from the basis, with sums in double precision. With `rough`, large matrices are
+  // summed in the precision of T, so an entry's error is relative to its whole matrix.
   void transform(bool rough);
 
   simd::PairRows<Real> pair_rows(Index i, Index j) {
@@ -53,7 +53,7 @@ class CongruenceOf {
     return {entries_.data(), offsets_.data(), data_.size, entries_.padded_length()};
   }
 
-  // At most N + 1 rows of weights, in the precision of T. They last until the next call.
+  // Converts up to N + 1 rows of weights to the precision of T. The next call overwrites them.
   const RowsOf<Real>& rounded(const Rows& weights);
 
   const PackedData& data_;
@@ -72,7 +72,7 @@ class CongruenceOf {
 
 using Congruence = CongruenceOf<double>;
 
-// The columns [first, last) in the fewest blocks, of nearly equal width.
+// Splits the columns [first, last) into as few blocks as possible, of nearly equal width.
 class ColumnBlocks {
  public:
   ColumnBlocks(Index first, Index last)
@@ -99,7 +99,7 @@ void for_each_tile(Index first, Index last, const Visit& visit) {
   }
 }
 
-// The same for the pairs of one column in [first, middle) and one in [middle, last).
+// Calls visit(tile) to cover each pair of a column in [first, middle) and one in [middle, last).
 template <typename Visit>
 void for_each_crossing_tile(Index first, Index middle, Index last, const Visit& visit) {
   const ColumnBlocks before(first, middle);

@@ -12,7 +12,7 @@ struct Diagonalised {
   const Congruence& matrices;
   Index components;
 
-  // Along k: what the model expects of T_k[j,j], and the inverse of the variance of T_k[i,j].
+  // These return, for each k, the model's mean of T_k[j,j] and the inverse variance of T_k[i,j].
   std::function<Array(Index j)> expected;
   std::function<Array(Index i, Index j)> precision;
 };

@@ -10,7 +10,7 @@
 namespace bayesjd::internal {
 namespace {
 
-// A right angle has no tangent.
+// Records a rotation in fast Givens form. That divides by the cosine, which is kept above 0.
 template <typename Real>
 void defer(const Rotation& rotation, Index pair, const simd::Schedule& order,
            simd::TileTurns& turns) {
@@ -29,7 +29,7 @@ void defer(const Rotation& rotation, Index pair, const simd::Schedule& order,
 template <typename Real>
 void FrameOf<Real>::reset(const Matrix& basis) {
   this->own_basis() = basis;
-  // For a large basis, looking costs a tenth of mending.
+  // For a large basis, testing orthonormality costs a tenth as much as restoring it.
   if (data_.size < 96 || !inner_products(basis, basis).isIdentity(1e-14))
     orthonormalise(this->own_basis());
   this->transform(true);
@@ -53,8 +53,8 @@ auto FrameOf<Real>::quadratic_moves(const Rows& weight) {
   };
 }
 
-// The angles of a tile depend on its own rows alone, so the other rows wait and then take all its
-// rotations at once. Each angle is drawn within one period of its density, centred on zero: the
+// A tile's angles depend only on entries of T within the tile, so the rest of T is updated once, at
+// the end. Each angle is drawn within the period of its density that is centred on zero, since the
 // other periods only flip or swap the two columns.
 template <typename Real>
 template <typename MoveOf>

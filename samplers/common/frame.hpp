@@ -6,7 +6,7 @@
 
 namespace bayesjd::internal {
 
-// The log density of the frame given the other parameters, in two forms.
+// The weights that define the frame's conditional log density, in a linear and a quadratic form.
 struct FrameWeights {
   FrameWeights(Index count, Index components)
       : linear(components + 1, count), quadratic(1, count) {}
@@ -18,25 +18,24 @@ struct FrameWeights {
   bool integrated = true;  // whether pairs within B use the quadratic form
 };
 
-// What a likelihood needs of T, whatever its precision.
+// The sums over T that a likelihood needs, whether T is stored in floats or in doubles.
 class FrameSums {
  public:
   virtual ~FrameSums() = default;
 
-  // Fills the columns of `diagonal` with the first diagonal entries.
+  // Sets diagonal(k, m) to T_k[m,m], for as many m as `diagonal` has columns.
   virtual void copy_diagonals(Matrix& diagonal) const = 0;
 
   // sum[0][k] = the squared norm of T_k without its first `components` diagonal entries. Summed
   // directly, since subtracting them from the total cancels at low noise.
   virtual void unexplained(Index components, Rows& sum) const = 0;
 
-  // sum[0][k] = the sum of the other diagonal entries, none taken below zero.
+  // sum[0][k] = the sum of max(T_k[j,j], 0) over j >= components.
   virtual void trace_outside(Index components, Rows& sum) const = 0;
 };
 
-// Each `rotate` turns every pair of its kind once: by a step that
-// keeps the angle's conditional density, or to its mode when `rng` is null. It then returns the
-// gain in log density.
+// Each `rotate_` method rotates each of its pairs of columns once, by an MCMC step for the angle.
+// If `rng` is null, it rotates to the conditional mode instead and returns the gain in log density.
 template <typename Real>
 class FrameOf final : public CongruenceOf<Real>, public FrameSums {
  public:
@@ -45,11 +44,11 @@ class FrameOf final : public CongruenceOf<Real>, public FrameSums {
   // Makes `basis` orthonormal again and recomputes T, which clears the rounding of past rotations.
   void reset(const Matrix& basis);
 
-  // The pairs with one column in B and one outside.
+  // Rotates the pairs that have one column in B and one outside it.
   double rotate_across(const FrameWeights& weights, Rng* rng);
   double rotate_within(const FrameWeights& weights, Rng* rng);
 
-  // Both of the above, in that order: the second makes the eigenvalues stale.
+  // Calls `rotate_across`, then `rotate_within`, which leaves the eigenvalues out of date.
   double rotate_all(const FrameWeights& weights, Rng* rng);
 
   // One weighted Jacobi sweep over the columns from `first` on. Those from `end` on are not paired
@@ -68,7 +67,7 @@ class FrameOf final : public CongruenceOf<Real>, public FrameSums {
 
   struct Move {
     VonMises density;
-    bool quarter;  // the density is that of four times the angle, not of twice
+    bool quarter;  // the density is of four times the angle instead of twice
   };
 
   template <typename MoveOf>
@@ -86,7 +85,7 @@ class FrameOf final : public CongruenceOf<Real>, public FrameSums {
 
 using Frame = FrameOf<double>;
 
-// The dimension of the N x M orthonormal matrices, which is also the rotations in a sweep.
+// Returns the dimension of the N x M orthonormal matrices, which equals the rotations in a sweep.
 inline Index free_angles(Index size, Index components) {
   return size * components - components * (components + 1) / 2;
 }

@@ -70,7 +70,7 @@ PackedData::PackedData(const Matrices& matrices, double unit)
       offsets(packed_offsets(size, entries.stride())),
       total(count),
       antisymmetric(count) {
-  constexpr Index together = 8;  // matrices, whose entries fill one cache line of a row
+  constexpr Index together = 8;  // matrices at a time, to fill one cache line of a row
   Matrices scaled(std::min(together, count));
   for (Index first = 0; first < count; first += together) {
     const Index width = std::min(together, count - first);

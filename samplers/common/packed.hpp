@@ -1,4 +1,4 @@
-// The data in the kernel's layout: one row for each entry (i, j), running along k.
+// The matrices in the samplers' layout: one row for each entry (i, j), which runs over k.
 #pragma once
 
 #include <memory>
@@ -24,7 +24,7 @@ class RowsOf {
   Eigen::Map<Row> operator[](Index row) { return {data(row), length_}; }
   Eigen::Map<const Row> operator[](Index row) const { return {data(row), length_}; }
 
-  // One column for each row.
+  // Returns a matrix view in which each stored row is a column.
   Eigen::Map<const Eigen::MatrixX<Real>, 0, Eigen::OuterStride<>> columns() const {
     return {data(), length_, count_, Eigen::OuterStride<>(stride_)};
   }
@@ -43,7 +43,7 @@ class RowsOf {
 
 using Rows = RowsOf<double>;
 
-// N x N: where each entry of a symmetric matrix starts, among rows that lie `stride` apart.
+// Returns the N x N offsets of a symmetric matrix's entries, stored as rows `stride` apart.
 std::vector<Index> packed_offsets(Index size, Index stride);
 
 // The root mean square of all entries, without overflow.
@@ -54,7 +54,7 @@ struct PackedData {
   explicit PackedData(const Matrices& matrices)
       : PackedData(matrices, root_mean_square(matrices)) {}
 
-  // In the units of other data, so that parameters carry over.
+  // Divides by `unit` instead, so that parameters fitted to data of that scale still apply.
   PackedData(const Matrices& matrices, double unit);
 
   Index size;   // N
@@ -66,7 +66,7 @@ struct PackedData {
   std::vector<Index> offsets;  // N x N, into `entries`
 
   Array total;          // the squared norm of each matrix
-  Array antisymmetric;  // the share of it that no B can explain
+  Array antisymmetric;  // the part of `total` that is antisymmetric, which no B can explain
 };
 
 }  // namespace bayesjd::internal

@@ -14,16 +14,16 @@ Rotation at_angle(double angle) {
   return {std::cos(angle), std::sin(angle)};
 }
 
-// Up to a constant, chosen so that the large term is small where the mass is.
+// The additive constant is chosen so that the `excess` term is small near the mode, for accuracy.
 double log_density(const PolarDensity& density, const Rotation& at) {
   const double volume = density.dimension > 2 ? (density.dimension - 2) * std::log(at.sine) : 0;
   return volume +
          density.excess * (density.excess > 0 ? -at.sine * at.sine : at.cosine * at.cosine);
 }
 
-// Exact. The envelope is the angular central Gaussian of Kent, Ganeiber and Mardia (2018), whose
-// squared lengths along the favoured and the penalised directions are gamma variables. Its
-// acceptance rate is bounded below at every concentration.
+// Makes an exact draw by rejection from the angular central Gaussian of Kent, Ganeiber and Mardia
+// (2018), whose squared lengths along the favoured and the penalised directions are gamma
+// variables. The acceptance rate is bounded below at every concentration.
 Rotation by_rejection(const PolarDensity& density, Rng& rng) {
   const double dimension = density.dimension;
   const bool axis_favoured = density.excess > 0;
@@ -44,7 +44,7 @@ Rotation by_rejection(const PolarDensity& density, Rng& rng) {
   }
 }
 
-// Neal (2003), shrinking from the whole range.
+// The slice sampler of Neal (2003), with an interval that shrinks from the whole range.
 Rotation by_slice(const PolarDensity& density, const Rotation& current, Rng& rng) {
   constexpr int max_shrinks = 200;  // enough to reach the spacing of doubles
   const double level = log_density(density, current) + std::log(rng.uniform());
@@ -60,7 +60,7 @@ Rotation by_slice(const PolarDensity& density, const Rotation& current, Rng& rng
   return current;
 }
 
-// Equal cells over the range that holds the mass, with a little weight on the whole range.
+// A proposal density: a histogram over the range that holds the mass, mixed with 1% of a uniform.
 class PolarGrid {
  public:
   explicit PolarGrid(const PolarDensity& density) {
@@ -110,7 +110,7 @@ class PolarGrid {
   double total_ = 0;
 };
 
-// A Metropolis step removes the grid's error.
+// Proposes from the grid, and corrects for its approximation with a Metropolis-Hastings test.
 Rotation by_grid(const PolarDensity& density, const Rotation& current, Rng& rng) {
   const PolarGrid grid(density);
   const double angle = grid.draw(rng);

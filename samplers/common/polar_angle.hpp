@@ -6,14 +6,15 @@
 
 namespace bayesjd::internal {
 
-// The density sin(phi)^(dimension - 2) exp(-excess sin(phi)^2) on [0, pi/2], of the angle between a
-// unit vector and one axis. It is the paper's p(theta) for theta = cos(phi)^2, without the poles.
+// The angle phi between a unit vector and one axis has this density on [0, pi/2]:
+// sin(phi)^(dimension - 2) exp(-excess sin(phi)^2). It is the paper's p(theta) for theta =
+// cos(phi)^2, but has no poles.
 struct PolarDensity {
   int dimension;
   double excess;
 };
 
-// A step from `current` that leaves the density invariant. Ends on any input.
+// Takes a step from `current` that leaves the density invariant. It terminates on any input.
 Rotation step_polar_angle(const PolarDensity& density, const Rotation& current,
                           BinghamScheme scheme, Rng& rng);
 

@@ -16,8 +16,8 @@ struct MeanSquare {
 
   double value() const { return sum / weights; }
 
-  // On either side, with Satterthwaite's degrees of freedom. A value this near 1 changes an
-  // interval by under 7%, however sure it is.
+  // Tests two-sidedly whether the mean differs from 1, with Satterthwaite's degrees of freedom. A
+  // mean within a factor 1.15 of 1 always passes, since it changes an interval by only about 7%.
   bool differs(double level) const {
     constexpr double harmless = 1.15;
     if (!(value() > harmless || value() < 1 / harmless)) return false;

@@ -6,16 +6,16 @@
 namespace bayesjd::internal {
 namespace {
 
-// If two components share their eigenvalues, p = (T_ii - T_jj) / 2 and q = T_ij are noise of one
-// variance, and the mode merely turns the pair until p holds the larger share. The posterior can
-// then look sharp, so this tests the gap between the two sums of squares instead. In units of noise
-// it is chi-squared with 2 degrees of freedom for K = 1, and its square 4K times that for large K.
+// If two components have equal eigenvalues, p = (T_ii - T_jj) / 2 and q = T_ij are both noise, and
+// the mode just rotates the pair until p is the larger. The posterior can then look sharp, so this
+// tests the gap between the two sums of squares instead. In units of the noise variance, the gap is
+// chi-squared on 2 degrees of freedom for K = 1. For large K, its square is 4K times such a
+// variable.
 bool separable(const Congruence& frame, const Array& precision, Index i, Index j) {
   constexpr double critical = 13.8;  // the 0.1% point
   const double p = (precision * (frame.entry(i, i) - frame.entry(j, j)).square()).sum() / 4;
   const double q = (precision * frame.entry(i, j).square()).sum();
-  const double noise =
-      std::max(q, static_cast<double>(precision.size()));  // more if the fit is poor
+  const double noise = std::max(q, static_cast<double>(precision.size()));  // larger for a poor fit
   return (p - q) * (p - q) > critical * (critical + 4 * noise);
 }
 
@@ -28,7 +28,7 @@ PairFlags alike_pairs(const Diagonalised& mode) {
   });
 }
 
-// The gap is the modulus of the weighted sum of (p + iq)^2, which a turn of the pair leaves alone.
+// The gap is the modulus of the weighted sum of (p + iq)^2, which no rotation of the pair changes.
 PairSpread pair_spread(const Diagonalised& mode, const Congruence* origin) {
   const Congruence& frame = mode.matrices;
   const Index components = mode.components;

@@ -1,4 +1,4 @@
-// Finds components that the data cannot tell apart, which alignment would hide.
+// Finds components that the data cannot tell apart. Aligning the draws would hide that ambiguity.
 #pragma once
 
 #include <vector>
@@ -7,23 +7,23 @@
 
 namespace bayesjd::internal {
 
-// M x M, and read above the diagonal.
+// An M x M array, of which only the entries above the diagonal are used.
 using PairFlags = Eigen::ArrayXX<bool>;
 
-// The pairs whose eigenvalues differ by no more than the noise that the likelihood and the
-// residuals show.
+// Flags the pairs whose eigenvalues differ by no more than noise. The noise level is the model's,
+// or that of the residuals if it is larger.
 PairFlags alike_pairs(const Diagonalised& mode);
 
-// For each pair, of its 2 x 2 blocks of T, in units of their variance.
+// Statistics of each pair's 2 x 2 blocks of T, in units of the noise variance.
 struct PairSpread {
-  Matrix gap;    // how far they lie from multiples of the identity, along their best common axes
+  Matrix gap;    // how far the blocks are from multiples of the identity, on their best common axes
   Matrix cross;  // the sum of the squares of their off-diagonal entries
 };
 
-// With an `origin`, that of the blocks' change from there.
+// If `origin` is given, the statistics are computed from the difference between T and its T.
 PairSpread pair_spread(const Diagonalised& mode, const Congruence* origin = nullptr);
 
-// The groups of two or more components, counted from 0, that the pairs link.
+// Returns the connected groups of two or more components (counted from 0) that the pairs form.
 std::vector<std::vector<Index>> linked_groups(const PairFlags& pairs);
 
 }  // namespace bayesjd::internal

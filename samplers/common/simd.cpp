@@ -92,7 +92,7 @@ HWY_INLINE void turn_rows(Real* first, Real* second, const Shear& shear, Size le
   }
 }
 
-// (p, q) turns by twice the angle. Adding the change keeps the digits of small rotations.
+// (p, q) rotates by twice the angle. Computing only the change keeps small rotations accurate.
 template <typename Real>
 HWY_INLINE void turn_diagonal_block(const Packed<Real>& matrix, Size i, Size j,
                                     const Rotation& rotation) {
@@ -113,7 +113,7 @@ HWY_INLINE void turn_diagonal_block(const Packed<Real>& matrix, Size i, Size j,
   }
 }
 
-// The four entries where two turns cross take both in one pass.
+// Applies two rotations in one pass to the four entries where their rows and columns cross.
 template <typename Real>
 HWY_INLINE void turn_crossing_block(const Packed<Real>& matrix, const Turn& down,
                                     const Turn& across) {
@@ -178,7 +178,7 @@ std::array<Gram, 2> pair_grams(const PairRows<Real>& rows, const Real* weight_fi
           Gram{total(sum[3]), total(sum[4]), total(sum[5])}};
 }
 
-// By value, so that no store can alias it and its numbers stay in registers.
+// `mix` is passed by value, so that no store can alias it and its numbers stay in registers.
 template <typename Real>
 HWY_INLINE void mix_packs(PackOf<Real>& x, PackOf<Real>& y, Mix mix) {
   const auto first = hn::MulAdd(splat<Real>(mix.xx), x, splat<Real>(mix.xy) * y);
@@ -198,7 +198,7 @@ void mix_rows(Real* first, Real* second, const Mix& mix, Size length) {
   }
 }
 
-// The four entries where two pairs cross. If they are one pair, two of the entries are one.
+// Updates the four entries where two pairs cross. For a pair with itself, two of them coincide.
 template <typename Real>
 HWY_INLINE void mix_block(const Packed<Real>& matrix, Mix down, Mix across) {
   const std::array at = {
@@ -262,8 +262,8 @@ void rotate_outside_of(const Packed<Real>& matrix, const Tile& tile, const TileT
       PackOf<Real> x[columns];
 #pragma GCC unroll 8
       for (Size n = 0; n < columns; ++n) x[n] = load(at[n] + k);
-      // Short rows end before the processor starts to fetch ahead by itself. Those of the first
-      // block are still in cache from the last tile.
+      // Short rows end before the hardware prefetcher starts, so the next ones are prefetched here.
+      // The first block's rows are skipped, because they are still cached from the last tile.
       if (k % (64 / sizeof(Real)) == 0 && length * sizeof(Real) <= 2048) {
 #pragma GCC unroll 8
         for (Size n = Second == 0 ? 0 : First; n < columns; ++n) __builtin_prefetch(coming[n] + k);

@@ -13,11 +13,10 @@ namespace bayesjd::internal::simd {
 
 using Size = std::ptrdiff_t;
 
-// Every row is aligned to, and its length is a multiple of, this many bytes: 64 with AVX-512,
-// else 32.
+// Rows are aligned and padded to a multiple of this many bytes: 64 with AVX-512, and otherwise 32.
 Size vector_bytes();
 
-// A tile joins at most this many columns with as many others.
+// A tile pairs up to this many columns with up to this many others.
 inline constexpr Size block = 4;
 
 // A rotation as three shears, which cost three fused multiply-adds instead of four operations.
@@ -51,8 +50,8 @@ struct Gram {
   double cross;
 };
 
-// The order of a tile's pairs, by their positions in the tile. Those of one level share no column,
-// so their work can overlap.
+// The order in which a tile's pairs are updated, as positions in the tile. Pairs in the same level
+// share no column, so the processor can overlap their work.
 struct Schedule {
   constexpr Schedule(Size first_count, Size second_count) {
     const Size period = std::max(first_count, second_count);
@@ -74,9 +73,8 @@ struct Schedule {
   Size pairs = 0;
 };
 
-// A tile's 2 x 2 maps with their diagonals taken out (fast Givens), which leaves two fused
-// multiply-adds each: (x, y) becomes (x + into_first y, y + into_second x). Last, each column is
-// scaled.
+// A tile's 2 x 2 maps in fast Givens form, which costs two fused multiply-adds each: (x, y) becomes
+// (x + into_first y, y + into_second x). The factored-out diagonals are applied last, as `scale`.
 struct TileTurns {
   std::array<double, block * block> into_first;
   std::array<double, block * block> into_second;
@@ -118,12 +116,12 @@ struct Tile {
   }
 };
 
-// T is of floats or of doubles, and the basis always of doubles.
-// With p = (first - second) / 2 and q = cross:
+// The loops for one instruction set. `Real` is the type of T; the basis is always in doubles. In
+// the formulas, p = (first - second) / 2 and q = cross, and sums run over k.
 template <typename Real>
 struct LoopsOf {
   const char* name;
-  Size lanes;  // of doubles
+  Size lanes;  // doubles in one SIMD vector
 
   // (sum w p, sum w q), for w = weight_first - weight_second.
   VonMises (*linear_moments)(const PairRows<Real>& rows, const Real* weight_first,
@@ -132,7 +130,7 @@ struct LoopsOf {
   // (sum w (p^2 - q^2), sum 2 w p q).
   VonMises (*quadratic_moments)(const PairRows<Real>& rows, const Real* weight, Size length);
 
-  // Applies turns that share no column to the tile's own rows.
+  // Applies rotations that share no column to the entries of T within the tile.
   void (*rotate_inside)(const Packed<Real>& matrix, const Tile& tile, std::span<const Turn> turns);
 
   // Applies all of the tile's rotations, in the order of its schedule, to every other row in
@@ -145,7 +143,7 @@ struct LoopsOf {
   std::array<Gram, 2> (*pair_grams)(const PairRows<Real>& rows, const Real* weight_first,
                                     const Real* weight_second, Size length);
 
-  // As `rotate_inside` and `rotate_rows`, for any linear maps.
+  // These are like `rotate_inside` and `rotate_rows`, but apply general linear maps.
   void (*mix_inside)(const Packed<Real>& matrix, const Tile& tile, std::span<const Mix> mixes);
   void (*mix_rows)(double* first, double* second, const Mix& mix, Size length);
 
