@@ -7,8 +7,8 @@
 namespace bayesjd::internal {
 namespace {
 
-// The best column is the leading eigenvector of sum_k lambda_km (C_k less the other components).
-// Its best length goes into the eigenvalues. Returns how far the column moved.
+// The best column is the leading eigenvector of sum_k lambda_km (C_k minus the other components).
+// It is kept at unit length, and the eigenvalues are rescaled. Returns how far the column moved.
 double update_column(const Matrices& matrices, Index m, Matrix& basis, Matrix& eigenvalues) {
   Vector overlap = eigenvalues.transpose().lazyProduct(eigenvalues.col(m));
   const double energy = std::exchange(overlap[m], 0);

@@ -7,7 +7,7 @@
 namespace bayesjd::internal {
 namespace {
 
-// With D and E the diagonal and the rest: z_ij = sum_k D_i D_j and y_ij = sum_k D_j E_ij.
+// With D the diagonal of V C_k V' and E the rest, z_ij = sum_k D_i D_j and y_ij = sum_k D_j E_ij.
 Matrix linearised_step(const Matrices& matrices, const Matrix& unmixing) {
   const Index size = unmixing.rows();
   Matrix z = Matrix::Zero(size, size);
@@ -24,7 +24,7 @@ Matrix linearised_step(const Matrices& matrices, const Matrix& unmixing) {
       const double determinant = z(i, i) * z(j, j) - z(i, j) * z(i, j);
       if (determinant > 1e-14 * z(i, i) * z(j, j)) {
         step(i, j) = (z(i, j) * y(j, i) - z(i, i) * y(i, j)) / determinant;
-      } else if (z(i, i) + z(j, j) > 0) {  // proportional diagonals: the shortest solution
+      } else if (z(i, i) + z(j, j) > 0) {  // singular, so take the minimum-norm solution
         step(i, j) = -y(i, j) / (z(i, i) + z(j, j));
       }
     }
@@ -38,7 +38,7 @@ Iterated run_ffdiag(const Matrices& matrices) {
   constexpr Index max_iterations = 2000;
   constexpr double longest_step = 0.9;  // under 1, so that I + W stays invertible
 
-  // From the identity, matrices with zero or equal diagonals would give no step at all.
+  // The identity is a poor start, since matrices with zero or equal diagonals give no step there.
   Matrix unmixing = symmetric_eigen(matrices[0]).vectors.transpose();
   Iterated result;
   while (!result.converged && result.iterations < max_iterations) {

@@ -1,4 +1,4 @@
-// What the iterations behind `point_estimate` share.
+// Code that the iterative estimators behind `point_estimate` share.
 #pragma once
 
 #include "bayesjd/core/types.hpp"

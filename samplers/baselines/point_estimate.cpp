@@ -11,7 +11,8 @@
 namespace bayesjd::internal {
 namespace {
 
-// The kernel's rotations with equal weights and no jitter, from the identity.
+// Runs Jacobi sweeps from the identity. They are the sampler's rotations, with equal weights and
+// with each angle set to its mode.
 Iterated jacobi_from_identity(const Matrices& matrices) {
   constexpr Index max_sweeps = 2000;
   const PackedData data(matrices);
@@ -23,7 +24,7 @@ Iterated jacobi_from_identity(const Matrices& matrices) {
   while (!result.converged && result.iterations < max_sweeps) {
     poll_interrupt();
     ++result.iterations;
-    result.converged = frame.diagonalise(0, data.size, weight) < 1e-24;  // about the squared angles
+    result.converged = frame.diagonalise(0, data.size, weight) < 1e-24;  // gain ~ squared angles
   }
 
   result.B = frame.basis();

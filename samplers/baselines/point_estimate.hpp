@@ -23,8 +23,8 @@ Lent<PointEstimate> lend_point_estimate(const Matrices& given, Index components,
                                         Estimator estimator);
 }
 
-// Works on the symmetric parts. Jacobi and FFDiag find N columns, and keep the M strongest.
-// Throws InputError.
+// Fits the symmetric parts of the matrices. Jacobi and FFDiag find N columns, and keep the M
+// strongest. Throws InputError for invalid matrices or an invalid M.
 inline PointEstimate point_estimate(const Matrices& matrices, Index components,
                                     Estimator estimator) {
   return *internal::lend_point_estimate(matrices, components, estimator);
