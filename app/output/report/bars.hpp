@@ -5,7 +5,7 @@
 
 namespace bayesjd::internal {
 
-// Of many channels, only the largest entries are shown.
+// If there are many channels, only those with the largest entries are shown.
 std::string render_bars(const ChannelValues& values);
 
 }  // namespace bayesjd::internal

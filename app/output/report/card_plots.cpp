@@ -15,7 +15,7 @@ std::optional<double> shown_rate(const Observations& observations) {
   return observations.rate ? observations.rate : observations.clock_rate;
 }
 
-// Up to where a filter has left next to nothing.
+// The plot leaves out the highest frequencies if a filter has removed nearly all their power.
 Plot spectrum_plot(const Observations& observations, const Vector& source) {
   constexpr double least_share = 1e-5;
   const auto known = shown_rate(observations);
@@ -33,8 +33,8 @@ Plot spectrum_plot(const Observations& observations, const Vector& source) {
             10 * (spectrum.density.head(end).array().max(least) / rate).log10()}}};
 }
 
-// One with more power than nine in ten, which shows a rare event such as a blink, but not the one
-// worst artefact.
+// Returns the start of the stretch at the 90th percentile of power. It is likely to show a rare
+// event such as a blink, without being the single worst artefact.
 Index lively_stretch(const Vector& source, Index length) {
   const Index count = source.size() / length;
   const Vector power = source.head(count * length).reshaped(length, count).colwise().squaredNorm();
@@ -49,7 +49,7 @@ Plot stretch_plot(const Observations& observations, const Vector& source) {
   const auto length = static_cast<Index>(std::min(wanted, static_cast<double>(source.size())));
   const Index first = lively_stretch(source, length);
 
-  // The least and the greatest value of each bin keep every peak.
+  // Plotting the minimum and the maximum of each bin thins the signal without losing a peak.
   std::vector<Index> rows;
   const Index bins = std::min(length, most_bins);
   for (Index n = 0; n < bins; ++n) {

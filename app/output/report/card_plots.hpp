@@ -6,8 +6,8 @@
 
 namespace bayesjd::internal {
 
-// Those that suit the analysis: a source's spectrum and a stretch of it, the classes out of sample,
-// or the eigenvalues.
+// Returns the plots that suit the analysis: a source's spectrum and an excerpt of it, or else the
+// held-out classes (if any) and the eigenvalues.
 std::vector<Plot> card_plots(const Outcome& outcome, Index component);
 
 }  // namespace bayesjd::internal

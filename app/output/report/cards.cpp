@@ -95,7 +95,7 @@ std::string direction_in_words(const Result& result, Index m) {
   return "Its direction is not determined. ";
 }
 
-// A map must not hide that a component lies where it cannot show it.
+// Warns if the component's strongest channel has no position, since the map would then mislead.
 std::string unplaced_in_words(const ScalpMap& map, const ChannelValues& values) {
   const Index strongest = falling_order(values.mode.cwiseAbs())[0];
   return includes(map.placed, strongest)
@@ -122,7 +122,7 @@ void add_card(Page& page, const Outcome& outcome, const std::optional<ScalpMap>&
             card_tone(outcome, m), figures);
 }
 
-// A recording's sources are looked through for artefacts, so more of them are shown.
+// More cards are shown for a recording's sources, because users search them for artefacts.
 Index leading_count(const Outcome& outcome) {
   if (has_sources(outcome)) return 8;
   const auto& held_out = outcome.mapped.held_out;

@@ -1,4 +1,4 @@
-// One card for each component: what it looks like, what it does, and how sure that is.
+// The report's card for each component, with its pattern, its role and its uncertainty.
 #pragma once
 
 #include "bayesjd/app/output/outcome.hpp"
@@ -6,7 +6,7 @@
 
 namespace bayesjd::internal {
 
-// The leading ones, and more of them folded away.
+// Shows the cards of the leading components, and puts further ones in a collapsed section.
 void add_cards(Page& page, const Outcome& outcome);
 
 // The channels' names, or else "channel 1" and so on.

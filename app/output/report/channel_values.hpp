@@ -10,7 +10,7 @@ namespace bayesjd::internal {
 
 struct ChannelValues {
   std::string title;
-  std::string spread;  // "robust" or "posterior"; empty for the mode alone
+  std::string spread;  // "robust" or "posterior"; empty if there are no intervals
   std::string unit;
   std::vector<std::string> names;
   Vector mode;

@@ -9,7 +9,7 @@
 namespace bayesjd::internal {
 namespace {
 
-// One path for each shade, in units of cells.
+// Draws one SVG path for each shade, in coordinates in which a cell is 1 x 1.
 std::string draw_cells(const Matrix& values, double largest) {
   std::array<std::string, 2 * shades + 1> paths;
   for (Index row = 0; row < values.rows(); ++row) {

@@ -8,8 +8,8 @@
 
 namespace bayesjd::internal {
 
-// Blue for negative values and orange for positive ones, with a scale. Columns are components. At
-// most the first 400 rows and 64 columns are shown. `row_names` may be empty.
+// Draws negative values in blue and positive ones in orange, with a scale. Columns are components.
+// At most the first 400 rows and 64 columns are shown. `row_names` may be empty.
 std::string render_heatmap(const std::string& title, const Matrix& values,
                            const std::vector<std::string>& row_names);
 

@@ -11,7 +11,7 @@ using TextTable = std::vector<std::vector<std::string>>;
 
 enum class Tone { good, unsure, bad };
 
-// Good only if the chains converged and the check passed. `fits` is empty if it could not be made.
+// Returns `good` only if the chains converged and the model fits. `fits` is empty if untested.
 Tone tone_of(bool converged, std::optional<bool> fits);
 
 class Page {
@@ -27,14 +27,14 @@ class Page {
   // if that is not empty.
   void table(const TextTable& rows, const std::vector<std::string>& links = {});
 
-  // Side by side as far as the window allows.
+  // Places the figures side by side, as far as the window's width allows.
   void figures(const std::vector<std::string>& svgs);
   void plots(const std::vector<Plot>& panels);
 
   void card(const std::string& title, const std::string& words, Tone tone,
             const std::vector<std::string>& svgs);
 
-  // What comes between these is hidden until the reader opens it.
+  // Content added between these two calls is hidden until the reader opens it.
   void open_fold(const std::string& summary);
   void close_fold();
 

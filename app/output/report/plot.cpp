@@ -10,7 +10,7 @@
 namespace bayesjd::internal {
 namespace {
 
-// In pixels.
+// A panel's width and the edges of its plotting area, in pixels.
 struct PanelShape {
   double width;
   double left;

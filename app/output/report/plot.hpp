@@ -8,16 +8,11 @@
 
 namespace bayesjd::internal {
 
-enum class Mark {
-  line,
-  points,
-  both,
-  rule
-};  // a rule is a dashed level across the plot, at each y
+enum class Mark { line, points, both, rule };  // a rule is a dashed horizontal line at each y
 
 // Points that are not finite are left out.
 struct Series {
-  std::string label;  // empty: not in the legend
+  std::string label;  // if empty, the series is not in the legend
   Vector x;
   Vector y;
   Mark mark = Mark::line;
@@ -36,7 +31,7 @@ struct Plot {
   bool small = false;                   // three fit side by side, and one on a phone
 };
 
-// The panels in rows of at most `columns`. They are all small, or none is.
+// Lays out the panels in rows of at most `columns`. They must all have the same value of `small`.
 std::string render_svg(const std::vector<Plot>& panels, Index columns = 2);
 
 }  // namespace bayesjd::internal

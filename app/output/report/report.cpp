@@ -89,7 +89,7 @@ void add_components(Page& page, const Outcome& outcome) {
   page.close_fold();
 }
 
-// It is folded away if there was no choice.
+// The section is collapsed if only one model was fitted.
 void add_models(Page& page, const Result& result) {
   if (result.models.size() == 1) {
     page.open_fold("The model's BIC and convergence");

@@ -1,4 +1,4 @@
-// report.html: the verdict in words, a card for each leading component, and what they rest on.
+// Writes report.html: a summary in words, a card for each leading component, and the diagnostics.
 #pragma once
 
 #include "bayesjd/app/output/outcome.hpp"

@@ -9,7 +9,7 @@
 namespace bayesjd::internal {
 namespace {
 
-// Robust figures lie around the mode, and the posterior's around its mean.
+// A robust sd is shown beside the mode, and a posterior sd beside the posterior mean.
 void add_estimate(Page& page, const std::string& name, const Estimate& estimate,
                   const std::vector<std::string>& rows, bool resampled) {
   if (estimate.mean.hasNaN())

@@ -1,4 +1,4 @@
-// The part of a report that is folded away: whole arrays, residuals and the chains.
+// The collapsed diagnostics section of a report: whole arrays, residuals and the chains.
 #pragma once
 
 #include "bayesjd/app/output/outcome.hpp"

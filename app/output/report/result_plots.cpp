@@ -31,7 +31,7 @@ Plot scatter_by_group(const Dataset& dataset, const Matrix& points, Plot plot) {
   return plot;
 }
 
-// The first component, and the first whose variance peaks in another group.
+// Chooses the component to plot against the first. For CSP, its variance peaks in another group.
 Index contrasting_component(const Dataset& dataset, const Projection& projection) {
   Matrix power = Matrix::Zero(std::ssize(dataset.groups), projection.values.cols());
   Vector counts = Vector::Zero(power.rows());
@@ -148,7 +148,7 @@ Plot residual_plot(const Dataset& dataset, const Result& result) {
   };
   Matrix basis = narrowed(result.B.mode);
   Matrix dual = narrowed(mode_filters(result).transpose());
-  // The sources outside a non-orthogonal B are fitted by what they leave of the mean matrix.
+  // With a non-orthogonal B, the sources outside it are estimated by the mean matrix's residual.
   const bool mixed = result.draws.store().schema().has_filters();
   if (mixed && dataset.analysis->has_channels()) {
     basis = product(dataset.whitening.forward, basis);
@@ -169,7 +169,7 @@ Plot residual_plot(const Dataset& dataset, const Result& result) {
   series.y = series.x.unaryExpr([&](double number) {
     const Matrix& matrix = dataset.matrices[static_cast<Index>(number) - 1];
     return std::round(1e6 * (left_by_components(matrix) - steady).norm() / matrix.norm()) /
-           1e4;  // hides rounding
+           1e4;  // hides round-off
   });
   series.x = matrix_places(dataset)(Eigen::seq(0, count - 1, step));
   Plot plot{"Residuals",

@@ -6,10 +6,10 @@
 
 namespace bayesjd::internal {
 
-// Of draws x chains. Long chains are thinned to what a plot can show.
+// `chains` is draws x chains. Long chains are thinned to what a plot can show.
 Plot trace_plot(const Matrix& chains, const std::string& quantity);
 
-// Each chain's share of its draws in each tenth of all draws. Chains that mix lie level.
+// Plots each chain's share of draws in each decile of all draws. The lines are flat if chains mix.
 Plot rank_plot(const Matrix& chains, const std::string& quantity);
 
 // How much of each matrix lies off the common diagonal, at the mode.
@@ -18,11 +18,11 @@ Plot residual_plot(const Dataset& dataset, const Result& result);
 // BIC against M; or the evidence if there is one, with -BIC / 2 beside it.
 Plot criterion_plot(const Result& result);
 
-// By component for groups, and else by matrix, with 90% intervals.
+// Plots eigenvalues with 90% intervals, against the component for groups and otherwise the matrix.
 Plot eigenvalue_plot(const Dataset& dataset, const Result& result);
 
-// The groups in two dimensions: in the true sources if known, in the last two channels of a table,
-// and after projection.
+// Returns scatter plots of the groups: in the true sources if they are known, in the last two
+// channels of a table, and in two fitted components.
 std::vector<Plot> scatter_plots(const Dataset& dataset, const Projection& projection);
 
 }  // namespace bayesjd::internal

@@ -29,7 +29,7 @@ std::vector<Index> channels_with(const std::vector<std::optional<Position>>& pos
   return channels;
 }
 
-// The distance from the middle is the angle from the top of the head.
+// Projects onto the plane so that the distance from the centre is the angle from the vertex.
 Eigen::Vector2d seen_from_above(const Position& position) {
   const auto [right, front, up] = position;
   return Eigen::Vector2d(right, -front).normalized() * std::acos(std::clamp(up, -1.0, 1.0));
@@ -40,7 +40,7 @@ std::string grey_colour(int shade) {
   return text("rgb(", level, ',', level, ',', level, ')');
 }
 
-// `inside` is in a head of radius 1. A white ring hides the cells' steps.
+// Draws a head around `inside`, which is scaled to radius 1. A white ring hides the jagged edge.
 std::string on_head(const Head& head, const std::string& inside) {
   return text("<g transform='translate(", head.x, ' ', head.y, ") scale(", head.radius, ")'>",
               inside, "<g fill='none'><circle r='1.04' stroke='#fff' stroke-width='.08'/>",
@@ -78,7 +78,7 @@ std::optional<ScalpMap> ScalpMap::of(const std::vector<std::string>& names,
     map.points_.col(n) = seen_from_above(positions[map.placed[n]].value());
   map.points_ /= std::max(std::numbers::pi / 2, 1.05 * map.points_.colwise().norm().maxCoeff());
 
-  // A thin-plate spline. A trace of smoothing lets two channels share a place.
+  // Fit a thin-plate spline. Slight smoothing keeps it solvable if two channels share a position.
   Matrix system = Matrix::Zero(count + 3, count + 3);
   for (Index n = 0; n < count; ++n) system.col(n) = map.terms_at(map.points_.col(n));
   system.topRightCorner(count, 3) = system.bottomLeftCorner(3, count).transpose();
@@ -97,7 +97,7 @@ Vector ScalpMap::terms_at(const Eigen::Vector2d& point) const {
   return terms;
 }
 
-// Far from every electrode nothing is known, and the head stays white.
+// Cells far from every electrode are left out, so the map stays white where nothing was measured.
 ScalpMap::Grid ScalpMap::make_grid(Index side) const {
   double reach = 0.3;
   for (Index n = 0; n < points_.cols(); ++n) {
@@ -122,7 +122,7 @@ ScalpMap::Grid ScalpMap::make_grid(Index side) const {
   return grid;
 }
 
-// One path for each shade, of the runs that it has along the rows.
+// Draws one SVG path for each shade, made of horizontal runs of cells.
 std::string ScalpMap::coloured(const Grid& grid, const Vector& values, double largest,
                                bool grey) const {
   const Array shares = inner_products(grid.terms, product(solver_, values(placed) / largest));
@@ -145,7 +145,7 @@ std::string ScalpMap::coloured(const Grid& grid, const Vector& values, double la
   return cells + "</g>";
 }
 
-// Each names itself when it is pointed at, and the strongest always.
+// Draws the electrodes, each with its name as a tooltip. The strongest also gets a visible label.
 std::string ScalpMap::electrodes(const ChannelValues& pattern) const {
   const Index strongest = falling_order(pattern.mode(placed).cwiseAbs())[0];
   std::string marks = "<g stroke='#222' stroke-linecap='round'>";

@@ -1,4 +1,4 @@
-// Patterns on a head that is seen from above, in SVG.
+// Draws scalp maps in SVG, with the head seen from above.
 #pragma once
 
 #include "bayesjd/app/output/report/channel_values.hpp"
@@ -8,17 +8,17 @@ namespace bayesjd::internal {
 
 class ScalpMap {
  public:
-  // From the file's positions, or else from the names. Empty if too few channels have one.
+  // Uses the file's positions, or else the channel names. Returns nothing if too few can be placed.
   static std::optional<ScalpMap> of(const std::vector<std::string>& names,
                                     std::vector<std::optional<Position>> positions);
 
-  // The pattern, with a cross wherever its interval includes 0, and beside it its sd.
+  // Draws the pattern and a map of its sd. A cross marks each channel whose interval includes 0.
   std::string render(const ChannelValues& pattern) const;
 
   std::vector<Index> placed;  // the channels that have a position
 
  private:
-  // A square of cells around the head, with the spline's terms at each that is near an electrode.
+  // A square grid over the head, with the spline's basis functions at the cells near an electrode.
   struct Grid {
     Index side;
     std::vector<Index> cells;  // row by row
@@ -31,7 +31,7 @@ class ScalpMap {
   std::string electrodes(const ChannelValues& pattern) const;
 
   Matrix points_;  // 2 x placed, in a head of radius 1, with y downwards
-  Matrix solver_;  // values to the spline's coefficients
+  Matrix solver_;  // maps the channels' values to the spline's coefficients
   Grid fine_;
   Grid coarse_;
 };
