@@ -9,10 +9,10 @@ namespace bayesjd::internal {
 struct BinghamRun {
   Matrices coordinates;
   Matrix log_density;
-  Vector bounds;  // of the log density: the least and the greatest eigenvalue
+  Vector bounds;  // the log density's range: the least and the greatest eigenvalue of A
 };
 
-// Makes stop.draws draws a chain.
+// Makes stop.draws draws in each chain.
 BinghamRun run_bingham(const Matrices& matrices, const Options& options);
 
 }  // namespace bayesjd::internal

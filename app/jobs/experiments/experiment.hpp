@@ -6,8 +6,8 @@
 
 namespace bayesjd::internal {
 
-// Runs in the caller's arena. Replicate r adds r to both seeds, so all settings see the same data
-// sets.
+// Runs on the caller's TBB threads. Replicate r adds r to the seeds of the sampler and the
+// simulation, so all settings see the same data sets.
 Experiment run_experiment(const Job& job, const std::function<bool()>& interrupted,
                           const std::function<void(Index done, Index runs)>& progress);
 

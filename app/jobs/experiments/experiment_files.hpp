@@ -6,7 +6,7 @@
 
 namespace bayesjd::internal {
 
-// A header row and then the body, with whichever of settings and measures are more as the rows.
+// Returns a header row and the body. The rows are the settings or the measures, whichever are more.
 std::vector<std::vector<std::string>> readable_table(const Experiment& experiment);
 
 void write_experiment(const Experiment& experiment, const ExperimentConfig& design,

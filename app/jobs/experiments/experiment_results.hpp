@@ -1,24 +1,24 @@
-// What an experiment's runs came to.
+// The results of an experiment's runs.
 #pragma once
 
 #include "bayesjd/app/jobs/experiments/measures.hpp"
 
 namespace bayesjd::internal {
 
-// Of one measure over the replicates where it is defined.
+// Summarises one measure over the replicates in which it is defined.
 struct Spread {
   double centre = undefined;  // the median, or the mean of a share
-  double lower = undefined;   // the quartiles, or a share less and plus its standard error
+  double lower = undefined;   // the quartiles or, for a share, the mean -/+ its standard error
   double upper = undefined;
 };
 
 struct Setting {
-  std::vector<std::string> levels;  // one for each factor, readable
+  std::vector<std::string> levels;  // the value of each factor, as text
   Config config;
   std::vector<Measured> runs;
   std::vector<Spread> spreads;  // one for each measure
 
-  // Its levels from `first` on.
+  // Joins the levels from index `first` on, with commas.
   std::string label(std::size_t first = 0) const;
 };
 

@@ -85,7 +85,7 @@ void add_draw_indices(const Draws& draws, const Matrix& truth, Values& values) {
   values["amari_draw_sd"] = summary.sd;
 }
 
-// The truth's columns in the order and with the signs of the mode's. `gain` is filters x truth.
+// Reorders and flips the true columns to match those of the mode. `gain` is filters x truth.
 Matrix matched(const Matrix& truth, const Matrix& gain) {
   const std::vector<Index> match = best_assignment(gain.cwiseAbs());
   Matrix ordered = truth(Eigen::all, match);
@@ -116,7 +116,7 @@ void add_coverage(const Dataset& dataset, const Result& result, const Mapped& ma
   }
   const Matrix patterns = matched(dataset.true_patterns, gain);
   add_shares_covered("", *mapped.patterns, patterns, values);
-  // Fewer patterns than channels do not determine their filters.
+  // With fewer patterns than channels, the true filters are not determined.
   if (patterns.rows() == patterns.cols())
     add_shares_covered("_filters", *mapped.filters, pseudo_inverse(patterns), values);
 }

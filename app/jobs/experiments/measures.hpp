@@ -10,7 +10,7 @@
 namespace bayesjd::internal {
 
 struct Measured {
-  std::vector<double> values;  // NaN where a measure is undefined, as the Amari index of a wrong M
+  std::vector<double> values;  // NaN where undefined, such as the Amari index for a wrong M
   bool converged = false;
   std::map<FigureKind, std::vector<Plot>> panels;
 };
@@ -20,10 +20,10 @@ std::vector<std::string> default_measures(const Config& config);
 // Refuses a name that this config cannot measure.
 void check_measure(const Config& config, const std::string& name);
 
-// Whether the measure is 0 or 1, so that replicates are summarised by their share.
+// Whether the measure is a proportion, so that replicates are summarised by their mean.
 bool is_share(const std::string& name);
 
-// Runs in the caller's arena.
+// Runs on the caller's TBB threads.
 Measured run_and_measure(const Config& config, const std::vector<std::string>& names,
                          const std::vector<FigureKind>& figures, const Hooks& hooks);
 
