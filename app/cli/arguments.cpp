@@ -15,7 +15,7 @@ void add_output_options(CLI::App& command, Arguments& arguments, const char* hel
   command.add_flag("--force", arguments.force, "replace an earlier result there");
 }
 
-// Those whose keys start with one of the prefixes.
+// Adds the flags whose config keys start with one of the prefixes.
 void add_settings(CLI::App& command, Arguments& arguments,
                   std::initializer_list<std::string_view> prefixes) {
   for (const Flag& flag : config_flags()) {
@@ -34,7 +34,7 @@ void add_settings(CLI::App& command, Arguments& arguments,
   }
 }
 
-// CLI11 would take the number for an octal one.
+// CLI11 would read a number with a leading zero as octal.
 std::string without_leading_zeros(std::string word) {
   const std::size_t first = word.find_first_not_of(" +");
   while (first < word.size() - 1 && word[first] == '0' &&
@@ -43,7 +43,7 @@ std::string without_leading_zeros(std::string word) {
   return word;
 }
 
-// Data in JSON is a list, and a config is an object.
+// A JSON data file starts with a list, whereas a config starts with an object.
 bool looks_like_config(const std::string& path) {
   try {
     const std::string start = internal::read_start(path, 4096);
@@ -55,7 +55,7 @@ bool looks_like_config(const std::string& path) {
   }
 }
 
-// --data takes every word after it, and so also the configs that stand there.
+// --data consumes all words after it, so trailing config files are moved back to `files`.
 void take_configs_from_data(Arguments& arguments) {
   std::vector<std::string>& data = arguments.data;
   if (data.size() > 1) {

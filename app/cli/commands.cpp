@@ -45,7 +45,7 @@ Config config_from_file(const Arguments& arguments, const Path& path) {
   return with_flags(arguments, document, path.parent_path());
 }
 
-// A new stop rule replaces a fixed number of draws, and the other way round.
+// Applies the flags of `resume`. A stop rule replaces a fixed number of draws, and vice versa.
 Config with_new_target(const Arguments& arguments, const Config& config) {
   Json document = config_to_json(config);
   for (const auto& setting : arguments.settings) {
@@ -118,7 +118,7 @@ ExitCode run_many(const Arguments& arguments, const StopCheck& stop) {
   return code;
 }
 
-// Shard N of N may also be called 0, so that counting may start at either.
+// Parses --shard I/N. Shard N is the same as shard 0, so job arrays may count from 0 or from 1.
 void take_shard(const std::string& word, Batch& batch) {
   if (word.empty()) return;
   const char* const end = word.data() + word.size();

@@ -1,4 +1,4 @@
-// Each command, from its arguments to an engine call and an exit code.
+// Runs each command by calling the engine, and turns the outcome into an exit code.
 #pragma once
 
 #include <functional>

@@ -12,13 +12,13 @@ namespace {
 
 using internal::Json;
 
-// A number if it reads as one, else the word itself: the config parser judges both.
+// Returns a number or a boolean if the word is one, and else a string. The config parser checks it.
 Json number_or_word(const std::string& word) {
   Json parsed = internal::read_json_literal(word).value_or(Json());
   return parsed.is_number() || parsed.is_boolean() ? parsed : Json(word);
 }
 
-// "5", "2..8" or "1,3,name". One item alone is no list, so that "all" stays a word.
+// Parses "5", "2..8" or "1,3,name". A single item is not put in a list, so "all" stays a string.
 Json list_from(const std::string& word) {
   constexpr std::uint64_t longest_range = 100'000;
   Json list = Json::array();

@@ -18,7 +18,7 @@ struct Flag {
 
 std::span<const Flag> config_flags();
 
-// Writes flags, as typed and by their config key, over a config.
+// Overrides keys of `document` with the flags in `given`, which maps config keys to typed text.
 void apply_flags(const std::map<std::string, std::string>& given, internal::Json& document);
 
 }  // namespace bayesjd::cli

@@ -1,4 +1,5 @@
-// The bayesjd program: signals, standard streams, and from exceptions to messages and exit codes.
+// The program's entry point. It sets up the signals and the standard streams, and turns exceptions
+// into messages and exit codes.
 #include <fcntl.h>
 #include <unistd.h>
 
@@ -21,7 +22,7 @@ void note_signal(int signal) {
   caught_signal = signal;
 }
 
-// A closed stream's number would go to the next file that is opened, and so would its text.
+// If a standard stream is closed, the next file opened would get its descriptor and its output.
 void reserve_standard_streams() {
   for (const int stream : {STDIN_FILENO, STDOUT_FILENO, STDERR_FILENO}) {
     if (fcntl(stream, F_GETFD) < 0) open("/dev/null", O_RDONLY);
@@ -67,11 +68,12 @@ int main(int count, char** words) {
   std::signal(SIGTERM, note_signal);
   std::signal(SIGXFSZ, SIG_IGN);  // a file size limit then shows as a failed write
   const ExitCode code = after_flushing(run_program(count, words));
-  // A shell leaves its loop or script only if the program died of SIGINT. It reports 130 for that.
+  // A shell stops its loop or script only if the program died of SIGINT, so the signal is raised
+  // again. The shell then reports the exit code 130.
   if (caught_signal == SIGINT) {
     std::signal(SIGINT, SIG_DFL);
     std::raise(SIGINT);
   }
-  if (caught_signal != 0) std::_Exit(code);  // without waiting for an abandoned reader
+  if (caught_signal != 0) std::_Exit(code);  // do not wait for an interrupted reader's thread
   return code;
 }

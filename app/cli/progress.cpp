@@ -17,7 +17,7 @@ bool is_live_terminal() {
   return isatty(STDERR_FILENO) == 1 && !(terminal && std::string_view(terminal) == "dumb");
 }
 
-// A line that wraps could not be overwritten.
+// The live line must fit the terminal, because a line that wraps cannot be overwritten.
 std::size_t usable_width() {
   winsize window{};
   return ioctl(STDERR_FILENO, TIOCGWINSZ, &window) == 0 && window.ws_col > 1 ? window.ws_col - 1

@@ -19,16 +19,16 @@ class ProgressDisplay {
   ProgressDisplay& operator=(const ProgressDisplay&) = delete;
   ~ProgressDisplay() { clear(); }
 
-  // Makes way for other output.
+  // Erases the live line, so that other output can be printed.
   void clear() const;
 
-  // How long it may stay silent.
+  // Returns the longest time that should pass without a progress line.
   std::chrono::seconds patience() const { return std::chrono::seconds(live_ ? 1 : 3); }
 
-  // Lines that follow each other too fast are dropped.
+  // A line is dropped if it comes too soon after the previous one.
   void show(const std::string& line);
 
-  // With the time left. Those `skipped` count as done, and took no time.
+  // Shows a count and the time left. The `skipped` items are part of `done`, but took no time.
   void show(Index done, Index skipped, Index total, const char* things);
 
  private:

@@ -1,4 +1,4 @@
-// The closing table, for a person to read.
+// The summary that is printed when a command ends.
 #pragma once
 
 #include <string>
@@ -10,7 +10,7 @@
 
 namespace bayesjd::cli {
 
-// The first column to the left, the others to the right. A wide table goes on below itself.
+// Aligns the first column left and the others right. A wide table is split into blocks of columns.
 std::string aligned(const std::vector<std::vector<std::string>>& rows);
 
 std::string format_summary(const internal::Outcome& outcome);
