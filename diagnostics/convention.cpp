@@ -1,8 +1,6 @@
 #include "bayesjd/diagnostics/convention.hpp"
 #include "bayesjd/core/linear_algebra.hpp"
 
-#include <cmath>
-
 namespace bayesjd::internal {
 
 std::vector<Index> component_order(const Matrix& basis, const Matrix& eigenvalues, Order by) {

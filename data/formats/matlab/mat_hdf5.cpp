@@ -7,7 +7,6 @@
 #include <map>
 #include <memory>
 
-#include "bayesjd/core/message.hpp"
 #include "bayesjd/core/platform/limits.hpp"
 
 namespace bayesjd::internal {
