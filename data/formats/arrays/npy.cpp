@@ -106,13 +106,8 @@ std::string_view take_header(std::string_view& bytes) {
   }
   const int version = static_cast<unsigned char>(take(npy_magic.size() + 2)[npy_magic.size()]);
   if (version < 1 || version > 3) refuse_header(text("unknown version ", version));
-  std::size_t length = 0;
-  int shift = 0;
-  for (const char byte : take(version == 1 ? 2 : 4)) {
-    length |= std::size_t{static_cast<unsigned char>(byte)} << shift;
-    shift += 8;
-  }
-  return take(length);
+  const double length = version == 1 ? number_at(take(2), 0, "u2") : number_at(take(4), 0, "u4");
+  return take(static_cast<std::size_t>(length));
 }
 
 void write_rows(const Path& path, const std::vector<Index>& shape, std::span<const Matrix> matrices,
