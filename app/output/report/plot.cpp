@@ -188,8 +188,8 @@ std::string draw_panel(const Plot& plot, double& height) {
 
 }  // namespace
 
-std::string render_svg(const std::vector<Plot>& panels, Index columns) {
-  columns = std::clamp<Index>(std::ssize(panels), 1, columns);
+std::string render_svg(const std::vector<Plot>& panels) {
+  const Index columns = panels.size() > 1 ? 2 : 1;
   const double panel_width = shape_of(panels.empty() ? Plot() : panels[0]).width;
   std::string body;
   double top = 0;

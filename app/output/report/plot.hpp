@@ -31,7 +31,7 @@ struct Plot {
   bool small = false;                   // three fit side by side, and one on a phone
 };
 
-// Lays out the panels in rows of at most `columns`. They must all have the same value of `small`.
-std::string render_svg(const std::vector<Plot>& panels, Index columns = 2);
+// Lays out the panels in rows of two. They must all have the same value of `small`.
+std::string render_svg(const std::vector<Plot>& panels);
 
 }  // namespace bayesjd::internal
