@@ -65,14 +65,15 @@ class ScratchFolder {
 // bursts counts.
 double sweep_rate(const Config& config, const Outcome& outcome) {
   const Matrices& matrices = outcome.dataset.matrices;
-  const Options options = config.analysis->options(config, outcome.dataset);
+  Options options = config.analysis->options(config, outcome.dataset);
+  options.model.components = {outcome.result.components};
   const auto models = find_kind(options.model.basis).models(matrices, options, {});
-  const auto model = models->model(outcome.result.components);
+  const auto& model = models->candidates.front();
   const std::uint64_t seed = options.sampler.seed;
   std::vector<Chain> chains(options.threads,
                             {.state = model->start(common_start(*models, seed, 0))});
   for (Index n = 0; n < options.threads; ++n) chains[n].index = n;
-  DrawStore store(model->schema(), options.threads, {});
+  DrawStore store(model->candidate, options.threads, {});
   store.resize(64);
   const auto burst = [&](Index rounds) {
     return seconds_of([&] {

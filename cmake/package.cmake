@@ -12,7 +12,7 @@ target_include_directories(bayesjd_library INTERFACE $<INSTALL_INTERFACE:${CMAKE
 target_compile_features(bayesjd_library INTERFACE cxx_std_20)
 # Raise SOVERSION in a release that changes an export, or the layout of a public type.
 set_target_properties(bayesjd_library PROPERTIES
-  OUTPUT_NAME bayesjd EXPORT_NAME bayesjd SOVERSION 1 LINK_DEPENDS ${CMAKE_CURRENT_LIST_DIR}/exports.map)
+  OUTPUT_NAME bayesjd EXPORT_NAME bayesjd SOVERSION 2 LINK_DEPENDS ${CMAKE_CURRENT_LIST_DIR}/exports.map)
 
 install(TARGETS bayesjd)
 install(TARGETS bayesjd_library EXPORT bayesjd_targets)

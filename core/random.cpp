@@ -27,7 +27,7 @@ pcg64 engine_for(const StreamKey& key) {
   std::array<std::uint64_t, 4> words = {golden, 2 * golden, 3 * golden, 4 * golden};
   for (std::uint64_t& word : words) word ^= avalanche(variant_of_streams);  // avalanche(0) is 0
   for (const std::uint64_t field :
-       {key.seed, static_cast<std::uint64_t>(key.components), static_cast<std::uint64_t>(key.chain),
+       {key.seed, static_cast<std::uint64_t>(key.candidate), static_cast<std::uint64_t>(key.chain),
         static_cast<std::uint64_t>(key.sweep), static_cast<std::uint64_t>(key.purpose)}) {
     for (std::uint64_t& word : words) word = avalanche(word ^ field) + golden;
   }

@@ -14,7 +14,7 @@ enum class Purpose : std::uint64_t { start, sweep, simulate, evidence, resample,
 
 struct StreamKey {
   std::uint64_t seed = 0;
-  std::int64_t components = 0;
+  std::int64_t candidate = 0;
   std::int64_t chain = 0;
   std::int64_t sweep = 0;
   Purpose purpose = Purpose::sweep;

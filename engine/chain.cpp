@@ -15,17 +15,15 @@ Arrays common_start(const ModelSet& models, std::uint64_t seed, Index chain) {
 void advance(const Model& model, std::uint64_t seed, Chain& chain, Index warmup, DrawStore& store,
              Index first_draw) {
   constexpr Index sweeps_between_reloads = 128;
-  const Schema& schema = store.schema();
-  const Index components = schema.components();
   const auto kernel = model.kernel();
   kernel->load(chain.state);
   for (Index draw = first_draw - warmup; draw < store.draws(); ++draw) {
     poll_interrupt();
-    Rng rng({seed, components, chain.index, chain.sweeps, Purpose::sweep});
+    Rng rng({seed, model.candidate.key, chain.index, chain.sweeps, Purpose::sweep});
     double* record = draw < first_draw ? nullptr : store.record(chain.index, draw);
     kernel->sweep(rng, record);
     if (record && !std::isfinite(record[Schema::log_likelihood])) {
-      refuse("the log-likelihood left the range of floating point at M = ", components,
+      refuse("the log-likelihood left the range of floating point at ", model.candidate.name,
              "; use model.prior values nearer the defaults");
     }
     const bool goes_on = draw + 1 < store.draws();  // or else the next call loads it

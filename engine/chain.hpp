@@ -1,17 +1,12 @@
-// One Markov chain of one model. Between calls it is only a state and a sweep number.
+// Starts a chain and moves it on. Each sweep has a random stream of its own.
 #pragma once
 
 #include "bayesjd/engine/model.hpp"
+#include "bayesjd/engine/storage/draw_store.hpp"
 
 namespace bayesjd::internal {
 
-struct Chain {
-  Index index = 0;
-  Index sweeps = 0;
-  Arrays state;
-};
-
-// The part of that chain's start which serves every M.
+// The part of that chain's start which serves every candidate.
 Arrays common_start(const ModelSet& models, std::uint64_t seed, Index chain);
 
 // Makes `warmup` sweeps that are discarded, then fills the chain's records from `first_draw` on.

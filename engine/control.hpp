@@ -3,6 +3,7 @@
 
 #include <functional>
 #include <optional>
+#include <string>
 #include <vector>
 
 #include "bayesjd/core/types.hpp"
@@ -40,6 +41,8 @@ struct Progress {
 
   // The components of that model, from 1, in which its chains have found different modes.
   std::vector<Index> differing;
+
+  std::string name;  // Internal, and may change: that model's name.
 };
 
 // Both may be empty, and both are called from worker threads: `progress` from one at a time,

@@ -9,13 +9,13 @@ namespace bayesjd::internal {
 Evidence estimate_evidence(const Model& model, const Mode& mode, std::uint64_t seed,
                            const DrawStore& store) {
   constexpr Index most_shaping_points = 4096;
+  const EvidenceSource& source = *model.evidence_source();
   const Index half = store.draws() / 2;
   const auto stream = [&](Index chain, Index part) {
-    return Rng(
-        {seed, store.schema().components(), chain, 2 * store.draws() + part, Purpose::evidence});
+    return Rng({seed, model.candidate.key, chain, 2 * store.draws() + part, Purpose::evidence});
   };
 
-  const auto shape = model.evidence_target(mode);
+  const auto shape = source.evidence_target(mode);
   const Index stride = 1 + half * store.chains() / most_shaping_points;
   const Index each = (half + stride - 1) / stride;
   Rng first_stream = stream(-1, 0);
@@ -30,7 +30,7 @@ Evidence estimate_evidence(const Model& model, const Mode& mode, std::uint64_t s
   Matrix at_posterior(store.draws() - half, store.chains());
   Matrix at_proposal(at_posterior.rows(), at_posterior.cols());
   parallel_each(store.chains(), [&](Index chain) {
-    const auto target = model.evidence_target(mode);
+    const auto target = source.evidence_target(mode);
     Rng rng = stream(chain, 1);
     const auto log_ratio = [&](const Vector& point) {
       return target->log_density(point) - proposal.log_density(point);

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <optional>
+#include <string>
 #include <vector>
 
 #include "bayesjd/core/types.hpp"
@@ -39,6 +40,9 @@ struct ModelResult {
 
   // Those in which the chains still part. The diagnostics above, and `converged`, are of the rest.
   std::vector<Index> unsettled;
+
+  // Internal, and may change: the candidate's name, which need not follow from `components`.
+  std::string name;
 };
 
 }  // namespace bayesjd

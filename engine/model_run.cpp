@@ -5,6 +5,7 @@
 #include "bayesjd/core/platform/activity.hpp"
 #include "bayesjd/diagnostics/rhat.hpp"
 #include "bayesjd/engine/alignment.hpp"
+#include "bayesjd/engine/chain.hpp"
 #include "bayesjd/engine/model_evidence.hpp"
 #include "bayesjd/engine/parallel.hpp"
 #include "bayesjd/engine/storage/checkpoint.hpp"
@@ -28,18 +29,16 @@ Vector mean_log_likelihoods(const DrawStore& store, Index first_draw) {
 
 }  // namespace
 
-ModelRun::ModelRun(const Task& task, Index components)
+ModelRun::ModelRun(const Task& task, const Model& model)
     : task_(task),
-      model_(task.models.model(components)),
-      schema_(model_->schema()),
+      model_(model),
+      schema_(model.schema()),
       limit_(draw_limit(task.stop, task.chains, schema_)),
-      store_(std::make_shared<DrawStore>(schema_, task.chains, task.budget)) {
-  state_.report.components = components;
-  if (task.checkpoint) restore();
-}
-
-void ModelRun::restore() {
-  if (!task_.checkpoint->restore(*model_, state_, *store_)) return;
+      store_(std::make_shared<DrawStore>(model.candidate, task.chains, task.budget)) {
+  const bool restored = task.checkpoint && task.checkpoint->restore(model, state_, *store_);
+  state_.report.name = model.candidate.name;
+  state_.report.components = schema_.components();
+  if (!restored) return;
   if (state_.chains.empty()) {
     store_.reset();
   } else if (state_.is_aligned()) {
@@ -49,16 +48,16 @@ void ModelRun::restore() {
 }
 
 void ModelRun::save() const {
-  if (task_.checkpoint) task_.checkpoint->update(state_, store_.get());
+  if (task_.checkpoint) task_.checkpoint->update(model_.candidate.key, state_, store_.get());
 }
 
 void ModelRun::begin(const std::vector<Arrays>& common_starts) {
   if (state_.status == RunStatus::not_started) {
     state_.chains.resize(common_starts.size());
     parallel_each(std::ssize(common_starts), [&](Index chain) {
-      state_.chains[chain] = {chain, 0, model_->start(common_starts[chain])};
+      state_.chains[chain] = {chain, 0, model_.start(common_starts[chain])};
     });
-    if (auto mode = model_->exact_mode(state_.chains.front().state)) {
+    if (auto mode = model_.exact_mode(state_.chains.front().state)) {
       state_.mode_is_exact = true;
       adopt_mode(std::move(*mode));
     }
@@ -70,7 +69,7 @@ void ModelRun::begin(const std::vector<Arrays>& common_starts) {
   };
   for (save(); warmup_left() > warmup_slice; save()) {
     parallel_each(store_->chains(), [&](Index chain) {
-      advance(*model_, task_.seed, state_.chains[chain], warmup_slice, *store_, 0);
+      advance(model_, task_.seed, state_.chains[chain], warmup_slice, *store_, 0);
     });
   }
   if (limit_ > 0) run_round(warmup_left());
@@ -154,7 +153,7 @@ bool ModelRun::evidence_is_precise() {
   weigh_evidence();
   if (!report().unsettled.empty()) return true;  // more draws would not help
   const double excess =
-      report().evidence->standard_error / wanted_evidence_error(model_->dimension());
+      report().evidence->standard_error / wanted_evidence_error(model_.candidate.dimension);
   state_.evidence_due =
       static_cast<Index>(static_cast<double>(store_->draws()) * std::min(excess * excess, 4.0));
   return !(excess > 1);
@@ -171,7 +170,7 @@ void ModelRun::end_at_limit() {
 
 void ModelRun::weigh_evidence() {
   if (task_.by_evidence())
-    state_.report.evidence = estimate_evidence(*model_, state_.mode, task_.seed, *store_);
+    state_.report.evidence = estimate_evidence(model_, state_.mode, task_.seed, *store_);
 }
 
 // Surplus columns may never mix, so the time is limited.
@@ -197,7 +196,7 @@ void ModelRun::run_round(Index warmup) {
   const Index first_draw = store_->draws();
   store_->resize(next_round(first_draw, limit_));
   parallel_each(store_->chains(), [&](Index chain) {
-    advance(*model_, task_.seed, state_.chains[chain], warmup, *store_, first_draw);
+    advance(model_, task_.seed, state_.chains[chain], warmup, *store_, first_draw);
   });
 }
 
@@ -206,7 +205,7 @@ const std::vector<Mode>& ModelRun::rough_modes() {
   std::vector<Mode> modes(store_->chains());
   parallel_each(store_->chains(), [&](Index chain) {
     modes[chain] =
-        model_->rough_mode(state_.chains[chain].state, *store_, chain, first_recent(*store_));
+        model_.climb(state_.chains[chain], store_->records(chain, first_recent(*store_)));
   });
   return rough_modes_ = std::move(modes);
 }
@@ -214,7 +213,7 @@ const std::vector<Mode>& ModelRun::rough_modes() {
 std::vector<Mode> ModelRun::chain_modes() {
   std::vector<Mode> modes = rough_modes();
   parallel_each(store_->chains(),
-                [&](Index chain) { modes[chain] = model_->polished(modes[chain]); });
+                [&](Index chain) { modes[chain] = model_.polished(modes[chain]); });
   return modes;
 }
 
@@ -224,19 +223,19 @@ void ModelRun::locate_mode() {
 }
 
 void ModelRun::polish_mode() {
-  if (!state_.mode_is_exact) adopt_mode(model_->polished(state_.mode));
+  if (!state_.mode_is_exact) adopt_mode(model_.polished(state_.mode));
   align_draws(0);
   absorb_draws(0);
 }
 
 void ModelRun::adopt_mode(Mode mode) {
-  state_.report.bic = model_->bic(mode);
+  state_.report.bic = model_.bic(mode.log_likelihood);
   state_.mode = std::move(mode);
 }
 
 void ModelRun::align_draws(Index first_draw) {
-  if (first_draw == 0 && task_.checkpoint) task_.checkpoint->draws_change(report().components);
-  const Vector mode = model_->record_of(state_.mode);
+  if (first_draw == 0 && task_.checkpoint) task_.checkpoint->draws_change(model_.candidate.key);
+  const Vector mode = model_.record_of(state_.mode);
   parallel_each(store_->chains(), [&](Index chain) {
     const ActivityTimer timer(Activity::diagnostics);
     Aligner aligner(schema_, schema_.basis().in(mode.data()));
@@ -252,7 +251,7 @@ void ModelRun::absorb_draws(Index first_draw) {
     if (first_draw == 0) moments_[chain] = BatchMoments(schema_.monitored());
     for (Index draw = first_draw; draw < store_->draws(); ++draw) {
       double* record = store_->record(chain, draw);
-      model_->complete(record);
+      model_.derive(record);
       moments_[chain].add(Eigen::Map<const Array>(record, schema_.monitored()));
     }
   });
@@ -278,7 +277,7 @@ void ModelRun::settle_on_new_mode() {
 }
 
 void ModelRun::start_draws_again(Index warmup) {
-  if (task_.checkpoint) task_.checkpoint->draws_change(report().components);
+  if (task_.checkpoint) task_.checkpoint->draws_change(model_.candidate.key);
   store_->resize(0);
   run_round(warmup);
 }
@@ -286,7 +285,7 @@ void ModelRun::start_draws_again(Index warmup) {
 void ModelRun::end_at_mode() {
   if (!state_.mode_is_exact) {
     std::vector<Mode> modes = chain_modes();
-    note_rivalry(compare_modes(*model_, modes, {}), modes);
+    note_rivalry(compare_modes(model_, modes, {}), modes);
   }
   end(StopReason::fixed_draws, diagnose(task_.stop));
 }
@@ -295,11 +294,11 @@ void ModelRun::end_at_mode() {
 // again from the best chain.
 void ModelRun::gather_strays() {
   constexpr double far_apart = 1.5;
-  if (state_.mode_is_exact || !model_->starts_at_mode()) return;
+  if (state_.mode_is_exact || !model_.candidate.starts_at_mode) return;
   const std::vector<Index> apart = components_apart(schema_, watched_screen(), far_apart);
   if (apart.empty()) return;
   std::vector<Mode> modes = chain_modes();
-  const Rivalry rivalry = compare_modes(*model_, modes, apart);
+  const Rivalry rivalry = compare_modes(model_, modes, apart);
   if (!rivalry.differing.empty()) gather_at_best(rivalry, modes);
 }
 
@@ -312,7 +311,7 @@ void ModelRun::follow_better_mode() {
   if (apart.empty()) return;
   std::vector<Mode> modes = chain_modes();
   modes.push_back(state_.mode);
-  const Rivalry rivalry = compare_modes(*model_, modes, apart);
+  const Rivalry rivalry = compare_modes(model_, modes, apart);
   const Mode& best = modes[rivalry.best];
   if (rivalry.differing.empty() || !best.interior ||
       best.log_posterior < state_.mode.log_posterior + clearly_better)
@@ -324,7 +323,7 @@ void ModelRun::follow_better_mode() {
 }
 
 bool ModelRun::is_time_to_look() const {
-  return !state_.mode_is_exact && model_->starts_at_mode() && is_late_look(store_->draws());
+  return !state_.mode_is_exact && model_.candidate.starts_at_mode && is_late_look(store_->draws());
 }
 
 void ModelRun::gather_at_best(const Rivalry& rivalry, std::vector<Mode>& modes) {
@@ -354,7 +353,7 @@ void ModelRun::set_aside_unsettled() {
   if (task_.stop.draws || !is_time_to_look()) return;
   if (report().differing.empty() && report().unsettled.empty()) {
     const std::vector<Index> apart = unmixed_components();
-    if (apart.empty() || compare_modes(*model_, chain_modes(), apart).differing.empty()) return;
+    if (apart.empty() || compare_modes(model_, chain_modes(), apart).differing.empty()) return;
   }
   const double done = std::min(1.0, static_cast<double>(store_->draws()) / patience);
   StopOptions pace;

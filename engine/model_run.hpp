@@ -18,7 +18,7 @@ class ModelRun {
  public:
   using RoundCallback = std::function<void(Index draws, const Convergence& rough)>;
 
-  ModelRun(const Task& task, Index components);
+  ModelRun(const Task& task, const Model& model);
 
   // Stage 0: the search, the warm-up and the first round, from each chain's common start.
   // Where no draws are wanted, the search alone.
@@ -36,16 +36,15 @@ class ModelRun {
   // Frees all but the report.
   void release();
 
-  const Model& model() const { return *model_; }
+  const Model& model() const { return model_; }
   const RunState& state() const { return state_; }
   const ModelResult& report() const { return state_.report; }
   std::shared_ptr<DrawStore> store() const { return store_; }
 
  private:
-  void restore();
   void save() const;
   void run_round(Index warmup);
-  Index warmup() const { return task_.warmup.value_or(model_->default_warmup()); }
+  Index warmup() const { return task_.warmup.value_or(model_.candidate.warmup); }
   const std::vector<Mode>& rough_modes();
   std::vector<Mode> chain_modes();
   void locate_mode();
@@ -77,8 +76,8 @@ class ModelRun {
   void end(StopReason reason, const Convergence& seen);
 
   const Task& task_;
-  std::unique_ptr<Model> model_;
-  Schema schema_;
+  const Model& model_;
+  const Schema& schema_;
   Index limit_;
   RunState state_;
   std::vector<BatchMoments> moments_;

@@ -5,7 +5,7 @@
 
 namespace bayesjd::internal {
 
-Arrays sum_resamples(const Task& task, Progress progress, Index count,
+Arrays sum_resamples(const Task& task, Index key, Progress progress, Index count,
                      const std::function<Arrays(Rng&)>& resample) {
   ResampleSums total = task.checkpoint ? task.checkpoint->resampled() : ResampleSums();
   if (total.count > count) total = {};
@@ -14,7 +14,7 @@ Arrays sum_resamples(const Task& task, Progress progress, Index count,
     std::vector<Arrays> results(std::min<Index>(count - total.count, 10 * arena_threads()));
     parallel_each(std::ssize(results), [&](Index n) {
       Rng rng({.seed = task.seed,
-               .components = progress.components,
+               .candidate = key,
                .sweep = total.count + n,
                .purpose = Purpose::resample});
       results[n] = resample(rng);

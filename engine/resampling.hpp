@@ -7,9 +7,10 @@
 
 namespace bayesjd::internal {
 
-// The sum of `resample` over `count` streams. It is taken in their order, so it depends on neither
-// the threads nor an interruption. `progress` is what the hooks are told, but for the resamples.
-Arrays sum_resamples(const Task& task, Progress progress, Index count,
+// Adds up `resample` over `count` random streams of the candidate with that key. The order of the
+// sum is fixed, so neither threads nor an interruption change it. The hooks get `progress`, with
+// the count of resamples filled in.
+Arrays sum_resamples(const Task& task, Index key, Progress progress, Index count,
                      const std::function<Arrays(Rng&)>& resample);
 
 }  // namespace bayesjd::internal

@@ -35,7 +35,7 @@ Rivalry compare_modes(const Model& model, const std::vector<Mode>& modes,
   constexpr double level = 1e-3;
   Rivalry rivalry{best_of(modes), {}, HUGE_VAL};
   const Mode& best = modes[rivalry.best];
-  const Schema schema = model.schema();
+  const Schema& schema = model.schema();
   const Vector reference = model.record_of(best);
   for (const Mode& mode : modes) {
     const double gap = std::abs(best.log_posterior - mode.log_posterior);

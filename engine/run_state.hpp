@@ -1,7 +1,7 @@
 // All that one model carries from one round to the next, apart from its draws.
 #pragma once
 
-#include "bayesjd/engine/chain.hpp"
+#include "bayesjd/engine/model.hpp"
 #include "bayesjd/engine/model_result.hpp"
 
 namespace bayesjd::internal {

@@ -30,11 +30,17 @@ Array normalised(const Array& logs) {
 // Timing decides only when: what loses to the best so far in a stage also loses to the best of all.
 class Selector {
  public:
-  Selector(const Task& task, const std::vector<Index>& candidates) : task_(task) {
-    draw_limit(task.stop, task.chains, task.models.model(candidates.back())->schema());
-    runs_.reserve(candidates.size());
-    for (const Index components : candidates) runs_.emplace_back(task, components);
-    progress_.models = std::ssize(candidates);
+  explicit Selector(const Task& task) : task_(task) {
+    const auto& models = task.models.candidates;
+    draw_limit(task.stop, task.chains,
+               models.back()->schema());  // a refusal names the largest need
+    runs_.reserve(models.size());
+    for (const auto& model : models) {
+      if (task.by_evidence() && !model->evidence_source())
+        refuse("model.selection is \"evidence\", which this model does not have; use \"bic\"");
+      runs_.emplace_back(task, *model);
+    }
+    progress_.models = std::ssize(runs_);
   }
 
   Selected run() {
@@ -44,7 +50,7 @@ class Selector {
     for (std::size_t stage = 1; !contenders_.empty(); ++stage) run_stage(stage, horizon *= 3);
 
     winner_->store()->set_mode(winner_->model().record_of(winner_->state().mode));
-    Selected selected{{}, winner_->state().mode, winner_->store()};
+    Selected selected{{}, &winner_->model(), winner_->state().mode, winner_->store()};
     for (const ModelRun& run : runs_) selected.models.push_back(run.report());
     if (task_.by_evidence()) add_probabilities(selected.models);
     return selected;
@@ -70,25 +76,23 @@ class Selector {
     return starts;
   }
 
-  // When M = N - 1 is the same model as M = N and both are candidates, only N may be selected.
-  bool repeats_largest(const ModelRun& run) const {
-    return run.model().same_as_next() &&
-           run.report().components + 1 == runs_.back().report().components;
-  }
+  static bool is_repeated(const ModelRun& run) { return run.model().candidate.repeats_next; }
 
-  ScoreBounds score_bounds(const ModelRun& run, std::size_t stage) const {
+  static ScoreBounds score_bounds(const ModelRun& run, std::size_t stage) {
     const std::vector<ScoreBounds>& bounds = run.state().score_bounds;
-    return repeats_largest(run) ? ScoreBounds{infinity, infinity}
-                                : bounds[std::min(stage, bounds.size() - 1)];
+    return is_repeated(run) ? ScoreBounds{infinity, infinity}
+                            : bounds[std::min(stage, bounds.size() - 1)];
   }
 
   // The largest, which take longest, go first.
   void run_first_stage() {
     const std::vector<Arrays> starts = common_starts();
+    const auto has_sketcher = [](const ModelRun& run) { return run.model().sketcher() != nullptr; };
     const bool worth_a_survey = !starts.empty() && runs_.size() > 1 &&
-                                task_.stop.draws.value_or(0) == 0 && task_.models.suits_sketches();
-    const std::vector<Candidate> candidates =
-        worth_a_survey ? begin_shortlisted(starts) : std::vector<Candidate>(runs_.size());
+                                task_.stop.draws.value_or(0) == 0 &&
+                                std::all_of(runs_.begin(), runs_.end(), has_sketcher);
+    const std::vector<Standing> candidates =
+        worth_a_survey ? begin_shortlisted(starts) : std::vector<Standing>(runs_.size());
     std::vector<Index> rest;
     for (Index n = std::ssize(runs_); n-- > 0;) {
       if (candidates[n].score) continue;
@@ -99,14 +103,11 @@ class Selector {
   }
 
   // What a checkpoint holds plays no part in the list, so a resumed run makes the same one.
-  std::vector<Candidate> begin_shortlisted(const std::vector<Arrays>& starts) {
-    std::vector<const Model*> models;
-    models.reserve(runs_.size());
-    for (const ModelRun& run : runs_) models.push_back(&run.model());
-    task_.on_step(text("surveying ", models.size(), " models"));
-    std::vector<Candidate> candidates;
-    for (const Outline& outline : survey(models, starts))
-      candidates.push_back({outline, !repeats_largest(runs_[candidates.size()])});
+  std::vector<Standing> begin_shortlisted(const std::vector<Arrays>& starts) {
+    task_.on_step(text("surveying ", runs_.size(), " models"));
+    std::vector<Standing> candidates;
+    for (const Outline& outline : survey(task_.models, starts))
+      candidates.push_back({outline, !is_repeated(runs_[candidates.size()])});
     for (std::vector<Index> next; !(next = shortlist(candidates, task_.selection)).empty();) {
       begin(next, starts);
       for (const Index n : next) candidates[n].score = score_bounds(runs_[n], 0).score();
@@ -117,7 +118,7 @@ class Selector {
   void begin(const std::vector<Index>& places, const std::vector<Arrays>& starts) {
     parallel_each(std::ssize(places), [&](Index n) {
       ModelRun& run = runs_[places[n]];
-      task_.on_step(text("M = ", run.report().components, ": warming up, and refining the mode"));
+      task_.on_step(run.report().name + ": warming up, and refining the mode");
       run.begin(starts);
       task_.stop.draws > 0 ? extend(run, 1, no_horizon) : add_contender(run, 0);
       const std::lock_guard lock(mutex_);
@@ -150,7 +151,7 @@ class Selector {
   // Of the models that have ended by their own stop rule, only the best keeps its draws.
   void add_ended(ModelRun& run, std::size_t stage) {
     const auto rank = [&](const ModelRun* model) {
-      return std::pair(score_bounds(*model, stage).score(), model->report().components);
+      return std::pair(score_bounds(*model, stage).score(), model - runs_.data());
     };
     ModelRun* loser = &run;
     {
@@ -195,8 +196,8 @@ class Selector {
     Array logs(std::ssize(models));
     Array unmixed_logs(logs.size());
     for (Index n = 0; n < logs.size(); ++n) {
-      const bool repeated = repeats_largest(runs_[n]);
-      if (repeated) models[n].evidence = models.back().evidence;
+      const bool repeated = is_repeated(runs_[n]);
+      if (repeated) models[n].evidence = models[n + 1].evidence;
       logs[n] =
           repeated || models[n].draws_per_chain == 0 ? -infinity : models[n].evidence->log_evidence;
       unmixed_logs[n] = &runs_[n] == winner_ || has_mixed(models[n]) ? -infinity : logs[n];
@@ -209,6 +210,7 @@ class Selector {
 
   void report(const ModelResult& model, Index draws, double rhat, double ess) {
     progress_ = {progress_.models, progress_.models_scored, model.components, draws, rhat, ess};
+    progress_.name = model.name;
     progress_.differing = united(model.differing, model.unsettled);
     if (task_.hooks.progress) task_.hooks.progress(progress_);
   }
@@ -225,8 +227,8 @@ class Selector {
 
 }  // namespace
 
-Selected select_model(const Task& task, const std::vector<Index>& candidates) {
-  return Selector(task, candidates).run();
+Selected select_model(const Task& task) {
+  return Selector(task).run();
 }
 
 }  // namespace bayesjd::internal

@@ -1,4 +1,4 @@
-// Runs the candidate M that could win, ends those that have clearly lost, and keeps the winner's
+// Runs the candidates that could win, ends those that have clearly lost, and keeps the winner's
 // draws.
 #pragma once
 
@@ -9,11 +9,11 @@ namespace bayesjd::internal {
 
 struct Selected {
   std::vector<ModelResult> models;
+  const Model* winner;
   Mode mode;
   std::shared_ptr<const DrawStore> store;
 };
 
-// `candidates` rise.
-Selected select_model(const Task& task, const std::vector<Index>& candidates);
+Selected select_model(const Task& task);
 
 }  // namespace bayesjd::internal

@@ -6,16 +6,16 @@ namespace bayesjd::internal {
 namespace {
 
 template <typename Key>
-Index place_of_least(const std::vector<Candidate>& candidates, const Key& key) {
-  const auto rank = [&](const Candidate& one) { return std::pair(!one.eligible, key(one)); };
-  const auto is_less = [&](const Candidate& a, const Candidate& b) { return rank(a) < rank(b); };
+Index place_of_least(const std::vector<Standing>& candidates, const Key& key) {
+  const auto rank = [&](const Standing& one) { return std::pair(!one.eligible, key(one)); };
+  const auto is_less = [&](const Standing& a, const Standing& b) { return rank(a) < rank(b); };
   return std::min_element(candidates.begin(), candidates.end(), is_less) - candidates.begin();
 }
 
 // `edge` is the sampled model next to `other` on the way to the leader. From the leader to it, the
 // evidence charged the parameters some share of what BIC does. That share predicts the other's
 // score.
-bool trails_by_evidence(const Candidate& leader, const Candidate& edge, const Outline& other) {
+bool trails_by_evidence(const Standing& leader, const Standing& edge, const Outline& other) {
   constexpr double far_behind = 40;
   const double lead = edge.score.value_or(0) - leader.score.value_or(0);
   if (!(lead > far_behind) || !std::isfinite(other.ceiling)) return false;
@@ -30,7 +30,7 @@ bool trails_by_evidence(const Candidate& leader, const Candidate& edge, const Ou
 }
 
 // On each side of the leader, the nearest that is not ruled out.
-std::vector<Index> next_by_evidence(const std::vector<Candidate>& candidates, Index leader) {
+std::vector<Index> next_by_evidence(const std::vector<Standing>& candidates, Index leader) {
   std::vector<Index> next;
   for (const Index step : {1, -1}) {
     Index edge = leader;
@@ -48,16 +48,16 @@ std::vector<Index> next_by_evidence(const std::vector<Candidate>& candidates, In
 
 }  // namespace
 
-std::vector<Index> shortlist(const std::vector<Candidate>& candidates, Selection selection) {
-  const auto is_sampled = [](const Candidate& one) { return one.score.has_value(); };
+std::vector<Index> shortlist(const std::vector<Standing>& candidates, Selection selection) {
+  const auto is_sampled = [](const Standing& one) { return one.score.has_value(); };
   if (std::none_of(candidates.begin(), candidates.end(), is_sampled))
-    return {place_of_least(candidates, [](const Candidate& one) { return one.outline.bic(); })};
-  const auto score = [](const Candidate& one) { return one.score.value_or(HUGE_VAL); };
+    return {place_of_least(candidates, [](const Standing& one) { return one.outline.bic(); })};
+  const auto score = [](const Standing& one) { return one.score.value_or(HUGE_VAL); };
   const Index leader = place_of_least(candidates, score);
   if (selection == Selection::evidence) return next_by_evidence(candidates, leader);
   std::vector<Index> next;
   for (Index n = std::ssize(candidates); n-- > 0;) {
-    const Candidate& one = candidates[n];
+    const Standing& one = candidates[n];
     if (one.eligible && !one.score &&
         !(one.outline.least_bic() > score(candidates[leader]) + bic_margin))
       next.push_back(n);

@@ -8,13 +8,14 @@
 namespace bayesjd::internal {
 namespace {
 
-// Branch and bound. The log-likelihood rises with M, so a climb at one M is a ceiling for all
-// smaller ones, and its components give each of them a value. Few climbs rule out most of them.
+// This is branch and bound. A nested candidate cannot fit better than the one that contains it. So
+// a climb at one candidate bounds the log-likelihood of all that are nested in it, and its
+// components give each of them a first value. A few climbs then rule out most candidates.
 class Survey {
  public:
-  Survey(const std::vector<const Model*>& models, const std::vector<Arrays>& starts)
-      : models_(models), starts_(starts), outlines_(models.size()) {
-    for (std::size_t n = 0; n < models.size(); ++n) outlines_[n].charge = models[n]->bic({});
+  Survey(const ModelSet& models, const std::vector<Arrays>& starts)
+      : models_(models.candidates), starts_(starts), outlines_(models_.size()) {
+    for (std::size_t n = 0; n < models_.size(); ++n) outlines_[n].charge = models_[n]->bic(0);
   }
 
   std::vector<Outline> run() {
@@ -24,6 +25,12 @@ class Survey {
 
  private:
   Index components(Index n) const { return models_[n]->schema().components(); }
+
+  // The first of the candidates that are nested in this one, or else this one itself.
+  Index first_nested(Index n) const {
+    while (n > 0 && models_[n - 1]->candidate.nested) --n;
+    return n;
+  }
 
   // Of those that could still win: the largest, the best so far, and its neighbours.
   std::vector<Index> worth_climbing() const {
@@ -44,7 +51,7 @@ class Survey {
     const Index tries = std::min<Index>(std::ssize(starts_), 2);
     std::vector<Sketch> sketches(next.size() * tries);
     parallel_each(std::ssize(sketches), [&](Index n) {
-      sketches[n] = models_[next[n / tries]]->sketch(starts_[n % tries]);
+      sketches[n] = models_[next[n / tries]]->sketcher()->sketch(starts_[n % tries]);
     });
     climbed_.insert(next.begin(), next.end());
     std::vector<const Mode*> modes;
@@ -58,18 +65,16 @@ class Survey {
     const bool in_order = one.mode.log_likelihood >= other.mode.log_likelihood;
     const Mode& better = (in_order ? one : other).mode;
     const Mode& worse = (in_order ? other : one).mode;
-    const auto angles = static_cast<double>(models_[n]->dimension());
+    const auto angles = static_cast<double>(models_[n]->candidate.dimension);
     Outline& outline = outlines_[n];
     outline.log_likelihood = std::max(outline.log_likelihood, better.log_likelihood);
     const double doubt = std::max(one.shortfall, other.shortfall) + angles / 2 +
                          (better.log_likelihood - worse.log_likelihood);
     outline.ceiling = std::isfinite(doubt) ? outline.log_likelihood + doubt : HUGE_VAL;
-
-    // The prior shrinks the eigenvalues of a larger model more, which may cost it this much.
-    const double shrinkage = static_cast<double>(models_[n]->schema().eigenvalues().size()) / 2;
-    for (Index below = 0; below < n; ++below) {
+    for (Index below = first_nested(n); below < n; ++below) {
       if (!climbed_.contains(below))
-        outlines_[below].ceiling = std::min(outlines_[below].ceiling, outline.ceiling + shrinkage);
+        outlines_[below].ceiling =
+            std::min(outlines_[below].ceiling, outline.ceiling + one.shrinkage);
     }
     return better;
   }
@@ -77,16 +82,17 @@ class Survey {
   // Down to the next model that was climbed.
   void fill_below(Index n, const Mode& mode) {
     Index first = n;
-    while (first > 0 && !climbed_.contains(first - 1)) --first;
+    while (first > 0 && models_[first - 1]->candidate.nested && !climbed_.contains(first - 1))
+      --first;
     if (first == n) return;
-    const Vector nested = models_[n]->nested_log_likelihoods(mode, components(first));
+    const Vector nested = models_[n]->sketcher()->nested_log_likelihoods(mode, components(first));
     for (Index below = first; below < n; ++below) {
       double& best = outlines_[below].log_likelihood;
       best = std::max(best, nested[components(below) - components(first)]);
     }
   }
 
-  const std::vector<const Model*>& models_;
+  const std::vector<std::unique_ptr<const Model>>& models_;
   const std::vector<Arrays>& starts_;
   std::vector<Outline> outlines_;
   std::set<Index> climbed_;
@@ -94,8 +100,7 @@ class Survey {
 
 }  // namespace
 
-std::vector<Outline> survey(const std::vector<const Model*>& models,
-                            const std::vector<Arrays>& starts) {
+std::vector<Outline> survey(const ModelSet& models, const std::vector<Arrays>& starts) {
   return Survey(models, starts).run();
 }
 

@@ -18,8 +18,7 @@ struct Outline {
   double ceiling = HUGE_VAL;          // the most that the chains' mode is likely to have
 };
 
-// `models` rise in M. `starts` are the chains' common starts.
-std::vector<Outline> survey(const std::vector<const Model*>& models,
-                            const std::vector<Arrays>& starts);
+// Every candidate must have a sketcher. `starts` are the chains' common starts.
+std::vector<Outline> survey(const ModelSet& models, const std::vector<Arrays>& starts);
 
 }  // namespace bayesjd::internal

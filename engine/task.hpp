@@ -3,6 +3,7 @@
 
 #include "bayesjd/engine/control.hpp"
 #include "bayesjd/engine/model.hpp"
+#include "bayesjd/engine/storage/draw_store.hpp"
 
 namespace bayesjd::internal {
 

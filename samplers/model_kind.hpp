@@ -13,14 +13,11 @@ namespace bayesjd::internal {
 // The engine's models of one data set, and what a fit asks of them afterwards.
 class FitModels : public ModelSet {
  public:
-  // The values of M to score.
-  virtual std::vector<Index> candidates(const ModelOptions& options) const = 0;
-
   // Fills the result's likelihood, and what else is known of the data before any draw.
   virtual void describe(Result& result) const = 0;
 
   // For a mode with at least one component.
-  virtual std::unique_ptr<ModeProbe> probe(Index components, const Mode& mode) const = 0;
+  virtual std::unique_ptr<ModeProbe> probe(const Model& model, const Mode& mode) const = 0;
 
   // A sentence, if the sampler itself is the likely reason why chains did not converge.
   virtual std::optional<std::string> convergence_advice() const { return {}; }

@@ -14,8 +14,9 @@ namespace {
 // The draws and their mode with B taken through `embedding`, and its columns signed anew.
 std::shared_ptr<const DrawStore> embedded(const Matrix& embedding, const DrawStore& narrow) {
   const Field& from = narrow.schema().basis();
-  const auto wide = std::make_shared<DrawStore>(
-      narrow.schema().with_length("row", embedding.rows()), narrow.chains(), narrow.budget());
+  Candidate candidate = narrow.candidate();
+  candidate.schema = candidate.schema.with_length("row", embedding.rows());
+  const auto wide = std::make_shared<DrawStore>(candidate, narrow.chains(), narrow.budget());
   const Field& to = wide->schema().basis();
   const Matrix unsigned_mode = product(embedding, from.in(narrow.mode()));
   const Vector signs = Vector::NullaryExpr(
@@ -91,7 +92,7 @@ Fitted fit_in_arena(const Matrices& matrices, const Options& options, const Hook
       .budget = {options.memory_mib << 20, workplace.spill_folder, workplace.before_growth},
       .checkpoint = workplace.checkpoint,
       .on_step = workplace.on_step};
-  const Selected selected = select_model(task, models->candidates(options.model));
+  const Selected selected = select_model(task);
 
   task.on_step("summarising the draws");
   Fitted fitted;
@@ -100,10 +101,10 @@ Fitted fit_in_arena(const Matrices& matrices, const Options& options, const Hook
   models->describe(result);
   result.models = selected.models;
   result.components = selected.store->schema().components();
-  result.converged = result.selected().converged;
   result.draws =
       Draws(presentation.embedding.size() > 0 ? embedded(presentation.embedding, *selected.store)
                                               : selected.store);
+  result.converged = result.selected().converged;
   fitted.own = add_estimates(result);
   add_point_estimates(matrices, options.compare,
                       presentation.whitening && !kind.is_orthonormal()
@@ -114,8 +115,8 @@ Fitted fit_in_arena(const Matrices& matrices, const Options& options, const Hook
     presentation.units.group_sizes = {std::ssize(matrices)};
   task.on_step("checking the fit");
   if (result.components > 0) {
-    fitted.moves = check_fit(task, *models->probe(result.components, selected.mode),
-                             *selected.store, presentation, options.robust.resamples, result);
+    fitted.moves = check_fit(task, *models->probe(*selected.winner, selected.mode), *selected.store,
+                             presentation, options.robust.resamples, result);
   } else {
     set_robust({}, result.B);
     set_robust({}, result.filters);

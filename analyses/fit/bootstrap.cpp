@@ -109,7 +109,7 @@ Moves bootstrap(const Task& task, const Progress& progress, const ModeProbe& pro
                 const DrawStore& draws, const Presentation& presentation, Index count) {
   constexpr double most_mixing = 0.067;  // the squared sine of 15 degrees; a free pair has 0.18
   const Resampler resampler(probe, draws, presentation);
-  Arrays means = sum_resamples(task, progress, count, std::cref(resampler));
+  Arrays means = sum_resamples(task, draws.candidate().key, progress, count, std::cref(resampler));
   for (auto& sum : means) sum.second /= static_cast<double>(count);
   const double factor = small_sample_factor(presentation.units);
   const double unbiased = factor * static_cast<double>(count) / static_cast<double>(count - 1);

@@ -81,12 +81,14 @@ Moves check_fit(const Task& task, const ModeProbe& probe, const DrawStore& draws
                         ? resamples.value_or(observed.as_expected ? 0 : default_resamples)
                         : 0;
   const Index models = std::ssize(result.models);
-  const Progress progress{models,
-                          models,
-                          result.components,
-                          draws.draws(),
-                          result.selected().max_rhat,
-                          result.selected().min_ess_bulk};
+  const ModelResult& selected = result.selected();
+  const Progress progress{.models = models,
+                          .models_scored = models,
+                          .components = result.components,
+                          .draws_per_chain = draws.draws(),
+                          .max_rhat = selected.max_rhat,
+                          .min_ess = selected.min_ess_bulk,
+                          .name = selected.name};
   Moves moves = check.resamples > 0
                     ? bootstrap(task, progress, probe, draws, presentation, check.resamples)
                     : Moves();

@@ -6,6 +6,7 @@
 #include "bayesjd/analyses/fit/names.hpp"
 #include "bayesjd/core/message.hpp"
 #include "bayesjd/engine/model_evidence.hpp"
+#include "bayesjd/engine/storage/draw_store.hpp"
 
 namespace bayesjd::internal {
 namespace {
@@ -31,12 +32,11 @@ void warn_of_convergence(const FitModels& models, const StopOptions& stop, const
                          ? "The chains sit in different modes: try other values of "
                            "model.components, or a longer sampler.warmup."
                          : "Raise stop.max_draws, or choose fewer model.components.";
-  warnings.push_back(text("M = ", model.components, " did not converge in ", model.draws_per_chain,
-                          " draws a chain: R-hat is ", shown(model.max_rhat, 0.001),
-                          " (wanted under ", stop.rhat, ") and the least ESS ",
-                          shown(std::min(model.min_ess_bulk, model.min_ess_tail), 1), " (wanted ",
-                          stop.ess, "), so the intervals are not reliable. ",
-                          models.convergence_advice().value_or(cure)));
+  warnings.push_back(
+      text(model.name, " did not converge in ", model.draws_per_chain, " draws a chain: R-hat is ",
+           shown(model.max_rhat, 0.001), " (wanted under ", stop.rhat, ") and the least ESS ",
+           shown(std::min(model.min_ess_bulk, model.min_ess_tail), 1), " (wanted ", stop.ess,
+           "), so the intervals are not reliable. ", models.convergence_advice().value_or(cure)));
 }
 
 void warn_of_modes(const Result& result, Warnings& warnings) {
@@ -99,13 +99,12 @@ void warn_of_choice(const FitModels& models, const Result& result, Warnings& war
                                 "M says little. Set model.components, or give more matrices.");
   }
   const ModelResult& best = result.selected();
-  for (const ModelResult& model : result.models) {
-    if (&model == &best ||
-        (models.model(model.components)->same_as_next() && &model != &result.models.back()))
-      continue;
+  for (std::size_t n = 0; n < result.models.size(); ++n) {
+    const ModelResult& model = result.models[n];
+    if (&model == &best || models.candidates[n]->candidate.repeats_next) continue;
     if (!model.evidence) {
       if (model.bic < best.bic + close_call) {
-        warnings.push_back(text("M = ", model.components, " is within ", close_call,
+        warnings.push_back(text(model.name, " is within ", close_call,
                                 " of the best BIC, so the choice of M is a close call."));
       }
       continue;
@@ -113,18 +112,17 @@ void warn_of_choice(const FitModels& models, const Result& result, Warnings& war
     const double gap = best.evidence->log_evidence - model.evidence->log_evidence;
     const double error = std::hypot(best.evidence->standard_error, model.evidence->standard_error);
     if (!has_mixed(model) && gap < unmixed_doubt + close_call / 2) {
-      warnings.push_back(
-          text("The chains of M = ", model.components, " did not mix (R-hat ",
-               with_decimals(model.max_rhat, 2), "), and its log evidence trails by only ",
-               decimal(gap, 2),
-               ", so it is not ruled out: a close call. Fit it alone with model.components."));
+      warnings.push_back(text(
+          "The chains of ", model.name, " did not mix (R-hat ", with_decimals(model.max_rhat, 2),
+          "), and its log evidence trails by only ", decimal(gap, 2),
+          ", so it is not ruled out: a close call. Fit it alone with model.components."));
     } else if (gap < 3 * error) {
-      warnings.push_back(text("The evidence is too noisy to decide between M = ", best.components,
-                              " and M = ", model.components, ", a close call: they differ by ",
-                              decimal(gap, 2), " with a standard error of ", decimal(error, 2),
+      warnings.push_back(text("The evidence is too noisy to decide between ", best.name, " and ",
+                              model.name, ", a close call: they differ by ", decimal(gap, 2),
+                              " with a standard error of ", decimal(error, 2),
                               ". Raise stop.ess."));
     } else if (2 * gap < close_call) {
-      warnings.push_back(text("M = ", model.components, " has probability ",
+      warnings.push_back(text(model.name, " has probability ",
                               decimal(model.evidence->probability, 2),
                               ", so the choice of M is a close call."));
     }
@@ -138,12 +136,10 @@ void warn_of_prior(const Result& result, Warnings& warnings) {
   const ModelResult& by_bic =
       *std::min_element(result.models.begin(), result.models.end(),
                         [](const auto& one, const auto& other) { return one.bic < other.bic; });
-  if (!chosen.evidence || by_bic.components <= chosen.components ||
-      by_bic.bic > chosen.bic - clear_lead)
-    return;
+  if (!chosen.evidence || &by_bic <= &chosen || by_bic.bic > chosen.bic - clear_lead) return;
   warnings.push_back(text(
-      "The evidence selects M = ", chosen.components, ", but BIC prefers M = ", by_bic.components,
-      " by ", decimal(chosen.bic - by_bic.bic, 3),
+      "The evidence selects ", chosen.name, ", but BIC prefers ", by_bic.name, " by ",
+      decimal(chosen.bic - by_bic.bic, 3),
       ", so its probabilities come from the prior more than from the data. That happens when weak "
       "components lie beside a strong one, far above the noise. Use model.selection \"bic\"."));
 }

@@ -123,8 +123,8 @@ Outcome analyse(const Config& config, Dataset dataset, const Hooks& hooks,
 Outcome analyse_in(const Path& folder, const Job& job, Dataset dataset, const Hooks& hooks,
                    Checkpoint* checkpoint) {
   SizeNotice notice(job.config, folder, std::cerr);
-  const auto tell = [&](const Schema& schema, Index records) {
-    notice.before_sampling(schema, records);
+  const auto tell = [&](const Candidate& candidate, Index records) {
+    notice.before_sampling(candidate, records);
   };
   Outcome outcome = analyse(job.config, std::move(dataset), hooks,
                             {checkpoint, folder.string(), tell, job.on_step});

@@ -42,12 +42,12 @@ std::vector<Field> kept_fields(const Config& config, const Schema& schema) {
   return fields;
 }
 
-void SizeNotice::before_sampling(const Schema& schema, Index records) {
-  const double all = bytes_of_draws(schema.stored(), records);
+void SizeNotice::before_sampling(const Candidate& candidate, Index records) {
+  const double all = bytes_of_draws(candidate.schema.stored(), records);
   if (all <= limit_ || told_.exchange(true)) return;
-  const std::vector<Field> kept = kept_fields(config_, schema);
+  const std::vector<Field> kept = kept_fields(config_, candidate.schema);
   const double lasting = bytes_of_draws(kept, records);
-  out_ << text("warning: ", folder_.string(), ": the draws of M = ", schema.components(),
+  out_ << text("warning: ", folder_.string(), ": the draws of ", candidate.name,
                " are about to take ", in_gib(all), " there, and may grow further. ",
                lasting > limit_ ? how_to_keep_less(kept, records)
                                 : text("The result will keep ", in_gib(lasting), " of them."),

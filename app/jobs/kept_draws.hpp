@@ -6,7 +6,7 @@
 
 #include "bayesjd/app/output/outcome.hpp"
 #include "bayesjd/app/settings/config.hpp"
-#include "bayesjd/engine/schema.hpp"
+#include "bayesjd/engine/candidate.hpp"
 
 namespace bayesjd::internal {
 
@@ -21,7 +21,7 @@ class SizeNotice {
       : config_(config), folder_(std::move(folder)), out_(out), limit_(limit) {}
 
   // A checkpoint holds all draws until the run ends, whichever are kept. Any thread may call.
-  void before_sampling(const Schema& schema, Index records);
+  void before_sampling(const Candidate& candidate, Index records);
 
   void before_writing(const Outcome& outcome);
 

@@ -11,11 +11,11 @@ namespace {
 std::string describe_progress(const Progress& progress) {
   std::string line = text("scored ", progress.models_scored, " of ", progress.models, " models");
   if (progress.resamples > 0) {
-    return text(line, "; M = ", progress.components, ": resampled ", progress.resamples_done,
-                " of ", progress.resamples, " times");
+    return text(line, "; ", progress.name, ": resampled ", progress.resamples_done, " of ",
+                progress.resamples, " times");
   }
   if (!std::isfinite(progress.max_rhat)) return line;
-  return text(line, "; M = ", progress.components, ": ", progress.draws_per_chain, " draws, R-hat ",
+  return text(line, "; ", progress.name, ": ", progress.draws_per_chain, " draws, R-hat ",
               decimal(progress.max_rhat, 4), ", ESS ", decimal(progress.min_ess, 1),
               progress.differing.empty()
                   ? ""

@@ -144,8 +144,8 @@ Checkpoint::Checkpoint(Path result_folder, Path folder, CheckpointData data,
 
 bool Checkpoint::restore(const Model& model, RunState& state, DrawStore& store) {
   const std::scoped_lock lock(writer_, mutex_);
-  const Index components = state.report.components;
-  const auto found = disk_.models.find(components);
+  const Index key = model.candidate.key;
+  const auto found = disk_.models.find(key);
   if (found == disk_.models.end()) return false;
   const SavedModel& saved = found->second;
   const auto sound = [&](const Chain& chain) { return model.accepts(chain.state); };
@@ -157,7 +157,7 @@ bool Checkpoint::restore(const Model& model, RunState& state, DrawStore& store) 
     std::vector<std::ifstream> streams;
     if (segment.file.empty()) {
       streams = open_result_draws(result_, store, segment.end);
-      outdated_.insert(components);  // the next result will replace those files
+      outdated_.insert(key);  // the next result will replace those files
     } else {
       streams.emplace_back(folder_ / segment.file, std::ios::binary);
     }
@@ -179,13 +179,13 @@ void Checkpoint::begin() {
   next_write_ = after_pause(seconds_.value_or(least_pause));
 }
 
-void Checkpoint::update(const RunState& state, const DrawStore* store) {
+void Checkpoint::update(Index key, const RunState& state, const DrawStore* store) {
   const ActivityTimer timer(Activity::checkpoints);
   auto offer =
       std::make_shared<const Offer>(Offer{state, store ? std::optional(*store) : std::nullopt});
   {
     const std::lock_guard lock(mutex_);
-    offers_[state.report.components].swap(offer);
+    offers_[key].swap(offer);
   }
   write_if_due();
 }
@@ -204,11 +204,11 @@ ResampleSums Checkpoint::resampled() {
   return resampled_;
 }
 
-void Checkpoint::draws_change(Index components) {
+void Checkpoint::draws_change(Index key) {
   std::unique_lock lock(mutex_);
-  read_ended_.wait(lock, [&] { return being_read_ != components; });
-  offers_.erase(components);
-  outdated_.insert(components);
+  read_ended_.wait(lock, [&] { return being_read_ != key; });
+  offers_.erase(key);
+  outdated_.insert(key);
 }
 
 void Checkpoint::flush() {
@@ -236,32 +236,32 @@ void Checkpoint::write(Index most_bytes) {
     for (const auto& offer : offers_) offered.push_back(offer.first);
     disk_.resampled = resampled_;
   }
-  for (const Index components : offered) most_bytes -= write_offer(components, most_bytes);
+  for (const Index key : offered) most_bytes -= write_offer(key, most_bytes);
   write_state();
 }
 
 // Returns the bytes of draws that it wrote. An offer of more than `most_bytes` is left for later.
-Index Checkpoint::write_offer(Index components, Index most_bytes) {
+Index Checkpoint::write_offer(Index key, Index most_bytes) {
   std::unique_lock lock(mutex_);
-  if (!offers_.contains(components)) return 0;
-  const std::shared_ptr<const Offer> offer = offers_.at(components);
+  if (!offers_.contains(key)) return 0;
+  const std::shared_ptr<const Offer> offer = offers_.at(key);
   const std::optional<DrawStore>& draws = offer->draws;
   std::vector<Segment> segments;
-  if (draws && !outdated_.contains(components) && disk_.models.contains(components))
-    segments = disk_.models.at(components).segments;
+  if (draws && !outdated_.contains(key) && disk_.models.contains(key))
+    segments = disk_.models.at(key).segments;
   const Index written = segments.empty() ? 0 : segments.back().end;
   const Index bytes =
       draws ? 8 * (draws->draws() - written) * draws->chains() * draws->schema().length() : 0;
   if (bytes > most_bytes) return 0;
 
-  being_read_ = components;
+  being_read_ = key;
   lock.unlock();
   std::exception_ptr error;
   try {
     if (bytes > 0)
-      segments.push_back(write_segment(
-          folder_ / text("draws-", components, '-', disk_.writes, ".bin"), *draws, written));
-    disk_.models[components] = {offer->state, std::move(segments)};
+      segments.push_back(
+          write_segment(folder_ / text("draws-", key, '-', disk_.writes, ".bin"), *draws, written));
+    disk_.models[key] = {offer->state, std::move(segments)};
   } catch (...) {
     error = std::current_exception();
   }
@@ -269,8 +269,8 @@ Index Checkpoint::write_offer(Index components, Index most_bytes) {
   being_read_.reset();
   read_ended_.notify_all();
   if (error) std::rethrow_exception(error);
-  outdated_.erase(components);
-  if (offers_.at(components) == offer) offers_.erase(components);
+  outdated_.erase(key);
+  if (offers_.at(key) == offer) offers_.erase(key);
   return bytes;
 }
 
@@ -288,9 +288,9 @@ std::string Checkpoint::finished_state(const DrawStore& selected) {
   const ActivityTimer timer(Activity::checkpoints);
   const std::scoped_lock lock(writer_, mutex_);
   CheckpointData finished = disk_;
-  for (const auto& [components, offer] : offers_) finished.models[components].state = offer->state;
+  for (const auto& [key, offer] : offers_) finished.models[key].state = offer->state;
   for (auto& model : finished.models) model.second.segments.clear();
-  finished.models.at(selected.schema().components()).segments = {
+  finished.models.at(selected.candidate().key).segments = {
       {"", selected.draws(), hash_draws(selected, selected.schema().stored(), 0)}};
   finished.resampled = {};
   finished.finished = true;

@@ -9,6 +9,7 @@
 #include "bayesjd/core/platform/files.hpp"
 #include "bayesjd/engine/control.hpp"
 #include "bayesjd/engine/storage/checkpoint_format.hpp"
+#include "bayesjd/engine/storage/draw_store.hpp"
 
 namespace bayesjd::internal {
 
@@ -27,7 +28,7 @@ class Checkpoint {
   // the last one took.
   Checkpoint(Path result_folder, Path folder, CheckpointData data, std::optional<double> seconds);
 
-  // Takes the saved state of the model that `state` names, if there is one.
+  // Takes the model's saved state and draws, if there are any.
   bool restore(const Model& model, RunState& state, DrawStore& store);
 
   // Makes the first write. To be called once the input is accepted and all models are restored, so
@@ -37,14 +38,14 @@ class Checkpoint {
 
   // Offers a model's state between two rounds. It is written when that costs little of the run's
   // time.
-  void update(const RunState& state, const DrawStore* store);
+  void update(Index key, const RunState& state, const DrawStore* store);
 
   // The same for the selected model's resamples.
   void update(const ResampleSums& resampled);
   ResampleSums resampled();
 
   // Draws that were offered are about to be altered in place.
-  void draws_change(Index components);
+  void draws_change(Index key);
 
   // Writes now, as much as takes well under a second.
   void flush();
@@ -62,7 +63,7 @@ class Checkpoint {
 
   void write_if_due();
   void write(Index most_bytes);
-  Index write_offer(Index components, Index most_bytes);
+  Index write_offer(Index key, Index most_bytes);
   void write_state();
 
   Path result_;

@@ -83,7 +83,11 @@ Json pack(const Value& value) {
   } else if constexpr (std::is_same_v<Value, Arrays>) {
     for (const auto& [name, array] : value) list.push_back(Json::array({name, pack(array)}));
   } else if constexpr (Keyed<Value>) {
-    for (const auto& item : value) list.push_back(pack(item.second));
+    // A model's key takes the place of its number of components, which its schema gives anyway.
+    for (auto [key, model] : value) {
+      model.state.report.components = key;
+      list.push_back(pack(model));
+    }
   } else {
     for (const auto& item : value) list.push_back(pack(item));
   }

@@ -34,7 +34,7 @@ struct CheckpointData {
   std::uint64_t data_hash = 0;
   bool finished = false;  // the result files are whole
   Index writes = 0;
-  std::map<Index, SavedModel> models;
+  std::map<Index, SavedModel> models;  // by their candidates' keys
   ResampleSums resampled;
 };
 

@@ -6,7 +6,7 @@
 #include <string>
 #include <vector>
 
-#include "bayesjd/engine/schema.hpp"
+#include "bayesjd/engine/candidate.hpp"
 
 namespace bayesjd::internal {
 
@@ -16,7 +16,7 @@ struct DrawBudget {
 
   // Told before a model's records, of all chains together, grow to that number. Any thread may
   // call, but only during the fit.
-  std::function<void(const Schema&, Index records)> before_growth;
+  std::function<void(const Candidate&, Index records)> before_growth;
 };
 
 // Spilled values live in a mapped file that has no name, so nothing is left when the process dies.

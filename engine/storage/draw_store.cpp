@@ -9,25 +9,31 @@
 
 namespace bayesjd::internal {
 
-DrawStore::DrawStore(const Schema& schema, Index chains, DrawBudget budget)
-    : schema_(schema), budget_(std::move(budget)), chunks_(chains) {
+DrawStore::DrawStore(Candidate candidate, Index chains, DrawBudget budget)
+    : candidate_(std::move(candidate)), budget_(std::move(budget)), chunks_(chains) {
   const Index values =
       std::clamp<Index>((Index{1} << 21) / chains, 1 << 13, 1 << 19);  // 64 KiB to 4 MiB
   chunk_bits_ =
-      static_cast<int>(std::bit_width(static_cast<std::size_t>(values / schema.length() / 2)));
+      static_cast<int>(std::bit_width(static_cast<std::size_t>(values / schema().length() / 2)));
 }
 
 void DrawStore::resize(Index draws) {
-  if (budget_.before_growth && draws > draws_) budget_.before_growth(schema_, draws * chains());
+  if (budget_.before_growth && draws > draws_) budget_.before_growth(candidate_, draws * chains());
   const Index chunk_draws = Index{1} << chunk_bits_;
   const Index length = (draws + chunk_draws - 1) / chunk_draws;
   const Index added = std::max<Index>(length - std::ssize(chunks_.front()), 0);
-  const auto fresh = DrawChunk::make(added * chains(), chunk_draws * schema_.length(), budget_);
+  const auto fresh = DrawChunk::make(added * chains(), chunk_draws * schema().length(), budget_);
   for (Index chain = 0; chain < chains(); ++chain) {
     chunks_[chain].resize(length - added);
     std::copy_n(fresh.begin() + chain * added, added, std::back_inserter(chunks_[chain]));
   }
   draws_ = draws;
+}
+
+std::vector<const double*> DrawStore::records(Index chain, Index first_draw) const {
+  std::vector<const double*> found;
+  for (Index draw = first_draw; draw < draws_; ++draw) found.push_back(record(chain, draw));
+  return found;
 }
 
 Matrix DrawStore::gather(Index first, Index end, Index first_draw) const {
@@ -41,7 +47,7 @@ Matrix DrawStore::gather(Index first, Index end, Index first_draw) const {
       constexpr Index ahead = 8;
       if (draw + ahead < draws_ && draw >> chunk_bits_ == (draw + ahead) >> chunk_bits_) {
         for (Index n = 0; n < std::min<Index>(end - first + 7, 24); n += 8)
-          __builtin_prefetch(values + ahead * schema_.length() + std::min(n, end - first - 1));
+          __builtin_prefetch(values + ahead * schema().length() + std::min(n, end - first - 1));
       }
       next = std::copy_n(values, end - first, next);
     }

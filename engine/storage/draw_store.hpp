@@ -5,7 +5,7 @@
 #include <memory>
 #include <vector>
 
-#include "bayesjd/engine/schema.hpp"
+#include "bayesjd/engine/candidate.hpp"
 #include "bayesjd/engine/storage/draw_memory.hpp"
 
 namespace bayesjd::internal {
@@ -14,9 +14,10 @@ namespace bayesjd::internal {
 // records that exist, and keeps its own number of draws.
 class DrawStore {
  public:
-  DrawStore(const Schema& schema, Index chains, DrawBudget budget);
+  DrawStore(Candidate candidate, Index chains, DrawBudget budget);
 
-  const Schema& schema() const { return schema_; }
+  const Candidate& candidate() const { return candidate_; }
+  const Schema& schema() const { return candidate_.schema; }
   const DrawBudget& budget() const { return budget_; }
   Index chains() const { return std::ssize(chunks_); }
   Index draws() const { return draws_; }
@@ -26,11 +27,14 @@ class DrawStore {
 
   double* record(Index chain, Index draw) {
     return DrawChunk::use(chunks_[chain][draw >> chunk_bits_]) +
-           (draw & ((Index{1} << chunk_bits_) - 1)) * schema_.length();
+           (draw & ((Index{1} << chunk_bits_) - 1)) * schema().length();
   }
   const double* record(Index chain, Index draw) const {
     return const_cast<DrawStore*>(this)->record(chain, draw);
   }
+
+  // One chain's records, from `first_draw` on.
+  std::vector<const double*> records(Index chain, Index first_draw) const;
 
   // The record of the mode that the draws are aligned to. Only the selected model has one.
   const double* mode() const { return mode_.data(); }
@@ -48,7 +52,7 @@ class DrawStore {
   Matrix gather(Index first, Index end, Index first_draw) const;
   Matrix as_series(const Matrix& pieces, Index row) const;
 
-  Schema schema_;
+  Candidate candidate_;
   DrawBudget budget_;
   int chunk_bits_;  // a chunk holds 2 to this power draws
   std::vector<std::vector<std::shared_ptr<DrawChunk>>> chunks_;

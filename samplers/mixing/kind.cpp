@@ -77,17 +77,11 @@ class MixingModels final : public FitModels {
         setup_(make_setup(sphered, freedom, options.model.prior.variance_shape, presentation)),
         singular_(std::move(sphered.floors.singular)) {
     if (!learned_ && singular_.empty()) testable_ = std::move(sphered.matrices);
+    for (const Index m : candidate_components(options.model, 0, setup_.fitted.rank()))
+      candidates.push_back(make_mixing_model(setup_, m));
   }
 
   Arrays common_start(Rng& rng) const override { return common_mixing_start(setup_.problem, rng); }
-
-  std::unique_ptr<Model> model(Index components) const override {
-    return make_mixing_model(setup_, components);
-  }
-
-  std::vector<Index> candidates(const ModelOptions& options) const override {
-    return candidate_components(options, 0, setup_.fitted.rank());
-  }
 
   void describe(Result& result) const override {
     result.likelihood = Likelihood::wishart;
@@ -95,8 +89,8 @@ class MixingModels final : public FitModels {
     result.rank = setup_.fitted.rank();
   }
 
-  std::unique_ptr<ModeProbe> probe(Index components, const Mode& mode) const override {
-    return make_mixing_probe(setup_, testable_, model(components), mode);
+  std::unique_ptr<ModeProbe> probe(const Model& model, const Mode& mode) const override {
+    return make_mixing_probe(setup_, testable_, model, mode);
   }
 
   std::vector<std::string> data_warnings(const Mode& /*mode*/, const Result& result,

@@ -102,21 +102,10 @@ class MixingEvidence final : public EvidenceTarget {
   MixingDensity density_;
 };
 
-class MixingModel final : public Model {
+class MixingModel final : public Model, Sketcher, EvidenceSource {
  public:
-  MixingModel(const MixingSetup& setup, Index components)
-      : setup_(setup),
-        problem_(setup.problem),
-        components_(components),
-        schema_(mixing_quantities(), {{"row", setup.channels.backward.rows()},
-                                      {"channel", setup.channels.backward.rows()},
-                                      {"component", components},
-                                      {"matrix", problem_.data.count}}),
-        strength_(schema_.field("strength")) {}
-
-  Schema schema() const override { return schema_; }
-  Index dimension() const override { return problem_.data.size * components_; }
-  bool same_as_next() const override { return false; }
+  MixingModel(const MixingSetup& setup, Candidate description)
+      : Model(std::move(description)), setup_(setup) {}
 
   Arrays start(const Arrays& common) const override {
     if (components_ == problem_.data.size) return common;
@@ -129,9 +118,6 @@ class MixingModel final : public Model {
         pack_mixing({{Matrix(data.size, data.size), Matrix(data.count, components_)}}), state);
   }
 
-  bool starts_at_mode() const override { return true; }
-  Index default_warmup() const override { return 32; }
-
   std::unique_ptr<ChainKernel> kernel() const override {
     if (can_sample_in_floats(problem_))
       return std::make_unique<MixingKernel<float>>(setup_, schema_);
@@ -140,22 +126,26 @@ class MixingModel final : public Model {
 
   // Without a varying source, every sphering is a mode.
   std::optional<Mode> exact_mode(const Arrays& start) const override {
-    return components_ == 0 ? std::optional(climb(start, fine_ascent)) : std::nullopt;
+    return components_ == 0 ? std::optional(ascend(start, fine_ascent)) : std::nullopt;
   }
 
-  Mode rough_mode(const Arrays& state, const DrawStore& draws, Index /*chain*/,
-                  Index /*first_draw*/) const override {
+  Mode climb(const Chain& chain, const Records& recent) const override {
     Ascent ascent = rough_ascent;
-    if (draws.draws() == 0) ascent.pair_sweeps = 0;  // the start has made them
-    return climb(state, ascent);
+    if (recent.empty()) ascent.pair_sweeps = 0;  // the start has made them
+    return ascend(chain.state, ascent);
   }
 
-  Mode polished(const Mode& rough) const override { return climb(rough.state, fine_ascent); }
+  Mode polished(const Mode& rough) const override { return ascend(rough.state, fine_ascent); }
 
+  const Sketcher* sketcher() const override { return this; }
+
+  // The prior may cost each variance half a nat.
   Sketch sketch(const Arrays& common) const override {
     const MixingMode mode =
         climb_mixing(problem_, common.at("filters"), components_, sketch_ascent);
-    return {{{{"filters", mode.state.filters}}, setup_.log_jacobian + mode.log_likelihood}};
+    return {{{{"filters", mode.state.filters}}, setup_.log_jacobian + mode.log_likelihood},
+            0,
+            static_cast<double>(problem_.data.count * components_) / 2};
   }
 
   Vector nested_log_likelihoods(const Mode& mode, Index first) const override {
@@ -165,11 +155,11 @@ class MixingModel final : public Model {
 
   // All samples inform the mixing, but only those of its matrix inform a variance. No parameter
   // costs less than under AIC.
-  double bic(const Mode& mode) const override {
+  double bic(double log_likelihood) const override {
     const auto charge = [](Index parameters, double samples) {
       return static_cast<double>(parameters) * std::max(std::log(samples), 2.0);
     };
-    return -2 * mode.log_likelihood +
+    return -2 * log_likelihood +
            charge(free_angles(problem_.data.size, components_), problem_.freedom.sum()) +
            charge(components_ * (problem_.data.count - 1), problem_.freedom.mean());
   }
@@ -182,17 +172,19 @@ class MixingModel final : public Model {
     return record;
   }
 
-  void complete(double* record) const override {
+  void derive(double* record) const override {
     strength_.in(record).transpose() = schema_.eigenvalues().in(record).colwise().norm() /
                                        std::sqrt(static_cast<double>(problem_.data.count));
   }
+
+  const EvidenceSource* evidence_source() const override { return this; }
 
   std::unique_ptr<EvidenceTarget> evidence_target(const Mode& mode) const override {
     return std::make_unique<MixingEvidence>(setup_, schema_, unpack_mixing(mode.state));
   }
 
  private:
-  Mode climb(const Arrays& start, const Ascent& ascent) const {
+  Mode ascend(const Arrays& start, const Ascent& ascent) const {
     MixingMode mode = climb_mixing(problem_, start.at("filters"), components_, ascent);
     const MixingState found = at_unit_variance(problem_, setup_.pooling, mode.state);
     const Matrix patterns =
@@ -208,10 +200,10 @@ class MixingModel final : public Model {
   }
 
   const MixingSetup& setup_;
-  const MixingProblem& problem_;
-  Index components_;
-  Schema schema_;
-  Field strength_;
+  const MixingProblem& problem_ = setup_.problem;
+  const Schema& schema_ = schema();
+  Index components_ = schema_.components();
+  Field strength_ = schema_.field("strength");
 };
 
 }  // namespace
@@ -254,7 +246,13 @@ MixingState at_unit_variance(const MixingProblem& problem, const Array& pooling,
 }
 
 std::unique_ptr<Model> make_mixing_model(const MixingSetup& setup, Index components) {
-  return std::make_unique<MixingModel>(setup, components);
+  const Index channels = setup.channels.backward.rows();
+  const PackedData& data = setup.problem.data;
+  const Schema schema(mixing_quantities(), {{"row", channels},
+                                            {"channel", channels},
+                                            {"component", components},
+                                            {"matrix", data.count}});
+  return std::make_unique<MixingModel>(setup, counted_candidate(schema, data.size * components));
 }
 
 Arrays common_mixing_start(const MixingProblem& problem, Rng& rng) {

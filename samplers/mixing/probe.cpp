@@ -12,17 +12,17 @@ namespace {
 // So the checks of an orthogonal fit serve here too.
 class MixingProbe final : public ModeProbe {
  public:
-  MixingProbe(const MixingSetup& setup, const Matrices& testable, std::unique_ptr<Model> model,
+  MixingProbe(const MixingSetup& setup, const Matrices& testable, const Model& model,
               const Mode& mode)
       : setup_(setup),
         problem_(setup.problem),
         testable_(testable),
         mode_(unpack_mixing(mode.state)),
-        model_(std::move(model)),
-        schema_(model_->schema()),
+        model_(model),
+        schema_(model_.schema()),
         unmixing_(problem_.data) {
     unmixing_.reset(mode_.filters);
-    const Vector record = model_->record_of(mode);
+    const Vector record = model_.record_of(mode);
     patterns_ = schema_.basis().in(record.data());
   }
 
@@ -89,7 +89,7 @@ class MixingProbe final : public ModeProbe {
   }
 
   Vector record_of(const MixingState& state) const {
-    Vector record = model_->record_of({pack_mixing({state})});
+    Vector record = model_.record_of({pack_mixing({state})});
     Aligner(schema_, patterns_).align(record.data());
     return record;
   }
@@ -98,8 +98,8 @@ class MixingProbe final : public ModeProbe {
   const MixingProblem& problem_;
   const Matrices& testable_;
   MixingState mode_;
-  std::unique_ptr<Model> model_;
-  Schema schema_;
+  const Model& model_;
+  const Schema& schema_;
   Unmixing unmixing_;  // at the mode
   Matrix patterns_;
 };
@@ -107,8 +107,8 @@ class MixingProbe final : public ModeProbe {
 }  // namespace
 
 std::unique_ptr<ModeProbe> make_mixing_probe(const MixingSetup& setup, const Matrices& testable,
-                                             std::unique_ptr<Model> model, const Mode& mode) {
-  return std::make_unique<MixingProbe>(setup, testable, std::move(model), mode);
+                                             const Model& model, const Mode& mode) {
+  return std::make_unique<MixingProbe>(setup, testable, model, mode);
 }
 
 }  // namespace bayesjd::internal

@@ -9,6 +9,6 @@ namespace bayesjd::internal {
 // `testable` holds the sphered matrices if their sample sizes are known, and else nothing. It and
 // the setup must outlive the probe.
 std::unique_ptr<ModeProbe> make_mixing_probe(const MixingSetup& setup, const Matrices& testable,
-                                             std::unique_ptr<Model> model, const Mode& mode);
+                                             const Model& model, const Mode& mode);
 
 }  // namespace bayesjd::internal

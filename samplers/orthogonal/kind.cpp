@@ -53,8 +53,6 @@ class OrthogonalModels final : public FitModels {
  public:
   OrthogonalModels(const Matrices& matrices, const Options& options, Order order)
       : matrices_(matrices),
-        sampler_(options.sampler),
-        order_(order),
         symmetric_(all_symmetric(matrices)),
         likelihood_(options.model.likelihood.value_or(!options.sample_sizes.empty()
                                                           ? Likelihood::wishart
@@ -62,44 +60,35 @@ class OrthogonalModels final : public FitModels {
                                                                    : Likelihood::general)),
         data_(matrices),
         freedom_(wishart_freedom(options.sample_sizes)),
-        family_(make_family(options.model)) {
+        setup_{make_family(options.model),
+               likelihood_ == Likelihood::wishart ? remaining_variance_name : noise_variance_name,
+               options.sampler, order} {
     // The mode needs the search that comes with this kernel.
-    if (options.stop.draws == 0) sampler_.kernel = KernelKind::rotation;
+    if (options.stop.draws == 0) setup_.sampler.kernel = KernelKind::rotation;
     if (options.stop.draws == 0) known_frame_ = frame_of_whitened_pair(matrices);
+    const std::vector<Index> scored = candidate_components(
+        options.model, options.model.selection == Selection::evidence ? 0 : 1, data_.size);
+    for (const Index m : scored)
+      candidates.push_back(
+          make_frame_model(setup_, m, std::binary_search(scored.begin(), scored.end(), m + 1)));
   }
 
   // A random frame. The paper's kernel starts right there, as published.
   Arrays common_start(Rng& rng) const override {
     if (known_frame_) return {{"basis", *known_frame_}};
     const Matrix basis = random_basis(data_.size, rng);
-    return {{"basis", sampler_.kernel == KernelKind::paper ? basis : open_search(data_, basis)}};
-  }
-
-  std::unique_ptr<Model> model(Index components) const override {
-    return make_frame_model(
-        *family_, components, sampler_, order_,
-        likelihood_ == Likelihood::wishart ? remaining_variance_name : noise_variance_name);
-  }
-
-  // A few columns can fit one of few matrices almost exactly, in modes that only chains come upon.
-  // While the matrices are small too, chains for every M cost little.
-  bool suits_sketches() const override {
-    return sampler_.kernel != KernelKind::paper && (data_.count >= 16 || data_.size >= 32);
-  }
-
-  std::vector<Index> candidates(const ModelOptions& options) const override {
-    return candidate_components(options, options.selection == Selection::evidence ? 0 : 1,
-                                data_.size);
+    return {
+        {"basis", setup_.sampler.kernel == KernelKind::paper ? basis : open_search(data_, basis)}};
   }
 
   void describe(Result& result) const override { result.likelihood = likelihood_; }
 
-  std::unique_ptr<ModeProbe> probe(Index components, const Mode& mode) const override {
-    return make_frame_probe(*family_, matrices_, freedom_, model(components), mode);
+  std::unique_ptr<ModeProbe> probe(const Model& model, const Mode& mode) const override {
+    return make_frame_probe(*setup_.family, matrices_, freedom_, model, mode);
   }
 
   std::optional<std::string> convergence_advice() const override {
-    if (sampler_.kernel != KernelKind::paper) return {};
+    if (setup_.sampler.kernel != KernelKind::paper) return {};
     return "The paper's kernel can hardly turn columns inside their span when M < N and the noise "
            "is low; sampler.kernel \"rotation\" samples the same posterior.";
   }
@@ -167,13 +156,11 @@ class OrthogonalModels final : public FitModels {
   }
 
   const Matrices& matrices_;
-  SamplerOptions sampler_;
-  Order order_;
   bool symmetric_;
   Likelihood likelihood_;
   PackedData data_;
   Array freedom_;
-  std::unique_ptr<Family> family_;
+  FrameSetup setup_;
   std::optional<Matrix> known_frame_;  // only for the mode alone: chains must start apart
 };
 

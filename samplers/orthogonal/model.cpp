@@ -2,7 +2,6 @@
 
 #include "bayesjd/engine/chain.hpp"
 #include "bayesjd/engine/stop_rule.hpp"
-#include "bayesjd/samplers/orthogonal/bic.hpp"
 #include "bayesjd/samplers/orthogonal/density.hpp"
 #include "bayesjd/samplers/orthogonal/mode.hpp"
 #include "bayesjd/samplers/orthogonal/paper_kernel.hpp"
@@ -64,26 +63,10 @@ class FrameEvidence final : public EvidenceTarget {
   double variance_unit_;
 };
 
-class FrameModel final : public Model {
+class FrameModel final : public Model, Sketcher, EvidenceSource {
  public:
-  FrameModel(const Family& family, Index components, const SamplerOptions& sampler, Order order,
-             const std::string& variance_name)
-      : family_(family),
-        data_(family.data()),
-        components_(components),
-        paper_(sampler.kernel == KernelKind::paper),
-        scheme_(sampler.bingham),
-        order_(order),
-        schema_(
-            frame_quantities(std::vector(family.variance_count(components) > 0, variance_name)),
-            {{"row", data_.size}, {"component", components}, {"matrix", data_.count}, {"mean", 2}}),
-        strength_(schema_.field("strength")),
-        means_(schema_.field("means")),
-        variance_(schema_.matrix_variance()) {}
-
-  Schema schema() const override { return schema_; }
-  Index dimension() const override { return free_angles(data_.size, components_); }
-  bool same_as_next() const override { return family_.repeats_next(components_); }
+  FrameModel(const FrameSetup& setup, Candidate description)
+      : Model(std::move(description)), setup_(setup) {}
 
   Arrays start(const Arrays& common) const override {
     const Matrix& basis = common.at("basis");
@@ -96,15 +79,11 @@ class FrameModel final : public Model {
         pack_state({Matrix::Zero(data_.size, data_.size), {data_.count, components_}}), state);
   }
 
-  bool starts_at_mode() const override { return !paper_; }
-
-  // The search has already brought the rotation kernel to the mode.
-  Index default_warmup() const override { return paper_ ? 1000 : 32; }
-
   std::unique_ptr<ChainKernel> kernel() const override {
-    return std::make_unique<FrameKernel>(paper_ ? make_paper_kernel(family_, components_, scheme_)
-                                                : make_rotation_kernel(family_, components_),
-                                         schema_);
+    return std::make_unique<FrameKernel>(
+        paper_ ? make_paper_kernel(family_, components_, setup_.sampler.bingham)
+               : make_rotation_kernel(family_, components_),
+        schema_);
   }
 
   std::optional<Mode> exact_mode(const Arrays& start) const override {
@@ -112,40 +91,51 @@ class FrameModel final : public Model {
     return mode ? std::optional(in_order(*mode)) : std::nullopt;
   }
 
-  Mode rough_mode(const Arrays& state, const DrawStore& draws, Index chain,
-                  Index first_draw) const override {
-    if (draws.draws() > 0)
-      return climb(state, typical_noise(draws, chain, first_draw), rough_effort);
-    if (const auto peak = find_peak(family_, unpack_state(state), rough_effort)) {
+  // Where a noise variance collapses, only draws can say at which value to hold it.
+  Mode climb(const Chain& chain, const Records& recent) const override {
+    if (!recent.empty()) return ascend(chain.state, typical_noise(recent), rough_effort);
+    if (const auto peak = find_peak(family_, unpack_state(chain.state), rough_effort)) {
       Mode mode = in_order(*peak);
-      mode.state["typical_noise"] = state.at("noise_variance");
+      mode.state["typical_noise"] = chain.state.at("noise_variance");
       return mode;
     }
-    DrawStore few(schema_, 1, {});
+    DrawStore few(candidate, 1, {});
     few.resize(first_round);
-    Chain scout{0, 0, state};
-    advance(*this, static_cast<std::uint64_t>(chain), scout, default_warmup(), few, 0);
-    return rough_mode(scout.state, few, 0, 0);
+    Chain scout{0, 0, chain.state};
+    advance(*this, static_cast<std::uint64_t>(chain.index), scout, candidate.warmup, few, 0);
+    return climb(scout, few.records(0, 0));
   }
 
   Mode polished(const Mode& rough) const override {
-    return climb(rough.state, rough.state.at("typical_noise"), fine_effort);
+    return ascend(rough.state, rough.state.at("typical_noise"), fine_effort);
   }
 
-  // Coordinate ascent can crawl, so its last gain is counted many times.
+  // With few matrices, a few columns can fit one of them almost exactly, and only chains find such
+  // modes. While the matrices are small too, chains for every M cost little.
+  const Sketcher* sketcher() const override {
+    return !paper_ && (data_.count >= 16 || data_.size >= 32) ? this : nullptr;
+  }
+
+  // Coordinate ascent can crawl, so its last gain is counted many times. The prior may cost each
+  // eigenvalue half a nat.
   Sketch sketch(const Arrays& common) const override {
     const State state = search_start(family_, common.at("basis"), components_, Search::quick);
     const auto peak = find_peak(family_, state, sketch_effort);
     if (!peak) return {{pack_state(state), -HUGE_VAL}, HUGE_VAL};
-    return {{{{"basis", peak->state.basis}}, peak->log_likelihood}, 20 * peak->last_gain};
+    return {{{{"basis", peak->state.basis}}, peak->log_likelihood},
+            20 * peak->last_gain,
+            static_cast<double>(data_.count * components_) / 2};
   }
 
   Vector nested_log_likelihoods(const Mode& mode, Index first) const override {
     return internal::nested_log_likelihoods(family_, mode.state.at("basis"), first, components_);
   }
 
-  double bic(const Mode& mode) const override {
-    return internal::bic(family_, components_, mode.log_likelihood);
+  double bic(double log_likelihood) const override {
+    const Index parameters =
+        candidate.dimension + data_.count * components_ + family_.variance_count(components_);
+    return -2 * log_likelihood +
+           static_cast<double>(parameters) * std::log(family_.observation_count());
   }
 
   Vector record_of(const Mode& mode) const override {
@@ -160,7 +150,7 @@ class FrameModel final : public Model {
   }
 
   // In the units of the packed data, where squares cannot overflow.
-  void complete(double* record) const override {
+  void derive(double* record) const override {
     const auto count = static_cast<double>(data_.count);
     strength_.in(record).transpose() =
         schema_.eigenvalues().in(record).colwise().norm() / (data_.scale * std::sqrt(count));
@@ -170,45 +160,43 @@ class FrameModel final : public Model {
     means_.in(record) << variance.mean() / unit, count / (unit / variance).sum();
   }
 
+  const EvidenceSource* evidence_source() const override { return this; }
+
   std::unique_ptr<EvidenceTarget> evidence_target(const Mode& mode) const override {
     return std::make_unique<FrameEvidence>(family_, unpack_state(mode.state), schema_);
   }
 
  private:
   // The geometric mean of the chain's noise variances, in the units of the packed data.
-  Array typical_noise(const DrawStore& draws, Index chain, Index first_draw) const {
-    const Field& field = variance_;
+  Array typical_noise(const Records& records) const {
     Array logs = Array::Zero(data_.count);
-    for (Index draw = first_draw; draw < draws.draws(); ++draw) {
-      logs.head(field.rows) +=
-          (Eigen::Map<const Array>(draws.record(chain, draw) + field.first, field.rows) /
-           family_.variance_unit())
-              .log();
+    for (const double* record : records) {
+      const Eigen::Map<const Array> variances(record + variance_.first, variance_.rows);
+      logs.head(variance_.rows) += (variances / family_.variance_unit()).log();
     }
-    return (logs / static_cast<double>(draws.draws() - first_draw)).exp();
+    return (logs / static_cast<double>(records.size())).exp();
   }
 
-  Mode climb(const Arrays& start, const Array& noise, const Effort& effort) const {
+  Mode ascend(const Arrays& start, const Array& noise, const Effort& effort) const {
     Mode mode = in_order(find_mode(family_, unpack_state(start), noise, effort));
     mode.state["typical_noise"] = noise;
     return mode;
   }
 
   Mode in_order(FrameMode mode) const {
-    apply_convention(mode.state.basis, mode.state.parameters.eigenvalues, order_);
+    apply_convention(mode.state.basis, mode.state.parameters.eigenvalues, setup_.order);
     return {pack_state(mode.state), mode.log_likelihood, mode.log_posterior, mode.interior};
   }
 
-  const Family& family_;
-  const PackedData& data_;
-  Index components_;
-  bool paper_;  // the kernel
-  BinghamScheme scheme_;
-  Order order_;
-  Schema schema_;
-  Field strength_;
-  Field means_;
-  Field variance_;
+  const FrameSetup& setup_;
+  const Family& family_ = *setup_.family;
+  const PackedData& data_ = family_.data();
+  const Schema& schema_ = schema();
+  Index components_ = schema_.components();
+  bool paper_ = setup_.sampler.kernel == KernelKind::paper;
+  Field strength_ = schema_.field("strength");
+  Field means_ = schema_.field("means");
+  Field variance_ = schema_.matrix_variance();
 };
 
 }  // namespace
@@ -241,10 +229,22 @@ State unpack_state(const Arrays& arrays) {
   return state;
 }
 
-std::unique_ptr<Model> make_frame_model(const Family& family, Index components,
-                                        const SamplerOptions& sampler, Order order,
-                                        const std::string& variance_name) {
-  return std::make_unique<FrameModel>(family, components, sampler, order, variance_name);
+std::unique_ptr<Model> make_frame_model(const FrameSetup& setup, Index components,
+                                        bool next_is_scored) {
+  const Family& family = *setup.family;
+  const PackedData& data = family.data();
+  std::vector<std::string> variances;
+  if (family.variance_count(components) > 0) variances.push_back(setup.variance_name);
+  Candidate candidate = counted_candidate(
+      {frame_quantities(variances),
+       {{"row", data.size}, {"component", components}, {"matrix", data.count}, {"mean", 2}}},
+      free_angles(data.size, components));
+  candidate.repeats_next = next_is_scored && family.repeats_next(components);
+  if (setup.sampler.kernel == KernelKind::paper) {  // It starts anywhere, as published.
+    candidate.starts_at_mode = false;
+    candidate.warmup = 1000;
+  }
+  return std::make_unique<FrameModel>(setup, std::move(candidate));
 }
 
 }  // namespace bayesjd::internal

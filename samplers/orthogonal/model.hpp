@@ -19,9 +19,16 @@ std::vector<Quantity> frame_quantities(const std::vector<std::string>& variance_
 Arrays pack_state(const State& state);
 State unpack_state(const Arrays& arrays);
 
-// `variance_name` is what results call the family's `noise_variance`.
-std::unique_ptr<Model> make_frame_model(const Family& family, Index components,
-                                        const SamplerOptions& sampler, Order order,
-                                        const std::string& variance_name);
+// What the models of one data set share. It must outlive them.
+struct FrameSetup {
+  std::unique_ptr<Family> family;
+  std::string variance_name;  // what results call the family's `noise_variance`
+  SamplerOptions sampler;
+  Order order;
+};
+
+// `next_is_scored` says whether M + 1 is a candidate too.
+std::unique_ptr<Model> make_frame_model(const FrameSetup& setup, Index components,
+                                        bool next_is_scored);
 
 }  // namespace bayesjd::internal

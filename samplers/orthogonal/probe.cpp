@@ -10,12 +10,12 @@ namespace {
 class FrameProbe final : public ModeProbe {
  public:
   FrameProbe(const Family& family, const Matrices& matrices, const Array& freedom,
-             std::unique_ptr<Model> model, const Mode& mode)
+             const Model& model, const Mode& mode)
       : family_(family),
         matrices_(matrices),
         freedom_(freedom),
-        model_(std::move(model)),
-        schema_(model_->schema()),
+        model_(model),
+        schema_(model_.schema()),
         mode_{.state = unpack_state(mode.state), .interior = mode.interior},
         frame_(family.data()) {
     frame_.reset(mode_.state.basis);
@@ -76,7 +76,7 @@ class FrameProbe final : public ModeProbe {
 
   Vector followed(const Family& family, Frame& frame, const Array& weights) const {
     const Parameters parameters = follow_mode(family, frame, mode_, weights);
-    Vector record = model_->record_of({pack_state({frame.basis(), parameters})});
+    Vector record = model_.record_of({pack_state({frame.basis(), parameters})});
     Aligner(schema_, mode_.state.basis.leftCols(schema_.components())).align(record.data());
     return record;
   }
@@ -84,8 +84,8 @@ class FrameProbe final : public ModeProbe {
   const Family& family_;
   const Matrices& matrices_;
   const Array& freedom_;
-  std::unique_ptr<Model> model_;
-  Schema schema_;
+  const Model& model_;
+  const Schema& schema_;
   FrameMode mode_;
   Frame frame_;  // at the mode
 };
@@ -93,9 +93,9 @@ class FrameProbe final : public ModeProbe {
 }  // namespace
 
 std::unique_ptr<ModeProbe> make_frame_probe(const Family& family, const Matrices& matrices,
-                                            const Array& freedom, std::unique_ptr<Model> model,
+                                            const Array& freedom, const Model& model,
                                             const Mode& mode) {
-  return std::make_unique<FrameProbe>(family, matrices, freedom, std::move(model), mode);
+  return std::make_unique<FrameProbe>(family, matrices, freedom, model, mode);
 }
 
 }  // namespace bayesjd::internal

@@ -8,7 +8,7 @@ namespace bayesjd::internal {
 
 // `freedom` is that of each matrix under the Wishart likelihood, and else empty.
 std::unique_ptr<ModeProbe> make_frame_probe(const Family& family, const Matrices& matrices,
-                                            const Array& freedom, std::unique_ptr<Model> model,
+                                            const Array& freedom, const Model& model,
                                             const Mode& mode);
 
 }  // namespace bayesjd::internal

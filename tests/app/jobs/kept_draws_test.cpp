@@ -53,7 +53,7 @@ TEST_CASE("a large folder is announced once, before its draws are made or its fi
   const auto notices = [&](std::initializer_list<Index> records) {
     std::ostringstream out;
     SizeNotice notice(config, "folder", out);
-    for (const Index count : records) notice.before_sampling(schema, count);
+    for (const Index count : records) notice.before_sampling(counted_candidate(schema, 0), count);
     return out.str();
   };
   CHECK(notices({335}).empty());
@@ -65,7 +65,7 @@ TEST_CASE("a large folder is announced once, before its draws are made or its fi
 
   std::atomic<Index> announced = 0;
   const Workplace workplace{
-      .before_growth = [&](const Schema&, Index records) { announced = records; }};
+      .before_growth = [&](const Candidate&, Index records) { announced = records; }};
   Outcome outcome = run_without_checkpoint({config, "run"}, {});
   const Result result =
       fit_in_arena(outcome.dataset.matrices, config.options, {}, {}, workplace).result;

@@ -93,9 +93,7 @@ TEST_CASE("other models go on while one writes the checkpoint, and theirs is in 
   const Sandbox box;
   Checkpoint checkpoint(box / "", box / "checkpoint", {}, 0.0);
   checkpoint.begin();
-  const auto offer = [&](Index components) {
-    checkpoint.update({.report = {.components = components}}, nullptr);
-  };
+  const auto offer = [&](Index components) { checkpoint.update(components, {}, nullptr); };
   std::future<void> other;
   const InterruptCheck inside_the_write = [&] {
     other = std::async(std::launch::async, offer, 2);

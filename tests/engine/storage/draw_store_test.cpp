@@ -12,8 +12,8 @@ Index memory_maps() {
   return std::count(maps.begin(), maps.end(), '\n');
 }
 
-Schema records_of(Index values) {
-  return {{{"values", {"value"}}}, {{"value", values}, {"component", 0}}};
+Candidate records_of(Index values) {
+  return counted_candidate({{{"values", {"value"}}}, {{"value", values}, {"component", 0}}}, 0);
 }
 
 }  // namespace
