@@ -4,7 +4,8 @@
 namespace bayesjd::internal {
 
 const Analysis& bingham_analysis() {
-  static const Analysis analysis({.name = "bingham", .is_fit = false});
+  static const Analysis analysis(
+      {.name = "bingham", .kinds = {&orthogonal_kind()}, .is_fit = false});
   return analysis;
 }
 

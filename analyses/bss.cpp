@@ -13,11 +13,12 @@ namespace {
 class Bss final : public RecordingAnalysis {
  public:
   Bss()
-      : RecordingAnalysis({.name = "bss",
-                           .features = {Feature::columns, Feature::transpose, Feature::lags,
-                                        Feature::band, Feature::orthogonal},
-                           .space = Space::whitened,
-                           .projected = Projected::sources}) {}
+      : RecordingAnalysis(
+            {.name = "bss",
+             .features = {Feature::columns, Feature::transpose, Feature::lags, Feature::band},
+             .kinds = {&orthogonal_kind()},
+             .space = Space::whitened,
+             .projected = Projected::sources}) {}
 
   Units units(const Request& request, const Dataset& dataset) const override {
     return stretch_units(dataset, request.bss.lags.values);

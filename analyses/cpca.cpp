@@ -53,7 +53,8 @@ class Cpca final : public SampleAnalysis {
   Cpca()
       : SampleAnalysis({.name = "cpca",
                         .features = {Feature::group, Feature::labels, Feature::columns,
-                                     Feature::transpose, Feature::wishart, Feature::orthogonal},
+                                     Feature::transpose, Feature::wishart},
+                        .kinds = {&orthogonal_kind()},
                         .space = Space::channels,
                         .projected = Projected::scores}) {}
 

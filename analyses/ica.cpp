@@ -105,7 +105,8 @@ class Ica final : public RecordingAnalysis {
   Ica()
       : RecordingAnalysis({.name = "ica",
                            .features = {Feature::columns, Feature::transpose, Feature::band,
-                                        Feature::slices, Feature::wishart, Feature::nonorthogonal},
+                                        Feature::slices, Feature::wishart},
+                           .kinds = {&nonorthogonal_kind()},
                            .space = Space::whitened,
                            .projected = Projected::sources,
                            .order = Order::variance,

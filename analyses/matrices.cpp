@@ -4,9 +4,8 @@
 namespace bayesjd::internal {
 
 const Analysis& matrices_analysis() {
-  static const Analysis analysis({.name = "matrices",
-                                  .features = {Feature::sample_sizes, Feature::wishart,
-                                               Feature::orthogonal, Feature::nonorthogonal}});
+  static const Analysis analysis(
+      {.name = "matrices", .features = {Feature::sample_sizes, Feature::wishart}});
   return analysis;
 }
 

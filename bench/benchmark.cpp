@@ -12,7 +12,7 @@
 #include "bayesjd/engine/chain.hpp"
 #include "bayesjd/engine/parallel.hpp"
 #include "bayesjd/samplers/common/simd.hpp"
-#include "bayesjd/samplers/model_kind.hpp"
+#include "bayesjd/samplers/registry.hpp"
 
 namespace bayesjd::internal {
 namespace {

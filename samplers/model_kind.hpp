@@ -1,61 +1,78 @@
-// A kind of model, as `model.basis` names it. To add one, define `NAME_kind()` in fit/NAME.cpp and
-// list NAME in fit/CMakeLists.txt.
+// What a fit asks of a kind of model, beyond what the engine does.
 #pragma once
 
-#include "bayesjd/analyses/fit/result.hpp"
+#include "bayesjd/data/signals/whitening.hpp"
+#include "bayesjd/diagnostics/convention.hpp"
+#include "bayesjd/engine/estimates.hpp"
 #include "bayesjd/engine/model.hpp"
 #include "bayesjd/samplers/mode_probe.hpp"
 #include "bayesjd/samplers/options.hpp"
-#include "bayesjd/samplers/presentation.hpp"
 
 namespace bayesjd::internal {
 
-// The engine's models of one data set, and what a fit asks of them afterwards.
+// How an analysis wants its components reported.
+struct Reporting {
+  Order order = Order::strength;
+  const Whitening* whitening = nullptr;  // that the matrices went through, if any
+
+  // The matrices' weights in the covariance under which sources have unit variance. If this is
+  // empty, they count by their sample sizes, or equally if they were whitened.
+  Array pooling;
+};
+
+// The candidates for one data set, with what a result says of them. All that it adds is optional.
 class FitModels : public ModelSet {
  public:
-  // Fills the result's likelihood, and what else is known of the data before any draw.
-  virtual void describe(Result& result) const = 0;
+  // The selected candidate at its mode, which has a component. Without a probe, a fit is neither
+  // checked nor resampled.
+  virtual std::unique_ptr<ModeProbe> probe(const Model& /*model*/, const Mode& /*mode*/) const {
+    return nullptr;
+  }
 
-  // For a mode with at least one component.
-  virtual std::unique_ptr<ModeProbe> probe(const Model& model, const Mode& mode) const = 0;
+  // Where the data strains this model's assumptions. `own` holds the summaries of the quantities
+  // that only this model has.
+  virtual std::vector<std::string> data_warnings(const Mode& /*mode*/, const Estimates& /*own*/,
+                                                 bool /*has_draws*/) const {
+    return {};
+  }
 
-  // A sentence, if the sampler itself is the likely reason why chains did not converge.
-  virtual std::optional<std::string> convergence_advice() const { return {}; }
+  // These three become the result's fields of the same names.
+  Likelihood likelihood = Likelihood::general;
+  Vector sample_sizes;
+  Index rank = 0;
 
-  // Where the data strains this model's assumptions. `result` is complete but for its warnings.
-  // Matrices that were `whitened` are not the user's own.
-  virtual std::vector<std::string> data_warnings(const Mode& mode, const Result& result,
-                                                 bool whitened) const = 0;
+  std::string one_matrix_warning;  // why a single matrix cannot choose among the candidates
+  std::string convergence_advice;  // given if the sampler itself is the likely cause of a failure
 };
 
-class ModelKind {
- public:
-  virtual ~ModelKind() = default;
+// A model as `model.basis` names it.
+struct ModelKind {
+  // A model with filters of its own reports B in the channels, even for whitened matrices.
+  bool has_filters() const;
 
-  virtual std::string name() const = 0;
+  std::string name;
 
-  // Whether B is orthonormal. If not, it lies in the channels, even where the matrices were
-  // whitened.
-  virtual bool is_orthonormal() const = 0;
-
-  // Refuses matrices and options that this kind cannot use. It runs before any work.
-  virtual void check(const Matrices& matrices, const Options& options) const = 0;
+  // Every quantity that any of its candidates has. A fit needs B and the eigenvalues among them.
+  std::vector<Quantity> quantities;
 
   // The matrices must outlive the models.
-  virtual std::unique_ptr<FitModels> models(const Matrices& matrices, const Options& options,
-                                            const Presentation& presentation) const = 0;
+  std::unique_ptr<FitModels> (*models)(const Matrices&, const Options&, const Reporting&);
+
+  // Refuses matrices and options that this kind cannot use, before any work. It may be null.
+  void (*check)(const Matrices&, const Options&) = nullptr;
+
+  Index fewest_components = 1;  // the least M that a user may ask for
+  std::string adjective;        // describes the matrices' model in the closing table; may be empty
 };
 
-const ModelKind& orthogonal_kind();
-const ModelKind& nonorthogonal_kind();
+// The values of M that the options ask for, rising and each once. By default they are `fewest` to
+// `most`.
+std::vector<Index> candidate_components(const ModelOptions& model, Index fewest, Index most);
 
-inline std::vector<const ModelKind*> every_kind() {
-  return {&orthogonal_kind(), &nonorthogonal_kind()};
-}
+// Refuses sample sizes that are neither one for each matrix nor one for all.
+void check_sample_size_count(const Options& options, Index count);
 
-std::vector<std::string> kind_names();
-
-// Refuses an unknown name.
-const ModelKind& find_kind(const std::string& name);
+// Refuses an M above the data's rank.
+void check_rank(const ModelOptions& model, Index rank);
 
 }  // namespace bayesjd::internal

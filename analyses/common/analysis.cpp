@@ -6,7 +6,6 @@
 #include "bayesjd/core/message.hpp"
 #include "bayesjd/data/observations/matrix_stack.hpp"
 #include "bayesjd/data/signals/covariance.hpp"
-#include "bayesjd/samplers/model_kind.hpp"
 
 namespace bayesjd::internal {
 namespace {
@@ -29,7 +28,7 @@ void simulate_covariances(const DataConfig& data, Dataset& dataset) {
 // cpca has no other model, but csp takes the same groups of rows.
 void suggest_other_basis(const Traits& traits, const Dataset& dataset, Result& result) {
   if (!traits.has(Feature::wishart)) return;
-  if (traits.has(Feature::nonorthogonal)) return suggest_nonorthogonal(dataset.matrices, result);
+  if (traits.takes(nonorthogonal_kind())) return suggest_nonorthogonal(dataset.matrices, result);
   suggest_nonorthogonal(dataset.matrices, result,
                         "--analysis csp --basis nonorthogonal fits that to the same groups.");
 }
@@ -80,7 +79,7 @@ Projection Analysis::project(const Observations& observations, const Matrix& fil
 }
 
 bool is_orthonormal(const Request& request) {
-  return find_kind(request.options.model.basis).is_orthonormal();
+  return !find_kind(request.options.model.basis).has_filters();
 }
 
 Dataset load_dataset(const Request& request) {
@@ -95,11 +94,13 @@ Findings fit_dataset(const Request& request, const Dataset& dataset, const Hooks
   const Analysis& analysis = *request.analysis;
   const Traits& traits = analysis.traits;
   const Units units = analysis.units(request, dataset);
-  Fitted fitted = fit_in_arena(
-      dataset.matrices, analysis.options(request, dataset), hooks,
-      {traits.order, dataset.embedding,
-       traits.space == Space::whitened ? &dataset.whitening : nullptr, units, dataset.pooling},
-      workplace);
+  Fitted fitted =
+      fit_in_arena(dataset.matrices, analysis.options(request, dataset), hooks,
+                   {{traits.order, traits.space == Space::whitened ? &dataset.whitening : nullptr,
+                     dataset.pooling},
+                    dataset.embedding,
+                    units},
+                   workplace);
   workplace.on_step("taking the components back to the data");
   Findings findings{.mapped = analysis.map_back(dataset, fitted)};
   findings.own = std::move(fitted.own);

@@ -8,6 +8,7 @@
 #include "bayesjd/analyses/common/projection.hpp"
 #include "bayesjd/analyses/fit/arena_fit.hpp"
 #include "bayesjd/analyses/registry.hpp"
+#include "bayesjd/samplers/registry.hpp"
 
 namespace bayesjd::internal {
 
@@ -48,9 +49,7 @@ enum class Feature {
   trials,
   wishart,
   band,
-  slices,
-  orthogonal,
-  nonorthogonal
+  slices
 };
 
 // Where an orthonormal B lies. Any other lies in the channels.
@@ -65,8 +64,15 @@ struct Traits {
     return std::find(features.begin(), features.end(), feature) != features.end();
   }
 
+  bool takes(const ModelKind& kind) const {
+    return std::find(kinds.begin(), kinds.end(), &kind) != kinds.end() || kinds.empty();
+  }
+
+  const ModelKind& default_kind() const { return *(kinds.empty() ? every_kind() : kinds).front(); }
+
   std::string name;
   std::vector<Feature> features;
+  std::vector<const ModelKind*> kinds;  // the models that it takes, the default first; empty: all
   Space space = Space::matrices;
   Projected projected = Projected::eigenvalues;
   Order order = Order::strength;

@@ -1,7 +1,6 @@
 #include "bayesjd/analyses/common/sample_analysis.hpp"
 
 #include "bayesjd/analyses/fit/robust.hpp"
-#include "bayesjd/analyses/fit/validate.hpp"
 #include "bayesjd/analyses/fit/verdict.hpp"
 #include "bayesjd/core/linear_algebra.hpp"
 #include "bayesjd/core/message.hpp"

@@ -7,6 +7,7 @@
 #include "bayesjd/core/platform/interrupt.hpp"
 #include "bayesjd/engine/parallel.hpp"
 #include "bayesjd/engine/selection.hpp"
+#include "bayesjd/samplers/registry.hpp"
 
 namespace bayesjd::internal {
 namespace {
@@ -97,8 +98,10 @@ Fitted fit_in_arena(const Matrices& matrices, const Options& options, const Hook
   task.on_step("summarising the draws");
   Fitted fitted;
   Result& result = fitted.result;
-  result.basis = kind.name();
-  models->describe(result);
+  result.basis = kind.name;
+  result.likelihood = models->likelihood;
+  result.sample_sizes = models->sample_sizes;
+  result.rank = models->rank;
   result.models = selected.models;
   result.components = selected.store->schema().components();
   result.draws =
@@ -107,7 +110,7 @@ Fitted fit_in_arena(const Matrices& matrices, const Options& options, const Hook
   result.converged = result.selected().converged;
   fitted.own = add_estimates(result);
   add_point_estimates(matrices, options.compare,
-                      presentation.whitening && !kind.is_orthonormal()
+                      presentation.whitening && kind.has_filters()
                           ? presentation.whitening->backward
                           : presentation.embedding,
                       result);
@@ -115,15 +118,16 @@ Fitted fit_in_arena(const Matrices& matrices, const Options& options, const Hook
     presentation.units.group_sizes = {std::ssize(matrices)};
   task.on_step("checking the fit");
   if (result.components > 0) {
-    fitted.moves = check_fit(task, *models->probe(*selected.winner, selected.mode), *selected.store,
-                             presentation, options.robust.resamples, result);
+    fitted.moves = check_fit(task, models->probe(*selected.winner, selected.mode).get(),
+                             *selected.store, presentation, options.robust.resamples, result);
   } else {
     set_robust({}, result.B);
     set_robust({}, result.filters);
     result.check.verdict = "There is no component to check.";
   }
   const std::vector<std::string> warnings =
-      warnings_for(*models, selected.mode, options.stop, result, presentation.whitening != nullptr);
+      warnings_for(*models, options.stop, result,
+                   models->data_warnings(selected.mode, fitted.own, selected.store->draws() > 0));
   result.warnings.insert(result.warnings.begin(), warnings.begin(), warnings.end());
   return fitted;
 }

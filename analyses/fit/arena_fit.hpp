@@ -2,11 +2,11 @@
 #pragma once
 
 #include "bayesjd/analyses/fit/bootstrap.hpp"
+#include "bayesjd/analyses/fit/presentation.hpp"
 #include "bayesjd/analyses/fit/result.hpp"
 #include "bayesjd/engine/estimates.hpp"
 #include "bayesjd/engine/task.hpp"
 #include "bayesjd/samplers/options.hpp"
-#include "bayesjd/samplers/presentation.hpp"
 
 namespace bayesjd::internal {
 

@@ -2,9 +2,9 @@
 // independent units get random weights.
 #pragma once
 
+#include "bayesjd/analyses/fit/presentation.hpp"
 #include "bayesjd/engine/task.hpp"
 #include "bayesjd/samplers/mode_probe.hpp"
-#include "bayesjd/samplers/presentation.hpp"
 
 namespace bayesjd::internal {
 

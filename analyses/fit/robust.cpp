@@ -46,9 +46,10 @@ Vector column_ratios(const Estimate& estimate) {
   return (estimate.sd.array() == 0).select(1, ratios.square()).colwise().mean().sqrt();
 }
 
-void add_directions(const Moves& moves, const ModeProbe& probe, Result& result) {
+void add_directions(const Moves& moves, const ModeProbe* probe, Result& result) {
   constexpr double least_cosine = 0.9;  // about 25 degrees
-  const auto [posterior, cosines] = posterior_directions(result, probe.sphering());
+  const auto [posterior, cosines] =
+      posterior_directions(result, probe ? probe->sphering() : Matrix());
   const Array sines = moves.direction.size() > 0 ? Array(moves.direction) : posterior;
   Check& check = result.check;
   check.posterior_sines = posterior;
@@ -56,7 +57,7 @@ void add_directions(const Moves& moves, const ModeProbe& probe, Result& result) 
   check.direction_sd =
       (cosines >= least_cosine && sines.square() <= 1 - least_cosine * least_cosine)
           .select(sines.asin() * 180 / std::numbers::pi, undefined);
-  check.inseparable = linked_groups(check.resamples > 0 ? moves.alike : probe.alike());
+  if (probe) check.inseparable = linked_groups(check.resamples > 0 ? moves.alike : probe->alike());
   for (std::vector<Index>& group : check.inseparable) {
     for (Index& m : group) check.direction_sd[m++] = undefined;
   }
@@ -72,12 +73,12 @@ void warn_of_decisive_matrices(const ScoreScatter& scatter, Result& result) {
 
 }  // namespace
 
-Moves check_fit(const Task& task, const ModeProbe& probe, const DrawStore& draws,
+Moves check_fit(const Task& task, const ModeProbe* probe, const DrawStore& draws,
                 const Presentation& presentation, std::optional<Index> resamples, Result& result) {
   const Units& units = presentation.units;
-  Observed observed = observe_fit(probe, draws, presentation);
+  Observed observed = probe ? observe_fit(*probe, draws, presentation) : Observed();
   Check& check = result.check;
-  check.resamples = units.are_enough() && draws.draws() > 0
+  check.resamples = probe && units.are_enough() && draws.draws() > 0
                         ? resamples.value_or(observed.as_expected ? 0 : default_resamples)
                         : 0;
   const Index models = std::ssize(result.models);
@@ -90,7 +91,7 @@ Moves check_fit(const Task& task, const ModeProbe& probe, const DrawStore& draws
                           .min_ess = selected.min_ess_bulk,
                           .name = selected.name};
   Moves moves = check.resamples > 0
-                    ? bootstrap(task, progress, probe, draws, presentation, check.resamples)
+                    ? bootstrap(task, progress, *probe, draws, presentation, check.resamples)
                     : Moves();
 
   const bool has_filters = draws.schema().has_filters();
@@ -108,7 +109,11 @@ Moves check_fit(const Task& task, const ModeProbe& probe, const DrawStore& draws
     check.p_value = observed.test->p_value;
   }
   if (observed.scatter) warn_of_decisive_matrices(*observed.scatter, result);
-  judge(observed, units, result);
+  if (probe) {
+    judge(observed, units, result);
+  } else {
+    check.verdict = "This model has no check of its fit, so the intervals are the posterior's.";
+  }
   return moves;
 }
 

@@ -8,8 +8,8 @@ namespace bayesjd::internal {
 
 // Fills the result's `check`, and the robust fields of B and the eigenvalues where they have any.
 // Adds a warning for a matrix that alone decides a component. The moves are empty unless it
-// resampled.
-Moves check_fit(const Task& task, const ModeProbe& probe, const DrawStore& draws,
+// resampled. `probe` may be null.
+Moves check_fit(const Task& task, const ModeProbe* probe, const DrawStore& draws,
                 const Presentation& presentation, std::optional<Index> resamples, Result& result);
 
 // The mode plus and minus 1.645 sd, or the posterior's figures if `sd` is empty.

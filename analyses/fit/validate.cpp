@@ -1,13 +1,11 @@
 #include "bayesjd/analyses/fit/validate.hpp"
 
-#include <algorithm>
 #include <cmath>
-#include <numeric>
 
 #include "bayesjd/core/message.hpp"
 #include "bayesjd/engine/model_evidence.hpp"
 #include "bayesjd/samplers/common/packed.hpp"
-#include "bayesjd/samplers/model_kind.hpp"
+#include "bayesjd/samplers/registry.hpp"
 
 namespace bayesjd::internal {
 namespace {
@@ -23,7 +21,7 @@ void check_range(std::string_view key, Number value, std::type_identity_t<Number
 void check_options(const Options& options) {
   constexpr Index most_sweeps = 1'000'000'000;
   const Prior& prior = options.model.prior;
-  const Index fewest = find_kind(options.model.basis).is_orthonormal() ? 1 : 0;
+  const Index fewest = find_kind(options.model.basis).fewest_components;
   check_range("model.prior.noise_shape", prior.noise_shape, 1e-6, 1e6);
   check_range("model.prior.signal_shape", prior.signal_shape, 1e-6, 1e6);
   check_range("model.prior.signal_scale", prior.signal_scale, 1e-12, 1e12);
@@ -93,34 +91,7 @@ void check_together(const Matrices& matrices, const Options& options) {
     refuse("model.prior.noise_scale is ", *noise_scale, ", but the entries are about ", scale,
            "; use a value near their noise variance, or \"learned\"");
   }
-  find_kind(options.model.basis).check(matrices, options);
-}
-
-void check_sample_size_count(const Options& options, Index count) {
-  const Index sizes = std::ssize(options.sample_sizes);
-  if (sizes == 1 || sizes == count) return;
-  refuse("the Wishart likelihood needs the samples behind each of the ", count,
-         " matrices, and data.sample_sizes (--sample-sizes) has ", sizes,
-         " numbers; give one for each, or one for all");
-}
-
-void check_rank(const ModelOptions& model, Index rank) {
-  for (const Index components : model.components) {
-    if (components > rank)
-      refuse("model.components is ", components, ", but the data has rank ", rank, "; use 1 to ",
-             rank, ", or leave it out");
-  }
-}
-
-std::vector<Index> candidate_components(const ModelOptions& model, Index fewest, Index most) {
-  std::vector<Index> candidates = model.components;
-  if (candidates.empty()) {
-    candidates.resize(most - fewest + 1);
-    std::iota(candidates.begin(), candidates.end(), fewest);
-  }
-  std::sort(candidates.begin(), candidates.end());
-  candidates.erase(std::unique(candidates.begin(), candidates.end()), candidates.end());
-  return candidates;
+  if (const auto check = find_kind(options.model.basis).check) check(matrices, options);
 }
 
 }  // namespace bayesjd::internal

@@ -11,12 +11,4 @@ void check_options(const Options& options);
 // What can go wrong only between matrices and options that are each fine alone.
 void check_together(const Matrices& matrices, const Options& options);
 
-// Rising, each once.
-std::vector<Index> candidate_components(const ModelOptions& model, Index fewest, Index most);
-
-// One for each matrix, or one for all.
-void check_sample_size_count(const Options& options, Index count);
-
-void check_rank(const ModelOptions& model, Index rank);
-
 }  // namespace bayesjd::internal

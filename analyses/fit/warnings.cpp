@@ -32,11 +32,12 @@ void warn_of_convergence(const FitModels& models, const StopOptions& stop, const
                          ? "The chains sit in different modes: try other values of "
                            "model.components, or a longer sampler.warmup."
                          : "Raise stop.max_draws, or choose fewer model.components.";
-  warnings.push_back(
-      text(model.name, " did not converge in ", model.draws_per_chain, " draws a chain: R-hat is ",
-           shown(model.max_rhat, 0.001), " (wanted under ", stop.rhat, ") and the least ESS ",
-           shown(std::min(model.min_ess_bulk, model.min_ess_tail), 1), " (wanted ", stop.ess,
-           "), so the intervals are not reliable. ", models.convergence_advice().value_or(cure)));
+  warnings.push_back(text(model.name, " did not converge in ", model.draws_per_chain,
+                          " draws a chain: R-hat is ", shown(model.max_rhat, 0.001),
+                          " (wanted under ", stop.rhat, ") and the least ESS ",
+                          shown(std::min(model.min_ess_bulk, model.min_ess_tail), 1), " (wanted ",
+                          stop.ess, "), so the intervals are not reliable. ",
+                          models.convergence_advice.empty() ? cure : models.convergence_advice));
 }
 
 void warn_of_modes(const Result& result, Warnings& warnings) {
@@ -90,14 +91,8 @@ void warn_of_components(const Result& result, Warnings& warnings) {
 void warn_of_choice(const FitModels& models, const Result& result, Warnings& warnings) {
   constexpr double close_call = 6;
   if (result.models.size() < 2) return;
-  if (result.eigenvalues.mode.rows() == 1) {
-    warnings.emplace_back(result.basis != "orthogonal"
-                              ? "There is only one matrix, so no variance can differ between "
-                                "matrices, and the choice of M says little. Give more matrices."
-                              : "There is only one matrix, so its eigenvectors are common by "
-                                "definition and the choice of "
-                                "M says little. Set model.components, or give more matrices.");
-  }
+  if (result.eigenvalues.mode.rows() == 1 && !models.one_matrix_warning.empty())
+    warnings.push_back(models.one_matrix_warning);
   const ModelResult& best = result.selected();
   for (std::size_t n = 0; n < result.models.size(); ++n) {
     const ModelResult& model = result.models[n];
@@ -146,9 +141,9 @@ void warn_of_prior(const Result& result, Warnings& warnings) {
 
 }  // namespace
 
-std::vector<std::string> warnings_for(const FitModels& models, const Mode& mode,
-                                      const StopOptions& stop, const Result& result,
-                                      bool whitened) {
+std::vector<std::string> warnings_for(const FitModels& models, const StopOptions& stop,
+                                      const Result& result,
+                                      const std::vector<std::string>& of_data) {
   Warnings warnings;
   warn_of_convergence(models, stop, result, warnings);
   warn_of_modes(result, warnings);
@@ -156,8 +151,7 @@ std::vector<std::string> warnings_for(const FitModels& models, const Mode& mode,
     warn_of_components(result, warnings);
   warn_of_choice(models, result, warnings);
   warn_of_prior(result, warnings);
-  for (std::string& warning : models.data_warnings(mode, result, whitened))
-    warnings.push_back(std::move(warning));
+  warnings.insert(warnings.end(), of_data.begin(), of_data.end());
   for (const PointEstimate& estimate : result.point_estimates) {
     if (estimate.converged) continue;
     warnings.push_back(text("The point estimator ", name_of(estimate.estimator),

@@ -1,13 +1,15 @@
 // What a user should know before trusting a result.
 #pragma once
 
+#include "bayesjd/analyses/fit/result.hpp"
 #include "bayesjd/samplers/model_kind.hpp"
 
 namespace bayesjd::internal {
 
-// `result` is complete but for its warnings.
-std::vector<std::string> warnings_for(const FitModels& models, const Mode& mode,
-                                      const StopOptions& stop, const Result& result, bool whitened);
+// `result` is complete but for its warnings. `of_data` are the model's own, which join the list.
+std::vector<std::string> warnings_for(const FitModels& models, const StopOptions& stop,
+                                      const Result& result,
+                                      const std::vector<std::string>& of_data);
 
 // Adds the verdict of a failed check, after any warning about convergence.
 void warn_of_misfit(Result& result);

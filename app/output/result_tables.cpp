@@ -28,11 +28,12 @@ std::string describe_data(const Outcome& outcome) {
   const Index size = dataset.matrices[0].rows();
   const Result& result = outcome.result;
   const auto& sliced = dataset.sliced;
+  const std::string& adjective = find_kind(result.basis).adjective;
   std::string matrices = text(
       sliced
           ? text(sliced->bands.size(), " bands and ", sliced->blocks, " blocks")
           : text(dataset.matrices.size(), dataset.matrices.size() == 1 ? " matrix" : " matrices"),
-      " of ", size, " x ", size, ", ", result.rank > 0 ? "non-orthogonal, " : "",
+      " of ", size, " x ", size, ", ", adjective.empty() ? "" : adjective + ", ",
       name_of(result.likelihood), " likelihood");
   if (result.rank > 0 && !dataset.analysis->has_channels())
     matrices += text(", ", decimal(result.sample_sizes.mean(), 3), " samples a matrix");

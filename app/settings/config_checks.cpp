@@ -93,16 +93,18 @@ void check_config(const Config& config, const Names& keys) {
 }
 
 void check_keys_apply(const Config& config) {
-  const auto needs = [&](bool given, std::string_view key, Feature feature) {
+  const auto needs_trait = [&](std::string_view key, const auto& is_user) {
+    if (is_user(config.analysis->traits)) return;
     Names users;
     for (const Analysis* analysis : every_analysis()) {
-      if (!analysis->traits.has(feature)) continue;
-      if (analysis == config.analysis) return;
-      users.push_back(analysis->traits.name);
+      if (analysis->traits.is_fit && is_user(analysis->traits))
+        users.push_back(analysis->traits.name);
     }
-    if (!given) return;
     refuse(key, " has no meaning for analysis \"", config.analysis->traits.name,
            "\"; leave it out, or set analysis (--analysis) to ", listed_in_quotes(users, "or"));
+  };
+  const auto needs = [&](bool given, std::string_view key, Feature feature) {
+    if (given) needs_trait(key, [&](const Traits& traits) { return traits.has(feature); });
   };
   const DataConfig& data = config.data;
   const CspConfig& csp = config.csp;
@@ -114,9 +116,9 @@ void check_keys_apply(const Config& config) {
   needs(config.bss.lags.values != Lags().values, "bss.lags", Feature::lags);
   needs(!data.band.empty(), "data.band", Feature::band);
   needs(config.ica.bands || config.ica.blocks, "the section ica", Feature::slices);
-  needs(config.analysis->traits.is_fit || !is_orthonormal(config),
-        text("model.basis ", in_quotes(config.options.model.basis)),
-        is_orthonormal(config) ? Feature::orthogonal : Feature::nonorthogonal);
+  const std::string& basis = config.options.model.basis;
+  needs_trait("model.basis " + in_quotes(basis),
+              [&](const Traits& traits) { return traits.takes(find_kind(basis)); });
   needs(!csp.classes.empty() || !csp.band.empty() || !csp.window.empty() ||
             !csp.band_power.empty() || csp.shrinkage > 0,
         "the section csp", Feature::trials);

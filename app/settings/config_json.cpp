@@ -156,12 +156,6 @@ void read_key(const Json& document, std::string_view key, Value& value,
   }
 }
 
-std::string default_basis(const Config& config) {
-  const Traits& traits = config.analysis->traits;
-  return traits.has(Feature::nonorthogonal) && !traits.has(Feature::orthogonal) ? "nonorthogonal"
-                                                                                : "orthogonal";
-}
-
 void check_version(const Json& document) {
   Index found = config_format_version;
   if (document.is_object()) read_key(document, "format_version", found);
@@ -204,7 +198,7 @@ Config parse_config(const Json& document, const Path& folder) {
   if (config.data.labels) config.data.labels = folder / *config.data.labels;
   config.components_given = document.contains(pointer_to("model.components"));
   if (!document.contains(pointer_to("model.basis")))
-    config.options.model.basis = default_basis(config);
+    config.options.model.basis = config.analysis->traits.default_kind().name;
   check_config(config, config_keys());
   return config;
 }
@@ -222,7 +216,8 @@ Json config_to_json(const Config& config) {
   if (!config.components_given && config.analysis->has_channels())
     document["model"].erase("components");
   // Left out, so that it follows the analysis where an experiment or a flag changes that.
-  if (config.options.model.basis == default_basis(config)) document["model"].erase("basis");
+  if (config.options.model.basis == config.analysis->traits.default_kind().name)
+    document["model"].erase("basis");
   return document;
 }
 

@@ -1,11 +1,10 @@
 // The model whose mixing is any invertible matrix (samplers/mixing/problem.hpp), for covariances.
-#include "bayesjd/analyses/fit/validate.hpp"
 #include "bayesjd/core/linear_algebra.hpp"
 #include "bayesjd/core/message.hpp"
 #include "bayesjd/samplers/mixing/pilot.hpp"
 #include "bayesjd/samplers/mixing/probe.hpp"
 #include "bayesjd/samplers/mixing/sphering.hpp"
-#include "bayesjd/samplers/model_kind.hpp"
+#include "bayesjd/samplers/registry.hpp"
 
 namespace bayesjd::internal {
 namespace {
@@ -48,16 +47,16 @@ void check_enough_known(const Options& options, const Array& freedom, Index rank
 }
 
 MixingSetup make_setup(const Sphered& sphered, const Array& freedom, double shape,
-                       const Presentation& presentation) {
+                       const Reporting& reporting) {
   const Whitening& fitted = sphered.whitening;
   Whitening channels = fitted;
   Array pooling = freedom / freedom.sum();
-  if (const Whitening* first = presentation.whitening) {
+  if (const Whitening* first = reporting.whitening) {
     channels = {
         product(fitted.forward, first->forward), product(first->backward, fitted.backward), {}};
     pooling.setConstant(1 / static_cast<double>(pooling.size()));
   }
-  if (presentation.pooling.size() > 0) pooling = presentation.pooling;
+  if (reporting.pooling.size() > 0) pooling = reporting.pooling;
   const double log_stretch = fitted.rank() == fitted.backward.rows()
                                  ? log_volume(fitted.backward)
                                  : log_volume(inner_products(fitted.backward, fitted.backward)) / 2;
@@ -66,35 +65,35 @@ MixingSetup make_setup(const Sphered& sphered, const Array& freedom, double shap
           channels,
           pooling,
           -freedom.sum() * log_stretch,
-          presentation.order};
+          reporting.order};
 }
 
 class MixingModels final : public FitModels {
  public:
   MixingModels(Sphered sphered, const Array& freedom, const Options& options,
-               const Presentation& presentation)
+               const Reporting& reporting)
       : learned_(options.sample_sizes.empty()),
-        setup_(make_setup(sphered, freedom, options.model.prior.variance_shape, presentation)),
+        setup_(make_setup(sphered, freedom, options.model.prior.variance_shape, reporting)),
         singular_(std::move(sphered.floors.singular)) {
     if (!learned_ && singular_.empty()) testable_ = std::move(sphered.matrices);
-    for (const Index m : candidate_components(options.model, 0, setup_.fitted.rank()))
+    likelihood = Likelihood::wishart;
+    sample_sizes = freedom + 1;
+    rank = setup_.fitted.rank();
+    one_matrix_warning =
+        "There is only one matrix, so no variance can differ between matrices, and the choice of M "
+        "says little. Give more matrices.";
+    for (const Index m : candidate_components(options.model, 0, rank))
       candidates.push_back(make_mixing_model(setup_, m));
   }
 
   Arrays common_start(Rng& rng) const override { return common_mixing_start(setup_.problem, rng); }
 
-  void describe(Result& result) const override {
-    result.likelihood = Likelihood::wishart;
-    result.sample_sizes = setup_.problem.freedom + 1;
-    result.rank = setup_.fitted.rank();
-  }
-
   std::unique_ptr<ModeProbe> probe(const Model& model, const Mode& mode) const override {
     return make_mixing_probe(setup_, testable_, model, mode);
   }
 
-  std::vector<std::string> data_warnings(const Mode& /*mode*/, const Result& result,
-                                         bool /*whitened*/) const override {
+  std::vector<std::string> data_warnings(const Mode& /*mode*/, const Estimates& /*own*/,
+                                         bool has_draws) const override {
     std::vector<std::string> warnings;
     if (const auto note = lost_rank_note(setup_.fitted, [](Index c) { return text(c + 1); }))
       warnings.push_back(*note);
@@ -105,10 +104,9 @@ class MixingModels final : public FitModels {
                               "make a component. Use more samples a matrix, or shrink them."));
     }
     if (learned_ && setup_.problem.freedom[0] == most_learned_freedom) {
-      warnings.push_back(
-          text("The fit is exact, or nearly so, and shows no noise. ",
-               result.draws.draws_per_chain() > 0 ? "The intervals and BIC assume" : "BIC assumes",
-               " 1e8 samples a matrix; set data.sample_sizes if you know them."));
+      warnings.push_back(text("The fit is exact, or nearly so, and shows no noise. ",
+                              has_draws ? "The intervals and BIC assume" : "BIC assumes",
+                              " 1e8 samples a matrix; set data.sample_sizes if you know them."));
     }
     return warnings;
   }
@@ -120,40 +118,39 @@ class MixingModels final : public FitModels {
   Matrices testable_;
 };
 
-class MixingKind final : public ModelKind {
- public:
-  std::string name() const override { return "nonorthogonal"; }
-  bool is_orthonormal() const override { return false; }
+void check_mixing(const Matrices& matrices, const Options& options) {
+  const ModelOptions& model = options.model;
+  const auto refuse_if = [](bool given, std::string_view setting) {
+    if (given)
+      refuse(setting, " has no meaning for model.basis \"nonorthogonal\"; leave one of them out");
+  };
+  refuse_if(model.likelihood.value_or(Likelihood::wishart) != Likelihood::wishart,
+            "a model.likelihood other than \"wishart\"");
+  refuse_if(model.noise == Noise::shared, "model.noise \"shared\"");
+  refuse_if(model.prior.variance_scale.has_value(), "model.prior.variance_scale");
+  refuse_if(options.sampler.kernel == KernelKind::paper, "sampler.kernel \"paper\"");
+  if (!options.sample_sizes.empty()) check_sample_size_count(options, std::ssize(matrices));
+  check_covariances(matrices);
+}
 
-  void check(const Matrices& matrices, const Options& options) const override {
-    const ModelOptions& model = options.model;
-    const auto refuse_if = [](bool given, std::string_view setting) {
-      if (given)
-        refuse(setting, " has no meaning for model.basis \"nonorthogonal\"; leave one of them out");
-    };
-    refuse_if(model.likelihood.value_or(Likelihood::wishart) != Likelihood::wishart,
-              "a model.likelihood other than \"wishart\"");
-    refuse_if(model.noise == Noise::shared, "model.noise \"shared\"");
-    refuse_if(model.prior.variance_scale.has_value(), "model.prior.variance_scale");
-    refuse_if(options.sampler.kernel == KernelKind::paper, "sampler.kernel \"paper\"");
-    if (!options.sample_sizes.empty()) check_sample_size_count(options, std::ssize(matrices));
-    check_covariances(matrices);
-  }
-
-  std::unique_ptr<FitModels> models(const Matrices& matrices, const Options& options,
-                                    const Presentation& presentation) const override {
-    Array freedom = given_freedom(options.sample_sizes, std::ssize(matrices));
-    Sphered sphered = sphere(matrices, freedom, presentation.whitening != nullptr);
-    check_enough_known(options, freedom, sphered.whitening.rank());
-    if (options.sample_sizes.empty()) freedom *= learned_freedom(sphered);
-    return std::make_unique<MixingModels>(std::move(sphered), freedom, options, presentation);
-  }
-};
+std::unique_ptr<FitModels> mixing_models(const Matrices& matrices, const Options& options,
+                                         const Reporting& reporting) {
+  Array freedom = given_freedom(options.sample_sizes, std::ssize(matrices));
+  Sphered sphered = sphere(matrices, freedom, reporting.whitening != nullptr);
+  check_enough_known(options, freedom, sphered.whitening.rank());
+  if (options.sample_sizes.empty()) freedom *= learned_freedom(sphered);
+  return std::make_unique<MixingModels>(std::move(sphered), freedom, options, reporting);
+}
 
 }  // namespace
 
 const ModelKind& nonorthogonal_kind() {
-  static const MixingKind kind;
+  static const ModelKind kind{.name = "nonorthogonal",
+                              .quantities = mixing_quantities(),
+                              .models = mixing_models,
+                              .check = check_mixing,
+                              .fewest_components = 0,
+                              .adjective = "non-orthogonal"};
   return kind;
 }
 

@@ -1,15 +1,14 @@
 // The model of Zhong and Girolami (2012), with an orthonormal B, under each of its likelihoods.
-#include "bayesjd/analyses/fit/validate.hpp"
 #include "bayesjd/core/message.hpp"
 #include "bayesjd/core/precision.hpp"
 #include "bayesjd/core/symmetric_eigen.hpp"
-#include "bayesjd/samplers/model_kind.hpp"
 #include "bayesjd/samplers/orthogonal/gaussian.hpp"
 #include "bayesjd/samplers/orthogonal/mode.hpp"
 #include "bayesjd/samplers/orthogonal/model.hpp"
 #include "bayesjd/samplers/orthogonal/probe.hpp"
 #include "bayesjd/samplers/orthogonal/search.hpp"
 #include "bayesjd/samplers/orthogonal/wishart.hpp"
+#include "bayesjd/samplers/registry.hpp"
 
 namespace bayesjd::internal {
 namespace {
@@ -51,8 +50,9 @@ std::optional<Matrix> frame_of_whitened_pair(const Matrices& matrices) {
 
 class OrthogonalModels final : public FitModels {
  public:
-  OrthogonalModels(const Matrices& matrices, const Options& options, Order order)
+  OrthogonalModels(const Matrices& matrices, const Options& options, const Reporting& reporting)
       : matrices_(matrices),
+        whitened_(reporting.whitening != nullptr),
         symmetric_(all_symmetric(matrices)),
         likelihood_(options.model.likelihood.value_or(!options.sample_sizes.empty()
                                                           ? Likelihood::wishart
@@ -62,10 +62,19 @@ class OrthogonalModels final : public FitModels {
         freedom_(wishart_freedom(options.sample_sizes)),
         setup_{make_family(options.model),
                likelihood_ == Likelihood::wishart ? remaining_variance_name : noise_variance_name,
-               options.sampler, order} {
+               options.sampler, reporting.order} {
     // The mode needs the search that comes with this kernel.
     if (options.stop.draws == 0) setup_.sampler.kernel = KernelKind::rotation;
     if (options.stop.draws == 0) known_frame_ = frame_of_whitened_pair(matrices);
+    likelihood = likelihood_;
+    one_matrix_warning =
+        "There is only one matrix, so its eigenvectors are common by definition and the choice of "
+        "M says little. Set model.components, or give more matrices.";
+    if (setup_.sampler.kernel == KernelKind::paper) {
+      convergence_advice =
+          "The paper's kernel can hardly turn columns inside their span when M < N and the noise "
+          "is low; sampler.kernel \"rotation\" samples the same posterior.";
+    }
     const std::vector<Index> scored = candidate_components(
         options.model, options.model.selection == Selection::evidence ? 0 : 1, data_.size);
     for (const Index m : scored)
@@ -81,20 +90,12 @@ class OrthogonalModels final : public FitModels {
         {"basis", setup_.sampler.kernel == KernelKind::paper ? basis : open_search(data_, basis)}};
   }
 
-  void describe(Result& result) const override { result.likelihood = likelihood_; }
-
   std::unique_ptr<ModeProbe> probe(const Model& model, const Mode& mode) const override {
     return make_frame_probe(*setup_.family, matrices_, freedom_, model, mode);
   }
 
-  std::optional<std::string> convergence_advice() const override {
-    if (setup_.sampler.kernel != KernelKind::paper) return {};
-    return "The paper's kernel can hardly turn columns inside their span when M < N and the noise "
-           "is low; sampler.kernel \"rotation\" samples the same posterior.";
-  }
-
-  std::vector<std::string> data_warnings(const Mode& mode, const Result& result,
-                                         bool whitened) const override {
+  std::vector<std::string> data_warnings(const Mode& mode, const Estimates& own,
+                                         bool has_draws) const override {
     if (likelihood_ == Likelihood::wishart) return {};
     const Array noise = mode.state.at("noise_variance");
     std::vector<std::string> warnings;
@@ -108,13 +109,13 @@ class OrthogonalModels final : public FitModels {
     }
     const Array residual = noise * static_cast<double>(data_.size * data_.size);
     const bool exact = fits_exactly(noise);
-    if (result.draws.draws_per_chain() > 0 &&
-        fits_exactly(result.noise_variance.upper.array() / (data_.scale * data_.scale))) {
+    if (has_draws &&
+        fits_exactly(own.at(noise_variance_name).upper.array() / (data_.scale * data_.scale))) {
       warnings.emplace_back(
           "The fit is exact to rounding. The noise variances and the widths of the intervals "
           "reflect "
           "only the least noise that bayesjd assumes, 1e-11 of each matrix.");
-    } else if (exact && result.draws.draws_per_chain() > 0) {
+    } else if (exact && has_draws) {
       warnings.emplace_back(
           "The mode fits exactly, but too few entries are left over to learn the noise level, so "
           "the "
@@ -133,7 +134,7 @@ class OrthogonalModels final : public FitModels {
     }
     // Three angles can fit any one 3 x 3 matrix, and an analysis makes no use of the noise
     // variances.
-    if (!mode.interior && !whitened && !(data_.size <= 3 && data_.count >= 10)) {
+    if (!mode.interior && !whitened_ && !(data_.size <= 3 && data_.count >= 10)) {
       warnings.emplace_back(
           "B can fit some matrix exactly, as when matrices are few or of low rank, so the noise "
           "variances have no mode. The mode and BIC hold them at typical posterior values "
@@ -156,6 +157,7 @@ class OrthogonalModels final : public FitModels {
   }
 
   const Matrices& matrices_;
+  bool whitened_;
   bool symmetric_;
   Likelihood likelihood_;
   PackedData data_;
@@ -164,28 +166,26 @@ class OrthogonalModels final : public FitModels {
   std::optional<Matrix> known_frame_;  // only for the mode alone: chains must start apart
 };
 
-class OrthogonalKind final : public ModelKind {
- public:
-  std::string name() const override { return "orthogonal"; }
-  bool is_orthonormal() const override { return true; }
+void check_orthogonal(const Matrices& matrices, const Options& options) {
+  const bool wishart =
+      options.model.likelihood == Likelihood::wishart || !options.sample_sizes.empty();
+  if (wishart) check_wishart(std::ssize(matrices), options);
+  if (wishart || options.model.likelihood == Likelihood::symmetric) check_symmetry(matrices);
+}
 
-  void check(const Matrices& matrices, const Options& options) const override {
-    const bool wishart =
-        options.model.likelihood == Likelihood::wishart || !options.sample_sizes.empty();
-    if (wishart) check_wishart(std::ssize(matrices), options);
-    if (wishart || options.model.likelihood == Likelihood::symmetric) check_symmetry(matrices);
-  }
-
-  std::unique_ptr<FitModels> models(const Matrices& matrices, const Options& options,
-                                    const Presentation& presentation) const override {
-    return std::make_unique<OrthogonalModels>(matrices, options, presentation.order);
-  }
-};
+std::unique_ptr<FitModels> orthogonal_models(const Matrices& matrices, const Options& options,
+                                             const Reporting& reporting) {
+  return std::make_unique<OrthogonalModels>(matrices, options, reporting);
+}
 
 }  // namespace
 
 const ModelKind& orthogonal_kind() {
-  static const OrthogonalKind kind;
+  static const ModelKind kind{
+      .name = "orthogonal",
+      .quantities = frame_quantities({noise_variance_name, remaining_variance_name}),
+      .models = orthogonal_models,
+      .check = check_orthogonal};
   return kind;
 }
 
