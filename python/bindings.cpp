@@ -143,6 +143,18 @@ nb::dict modes(const std::string& config, const InputArray& data, const std::str
   return found;
 }
 
+// For each model, the default first, the axes of each quantity that its results may hold.
+nb::dict draw_axes() {
+  nb::dict models;
+  for (const ModelKind* kind : every_kind()) {
+    const nb::dict axes;
+    for (const Quantity& quantity : stored_among(kind->quantities))
+      axes[quantity.name.c_str()] = quantity.axes;
+    models[kind->name.c_str()] = axes;
+  }
+  return models;
+}
+
 }  // namespace
 
 NB_MODULE(_core, module) {  // NOLINT: the macro's own names and copies
@@ -159,6 +171,7 @@ NB_MODULE(_core, module) {  // NOLINT: the macro's own names and copies
   module.attr("version") = version();
   module.attr("result_format_version") = result_format_version;
   module.attr("config_keys") = config_keys();
+  module.attr("draw_axes") = draw_axes();
   module.def("run", &run, nb::arg("config"), nb::arg("data").none(), nb::arg("description"),
              nb::arg("threads"), nb::arg("out"), nb::arg("force"), nb::arg("watch"));
   module.def("modes", &modes);

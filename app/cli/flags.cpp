@@ -6,6 +6,7 @@
 
 #include "bayesjd/app/settings/config_json.hpp"
 #include "bayesjd/core/message.hpp"
+#include "bayesjd/samplers/registry.hpp"
 
 namespace bayesjd::cli {
 namespace {
@@ -58,7 +59,8 @@ Json band_from(const std::string& word) {
 }  // namespace
 
 std::span<const Flag> config_flags() {
-  static constexpr std::array flags = std::to_array<Flag>({
+  using namespace internal;
+  static const std::array flags = std::to_array<Flag>({
       {"--analysis", "analysis", "NAME", "matrices, cpca, ica, bss or csp"},
       {"--variable", "data.variable", "NAME",
        "the array in an npz or MAT file, such as a.b or a{2}.b; or the sheet of a workbook"},
@@ -85,13 +87,13 @@ std::span<const Flag> config_flags() {
       {"--window", "csp.window", "FROM,TO", "seconds after the event"},
       {"--shrinkage", "csp.shrinkage", "0..1", "towards a multiple of the identity"},
       {"--components", "model.components", "all|5|2..8", "the values of M to score"},
-      {"--basis", "model.basis", "NAME", "orthogonal, or nonorthogonal for covariances"},
+      {"--basis", "model.basis", "NAME", "the model: " + listed(kind_names(), "or")},
       {"--likelihood", "model.likelihood", "NAME", "auto, general, symmetric or wishart"},
       {"--selection", "model.selection", "NAME", "bic or evidence"},
       {"--memory-mib", "memory_mib", "N", "draws beyond this spill to disk"},
       {"--checkpoint-seconds", "checkpoint_seconds", "S", "the least time between two checkpoints"},
       {"--keep-draws", "keep_draws", "all|none|A,B",
-       "the draws to write: B, eigenvalues, noise_variance, remaining_variance, filters"},
+       "the draws to write, among " + listed(draw_names(), "and")},
       {"--noise", "model.noise", "NAME", "per_matrix or shared"},
       {"--layout", "data.layout", "KNN|NNK|TCS",
        "which axis counts the matrices; for epochs, the order of trials, channels and samples"},

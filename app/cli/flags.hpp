@@ -13,7 +13,7 @@ struct Flag {
   const char* name;
   const char* key;
   const char* value;  // as the help shows it
-  const char* help;
+  std::string help;
 };
 
 std::span<const Flag> config_flags();

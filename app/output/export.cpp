@@ -7,6 +7,7 @@
 #include "bayesjd/app/output/stored.hpp"
 #include "bayesjd/core/message.hpp"
 #include "bayesjd/data/formats/read.hpp"
+#include "bayesjd/samplers/registry.hpp"
 
 namespace bayesjd::internal {
 namespace {
@@ -67,7 +68,7 @@ void write_stan_settings(const Path& file, AtomicFile& csv, Index chain, Index d
 
 bool was_kept(const Json& run, const std::string& name) {
   const Json::json_pointer key("/config/keep_draws");
-  if (name == "log_likelihood" || !run.contains(key) || !run.at(key).is_array()) return true;
+  if (!run.contains(key) || !run.at(key).is_array()) return true;
   return std::find(run.at(key).begin(), run.at(key).end(), name) != run.at(key).end();
 }
 
@@ -82,17 +83,19 @@ std::vector<std::pair<std::string, NumericArray>> read_draws(const Path& result)
     refuse(result.string(),
            ": holds the mode alone, and no draws; make them with `bayesjd resume` and --ess 400");
   const Json run = read_stored(result / "run.json", run_format_version);
-  for (const std::string name :
-       {"log_likelihood", "B", "eigenvalues", "noise_variance", "remaining_variance", "filters"}) {
-    if (!was_kept(run, name)) continue;
-    if (name == "filters" && stored.value("basis", Json()) != "nonorthogonal") continue;
-    if (name != "log_likelihood" &&
-        (!stored.contains(name) ||
-         (stored.value("components", Json()) == 0 && !name.ends_with("variance"))))
-      continue;
+  const Json basis = stored.value("basis", Json(every_kind().front()->name));
+  std::vector<Quantity> quantities = stored_among(at_place(result.string(), [&] {
+    return find_kind(basis.is_string() ? basis.get<std::string>() : "").quantities;
+  }));
+  std::rotate(quantities.begin(), quantities.end() - 1,
+              quantities.end());  // Stan starts with lp__.
+  for (const Quantity& quantity : quantities) {
+    const std::string& name = quantity.name;
+    const bool is_empty = quantity.has_axis("component") && stored.value("components", Json()) == 0;
+    if (!arrays.empty() && (!was_kept(run, name) || !stored.contains(name) || is_empty)) continue;
     const Path path = result / text("draws/", name, ".npy");
-    arrays.emplace_back(name == "log_likelihood" ? "lp__" : name,
-                        at_place(path.string(), [&] { return read_array(path); }));
+    NumericArray array = at_place(path.string(), [&] { return read_array(path); });
+    arrays.emplace_back(arrays.empty() ? "lp__" : name, std::move(array));
     const std::vector<Index>& shape = arrays.back().second.shape;
     if (shape.size() < 2 || shape.size() > 4 ||
         !std::equal(shape.begin(), shape.begin() + 2, arrays[0].second.shape.begin())) {

@@ -13,6 +13,7 @@
 
 #include "bayesjd/core/platform/interrupt.hpp"
 #include "bayesjd/engine/storage/checkpoint_files.hpp"
+#include "bayesjd/samplers/registry.hpp"
 
 namespace bayesjd::internal {
 namespace {
@@ -23,27 +24,15 @@ constexpr const char* replacing = ".replacing";
 constexpr const char* arriving = ".arriving";
 
 // The last two mark a whole result, so they are the last to appear and the first to go.
-constexpr std::array result_files = {"draws/B.npy",
-                                     "draws/eigenvalues.npy",
-                                     "draws/noise_variance.npy",
-                                     "draws/remaining_variance.npy",
-                                     "draws/filters.npy",
-                                     "draws/log_likelihood.npy",
-                                     "simulated/matrices.npy",
-                                     "scores.npy",
-                                     "scores.csv",
-                                     "features.npy",
-                                     "features.csv",
-                                     "eigenvalues.npy",
-                                     "eigenvalues.csv",
-                                     "sources.npy",
-                                     "source-[0-9]*.wav",
-                                     "figure-*.svg",
-                                     "runs.csv",
-                                     "report.html",
-                                     "run.json",
-                                     "experiment.json",
-                                     "result.json"};
+std::vector<Path> result_files() {
+  std::vector<Path> files;
+  for (const std::string& name : draw_names()) files.emplace_back("draws/" + name + ".npy");
+  files.insert(files.end(), {"simulated/matrices.npy", "scores.npy", "scores.csv", "features.npy",
+                             "features.csv", "eigenvalues.npy", "eigenvalues.csv", "sources.npy",
+                             "source-[0-9]*.wav", "figure-*.svg", "runs.csv", "report.html",
+                             "run.json", "experiment.json", "result.json"});
+  return files;
+}
 
 std::vector<Path> names_in(const Path& folder) {
   std::vector<Path> names;
@@ -127,7 +116,7 @@ void move_result(const Path& from, const Path& folder) {
 std::vector<Path> result_files_in(const Path& folder) {
   std::map<Path, std::vector<Path>> listings;
   std::vector<Path> found;
-  for (const Path pattern : result_files) {
+  for (const Path& pattern : result_files()) {
     const auto [listing, is_new] = listings.try_emplace(pattern.parent_path());
     if (is_new) listing->second = names_in(folder / listing->first);
     for (const Path& name : listing->second) {

@@ -12,10 +12,6 @@ namespace bayesjd::internal {
 inline Names names_of(FigureKind /*type*/) {
   return {"measures", "trace", "criterion", "scatter", "eigenvalues"};
 }
-inline Names names_of(Kept /*type*/) {
-  return {"none",          "B", "eigenvalues", "noise_variance", "remaining_variance", "filters",
-          "log_likelihood"};
-}
 inline Names names_of(Layout /*type*/) {
   return layout_names();
 }

@@ -7,16 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ._draws import Array
-
-DIMENSIONS = {
-    "B": ("row", "component"),
-    "eigenvalues": ("matrix", "component"),
-    "noise_variance": ("matrix",),
-    "remaining_variance": ("matrix",),
-    "filters": ("component", "channel"),
-    "patterns": ("channel", "component"),
-}
+from ._draws import Array, axes_of, is_whitened
 
 
 def groups_of(
@@ -27,7 +18,7 @@ def groups_of(
     if not any(model["draws_per_chain"] for model in document["models"]):
         raise ValueError("the result holds the mode alone; fit again without draws=0")
 
-    def dataset(variables: dict[str, tuple[tuple[str, ...], Array]]) -> Any:
+    def dataset(variables: dict[str, tuple[list[str], Array]]) -> Any:
         labelled = xarray.Dataset(
             {name: (("chain", "draw", *axes), values) for name, (axes, values) in variables.items()}
         )
@@ -36,17 +27,16 @@ def groups_of(
     posterior = dataset(
         {
             name: (axes, draws[name])
-            for name, axes in DIMENSIONS.items()
-            if name in draws and draws[name].size > 0
+            for name, axes in axes_of(document).items()
+            if name != "log_likelihood" and name in draws and draws[name].size > 0
         }
     )
     channels = document.get("channels")
-    is_whitened = "patterns" in document and document.get("basis", "orthogonal") == "orthogonal"
     for axis, beside, labels in (
         ("channel", "channel", channels),
-        ("row", "row_name", None if is_whitened else channels),
+        ("row", "row_name", None if is_whitened(document) else channels),
         ("matrix", "group", document.get("groups")),
     ):
         if labels and posterior.sizes.get(axis) == len(labels):
             posterior = posterior.assign_coords({axis if names else beside: (axis, labels)})
-    return {"posterior": posterior, "sample_stats": dataset({"lp": ((), draws["log_likelihood"])})}
+    return {"posterior": posterior, "sample_stats": dataset({"lp": ([], draws["log_likelihood"])})}

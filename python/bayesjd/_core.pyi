@@ -9,6 +9,7 @@ _Watch = Callable[[str | None], None]
 
 version: str
 result_format_version: int
+draw_axes: dict[str, dict[str, list[str]]]
 config_keys: list[str]
 
 def run(

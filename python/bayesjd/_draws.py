@@ -8,7 +8,27 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ._core import draw_axes
+
 Array = NDArray[np.float64]
+
+# The axes of the draws that an analysis derives from B.
+_MAPPED_AXES = {"filters": ["component", "channel"], "patterns": ["channel", "component"]}
+
+
+def basis_of(document: Mapping[str, Any]) -> str:
+    """A result from before there were several models has the default one."""
+    return str(document.get("basis", next(iter(draw_axes))))
+
+
+def axes_of(document: Mapping[str, Any]) -> dict[str, list[str]]:
+    """The axes, after those of the chain and the draw, of every draw that the result may have."""
+    return draw_axes[basis_of(document)] | _MAPPED_AXES
+
+
+def is_whitened(document: Mapping[str, Any]) -> bool:
+    """Whether B lies in whitened coordinates, and not in the channels."""
+    return "patterns" in document and "filters" not in draw_axes[basis_of(document)]
 
 
 def _whitening(document: Mapping[str, Any]) -> tuple[Array, Array]:
@@ -29,7 +49,7 @@ class Draws(dict[str, Array]):
         if "patterns" not in document or "B" not in stored:
             return
         basis = stored["B"]
-        if document.get("basis") == "nonorthogonal":
+        if not is_whitened(document):
             self["patterns"] = basis
         elif "whitening" in document or basis.shape[2] == basis.shape[3]:
             self._due = {

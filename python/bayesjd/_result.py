@@ -11,9 +11,9 @@ from typing import Any
 
 import numpy as np
 
-from ._arviz import DIMENSIONS, groups_of
-from ._core import result_format_version, settle_folder
-from ._draws import Array, Draws
+from ._arviz import groups_of
+from ._core import draw_axes, result_format_version, settle_folder
+from ._draws import Array, Draws, axes_of, basis_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,10 +51,16 @@ class _Section(dict[str, Any]):
 class Result:
     """The fields of result.json, and the selected model's draws as chain x draw x ... arrays."""
 
-    def __init__(self, document: dict[str, Any], draws: dict[str, Array]) -> None:
-        def optional(name: str) -> Estimate | None:
-            return _estimate(document[name]) if name in document else None
+    # Each array that any model stores is such an attribute, and is None if this result lacks it.
+    B: Estimate
+    eigenvalues: Estimate
+    noise_variance: Estimate | None
+    remaining_variance: Estimate | None
+    explained: Estimate | None
+    filters: Estimate | None
+    patterns: Estimate | None
 
+    def __init__(self, document: dict[str, Any], draws: dict[str, Array]) -> None:
         self.document = document
         self.draws: dict[str, Array] = Draws(draws, document)
         self.components: int = document["components"]
@@ -64,13 +70,9 @@ class Result:
         self.models: list[dict[str, Any]] = document["models"]
         self.rank: int | None = document.get("rank")
         self.groups: list[str] | None = document.get("groups")
-        self.B = _estimate(document["B"])
-        self.eigenvalues = _estimate(document["eigenvalues"])
-        self.noise_variance = optional("noise_variance")
-        self.remaining_variance = optional("remaining_variance")
-        self.explained = optional("explained")
-        self.filters = optional("filters")
-        self.patterns = optional("patterns")
+        arrays = {name for model in draw_axes.values() for name in model} - {"log_likelihood"}
+        for name in sorted(arrays | {"explained", "filters", "patterns"}):
+            setattr(self, name, _estimate(document[name]) if name in document else None)
 
     def __getstate__(self) -> dict[str, Any]:
         draws = self.draws
@@ -86,8 +88,8 @@ class Result:
 
     @property
     def basis(self) -> str:
-        """Either "orthogonal" or "nonorthogonal"."""
-        return str(self.document.get("basis", "orthogonal"))
+        """The model that was fitted, as `model.basis` names it."""
+        return basis_of(self.document)
 
     @property
     def check(self) -> _Section | None:
@@ -132,9 +134,7 @@ def load(folder: str | os.PathLike[str]) -> Result:
         document = json.loads(path.read_text(encoding="utf-8"))
         if document["format_version"] > result_format_version:
             raise ValueError("its format is newer than this bayesjd reads; install a newer one")
-        files = {
-            name: path.parent / "draws" / f"{name}.npy" for name in (*DIMENSIONS, "log_likelihood")
-        }
+        files = {name: path.parent / "draws" / f"{name}.npy" for name in axes_of(document)}
         return Result(
             document, {name: np.load(file) for name, file in files.items() if file.exists()}
         )

@@ -60,7 +60,7 @@ TEST_CASE("a large folder is announced once, before its draws are made or its fi
   CHECK(notices({335, 336, 1000}) == notices({336}));
   CHECK_CONTAINS(notices({1000}), "about to take 3.0 GiB");
   CHECK_CONTAINS(notices({1000}), "draws/eigenvalues.npy, with 2.2 GiB; keep_draws");
-  config.keep_draws = {Kept::noise_variance};
+  config.keep_draws = {{"noise_variance"}};
   CHECK_CONTAINS(notices({1000}), "will keep 0.7 GiB");
 
   std::atomic<Index> announced = 0;
