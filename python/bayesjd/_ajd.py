@@ -28,7 +28,7 @@ def _rank(matrices: Array, weights: Array) -> int:
     if not (np.isfinite(pooled).all() and pooled.diagonal().max() > 0):
         return 1
     rounding = _core.rounding_of_covariances(matrices)
-    return len(_core.whitening_of(np.ascontiguousarray(pooled + pooled.T), [], rounding, [])[0])
+    return len(_core.whitening_of(pooled + pooled.T, np.empty(0), rounding, [])[0])
 
 
 @suggests_keywords

@@ -113,7 +113,7 @@ def blocks_of(
     blocks: list[Block] = []
     for kind in dict.fromkeys(kinds):
         channels = np.flatnonzero(np.array(kinds) == kind)
-        own = np.ascontiguousarray(pooled[np.ix_(channels, channels)])
+        own = pooled[np.ix_(channels, channels)]
         count = (
             stated[kind]
             if kind in stated

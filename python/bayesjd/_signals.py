@@ -44,10 +44,7 @@ def band_passed(
         return signals
     rows = signals.reshape(-1, signals.shape[-1])
     try:
-        parts = [
-            _core.filter_rows(np.ascontiguousarray(part), band, rate)
-            for part in np.split(rows, breaks, axis=1)
-        ]
+        parts = [_core.filtered(part.T, band, rate).T for part in np.split(rows, breaks, axis=1)]
     except ValueError as error:
         raise ValueError(f"X {error}") from None
     return np.hstack(parts).reshape(signals.shape)

@@ -58,8 +58,8 @@ def covariances_of(epochs: Array, centred: bool) -> Array:
 
 def starts_of(epochs: Array) -> list[int]:
     """Their first samples, on an axis on which they overlap where they hold the same values."""
-    weights = np.array(_core.trace_weights(epochs.shape[1]))
-    return _core.place_traces(as_array(weights[weights != 0] @ epochs[:, weights != 0]))
+    weights = _core.trace_weights(epochs.shape[1])
+    return _core.place_traces(weights[weights != 0] @ epochs[:, weights != 0])
 
 
 def packed(covariances: Array) -> Array:
@@ -95,8 +95,8 @@ class Rounding:
     def of_epochs(cls, epochs: Array, passed: float) -> Rounding:
         """`passed` is the share of all frequencies that a filter lets through."""
         first = np.hstack(list(epochs[: -(-_SAMPLES_FOR_ROUNDING // epochs.shape[2])]))
-        ordered = np.ascontiguousarray(np.sort(first))  # sooner done here than in the engine
-        return cls(passed * np.array(_core.rounding_of_rows(ordered)), 0.0)
+        # The engine needs each channel's values in order, and numpy sorts them faster.
+        return cls(passed * _core.rounding_variances(np.sort(first).T), 0.0)
 
     @classmethod
     def of_covariances(cls, covariances: Array) -> Rounding:
@@ -110,9 +110,7 @@ class Rounding:
 
     def whitening(self, covariance: Array, names: Sequence[str] = ()) -> Whitening:
         try:
-            return Whitening(
-                *_core.whitening_of(covariance, self.variances.tolist(), self.relative, names)
-            )
+            return Whitening(*_core.whitening_of(covariance, self.variances, self.relative, names))
         except ValueError as error:
             raise ValueError(f"X: {error}") from None
 
