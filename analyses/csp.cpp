@@ -1,4 +1,6 @@
 // Common spatial patterns: the classes' mean covariances, whitened by their own mean.
+#include "bayesjd/analyses/csp.hpp"
+
 #include "bayesjd/analyses/common/group_checks.hpp"
 #include "bayesjd/analyses/common/groups.hpp"
 #include "bayesjd/analyses/common/held_out.hpp"
@@ -6,6 +8,7 @@
 #include "bayesjd/analyses/common/trial_runs.hpp"
 #include "bayesjd/analyses/fit/verdict.hpp"
 #include "bayesjd/core/message.hpp"
+#include "bayesjd/core/symmetric_eigen.hpp"
 #include "bayesjd/data/observations/trials.hpp"
 #include "bayesjd/data/signals/covariance.hpp"
 #include "bayesjd/data/signals/trial_moments.hpp"
@@ -81,39 +84,60 @@ class Csp final : public SampleAnalysis {
   }
 
   void prepare(const Request& request, Dataset& dataset) const override {
-    const Members members = form_groups(
-        dataset.observations.classes_are_events ? std::vector<Word>() : request.csp.classes,
-        request.data.described.groups, dataset);
-    dataset.matrix_name = "class";
-    if (members.size() < 2)
-      refuse("has only the class ", in_quotes(dataset.groups[0]), "; give two or more");
-    join_overlapping(dataset);
-    const bool has_trials = !dataset.observations.trials.empty();
-    for (std::size_t k = 0; has_trials && k < members.size(); ++k) {
-      Matrices trials;
-      for (const Index unit : members[k]) trials.push_back(dataset.observations.trials[unit]);
-      dataset.matrices.push_back(mean_of(trials));
-    }
-    if (!has_trials) add_sample_covariances(members, dataset);
-    // This model does not depend on how the channels are mixed, so it keeps all that doubles can
-    // hold.
-    double& rounding = dataset.observations.rounding.relative;
-    if (!is_orthonormal(request) && rounding <= least_trial_rounding) rounding /= 1e3;
-    whiten_and_report(mean_of(dataset.matrices), dataset);
-    if (!request.options.sample_sizes.empty()) dataset.sample_sizes = request.options.sample_sizes;
-    for (std::size_t k = 0;
-         has_trials && k < members.size() && request.options.sample_sizes.empty(); ++k) {
-      dataset.sample_sizes.push_back(class_sample_size(request, dataset, members[k], k));
-    }
-    if (request.csp.shrinkage > 0) {
-      for (Matrix& matrix : dataset.matrices) matrix = shrunk(matrix, request.csp.shrinkage);
-      rewhiten(mean_of(dataset.matrices), dataset.whitening);
-    }
-    for (Matrix& matrix : dataset.matrices) matrix = transformed(dataset.whitening.forward, matrix);
+    prepare_classes(request, dataset);
   }
 };
 
 }  // namespace
+
+void prepare_classes(const Request& request, Dataset& dataset) {
+  const Members members = form_groups(
+      dataset.observations.classes_are_events ? std::vector<Word>() : request.csp.classes,
+      request.data.described.groups, dataset);
+  dataset.matrix_name = "class";
+  if (members.size() < 2)
+    refuse("has only the class ", in_quotes(dataset.groups[0]), "; give two or more");
+  join_overlapping(dataset);
+  const bool has_trials = !dataset.observations.trials.empty();
+  for (std::size_t k = 0; has_trials && k < members.size(); ++k) {
+    const Matrices& trials = dataset.observations.trials;
+    Matrix sum = Matrix::Zero(trials[0].rows(), trials[0].cols());
+    for (const Index unit : members[k]) sum += trials[unit];
+    dataset.matrices.emplace_back(sum / static_cast<double>(members[k].size()));
+  }
+  if (!has_trials) add_sample_covariances(members, dataset);
+  // This model does not depend on how the channels are mixed, so it keeps all that doubles can
+  // hold.
+  double& rounding = dataset.observations.rounding.relative;
+  if (!is_orthonormal(request) && rounding <= least_trial_rounding) rounding /= 1e3;
+  whiten_and_report(mean_of(dataset.matrices), dataset);
+  if (!request.options.sample_sizes.empty()) dataset.sample_sizes = request.options.sample_sizes;
+  for (std::size_t k = 0; has_trials && k < members.size() && request.options.sample_sizes.empty();
+       ++k) {
+    dataset.sample_sizes.push_back(class_sample_size(request, dataset, members[k], k));
+  }
+  if (request.csp.shrinkage > 0) {
+    for (Matrix& matrix : dataset.matrices) matrix = shrunk(matrix, request.csp.shrinkage);
+    rewhiten(mean_of(dataset.matrices), dataset.whitening);
+  }
+  for (Matrix& matrix : dataset.matrices) matrix = transformed(dataset.whitening.forward, matrix);
+}
+
+std::optional<PairMode> mode_of_pair(const Dataset& dataset) {
+  constexpr double least_variance = 1e-6;  // where the classes' mean is 1
+  const Matrices& means = dataset.matrices;
+  if (means.size() != 2) return {};
+  Matrix basis = symmetric_eigen(means[0] - means[1]).vectors;
+  Matrix variances = log_variances(means, basis.transpose()).array().exp();
+  if (!(variances.minCoeff() > least_variance)) return {};
+  // The order depends on the prior, which is worth one sample at the class's least variance.
+  for (Index k = 0; k < 2; ++k) {
+    auto own = variances.row(k).array();
+    own += (own.minCoeff() - own) / dataset.sample_sizes[k];
+  }
+  apply_convention(basis, variances, Order::contrast);
+  return PairMode{basis, variances};
+}
 
 const Analysis& csp_analysis() {
   static const Csp analysis;

@@ -6,10 +6,17 @@
 #include <nanobind/stl/string.h>
 #include <nanobind/stl/vector.h>
 
+#include <nlohmann/json.hpp>
+
+#include "bayesjd/analyses/csp.hpp"
+#include "bayesjd/app/settings/config_json.hpp"
+#include "bayesjd/core/linear_algebra.hpp"
+#include "bayesjd/core/message.hpp"
 #include "bayesjd/data/formats/eeg/scalp_sites.hpp"
 #include "bayesjd/data/observations/square_trials.hpp"
 #include "bayesjd/data/observations/trials.hpp"
 #include "bayesjd/data/signals/resolution.hpp"
+#include "bayesjd/data/signals/trial_moments.hpp"
 
 namespace bayesjd::internal {
 namespace {
@@ -43,13 +50,30 @@ bool holds_covariances(const Stack& stack, std::optional<bool> if_unclear) {
   return are_covariances(matrices_of(stack), if_unclear.has_value());
 }
 
-nanobind::tuple whitening_of(const Matrix& covariance, const Vector& variances, double relative,
-                             const std::vector<std::string>& names) {
-  const Whitening whitening = whiten(covariance, {variances, relative});
-  const Observations named{.channels = names};
-  return nanobind::make_tuple(
-      to_numpy(whitening.forward), to_numpy(whitening.backward),
-      lost_rank_note(whitening, [&](Index c) { return named.channel_name(c); }));
+Index rank_of(const Matrix& covariance, const Vector& variances, double relative) {
+  return at_place("X", [&] { return whiten(covariance, {variances, relative}).rank(); });
+}
+
+// The classes' sample sizes, the notes on the data, and the arrays of the mode. Those are empty
+// unless `mode_of_pair` finds it.
+nanobind::tuple csp_classes(const std::string& config, const Stack& covariances,
+                            const std::vector<std::string>& labels,
+                            const std::vector<std::string>& channels, const Vector& variances,
+                            double relative) {
+  Dataset dataset{.observations = {.channels = channels,
+                                   .trials = matrices_of(covariances),
+                                   .labels = labels,
+                                   .rounding = {variances, relative}}};
+  const Config request = parse_config(parse_json(config), "");
+  at_place("X", [&] { prepare_classes(request, dataset); });
+  const nanobind::dict arrays;
+  if (const auto mode = mode_of_pair(dataset)) {
+    arrays["B"] = to_numpy(mode->B);
+    arrays["eigenvalues"] = to_numpy(mode->variances);
+    arrays["filters"] = to_numpy(inner_products(mode->B, dataset.whitening.forward));
+    arrays["patterns"] = to_numpy(product(dataset.whitening.backward, mode->B));
+  }
+  return nanobind::make_tuple(dataset.sample_sizes, dataset.observations.notes, arrays);
 }
 
 }  // namespace
@@ -67,7 +91,9 @@ void define_signal_functions(nanobind::module_& module) {
              nanobind::arg("if_unclear").none());
   module.def("trace_weights", &trace_weights);
   module.def("place_traces", &place_traces);
-  module.def("whitening_of", &whitening_of);
+  module.def("rank_of", &rank_of);
+  module.def("shrunk", &shrunk);
+  module.def("csp_classes", &csp_classes);
   module.def("scalp_positions", &scalp_positions);
 }
 

@@ -27,8 +27,7 @@ def _rank(matrices: Array, weights: Array) -> int:
     pooled = np.tensordot(weights, matrices, 1)
     if not (np.isfinite(pooled).all() and pooled.diagonal().max() > 0):
         return 1
-    rounding = _core.rounding_of_covariances(matrices)
-    return len(_core.whitening_of(pooled + pooled.T, np.empty(0), rounding, [])[0])
+    return _core.rank_of(pooled + pooled.T, np.empty(0), _core.rounding_of_covariances(matrices))
 
 
 @suggests_keywords

@@ -11,9 +11,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 from sklearn.utils.validation import check_array, check_is_fitted, check_X_y, validate_data
 
-from . import _mne, _trials
+from . import _core, _mne, _trials
 from ._config import Document, changed, make_document
-from ._csp_mode import csp_modes, for_one_mode, shrunk_means
+from ._csp_mode import csp_modes, for_one_mode
 from ._csp_order import alternating, first_class_shares, holding_first
 from ._draws import Array
 from ._engine import Modes, sample
@@ -103,7 +103,8 @@ class CSP(SpatialEstimator):
 
         source = Source(_trials.packed(trials.covariances), description)
         modes = self._find_modes(source, document, find)
-        self._keep(modes, shrunk_means(means, document["csp"].get("shrinkage", 0)))
+        amount = document["csp"].get("shrinkage", 0)
+        self._keep(modes, np.array([_core.shrunk(mean, amount) for mean in means]))
         power = self._power(self._unmixing(), values if trials.epochs is None else trials.epochs)
         self.mean_, self.std_ = power.mean(axis=0), power.std(axis=0)
         return self

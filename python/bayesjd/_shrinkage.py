@@ -114,11 +114,7 @@ def blocks_of(
     for kind in dict.fromkeys(kinds):
         channels = np.flatnonzero(np.array(kinds) == kind)
         own = pooled[np.ix_(channels, channels)]
-        count = (
-            stated[kind]
-            if kind in stated
-            else len(rounding.of_channels(channels).whitening(own).forward)
-        )
+        count = stated[kind] if kind in stated else rounding.rank(own, channels)
         if not (isinstance(count, Integral) and 1 <= int(count) <= len(channels)):
             raise ValueError(
                 f"rank is {count!r} for {len(channels)} channels; use 1 to {len(channels)}"

@@ -78,13 +78,6 @@ def unpacked(triangles: Array) -> Array:
 
 
 @dataclass(frozen=True)
-class Whitening:
-    forward: Array  # rank x channels
-    backward: Array
-    note: str | None  # on any lost rank
-
-
-@dataclass(frozen=True)
 class Rounding:
     """How large the errors of a covariance can be, which decides its rank."""
 
@@ -105,14 +98,9 @@ class Rounding:
     def description(self) -> dict[str, Any]:
         return {"rounding_variances": self.variances.tolist(), "relative_rounding": self.relative}
 
-    def of_channels(self, channels: Indices) -> Rounding:
-        return Rounding(self.variances[channels], self.relative)
-
-    def whitening(self, covariance: Array, names: Sequence[str] = ()) -> Whitening:
-        try:
-            return Whitening(*_core.whitening_of(covariance, self.variances, self.relative, names))
-        except ValueError as error:
-            raise ValueError(f"X: {error}") from None
+    def rank(self, covariance: Array, channels: Indices) -> int:
+        """The rank of the covariance of those channels."""
+        return _core.rank_of(covariance, self.variances[channels], self.relative)
 
 
 @dataclass(frozen=True)
@@ -151,18 +139,3 @@ class Trials:
         factors = 1 / np.where(traces > 0, traces, 1)
         self.covariances[:] *= factors[self.labels.codes, None, None]
         self.rounding.variances[:] *= factors.mean()
-
-    def sample_sizes(self, means: Array, whitening: Array) -> list[float] | None:
-        """As `freedom_from_scatter` in data/signals/trial_moments.hpp. None if a class shows none."""
-        sizes = []
-        for mean, members in zip(means, self.labels.members(), strict=True):
-            white = whitening @ mean @ whitening.T
-            deviations = (whitening @ (self.covariances[n] - mean) @ whitening.T for n in members)
-            scatter = sum(np.vdot(deviation, deviation) for deviation in deviations)
-            spread = (
-                len(members) * (len(members) - 1) * (white.trace() ** 2 + np.vdot(white, white))
-            )
-            if not spread > 0:
-                return None
-            sizes.append(1 + float(spread / max(scatter, spread / 1e12)))
-        return sizes
