@@ -15,6 +15,7 @@
 #include "bayesjd/data/formats/eeg/scalp_sites.hpp"
 #include "bayesjd/data/observations/square_trials.hpp"
 #include "bayesjd/data/observations/trials.hpp"
+#include "bayesjd/data/signals/covariance.hpp"
 #include "bayesjd/data/signals/resolution.hpp"
 #include "bayesjd/data/signals/trial_moments.hpp"
 
@@ -92,6 +93,8 @@ void define_signal_functions(nanobind::module_& module) {
   module.def("trace_weights", &trace_weights);
   module.def("place_traces", &place_traces);
   module.def("rank_of", &rank_of);
+  module.def("centred", &centred);
+  module.def("covariance", &covariance);
   module.def("shrunk", &shrunk);
   module.def("csp_classes", &csp_classes);
   module.def("scalp_positions", &scalp_positions);

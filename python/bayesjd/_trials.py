@@ -31,22 +31,14 @@ def holds_covariances(trials: Array, if_unclear: bool | None = None) -> bool:
         raise ValueError(f"X {error}. In Python, the option is layout=") from None
 
 
-def about_mean(signals: Array) -> Array:
-    """The first sample goes first, so that a flat channel becomes exactly zero."""
-    moved: Array = signals - signals[..., :1]
-    moved -= moved.mean(axis=-1, keepdims=True)
-    return moved
-
-
 def covariances_of(epochs: Array, centred: bool) -> Array:
+    """Unless `centred`, they are the moments about zero that MNE takes."""
     count, channels, length = epochs.shape
     if length < 2:
         raise ValueError(f"X has {length} sample a trial, and so no covariance; give longer trials")
     covariances = np.empty((count, channels, channels))
     for epoch, covariance in zip(epochs, covariances, strict=True):
-        samples = about_mean(epoch) if centred else epoch
-        np.matmul(samples, samples.T, out=covariance)
-        covariance /= length - centred
+        covariance[:] = _core.covariance(epoch.T).T if centred else epoch @ epoch.T / length
     silent = np.flatnonzero(~np.einsum("tii->ti", covariances).any(axis=0))
     if (varies := np.ptp(epochs[:, silent], axis=2).any(axis=0)).any():
         raise ValueError(
@@ -128,7 +120,8 @@ class Trials:
 
     def samples(self, members: Indices, centred: bool) -> Array:
         assert self.epochs is not None
-        return about_mean(self.epochs[members]) if centred else self.epochs[members]
+        epochs = self.epochs[members]
+        return np.array([_core.centred(epoch.T).T for epoch in epochs]) if centred else epochs
 
     def class_means(self) -> Array:
         return np.array([self.covariances[members].mean(0) for members in self.labels.members()])
