@@ -16,12 +16,23 @@
 namespace bayesjd::internal {
 namespace {
 
+MatrixViews trials_of(const Dataset& dataset, const std::vector<Index>& members) {
+  MatrixViews trials;
+  for (const Index unit : members) trials.emplace_back(dataset.observations.trials[unit]);
+  return trials;
+}
+
 // From the scatter of its independent trials or runs, or else from a single trial's length.
 double class_sample_size(const Request& request, const Dataset& dataset,
                          const std::vector<Index>& members, std::size_t k) {
-  const Matrices runs = run_values(runs_among(dataset, members),
-                                   [&](Index trial) { return dataset.observations.trials[trial]; });
-  if (runs.size() > 1) return 1 + freedom_from_scatter(runs, dataset.whitening.forward);
+  MatrixViews units = trials_of(dataset, members);
+  Matrices runs;
+  if (!dataset.run_of.empty()) {
+    runs = run_values(runs_among(dataset, members),
+                      [&](Index trial) { return dataset.observations.trials[trial]; });
+    units.assign(runs.begin(), runs.end());
+  }
+  if (units.size() > 1) return 1 + freedom_from_scatter(units, dataset.whitening.forward);
   if (const auto length = dataset.observations.trial_length) return *length;
   if (request.options.model.likelihood.value_or(Likelihood::wishart) != Likelihood::wishart)
     return 2;
@@ -99,12 +110,8 @@ void prepare_classes(const Request& request, Dataset& dataset) {
     refuse("has only the class ", in_quotes(dataset.groups[0]), "; give two or more");
   join_overlapping(dataset);
   const bool has_trials = !dataset.observations.trials.empty();
-  for (std::size_t k = 0; has_trials && k < members.size(); ++k) {
-    const Matrices& trials = dataset.observations.trials;
-    Matrix sum = Matrix::Zero(trials[0].rows(), trials[0].cols());
-    for (const Index unit : members[k]) sum += trials[unit];
-    dataset.matrices.emplace_back(sum / static_cast<double>(members[k].size()));
-  }
+  for (std::size_t k = 0; has_trials && k < members.size(); ++k)
+    dataset.matrices.push_back(mean_of(trials_of(dataset, members[k])));
   if (!has_trials) add_sample_covariances(members, dataset);
   // This model does not depend on how the channels are mixed, so it keeps all that doubles can
   // hold.

@@ -54,12 +54,6 @@ Matrices lagged_covariances(const Matrix& samples, const std::vector<Index>& sta
   return matrices;
 }
 
-Matrix mean_of(const Matrices& matrices) {
-  Matrix sum = Matrix::Zero(matrices[0].rows(), matrices[0].cols());
-  for (const Matrix& matrix : matrices) sum += matrix;
-  return sum / static_cast<double>(matrices.size());
-}
-
 Matrix transformed(const Matrix& map, const Matrix& matrix) {
   return symmetric_part(product(product(map, matrix), map.transpose()));
 }

@@ -28,7 +28,16 @@ struct LaggedProducts {
 LaggedProducts lagged_products(const Matrix& samples, const std::vector<Index>& starts, Index lag,
                                Index first, Index end);
 
-Matrix mean_of(const Matrices& matrices);
+// Matrices that are held elsewhere.
+using MatrixViews = std::vector<std::reference_wrapper<const Matrix>>;
+
+template <typename List = Matrices>
+Matrix mean_of(const List& matrices) {
+  const Matrix& first = matrices[0];
+  Matrix sum = Matrix::Zero(first.rows(), first.cols());
+  for (const Matrix& matrix : matrices) sum += matrix;
+  return sum / static_cast<double>(matrices.size());
+}
 
 // map * matrix * map', exactly symmetric.
 Matrix transformed(const Matrix& map, const Matrix& matrix);

@@ -1,11 +1,10 @@
 #include "bayesjd/data/signals/trial_moments.hpp"
 
 #include "bayesjd/core/linear_algebra.hpp"
-#include "bayesjd/data/signals/covariance.hpp"
 
 namespace bayesjd::internal {
 
-double freedom_from_scatter(const Matrices& trials, const Matrix& whitening) {
+double freedom_from_scatter(const MatrixViews& trials, const Matrix& whitening) {
   constexpr double most = 1e12;  // identical trials have no scatter
   const Matrix mean = mean_of(trials);
   double scatter = 0;

@@ -1,13 +1,13 @@
 // What is computed from trials' covariances.
 #pragma once
 
-#include "bayesjd/core/types.hpp"
+#include "bayesjd/data/signals/covariance.hpp"
 
 namespace bayesjd::internal {
 
 // The degrees of freedom of the trials' mean, from their scatter about it after `whitening`. A
 // Wishart matrix with mean C has E|S - C|^2 = (tr(C)^2 + tr(C^2)) / nu. Needs two trials.
-double freedom_from_scatter(const Matrices& trials, const Matrix& whitening);
+double freedom_from_scatter(const MatrixViews& trials, const Matrix& whitening);
 
 // Towards the multiple of the identity with the same trace.
 Matrix shrunk(const Matrix& covariance, double amount);
