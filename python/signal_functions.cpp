@@ -3,6 +3,7 @@
 #include <nanobind/eigen/dense.h>
 #include <nanobind/stl/array.h>
 #include <nanobind/stl/optional.h>
+#include <nanobind/stl/pair.h>
 #include <nanobind/stl/string.h>
 #include <nanobind/stl/vector.h>
 
@@ -24,9 +25,9 @@ namespace {
 
 using Stack =
     nanobind::ndarray<const double, nanobind::ndim<3>, nanobind::c_contig, nanobind::device::cpu>;
-using Band = std::array<std::optional<double>, 2>;
+using BandEdges = std::array<std::optional<double>, 2>;
 
-Matrix filter_columns(const Matrix& samples, const Band& band, std::optional<double> rate) {
+Matrix filter_columns(const Matrix& samples, const BandEdges& band, std::optional<double> rate) {
   return filtered(samples, {band[0], band[1]}, rate);
 }
 
@@ -86,6 +87,12 @@ nanobind::object to_numpy(const Matrix& matrix) {
 void define_signal_functions(nanobind::module_& module) {
   module.def("filtered", &filter_columns, nanobind::arg("samples"), nanobind::arg("band"),
              nanobind::arg("rate").none());
+  module.def("band_share", [](const BandEdges& band, double rate) {
+    return Passband{band[0], band[1]}.share(rate);
+  });
+  module.def("window_rows", &window_rows);
+  module.def("check_config",
+             [](const std::string& config) { parse_config(parse_json(config), ""); });
   module.def("rounding_variances", &rounding_variances);
   module.def("rounding_of_covariances", &rounding_of_covariances);
   module.def("holds_covariances", &holds_covariances, nanobind::arg("stack"),

@@ -67,8 +67,8 @@ class TrialReader {
 
 Window TrialReader::window_at(double onset, double duration, double rate, std::size_t trial) const {
   if (csp_.window.empty()) return {row_at(onset, rate), row_at(duration, rate), trial};
-  return {row_at(onset, rate) + row_at(csp_.window[0], rate),
-          row_at(csp_.window[1] - csp_.window[0], rate), trial};
+  const auto [first, length] = window_rows(onset, csp_.window, rate);
+  return {first, length, trial};
 }
 
 // Rounding noise is white, so a filter scales its variance by the band's share of the spectrum.
@@ -369,6 +369,10 @@ Observations read_single_samples(const DataConfig& data, const CspConfig& csp, U
 }
 
 }  // namespace
+
+std::pair<Index, Index> window_rows(double onset, const std::vector<double>& window, double rate) {
+  return {row_at(onset, rate) + row_at(window[0], rate), row_at(window[1] - window[0], rate)};
+}
 
 Rounding covariance_rounding(const Matrices& covariances) {
   return {.relative = std::max(3 * entry_precision(covariances), least_trial_rounding)};

@@ -5,6 +5,9 @@
 
 namespace bayesjd::internal {
 
+// The first row and the number of rows of a window, whose two ends are seconds after `onset`.
+std::pair<Index, Index> window_rows(double onset, const std::vector<double>& window, double rate);
+
 // The relative error that is assumed of covariances in double precision.
 inline constexpr double least_trial_rounding = 1e-12;
 

@@ -72,11 +72,15 @@ def _refuse_keyword(name: str) -> None:
     raise WrongKeyword(f"{name!r} is no keyword; {suggestion(name, known)}")
 
 
+def _refuse_number(word: str) -> None:
+    raise ValueError(f"an option holds {word}; use finite numbers, or None for a band's open edge")
+
+
 def make_document(config: Mapping[str, Any] | None, options: Mapping[str, Any]) -> Document:
     """A config of plain values that shares nothing with the caller's. None leaves a key alone."""
-    document: Document = json.loads(as_json(config or {}))
+    document: Document = json.loads(as_json(config or {}), parse_constant=_refuse_number)
     analysis = str(options.get("analysis") or document.get("analysis")).lower()
-    for name, value in json.loads(as_json(options)).items():
+    for name, value in json.loads(as_json(options), parse_constant=_refuse_number).items():
         if value is None:
             continue
         section = "data" if name == "band" and analysis in ("bss", "ica") else _SECTION_OF.get(name)

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from sklearn.utils.validation import check_array, check_is_fitted, check_X_y, validate_data
 
 from . import _core, _mne, _trials
-from ._config import Document, changed, make_document
+from ._config import Document, as_json, changed, make_document
 from ._csp_mode import csp_modes, for_one_mode
 from ._csp_order import alternating, first_class_shares, holding_first
 from ._draws import Array
@@ -22,7 +22,7 @@ from ._labels import Labels
 from ._messages import check_choice, suggests_keywords
 from ._result import Result
 from ._shrinkage import Shrinkage, blocks_of, shrunk
-from ._signals import band_passed, check_band, check_span, passed_share, windowed
+from ._signals import band_passed, windowed
 from ._source import Source
 from ._spatial import SpatialEstimator
 from ._trials import Rounding, Trials
@@ -177,8 +177,9 @@ class CSP(SpatialEstimator):
         keys, data = document.setdefault("csp", {}), document.setdefault("data", {})
         self._band, self._window = keys.pop("band", None), keys.pop("window", None)
         self._rate = data.pop("rate", None)
-        check_band(self._band)
-        check_span("window", self._window)
+        for key, value in (("band", self._band), ("window", self._window)):
+            if value:
+                _core.check_config(as_json({"csp": {key: value}}))
         layout = str(data.get("layout", "AUTO")).upper()
         if keys.get("band_power") or layout not in ("AUTO", "KNN", "TCS"):
             raise ValueError(
@@ -230,7 +231,7 @@ class CSP(SpatialEstimator):
     def _measured(self, values: Array, X: Any, labels: Labels, rule: Shrinkage) -> Trials:
         if not self._covariances:
             epochs = self._prepared(values, X)
-            passed = passed_share(self._band, self._rate_of(X))
+            passed = _core.band_share(self._band, self._rate_of(X)) if self._band else 1
             covariances = _trials.covariances_of(epochs, centred=self.cov_est is None)
             rounding = Rounding.of_epochs(values, passed)
             return Trials(covariances, labels, rounding, epochs, _trials.starts_of(values))
