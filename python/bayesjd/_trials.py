@@ -39,12 +39,11 @@ def covariances_of(epochs: Array, centred: bool) -> Array:
     covariances = np.empty((count, channels, channels))
     for epoch, covariance in zip(epochs, covariances, strict=True):
         covariance[:] = _core.covariance(epoch.T).T if centred else epoch @ epoch.T / length
-    silent = np.flatnonzero(~np.einsum("tii->ti", covariances).any(axis=0))
-    if (varies := np.ptp(epochs[:, silent], axis=2).any(axis=0)).any():
-        raise ValueError(
-            f"X: channel {silent[varies][0] + 1} holds values that are too small to square; "
-            "rescale them"
-        )
+    for channel in np.flatnonzero(~np.einsum("tii->ti", covariances).any(axis=0)):
+        if _core.centred(epochs[:, channel].T).any():
+            raise ValueError(
+                f"X: channel {channel + 1} holds values that are too small to square; rescale them"
+            )
     return covariances
 
 

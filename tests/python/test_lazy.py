@@ -131,3 +131,12 @@ def test_stored_estimators_transform_as_they_did(version):
         assert (banded.transform(epochs) < csp.transform(epochs)).mean() > 0.9
     with pytest.raises(ValueError, match="newer"):
         sobi.__setstate__({"_pickle_version": 3})
+
+
+def test_a_channel_that_varies_only_in_its_last_digit_is_flat_for_csp_as_for_the_engine():
+    epochs = np.concatenate([EPOCHS, np.full((60, 1, 100), 7.1)], axis=1)
+    epochs[:, 3, ::3] = np.nextafter(7.1, 8)
+    with pytest.warns(bayesjd.FitWarning, match="Flat: channel 4"):
+        csp = bayesjd.CSP().fit(epochs, CLASSES)
+    result = bayesjd.fit(epochs, labels=CLASSES, analysis="csp", layout="TCS", draws=0)
+    assert np.allclose(csp.filters_, result.filters.mode)
