@@ -19,6 +19,7 @@
 #include "bayesjd/data/signals/covariance.hpp"
 #include "bayesjd/data/signals/resolution.hpp"
 #include "bayesjd/data/signals/trial_moments.hpp"
+#include "description.hpp"
 
 namespace bayesjd::internal {
 namespace {
@@ -59,14 +60,15 @@ Index rank_of(const Matrix& covariance, const Vector& variances, double relative
 // The classes' sample sizes, the notes on the data, and the arrays of the mode. Those are empty
 // unless `mode_of_pair` finds it.
 nanobind::tuple csp_classes(const std::string& config, const Stack& covariances,
-                            const std::vector<std::string>& labels,
-                            const std::vector<std::string>& channels, const Vector& variances,
-                            double relative) {
-  Dataset dataset{.observations = {.channels = channels,
-                                   .trials = matrices_of(covariances),
-                                   .labels = labels,
-                                   .rounding = {variances, relative}}};
-  const Config request = parse_config(parse_json(config), "");
+                            const std::string& description) {
+  Config request = parse_config(parse_json(config), "");
+  read_description(parse_json(description), request.data);
+  const ArrayDescription& known = request.data.described;
+  Dataset dataset{.observations = {.trials = matrices_of(covariances),
+                                   .labels = request.data.given_labels,
+                                   .rounding = known.rounding.value()}};
+  for (const Column& channel : known.channels)
+    dataset.observations.channels.push_back(channel.name);
   at_place("X", [&] { prepare_classes(request, dataset); });
   const nanobind::dict arrays;
   if (const auto mode = mode_of_pair(dataset)) {

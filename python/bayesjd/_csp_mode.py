@@ -38,14 +38,8 @@ def csp_modes(
     sizes = document["data"].get("sample_sizes")
     shows_scatter = all(len(members) > 1 for members in trials.labels.members())
     if shows_scatter and not (sizes or holds_out or document.get("model")):
-        sizes, notes, arrays = _core.csp_classes(
-            as_json({section: document[section] for section in ("sampler", "csp")}),
-            trials.covariances,
-            description["labels"],
-            description["channels"],
-            trials.rounding.variances,
-            trials.rounding.relative,
-        )
+        config = as_json({section: document[section] for section in ("sampler", "csp")})
+        sizes, notes, arrays = _core.csp_classes(config, trials.covariances, as_json(description))
         if arrays and _has_only_plain_keys(document):
             return Modes(warnings=notes, notes=notes, **arrays)
     source = Source(trials.covariances, description)

@@ -82,13 +82,6 @@ class Rounding:
         # The engine needs each channel's values in order, and numpy sorts them faster.
         return cls(passed * _core.rounding_variances(np.sort(first).T), 0.0)
 
-    @classmethod
-    def of_covariances(cls, covariances: Array) -> Rounding:
-        return cls(np.zeros(covariances.shape[1]), _core.rounding_of_covariances(covariances))
-
-    def description(self) -> dict[str, Any]:
-        return {"rounding_variances": self.variances.tolist(), "relative_rounding": self.relative}
-
     def rank(self, covariance: Array, channels: Indices) -> int:
         """The rank of the covariance of those channels."""
         return _core.rank_of(covariance, self.variances[channels], self.relative)
@@ -110,12 +103,16 @@ class Trials:
                 "covariance; check it"
             )
         covariances = np.ascontiguousarray((given + given.transpose(0, 2, 1)) / 2)
-        return cls(covariances, labels, Rounding.of_covariances(covariances))
+        relative = _core.rounding_of_covariances(covariances)
+        return cls(covariances, labels, Rounding(np.zeros(given.shape[1]), relative))
 
     def description(self) -> dict[str, Any]:
-        length = {} if self.epochs is None else {"trial_length": self.epochs.shape[2]}
-        starts = {"trial_starts": list(self.starts)}
-        return self.labels.description() | self.rounding.description() | length | starts
+        known = self.labels.description() | {
+            "rounding_variances": self.rounding.variances.tolist(),
+            "relative_rounding": self.rounding.relative,
+            "trial_starts": list(self.starts),
+        }
+        return known if self.epochs is None else known | {"trial_length": self.epochs.shape[2]}
 
     def samples(self, members: Indices, centred: bool) -> Array:
         assert self.epochs is not None
