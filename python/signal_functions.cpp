@@ -4,7 +4,9 @@
 #include <nanobind/stl/array.h>
 #include <nanobind/stl/optional.h>
 #include <nanobind/stl/pair.h>
+#include <nanobind/stl/set.h>
 #include <nanobind/stl/string.h>
+#include <nanobind/stl/tuple.h>
 #include <nanobind/stl/vector.h>
 
 #include <nlohmann/json.hpp>
@@ -13,7 +15,9 @@
 #include "bayesjd/app/settings/config_json.hpp"
 #include "bayesjd/core/linear_algebra.hpp"
 #include "bayesjd/core/message.hpp"
+#include "bayesjd/data/formats/eeg/channels.hpp"
 #include "bayesjd/data/formats/eeg/scalp_sites.hpp"
+#include "bayesjd/data/observations/marks.hpp"
 #include "bayesjd/data/observations/square_trials.hpp"
 #include "bayesjd/data/observations/trials.hpp"
 #include "bayesjd/data/signals/covariance.hpp"
@@ -30,6 +34,15 @@ using BandEdges = std::array<std::optional<double>, 2>;
 
 Matrix filter_columns(const Matrix& samples, const BandEdges& band, std::optional<double> rate) {
   return filtered(samples, {band[0], band[1]}, rate);
+}
+
+// Which of a recording's rows are bad, and which follow a cut.
+std::pair<RowMask, std::set<Index>> marked_rows(
+    const std::vector<std::tuple<double, double, std::string>>& events, double rate, Index count) {
+  Table table{.values = Matrix(count, 0), .rate = rate};
+  for (const auto& [onset, duration, label] : events)
+    table.events.push_back({onset, duration, label, role_of(label)});
+  return {bad_rows(table, {}), cut_rows(table)};
 }
 
 // Each comes transposed, which is how it lies in memory.
@@ -93,6 +106,7 @@ void define_signal_functions(nanobind::module_& module) {
     return Passband{band[0], band[1]}.share(rate);
   });
   module.def("window_rows", &window_rows);
+  module.def("marked_rows", &marked_rows);
   module.def("check_config",
              [](const std::string& config) { parse_config(parse_json(config), ""); });
   module.def("rounding_variances", &rounding_variances);

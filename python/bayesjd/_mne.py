@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from . import _core
 from ._draws import Array
 from ._source import Source, as_array
 
@@ -166,24 +167,17 @@ def is_bad(event: Event) -> bool:
     return event[2].lower().startswith("bad")
 
 
-def rows_of(event: Event, rate: float) -> list[int]:
-    """The first row, and the one after the last."""
-    return [max(int(np.floor(time * rate + 0.5001)), 0) for time in (event[0], event[0] + event[1])]
-
-
 def good_rows(events: list[Event], rate: float, count: int) -> NDArray[np.bool_]:
-    good = np.ones(count, dtype=bool)
-    for event in filter(is_bad, events):
-        good[slice(*rows_of(event, rate))] = False
-    return good
+    return ~_core.marked_rows(events, rate, count)[0]
 
 
 def breaks(raw: Any) -> list[int]:
-    """The rows that no filter may reach across."""
+    """The rows that no filter may reach across: the cuts, and both ends of each bad stretch."""
     if not is_raw(raw):
         return []
     marks = [event for event in events_of(raw) if is_bad(event) or event[2] == "boundary"]
-    rows = {row for event in marks for row in rows_of(event, raw.info["sfreq"])}
+    cuts = [(onset + delay, 0.0, "boundary") for onset, length, _ in marks for delay in (0, length)]
+    rows = _core.marked_rows(cuts, raw.info["sfreq"], raw.n_times)[1]
     return sorted(row for row in rows if 0 < row < raw.n_times)
 
 

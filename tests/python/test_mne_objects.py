@@ -170,3 +170,13 @@ except ValueError as error:
     print(error)
 """
     assert "pip install mne" in run(sys.executable, "-c", script)
+
+
+def test_the_mean_leaves_out_the_samples_that_the_engine_takes_for_bad():
+    """The mark starts just before the middle of two samples, so the earlier one is bad."""
+    raw = recording()[0]
+    raw.annotations.append(1000.49995 / 128, 0.9, "BAD_move")
+    with pytest.warns(bayesjd.FitWarning, match="Left out 116 of"):
+        sobi = bayesjd.SOBI().fit(raw)
+    good = np.delete(raw.get_data(), np.s_[1000:1116], axis=1)
+    assert np.allclose(sobi.mean_, good.mean(axis=1), rtol=1e-9, atol=0)
