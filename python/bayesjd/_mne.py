@@ -99,7 +99,7 @@ def eog_names(data: Any, wanted: Any) -> list[str]:
     return names
 
 
-def check_has_channels(data: Any, names: list[str], fitted_bads: Sequence[str] = ()) -> None:
+def check_has_channels(data: Any, names: list[str], fitted_bads: Sequence[str]) -> None:
     """`fitted_bads` were marked as bad in the fit too, and were picked all the same."""
     if absent := [name for name in names if name not in data.ch_names]:
         raise ValueError(f"data: lacks the fitted channels {absent}; fit again without them")

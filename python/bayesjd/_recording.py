@@ -47,19 +47,17 @@ def recording_source(
     assert source.values is not None
     # Among some of the channels a projector removes other directions than it did among all.
     projector = projector_of(data.info, names)
-    if _mne.is_epochs(data):
-        values = projected(source.values, projector)
-    else:
-        values = projected(source.values.T, projector).T
     kinds, rate = data.get_channel_types(names), data.info["sfreq"]
     if _mne.is_epochs(data):
         if start is not None or stop is not None:
             raise ValueError("start and stop are for a Raw; crop the Epochs instead")
+        values = projected(source.values, projector)
         kept = ~_rejected(values, kinds, reject, flat)
         if not kept.any():
             raise ValueError("reject and flat leave no epoch; loosen them")
         return Source(values[kept], source.description)
 
+    values = projected(source.values.T, projector).T
     rows = len(values)
     first, end = max(_row(start, rate, 0), 0), min(_row(stop, rate, rows), rows)
     if first >= end:

@@ -173,7 +173,8 @@ class Separation(SpatialEstimator):
         signals = self._signals(inst)
         narrow = cleaned(signals).T if signals.ndim == 2 else cleaned(signals)
         values = np.array(as_array(inst))
-        values[:, self._places(values)] = narrow
+        has_all_channels = values.shape[1] == self.n_features_in_
+        values[:, self._picks if self._picks and has_all_channels else slice(None)] = narrow
         if is_frame(inst) and hasattr(inst, "index"):
             return type(inst)(values, index=inst.index, columns=inst.columns)
         return values
@@ -197,17 +198,14 @@ class Separation(SpatialEstimator):
         both = np.concatenate([eyes, sources], axis=-2)
         if _mne.is_raw(inst):
             both = both[:, _mne.good_rows(_mne.events_of(inst), inst.info["sfreq"], inst.n_times)]
-        scores = np.corrcoef(np.hstack(list(both)) if both.ndim == 3 else both)[
-            : len(names), len(names) :
-        ]
+        count = len(names)
+        scores = np.corrcoef(np.hstack(list(both)) if both.ndim == 3 else both)[:count, count:]
         named = np.zeros(scores.shape, dtype=bool)
         for sizes, found in zip(np.abs(scores), named, strict=True):
             for _ in range(2):
                 found |= sizes > sizes[~found].mean() + threshold * sizes[~found].std()
         closest = np.argsort(-np.abs(scores).max(axis=0))
-        return [int(n) for n in closest if named[:, n].any()], scores[0] if len(
-            names
-        ) == 1 else scores
+        return [int(n) for n in closest if named[:, n].any()], scores[0] if count == 1 else scores
 
     def plot_components(
         self,
@@ -238,12 +236,6 @@ class Separation(SpatialEstimator):
         super()._upgrade()
         if "result_" in self.__dict__ and self.result_.patterns is not None:
             self._note_loss(self.result_.patterns.mode)
-
-    def _places(self, values: Array) -> Any:
-        """Of the fitted channels, in an array that `_picked` has accepted."""
-        return (
-            self._picks if self._picks and values.shape[1] == self.n_features_in_ else slice(None)
-        )
 
     def _signals(self, X: Any) -> Array:
         """Channels x times, or trials x channels x times."""
