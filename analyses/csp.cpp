@@ -22,7 +22,7 @@ MatrixViews trials_of(const Dataset& dataset, const std::vector<Index>& members)
   return trials;
 }
 
-// From the scatter of its independent trials or runs, or else from a single trial's length.
+// A class's sample size follows from the scatter of its trials or runs, or one trial's length.
 double class_sample_size(const Request& request, const Dataset& dataset,
                          const std::vector<Index>& members, std::size_t k) {
   MatrixViews units = trials_of(dataset, members);

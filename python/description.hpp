@@ -1,4 +1,4 @@
-// What the Python package knows of its array, as `Source.description` in _data.py writes it.
+// What the Python package knows of its array, as `Source.description` in _source.py writes it.
 #pragma once
 
 #include "bayesjd/data/formats/json.hpp"

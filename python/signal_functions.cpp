@@ -45,7 +45,7 @@ std::pair<RowMask, std::set<Index>> marked_rows(
   return {bad_rows(table, {}), cut_rows(table)};
 }
 
-// Each comes transposed, which is how it lies in memory.
+// The matrices come out transposed, since numpy stores rows and Eigen columns.
 Matrices matrices_of(const Stack& stack) {
   const auto rows = static_cast<Index>(stack.shape(1));
   const auto columns = static_cast<Index>(stack.shape(2));

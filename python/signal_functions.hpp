@@ -1,4 +1,4 @@
-// The engine's own filter, rank rule and scalp sites, so that the estimators treat data as it does.
+// Binds the engine's rules for signals and trials, so that the estimators treat data as it does.
 #pragma once
 
 #include <nanobind/nanobind.h>
@@ -10,7 +10,7 @@ namespace bayesjd::internal {
 
 using InputArray = nanobind::ndarray<const double, nanobind::c_contig, nanobind::device::cpu>;
 
-// A copy.
+// Copies the matrix into an array in C order.
 nanobind::object to_numpy(const Matrix& matrix);
 
 void define_signal_functions(nanobind::module_& module);

@@ -53,7 +53,7 @@ Sections design(double low, double high) {
   return sections;
 }
 
-// As if the signal had always had its first value, which only a low-pass lets through.
+// The filter starts as if the signal had always had its first value. Only a low-pass keeps that.
 void filter_forwards(const Sections& sections, bool keeps_level, Vector& signal) {
   const double level = signal[0];
   std::array<std::array<double, 2>, order> states{};

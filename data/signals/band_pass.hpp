@@ -15,7 +15,7 @@ struct Passband {
   double lowest(double rate) const { return low.value_or(0) / rate; }
   double highest(double rate) const { return high ? *high / rate : 0.5; }
 
-  // Of all frequencies, and so of the variance of white noise.
+  // The share of all frequencies that pass, and so of the variance of white noise.
   double share(double rate) const { return 2 * (high.value_or(rate / 2) - low.value_or(0)) / rate; }
 
   std::optional<double> low;

@@ -7,7 +7,7 @@
 
 namespace bayesjd::internal {
 
-// The greatest length up to `most` that transforms quickly. Others take up to the square of theirs.
+// The greatest length up to `most` that transforms quickly. Others can take quadratic time.
 Index fast_length(Index most);
 
 // It keeps its tables for the lengths that it has met. An instance serves one thread.

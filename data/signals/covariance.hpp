@@ -7,10 +7,10 @@ namespace bayesjd::internal {
 
 Matrix symmetric_part(const Matrix& matrix);
 
-// A constant column becomes exactly zero.
+// Subtracts each column's mean. A column that is constant but for rounding becomes exactly zero.
 Matrix centred(const Matrix& samples);
 
-// About the mean, over n - 1.
+// The sample covariance, with the divisor n - 1.
 Matrix covariance(const Matrix& samples);
 
 // The symmetric part of E[x(t + lag) x(t)'] for each lag, of centred samples. No product reaches
@@ -28,7 +28,7 @@ struct LaggedProducts {
 LaggedProducts lagged_products(const Matrix& samples, const std::vector<Index>& starts, Index lag,
                                Index first, Index end);
 
-// Matrices that are held elsewhere.
+// A selection of matrices that copies none of them.
 using MatrixViews = std::vector<std::reference_wrapper<const Matrix>>;
 
 template <typename List = Matrices>

@@ -8,8 +8,8 @@
 
 namespace bayesjd::internal {
 
-// By the multivariate kurtosis of Mardia (1970) over all groups, and by that of each principal
-// axis, which would be lost among many.
+// Tests the multivariate kurtosis of Mardia (1970) over all groups. Each principal axis is tested
+// too, since one heavy-tailed axis among many would go unnoticed.
 bool have_normal_tails(const Matrices& groups) {
   constexpr double pooled_limit = 2.2;  // standard errors
   constexpr double axis_limit = 7;      // more, since one kurtosis is very skewed

@@ -13,7 +13,7 @@ namespace {
 // Fewer samples could agree by chance in coarse data.
 constexpr Index fewest_shared = 16;
 
-// Of the typical step between samples. It allows for single precision.
+// Equal samples may differ by this share of a typical step, which allows for single precision.
 constexpr double tolerated_share = 1e-4;
 
 // A summary of the next samples that no baseline changes.

@@ -11,15 +11,15 @@ namespace bayesjd::internal {
 struct TrialSpan {
   Index end() const { return first + length; }
 
-  // By more than a tenth of the shorter. Less makes their covariances correlate by under 0.1.
+  // Sharing up to a tenth of the shorter does not count: the covariances then hardly correlate.
   bool overlaps(const TrialSpan& other) const;
 
   Index first;
   Index length;
 };
 
-// For mixing an epoch's channels into one trace. Three channels are enough, and no reference
-// cancels these weights.
+// The weights that mix an epoch's channels into one trace. They use three channels, and no choice
+// of reference cancels them.
 Vector trace_weights(Index channels);
 
 // Each trace's first sample, from 0, on an axis on which traces overlap only where they hold the

@@ -5,8 +5,8 @@
 
 namespace bayesjd::internal {
 
-// For each column. Read off the values: their binary and decimal digits, and any grid that they lie
-// on, as those of an analogue-to-digital converter do.
+// Estimates it for each column from the binary and decimal digits of the values, and from any grid
+// that they lie on, such as the steps of an analogue-to-digital converter.
 Vector rounding_variances(const Matrix& samples);
 
 }  // namespace bayesjd::internal

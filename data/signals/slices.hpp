@@ -27,7 +27,7 @@ struct Slices {
 Slices frequency_bands(const Matrix& white, const std::vector<Index>& starts, Index count,
                        const Band& range);
 
-// Of equal length. Those in which no channel moves, as in a dropout, are left out.
+// The blocks have equal length. Those in which no channel moves, as in a dropout, are left out.
 Slices time_blocks(const Matrix& white, Index count);
 
 // How many blocks, up to `most`, follow the changes in the recording's power. It is 0 if they

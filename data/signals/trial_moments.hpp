@@ -9,7 +9,7 @@ namespace bayesjd::internal {
 // Wishart matrix with mean C has E|S - C|^2 = (tr(C)^2 + tr(C^2)) / nu. Needs two trials.
 double freedom_from_scatter(const MatrixViews& trials, const Matrix& whitening);
 
-// Towards the multiple of the identity with the same trace.
+// Moves the covariance by that share towards the multiple of the identity with the same trace.
 Matrix shrunk(const Matrix& covariance, double amount);
 
 // Trials x filters: the logarithm of each filtered trial's variance.

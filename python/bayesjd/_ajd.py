@@ -1,4 +1,4 @@
-"""The mode alone, in the form of pyRiemann's functions."""
+"""Joint diagonalisation without sampling, called as pyRiemann's functions are."""
 
 from __future__ import annotations
 
@@ -15,15 +15,15 @@ from ._frames import are_frames, stack_source
 from ._messages import check_choice, suggests_keywords, warn
 from ._source import Source, as_array
 
-# So many samples that the prior does not move the mode, which then minimises Pham's criterion.
+# With this many samples the prior does not move the mode, which then minimises Pham's criterion.
 _AMPLE_SAMPLES = 1e5
 
-# It shrinks no eigenvalue, so that every matrix counts alike, as in least squares.
+# This prior shrinks no eigenvalue, so that every matrix counts alike, as in least squares.
 _FLAT_PRIOR = {"signal_shape": 1e3, "signal_scale": 1e12}
 
 
 def _rank(matrices: Array, weights: Array) -> int:
-    """By the engine's rule. What that rule cannot take is left for the engine to refuse."""
+    """The rank of the weighted mean. Bad matrices get 1, and the fit then refuses them."""
     pooled = np.tensordot(weights, matrices, 1)
     if not (np.isfinite(pooled).all() and pooled.diagonal().max() > 0):
         return 1

@@ -90,7 +90,7 @@ class CSP(SpatialEstimator):
         description = trials.description() | self._describe_channels()
 
         def find() -> Modes:
-            """The other warnings are on all the components, kept or not. `result_` gives them."""
+            """Warns only about the data. Warnings about components wait for `result_`."""
             modes = csp_modes(
                 trials,
                 means,
@@ -241,7 +241,7 @@ class CSP(SpatialEstimator):
         return Trials.of_covariances(values, labels)
 
     def _regularise(self, trials: Trials, rule: Shrinkage, document: Document) -> None:
-        """One plain amount is left to the engine, which then judges the trials as they were."""
+        """The engine applies a plain shrinkage itself. Any other changes the covariances here."""
         kinds = self._kinds(trials.covariances.shape[1])
         rank = "full" if self.restr_type is None and self.rank is None else self.rank
         if rank is None and isinstance(rule.reg, float) and (len(set(kinds)) == 1 or not rule.reg):
@@ -280,7 +280,7 @@ class CSP(SpatialEstimator):
         self.n_components_ = self._n_features_out = len(self.filters_)
 
     def _widened(self, rows: Array) -> Array:
-        """With zeros for the channels that were left out, so that they fit X as it was given."""
+        """Adds zeros for the channels that were left out, so that the rows match X."""
         if self._picks is None:
             return rows
         wide = np.zeros((len(rows), self.n_features_in_))
@@ -315,7 +315,7 @@ class CSP(SpatialEstimator):
 
     def _upgrade(self) -> None:
         super()._upgrade()
-        self.log = bool(self.log)  # None then meant False
+        self.log = bool(self.log)  # in the first release, None meant False
         if "result_" in vars(self):
             given = dict(self.options or {})
             config = given.get("config") or {}

@@ -23,7 +23,10 @@ def alternating(shares: Array) -> Indices:
 
 
 def holding_first(order: Indices, holding: list[int] | None) -> tuple[Indices, int]:
-    """Also how many to keep. `holding` counts from 1, and is None if nothing could be tested."""
+    """Puts first the components that hold out of sample, and says how many to keep.
+
+    `holding` counts from 1, and is None if nothing could be tested.
+    """
     if holding is None:
         warn(
             "A class has under 5 trials, too few to test the components out of sample, so the "

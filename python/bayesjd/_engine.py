@@ -1,4 +1,4 @@
-"""Calls into the engine, with progress and a way out. They issue no warnings."""
+"""Calls into the engine, which show progress and can be interrupted. They issue no warnings."""
 
 from __future__ import annotations
 
@@ -19,7 +19,7 @@ from ._source import Source
 
 Progress = bool | Callable[[str], None] | None
 
-# joblib and Dask start their workers with this. It is read once, as OpenMP reads it, since Dask
+# joblib and Dask set this in their workers. It is read once, as OpenMP reads it, since Dask
 # also leaves it behind in the process that starts a cluster.
 _THREAD_LIMIT = os.environ.get("OMP_NUM_THREADS", "").partition(",")[0].strip()
 

@@ -30,7 +30,7 @@ _OF_THE_RUN = ("out", "force", "progress")
 
 
 class _NotConverged(FitWarning, ConvergenceWarning):  # type: ignore[misc]
-    """Filters for either kind catch it."""
+    """A warnings filter for either of its bases catches it."""
 
 
 def _pass_on(message: str, category: type[Warning] = FitWarning) -> None:
@@ -211,7 +211,7 @@ class Estimator(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator
         return "filters_" in self.__dict__ or "components_" in self.__dict__
 
     def __getstate__(self) -> dict[str, Any]:
-        """Without the draws, unless they could not be made again, or would be written again."""
+        """Leaves out the draws if they can be made again without rewriting a result folder."""
         state = dict(super().__getstate__(), _pickle_version=_PICKLE_VERSION)
         if "_document" in state and not (self.options or {}).get("out"):
             state.pop("result_", None)
@@ -228,7 +228,7 @@ class Estimator(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator
             self._upgrade()
 
     def _upgrade(self) -> None:
-        """Of the first release, whose pickles hold `result_` and lack the later arguments."""
+        """Completes a pickle of the first release, which has `result_` and fewer arguments."""
         for name, parameter in inspect.signature(type(self)).parameters.items():
             if parameter.default is not parameter.empty:
                 self.__dict__.setdefault(name, parameter.default)

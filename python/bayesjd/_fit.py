@@ -32,7 +32,7 @@ def _paths_in(data: Any) -> list[str]:
 
 
 def _source(data: Any, document: Document, has_labels: bool) -> Source:
-    """Adds to the document what the data implies."""
+    """Also sets the config keys that the data implies, such as its path or layout."""
     keys = document.setdefault("data", {})
     analysis = str(document.get("analysis")).lower()
     if data is None:

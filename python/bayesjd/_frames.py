@@ -17,7 +17,7 @@ def _column(frame: Any, index: int) -> Any:
 
 
 def _numbers(column: Any) -> Array | None:
-    """None for text and times."""
+    """The column as numbers, or None if it holds text or times."""
     values = np.asarray(column)
     if values.dtype.kind in "mM":
         return None
@@ -32,7 +32,7 @@ def _numbers(column: Any) -> Array | None:
 
 
 def _check_is_text(column: Any, name: object) -> None:
-    """A column of numbers with a slip in it must not pass for text."""
+    """Refuses a column of numbers with a mistyped cell, which would else be left out as text."""
     cells = np.asarray(column)
     if cells.dtype.kind in "mM":
         return
@@ -47,7 +47,7 @@ def _check_is_text(column: Any, name: object) -> None:
 
 
 def _rows_by_name(frame: Any) -> list[int]:
-    """Of a matrix whose rows have its columns' names, the row of each column. Else empty."""
+    """If the rows have the columns' names, the row of each column; otherwise an empty list."""
     names, index = column_names(frame), getattr(frame, "index", ())
     rows = [str(name) for name in index] if len(index) == len(names) else []
     is_matrix = sorted(rows) == sorted(names) == sorted(set(names))
@@ -59,7 +59,7 @@ def are_frames(data: object) -> bool:
 
 
 def stack_source(frames: Any) -> Source:
-    """Frames of the same columns as one array. Rows that have those names are matched too."""
+    """Stacks the frames, with their columns, and any named rows, in the order of the first."""
     wanted = column_names(frames[0])
     stack = []
     for number, frame in enumerate(frames, 1):

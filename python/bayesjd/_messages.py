@@ -30,7 +30,7 @@ class FitWarning(UserWarning):
 
 
 class WrongKeyword(ValueError, TypeError):
-    """Python calls that a TypeError, and the engine a ValueError."""
+    """An unknown keyword is a TypeError in Python, and `fit` promises a ValueError."""
 
 
 def warn(message: str, category: type[Warning] = FitWarning) -> None:
@@ -63,7 +63,7 @@ def suggests_keywords(function: Callable[Arguments, Returned]) -> Callable[Argum
 def ignores_keywords(
     quietly: tuple[str, ...], with_warning: tuple[str, ...]
 ) -> Callable[[Callable[Arguments, Returned]], Callable[Arguments, Returned]]:
-    """For those of another library that mean nothing here."""
+    """Accepts and drops keywords of another library that mean nothing here."""
 
     def decorate(function: Callable[Arguments, Returned]) -> Callable[Arguments, Returned]:
         @functools.wraps(function)

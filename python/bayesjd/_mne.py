@@ -55,7 +55,7 @@ def joined(data: Any) -> Any:
 
 
 def stand_in(info: Any) -> Any:
-    """An object with those channels, for what MNE does only to objects."""
+    """An empty Evoked with those channels, since MNE picks channels only from objects."""
     import mne
 
     return mne.EvokedArray(np.zeros((info["nchan"], 1)), info, verbose="error")
@@ -70,7 +70,7 @@ def picked_info(info: Any, indices: list[int]) -> Any:
 def picked_names(info: Any, picks: Any = None) -> list[str]:
     """By default the channels that measure the brain, without the bad ones.
 
-    MEG's reference sensors measure the room. As in MNE's ICA, no other type's name includes them.
+    MEG's reference sensors measure the room, so as in MNE's ICA they must be asked for by name.
     """
     probe = stand_in(info)
     try:
@@ -116,7 +116,7 @@ def signals(data: Any, names: list[str]) -> Array:
 
 
 def _positions(info: Any, names: list[str]) -> list[list[float] | None]:
-    """From the middle of the sphere that fits the sensors best. Mixed types make no one map."""
+    """Positions about the centre of the best-fitting sphere. Mixed types of sensor get none."""
     indices = [info["ch_names"].index(name) for name in names]
     points = np.array([info["chs"][index]["loc"][:3] for index in indices])
     known = np.isfinite(points).all(axis=1) & points.any(axis=1)
@@ -137,7 +137,7 @@ def describe_channels(info: Any, names: list[str]) -> dict[str, Any]:
 
 
 def events_of(raw: Any) -> list[Event]:
-    """In the engine's words, where "boundary" is a cut and "bad" starts a bad stretch."""
+    """The annotations, relabelled for the engine: "boundary" is a cut, "bad..." a bad stretch."""
     events = []
     marks = raw.annotations
     for onset, duration, label in zip(marks.onset, marks.duration, marks.description, strict=True):
@@ -182,7 +182,7 @@ def breaks(raw: Any) -> list[int]:
 
 
 def event_names(epochs: Any) -> list[str]:
-    """One for each epoch. It loads them first, since that may drop some."""
+    """The name of each epoch's event. The epochs are loaded first, since that may drop some."""
     epochs.drop_bad(verbose="error")
     name_of = {code: name for name, code in epochs.event_id.items()}
     return [name_of.get(code, str(code)) for code in epochs.events[:, 2].tolist()]
@@ -199,7 +199,7 @@ def mne_source(data: Any, names: list[str]) -> Source:
 
 
 def with_changed(data: Any, names: list[str], change: Callable[[Array], Array]) -> Any:
-    """A copy. `change` gets those channels, in that order, and returns them."""
+    """Copies `data`, and replaces the signals of those channels by what `change` makes of them."""
     import mne
 
     with mne.use_log_level("error"):
@@ -218,7 +218,7 @@ def with_changed(data: Any, names: list[str], change: Callable[[Array], Array]) 
 
 
 def like(data: Any, values: Array, names: list[str]) -> Any:
-    """Other channels, of the type "misc", with the times and marks of `data`."""
+    """An object with the type, times and annotations of `data`, and new "misc" channels."""
     import mne
 
     info = mne.create_info(names, data.info["sfreq"], "misc")

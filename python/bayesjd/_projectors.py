@@ -9,7 +9,7 @@ import numpy as np
 from ._draws import Array
 from ._messages import warn
 
-# Of a channel's size. Data that was projected and then saved in single precision moves less.
+# Projecting again moves a channel by less than this share, even after storage in single precision.
 _UNMOVED = 1e-5
 
 
@@ -46,7 +46,7 @@ def projected(signals: Array, projector: Array | None, tolerance: float = _UNMOV
 
 
 def check_prepared_alike(fitted: Any, given: Any, names: list[str]) -> None:
-    """Of the Info of a fit, and that of new data."""
+    """Compares the Info of new data with that of the fit."""
     grades = [info.compensation_grade or 0 for info in (fitted, given)]
     if fitted.compensation_grade is not None and grades[0] != grades[1]:
         raise _OtherGrade(

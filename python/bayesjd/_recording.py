@@ -20,7 +20,7 @@ def _rejected(
     reject: Mapping[str, float] | None,
     flat: Mapping[str, float] | None,
 ) -> NDArray[np.bool_]:
-    """Of pieces x channels x times, by their peak-to-peak values."""
+    """Judges pieces x channels x times by their peak-to-peak values, as MNE does."""
     spans = np.ptp(pieces, axis=2)
     most = np.array([(reject or {}).get(kind, np.inf) for kind in kinds])
     least = np.array([(flat or {}).get(kind, -np.inf) for kind in kinds])
@@ -45,7 +45,7 @@ def recording_source(
 ) -> Source:
     source = _mne.mne_source(data, names)
     assert source.values is not None
-    # Among some of the channels a projector removes other directions than it did among all.
+    # Restricted to the picked channels, a projector removes other directions, so it acts again.
     projector = projector_of(data.info, names)
     kinds, rate = data.get_channel_types(names), data.info["sfreq"]
     if _mne.is_epochs(data):

@@ -42,7 +42,7 @@ class Separation(SpatialEstimator):
         reject_by_annotation: bool = True,
         verbose: object = None,
     ) -> Self:
-        """Of a Raw, of Epochs, of samples x channels, or of trials x channels x times.
+        """X is a Raw, Epochs, samples x channels, or trials x channels x times.
 
         The keywords are MNE's, and need one of its objects. `decim` has no effect: the spectra
         need every sample.
@@ -83,7 +83,7 @@ class Separation(SpatialEstimator):
             source = Source(values.copy(), self._describe_channels())
 
         assert source.values is not None
-        keys["columns"] = list(range(1, source.values.shape[1] + 1))  # none is taken for a clock
+        keys["columns"] = list(range(1, source.values.shape[1] + 1))  # so all are signals
         if source.values.ndim == 3:
             keys["layout"] = "TCS"
         self._adapt(document, source.values)

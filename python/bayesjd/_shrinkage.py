@@ -56,7 +56,7 @@ class Shrinkage:
         return self.reg in _ESTIMATED
 
     def weights(self, block: Block, epochs: Array | None) -> tuple[float, float]:
-        """Of the covariance, and of the multiple of the identity that has its trace."""
+        """The weights of the covariance and of the identity, scaled to the same trace."""
         if self.reg == "diagonal_fixed":
             return 1.0, self.parameters.get(block.kind, 0.1)
         amount = self.reg
@@ -80,7 +80,7 @@ class Shrinkage:
 
 
 def _stated_ranks(rank: Any, kinds: list[str], info: Any) -> Mapping[str, int]:
-    """For each type of channel whose rank is not left to the data."""
+    """The ranks that the arguments fix, by type of channel. The data decides the others."""
     if isinstance(rank, Integral):
         rank = {kinds[0]: rank}
     if isinstance(rank, Mapping):
@@ -105,7 +105,7 @@ def _stated_ranks(rank: Any, kinds: list[str], info: Any) -> Mapping[str, int]:
 def blocks_of(
     pooled: Array, kinds: list[str], rank: Any, info: Any, rounding: Rounding
 ) -> list[Block]:
-    """Each type keeps its principal subspace. Maxwell filtering gives both of MEG's one rank."""
+    """Each type keeps its principal subspace. Maxwell-filtered MEG counts as one type."""
     has_joint_rank = rank == "info" or (isinstance(rank, Mapping) and "meg" in rank)
     if has_joint_rank and {"mag", "grad"} <= set(kinds):
         kinds = ["meg" if kind in ("mag", "grad") else kind for kind in kinds]
@@ -127,7 +127,7 @@ def blocks_of(
 
 
 def shrunk(covariances: Array, epochs: Array | None, blocks: list[Block], rule: Shrinkage) -> Array:
-    """One amount a block serves all these trials. An estimate parts EEG from the other types."""
+    """Shrinks each block by one amount. An estimated amount also uncouples EEG from the rest."""
     size = covariances.shape[1]
     projector, targets = np.zeros((size, size)), []
     kept = np.ones(size)

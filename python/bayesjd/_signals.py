@@ -15,7 +15,7 @@ Band = Sequence[float | None]  # in Hz; an edge of None keeps all on that side
 def band_passed(
     signals: Array, band: Band | None, rate: float | None, breaks: Sequence[int] = ()
 ) -> Array:
-    """No filter reaches across a break."""
+    """Filters each stretch between the `breaks` on its own."""
     if not band:
         return signals
     rows = signals.reshape(-1, signals.shape[-1])

@@ -11,7 +11,7 @@ from ._draws import Array
 
 
 class _NotNumbers(ValueError, TypeError):
-    """Bad data, of the wrong type."""
+    """scikit-learn expects a TypeError here, and `fit` promises a ValueError."""
 
 
 @dataclass(frozen=True)
@@ -38,7 +38,7 @@ def as_array(data: Any) -> Array:
 
 
 def is_frame(data: object) -> bool:
-    """Of pandas or polars."""
+    """Whether it is a DataFrame of pandas or polars."""
     return hasattr(data, "columns") and hasattr(data, "to_numpy")
 
 
@@ -50,7 +50,7 @@ def column_names(data: Any) -> list[str]:
 
 
 def column_index(wanted: object, names: list[str], count: int, key: str) -> int:
-    """Of a column that a config key gives by its name, or by its number from 1."""
+    """Finds the column that a config key gives by its name, or by its number from 1."""
     if isinstance(wanted, int) and 1 <= wanted <= count:
         return wanted - 1
     for spelt in (str, lambda name: str(name).strip().rstrip(".").lower()):

@@ -25,14 +25,14 @@ class SpatialEstimator(Estimator):
     # The first release's pickles have none of these.
     _picks: list[int] | None = None  # the fitted channels among those of X, unless they are all
     _names: list[str] | None = None  # of the fitted channels
-    _info: Any = None  # likewise
+    _info: Any = None  # MNE's Info of the fitted channels
     _band: list[float] | None = None
     _rate: float | None = None
 
     def _choose_channels(
         self, X: Any, count: int, columns: Any, info: Any = None, picks: Any = None
     ) -> None:
-        """`info` stands for that of an array. `columns` is the config key, and `picks` is MNE's."""
+        """`info` describes X if that is an array. `columns` is our option, and `picks` MNE's."""
         info = X.info if _mne.is_mne(X) else info
         names = column_names(X) if info is None else list(info["ch_names"])
         if info is not None and len(names) != count:
@@ -70,7 +70,7 @@ class SpatialEstimator(Estimator):
         return values if self._picks is None else values[:, self._picks]
 
     def _channels_in(self, data: Any) -> list[str]:
-        """Of an MNE object: by name, or after a fit without names by place."""
+        """Finds the fitted channels in an MNE object: by name if they have names, or by place."""
         if self._names:
             bads = () if self._info is None else self._info["bads"]
             _mne.check_has_channels(data, self._names, bads)
@@ -83,7 +83,7 @@ class SpatialEstimator(Estimator):
         )
 
     def _as_fitted(self, signals: Array, X: Any) -> Array:
-        """With the projectors that were active in the fit, as in MNE. `signals` are those of X."""
+        """Applies the projectors that were active in the fit to the signals of X, as MNE does."""
         if self._info is None:
             return signals
         names = self._info["ch_names"]
@@ -111,7 +111,7 @@ class SpatialEstimator(Estimator):
         return self.patterns_
 
     def _indices(self, name: str, given: int | Sequence[int] | None) -> list[int]:
-        """Of components. None stands for all."""
+        """Checks an argument that lists components. None stands for all of them."""
         count = len(self.filters_)
         listed = list(given) if isinstance(given, Set) else given
         indices = np.arange(count) if listed is None else np.atleast_1d(np.array(listed))

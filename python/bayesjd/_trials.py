@@ -13,12 +13,12 @@ from ._draws import Array
 from ._labels import Indices, Labels
 from ._source import as_array
 
-# Enough to show any grid of values that is coarse enough to change the rank.
+# This many samples reveal any quantisation that is coarse enough to change the rank.
 _SAMPLES_FOR_ROUNDING = 2048
 
 
 def holds_covariances(trials: Array, if_unclear: bool | None = None) -> bool:
-    """By the engine's rule. Nearly symmetric trials are refused, unless `if_unclear` decides."""
+    """Trials that are only nearly symmetric are refused, unless `if_unclear` gives the answer."""
     if trials.ndim != 3:
         raise ValueError(
             f"X has shape {trials.shape}; give trials x channels x times, or covariances"
@@ -32,7 +32,7 @@ def holds_covariances(trials: Array, if_unclear: bool | None = None) -> bool:
 
 
 def covariances_of(epochs: Array, centred: bool) -> Array:
-    """Unless `centred`, they are the moments about zero that MNE takes."""
+    """Without `centred` it gives the second moments about zero, as MNE does."""
     count, channels, length = epochs.shape
     if length < 2:
         raise ValueError(f"X has {length} sample a trial, and so no covariance; give longer trials")
@@ -48,7 +48,7 @@ def covariances_of(epochs: Array, centred: bool) -> Array:
 
 
 def starts_of(epochs: Array) -> list[int]:
-    """Their first samples, on an axis on which they overlap where they hold the same values."""
+    """Places the epochs on one time axis, so that those which share samples overlap on it."""
     weights = _core.trace_weights(epochs.shape[1])
     return _core.place_traces(weights[weights != 0] @ epochs[:, weights != 0])
 
@@ -83,7 +83,7 @@ class Rounding:
         return cls(passed * _core.rounding_variances(np.sort(first).T), 0.0)
 
     def rank(self, covariance: Array, channels: Indices) -> int:
-        """The rank of the covariance of those channels."""
+        """`covariance` holds only those channels."""
         return _core.rank_of(covariance, self.variances[channels], self.relative)
 
 
@@ -92,8 +92,8 @@ class Trials:
     covariances: Array
     labels: Labels
     rounding: Rounding
-    epochs: Array | None = None  # that they were formed from
-    starts: Sequence[int] = ()  # of those
+    epochs: Array | None = None  # the samples behind the covariances, if they are known
+    starts: Sequence[int] = ()  # each epoch's first sample, from `starts_of`
 
     @classmethod
     def of_covariances(cls, given: Array, labels: Labels) -> Trials:
