@@ -1,7 +1,7 @@
 # What `cmake --install` and CPack deliver: the program, and one shared library behind the public headers.
 include(CMakePackageConfigHelpers)
 
-set(layers core samplers diagnostics signals formats engine fit)
+set(layers core samplers diagnostics signals engine fit)
 list(TRANSFORM layers REPLACE ".+" "$<TARGET_OBJECTS:bayesjd_\\0>" OUTPUT_VARIABLE layer_objects)
 
 # The layers behind the public headers in one library, so that its users need only Eigen.

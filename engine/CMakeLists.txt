@@ -1,2 +1,2 @@
 bayesjd_layer(engine . storage)
-target_link_libraries(bayesjd_engine PUBLIC bayesjd_diagnostics bayesjd_formats PRIVATE TBB::tbb)
+target_link_libraries(bayesjd_engine PUBLIC bayesjd_diagnostics PRIVATE nlohmann_json::nlohmann_json TBB::tbb)

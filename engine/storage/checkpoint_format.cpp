@@ -6,10 +6,11 @@
 
 #include "bayesjd/core/message.hpp"
 #include "bayesjd/core/platform/fingerprint.hpp"
-#include "bayesjd/data/formats/json.hpp"
 
 namespace bayesjd::internal {
 namespace {
+
+using Json = nlohmann::ordered_json;
 
 constexpr std::string_view checkpoint_magic = "bayesjd checkpoint format_version ";
 
