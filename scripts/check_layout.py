@@ -8,35 +8,49 @@ from pathlib import Path
 
 # Each may include only those before it.
 LAYERS = (
-    *("core", "samplers", "diagnostics", "signals", "io", "engine", "fit", "datasets"),
-    *("analyses", "settings", "output", "jobs", "bench", "cli"),
+    *("core", "diagnostics", "engine", "data", "samplers", "analyses/fit", "analyses"),
+    *("app/settings", "app/output", "app/jobs", "bench", "app/cli"),
 )
-TEST_FOLDERS = {*LAYERS, "python", "support", "fixtures", "fuzz"}
 NOT_IN_ENGINE = r"wishart|gaussian|symmetric|rotation|paper|bingham|orthogonal|cpca|bss|csp|\bica\b"
+REGISTRY = "samplers/registry"
+
+# These spell a model's name or field because a released interface or format does.
+RELEASED_NAMES = {
+    "samplers/options": "the default of Options::model.basis",
+    "engine/storage/checkpoint_format": "the arrays of a version 1 checkpoint",
+    "data/signals/simulate": "a setting of the simulation",
+    "app/output/result_json": "the true noise of simulated data",
+    "python/bayesjd/_ajd": "the values of ajd's argument `basis`",
+}
+
+Sources = dict[str, str]  # the text of each unit, which is x.hpp with x.cpp
 
 
-def sources(root: Path) -> list[Path]:
-    return [path for layer in LAYERS for path in sorted((root / layer).glob("*.[ch]pp"))]
+def read_units(root: Path) -> Sources:
+    units: Sources = {}
+    folders = {layer.split("/")[0] for layer in LAYERS} | {"python"}
+    paths = [path for folder in folders for path in (root / folder).rglob("*.[ch]pp")]
+    for path in sorted([*paths, *root.glob("python/bayesjd/*.py")]):
+        unit = path.relative_to(root).with_suffix("").as_posix()
+        units[unit] = units.get(unit, "") + path.read_text()
+    return units
 
 
-def unit_includes(root: Path) -> dict[str, set[str]]:
-    """A unit is x.hpp with x.cpp."""
-    graph: dict[str, set[str]] = {}
-    for path in sources(root):
-        layer = path.parent.name
-        found = re.findall(r'^#include "(?:bayesjd/(\w+)/)?(\w+)\.hpp"', path.read_text(), re.M)
-        unit = f"{layer}/{path.stem}"
-        others = {f"{folder or layer}/{name}" for folder, name in found} - {unit}
-        graph.setdefault(unit, set()).update(others)
-    return graph
+def includes(unit: str, text: str) -> set[str]:
+    found = re.findall(r'^#include "(bayesjd/)?([\w/]+)\.hpp"', text, re.M)
+    return {name if whole else f"{Path(unit).parent}/{name}" for whole, name in found} - {unit}
 
 
-def include_faults(root: Path) -> Iterator[str]:
-    graph = unit_includes(root)
+def rank(unit: str) -> int:
+    places = (n for n, layer in enumerate(LAYERS) if unit.startswith(f"{layer}/"))
+    return next(places, len(LAYERS))
+
+
+def include_faults(units: Sources) -> Iterator[str]:
+    graph = {unit: includes(unit, text) for unit, text in units.items()}
     for unit, others in graph.items():
-        allowed = LAYERS[: LAYERS.index(unit.split("/")[0]) + 1]
         for other in sorted(others):
-            if other.split("/")[0] not in allowed:
+            if rank(other) > rank(unit):
                 yield f"{unit} includes {other}, of a later folder; move what it needs"
     try:
         graphlib.TopologicalSorter(graph).prepare()
@@ -45,29 +59,37 @@ def include_faults(root: Path) -> Iterator[str]:
         yield f"these include each other in a circle: {circle}; split off what they share"
 
 
-def header_faults(root: Path) -> Iterator[str]:
-    for path in sources(root):
-        registered = re.search(r"^const \w+& \w+_(kind|analysis)\(\) \{", path.read_text(), re.M)
-        if not (path.with_suffix(".hpp").exists() or registered or path.stem == "main"):
-            yield f"{path.relative_to(root)} has no header; declare it in {path.stem}.hpp"
+def model_faults(units: Sources) -> Iterator[str]:
+    """A model is a folder with a kind.cpp. Only the registry and the analyses may name one."""
+    for folder in (unit.removesuffix("kind") for unit in units if unit.endswith("/kind")):
+        own = "".join(text for unit, text in units.items() if unit.startswith(folder))
+        words = re.findall(r'(?:\.name|\w_name) = "(\w+)"', own)
+        naming = re.compile(rf'"({"|".join(words)})"|\b({"|".join(words)})_kind\b|bayesjd/{folder}')
+        for unit, text in units.items():
+            if unit.startswith((folder, REGISTRY, "analyses/")) or unit in RELEASED_NAMES:
+                continue
+            if named := naming.search(text):
+                yield f"{unit} names {named.group()}, of {folder}; ask the registry or the schema"
+    for unit, text in units.items():
+        if unit.startswith("engine/") and (named := re.search(NOT_IN_ENGINE, text, re.IGNORECASE)):
+            yield f'{unit} names "{named.group()}"; ask the Model instead'
 
 
-def engine_faults(root: Path) -> Iterator[str]:
-    for path in sorted((root / "engine").glob("*.[ch]pp")):
-        if named := re.search(NOT_IN_ENGINE, path.read_text(), re.IGNORECASE):
-            yield f'engine/{path.name} names "{named.group()}"; ask the Model instead'
-
-
-def test_faults(root: Path) -> Iterator[str]:
-    for path in sorted((root / "tests").glob("**/*.[ch]pp")):
-        if path.relative_to(root).parts[1] not in TEST_FOLDERS:
+def file_faults(root: Path, units: Sources) -> Iterator[str]:
+    for unit, text in units.items():
+        is_entry = re.search(r"^(const \w+& \w+_(kind|analysis)|int main|NB_MODULE)\(", text, re.M)
+        if (root / f"{unit}.cpp").exists() and not ((root / f"{unit}.hpp").exists() or is_entry):
+            yield f"{unit}.cpp has no header; declare it in {unit}.hpp"
+    for path in sorted((root / "tests").rglob("*_test.cpp")):
+        tested = path.parent.relative_to(root / "tests")
+        if not any(Path(unit).parent == tested for unit in units):
             yield f"{path.relative_to(root)} is not in the folder of the code that it tests"
 
 
 def main() -> int:
     root = Path(sys.argv[1]) if len(sys.argv) > 1 else Path(__file__).resolve().parents[1]
-    checks = (include_faults, header_faults, engine_faults, test_faults)
-    faults = [fault for check in checks for fault in check(root)]
+    units = read_units(root)
+    faults = [*include_faults(units), *model_faults(units), *file_faults(root, units)]
     for fault in faults:
         print(f"error: {fault}")
     return 1 if faults else 0

@@ -20,11 +20,14 @@ def test_the_project_passes():
 @pytest.mark.parametrize(
     "name, line, complaint",
     [
-        ("engine/record.cpp", '#include "bayesjd/engine/model.hpp"', "in a circle"),
-        ("cli/flags.cpp", '#include "commands.hpp"', "in a circle"),
-        ("core/limits.cpp", '#include "bayesjd/io/text.hpp"', "of a later folder"),
+        ("engine/schema.cpp", '#include "bayesjd/engine/model.hpp"', "in a circle"),
+        ("app/cli/flags.cpp", '#include "commands.hpp"', "in a circle"),
+        ("engine/chain.cpp", '#include "bayesjd/data/formats/text.hpp"', "of a later folder"),
         ("engine/chain.cpp", "// as under the Wishart likelihood", 'names "Wishart"'),
-        ("io/stray.cpp", "", "has no header"),
+        ("app/output/export.cpp", '"remaining_variance"', "of samplers/orthogonal/"),
+        ("python/bayesjd/_draws.py", '"nonorthogonal"', "of samplers/mixing/"),
+        ("samplers/mixing/mode.cpp", '#include "bayesjd/samplers/orthogonal/mode.hpp"', "names"),
+        ("data/formats/stray.cpp", "", "has no header"),
         ("tests/stray_test.cpp", "", "is not in the folder"),
     ],
 )
