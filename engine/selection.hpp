@@ -9,7 +9,7 @@ namespace bayesjd::internal {
 
 struct Selected {
   std::vector<ModelResult> models;
-  const Model* winner;
+  const Model* winner;  // in the task's model set
   Mode mode;
   std::shared_ptr<const DrawStore> store;
 };

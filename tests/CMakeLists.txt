@@ -2,23 +2,35 @@ find_package(doctest REQUIRED)
 find_path(VALIJSON_INCLUDE_DIR valijson/validator.hpp REQUIRED)
 include(doctest)
 
+add_library(bayesjd_test_basics OBJECT support/basics.cpp support/main.cpp support/reseed.cpp)
+target_include_directories(bayesjd_test_basics PUBLIC support)
+target_link_libraries(bayesjd_test_basics PUBLIC bayesjd_core doctest::doctest)
+target_compile_definitions(bayesjd_test_basics PUBLIC DOCTEST_CONFIG_SUPER_FAST_ASSERTS)
+target_compile_options(bayesjd_test_basics PUBLIC $<$<CONFIG:Sanitizers>:-fsanitize-address-outline-instrumentation>)
+set_source_files_properties(support/main.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+
+# The engine's tests link no real model. They are all that the preset `threads` builds.
+file(GLOB_RECURSE engine_sources CONFIGURE_DEPENDS engine/*_test.cpp)
+add_executable(bayesjd_engine_tests ${engine_sources})
+target_link_libraries(bayesjd_engine_tests PRIVATE bayesjd_test_basics bayesjd_engine)
+bayesjd_optimise(bayesjd_engine_tests 1)
+doctest_discover_tests(bayesjd_engine_tests PROPERTIES LABELS engine TIMEOUT 600)
+
 # One folder for each folder of the code, and support/ for what the tests share.
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS *_test.cpp support/*.cpp)
-list(FILTER sources EXCLUDE REGEX "/faults\\.cpp$")
+list(FILTER sources EXCLUDE REGEX "/support/(basics|faults|main|reseed)\\.cpp$")
+list(REMOVE_ITEM sources ${engine_sources})
 add_executable(bayesjd_tests ${sources})
-target_include_directories(bayesjd_tests PRIVATE support)
-target_link_libraries(bayesjd_tests PRIVATE bayesjd_jobs doctest::doctest Boost::headers PkgConfig::formats)
+target_link_libraries(bayesjd_tests PRIVATE bayesjd_test_basics bayesjd_jobs Boost::headers PkgConfig::formats)
 target_include_directories(bayesjd_tests SYSTEM PRIVATE ${VALIJSON_INCLUDE_DIR})
 target_compile_definitions(bayesjd_tests PRIVATE
-  DOCTEST_CONFIG_SUPER_FAST_ASSERTS
   BAYESJD_SOURCE_DIR="${PROJECT_SOURCE_DIR}"
   BAYESJD_PROGRAM="$<TARGET_FILE:bayesjd>"
   BAYESJD_RIGGED_PROGRAM="$<TARGET_FILE:bayesjd_rigged>")
 # The engine does the heavy work; optimising the tests themselves would only slow the build.
-target_compile_options(bayesjd_tests PRIVATE $<$<CONFIG:Sanitizers>:-fsanitize-address-outline-instrumentation>)
 bayesjd_optimise(bayesjd_tests g)
+bayesjd_optimise(bayesjd_test_basics g)
 bayesjd_link_hot_layers_first(bayesjd_tests)
-set_source_files_properties(support/main.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 # allocation_test.cpp counts these calls.
 target_link_options(bayesjd_tests PRIVATE LINKER:--wrap=malloc,--wrap=calloc,--wrap=_Znwm,--wrap=_Znam)
 add_dependencies(bayesjd_tests bayesjd bayesjd_rigged)

@@ -3,7 +3,7 @@
 
 #include <thread>
 
-#include "support.hpp"
+#include "basics.hpp"
 
 namespace bayesjd::test {
 namespace {

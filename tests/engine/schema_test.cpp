@@ -1,9 +1,9 @@
 // The record that a schema lays out, and its alignment.
 #include "bayesjd/engine/schema.hpp"
 
+#include "basics.hpp"
 #include "bayesjd/core/linear_algebra.hpp"
 #include "bayesjd/engine/alignment.hpp"
-#include "support.hpp"
 
 namespace bayesjd::test {
 namespace {

@@ -3,9 +3,7 @@
 #include <sys/wait.h>
 
 #include <algorithm>
-#include <fstream>
 #include <iostream>
-#include <thread>
 
 #include "bayesjd/core/message.hpp"
 #include "bayesjd/diagnostics/ess.hpp"
@@ -49,21 +47,6 @@ double errors_from(const Draws& draws, const std::function<double(Index chain, I
   return (std::abs(series.mean() - expected) - slack) / mcse_mean(series);
 }
 
-double largest_difference(const Matrix& a, const Matrix& b) {
-  REQUIRE(a.rows() == b.rows());
-  REQUIRE(a.cols() == b.cols());
-  return (a - b).cwiseAbs().maxCoeff<Eigen::PropagateNaN>();
-}
-
-bool eventually(const std::function<bool()>& condition) {
-  const auto deadline = std::chrono::steady_clock::now() + std::chrono::seconds(30);
-  while (!condition()) {
-    if (std::chrono::steady_clock::now() > deadline) return false;
-    std::this_thread::sleep_for(std::chrono::microseconds(200));
-  }
-  return true;
-}
-
 Matrix aligned_to_mode(const Matrix& basis, const Result& result) {
   const Schema schema({basis_quantity(Symmetry::sign)},
                       {{"row", basis.rows()}, {"component", basis.cols()}});
@@ -79,22 +62,9 @@ Options options_for(Index components) {
   return options;
 }
 
-bool contains(const std::string& whole, const std::string& part) {
-  return whole.find(part) != std::string::npos;
-}
-
 bool warns(const Result& result, const std::string& part) {
   return std::any_of(result.warnings.begin(), result.warnings.end(),
                      [&](const std::string& warning) { return contains(warning, part); });
-}
-
-std::string refusal(const std::function<void()>& work) {
-  try {
-    work();
-  } catch (const InputError& error) {
-    return error.what();
-  }
-  return "accepted";
 }
 
 Path source_path(const std::string& relative) {
@@ -107,12 +77,6 @@ Path oddity_path(const std::string& name) {
 
 Path recording_path(const std::string& name) {
   return source_path("tests/fixtures/recordings/" + name);
-}
-
-std::string contents(const Path& path) {
-  const std::ifstream stream(path, std::ios::binary);
-  REQUIRE_MESSAGE(stream.good(), path.string());
-  return text(stream.rdbuf());
 }
 
 Json read_json(const Path& path) {
@@ -152,17 +116,6 @@ void check_keeps_fields(const Json& now, const Json& stored) {
     INFO(item.key());
     CHECK(std::string(flat_now.value(item.key(), Json()).type_name()) == item.value().type_name());
   }
-}
-
-Sandbox::Sandbox() {
-  std::string pattern = (std::filesystem::temp_directory_path() / "bayesjd-test-XXXXXX").string();
-  REQUIRE(mkdtemp(pattern.data()) != nullptr);
-  folder_ = pattern;
-}
-
-Sandbox::~Sandbox() {
-  std::error_code ignored;
-  std::filesystem::remove_all(folder_, ignored);
 }
 
 Path Sandbox::write(const std::string& name, const std::string& bytes) const {

@@ -1,24 +1,15 @@
 // What the tests share.
 #pragma once
 
-#include <doctest/doctest.h>
-
 #include <functional>
 #include <nlohmann/json.hpp>
 #include <optional>
 
+#include "basics.hpp"
 #include "bayesjd/analyses/fit/fit.hpp"
-#include "bayesjd/core/message.hpp"
-#include "bayesjd/core/platform/files.hpp"
-#include "bayesjd/core/random.hpp"
 #include "bayesjd/data/formats/json.hpp"
 
 namespace bayesjd::test {
-
-using namespace internal;
-
-// A correct sampler passes one check with probability 1 - 6e-7, whatever the seed.
-inline constexpr double max_standard_errors = 5;
 
 // The mean of independent values, and its standard error.
 class Average {
@@ -43,33 +34,16 @@ double largest_shift(int replicates, const std::function<Array(Rng&)>& change_of
 double errors_from(const Draws& draws, const std::function<double(Index chain, Index draw)>& value,
                    double expected, double slack = 0);
 
-double largest_difference(const Matrix& a, const Matrix& b);
-
-// Whether the condition comes to hold. The wait is long, and only keeps a failure from hanging.
-bool eventually(const std::function<bool()>& condition);
-
 // The columns of `basis` in the order and with the signs of the mode's.
 Matrix aligned_to_mode(const Matrix& basis, const Result& result);
 
 Options options_for(Index components);
 
-bool contains(const std::string& whole, const std::string& part);
 bool warns(const Result& result, const std::string& part);
-
-// The message of the InputError that `work` throws, or "accepted".
-std::string refusal(const std::function<void()>& work);
-
-#define CHECK_CONTAINS(whole, part)              \
-  do {                                           \
-    const std::string found = whole;             \
-    CHECK_MESSAGE(contains(found, part), found); \
-  } while (false)
-#define CHECK_REFUSED(expression, part) CHECK_CONTAINS(refusal([&] { expression; }), part)
 
 Path source_path(const std::string& relative);
 Path recording_path(const std::string& name);  // among the fixtures
 Path oddity_path(const std::string& name);  // the same recording, in files that are easy to misread
-std::string contents(const Path& path);
 Json read_json(const Path& path);
 
 Matrices matrices_from(const Json& list);
@@ -105,14 +79,8 @@ void check_refused(const Execution& execution, const std::string& part);
 void check_keeps_fields(const Json& now, const Json& stored);
 
 // A scratch folder, and the program run inside it.
-class Sandbox {
+class Sandbox : public Scratch {
  public:
-  Sandbox();
-  Sandbox(const Sandbox&) = delete;
-  Sandbox& operator=(const Sandbox&) = delete;
-  ~Sandbox();
-
-  Path operator/(const std::string& name) const { return folder_ / name; }
   Path write(const std::string& name, const std::string& bytes) const;
 
   // `arguments` are shell words, and `prefix` goes before the program.
@@ -125,9 +93,6 @@ class Sandbox {
   Execution shell(const std::string& command) const;
 
   void copy(const std::string& from, const std::string& to) const;
-
- private:
-  Path folder_;
 };
 
 std::string shell_word(const Path& path);

@@ -1,8 +1,8 @@
 // Draws that spill to disk.
 #include "bayesjd/engine/storage/draw_store.hpp"
 
+#include "basics.hpp"
 #include "bayesjd/core/linear_algebra.hpp"
-#include "support.hpp"
 
 namespace bayesjd::test {
 namespace {
@@ -19,7 +19,7 @@ Candidate records_of(Index values) {
 }  // namespace
 
 TEST_CASE("spilled draws of many chains take a map for each round, and do not overlap") {
-  const Sandbox box;
+  const Scratch box;
   DrawStore store(records_of(4200), 1024, {1 << 20, box / ""});
   const Index last = store.schema().length() - 1;
   const Index maps = memory_maps();
@@ -34,7 +34,7 @@ TEST_CASE("spilled draws of many chains take a map for each round, and do not ov
 }
 
 TEST_CASE("a folder that cannot take spilled draws is not said to be full") {
-  const Sandbox box;
+  const Scratch box;
   DrawStore store(records_of(4), 1, {0, box / "absent"});
   CHECK_THROWS_WITH(store.resize(1), doctest::Contains("directory); choose another folder"));
 }
