@@ -17,6 +17,15 @@
 #include "bayesjd/core/platform/interrupt.hpp"
 #include "bayesjd/core/platform/resources.hpp"
 
+// ThreadSanitizer cannot see into the system's TBB library. So the preset `threads` tells it of the
+// two orders that TBB ensures: a task starts after it is spawned, and ends before its wait does.
+#ifdef BAYESJD_THREAD_SANITIZER
+#include <sanitizer/tsan_interface.h>
+#else
+#define __tsan_release(address)
+#define __tsan_acquire(address)
+#endif
+
 namespace bayesjd::internal {
 namespace {
 
@@ -54,6 +63,32 @@ class Loop {
     if (outer_) std::erase(outer_->inner_, this);
   }
 
+  // Lets idle threads join in, and returns once every step is done.
+  void run_with_helpers() {
+    tbb::task_group helpers;
+    __tsan_release(&count_);
+    try {
+      for (Index n = 1; n < std::min<Index>(count_, arena_threads()); ++n)
+        helpers.run([this]() __attribute__((no_sanitize("thread"))) { help(); });
+    } catch (const std::bad_alloc&) {  // others may be in its steps already, so the loop must go on
+    }
+    run_free_steps();
+    help_until_done();
+    helpers.wait();
+    __tsan_acquire(&unfinished_);
+  }
+
+  void rethrow() const {
+    if (error_) std::rethrow_exception(error_);
+  }
+
+ private:
+  void help() {
+    __tsan_acquire(&count_);
+    run_free_steps();
+    __tsan_release(&unfinished_);
+  }
+
   void run_free_steps() {
     while (const auto step = claim()) run(*step);
   }
@@ -72,11 +107,6 @@ class Loop {
     }
   }
 
-  void rethrow() const {
-    if (error_) std::rethrow_exception(error_);
-  }
-
- private:
   std::optional<Index> claim() {
     const Index step = next_++;
     return step < count_ ? std::optional(step) : std::nullopt;
@@ -162,17 +192,7 @@ void start_arena_threads() {
 
 void parallel_each(Index count, const std::function<void(Index)>& body) {
   Loop loop(count, body);
-  tbb::this_task_arena::isolate([&] {
-    tbb::task_group idle_threads;
-    try {
-      for (Index n = 1; n < std::min<Index>(count, arena_threads()); ++n)
-        idle_threads.run([&loop] { loop.run_free_steps(); });
-    } catch (const std::bad_alloc&) {  // others may be in its steps already, so the loop must go on
-    }
-    loop.run_free_steps();
-    loop.help_until_done();
-    idle_threads.wait();
-  });
+  tbb::this_task_arena::isolate([&] { loop.run_with_helpers(); });
   loop.rethrow();
 }
 

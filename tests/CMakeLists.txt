@@ -15,6 +15,10 @@ add_executable(bayesjd_engine_tests ${engine_sources})
 target_link_libraries(bayesjd_engine_tests PRIVATE bayesjd_test_basics bayesjd_engine)
 bayesjd_optimise(bayesjd_engine_tests 1)
 doctest_discover_tests(bayesjd_engine_tests PROPERTIES LABELS engine TIMEOUT 600)
+if(CMAKE_BUILD_TYPE STREQUAL "Threads")
+  add_test(NAME race_is_reported COMMAND bayesjd_engine_tests --no-skip "--test-case=two steps race")
+  set_tests_properties(race_is_reported PROPERTIES LABELS engine PASS_REGULAR_EXPRESSION "data race")
+endif()
 
 # One folder for each folder of the code, and support/ for what the tests share.
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS *_test.cpp support/*.cpp)

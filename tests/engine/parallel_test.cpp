@@ -64,4 +64,17 @@ TEST_CASE("a loop throws the error of its first failing step, and starts no more
   CHECK(started == 9);
 }
 
+// Only the preset `threads` runs this, and expects a report. That shows that what parallel.cpp
+// tells ThreadSanitizer hides no race between steps.
+TEST_CASE("two steps race" * doctest::skip()) {
+  std::atomic<int> arrived = 0;
+  Index last = 0;
+  with_threads(2, [&] {
+    parallel_each(2, [&](Index step) {
+      if (meet(arrived)) last = step + 1;
+    });
+  });
+  CHECK(last > 0);
+}
+
 }  // namespace bayesjd::test
