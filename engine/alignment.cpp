@@ -37,8 +37,8 @@ void Aligner::align(double* record) {
   }
 }
 
-// The last draw's match is tried first. Among orthonormal columns, a cosine above 1 / sqrt(2) is
-// the largest of its row, so a match in which all are that large is the best one.
+// Tries the previous draw's match first. Among orthonormal columns only one can have a cosine above
+// 1 / sqrt(2) with a given vector, so a match whose cosines are all that large is optimal.
 void Aligner::match_by_cosines(const double* record) {
   const auto draw = schema_.basis().in(record);
   const auto measure = [&] {
@@ -51,7 +51,7 @@ void Aligner::match_by_cosines(const double* record) {
   measure();
 }
 
-// Each of the draw's filters is matched to the reference's column that it passes most strongly.
+// Matches each of the draw's filters to the reference column for which its gain is largest.
 void Aligner::match_by_filters(const double* record) {
   const Matrix gain = product(schema_.filters().in(record), reference_).transpose();
   const std::vector<Index> places = scale_free_match(gain);

@@ -1,4 +1,4 @@
-// Components have no order and no sign of their own, so each draw is given those of the mode.
+// Matches each draw's components to the mode's, since their order and signs are arbitrary.
 #pragma once
 
 #include "bayesjd/engine/schema.hpp"
@@ -19,8 +19,8 @@ class Aligner {
 
   const Schema& schema_;
   RowMatrix reference_;
-  std::vector<Index> source_;  // the draw's component for each of the reference's
-  Vector agreement_;           // of each such pair; it is negative if their signs differ
+  std::vector<Index> source_;  // for each reference component, the draw's matching component
+  Vector agreement_;           // each match's similarity, negative if the signs differ
   Vector moved_;
 };
 

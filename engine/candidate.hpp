@@ -6,7 +6,7 @@
 namespace bayesjd::internal {
 
 struct Candidate {
-  std::string name;  // as messages give it, such as "M = 3"
+  std::string name;  // used in messages, such as "M = 3"
 
   // This number selects the candidate's random streams and its place in a checkpoint. So it must
   // differ between candidates, and must never change once it is released.
@@ -16,18 +16,18 @@ struct Candidate {
   Index dimension = 0;  // the number of free parameters in B
   Index warmup = 32;    // the sweeps to discard, unless the user gives a number
 
-  // Whether `Model::start` has climbed to a mode. Only then are chains that sit in different modes
-  // started again from the best.
+  // Whether `Model::start` searches for a mode. Only then does the engine restart chains that are
+  // in different modes from the best of those modes.
   bool starts_at_mode = true;
 
   // Whether it is a special case of the next candidate, which then fits at least as well.
   bool nested = false;
 
-  // Whether the next candidate is the same model. Only that one can then be selected.
+  // Whether the next candidate is the same model. If so, this one is never selected.
   bool repeats_next = false;
 };
 
-// The usual candidate, which is known by its number of components and is nested in any with more.
+// Returns a candidate named and keyed by its number of components, and nested in any with more.
 inline Candidate counted_candidate(const Schema& schema, Index dimension) {
   const Index components = schema.components();
   return {.name = "M = " + std::to_string(components),

@@ -26,7 +26,7 @@ void advance(const Model& model, std::uint64_t seed, Chain& chain, Index warmup,
       refuse("the log-likelihood left the range of floating point at ", model.candidate.name,
              "; use model.prior values nearer the defaults");
     }
-    const bool goes_on = draw + 1 < store.draws();  // or else the next call loads it
+    const bool goes_on = draw + 1 < store.draws();  // otherwise the next call reloads anyway
     if (++chain.sweeps % sweeps_between_reloads == 0 && goes_on) kernel->load(kernel->save());
   }
   chain.state = kernel->save();

@@ -1,4 +1,4 @@
-// Starts a chain and moves it on. Each sweep has a random stream of its own.
+// Starts a chain and runs its sweeps. Each sweep has its own random stream.
 #pragma once
 
 #include "bayesjd/engine/model.hpp"
@@ -6,7 +6,7 @@
 
 namespace bayesjd::internal {
 
-// The part of that chain's start which serves every candidate.
+// Returns the part of a chain's starting state that all candidates share.
 Arrays common_start(const ModelSet& models, std::uint64_t seed, Index chain);
 
 // Makes `warmup` sweeps that are discarded, then fills the chain's records from `first_draw` on.

@@ -19,14 +19,14 @@ struct Estimate {
   Matrix lower;  // 5%
   Matrix upper;  // 95%
 
-  // What to report: from resampling, or the posterior's where that was not needed or not possible.
-  // Empty for a quantity that has none.
+  // Report these three. They come from resampling, or repeat the posterior's values if resampling
+  // was not needed or not possible. They are empty for a quantity without robust intervals.
   Matrix robust_sd;
   Matrix robust_lower;
   Matrix robust_upper;
 };
 
-// Cheap to copy. The accessors throw std::out_of_range.
+// Copies are cheap. The accessors throw std::out_of_range for a chain or draw that does not exist.
 class Draws {
  public:
   Draws() = default;
@@ -35,7 +35,7 @@ class Draws {
   Index chains() const;
   Index draws_per_chain() const;
 
-  // N x M, K x M, and M x N with filters * B = I.
+  // B is N x M, the eigenvalues are K x M, and the filters are M x N, with filters * B = I.
   // NOLINTNEXTLINE(readability-identifier-naming)
   Matrix B(Index chain, Index draw) const { return *lend_basis(chain, draw); }
   Matrix eigenvalues(Index chain, Index draw) const { return *lend_eigenvalues(chain, draw); }

@@ -6,16 +6,16 @@
 
 namespace bayesjd::internal {
 
-// By the names of their fields.
+// The keys are the fields' names.
 using Estimates = std::map<std::string, Estimate>;
 
-// The store must have its mode. Unless `mcse` is null, it gets each mean's Monte Carlo error.
+// The store's mode must be set. `mcse`, if not null, receives each mean's Monte Carlo error.
 Estimate estimate_field(const DrawStore& store, const Field& field, Matrix* mcse = nullptr);
 
-// An estimate with this mode, and with room for the other figures.
+// Returns an estimate with this mode, whose other matrices have its shape and are yet to be filled.
 Estimate estimate_like(const Matrix& mode);
 
-// Summarises one entry from its draws, and reorders them.
+// Summarises one entry from its draws, which are reordered in the process.
 void fill_entry(Estimate& estimate, Index row, Index column, std::span<double> draws);
 
 // Summarises one row from `draws`, which has a row for each draw and a column for each entry.

@@ -1,5 +1,5 @@
-// All that the engine asks of a statistical model. tests/support/scripted_model.hpp is the smallest
-// example.
+// The interface that a statistical model implements for the engine. The smallest example is
+// tests/support/scripted_model.hpp.
 #pragma once
 
 #include <algorithm>
@@ -13,7 +13,7 @@ namespace bayesjd::internal {
 // A model's state. The engine copies and stores these arrays, and never reads them.
 using Arrays = std::map<std::string, Matrix>;
 
-// Whether `state` has each of the arrays of `wanted`, in its shape.
+// Whether `state` has every array of `wanted`, each with the same shape.
 inline bool has_shapes_of(const Arrays& wanted, const Arrays& state) {
   return std::all_of(wanted.begin(), wanted.end(), [&](const auto& array) {
     const auto found = state.find(array.first);
@@ -26,14 +26,14 @@ struct Mode {
   Arrays state;
   double log_likelihood = 0;
   double log_posterior = 0;
-  bool interior = true;  // false if the density has no peak nearby, and a stand-in was taken
+  bool interior = true;  // false if the density has no peak nearby, so this is a substitute
 
   bool better_than(const Mode& other) const {
     return std::pair(interior, log_posterior) > std::pair(other.interior, other.log_posterior);
   }
 };
 
-// One Markov chain of one model. Between rounds it is only a state and a count of sweeps.
+// One Markov chain of one model. Only its state and its sweep count persist between rounds.
 struct Chain {
   Index index = 0;
   Index sweeps = 0;
@@ -42,12 +42,12 @@ struct Chain {
 
 using Records = std::vector<const double*>;
 
-// Working memory for one chain at a time. All that it must remember is in what `save` returns.
+// Runs the sweeps of one chain at a time. `save` must return all that is needed to continue it.
 class ChainKernel {
  public:
   virtual ~ChainKernel() = default;
 
-  // Loading also clears any rounding that sweeps have built up.
+  // Loading also clears the rounding error that sweeps have accumulated.
   virtual void load(const Arrays& state) = 0;
 
   // Writes the draw's stored fields to `record`, unless that is null.
@@ -56,14 +56,14 @@ class ChainKernel {
   virtual Arrays save() const = 0;
 };
 
-// A quick climb from one start, with no draws. Both allowances are in log-likelihood.
+// A rough mode, optimised from one start without sampling. Both margins are in log-likelihood.
 struct Sketch {
   Mode mode;
-  double shortfall = 0;  // the most that a full climb is likely to add; it may be infinite
+  double shortfall = 0;  // the most that full optimisation is likely to add; may be infinite
   double shrinkage = 0;  // the most by which the prior can put this mode below a nested model's
 };
 
-// The optional part that lets the survey rule a candidate out before it has chains.
+// A model may implement this so that engine/survey.hpp can rule it out without sampling.
 class Sketcher {
  public:
   virtual ~Sketcher() = default;
@@ -71,27 +71,27 @@ class Sketcher {
   // `common` comes from `ModelSet::common_start`.
   virtual Sketch sketch(const Arrays& common) const = 0;
 
-  // The log-likelihoods of the nested models, from the one with `first` components up to this one,
-  // which is left out. Each keeps the best components of `mode` as they are.
+  // Returns the log-likelihoods of the smaller nested models, from the one with `first` components
+  // upwards. Each takes the best components of `mode`, without optimising them again.
   virtual Vector nested_log_likelihoods(const Mode& mode, Index first) const = 0;
 };
 
-// A density that integrates to the evidence, over points of a plain vector space. An instance
-// serves one thread.
+// An unnormalised density on an unconstrained vector space, whose integral is the evidence. Each
+// thread needs its own instance.
 class EvidenceTarget {
  public:
   virtual ~EvidenceTarget() = default;
 
-  // The lengths of the runs of coordinates that may be strongly correlated.
+  // Returns the sizes of the blocks of consecutive coordinates that may be strongly correlated.
   virtual std::vector<Index> blocks() const = 0;
 
-  // The point that stands for an aligned draw.
+  // Converts an aligned draw to a point of that space.
   virtual Vector point_of(const double* record, Rng& rng) const = 0;
 
   virtual double log_density(const Vector& point) = 0;
 };
 
-// The optional part that lets the evidence compare the candidates.
+// A model may implement this so that the candidates can be compared by their evidence.
 class EvidenceSource {
  public:
   virtual ~EvidenceSource() = default;
@@ -108,8 +108,8 @@ class Model {
 
   virtual std::unique_ptr<ChainKernel> kernel() const = 0;
 
-  // Climbs from a chain's state towards a mode, far enough to rank the candidates. The chain's
-  // `recent` draws show where the bulk of the posterior lies. There may be none.
+  // Optimises from a chain's state, precisely enough to rank the candidates. The chain's `recent`
+  // draws, which may be empty, show where the bulk of the posterior lies.
   virtual Mode climb(const Chain& chain, const Records& recent) const = 0;
 
   // The mode as a record, with its stored fields filled in.
@@ -117,21 +117,21 @@ class Model {
 
   virtual double bic(double log_likelihood) const = 0;
 
-  // All that follows is optional.
+  // A model need not override the methods below.
 
-  // A chain's first state, from the part that all candidates share.
+  // Returns a chain's first state, given the result of `ModelSet::common_start`.
   virtual Arrays start(const Arrays& common) const { return common; }
 
-  // The mode, if a first state shows it without any search.
+  // Returns the mode if a chain's first state already gives it, so that no search is needed.
   virtual std::optional<Mode> exact_mode(const Arrays& /*start*/) const { return {}; }
 
-  // The rest of the climb, far enough to report the mode.
+  // Refines a result of `climb` until it is precise enough to report.
   virtual Mode polished(const Mode& rough) const { return rough; }
 
   // Fills the derived fields of an aligned record.
   virtual void derive(double* /*record*/) const {}
 
-  // Whether a state from a checkpoint has this model's arrays, in their shapes.
+  // Whether a state from a checkpoint has the arrays that this model needs, in the right shapes.
   virtual bool accepts(const Arrays& /*state*/) const { return true; }
 
   virtual const Sketcher* sketcher() const { return nullptr; }
@@ -145,10 +145,10 @@ class ModelSet {
  public:
   virtual ~ModelSet() = default;
 
-  // The random part of a chain's start, which serves every candidate.
+  // Draws the random part of a chain's starting state, which all candidates share.
   virtual Arrays common_start(Rng& rng) const = 0;
 
-  // From the simplest to the richest. A tie between two scores goes to the earlier one.
+  // They run from the simplest to the most complex. If two scores tie, the earlier one wins.
   std::vector<std::unique_ptr<const Model>> candidates;
 };
 

@@ -1,4 +1,4 @@
-// One model's evidence from its aligned draws.
+// Estimates one model's evidence from its aligned draws, by bridge sampling.
 #pragma once
 
 #include "bayesjd/engine/model.hpp"
@@ -9,8 +9,8 @@ namespace bayesjd::internal {
 
 inline constexpr Index fewest_evidence_draws = 16;
 
-// The evidence's standard error knows only where the chains have been. Until R-hat is under this,
-// the log evidence is doubted by so much more.
+// The evidence's standard error reflects only the regions that the chains visited. So while R-hat
+// is not under `mixed_rhat`, the log evidence is allowed a further error of `unmixed_doubt`.
 inline constexpr double mixed_rhat = 1.05;
 inline constexpr double unmixed_doubt = 10;
 
@@ -18,12 +18,12 @@ inline bool has_mixed(const ModelResult& model) {
   return model.max_rhat < mixed_rhat && model.unsettled.empty();
 }
 
-// The first half of each chain shapes the proposal, and the second is bridged to it.
+// Fits the proposal to the first half of each chain, and uses the second half for the estimate.
 Evidence estimate_evidence(const Model& model, const Mode& mode, std::uint64_t seed,
                            const DrawStore& store);
 
-// The standard error that a contender is run to. What a few draws can reach grows with the
-// dimension.
+// Returns the standard error that the log evidence must reach before a model stops. The bound grows
+// with the dimension, as does the error that a given number of draws can reach.
 double wanted_evidence_error(Index dimension);
 
 }  // namespace bayesjd::internal

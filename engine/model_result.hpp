@@ -1,4 +1,4 @@
-// How the chains of one M ended. Public, through analyses/fit/result.hpp.
+// How the chains of one candidate ended. Public, through analyses/fit/result.hpp.
 #pragma once
 
 #include <optional>
@@ -11,15 +11,15 @@ namespace bayesjd {
 
 enum class StopReason { converged, outscored, max_draws, fixed_draws, modes_differ };
 
-// The log marginal likelihood. With a learned noise scale it has a constant that all M share.
+// The log marginal likelihood. An improper prior adds a constant that all candidates share.
 struct Evidence {
   double log_evidence = 0;
   double standard_error = 0;
-  double probability = 0;  // of this M among the candidates
+  double probability = 0;  // of this model among the candidates
 };
 
-// One candidate M. A diagnostic is NaN when the draws are too few to define it. One that could not
-// win has no draws, and so NaN for its log evidence too.
+// The result of one candidate. A diagnostic is NaN if there are too few draws to define it. A
+// candidate that was ruled out before sampling has no draws, and its log evidence is NaN too.
 struct ModelResult {
   Index components = 0;
   double bic = 0;
@@ -33,12 +33,12 @@ struct ModelResult {
   std::vector<double> chain_log_likelihood;  // each chain's mean
   std::optional<Evidence> evidence;          // with Selection::evidence
 
-  // Components, from 1, in which the starts' modes differed. The chains then started again at the
-  // best, whose log posterior lay `mode_gap` above that of the nearest rival.
+  // The components, counted from 1, in which the chains found different modes. All chains then
+  // restarted from the best mode, whose log posterior was `mode_gap` above the next best.
   std::vector<Index> differing;
   double mode_gap = 0;
 
-  // Those in which the chains still part. The diagnostics above, and `converged`, are of the rest.
+  // The components that mix too slowly to converge. `converged`, R-hat and ESS leave them out.
   std::vector<Index> unsettled;
 
   // Internal, and may change: the candidate's name, which need not follow from `components`.

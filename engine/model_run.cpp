@@ -13,7 +13,7 @@
 namespace bayesjd::internal {
 namespace {
 
-constexpr Index warmup_slice = 4096;  // sweeps between two chances of a checkpoint
+constexpr Index warmup_slice = 4096;  // sweeps between chances to write a checkpoint
 constexpr Index max_restarts = 8;
 constexpr Index recent_draws = 64;
 
@@ -21,7 +21,7 @@ Index first_recent(const DrawStore& store) {
   return std::max<Index>(store.draws() - recent_draws, 0);
 }
 
-// Of each chain. NaN without draws.
+// Returns one mean for each chain, or NaN if there are no draws.
 Vector mean_log_likelihoods(const DrawStore& store, Index first_draw) {
   if (store.draws() == 0) return Vector::Constant(store.chains(), undefined);
   return store.series(Schema::log_likelihood, first_draw).colwise().mean();
@@ -140,14 +140,14 @@ Convergence ModelRun::diagnose(const StopOptions& options, Thoroughness thorough
   return diagnose_all(options, *store_, report().unsettled, thoroughness);
 }
 
-// The exact diagnostics, if they satisfy the stop rule.
+// Returns the exact diagnostics if they satisfy the stop rule. A cheap test comes first.
 std::optional<Convergence> ModelRun::passed_diagnosis(const Screen& seen) const {
   if (!may_have_converged(task_.stop, seen, *store_, report().unsettled)) return {};
   const Convergence exact = diagnose(task_.stop, Thoroughness::until_one_fails);
   return satisfies(task_.stop, exact) ? std::optional(exact) : std::nullopt;
 }
 
-// Also notes when it is next worth asking, since the error falls with the root of the draws.
+// Also predicts the number of draws at which to test again, as the error falls with their root.
 bool ModelRun::evidence_is_precise() {
   if (!task_.by_evidence()) return true;
   weigh_evidence();
@@ -173,7 +173,7 @@ void ModelRun::weigh_evidence() {
     state_.report.evidence = estimate_evidence(model_, state_.mode, task_.seed, *store_);
 }
 
-// Surplus columns may never mix, so the time is limited.
+// A model with surplus components may never mix, so it gets only a limited number of draws to try.
 bool ModelRun::needs_time_to_mix() const {
   constexpr Index most_draws = 9 * first_round;
   if (state_.status == RunStatus::ended || store_->draws() >= most_draws) return false;
@@ -257,7 +257,7 @@ void ModelRun::absorb_draws(Index first_draw) {
   });
 }
 
-// Whether some chain's last round lay far from its level when the mode was located.
+// Whether a chain's mean log-likelihood in the last round is far from its mean in `state_.level`.
 bool ModelRun::still_drifting(Index first_draw) const {
   const Matrix round = store_->series(Schema::log_likelihood, first_draw);
   if (round.rows() < recent_draws / 2) return false;
@@ -268,7 +268,7 @@ bool ModelRun::still_drifting(Index first_draw) const {
   return false;
 }
 
-// The reference is stale. With automatic warm-up, so are the draws.
+// After a drift the mode must be found again. Automatic warm-up also discards the draws so far.
 void ModelRun::settle_on_new_mode() {
   ++state_.restarts;
   if (!task_.warmup) start_draws_again(0);
@@ -290,8 +290,8 @@ void ModelRun::end_at_mode() {
   end(StopReason::fixed_draws, diagnose(task_.stop));
 }
 
-// Chains hardly ever cross between modes, so those that the first round finds in a worse one start
-// again from the best chain.
+// Chains seldom cross between modes. So if they are in different modes after the first round, all
+// of them restart from the chain with the best mode.
 void ModelRun::gather_strays() {
   constexpr double far_apart = 1.5;
   if (state_.mode_is_exact || !model_.candidate.starts_at_mode) return;
@@ -302,7 +302,7 @@ void ModelRun::gather_strays() {
   if (!rivalry.differing.empty()) gather_at_best(rivalry, modes);
 }
 
-// A chain may later cross to a mode that no start found.
+// Restarts all chains if one of them has moved to a better mode than any found before.
 void ModelRun::follow_better_mode() {
   constexpr double clearly_better = 1;
   if (state_.restarts >= max_restarts || !is_time_to_look()) return;
@@ -336,7 +336,7 @@ void ModelRun::gather_at_best(const Rivalry& rivalry, std::vector<Mode>& modes) 
   absorb_draws(0);
 }
 
-// Heavy tails can hide from the screen what ranks show, so a doubt is settled by those.
+// Heavy tails can hide poor mixing from the running R-hat, so the exact one decides close cases.
 std::vector<Index> ModelRun::unmixed_components() const {
   const Screen seen = watched_screen();
   std::vector<Index> apart = components_apart(schema_, seen, mixed_rhat);
@@ -344,9 +344,9 @@ std::vector<Index> ModelRun::unmixed_components() const {
   return failing_components({.rhat = mixed_rhat, .ess = 0}, *store_);
 }
 
-// Chains may also cross between modes by themselves, but too rarely to weigh them. Once several
-// modes are known, a component is given up if at its pace it would not pass the default stop rule
-// within `patience` draws, which is more where draws are small.
+// Chains may cross between modes too rarely to estimate the modes' weights. Once several modes are
+// known, the stop rule ignores any component that mixes too slowly to meet the default thresholds
+// within `patience` draws. That limit is higher for a model with fewer values in each draw.
 void ModelRun::set_aside_unsettled() {
   const auto patience =
       static_cast<double>(std::clamp<Index>((1 << 24) / schema_.length(), 2048, 16384));

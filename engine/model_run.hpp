@@ -1,4 +1,4 @@
-// All chains of one M: their rounds, their alignment to the mode, and their end.
+// Runs all chains of one candidate in rounds, aligns their draws, and decides when they stop.
 #pragma once
 
 #include <functional>
@@ -12,28 +12,28 @@
 
 namespace bayesjd::internal {
 
-// Offers its state to the task's checkpoint between rounds. A run restored from any of them makes
-// the same rounds again.
+// A run passes its state to the task's checkpoint between rounds. A run restored from any of those
+// states repeats the later rounds exactly.
 class ModelRun {
  public:
   using RoundCallback = std::function<void(Index draws, const Convergence& rough)>;
 
   ModelRun(const Task& task, const Model& model);
 
-  // Stage 0: the search, the warm-up and the first round, from each chain's common start.
-  // Where no draws are wanted, the search alone.
+  // Runs stage 0 of the selection: the search for the mode, the warm-up and the first round. If no
+  // draws are wanted, it runs only the search.
   void begin(const std::vector<Arrays>& common_starts);
 
-  // A later stage: rounds until the stop rule ends the model, or it has `horizon` draws.
+  // Runs a later stage, which lasts until the stop rule is met or each chain has `horizon` draws.
   void extend(std::size_t stage, Index horizon, const RoundCallback& on_round);
 
-  // Ends the model where it stands, unless it has ended.
+  // Stops the model because another scores better. Does nothing if it has already ended.
   void outscore();
 
-  // Ends a model that has not started, with that BIC and no chains.
+  // Marks a model that has not started as outscored, with the given BIC and no chains.
   void pass_over(double bic);
 
-  // Frees all but the report.
+  // Frees the draws and the chains, and keeps the report.
   void release();
 
   const Model& model() const { return model_; }
@@ -81,7 +81,7 @@ class ModelRun {
   Index limit_;
   RunState state_;
   std::vector<BatchMoments> moments_;
-  std::vector<Mode> rough_modes_;  // from where the chains stand; empty until they are needed
+  std::vector<Mode> rough_modes_;  // one for each chain; computed on demand after a round
   std::shared_ptr<DrawStore> store_;
 };
 

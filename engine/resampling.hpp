@@ -1,4 +1,4 @@
-// Runs resamples as tasks, and adds up what they return.
+// Runs resamples in parallel, and sums their results.
 #pragma once
 
 #include <functional>
@@ -7,9 +7,9 @@
 
 namespace bayesjd::internal {
 
-// Adds up `resample` over `count` random streams of the candidate with that key. The order of the
-// sum is fixed, so neither threads nor an interruption change it. The hooks get `progress`, with
-// the count of resamples filled in.
+// Sums `resample` over `count` random streams of the candidate with that key. The order of the sum
+// is fixed, so neither threads nor an interruption change it. The progress hook receives `progress`
+// with the counts of resamples filled in.
 Arrays sum_resamples(const Task& task, Index key, Progress progress, Index count,
                      const std::function<Arrays(Rng&)>& resample);
 

@@ -10,8 +10,8 @@
 namespace bayesjd::internal {
 namespace {
 
-// For each component of one record, the squared sine to its match in the other. Filters times
-// patterns, there and back, give a squared cosine that no scale or mixing of the channels changes.
+// Returns the squared sine between each component of one record and its match in the other. The
+// cosines come from filters times patterns, so rescaling or mixing the channels cannot alter them.
 Array squared_sines(const Schema& schema, const Vector& one, const Vector& other) {
   const Matrix there = product(schema.filters_in(one.data()), schema.basis().in(other.data()));
   const Matrix back = product(schema.filters_in(other.data()), schema.basis().in(one.data()));
@@ -41,7 +41,7 @@ Rivalry compare_modes(const Model& model, const std::vector<Mode>& modes,
     const double gap = std::abs(best.log_posterior - mode.log_posterior);
     if (schema.components() == 0 || (apart.empty() && gap < level)) continue;
     const Array sines = squared_sines(schema, reference, model.record_of(mode));
-    // When a few components change, all others shift a little.
+    // When a few components change, all others shift a little, so the threshold is relative.
     const double bar = std::clamp(sines.maxCoeff() / 4, same, clearly);
     std::vector<Index> changed;
     for (Index m = 0; m < sines.size(); ++m) {

@@ -1,4 +1,4 @@
-// Compares the modes that different chains lead to.
+// Compares the modes that different chains have found.
 #pragma once
 
 #include "bayesjd/diagnostics/online.hpp"
@@ -8,26 +8,26 @@ namespace bayesjd::internal {
 
 struct Rivalry {
   Index best = 0;                // the chain with the best mode
-  std::vector<Index> differing;  // its components, from 1, that another chain's mode does not share
-  double gap = 0;                // in log posterior, to the best of those other modes
+  std::vector<Index> differing;  // its components, counted from 1, that differ in another mode
+  double gap = 0;                // its lead in log posterior over the best differing mode
 };
 
-// The place of the first of the best.
+// Returns the index of the best mode, or of the first if several tie.
 Index best_of(const std::vector<Mode>& modes);
 
-// Modes on one level ridge differ too, and chains roam such a ridge. So a mode counts only if it
-// differs in a component whose chains lie `apart`; or, where that is empty, if it differs in
-// height.
+// Points on one flat ridge of the posterior differ too, yet chains move freely along it. So a mode
+// counts as a rival only if it differs in one of the components `apart`, on which the chains
+// disagree. If that list is empty, it must differ in some component and in log posterior.
 Rivalry compare_modes(const Model& model, const std::vector<Mode>& modes,
                       const std::vector<Index>& apart);
 
-// The components, from 1, with an entry of B whose R-hat is over `rhat`.
+// Returns the components, counted from 1, that have an entry of B with an R-hat over `rhat`.
 std::vector<Index> components_apart(const Schema& schema, const Screen& seen, double rhat);
 
-// Whether the round that ended with these draws was the first to reach 1,024, 2,048 and so on.
+// Whether the round that ended at `draws` was the first to reach 1,024, or 2,048, and so on.
 bool is_late_look(Index draws);
 
-// Of two rising lists.
+// Returns the union of two sorted lists.
 std::vector<Index> united(const std::vector<Index>& one, const std::vector<Index>& other);
 
 }  // namespace bayesjd::internal

@@ -6,7 +6,7 @@
 
 namespace bayesjd::internal {
 
-// On the scale of BIC, so lower is better. The two are equal for BIC itself.
+// Bounds on a score that is on the scale of BIC, so lower is better. For BIC they are equal.
 struct ScoreBounds {
   double score() const { return (lower + upper) / 2; }
 
@@ -14,7 +14,7 @@ struct ScoreBounds {
   double upper;
 };
 
-// Checkpoints store the numbers: append, never reorder.
+// Checkpoints store these values as numbers, so add new ones at the end and never reorder them.
 enum class RunStatus { not_started, warming_up, first_round_done, sampling, ended };
 
 struct RunState {
@@ -24,12 +24,12 @@ struct RunState {
   }
 
   RunStatus status = RunStatus::not_started;
-  std::vector<Chain> chains;  // empty before the start, and once the model has lost
+  std::vector<Chain> chains;  // empty before the start, and after `ModelRun::release`
   Mode mode;
-  bool mode_is_exact = false;  // it needs no more search
+  bool mode_is_exact = false;  // the mode needs no further search
   Vector level;                // each chain's mean log-likelihood when the mode was last located
   Index restarts = 0;
-  Index evidence_due = 0;  // the draws before which the evidence cannot be precise enough
+  Index evidence_due = 0;                 // the evidence is not tested again before this many draws
   std::vector<ScoreBounds> score_bounds;  // after each stage of the selection
   ModelResult report;
 };

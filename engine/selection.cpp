@@ -15,7 +15,7 @@
 namespace bayesjd::internal {
 namespace {
 
-// On the scale of BIC: a Bayes factor of 20, beyond the standard errors.
+// A model loses if it trails by this beyond the standard errors. It is a Bayes factor of 20.
 constexpr double evidence_margin = 6;
 constexpr double infinity = std::numeric_limits<double>::infinity();
 constexpr Index no_horizon = std::numeric_limits<Index>::max();
@@ -25,15 +25,15 @@ Array normalised(const Array& logs) {
   return odds / odds.sum();
 }
 
-// Models are compared in stages, at fixed numbers of draws. A model has lost when the lower bound
-// of its score passes the best upper bound by a margin. It is dropped at once, to free its draws.
-// Timing decides only when: what loses to the best so far in a stage also loses to the best of all.
+// Compares the models in stages, at fixed numbers of draws. A model is dropped, to free its draws,
+// as soon as its score's lower bound exceeds the best upper bound by a margin. Thread timing cannot
+// change which are dropped: a model that loses to the best so far also loses to the best of all.
 class Selector {
  public:
   explicit Selector(const Task& task) : task_(task) {
     const auto& models = task.models.candidates;
     draw_limit(task.stop, task.chains,
-               models.back()->schema());  // a refusal names the largest need
+               models.back()->schema());  // so that a refusal names the largest model's need
     runs_.reserve(models.size());
     for (const auto& model : models) {
       if (task.by_evidence() && !model->evidence_source())
@@ -84,7 +84,7 @@ class Selector {
                             : bounds[std::min(stage, bounds.size() - 1)];
   }
 
-  // The largest, which take longest, go first.
+  // Starts the largest models first, since they take longest.
   void run_first_stage() {
     const std::vector<Arrays> starts = common_starts();
     const auto has_sketcher = [](const ModelRun& run) { return run.model().sketcher() != nullptr; };
@@ -102,7 +102,7 @@ class Selector {
     begin(rest, starts);
   }
 
-  // What a checkpoint holds plays no part in the list, so a resumed run makes the same one.
+  // The shortlist does not depend on the checkpoint, so a resumed run makes the same list.
   std::vector<Standing> begin_shortlisted(const std::vector<Arrays>& starts) {
     task_.on_step(text("surveying ", runs_.size(), " models"));
     std::vector<Standing> candidates;
@@ -127,7 +127,7 @@ class Selector {
     });
   }
 
-  // BIC does not improve with more draws, so its contenders run to their ends at once.
+  // More draws do not improve BIC, so under BIC all remaining models run to the end in one stage.
   void run_stage(std::size_t stage, Index horizon) {
     const std::vector<ModelRun*> running = std::exchange(contenders_, {});
     if (!task_.by_evidence() || (running.size() == 1 && !winner_)) horizon = no_horizon;
@@ -189,8 +189,8 @@ class Selector {
     }
   }
 
-  // Every distinct candidate is equally likely beforehand. Rivals whose chains did not mix are
-  // never ruled out: together they keep a small probability.
+  // All distinct candidates have equal prior probability. Losing models whose chains did not mix
+  // cannot be ruled out, so together they keep a small probability.
   void add_probabilities(std::vector<ModelResult>& models) const {
     constexpr double least_for_unmixed = 0.001;
     Array logs(std::ssize(models));
@@ -218,9 +218,9 @@ class Selector {
   const Task& task_;
   std::vector<ModelRun> runs_;
   std::mutex mutex_;                       // guards all below
-  std::vector<ModelRun*> contenders_;      // neither lost nor ended
-  double best_upper_ = infinity;           // the lowest upper bound of a score in this stage,
-  double best_upper_of_ended_ = infinity;  // and among the models that have ended
+  std::vector<ModelRun*> contenders_;      // the models that have neither lost nor ended
+  double best_upper_ = infinity;           // the lowest upper bound of a score in this stage
+  double best_upper_of_ended_ = infinity;  // the same among the models that have ended
   ModelRun* winner_ = nullptr;
   Progress progress_;
 };

@@ -1,5 +1,4 @@
-// Runs the candidates that could win, ends those that have clearly lost, and keeps the winner's
-// draws.
+// Runs the candidates that could win, stops those that clearly lose, and keeps the winner's draws.
 #pragma once
 
 #include "bayesjd/engine/model_result.hpp"

@@ -12,9 +12,9 @@ Index place_of_least(const std::vector<Standing>& candidates, const Key& key) {
   return std::min_element(candidates.begin(), candidates.end(), is_less) - candidates.begin();
 }
 
-// `edge` is the sampled model next to `other` on the way to the leader. From the leader to it, the
-// evidence charged the parameters some share of what BIC does. That share predicts the other's
-// score.
+// Whether the predicted evidence of `other` is far below the leader's. `edge` is the sampled model
+// nearest to `other` on the leader's side. The prediction is the log-likelihood less a multiple of
+// the BIC penalty, and that multiple reproduces the observed gap between the leader and `edge`.
 bool trails_by_evidence(const Standing& leader, const Standing& edge, const Outline& other) {
   constexpr double far_behind = 40;
   const double lead = edge.score.value_or(0) - leader.score.value_or(0);
@@ -29,7 +29,7 @@ bool trails_by_evidence(const Standing& leader, const Standing& edge, const Outl
   return share * charge(other) - gain(other) > far_behind;
 }
 
-// On each side of the leader, the nearest that is not ruled out.
+// Returns the nearest unsampled candidate on each side of the leader that is not ruled out.
 std::vector<Index> next_by_evidence(const std::vector<Standing>& candidates, Index leader) {
   std::vector<Index> next;
   for (const Index step : {1, -1}) {

@@ -1,4 +1,4 @@
-// Which candidates get chains, given their outlines and the scores of those that have had them.
+// Chooses which candidates to sample, from the survey and the scores of those sampled so far.
 #pragma once
 
 #include "bayesjd/engine/control.hpp"
@@ -8,11 +8,11 @@ namespace bayesjd::internal {
 
 struct Standing {
   Outline outline;
-  bool eligible = true;         // false for one that is the same model as a larger candidate
+  bool eligible = true;         // false if it is the same model as the next candidate
   std::optional<double> score;  // after its first round: BIC, or -2 times the log evidence
 };
 
-// The places of those to sample next. Empty when none of the others can win.
+// Returns the indices of the candidates to sample next, or none if no other candidate can win.
 std::vector<Index> shortlist(const std::vector<Standing>& candidates, Selection selection);
 
 }  // namespace bayesjd::internal

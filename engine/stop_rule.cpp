@@ -13,9 +13,9 @@
 namespace bayesjd::internal {
 namespace {
 
-// Whether the model itself holds this value still, so that it has nothing to converge to. In a
-// column of unit length, that is an entry which rounds to 1 in every draw, as when N = 1 or the
-// data is exactly diagonal. Where the length is free, it is any constant of a component, such as a
+// Whether a value is constant by construction, so that convergence cannot be tested. If B's columns
+// have unit length, that is an entry which rounds to 1 in every draw, as when N = 1 or the data is
+// exactly diagonal. If their length is free, it is any constant value of a component, such as a
 // flat channel's zero or the eigenvalue of a single matrix.
 bool is_pinned(const Schema& schema, Index position, const Matrix& series) {
   const Field& basis = schema.basis();
@@ -56,7 +56,7 @@ Index draw_limit(const StopOptions& options, Index chains, const Schema& schema)
   const Index values = chains * schema.length();
   if (!options.draws)
     return options.max_draws.value_or(std::clamp<Index>(budget / values, 1000, 20000));
-  // Spilled draws are mapped in pieces, of which a process may hold only so many.
+  // Draws on disk are memory-mapped in pieces, and a process may hold only so many mappings.
   const double needed = static_cast<double>(*options.draws) * static_cast<double>(8 * values);
   if (needed > max_draw_bytes) {
     refuse("stop.draws is ", *options.draws, ", which needs ", std::ceil(needed / 0x1p30),

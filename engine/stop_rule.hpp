@@ -1,4 +1,4 @@
-// The stop rule: decides from whole rounds, so that thread timing cannot change it.
+// The stop rule. It looks only at whole rounds, so thread timing cannot change its decision.
 #pragma once
 
 #include "bayesjd/diagnostics/convergence.hpp"
@@ -10,7 +10,7 @@ namespace bayesjd::internal {
 
 inline constexpr Index first_round = 64;
 
-// The most draws a chain may make. Refuses a fixed number that could not be stored.
+// Returns the most draws that a chain may make. Refuses a `stop.draws` too large to store.
 Index draw_limit(const StopOptions& options, Index chains, const Schema& schema);
 
 // The draws a chain will have after its next round.
@@ -20,24 +20,24 @@ bool satisfies(const StopOptions& options, const Convergence& seen);
 
 enum class Thoroughness { every_quantity, until_one_fails };
 
-// Whether the stop rule watches that position when some components, counted from 1, are set aside.
-// What belongs to no component depends on those too.
+// Whether the stop rule tests this position of a record. If any components (counted from 1) are set
+// aside, so are the quantities that belong to no component, since they depend on all of them.
 bool is_watched(const Schema& schema, Index position, const std::vector<Index>& set_aside);
 
-// The worst diagnostics of the watched quantities. Which of several failures is found first depends
-// on timing, so then only the verdict may be used.
+// Returns the worst diagnostics of the tested quantities. With `until_one_fails`, thread timing
+// decides which failure is found, so use the values only if they pass.
 Convergence diagnose_all(const StopOptions& options, const DrawStore& store,
                          const std::vector<Index>& set_aside = {},
                          Thoroughness thoroughness = Thoroughness::every_quantity);
 
-// The components, from 1, whose diagnostics do not satisfy these options.
+// Returns the components, counted from 1, whose diagnostics do not satisfy these options.
 std::vector<Index> failing_components(const StopOptions& options, const DrawStore& store);
 
-// The worst of the screen, as a rough guide for progress reports.
+// Returns the worst of the running estimates, as a rough guide for progress reports.
 Convergence screened(const Screen& screen);
 
-// False when the exact diagnostics of the few quantities that the screen finds worst already rule
-// out convergence. That costs little beside `diagnose_all`.
+// A cheap test to make before `diagnose_all`. It computes the exact diagnostics of only the few
+// quantities whose running estimates are worst, and returns false if one of them fails.
 bool may_have_converged(const StopOptions& options, const Screen& screen, const DrawStore& store,
                         const std::vector<Index>& set_aside);
 

@@ -8,9 +8,9 @@
 namespace bayesjd::internal {
 namespace {
 
-// This is branch and bound. A nested candidate cannot fit better than the one that contains it. So
-// a climb at one candidate bounds the log-likelihood of all that are nested in it, and its
-// components give each of them a first value. A few climbs then rule out most candidates.
+// This is branch and bound. A nested candidate cannot fit better than one that contains it. So a
+// quick fit of one candidate bounds the log-likelihood of all that are nested in it, and subsets of
+// its components give each of them a first estimate. A few fits then rule out most candidates.
 class Survey {
  public:
   Survey(const ModelSet& models, const std::vector<Arrays>& starts)
@@ -26,13 +26,13 @@ class Survey {
  private:
   Index components(Index n) const { return models_[n]->schema().components(); }
 
-  // The first of the candidates that are nested in this one, or else this one itself.
+  // Returns the first candidate that is nested in candidate n, or n itself if there is none.
   Index first_nested(Index n) const {
     while (n > 0 && models_[n - 1]->candidate.nested) --n;
     return n;
   }
 
-  // Of those that could still win: the largest, the best so far, and its neighbours.
+  // Of the candidates that could still win, picks the largest, the best so far and its neighbours.
   std::vector<Index> worth_climbing() const {
     const auto by_bic = [](const Outline& a, const Outline& b) { return a.bic() < b.bic(); };
     const Index best =
@@ -46,7 +46,7 @@ class Survey {
     return next;
   }
 
-  // From two starts. How far they part shows how much better a third might be.
+  // Fits each candidate from two starts. Their difference shows how much better a third might be.
   void climb(const std::vector<Index>& next) {
     const Index tries = std::min<Index>(std::ssize(starts_), 2);
     std::vector<Sketch> sketches(next.size() * tries);
@@ -60,7 +60,7 @@ class Survey {
     parallel_each(std::ssize(next), [&](Index n) { fill_below(next[n], *modes[n]); });
   }
 
-  // Returns the better mode.
+  // Updates the estimate and the bounds from two fits of candidate n, and returns the better mode.
   const Mode& note(Index n, const Sketch& one, const Sketch& other) {
     const bool in_order = one.mode.log_likelihood >= other.mode.log_likelihood;
     const Mode& better = (in_order ? one : other).mode;
@@ -79,7 +79,7 @@ class Survey {
     return better;
   }
 
-  // Down to the next model that was climbed.
+  // Estimates the log-likelihoods of the candidates nested in n, down to the next that was fitted.
   void fill_below(Index n, const Mode& mode) {
     Index first = n;
     while (first > 0 && models_[first - 1]->candidate.nested && !climbed_.contains(first - 1))

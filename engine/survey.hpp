@@ -1,21 +1,21 @@
-// A BIC for every candidate M from a few modes, so that only the plausible ones need chains.
+// Estimates every candidate's BIC from a few quick fits, so that only plausible ones are sampled.
 #pragma once
 
 #include "bayesjd/engine/model.hpp"
 
 namespace bayesjd::internal {
 
-// A model further above the best BIC than this has lost: a Bayes factor of 22,000.
+// A model loses if its BIC is more than this above the best. That is a Bayes factor of 22,000.
 inline constexpr double bic_margin = 20;
 
-// What is known of a model before it has chains. BIC is `charge` less twice the log-likelihood.
+// What is known of a model before it is sampled. `charge` is the penalty term of its BIC.
 struct Outline {
   double bic() const { return charge - 2 * log_likelihood; }
   double least_bic() const { return charge - 2 * ceiling; }
 
   double charge = 0;
-  double log_likelihood = -HUGE_VAL;  // the best that was seen
-  double ceiling = HUGE_VAL;          // the most that the chains' mode is likely to have
+  double log_likelihood = -HUGE_VAL;  // the highest found so far
+  double ceiling = HUGE_VAL;          // a likely upper bound on the log-likelihood at the mode
 };
 
 // Every candidate must have a sketcher. `starts` are the chains' common starts.

@@ -9,7 +9,7 @@ namespace bayesjd::internal {
 
 class Checkpoint;
 
-// Is told in words of each step that may take long and has no `Progress`. Any thread may call.
+// Receives a description of each slow step that reports no `Progress`. Any thread may call it.
 using StepListener = std::function<void(const std::string&)>;
 
 inline void ignore_step(const std::string& /*step*/) {}

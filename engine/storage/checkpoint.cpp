@@ -16,14 +16,13 @@ namespace {
 constexpr double least_pause = 1;  // seconds
 
 std::chrono::steady_clock::time_point after_pause(double seconds) {
-  constexpr double for_ever = 1e9;  // and still within the clock's range
+  constexpr double for_ever = 1e9;  // seconds; a longer pause could overflow the clock
   return std::chrono::steady_clock::now() +
          std::chrono::duration_cast<std::chrono::steady_clock::duration>(
              std::chrono::duration<double>(std::min(seconds, for_ever)));
 }
 
-// Calls visit(field number, values) for the draws [first, end) of every chain, and returns their
-// hash.
+// Calls visit(field number, values) on the draws [first, end) of each chain. Returns their hash.
 template <typename Store, typename Visit>
 std::uint64_t visit_draws(Store& store, const std::vector<Field>& parts, Index first, Index end,
                           const Visit& visit) {
@@ -45,9 +44,8 @@ std::uint64_t hash_draws(const DrawStore& store, const std::vector<Field>& parts
                      [](std::size_t /*field*/, auto /*values*/) {});
 }
 
-// Version 1 also hashed an empty field before the log-likelihood, in the models that stored one
-// field fewer than the others. Its segments keep their hashes when a later version goes on with
-// them.
+// Format version 1 also hashed an empty field before the log-likelihood, in models that stored one
+// field fewer than the others. Such segments keep their old hashes when a later version resumes.
 std::vector<Field> fields_of_version_1(const Schema& schema) {
   std::vector<Field> fields = schema.stored();
   fields.emplace(fields.end() - 1);
@@ -63,7 +61,7 @@ Segment write_segment(const Path& path, const DrawStore& store, Index first) {
   return {path.filename().string(), store.draws(), hash};
 }
 
-// `streams` is one for all fields, or one for each.
+// `streams` holds either one stream for all fields, or one for each field.
 bool read_segment(std::vector<std::ifstream> streams, const Segment& segment, DrawStore& store) {
   const Index first = store.draws();
   store.resize(segment.end);
@@ -81,7 +79,7 @@ bool read_segment(std::vector<std::ifstream> streams, const Segment& segment, Dr
                    hash_draws(store, fields_of_version_1(store.schema()), first) == segment.hash);
 }
 
-// Each npy file, positioned at its values.
+// Opens the result's .npy file for each stored field, positioned at its first value.
 std::vector<std::ifstream> open_result_draws(const Path& folder, const DrawStore& store,
                                              Index draws) {
   std::vector<std::ifstream> streams;
@@ -92,8 +90,8 @@ std::vector<std::ifstream> open_result_draws(const Path& folder, const DrawStore
   return streams;
 }
 
-// Whether a run under this stop rule would have passed through the saved state. The evidence's
-// stages depend on when the other models ended, so under it none would.
+// Whether a fresh run under this stop rule would have passed through the saved state. That never
+// holds for selection by evidence, whose stages depend on when the other models ended.
 bool can_go_on(const StopOptions& stop, const SavedModel& saved) {
   const RunState& state = saved.state;
   const bool mode_alone = state.status != RunStatus::warming_up && state.level.hasNaN();
@@ -102,7 +100,7 @@ bool can_go_on(const StopOptions& stop, const SavedModel& saved) {
     return !stop.draws &&
            state.report.draws_per_chain == next_round(0, stop.max_draws.value_or(first_round));
   const Index draws = saved.segments.empty() ? 0 : saved.segments.back().end;
-  if (stop.draws && !state.report.unsettled.empty()) return false;  // fixed draws set none aside
+  if (stop.draws && !state.report.unsettled.empty()) return false;  // fixed runs set none aside
   return !state.chains.empty() && draws <= stop.draws.value_or(stop.max_draws.value_or(draws));
 }
 
@@ -126,7 +124,7 @@ std::optional<CheckpointData> read_checkpoint(const Path& folder) {
   });
 }
 
-// A model that cannot go on from where it is starts again, and then makes the same draws as before.
+// A model that cannot continue from its saved state restarts, and repeats the same draws.
 void reopen_models(const StopOptions& stop, CheckpointData& data) {
   data.finished = false;
   data.resampled = {};
@@ -163,7 +161,7 @@ bool Checkpoint::restore(const Model& model, RunState& state, DrawStore& store) 
     }
     if (read_segment(std::move(streams), segment, store)) continue;
     if (!segment.file.empty()) refuse_damaged_checkpoint();
-    // The result's draws are the user's to delete, and a fit makes the same ones again.
+    // Users may delete or change the result's draws. The model then restarts and repeats them.
     store.resize(0);
     disk_.models.erase(found);
     return false;
@@ -240,7 +238,7 @@ void Checkpoint::write(Index most_bytes) {
   write_state();
 }
 
-// Returns the bytes of draws that it wrote. An offer of more than `most_bytes` is left for later.
+// Returns the bytes of draws written. A model with over `most_bytes` of new draws stays queued.
 Index Checkpoint::write_offer(Index key, Index most_bytes) {
   std::unique_lock lock(mutex_);
   if (!offers_.contains(key)) return 0;

@@ -13,44 +13,42 @@
 
 namespace bayesjd::internal {
 
-// The latest. Empty if the folder has none. Errors name the folder.
+// Reads the folder's latest checkpoint, if it has one. Error messages name the folder.
 std::optional<CheckpointData> read_checkpoint(const Path& folder);
 
-// Lets the models that stopped by the old rule go on under a new one.
+// Lets the models that stopped under the old stop rule continue under a new one.
 void reopen_models(const StopOptions& stop, CheckpointData& data);
 
-// Draws are only ever added in new files, and state.bin is replaced atomically after them, so the
-// checkpoint on disk is whole at every moment. Any thread may call, and goes on while another
-// writes.
+// New draws always go into new files, and state.bin is then replaced atomically, so the checkpoint
+// on disk is always complete. Any thread may call `update`, which never waits for another's write.
 class Checkpoint {
  public:
-  // It lies in `folder`. `seconds` lie between two writes; if empty, at least 1, and 60 times what
-  // the last one took.
+  // The files go into `folder`. `seconds` is the pause between writes. If it is empty, the pause is
+  // 60 times as long as the last write took, and at least a second.
   Checkpoint(Path result_folder, Path folder, CheckpointData data, std::optional<double> seconds);
 
-  // Takes the model's saved state and draws, if there are any.
+  // Loads the model's saved state and draws. Returns false if there are none.
   bool restore(const Model& model, RunState& state, DrawStore& store);
 
-  // Makes the first write. To be called once the input is accepted and all models are restored, so
+  // Makes the first write. Call it only after the input is accepted and all models are restored, so
   // that a refused run leaves the folder as it was.
   void begin();
   bool has_written() const { return has_written_; }
 
-  // Offers a model's state between two rounds. It is written when that costs little of the run's
-  // time.
+  // Queues a model's state between two rounds, and writes the queue if a write is due.
   void update(Index key, const RunState& state, const DrawStore* store);
 
-  // The same for the selected model's resamples.
+  // Does the same for the sums over the selected model's resamples.
   void update(const ResampleSums& resampled);
   ResampleSums resampled();
 
-  // Draws that were offered are about to be altered in place.
+  // Call this before changing in place any draws that were passed to `update`.
   void draws_change(Index key);
 
-  // Writes now, as much as takes well under a second.
+  // Writes the queue now, but only as many draws as can be written in well under a second.
   void flush();
 
-  // The state.bin to publish with the result, whose own draws stand in for the selected model's.
+  // Returns the state.bin for a finished run, which refers to the draws in the result's draws/.
   std::string finished_state(const DrawStore& selected);
 
  private:

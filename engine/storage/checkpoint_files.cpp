@@ -32,7 +32,7 @@ Path place_for_new_checkpoint(const Path& result_folder) {
 void prune_checkpoint(const Path& checkpoint, const std::set<Path>& kept) {
   std::error_code absent;
   if (!std::filesystem::is_directory(checkpoint, absent)) return;
-  // The state goes first, since it names the others.
+  // The state file is removed first, since it refers to the other files.
   if (!kept.contains(checkpoint_state_name) &&
       std::filesystem::remove(checkpoint / checkpoint_state_name))
     sync_to_disk(checkpoint);

@@ -14,7 +14,7 @@ using Json = nlohmann::ordered_json;
 
 constexpr std::string_view checkpoint_magic = "bayesjd checkpoint format_version ";
 
-// Each struct is a list of its fields in this order.
+// Each struct is stored as a list of its fields, in the order given here.
 auto fields(Chain& c) {
   return std::tie(c.index, c.sweeps, c.state);
 }
@@ -84,7 +84,7 @@ Json pack(const Value& value) {
   } else if constexpr (std::is_same_v<Value, Arrays>) {
     for (const auto& [name, array] : value) list.push_back(Json::array({name, pack(array)}));
   } else if constexpr (Keyed<Value>) {
-    // A model's key takes the place of its number of components, which its schema gives anyway.
+    // The key is stored in place of the number of components, which the schema supplies on loading.
     for (auto [key, model] : value) {
       model.state.report.components = key;
       list.push_back(pack(model));
@@ -131,7 +131,7 @@ void unpack(const Json& json, Value& value) {
   }
 }
 
-// Version 1 knew one model. It listed these arrays and one number without their names.
+// Version 1 stored a state as four arrays and one number, without names. This adds the names.
 Json name_arrays(const Json& state) {
   Json named = Json::array();
   for (const char* name : {"basis", "eigenvalues", "noise_variance", "signal_ratio"})
@@ -141,8 +141,8 @@ Json name_arrays(const Json& state) {
   return named;
 }
 
-// It also kept one of the mode's arrays beside the mode, and made no resamples. The positions are
-// those of `fields`.
+// Version 1 also stored one of the mode's arrays outside the mode, and had no resamples. The
+// indices below follow the order in `fields`.
 void upgrade_version_1(Json& document) {
   for (Json& model : document.at(5)) {
     Json& run = model.at(0);
@@ -155,7 +155,7 @@ void upgrade_version_1(Json& document) {
   document.push_back(pack(ResampleSums()));
 }
 
-// Version 2 did not compare the chains' modes.
+// Version 2 lacked `differing`, `mode_gap` and `unsettled`.
 void upgrade_version_2(Json& document) {
   for (Json& model : document.at(5)) {
     Json& report = model.at(0).at(8);

@@ -22,7 +22,7 @@ struct SavedModel {
   std::vector<Segment> segments;
 };
 
-// Over the first `count` resamples of the selected model.
+// The sums over the first `count` resamples of the selected model.
 struct ResampleSums {
   Index count = 0;
   Arrays sums;
@@ -32,7 +32,7 @@ struct CheckpointData {
   std::string config;  // JSON text, with every default filled in
   std::string source;
   std::uint64_t data_hash = 0;
-  bool finished = false;  // the result files are whole
+  bool finished = false;  // the result files are complete
   Index writes = 0;
   std::map<Index, SavedModel> models;  // by their candidates' keys
   ResampleSums resampled;

@@ -1,4 +1,4 @@
-// Room for draws: in memory within a budget that the whole process shares, and on disk beyond it.
+// Storage for draws: in memory up to a budget that the whole process shares, and on disk beyond it.
 #pragma once
 
 #include <functional>
@@ -12,25 +12,24 @@ namespace bayesjd::internal {
 
 struct DrawBudget {
   Index bytes = Index{256} << 20;
-  std::string folder;  // for what spills; empty: the temporary folder
+  std::string folder;  // for draws beyond the budget; empty: the temporary folder
 
-  // Told before a model's records, of all chains together, grow to that number. Any thread may
-  // call, but only during the fit.
+  // This is called before a model's store grows to `records` draws over all chains. Any thread may
+  // call it, but only during the fit.
   std::function<void(const Candidate&, Index records)> before_growth;
 };
 
-// Spilled values live in a mapped file that has no name, so nothing is left when the process dies.
+// Values beyond the budget go to an unlinked, memory-mapped file, which vanishes with the process.
 class DrawChunk {
  public:
-  // Those that spill share one file and one map, since a process may have only about 65,000 maps.
+  // The chunks that go to disk share one mapping, since a process may have only about 65,000.
   static std::vector<std::shared_ptr<DrawChunk>> make(Index count, Index values,
                                                       const DrawBudget& budget);
 
   DrawChunk(std::shared_ptr<double> values, Index spilled_bytes)
       : values_(std::move(values)), spilled_bytes_(spilled_bytes) {}
 
-  // Each thread keeps only the spilled chunk that it used last in memory. Older pointers stay
-  // valid.
+  // Of the chunks on disk, each thread keeps only its latest in memory. Old pointers stay valid.
   static double* use(const std::shared_ptr<DrawChunk>& chunk) {
     if (chunk->spilled()) keep_only(chunk);
     return chunk->values_.get();

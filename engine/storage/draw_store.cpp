@@ -43,7 +43,7 @@ Matrix DrawStore::gather(Index first, Index end, Index first_draw) const {
     poll_interrupt();
     for (Index draw = first_draw; draw < draws_; ++draw) {
       const double* values = record(chain, draw) + first;
-      // Records lie too far apart for the processor to guess the next.
+      // Records are too far apart for the processor to prefetch the next one by itself.
       constexpr Index ahead = 8;
       if (draw + ahead < draws_ && draw >> chunk_bits_ == (draw + ahead) >> chunk_bits_) {
         for (Index n = 0; n < std::min<Index>(end - first + 7, 24); n += 8)
@@ -71,7 +71,7 @@ void DrawStore::for_each_series(Index first, Index end,
     return std::any_of(chain.begin(), chain.end(),
                        [](const auto& chunk) { return chunk->spilled(); });
   };
-  // Neighbours share cache lines, and on disk whole pages. At most 32 MiB are gathered at a time.
+  // Adjacent positions share cache lines and disk pages, so they are read together, up to 32 MiB.
   const bool on_disk = std::any_of(chunks_.begin(), chunks_.end(), spilled);
   const Index wanted =
       on_disk ? std::clamp<Index>((end - first) / (4 * arena_threads()), 1000, 4008) : 16;

@@ -1,4 +1,4 @@
-// One model's draws, each a record of doubles, and their series across draws.
+// Stores one model's draws as records of doubles, and extracts one value's series across draws.
 #pragma once
 
 #include <functional>
@@ -40,7 +40,7 @@ class DrawStore {
   const double* mode() const { return mode_.data(); }
   void set_mode(Vector record) { mode_ = std::move(record); }
 
-  // One position of the record, as draws x chains.
+  // Returns the values at one position of the record, as draws x chains.
   Matrix series(Index position, Index first_draw = 0) const;
 
   // Calls visit(position, series) for the positions [first, end), in parallel.
@@ -48,7 +48,7 @@ class DrawStore {
                        const std::function<void(Index, Matrix&)>& visit) const;
 
  private:
-  // The positions [first, end), with a column for each record.
+  // Copies the positions [first, end) into a matrix with a column for each record.
   Matrix gather(Index first, Index end, Index first_draw) const;
   Matrix as_series(const Matrix& pieces, Index row) const;
 
