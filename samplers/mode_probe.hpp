@@ -1,4 +1,4 @@
-// What checking a fit asks of its model.
+// The interface that a model implements so that its fit can be checked and resampled.
 #pragma once
 
 #include "bayesjd/diagnostics/likelihood_ratio.hpp"
@@ -9,7 +9,7 @@ namespace bayesjd::internal {
 
 struct Refit {
   Vector record;     // the new mode, aligned to the old
-  PairSpread noise;  // for new matrices: of their change alone
+  PairSpread noise;  // computed from the change in the matrices, if new ones were given
 };
 
 // The selected model at its mode. Any number of threads may call it at once.
@@ -20,19 +20,19 @@ class ModeProbe {
   // The pairs of components that the likelihood itself cannot tell apart.
   virtual PairFlags alike() const = 0;
 
-  // M x M: how far each pair's eigenvalues differ, on any scale that `Refit::noise` shares.
+  // Returns how far each pair's eigenvalues differ, as M x M, on the scale of `Refit::noise`.
   virtual Matrix gaps() const = 0;
 
   virtual ScoreScatter scatter(const double* draw) const = 0;
 
-  // Against unrelated covariances, if the likelihood allows that test.
+  // Tests the model against unrelated covariances, if the likelihood allows that test.
   virtual std::optional<LikelihoodRatio> test() const = 0;
 
-  // Takes B to the coordinates in which its angles are measured. Empty if it lies in them.
+  // Returns the map to the coordinates in which B's angles are measured. Empty means the identity.
   virtual Matrix sphering() const { return {}; }
 
-  // The mode for new matrices, whose log-likelihoods `weights` multiply. No matrices stand for the
-  // old ones.
+  // Finds the mode for new matrices, with their log-likelihoods multiplied by `weights`. If
+  // `matrices` is empty, the original matrices are used.
   virtual Refit refit(const Matrices& matrices, const Array& weights) const = 0;
 };
 

@@ -21,9 +21,9 @@ struct Prior {
   double signal_shape = 0.5;
   double signal_scale = 0.5;
 
-  // In place of those under the Wishart likelihood: every variance ~ InvGamma(shape, scale).
+  // The Wishart likelihood uses only these two: every variance ~ InvGamma(shape, scale).
   double variance_shape = 0.5;
-  std::optional<double> variance_scale;  // in the data's units; empty: from each least variance
+  std::optional<double> variance_scale;  // in data units; empty: from each matrix's least variance
 };
 
 // How the vector Bingham sampler draws each coordinate. All three are exact.

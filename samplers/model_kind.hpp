@@ -1,4 +1,4 @@
-// What a fit asks of a kind of model, beyond what the engine does.
+// The interface that a kind of model implements for a fit, in addition to engine/model.hpp.
 #pragma once
 
 #include "bayesjd/data/signals/whitening.hpp"
@@ -13,24 +13,24 @@ namespace bayesjd::internal {
 // How an analysis wants its components reported.
 struct Reporting {
   Order order = Order::strength;
-  const Whitening* whitening = nullptr;  // that the matrices went through, if any
+  const Whitening* whitening = nullptr;  // the whitening applied to the matrices, if any
 
   // The matrices' weights in the covariance under which sources have unit variance. If this is
   // empty, they count by their sample sizes, or equally if they were whitened.
   Array pooling;
 };
 
-// The candidates for one data set, with what a result says of them. All that it adds is optional.
+// The candidates for one data set, and what a result says about them. Its additions are optional.
 class FitModels : public ModelSet {
  public:
-  // The selected candidate at its mode, which has a component. Without a probe, a fit is neither
-  // checked nor resampled.
+  // Returns a probe of the selected candidate, which has at least one component. If it returns
+  // null, the fit is neither checked nor resampled.
   virtual std::unique_ptr<ModeProbe> probe(const Model& /*model*/, const Mode& /*mode*/) const {
     return nullptr;
   }
 
-  // Where the data strains this model's assumptions. `own` holds the summaries of the quantities
-  // that only this model has.
+  // Returns warnings about data that does not suit this model's assumptions. `own` holds the
+  // summaries of the quantities that only this model has.
   virtual std::vector<std::string> data_warnings(const Mode& /*mode*/, const Estimates& /*own*/,
                                                  bool /*has_draws*/) const {
     return {};
@@ -42,7 +42,7 @@ class FitModels : public ModelSet {
   Index rank = 0;
 
   std::string one_matrix_warning;  // why a single matrix cannot choose among the candidates
-  std::string convergence_advice;  // given if the sampler itself is the likely cause of a failure
+  std::string convergence_advice;  // replaces the usual advice if the chains do not converge
 };
 
 // A model as `model.basis` names it.
@@ -65,8 +65,7 @@ struct ModelKind {
   std::string adjective;        // describes the matrices' model in the closing table; may be empty
 };
 
-// The values of M that the options ask for, rising and each once. By default they are `fewest` to
-// `most`.
+// Returns the requested values of M, sorted and distinct. The default is `fewest` to `most`.
 std::vector<Index> candidate_components(const ModelOptions& model, Index fewest, Index most);
 
 // Refuses sample sizes that are neither one for each matrix nor one for all.

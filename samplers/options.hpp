@@ -17,7 +17,7 @@ enum class KernelKind { rotation, paper };
 
 struct ModelOptions {
   std::vector<Index> components;         // the values of M to score; empty: all
-  std::optional<Likelihood> likelihood;  // empty: by the data's symmetry
+  std::optional<Likelihood> likelihood;  // empty: chosen by sample_sizes and the data's symmetry
   Noise noise = Noise::per_matrix;
   Selection selection = Selection::bic;
   Prior prior;
@@ -43,10 +43,10 @@ struct Options {
   int threads = 0;                 // 0: every core. The result does not depend on it.
   std::vector<Estimator> compare;  // point estimators to run beside the posterior
 
-  // For the Wishart likelihood: the samples behind each centred covariance, or one number for all.
+  // For the Wishart likelihood: the sample size of each centred covariance, or one size for all.
   std::vector<double> sample_sizes;
 
-  // Draws beyond this spill to the temporary folder. The result does not depend on it.
+  // Draws beyond this limit are kept in the temporary folder. The result does not depend on it.
   Index memory_mib = 256;
 
   RobustOptions robust;

@@ -8,8 +8,7 @@ namespace bayesjd::internal {
 const ModelKind& orthogonal_kind();
 const ModelKind& nonorthogonal_kind();
 
-// The first is the default, and is the model of every result that names none. Only tests change the
-// list.
+// The first is the default, also for a stored result that names none. Only tests change the list.
 inline std::vector<const ModelKind*>& every_kind() {
   static std::vector<const ModelKind*> kinds = {&orthogonal_kind(), &nonorthogonal_kind()};
   return kinds;

@@ -34,7 +34,7 @@ MixingState MixingChainOf<Real>::save() const {
           variances_.leftCols(components_) * factors.head(components_).cwiseAbs2().asDiagonal()};
 }
 
-// The invariant prior of a filter's scale is 1 / level.
+// The invariant prior of W gives each level a prior density of 1 / level.
 template <typename Real>
 void MixingChainOf<Real>::draw_levels(Rng& rng) {
   const Array& freedom = problem_.freedom;
@@ -49,7 +49,7 @@ void MixingChainOf<Real>::draw_levels(Rng& rng) {
   }
 }
 
-// A variance is its scale over a gamma value.
+// Each variance is inverse gamma, so the update is made on the gamma variate scale / variance.
 template <typename Real>
 void MixingChainOf<Real>::draw_variances(Rng& rng, double strength) {
   for (Index m = 0; m < components_; ++m) {
@@ -71,8 +71,8 @@ void MixingChainOf<Real>::draw_pairs(Rng& rng, double strength) {
   unmixing_.mix_pairs(weights_, skips_steady ? components_ : size, &rng, strength);
 }
 
-// The S steady filters are E times an orthonormal basis of their span, and nu E'E is Wishart(nu,
-// I). Bartlett's decomposition gives its determinant and its trace.
+// The steady filters are a square matrix E times an orthonormal basis of their span, where nu E'E
+// is Wishart(nu, I). Bartlett's decomposition gives its determinant and its trace.
 template <typename Real>
 double MixingChainOf<Real>::log_likelihood(const Matrix& patterns, Rng& rng) const {
   const Matrix powers = unmixing_.diagonals().template cast<double>();
@@ -95,8 +95,8 @@ double MixingChainOf<Real>::log_likelihood(const Matrix& patterns, Rng& rng) con
 template class MixingChainOf<float>;
 template class MixingChainOf<double>;
 
-// On real EEG the least ESS a pass peaks between strengths of 0.6 and 0.8. The passes are odd, so
-// that successive draws still partly cancel.
+// On real EEG, the lowest ESS per pass is best at strengths of 0.6 to 0.8. The number of passes is
+// odd so that successive draws stay negatively correlated.
 Relaxation::Relaxation(double least_curvature)
     : strength(least_curvature < crawling_curvature ? 0.75 : 0.25),
       passes(least_curvature < crawling_curvature ? 3 : 1) {}

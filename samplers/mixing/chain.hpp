@@ -5,7 +5,7 @@
 
 namespace bayesjd::internal {
 
-// The blocks are public so that each can be tested alone. A pass runs them in their order here.
+// The Gibbs blocks are public so that each can be tested alone. A pass runs them in this order.
 template <typename Real>
 class MixingChainOf {
  public:
@@ -13,25 +13,25 @@ class MixingChainOf {
 
   void load(const MixingState& state);
 
-  // With each filter at unit length.
+  // Returns the state with each filter scaled to unit length.
   MixingState save() const;
 
-  // The scale of every source, given its filter and its varying variances.
+  // Draws each source's level (see samplers/mixing/problem.hpp), given its filter and variances.
   void draw_levels(Rng& rng);
 
   void draw_variances(Rng& rng, double strength);
 
-  // Many steady sources are mixed with one another only in the first pass after `load`, and in
-  // every 16th from there.
+  // If `has_many_steady` holds, pairs of steady sources are updated only in the first pass after
+  // `load`, and in every 16th pass from then on.
   void draw_pairs(Rng& rng, double strength);
 
-  // `patterns` are those of the M filters. Many steady sources count as if they had just been drawn
-  // anew within their span, for which the matrices' weighted mean must be the identity.
+  // `patterns` belong to the M filters. If `has_many_steady` holds, the steady sources' term is
+  // drawn from its exact conditional, which requires the matrices' weighted mean to be I.
   double log_likelihood(const Matrix& patterns, Rng& rng) const;
 
   const UnmixingOf<Real>& unmixing() const { return unmixing_; }
   const Array& levels() const { return levels_; }
-  const Matrix& variances() const { return variances_; }  // K x N, whole after `draw_levels`
+  const Matrix& variances() const { return variances_; }  // K x N, complete after `draw_levels`
 
  private:
   auto power(Index m) const { return unmixing_.entry(m, m).template cast<double>(); }
@@ -39,7 +39,7 @@ class MixingChainOf {
   const MixingProblem& problem_;
   Index components_;
   UnmixingOf<Real> unmixing_;
-  double log_volume_ = 0;  // of the filters
+  double log_volume_ = 0;  // log |det W|
   Index passes_ = 0;       // since `load`
   Array shapes_;           // of the variances' conditionals
   Array levels_;
@@ -49,13 +49,13 @@ class MixingChainOf {
 
 using MixingChain = MixingChainOf<double>;
 
-// How strongly to over-relax, and how many passes make one sweep. Strong over-relaxation pays only
-// where a plain Gibbs sampler crawls, and its draws are then worth keeping only every few passes.
+// How strongly to over-relax, and how many passes make one sweep. Strong over-relaxation helps only
+// where plain Gibbs sampling mixes slowly, and then only every few passes need to be recorded.
 struct Relaxation {
-  // From the least curvature of the log posterior, relative to that of the conditionals.
+  // `least_curvature` is the log posterior's lowest curvature, relative to the conditionals'.
   explicit Relaxation(double least_curvature);
 
-  // For one pass. Now and then it is 0, which frees a value that Metropolis tests hold in a tail.
+  // Returns one pass's strength. It is sometimes 0, so that a chain cannot get stuck in a tail.
   double draw_strength(Rng& rng) const;
 
   double strength;

@@ -11,8 +11,8 @@
 namespace bayesjd::internal {
 namespace {
 
-// The integral over the filters of R steady sources, given orthonormal other filters: normal along
-// those, and across them a moment of the determinant of a normal matrix.
+// Returns the log integral over the steady sources' filters, given orthonormal other filters. It is
+// a Gaussian integral along those, and across them a moment of a normal matrix's determinant.
 double log_steady_integral(double freedom, Index size, Index steady) {
   const double power = freedom - static_cast<double>(size);
   double sum = static_cast<double>(steady * size) / 2 * std::log(2 * std::numbers::pi / freedom) +
@@ -48,7 +48,7 @@ MixingDensity::MixingDensity(const MixingProblem& problem, const MixingState& mo
               freedom * static_cast<double>(size) / 2 * std::log(2 * std::numbers::pi);
 }
 
-// The two amounts of a pair are strongly correlated. Few coordinates can all be learned together.
+// A pair's two amounts are strongly correlated. If coordinates are few, all form one block.
 std::vector<Index> MixingDensity::blocks() const {
   constexpr Index few = 36;
   if (components_ == 0) return {};
@@ -82,7 +82,7 @@ double MixingDensity::log_density(const Vector& point) const {
   const std::vector<Index> match = scale_free_match(amounts.topRows(components_));
   if (!std::is_sorted(match.begin(), match.end())) return -HUGE_VAL;
 
-  // T_k[m,m] is the packed entries times the products of the filter's own.
+  // T_k[m,m] is the dot product of C_k's packed entries with those of the filter's outer product.
   const Matrix filters = product(mode_, amounts);
   Matrix products(data.entries.count(), components_);
   for (Index m = 0; m < components_; ++m) {

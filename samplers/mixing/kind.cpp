@@ -9,15 +9,15 @@
 namespace bayesjd::internal {
 namespace {
 
-// Beyond this the log-likelihood's rounding would show.
+// With more degrees of freedom than this, the log-likelihood's rounding error would matter.
 constexpr double most_learned_freedom = 1e8;
 
 bool can_learn_freedom(Index count, Index size) {
   return count > 2 && size > 1;
 }
 
-// One number for all matrices: that at which a Wishart matrix leaves as much correlation as they
-// do.
+// Estimates one number of degrees of freedom for all matrices: the number at which sampling error
+// would explain the correlation that remains between the fitted sources.
 double learned_freedom(const Sphered& sphered) {
   const Index count = std::ssize(sphered.matrices);
   const Index size = sphered.whitening.rank();

@@ -9,8 +9,8 @@
 namespace bayesjd::internal {
 namespace {
 
-// With the variances held, a pair has the Hessian [h_jm 1; 1 h_mj]. It is singular for sources that
-// are alike, so it is raised until the gradient's step is at most about 0.3.
+// With the variances fixed, a pair of filters has the Hessian [h_jm 1; 1 h_mj]. That is singular
+// for similar sources, so its diagonal is raised until the Newton step is at most about 0.3.
 class PairHessians {
  public:
   PairHessians(const Matrix& curvatures, const Matrix& gradient) {
@@ -38,14 +38,14 @@ double dot(const Matrix& one, const Matrix& other) {
   return one.reshaped().dot(other.reshaped());
 }
 
-// L-BFGS on relative steps, from the pairs' Hessians (Ablin, Cardoso and Gramfort 2018). On real
-// data those alone are far from the whole Hessian.
+// L-BFGS on relative steps, preconditioned by the pairs' Hessians (Ablin, Cardoso and Gramfort
+// 2018). On real data those alone approximate the full Hessian poorly.
 template <typename Real>
 class QuasiNewton {
  public:
   explicit QuasiNewton(Profile<Real>& profile) : profile_(profile), gradient_(profile.gradient()) {}
 
-  // False if under `tolerance` nats are in sight, or rounding hides the way up.
+  // Returns false if the predicted gain is under `tolerance` nats, or rounding prevents any gain.
   bool step(double tolerance) {
     const PairHessians hessians(profile_.curvatures(), gradient_);
     Matrix move = direction(hessians);
@@ -82,7 +82,7 @@ class QuasiNewton {
     return move;
   }
 
-  // Shortens the move until it gains. If it never does, the profile stays where it was.
+  // Shortens the move until it raises the log posterior. If it never does, the move is undone.
   bool search_line(Matrix& move) {
     const Matrix start = profile_.filters();
     const double height = profile_.value();
@@ -151,7 +151,7 @@ MixingState follow_in(const MixingProblem& problem, const Array& emphasis, const
                       Index components) {
   constexpr int max_steps = 60;
   constexpr double small_step = 0.03;
-  constexpr double lost = 0.6;  // a filter this far from its start is unknown in any case
+  constexpr double lost = 0.6;  // after a move this large, the filter is undetermined anyway
   Profile<Real> profile(problem, emphasis, components);
   profile.move_to(filters);
   const Matrix start = profile.filters();
@@ -178,7 +178,7 @@ MixingMode climb_mixing(const MixingProblem& problem, const Matrix& filters, Ind
               : climb_in<double>)(problem, filters, components, ascent);
 }
 
-// A resample gains about a nat for each parameter, which floats must be able to see.
+// Refitting a resample gains about a nat per parameter, so floats must be able to resolve that.
 MixingState follow_mixing(const MixingProblem& problem, const Array& emphasis,
                           const Matrix& filters, Index components) {
   return (can_sample_in_floats(problem) ? follow_in<float> : follow_in<double>)(problem, emphasis,
@@ -195,8 +195,8 @@ std::vector<Index> most_varying_first(const MixingProblem& problem, const Matrix
   return falling_order(gains);
 }
 
-// Sphering the steady filters from the last one back is Gram-Schmidt, whose lengths give the
-// volume.
+// Gram-Schmidt from the last filter backwards whitens the steady filters for every M at once, and
+// the lengths that it divides by give the change in det W.
 Vector nested_mixing_log_likelihoods(const MixingProblem& problem, const Matrix& filters) {
   const Index size = filters.cols();
   Profile<double> profile(problem, Array::Ones(problem.data.count), size);

@@ -1,5 +1,4 @@
-// The mode of the non-orthogonal model. But for the prior it minimises the criterion of Pham
-// (2001).
+// The mode of the non-orthogonal model. Apart from the prior, it is the estimate of Pham (2001).
 #pragma once
 
 #include "bayesjd/samplers/mixing/problem.hpp"
@@ -9,39 +8,37 @@ namespace bayesjd::internal {
 struct MixingMode {
   MixingState state;
   double log_likelihood = 0;
-  double log_posterior = 0;  // on the log scale of the variances, but for a constant
+  double log_posterior = 0;  // up to a constant, with the variances on the log scale
 
-  // The least that the climb met, relative to the curvature with all but one pair held.
+  // The lowest curvature met while optimising, relative to that of one pair with the rest fixed.
   double least_curvature = 1;
 
-  Matrix powers{};  // K x N: T_k[m,m] where the climb ended
+  Matrix powers{};  // K x N: T_k[m,m] at the mode
 };
 
 struct Ascent {
-  int pair_sweeps;   // these come first: they make large turns exactly, but then crawl
-  double tolerance;  // of the gain still in sight, in nats a source
+  int pair_sweeps;   // these run before L-BFGS: they make large turns exactly, but converge slowly
+  double tolerance;  // stop when the predicted gain is under this, in nats per source
   int max_steps;
-  bool rough = false;  // it may end where floats no longer see a gain
+  bool rough = false;  // allows floats, whose rounding may end the search early
 };
 
 MixingMode climb_mixing(const MixingProblem& problem, const Matrix& filters, Index components,
                         const Ascent& ascent);
 
-// From the mode of nearby data. `emphasis` multiplies all that a matrix adds to the log posterior.
-// It stops when a step moves each filter by little beside the whole
-// move.
+// Finds the mode, starting from that of similar data. `emphasis` weights each matrix's term of the
+// log posterior. It stops when each filter's last step is small relative to its total move.
 MixingState follow_mixing(const MixingProblem& problem, const Array& emphasis,
                           const Matrix& filters, Index components);
 
-// The order of the sources by how much their power differs between the matrices.
+// Orders the sources by how much their power varies between the matrices.
 std::vector<Index> most_varying_first(const MixingProblem& problem, const Matrix& powers);
 
-// For M = 0 to N, with the M most varying of these filters, and the others sphered within their
-// span. The matrices' weighted mean must be the identity.
+// Returns the log-likelihood for each M from 0 to N. Each keeps the M filters whose power varies
+// most, and whitens the others within their span. The matrices' weighted mean must be the identity.
 Vector nested_mixing_log_likelihoods(const MixingProblem& problem, const Matrix& filters);
 
-// The mean over the matrices of the log determinant of T_k's diagonal, less that of T_k. It is 0
-// only if all are diagonal.
+// Returns the mean over k of log det diag(T_k) - log det T_k, which is 0 only if all are diagonal.
 double pham_criterion(const Matrices& matrices, const Matrix& filters);
 
 // For each matrix, the mean squared correlation of two sources. The model expects 1 / nu_k.

@@ -8,7 +8,7 @@
 namespace bayesjd::internal {
 namespace {
 
-// From a random basis; enough to rule models out; to rank them; to report.
+// These settings serve, in turn, to start a chain, rule models out, rank them, and report a mode.
 constexpr Ascent first_ascent{
     .pair_sweeps = 12, .tolerance = 1e-4, .max_steps = 500, .rough = true};
 constexpr Ascent sketch_ascent{
@@ -22,7 +22,7 @@ void rescale(const Vector& factors, MixingState& state) {
   state.variances *= factors.cwiseAbs2().asDiagonal();
 }
 
-// Writes B, the eigenvalues and the filters, in the channels.
+// Writes B, the eigenvalues and the filters to the record, in the channels' coordinates.
 void record_sources(const MixingSetup& setup, const Schema& schema, const MixingState& state,
                     const Matrix& patterns, double* record) {
   schema.basis().in(record) = product(setup.channels.backward, patterns);
@@ -61,7 +61,7 @@ class MixingKernel final : public ChainKernel {
   }
 
  private:
-  // A draw is scaled by its own variances, so that its scale is as uncertain as they are.
+  // Each draw is normalised by its own variances, so that their uncertainty carries into its scale.
   void write(Rng& rng, double* record) const {
     const Matrix filters = chain_.unmixing().basis();
     const Matrix patterns = dual_columns(filters, components_);
@@ -124,14 +124,14 @@ class MixingModel final : public Model, Sketcher, EvidenceSource {
     return std::make_unique<MixingKernel<double>>(setup_, schema_);
   }
 
-  // Without a varying source, every sphering is a mode.
+  // With M = 0, any filters that whiten the pooled covariance are a mode.
   std::optional<Mode> exact_mode(const Arrays& start) const override {
     return components_ == 0 ? std::optional(ascend(start, fine_ascent)) : std::nullopt;
   }
 
   Mode climb(const Chain& chain, const Records& recent) const override {
     Ascent ascent = rough_ascent;
-    if (recent.empty()) ascent.pair_sweeps = 0;  // the start has made them
+    if (recent.empty()) ascent.pair_sweeps = 0;  // `start` has already made them
     return ascend(chain.state, ascent);
   }
 
@@ -139,7 +139,7 @@ class MixingModel final : public Model, Sketcher, EvidenceSource {
 
   const Sketcher* sketcher() const override { return this; }
 
-  // The prior may cost each variance half a nat.
+  // The prior may lower the log-likelihood by up to half a nat for each variance.
   Sketch sketch(const Arrays& common) const override {
     const MixingMode mode =
         climb_mixing(problem_, common.at("filters"), components_, sketch_ascent);
@@ -153,8 +153,8 @@ class MixingModel final : public Model, Sketcher, EvidenceSource {
     return all.segment(first, components_ - first).array() + setup_.log_jacobian;
   }
 
-  // All samples inform the mixing, but only those of its matrix inform a variance. No parameter
-  // costs less than under AIC.
+  // The mixing is estimated from all samples, but each variance only from those of its matrix. No
+  // parameter's penalty is less than 2, as in AIC.
   double bic(double log_likelihood) const override {
     const auto charge = [](Index parameters, double samples) {
       return static_cast<double>(parameters) * std::max(std::log(samples), 2.0);

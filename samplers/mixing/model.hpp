@@ -1,4 +1,4 @@
-// One M of the non-orthogonal model, as the engine runs it.
+// The non-orthogonal model with a given M, as a candidate for the engine.
 #pragma once
 
 #include "bayesjd/data/signals/whitening.hpp"
@@ -11,27 +11,27 @@ namespace bayesjd::internal {
 // What every M of one data set shares.
 struct MixingSetup {
   MixingProblem problem;  // in sphered coordinates
-  Whitening fitted;       // to those, from the coordinates of the fitted matrices,
-  Whitening channels;     // and from the channels
+  Whitening fitted;       // maps the input matrices' coordinates to the sphered ones
+  Whitening channels;     // maps the channels to the sphered coordinates
   Array pooling;          // the matrices' weights in the pooled covariance
   double log_jacobian;    // what sphering adds to a log density
   Order order;
 };
 
-// The stop rule watches each source's root mean square variance, in place of all K.
+// For convergence, each source's root mean square variance is tested instead of its K variances.
 std::vector<Quantity> mixing_quantities();
 
 Arrays pack_mixing(const MixingMode& mode);
 MixingState unpack_mixing(const Arrays& arrays);
 
-// With each filter scaled so that the pooled sample variance of its source is 1.
+// Scales each filter so that the pooled sample variance of its source is 1.
 MixingState at_unit_variance(const MixingProblem& problem, const Array& pooling, MixingState state);
 
 // The setup must outlive the model.
 std::unique_ptr<Model> make_mixing_model(const MixingSetup& setup, Index components);
 
-// A chain's start for every M: the mode for M = N from a random basis, its most varying source
-// first.
+// Returns the start that one chain uses for every M. It is the mode for M = N, found from a random
+// basis, with the sources whose power varies most first.
 Arrays common_mixing_start(const MixingProblem& problem, Rng& rng);
 
 }  // namespace bayesjd::internal

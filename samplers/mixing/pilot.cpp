@@ -21,7 +21,7 @@ Matrix pilot_filters(const Sphered& sphered) {
   return quick_filters({sphered.matrices, freedom, 0.5, sphered.floors.round});
 }
 
-// Each pair has one correlation a matrix, and two parameters.
+// Each pair of sources has K correlations and two fitted parameters, hence the factor K / (K - 2).
 Array leftover_correlations(const Sphered& sphered, const Array& freedom) {
   const MixingProblem problem(sphered.matrices,
                               freedom * std::max(1.0, ample_freedom / freedom.mean()), 0.5,

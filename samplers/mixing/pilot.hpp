@@ -1,19 +1,18 @@
-// A quick mode of the non-orthogonal model, for what must be known before a fit or beside one.
+// A quick mode of the non-orthogonal model, used to prepare a fit or to advise on the basis.
 #pragma once
 
 #include "bayesjd/samplers/mixing/sphering.hpp"
 
 namespace bayesjd::internal {
 
-// With so many degrees of freedom the prior hardly moves a mode, which then minimises Pham's
-// criterion.
+// With this many degrees of freedom the prior hardly matters, so the mode is Pham's estimate.
 inline constexpr double ample_freedom = 1e4;
 
 // The filters of the mode for M = N, as columns in the sphered coordinates.
 Matrix pilot_filters(const Sphered& sphered);
 
-// For each sphered matrix, the mean squared correlation that is left between two sources, allowing
-// for what the fit takes out. A Wishart matrix leaves 1 / nu_k. It needs three matrices.
+// Returns each sphered matrix's mean squared correlation between fitted sources, corrected for the
+// fitted parameters. It is about 1 / nu_k for a Wishart matrix. It needs three or more matrices.
 Array leftover_correlations(const Sphered& sphered, const Array& freedom);
 
 }  // namespace bayesjd::internal

@@ -8,8 +8,8 @@
 namespace bayesjd::internal {
 namespace {
 
-// The direction that the data may leave open in a pair is a turn between sources of unit variance.
-// So the checks of an orthogonal fit serve here too.
+// If the data cannot separate two sources of unit variance, what it leaves undetermined is a
+// rotation of the pair. So the checks of an orthogonal fit apply here too.
 class MixingProbe final : public ModeProbe {
  public:
   MixingProbe(const MixingSetup& setup, const Matrices& testable, const Model& model,
@@ -30,7 +30,7 @@ class MixingProbe final : public ModeProbe {
   Matrix gaps() const override { return pair_spread(seen(unmixing_, mode_.variances)).gap; }
   Matrix sphering() const override { return setup_.channels.forward; }
 
-  // The steady sources are those of the mode, made blind to the draw's patterns.
+  // Draws hold no steady filters, so the mode's are used, made orthogonal to the draw's patterns.
   ScoreScatter scatter(const double* draw) const override {
     const Index components = mode_.components();
     const Matrix own = product(schema_.filters().in(draw), setup_.channels.backward).transpose();
@@ -55,10 +55,10 @@ class MixingProbe final : public ModeProbe {
         data.entries.count() + free_angles(data.size, components) + components * (data.count - 1));
   }
 
-  // New matrices are left in their own coordinates, and the filters are taken there and back.
+  // New matrices are not sphered. The filters are mapped to their coordinates and back instead.
   Refit refit(const Matrices& matrices, const Array& weights) const override {
     if (matrices.empty()) return {record_of(followed(problem_, weights, mode_.filters)), {}};
-    // Weights cannot bring round matrices near the floor.
+    // Reweighting cannot make well-conditioned matrices singular, so those need no floor.
     Matrices floored = problem_.tolerates_floats ? Matrices() : matrices;
     floor_singular(floored);
     const MixingProblem problem(floored.empty() ? matrices : floored, problem_.freedom,

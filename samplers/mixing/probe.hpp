@@ -6,8 +6,8 @@
 
 namespace bayesjd::internal {
 
-// `testable` holds the sphered matrices if their sample sizes are known, and else nothing. It and
-// the setup must outlive the probe.
+// `testable` holds the sphered matrices for the likelihood ratio test, or is empty if their sample
+// sizes are unknown or one is singular. It and the setup must outlive the probe.
 std::unique_ptr<ModeProbe> make_mixing_probe(const MixingSetup& setup, const Matrices& testable,
                                              const Model& model, const Mode& mode);
 

@@ -13,7 +13,7 @@ const Eigen::MatrixX<Real>& Stacks::of(const PackedData& data) {
   if (stack.size() > 0) return stack;
   stack.resize(data.size, data.size * data.count);
   const Index entries = data.size * data.size;
-  for (Index first = 0; first < data.count; first += 8) {  // those that share a cache line
+  for (Index first = 0; first < data.count; first += 8) {  // 8 matrices share a cache line
     const Index end = std::min(first + 8, data.count);
     for (Index n = 0; n < entries; ++n) {
       const double* const row = data.entries.data() + data.offsets[n];

@@ -1,9 +1,9 @@
 // The model nu_k C_k ~ Wishart(nu_k, A diag(lambda_k) A'), for any invertible A. W = A^-1 has the
-// prior |det W|^-N dW, which no mixing of the channels changes. The variances of M sources are
-// InvGamma(a, a), and those of the other sources are 1.
+// prior |det W|^-N dW, which is invariant under linear maps of the channels. The variances of M
+// sources are InvGamma(a, a). The other sources, called steady, have variance 1 in every matrix.
 //
-// A filter's scale trades against its variances. So filters are kept at any scale, and a source's
-// `level` says what 1 has become: its variances are InvGamma(a, a level), or else equal to it.
+// Rescaling a filter only rescales its variances, so filters are kept at any scale. A source's
+// `level` is that scale: its variances are InvGamma(a, a * level), or equal the level if steady.
 #pragma once
 
 #include <memory>
@@ -28,13 +28,13 @@ class Stacks {
 
 // The matrices are positive definite, and their sum is well conditioned.
 struct MixingProblem {
-  // Matrices are `round` if none has an eigenvalue under 1e-4 of its mean one.
+  // `round` says that no matrix has an eigenvalue under 1e-4 of its mean eigenvalue.
   MixingProblem(const Matrices& matrices, Array degrees, double prior_shape, bool round = false);
 
   PackedData data;
   Array freedom;          // nu_k
   double shape;           // a
-  bool tolerates_floats;  // they would keep three digits of any variance, and save time
+  bool tolerates_floats;  // floats would save time, and keep three digits of every variance
   std::shared_ptr<Stacks> stacks = std::make_shared<Stacks>();
 };
 
@@ -43,8 +43,8 @@ inline bool can_sample_in_floats(const MixingProblem& problem) {
   return problem.tolerates_floats && problem.freedom.sum() <= 2e5;
 }
 
-// With so many steady sources, most of a pass would go to mixing them with one another, which
-// changes no filter or pattern of the others.
+// With this many steady sources, updating pairs of them would take most of a pass, although it
+// changes no other source's filter or pattern.
 inline bool has_many_steady(Index size, Index components) {
   return size - components >= 16;
 }
@@ -52,12 +52,12 @@ inline bool has_many_steady(Index size, Index components) {
 struct MixingState {
   Index components() const { return variances.cols(); }
 
-  Matrix filters;    // N x N, a filter a column
+  Matrix filters;    // N x N, with a filter in each column
   Matrix variances;  // K x M
 };
 
-// Of nu_k centred normal samples, from the filters' `log_volume`, and from T_k[m,m] and the
-// variance of each source, as K x N. Where sources are left out, so are their terms.
+// Returns the log-likelihood of nu_k centred normal samples per matrix. `log_volume` is the log of
+// |det W|, and `powers` holds T_k[m,m] as K x N. Only the sources in `variances` add their terms.
 double mixing_log_likelihood(const MixingProblem& problem, double log_volume, const Matrix& powers,
                              const Eigen::Ref<const Matrix>& variances);
 

@@ -20,7 +20,7 @@ Profile<Real>::Profile(const MixingProblem& problem, const Array& emphasis, Inde
       variances_(problem.data.count, problem.data.size),
       weights_(problem.data.size, problem.data.count) {}
 
-// The value and the gradient need only V' C_k, which costs two thirds of T_k.
+// The value and the gradient need only W C_k, which takes two thirds of the work of T_k.
 template <typename Real>
 void Profile<Real>::move_to(const Matrix& filters) {
   const Matrix unit = filters.colwise().normalized();
@@ -29,7 +29,7 @@ void Profile<Real>::move_to(const Matrix& filters) {
   RowsOf<Real> rows(size, size);
   for (Index i = 0; i < size; ++i) rows[i] = unit.row(i).cast<Real>();
   const Index length = rows.padded_length();
-  const Index together = std::max<Index>(192 / size, 1);  // so that the images are still in cache
+  const Index together = std::max<Index>(192 / size, 1);  // so that `images_` is still in cache
   RowsOf<Real> powers(count, size);
   for (Index first = 0; first < count; first += together) {
     poll_interrupt();
@@ -68,8 +68,8 @@ void Profile<Real>::settle(const Matrix& filters, const Matrix& powers) {
   }
 }
 
-// The level at which it is the harmonic mean of the variances that it gives. The equation is
-// concave, so Newton's method rises to it from below, and one step from above lands below.
+// Solves for the level that equals the harmonic mean of the variances that it implies. The equation
+// is concave, so Newton's method converges from below, and a step from above lands below the root.
 template <typename Real>
 double Profile<Real>::best_level(Index m) const {
   const Array data = problem_.freedom / 2 * powers_.col(m).array();
@@ -114,7 +114,7 @@ Matrix Profile<Real>::gradient() const {
 template <typename Real>
 Matrix Profile<Real>::curvatures() const {
   Matrix each = inner_products(powers_, weights_.columns()) / total_freedom();
-  // Turning two steady sources changes nothing, so any curvature will do for that.
+  // Rotating two steady sources has no effect, so their curvature is raised to stay invertible.
   const Index steady = each.rows() - components_;
   each.bottomRightCorner(steady, steady) *= 1.1;
   return each;

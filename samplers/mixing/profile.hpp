@@ -1,21 +1,20 @@
-// The non-orthogonal log posterior as a function of the filters alone, with the variances at their
-// best.
+// The non-orthogonal log posterior as a function of the filters, maximised over the variances.
 #pragma once
 
 #include "bayesjd/samplers/mixing/problem.hpp"
 
 namespace bayesjd::internal {
 
-// `emphasis` multiplies all that a matrix adds. A profile of floats keeps about five digits.
+// `emphasis` weights each matrix's term. With floats, the value has about five correct digits.
 template <typename Real>
 class Profile {
  public:
   Profile(const MixingProblem& problem, const Array& emphasis, Index components);
 
-  // To these filters, at unit length.
+  // Evaluates the profile at these filters, scaled to unit length.
   void move_to(const Matrix& filters);
 
-  // To filters whose T_k[m,m] are known, as K x N. That leaves no gradient.
+  // Evaluates it from known T_k[m,m], given as K x N. `gradient` is not valid after this call.
   void settle(const Matrix& filters, const Matrix& powers);
 
   double value() const { return value_; }
@@ -26,7 +25,7 @@ class Profile {
   MixingState state() const { return {filters_, variances_.leftCols(components_)}; }
   double log_likelihood() const;
 
-  // Entry (j, m) of these two is for adding some of filter j to filter m. Both are over nu.
+  // Entry (j, m) of each is a derivative for adding some of filter j to filter m, divided by nu.
   Matrix gradient() const;
   Matrix curvatures() const;
 
@@ -37,7 +36,7 @@ class Profile {
   Index components_;
   Array emphasis_;
   Array freedom_;
-  Array shapes_;  // of the variances' conditionals, with their emphasis
+  Array shapes_;  // of the variances' conditionals, times the emphasis
   const Eigen::MatrixX<Real>& stack_;
   RowsOf<Real> images_;  // row kN + i: row i of C_k times the filters
   Matrix filters_;

@@ -19,8 +19,8 @@ void apply_map(const Matrix& forward, const Matrix& backward, Sphered& sphered) 
   sphered.whitening.backward = product(sphered.whitening.backward, backward);
 }
 
-// Sphering leaves a rotation free. The axes of the matrices' mean square take it, so that a seed
-// leads to the same mode however the channels were mixed.
+// Sphering is unique only up to a rotation. The eigenvectors of the matrices' mean square fix that
+// rotation, so that a given seed leads to the same mode however the channels were mixed.
 Matrix canonical_axes(const Matrices& matrices, const Array& shares) {
   Matrix squares = Matrix::Zero(matrices[0].rows(), matrices[0].cols());
   for (Index k = 0; k < shares.size(); ++k)
@@ -39,7 +39,7 @@ Matrix canonical_axes(const Matrices& matrices, const Array& shares) {
 
 }  // namespace
 
-// Judged on the correlations, so that a variable in small units counts too.
+// Definiteness is tested on the correlations, so that variables in small units are not overlooked.
 void check_covariances(const Matrices& matrices) {
   constexpr std::string_view cure =
       "; model.basis \"nonorthogonal\" needs covariances, so use \"orthogonal\" for other "
@@ -82,7 +82,7 @@ Floors floor_singular(Matrices& matrices) {
   return floors;
 }
 
-// The second sphering takes out the floors, and the rounding of the first.
+// A second sphering corrects for the raised eigenvalues and for the rounding error of the first.
 Sphered sphere(const Matrices& matrices, const Array& weights, bool whitened) {
   const Array shares = weights / weights.sum();
   const Matrix identity = Matrix::Identity(matrices[0].rows(), matrices[0].cols());
@@ -98,7 +98,7 @@ Sphered sphere(const Matrices& matrices, const Array& weights, bool whitened) {
   const Vector spread = pooled.values.cwiseSqrt();
   Matrix forward = transformed(pooled.vectors, spread.cwiseInverse().asDiagonal());
   Matrix backward = transformed(pooled.vectors, spread.asDiagonal());
-  // A map that only mends rounding moves no axis, and so is applied together with theirs.
+  // A map that only corrects rounding hardly moves the axes, so it is merged with their rotation.
   if (!spread.isOnes(1e-9)) {
     apply_map(forward, backward, sphered);
     forward.setIdentity();
@@ -106,7 +106,7 @@ Sphered sphere(const Matrices& matrices, const Array& weights, bool whitened) {
   }
   const Matrix axes = canonical_axes(sphered.matrices, shares);
   apply_map(inner_products(axes, forward), product(backward, axes), sphered);
-  // The floors speak of these coordinates only if the second sphering changed little.
+  // `round` was measured before the second sphering, so it holds only if that changed little.
   sphered.floors.round = sphered.floors.round && spread.maxCoeff() < 2 * spread.minCoeff();
   return sphered;
 }

@@ -1,28 +1,27 @@
-// Covariances in coordinates that no mixing of their channels changes.
+// Spheres (whitens) covariances, into coordinates that do not depend on how channels were mixed.
 #pragma once
 
 #include "bayesjd/data/signals/whitening.hpp"
 
 namespace bayesjd::internal {
 
-// Refuses a matrix that is no covariance, with the cure.
+// Refuses a matrix that is not a covariance, and tells the user what to do instead.
 void check_covariances(const Matrices& matrices);
 
-// Raises each eigenvalue to at least 1e-9 of its matrix's mean one, which keeps the posterior
-// proper.
+// `floor_singular` raises eigenvalues to 1e-9 of their matrix's mean, so the posterior is proper.
 struct Floors {
-  std::vector<Index> singular;  // the matrices that needed it
+  std::vector<Index> singular;  // the matrices in which an eigenvalue was raised
   bool round = true;            // no eigenvalue was under 1e-4 of the mean
 };
 Floors floor_singular(Matrices& matrices);
 
 struct Sphered {
-  Matrices matrices;  // positive definite, with the identity for their weighted mean
+  Matrices matrices;  // positive definite, and their weighted mean is the identity
   Whitening whitening;
   Floors floors;
 };
 
-// Leaves out the directions that no matrix has, unless the matrices are `whitened` already.
+// Drops the directions in which no matrix has variance, unless the matrices are already `whitened`.
 Sphered sphere(const Matrices& matrices, const Array& weights, bool whitened = false);
 
 }  // namespace bayesjd::internal

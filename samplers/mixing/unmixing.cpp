@@ -8,11 +8,11 @@
 namespace bayesjd::internal {
 namespace {
 
-// The pair becomes E times itself. The rows of E have the density
+// An update multiplies a pair of filters by a 2 x 2 matrix E, whose rows e_1, e_2 have the density
 // |det E|^(nu - 2) exp(-e_1' G_1 e_1 / 2 - e_2' G_2 e_2 / 2). Take axes that G_1 makes orthonormal,
 // with u along the second filter and v across it. Then e_2 = r u and e_1 = along u + across v, and
-// det E is proportional to r times across. With those two held, turning the axes by an angle is von
-// Mises in twice the angle, and `along` is standard normal whatever the angle.
+// det E is proportional to r times across. With those two fixed, twice the angle of the axes is von
+// Mises, and `along` is standard normal whatever the angle.
 class PairAxes {
  public:
   PairAxes() = default;
@@ -20,7 +20,7 @@ class PairAxes {
   explicit PairAxes(const std::array<simd::Gram, 2>& grams) {
     const auto& [own, other] = grams;
     slope_ = own.cross / own.second;
-    // Filters that a matrix cannot tell apart would cancel to nothing.
+    // The floor prevents cancellation to zero when the two filters are almost parallel under G_1.
     const double across_squared = std::max(own.first - slope_ * own.cross, 1e-15 * own.first);
     length_ = std::sqrt(own.second);
     aspect_ = length_ / std::sqrt(across_squared);
@@ -48,7 +48,7 @@ class PairAxes {
   VonMises density_;
 };
 
-// A swap has zeros on its diagonal.
+// The factors divide by the diagonal of `mix`, which is zero for a swap, so it is kept from zero.
 template <typename Real>
 void defer_mix(const simd::Mix& mix, Index pair, const simd::Schedule& order,
                simd::TileTurns& turns) {
@@ -69,7 +69,7 @@ void defer_mix(const simd::Mix& mix, Index pair, const simd::Schedule& order,
 template <typename Real>
 void UnmixingOf<Real>::reset(const Matrix& filters) {
   this->own_basis() = filters;
-  this->transform(false);  // a variance may be a tiny share of its matrix
+  this->transform(false);  // in full precision, as a variance may be tiny relative to its matrix
 }
 
 template <typename Real>
@@ -82,8 +82,8 @@ void UnmixingOf<Real>::mix_pairs(const Rows& weights, Index end, Rng* rng, doubl
   for_each_tile(0, end, mix);
 }
 
-// The moves of a tile depend on its own rows alone, so the other rows take them all at once. The
-// pairs of a level go through each step together, so that their roots and divisions overlap.
+// A tile's updates depend only on its own rows, so the other rows are updated once, at the end. The
+// pairs of a level go through each step together, so that their roots and divisions are pipelined.
 template <typename Real>
 void UnmixingOf<Real>::mix_tile(const simd::Tile& tile, const RowsOf<Real>& weights, Rng* rng,
                                 double strength) {

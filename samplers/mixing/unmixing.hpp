@@ -1,4 +1,4 @@
-// The filters of a mixing that need not be orthogonal: the columns of the basis are the rows of W.
+// Updates the filters of the non-orthogonal model. The columns of the basis are the rows of W.
 #pragma once
 
 #include "bayesjd/samplers/common/congruence.hpp"
@@ -12,12 +12,12 @@ class UnmixingOf : public CongruenceOf<Real> {
  public:
   using CongruenceOf<Real>::CongruenceOf;
 
-  // Also clears the rounding of past moves.
+  // Sets the filters and recomputes T, which clears the rounding error of past updates.
   void reset(const Matrix& filters);
 
-  // Mixes every pair of filters once, by a step that keeps that density and is over-relaxed by
-  // `strength`, or to the pair's mode when `rng` is null. The filters from `end` on are not paired
-  // with one another. No move changes det W: drawing the scale of the variances does that work.
+  // Updates each pair of filters once, by an MCMC step that is over-relaxed by `strength`, or moves
+  // it to its conditional mode if `rng` is null. The filters from `end` on are not paired with one
+  // another. No update changes det W, since the scale is sampled through the levels instead.
   void mix_pairs(const Rows& weights, Index end, Rng* rng, double strength = 0);
 
  private:

@@ -20,8 +20,7 @@ bool is_aligned(const Matrix& cosines) {
 
 }  // namespace
 
-// Each column is turned back onto its axis by the shortest rotation, which takes the later ones
-// along.
+// Rotates each column onto its axis by the shortest rotation, and the later columns with it.
 Vector Chart::coordinates(const Matrix& basis) const {
   const Index size = reference_.rows();
   Matrix local = inner_products(reference_, basis);

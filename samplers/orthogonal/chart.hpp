@@ -5,9 +5,9 @@
 
 namespace bayesjd::internal {
 
-// Column m has N - m - 1 coordinates, counting m from 0: the direction and the angle, under 90
-// degrees, by which it is turned from its reference, among the directions that the earlier columns
-// leave. The signs of the columns are ignored, and the chart covers everything else.
+// Column m, counted from 0, has N - m - 1 coordinates. They give the direction and the angle (under
+// 90 degrees) of its rotation from the reference, within the space orthogonal to the earlier
+// columns. The chart covers every B, up to the signs of its columns.
 class Chart {
  public:
   Chart(Matrix reference, Index components)
@@ -15,8 +15,8 @@ class Chart {
 
   Vector coordinates(const Matrix& basis) const;
 
-  // Completes B to a frame, and returns the log density of the uniform distribution. That is minus
-  // infinity outside the chart, and where alignment would put the columns in another order.
+  // Sets `frame` to B completed to N columns, and returns the uniform distribution's log density.
+  // That is minus infinity outside the chart, and where alignment would reorder the columns.
   double place(const Eigen::Ref<const Vector>& coordinates, Matrix& frame) const;
 
  private:

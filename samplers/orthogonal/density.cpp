@@ -30,7 +30,7 @@ Vector FrameDensity::point_of(const Matrix& basis, const Array& noise_variance, 
   return point;
 }
 
-// The aligned part is one of M! copies that differ only in the order of the columns.
+// The density is multiplied by M!, since the aligned region covers only one order of the columns.
 double FrameDensity::log_density(const Vector& point) {
   const Index angles = free_angles(family_.data().size, components_);
   Matrix basis;

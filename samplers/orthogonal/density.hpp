@@ -1,4 +1,4 @@
-// The posterior density of an orthonormal B, as the evidence integrates it.
+// The posterior density of an orthonormal B, for bridge sampling.
 #pragma once
 
 #include "bayesjd/samplers/orthogonal/chart.hpp"
@@ -6,16 +6,16 @@
 
 namespace bayesjd::internal {
 
-// The unnormalised posterior density of a point: the chart's coordinates, and then the family's
-// scale if it has one. It integrates to the evidence. An instance serves one thread.
+// An unnormalised density whose integral is the evidence. A point holds the chart's coordinates,
+// and then the family's log scale if it has one. Each thread needs its own instance.
 class FrameDensity {
  public:
   FrameDensity(const Family& family, const State& mode);
 
-  // The lengths of the runs of coordinates that may be strongly correlated.
+  // Returns the sizes of the blocks of consecutive coordinates that may be strongly correlated.
   std::vector<Index> blocks() const;
 
-  // Of an aligned draw. The noise variances are in the units of the packed data.
+  // Converts an aligned draw to a point. The noise variances are in the units of the packed data.
   Vector point_of(const Matrix& basis, const Array& noise_variance, Rng& rng) const;
 
   double log_density(const Vector& point);

@@ -5,7 +5,7 @@
 
 namespace bayesjd::internal {
 
-// Everything but the frame, in the units of the packed data.
+// All parameters except the frame Q, in the units of the packed data.
 struct Parameters {
   Parameters() = default;
   Parameters(Index count, Index components)
@@ -39,7 +39,7 @@ struct Statistics {
   mutable Eigen::ArrayX2d scratch;  // so that a sweep need not allocate
 };
 
-// How well a choice of the frame's columns would serve as B: the score is a function of `inside`
+// The terms that score a choice of the frame's columns as B. The score is a function of `inside`
 // summed over the chosen columns, and of `base` plus `outside` summed over the others.
 struct ColumnTerms {
   Matrix inside;   // K x N
@@ -52,22 +52,22 @@ enum class NoiseRule { free, held };
 // Whether first values should lie in the bulk of the posterior, or near its peak.
 enum class Start { bulk, peak };
 
-// The likelihood of a frame with the other parameters integrated out, but for at most one log
-// scale. An instance serves one thread.
+// The likelihood of a frame with all other parameters integrated out, except at most one log scale.
+// Each thread needs its own instance.
 class Marginal {
  public:
   virtual ~Marginal() = default;
 
   virtual bool has_scale() const { return false; }
 
-  // From its conditional, given a posterior draw of the noise variances.
+  // Draws the log scale from its conditional, given a posterior draw of the noise variances.
   virtual double draw_scale(const Array& /*noise_variance*/, Rng& /*rng*/) const { return 0; }
 
-  // With every constant and the scale's prior, in the data's own units.
+  // The density includes all constants and the scale's prior, and is in the data's own units.
   virtual double log_density(const Statistics& statistics, double log_scale) = 0;
 };
 
-// Stateless. Only what returns an object allocates.
+// A family has no mutable state. The methods that a sweep calls do not allocate memory.
 class Family {
  public:
   explicit Family(const PackedData& data) : data_(data) {}
@@ -77,22 +77,22 @@ class Family {
 
   virtual void observe(const FrameSums& frame, Statistics& statistics) const = 0;
 
-  // Values given the frame, from no earlier ones.
+  // Sets starting values for the parameters, from the frame's statistics alone.
   virtual void initialise(const Statistics& statistics, Parameters& parameters,
                           Start start) const = 0;
 
-  // One Gibbs update of every parameter, and one step of coordinate ascent.
+  // `draw` makes one Gibbs update of every parameter, and `maximise` one step of coordinate ascent.
   virtual void draw(const Statistics& statistics, Parameters& parameters, Rng& rng) const = 0;
   virtual void maximise(const Statistics& statistics, Parameters& parameters,
                         NoiseRule rule) const = 0;
 
   virtual void weigh(const Parameters& parameters, FrameWeights& weights) const = 0;
 
-  // In the data's own units.
+  // This is the density of the data in its own units, not of the packed data.
   virtual double log_likelihood(const Statistics& statistics,
                                 const Parameters& parameters) const = 0;
 
-  // Up to a constant that may depend on M.
+  // This omits a constant that may depend on M.
   virtual double log_prior(const Parameters& parameters) const = 0;
 
   virtual std::unique_ptr<Marginal> marginal(Index components) const = 0;
@@ -107,16 +107,16 @@ class Family {
   // The inverse sampling variance of T_k[i,j], for k = 1..K.
   virtual Array cross_precision(const Parameters& parameters, Index i, Index j) const = 0;
 
-  // Whether a T of floats would round by far less than the noise, near these parameters.
+  // Whether storing T in floats would add far less error than the noise, near these parameters.
   virtual bool tolerates_floats(const Parameters& /*parameters*/) const { return false; }
 
-  // What takes `noise_variance` to the data's units.
+  // Returns the factor that converts `noise_variance` to the data's units.
   virtual double variance_unit() const = 0;
 
   // The same likelihood and prior for other data in the same units.
   virtual std::unique_ptr<Family> for_data(const PackedData& other) const = 0;
 
-  // For BIC.
+  // BIC's penalty needs these two counts.
   virtual double observation_count() const = 0;
   virtual Index variance_count(Index components) const = 0;
 

@@ -9,11 +9,11 @@
 namespace bayesjd::internal {
 namespace {
 
-// Each residual is charged noise of 1e-11 times its matrix. That keeps the posterior of exact data
-// proper, and far enough above rounding that rounding cannot choose M.
+// Each matrix is assumed to have noise of at least 1e-11 of its size, and this is the square. It
+// keeps the posterior of noise-free data proper, and stops rounding error from deciding M.
 constexpr double relative_floor = 1e-22;
 
-// The sum of the logarithms, at the price of one logarithm for several values.
+// Multiplies several values together before each logarithm, which is faster than one for each.
 double sum_of_logs(const Array& values) {
   double sum = 0;
   double product = 1;
@@ -62,8 +62,8 @@ void GaussianFamily::initialise(const Statistics& statistics, Parameters& parame
   const auto components = static_cast<double>(statistics.diagonal.cols());
   const double freedom = std::max(observations_ - components, 1.0);
   const double scale = prior_.noise_scale.value_or(0);
-  // One symmetric matrix, or 1 x 1 ones, leave next to no residual whatever the noise. They say
-  // only that it is at most their own size.
+  // A single symmetric matrix, or 1 x 1 matrices, can be fitted almost exactly at any noise level.
+  // Such data shows only that the noise is no larger than the matrices, so it starts at that size.
   const double spare = static_cast<double>(data().count) * (observations_ - components) -
                        static_cast<double>(free_angles(data().size, statistics.diagonal.cols()));
   const bool saturated = start == Start::bulk && spare <= 2;
@@ -138,7 +138,7 @@ void GaussianFamily::draw(const Statistics& statistics, Parameters& parameters, 
   draw_noise_scale(parameters, rng);
 }
 
-// The joint density's maximum in each block. b is taken on the log scale, where its prior is flat.
+// Maximises the joint density in each block. b is taken on the log scale, where its prior is flat.
 void GaussianFamily::maximise(const Statistics& statistics, Parameters& parameters,
                               NoiseRule rule) const {
   const auto components = static_cast<double>(statistics.diagonal.cols());
@@ -244,8 +244,8 @@ Array GaussianFamily::cross_precision(const Parameters& parameters, Index /*i*/,
   return 2 / parameters.noise_variance;
 }
 
-// Between two reloads an entry's rounding grows to about 1e-5 of it, so to 0.003 of the noise. The
-// second bound keeps the weights within the range of floats.
+// Between two reloads, rounding error grows to about 1e-5 of an entry, which is then at most 0.003
+// of the noise. The bounds on the variance keep the weights within the range of floats.
 bool GaussianFamily::tolerates_floats(const Parameters& parameters) const {
   constexpr double most_signal = 300;
   const Array& variance = parameters.noise_variance;

@@ -35,11 +35,11 @@ class GaussianFamily final : public Family {
   void draw_signal_ratio(Parameters& parameters, Rng& rng) const;
   void draw_noise_scale(Parameters& parameters, Rng& rng) const;
 
-  // The paper's form of the first block.
+  // The paper's kernel uses this in place of the first block.
   void draw_noise_variance_given_eigenvalues(const Statistics& statistics, Parameters& parameters,
                                              Rng& rng) const;
 
-  // The part of R_k that no frame changes.
+  // The part of the residual R_k that does not depend on the frame.
   const Array& least_residual() const { return least_residual_; }
 
  private:

@@ -9,9 +9,9 @@
 namespace bayesjd::internal {
 namespace {
 
-// The logarithm of the integral over v^2 of its prior, (1 + v^2)^(-M/2), and the misfit that
-// shrinkage leaves: (1 + x / (1 + v^2))^(-power), or exp(-x / (1 + v^2)) when there is no power. It
-// depends on the frame through x alone, so it is tabulated in log x as far as it is needed.
+// The log of the integral over v^2 of three factors: its prior, (1 + v^2)^(-M/2), and either
+// (1 + x / (1 + v^2))^(-power) or, without a power, exp(-x / (1 + v^2)). The integral depends on
+// the frame only through x, so it is tabulated in log x, on demand.
 class SignalIntegral {
  public:
   SignalIntegral(const Prior& prior, Index components, std::optional<double> power)
@@ -70,8 +70,8 @@ class SignalIntegral {
   std::unordered_map<int, std::array<double, 4>> cells_;
 };
 
-// The one scale that couples the matrices, and so cannot be integrated out matrix by matrix, is
-// log sigma^2 when the noise is shared, and else log b when that is learned.
+// One scale may couple the matrices, and so cannot be integrated out matrix by matrix. It is
+// log sigma^2 if the noise is shared, and otherwise log b if b is learned.
 class GaussianMarginal final : public Marginal {
  public:
   GaussianMarginal(const PackedData& data, double observations, bool shared, const Prior& prior,

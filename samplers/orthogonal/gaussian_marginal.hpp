@@ -8,7 +8,7 @@
 
 namespace bayesjd::internal {
 
-// `observations` are those of one matrix, and the prior is in the units of the packed data.
+// `observations` is the count for one matrix. The prior is in the units of the packed data.
 std::unique_ptr<Marginal> make_gaussian_marginal(const PackedData& data, double observations,
                                                  bool shared, const Prior& prior, Index components);
 

@@ -7,7 +7,7 @@
 
 namespace bayesjd::internal {
 
-// Where one draw goes, row-major and in the data's units. Null pointers discard it.
+// Where to write one draw, row-major and in the data's units. Null pointers discard the draw.
 struct DrawSlot {
   double* basis = nullptr;           // N x M
   double* eigenvalues = nullptr;     // K x M
@@ -15,7 +15,7 @@ struct DrawSlot {
   double* log_likelihood = nullptr;
 };
 
-// An instance is working memory for one chain at a time. All that it must remember is in `State`.
+// A kernel runs one chain at a time. `State` must hold all that is needed to continue the chain.
 class Kernel {
  public:
   virtual ~Kernel() = default;

@@ -29,8 +29,8 @@ void check_symmetry(const Matrices& matrices) {
 void check_wishart(Index count, const Options& options) {
   if (options.model.likelihood.value_or(Likelihood::wishart) != Likelihood::wishart) {
     refuse(
-        "data.sample_sizes is used only by model.likelihood \"wishart\"; choose that, or leave it "
-        "out");
+        "data.sample_sizes is used only by model.likelihood \"wishart\"; choose that, "
+        "or leave it out");
   }
   check_sample_size_count(options, count);
   if (options.sampler.kernel == KernelKind::paper || options.model.noise == Noise::shared) {
@@ -63,7 +63,7 @@ class OrthogonalModels final : public FitModels {
         setup_{make_family(options.model),
                likelihood_ == Likelihood::wishart ? remaining_variance_name : noise_variance_name,
                options.sampler, reporting.order} {
-    // The mode needs the search that comes with this kernel.
+    // Finding the mode needs the warm-up search, which only the rotation kernel makes.
     if (options.stop.draws == 0) setup_.sampler.kernel = KernelKind::rotation;
     if (options.stop.draws == 0) known_frame_ = frame_of_whitened_pair(matrices);
     likelihood = likelihood_;
@@ -82,7 +82,7 @@ class OrthogonalModels final : public FitModels {
           make_frame_model(setup_, m, std::binary_search(scored.begin(), scored.end(), m + 1)));
   }
 
-  // A random frame. The paper's kernel starts right there, as published.
+  // Draws a random frame. The paper's kernel starts there without a search, as published.
   Arrays common_start(Rng& rng) const override {
     if (known_frame_) return {{"basis", *known_frame_}};
     const Matrix basis = random_basis(data_.size, rng);
@@ -113,32 +113,28 @@ class OrthogonalModels final : public FitModels {
         fits_exactly(own.at(noise_variance_name).upper.array() / (data_.scale * data_.scale))) {
       warnings.emplace_back(
           "The fit is exact to rounding. The noise variances and the widths of the intervals "
-          "reflect "
-          "only the least noise that bayesjd assumes, 1e-11 of each matrix.");
+          "reflect only the least noise that bayesjd assumes, 1e-11 of each matrix.");
     } else if (exact && has_draws) {
       warnings.emplace_back(
           "The mode fits exactly, but too few entries are left over to learn the noise level, so "
-          "the "
-          "means and intervals come largely from the prior. Use the mode, or state the noise "
-          "through "
-          "model.prior.noise_scale.");
+          "the means and intervals come largely from the prior. Use the mode, or state the noise "
+          "through model.prior.noise_scale.");
     }
     // Independent errors put about half of the residual in the antisymmetric part.
     if (likelihood_ == Likelihood::general && data_.size > 1 && !exact &&
         (symmetric_ || data_.antisymmetric.sum() < 1e-3 * residual.sum())) {
       warnings.emplace_back(
           "The matrices are symmetric, or nearly so, but the general likelihood counts each pair "
-          "of "
-          "entries twice, which makes the intervals too narrow. Average each matrix with its "
+          "of entries twice, which makes the intervals too narrow. Average each matrix with its "
           "transpose and use model.likelihood \"symmetric\".");
     }
-    // Three angles can fit any one 3 x 3 matrix, and an analysis makes no use of the noise
-    // variances.
+    // The warning is omitted for many matrices up to 3 x 3, since B can always fit one of those
+    // exactly, and for whitened matrices, whose analyses do not use the noise variances.
     if (!mode.interior && !whitened_ && !(data_.size <= 3 && data_.count >= 10)) {
       warnings.emplace_back(
           "B can fit some matrix exactly, as when matrices are few or of low rank, so the noise "
-          "variances have no mode. The mode and BIC hold them at typical posterior values "
-          "instead.");
+          "variances have no mode. "
+          "The mode and BIC hold them at typical posterior values instead.");
     }
     return warnings;
   }
@@ -163,7 +159,7 @@ class OrthogonalModels final : public FitModels {
   PackedData data_;
   Array freedom_;
   FrameSetup setup_;
-  std::optional<Matrix> known_frame_;  // only for the mode alone: chains must start apart
+  std::optional<Matrix> known_frame_;  // set only if stop.draws is 0, as chains must start apart
 };
 
 void check_orthogonal(const Matrices& matrices, const Options& options) {

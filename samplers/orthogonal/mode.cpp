@@ -6,17 +6,17 @@
 namespace bayesjd::internal {
 namespace {
 
-// A noise variance this far under its typical value is on its way to zero.
+// A noise variance under this fraction of its typical value is taken to be collapsing to zero.
 constexpr double collapse_ratio = 0.1;
 constexpr int max_parameter_steps = 200;
 
-// The largest, but among very many matrices some always crawl, and those few are not waited for.
+// Returns the largest squared relative change, capped so that a few slow matrices cause no delay.
 double squared_change(const Array& before, const Array& after) {
   const Array squares = (after / before - 1).square();
   return std::min(squares.maxCoeff(), 100 * squares.mean());
 }
 
-// Maximises over all but the frame. False if a noise variance collapses.
+// Maximises over all parameters except the frame. Returns false if a noise variance collapses.
 bool settle(const Family& family, const Statistics& statistics, const Array& typical_noise,
             NoiseRule rule, double tolerance, Parameters& parameters) {
   Array variance;
@@ -83,7 +83,7 @@ Parameters follow_mode(const Family& family, Frame& frame, const FrameMode& mode
                        const Array& weights) {
   constexpr int max_sweeps = 30;
   constexpr double small_step = 0.02;
-  constexpr double lost = 0.6;  // a column this far from its start is unknown in any case
+  constexpr double lost = 0.6;  // after a move this large, the column is undetermined anyway
   const Index components = mode.state.components();
   Statistics statistics(family.data().count, components);
   FrameWeights frame_weights(family.data().count, components);

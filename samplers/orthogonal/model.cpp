@@ -11,7 +11,7 @@
 namespace bayesjd::internal {
 namespace {
 
-// Enough to rule models out, to rank them, and to report.
+// These settings serve, in turn, to rule models out, to rank them, and to report a mode.
 constexpr Effort sketch_effort{0.02, 20};
 constexpr Effort rough_effort{1e-3, 30};
 constexpr Effort fine_effort{1e-10, 1000};
@@ -91,7 +91,7 @@ class FrameModel final : public Model, Sketcher, EvidenceSource {
     return mode ? std::optional(in_order(*mode)) : std::nullopt;
   }
 
-  // Where a noise variance collapses, only draws can say at which value to hold it.
+  // If a noise variance collapses and there are no draws, a short chain finds its typical value.
   Mode climb(const Chain& chain, const Records& recent) const override {
     if (!recent.empty()) return ascend(chain.state, typical_noise(recent), rough_effort);
     if (const auto peak = find_peak(family_, unpack_state(chain.state), rough_effort)) {
@@ -110,14 +110,14 @@ class FrameModel final : public Model, Sketcher, EvidenceSource {
     return ascend(rough.state, rough.state.at("typical_noise"), fine_effort);
   }
 
-  // With few matrices, a few columns can fit one of them almost exactly, and only chains find such
-  // modes. While the matrices are small too, chains for every M cost little.
+  // With few matrices, there are modes in which a few columns fit one matrix almost exactly, and
+  // only sampling finds them. If the matrices are also small, sampling every M is cheap.
   const Sketcher* sketcher() const override {
     return !paper_ && (data_.count >= 16 || data_.size >= 32) ? this : nullptr;
   }
 
-  // Coordinate ascent can crawl, so its last gain is counted many times. The prior may cost each
-  // eigenvalue half a nat.
+  // Coordinate ascent can converge slowly, so the remaining gain is taken as 20 times the last. The
+  // prior may lower the log-likelihood by up to half a nat for each eigenvalue.
   Sketch sketch(const Arrays& common) const override {
     const State state = search_start(family_, common.at("basis"), components_, Search::quick);
     const auto peak = find_peak(family_, state, sketch_effort);
@@ -149,7 +149,7 @@ class FrameModel final : public Model, Sketcher, EvidenceSource {
     return record;
   }
 
-  // In the units of the packed data, where squares cannot overflow.
+  // The derived values are in the units of the packed data, so that their squares cannot overflow.
   void derive(double* record) const override {
     const auto count = static_cast<double>(data_.count);
     strength_.in(record).transpose() =
@@ -201,8 +201,8 @@ class FrameModel final : public Model, Sketcher, EvidenceSource {
 
 }  // namespace
 
-// The stop rule watches summaries of the many eigenvalues and variances: each component's root mean
-// square, and the variances' arithmetic and harmonic means.
+// Eigenvalues and variances are too many to test singly, so the stop rule tests each component's
+// root mean square eigenvalue, and the arithmetic and harmonic means of the variances.
 std::vector<Quantity> frame_quantities(const std::vector<std::string>& variance_names) {
   std::vector<Quantity> quantities = {{"strength", {"component"}, Role::derived}};
   if (!variance_names.empty()) quantities.push_back({"means", {"mean"}, Role::derived});
@@ -240,7 +240,7 @@ std::unique_ptr<Model> make_frame_model(const FrameSetup& setup, Index component
        {{"row", data.size}, {"component", components}, {"matrix", data.count}, {"mean", 2}}},
       free_angles(data.size, components));
   candidate.repeats_next = next_is_scored && family.repeats_next(components);
-  if (setup.sampler.kernel == KernelKind::paper) {  // It starts anywhere, as published.
+  if (setup.sampler.kernel == KernelKind::paper) {  // as published, it makes no search
     candidate.starts_at_mode = false;
     candidate.warmup = 1000;
   }

@@ -1,4 +1,4 @@
-// One M of the orthogonal model: the samplers of an orthogonal frame, as the engine sees them.
+// The orthogonal model with a given M, as a candidate for the engine.
 #pragma once
 
 #include "bayesjd/diagnostics/convention.hpp"
@@ -13,7 +13,7 @@ namespace bayesjd::internal {
 inline constexpr const char* noise_variance_name = "noise_variance";
 inline constexpr const char* remaining_variance_name = "remaining_variance";
 
-// Without a name, the draw has no such variance.
+// Lists a draw's quantities, with one variance per matrix for each of `variance_names`.
 std::vector<Quantity> frame_quantities(const std::vector<std::string>& variance_names);
 
 Arrays pack_state(const State& state);

@@ -7,7 +7,7 @@
 namespace bayesjd::internal {
 namespace {
 
-// The data is a K x N(N+1)/2 table, so both sums over it are one matrix product.
+// The data is packed as a K x N(N+1)/2 table, so each of a sweep's two sums is one matrix product.
 class PaperKernel final : public Kernel {
  public:
   PaperKernel(const GaussianFamily& family, Index components, BinghamScheme scheme)
@@ -47,7 +47,7 @@ class PaperKernel final : public Kernel {
   }
 
  private:
-  // In the order of PackedData::entries.
+  // Visits the entries of `packed_`, which are in the order of PackedData::entries.
   template <typename Visit>
   void for_each_entry(const Visit& visit) {
     for (Index m = 0; m < packed_.cols(); ++m) {
@@ -69,7 +69,7 @@ class PaperKernel final : public Kernel {
     auto residual = statistics_.residual[0];
     residual = data_.total - data_.antisymmetric - statistics_.explained;
     for (Index k = 0; k < data_.count; ++k) {
-      if (residual[k] > 1e-6 * data_.total[k]) continue;  // else the subtraction has cancelled
+      if (residual[k] > 1e-6 * data_.total[k]) continue;  // otherwise cancellation spoiled it
       const Vector error =
           table.row(k).transpose() - packed_.lazyProduct(statistics_.diagonal.row(k).transpose());
       residual[k] = error.cwiseAbs2().dot(multiplicity_);
@@ -82,7 +82,7 @@ class PaperKernel final : public Kernel {
   BinghamScheme scheme_;
   State state_;
   Statistics statistics_;
-  Matrix packed_;  // a symmetric matrix for each component, as a column
+  Matrix packed_;  // each column is one component's packed symmetric matrix
   Vector multiplicity_;
   Matrices exponents_;
 };

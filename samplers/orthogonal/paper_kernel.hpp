@@ -7,7 +7,7 @@
 
 namespace bayesjd::internal {
 
-// The published sampler, one column or pair at a time. Needs a GaussianFamily.
+// This kernel updates one column or pair of columns at a time. `family` must be a GaussianFamily.
 std::unique_ptr<Kernel> make_paper_kernel(const Family& family, Index components,
                                           BinghamScheme scheme);
 

@@ -25,7 +25,7 @@ class FrameProbe final : public ModeProbe {
 
   Matrix gaps() const override { return pair_spread(seen(frame_, mode_.state.parameters)).gap; }
 
-  // The directions outside the draw's B are those of the mode, made orthogonal to it.
+  // Draws hold no columns outside B, so the mode's are used, made orthogonal to the draw's B.
   ScoreScatter scatter(const double* draw) const override {
     const Index components = mode_.state.components();
     Parameters parameters = mode_.state.parameters;

@@ -6,7 +6,7 @@
 
 namespace bayesjd::internal {
 
-// `freedom` is that of each matrix under the Wishart likelihood, and else empty.
+// `freedom` holds each matrix's degrees of freedom, or is empty unless the likelihood is Wishart.
 std::unique_ptr<ModeProbe> make_frame_probe(const Family& family, const Matrices& matrices,
                                             const Array& freedom, const Model& model,
                                             const Mode& mode);

@@ -46,7 +46,7 @@ class RotationKernel final : public Kernel {
       const ActivityTimer timer(Activity::random_draws);
       family_.draw(statistics_, parameters_, rng);
     }
-    // Recorded here, since the rotations within B integrate the eigenvalues out.
+    // The draw is recorded now, since rotations within B leave the eigenvalues out of date.
     record_draw(family_, frame.basis(), statistics_, parameters_, slot);
     family_.weigh(parameters_, weights_);
     frame.rotate_all(weights_, &rng);

@@ -1,11 +1,11 @@
-// The default kernel: the parameters given the frame, then every plane rotation that moves B.
+// The default kernel. It draws the parameters given the frame, then rotates pairs of columns.
 #pragma once
 
 #include "bayesjd/samplers/orthogonal/kernel.hpp"
 
 namespace bayesjd::internal {
 
-// Plane rotations with exact conditional angles. Allocates nothing in a sweep.
+// Each angle's update uses its exact conditional. A sweep allocates no memory.
 std::unique_ptr<Kernel> make_rotation_kernel(const Family& family, Index components);
 
 }  // namespace bayesjd::internal

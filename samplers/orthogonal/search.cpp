@@ -17,8 +17,8 @@ bool is_wide(const PackedData& data) {
   return data.size >= 40;
 }
 
-// Sweeps until one removes only a sliver of the off-diagonal mass. On exact data each removes most
-// of it, down to rounding.
+// Stops when a sweep removes only a tiny share of the off-diagonal sum of squares. On noise-free
+// data each sweep removes most of it, so the sweeps go on until only rounding error is left.
 void run_jacobi(Frame& frame, Index first, Index end, const Rows& weight, int most_sweeps) {
   const PackedData& data = frame.data();
   const double rounding = 1e-28 * (weight[0] * data.total).sum();
@@ -30,7 +30,7 @@ void run_jacobi(Frame& frame, Index first, Index end, const Rows& weight, int mo
   }
 }
 
-// Columns of noise would go on gaining a little for a hundred sweeps.
+// Stops early, since columns that fit only noise would keep gaining a little for a hundred sweeps.
 template <typename Real>
 Matrix loosely_diagonalised(const PackedData& data, const Matrix& basis, const Rows& weight) {
   constexpr double least_share = 0.04;
@@ -74,7 +74,7 @@ class ColumnChoice {
     tally(components_);
   }
 
-  // True if any swap was made.
+  // Returns whether any swap was made.
   bool swap_while_rising() {
     // A smaller rise is a tie, which the sampler is free to explore.
     constexpr double least_rise = 1e-3;
@@ -141,15 +141,15 @@ State state_of(const Family& family, const Frame& frame, Index components) {
   return state;
 }
 
-// Each matrix counts alike, whatever its size. Weights from the residuals would let the frame fit
-// one symmetric matrix exactly.
+// Gives each matrix equal influence, whatever its norm. Weights based on the residuals would let
+// the frame fit one symmetric matrix exactly.
 Rows even_weights(const PackedData& data) {
   Rows weight(1, data.count);
   weight[0] = (data.total > 1e-200).select(data.total.inverse(), 0);
   return weight;
 }
 
-// The columns from B's to `end` are diagonalised between the swaps, by at most `sweeps` sweeps.
+// Between swaps, the columns from M to `end` are diagonalised by at most `sweeps` sweeps.
 void swap_columns_in(const Family& family, Frame& frame, Index components, Index end, int sweeps) {
   FrameWeights weights(frame.data().count, components);
   for (int round = 0; round < max_swap_rounds; ++round) {
@@ -158,7 +158,7 @@ void swap_columns_in(const Family& family, Frame& frame, Index components, Index
     if (!choice.swap_while_rising() && round > 0) break;
     frame.reorder(choice.order());
 
-    // Let B settle, and find the best candidates in what it leaves.
+    // Optimise B, then diagonalise the other columns to expose the best ones for the next swap.
     for (int sweep = 0; sweep < ascent_sweeps; ++sweep) {
       family.weigh(state_of(family, frame, components).parameters, weights);
       frame.rotate_all(weights, nullptr);
@@ -167,8 +167,8 @@ void swap_columns_in(const Family& family, Frame& frame, Index components, Index
   }
 }
 
-// In units of the noise, the squared eigenvalues of the best column of noise alone add up to about
-// (sqrt(K) + sqrt(2N))^2.
+// Whether every column of B is clearly stronger than noise. In pure noise, the best column's
+// squared eigenvalues sum to about (sqrt(K) + sqrt(2N))^2 times the noise variance.
 bool stand_clear_of_noise(const Frame& frame, Index components) {
   const PackedData& data = frame.data();
   const auto size = static_cast<double>(data.size);
@@ -198,8 +198,8 @@ Matrix open_search(const PackedData& data, const Matrix& basis) {
                     : loosely_diagonalised<double>)(data, basis, even_weights(data));
 }
 
-// Where B is a small part of a wide frame, only some spare columns are diagonalised beside it. If
-// that leaves it a column of noise, a weak component may still hide in the rest.
+// If M is small and the frame is wide, only the best 2M + 8 columns are refined. If a column of B
+// then looks like noise, a weak component may have been missed, so all N columns are searched.
 State search_start(const Family& family, const Matrix& opened, Index components, Search search) {
   constexpr int quick_sweeps = 2;
   constexpr int thin_sweeps = 6;

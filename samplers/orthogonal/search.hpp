@@ -1,5 +1,5 @@
-// The warm-up search. With M below the truth the posterior has one mode for each subset of the
-// eigenvectors, and a Gibbs chain stays in the first that it meets.
+// The warm-up search for the best mode. If M is below the true number of components, the posterior
+// has a mode for each subset of the eigenvectors, and a Gibbs chain stays in the first it reaches.
 #pragma once
 
 #include "bayesjd/samplers/orthogonal/family.hpp"
@@ -9,18 +9,18 @@ namespace bayesjd::internal {
 // Jointly diagonalises the whole frame, from `basis`.
 Matrix diagonalise_frame(const PackedData& data, const Matrix& basis);
 
-// The part of the search that serves every M of one chain. It diagonalises a small frame, and a
-// wide one only until its strong columns stand out.
+// Runs the part of one chain's search that all M share. It diagonalises a small frame fully, and a
+// wide one (N >= 40) only until its strong columns stand out.
 Matrix open_search(const PackedData& data, const Matrix& basis);
 
 // A quick search spends only a few sweeps on a wide frame.
 enum class Search { thorough, quick };
 
-// From `open_search`, swaps columns in and out of B while the posterior rises.
+// Takes the result of `open_search`, and swaps columns in and out of B while the posterior rises.
 State search_start(const Family& family, const Matrix& opened, Index components,
                    Search search = Search::thorough);
 
-// The log-likelihoods for M = first, ..., end - 1, with the best M columns of `basis` as they are.
+// Returns the log-likelihoods for M in [first, end), each with the best M columns of `basis`.
 Vector nested_log_likelihoods(const Family& family, const Matrix& basis, Index first, Index end);
 
 // The state at `basis` itself, with no search.

@@ -13,7 +13,7 @@ namespace bayesjd::internal {
 
 namespace {
 
-// Each variance has an inverse gamma integral.
+// Each variance integrates out in closed form, since its conditional is inverse gamma.
 class WishartMarginal final : public Marginal {
  public:
   WishartMarginal(const PackedData& data, const Array& freedom, double shape, Array scale,
@@ -50,9 +50,9 @@ class WishartMarginal final : public Marginal {
   double constant_;
 };
 
-// The least eigenvalue that is not zero but for rounding. Variables in small units are lost to the
-// rounding of the eigenvalues, so the correlations give the rank, and a root C = L L'. The answer
-// is then the inverse of a largest eigenvalue, which is always precise.
+// Returns the smallest eigenvalue that is not mere rounding error. A direct decomposition would
+// lose variables in small units, so the rank and a root C = L L' come from the correlations. The
+// result is the reciprocal of the pseudo-inverse's largest eigenvalue, which is always accurate.
 double least_real_variance(const Matrix& covariance, double rounding) {
   const Array variances = covariance.diagonal();
   const Eigen::ArrayX<bool> live = variances > 1e-29 * variances.maxCoeff();
@@ -83,8 +83,7 @@ WishartFamily::WishartFamily(const PackedData& data, Array freedom, double prior
       shape_(prior_shape),
       scale_(prior_scale / data.scale) {}
 
-// `residual` is the trace outside B. Rounding can leave a singular matrix's variance just below
-// zero.
+// `residual` is the trace outside B. Variances that rounding has made negative are set to zero.
 void WishartFamily::observe(const FrameSums& frame, Statistics& statistics) const {
   frame.copy_diagonals(statistics.diagonal);
   statistics.diagonal = statistics.diagonal.cwiseMax(0);
@@ -110,7 +109,7 @@ void WishartFamily::draw(const Statistics& statistics, Parameters& parameters, R
   }
 }
 
-// On the log scale of the variances, which leaves the mode at the sample variance.
+// Maximises on the log scale of the variances, so that the mode is near the sample variance.
 void WishartFamily::maximise(const Statistics& statistics, Parameters& parameters,
                              NoiseRule /*rule*/) const {
   for (Index m = 0; m < statistics.diagonal.cols(); ++m) {
@@ -123,7 +122,7 @@ void WishartFamily::maximise(const Statistics& statistics, Parameters& parameter
   }
 }
 
-// Weights matter only by their differences, so those of the columns outside B are taken off all.
+// Only differences between the columns' weights matter, so the weight outside B is shifted to zero.
 void WishartFamily::weigh(const Parameters& parameters, FrameWeights& weights) const {
   const double outside = outside_count(parameters) > 0 ? 1 : 0;
   for (Index m = 0; m < weights.components(); ++m) {
@@ -134,7 +133,7 @@ void WishartFamily::weigh(const Parameters& parameters, FrameWeights& weights) c
   weights.integrated = false;
 }
 
-// That of nu_k centred normal samples, which is defined for singular C_k too.
+// This is the likelihood of nu_k centred normal samples, which is defined for singular C_k too.
 double WishartFamily::log_likelihood(const Statistics& statistics,
                                      const Parameters& parameters) const {
   const auto eigenvalues = parameters.eigenvalues.array();
@@ -167,7 +166,7 @@ ColumnTerms WishartFamily::column_terms(const FrameSums& frame) const {
   return {(variances.colwise() + least).log(), variances, least};
 }
 
-// With one direction outside B all choices fit alike. The small extra power leaves out the weakest.
+// With one column outside B, all choices fit equally well. The 1.1 then leaves out the weakest.
 double WishartFamily::column_score(const Array& inside, const Array& outside,
                                    Index components) const {
   const auto rest = static_cast<double>(data().size - components);

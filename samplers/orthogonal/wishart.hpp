@@ -1,5 +1,5 @@
-// Flury's model for sample covariances: nu_k C_k ~ Wishart(nu_k, B diag(lambda_k) B' + tau_k (I - B
-// B')). `Parameters::noise_variance` holds tau_k, the variance that the directions outside B share.
+// Flury's model: nu_k C_k ~ Wishart(nu_k, B diag(lambda_k) B' + tau_k (I - B B')). The directions
+// outside B share the variance tau_k, which is stored in `Parameters::noise_variance`.
 #pragma once
 
 #include "bayesjd/samplers/model.hpp"
@@ -9,7 +9,7 @@ namespace bayesjd::internal {
 
 class WishartFamily final : public Family {
  public:
-  // `prior_scale` is that of the inverse gamma prior of lambda_km and tau_k, in the data's units.
+  // `prior_scale` is the scale of the inverse gamma prior of lambda_km and tau_k, in data units.
   WishartFamily(const PackedData& data, Array freedom, double prior_shape,
                 const Array& prior_scale);
 
@@ -44,8 +44,8 @@ class WishartFamily final : public Family {
   Array scale_;
 };
 
-// The prior's scale for each matrix. By default it is `variance_shape` times the matrix's least
-// variance that is not zero, so that it hardly moves any. Refuses a matrix that is no covariance.
+// Returns the prior's scale for each matrix. The default is `variance_shape` times the matrix's
+// smallest nonzero eigenvalue, so the prior has little effect. Refuses all but covariances.
 Array wishart_prior_scale(const Matrices& matrices, const Prior& prior);
 
 }  // namespace bayesjd::internal
