@@ -1,4 +1,4 @@
-// One matrix A, as the exponent of the density exp(x' A x) that an experiment samples.
+// Reads one matrix A, which defines the Bingham density exp(x' A x) that an experiment samples.
 #include "bayesjd/analyses/common/analysis.hpp"
 
 namespace bayesjd::internal {

@@ -13,7 +13,7 @@
 namespace bayesjd::internal {
 namespace {
 
-// The total is the model's under the Wishart likelihood, and else the sample's.
+// Shares are of the fitted total variance under the Wishart likelihood, and otherwise of the trace.
 Estimate explained_shares(const Dataset& dataset, const Result& result) {
   const DrawStore& store = result.draws.store();
   const Schema& schema = store.schema();
@@ -24,7 +24,7 @@ Estimate explained_shares(const Dataset& dataset, const Result& result) {
     return eigenvalues / (eigenvalues.sum() + (outside > 0 ? outside * rest[k] : 0));
   };
   Estimate estimate = estimate_like(result.eigenvalues.mode);
-  // One pass over the draws, which may lie on disk, serves as many groups as fit in 16 MiB.
+  // The draws may be on disk, so each pass over them handles as many groups as fit in 16 MiB.
   const Index groups = estimate.mode.rows();
   const Index records = store.chains() * store.draws();
   const Index step =
@@ -95,8 +95,8 @@ class Cpca final : public SampleAnalysis {
   void prepare(const Request& request, Dataset& dataset) const override {
     add_sample_covariances(form_groups({}, request.data.described.groups, dataset), dataset);
     dataset.matrix_name = "group";
-    // Measurements are often coarse, and a derived column that differs by rounding does no harm
-    // here.
+    // Measurements are often coarse. A column that others determine up to rounding is harmless in
+    // cpca, so the rounding level is capped to keep it.
     Vector& rounding = dataset.observations.rounding.variances;
     const Matrix pooled = mean_of(dataset.matrices);
     if (rounding.size() > 0) rounding = rounding.cwiseMin(1e-9 * pooled.diagonal());

@@ -1,5 +1,4 @@
-// Independent components: the non-orthogonal model on a recording's frequency bands and time
-// blocks.
+// Independent component analysis: fits a mixing to a recording's bands and time blocks (slices).
 #include <algorithm>
 
 #include "bayesjd/analyses/common/recording_analysis.hpp"
@@ -16,15 +15,15 @@
 namespace bayesjd::internal {
 namespace {
 
-// Each slice is shrunk by this much towards the recording's covariance. That is diagonal in the
-// sources too, so it biases nothing, and it bounds what a filter gains by silencing one slice.
+// Each slice is shrunk by this much towards the recording's covariance. The sources diagonalise
+// that too, so this adds no bias. It limits what a filter can gain by cancelling one slice.
 constexpr double slice_shrinkage = 1e-3;
 
-// Beside blocks, a band's samples count for this much. On EEG the sources are then more nearly
-// independent in new data than at 1, and sounds come apart almost as well.
+// When blocks are used too, the bands' sample sizes are multiplied by this. On EEG it gives sources
+// that are more nearly independent in new data, and it separates sounds almost as well as 1 does.
 constexpr double band_weight = 1.0 / 3;
 
-// As many as have twice the rank in samples, and 32 at least.
+// Returns how many slices can each have at least 32 samples, and at least twice the rank.
 Index most_slices(const Matrix& white, Index limit) {
   return std::clamp<Index>(white.rows() / std::max<Index>(2 * white.cols(), 32), 2, limit);
 }
@@ -51,7 +50,7 @@ Slices chosen_blocks(const Request& request, const Slices& bands, const Matrix& 
   return time_blocks(white, bands.bands.size() < 2 ? most : useful_blocks(bands, most));
 }
 
-// Each slice as a sum over the stretches that it reaches, and their shares in it.
+// Appends each slice's covariance as a sum over stretches, and sets each stretch's share of it.
 void add_sums(const Slices& slices, std::vector<UnitSum>& sums, Matrix& shares) {
   const Index first_slice = std::ssize(sums);
   sums.resize(sums.size() + slices.members.size(), UnitSum(0, 0, 0));
@@ -72,10 +71,10 @@ void add_sums(const Slices& slices, std::vector<UnitSum>& sums, Matrix& shares) 
   });
 }
 
-// Neighbouring samples are not independent, and real sources are not quite. So a first fit leaves
-// more correlation than the samples explain, and the kind that leaves the most counts for less.
-// Scaling both down would only let the chains wander between modes; resampling gives the true
-// width.
+// Neither neighbouring samples nor real sources are quite independent, so a pilot fit leaves more
+// correlation than the sample sizes explain. Bands or blocks, whichever leave more, get less
+// weight. Lowering both would only let the chains wander between modes, and resampling gives the
+// true width of the intervals anyway.
 Array balanced_freedom(const Matrices& matrices, Array freedom, Index bands) {
   const Index blocks = freedom.size() - bands;
   if (bands == 0 || blocks == 0 || bands + blocks < 3) return freedom;
@@ -164,7 +163,7 @@ class Ica final : public RecordingAnalysis {
 
     Array sizes(count);
     sizes << bands.sizes(), blocks.sizes();
-    // Either kind alone adds up to the recording's covariance, but the bands may leave some out.
+    // The pooled covariance is taken from the blocks if any, since bands may omit frequencies.
     dataset.pooling = sizes / static_cast<double>(white.rows());
     if (!blocks.members.empty()) dataset.pooling.head(std::ssize(bands.members)) = 0;
     for (const double freedom :

@@ -1,4 +1,4 @@
-// The analyses that `analysis` can name. Each is defined in the file of its name.
+// The analyses that the config key `analysis` can name. Each is defined in analyses/NAME.cpp.
 #pragma once
 
 #include <vector>

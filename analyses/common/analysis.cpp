@@ -10,7 +10,7 @@
 namespace bayesjd::internal {
 namespace {
 
-// Of normal sources under a normal mixing. Those past the first M have one variance in all
+// Simulates covariances of mixed normal sources. Only the first M sources vary between the
 // matrices.
 void simulate_covariances(const DataConfig& data, Dataset& dataset) {
   const Simulation& simulation = data.simulate.value();
@@ -25,7 +25,7 @@ void simulate_covariances(const DataConfig& data, Dataset& dataset) {
   dataset.truth = {dataset.true_patterns, variances * pooled.cwiseInverse().asDiagonal(), {}};
 }
 
-// cpca has no other model, but csp takes the same groups of rows.
+// cpca has only the orthogonal model, so its users are sent to csp, which takes the same data.
 void suggest_other_basis(const Traits& traits, const Dataset& dataset, Result& result) {
   if (!traits.has(Feature::wishart)) return;
   if (traits.takes(nonorthogonal_kind())) return suggest_nonorthogonal(dataset.matrices, result);

@@ -1,5 +1,5 @@
-// An analysis: how one kind of data becomes matrices, and how their components come back. To add
-// one, define `NAME_analysis()` in analyses/NAME.cpp and list it in registry.hpp.
+// An analysis turns one kind of data into matrices, and maps their components back to the data. To
+// add one, define `NAME_analysis()` in analyses/NAME.cpp and list it in analyses/registry.hpp.
 #pragma once
 
 #include <algorithm>
@@ -12,7 +12,7 @@
 
 namespace bayesjd::internal {
 
-// L stands for 1 to L.
+// In a config, a single number L stands for the lags 1 to L.
 struct Lags {
   std::vector<Index> values = {1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12};
 };
@@ -21,7 +21,7 @@ struct BssConfig {
   Lags lags;
 };
 
-// How many of each; empty: automatic.
+// The numbers of frequency bands and of time blocks. An empty one is chosen automatically.
 struct IcaConfig {
   std::optional<Index> bands;
   std::optional<Index> blocks;
@@ -32,13 +32,13 @@ struct Request {
   DataConfig data;
   const Analysis* analysis = every_analysis().front();
   Options options;
-  bool components_given = false;  // their default depends on the analysis
+  bool components_given = false;  // if not, the analysis chooses model.components
   BssConfig bss;
   CspConfig csp;
   IcaConfig ica;
 };
 
-// The settings that some analyses would ignore, and so refuse.
+// The settings that only some analyses use. The others refuse them.
 enum class Feature {
   group,
   labels,
@@ -52,7 +52,7 @@ enum class Feature {
   slices
 };
 
-// Where an orthonormal B lies. Any other lies in the channels.
+// The coordinates of an orthonormal B. A non-orthogonal B is always in the channels.
 enum class Space {
   matrices,  // the data is the matrices themselves
   channels,
@@ -87,8 +87,7 @@ struct Findings {
   std::optional<Projection> projection;  // of the fitted data, if the analysis has channels
 };
 
-// As it stands, it takes ready-made matrices. One that starts from samples derives from
-// `SampleAnalysis`.
+// The base class takes ready-made matrices. To start from samples, derive from `SampleAnalysis`.
 class Analysis {
  public:
   explicit Analysis(Traits description) : traits(std::move(description)) {}
@@ -103,17 +102,17 @@ class Analysis {
   // The request's options, with the defaults that this analysis implies.
   virtual Options options(const Request& request, const Dataset& dataset) const;
 
-  // The independent parts of the data, which are resampled. They may refer to both arguments. As it
-  // stands, each matrix is one.
+  // Returns the independent parts of the data, for resampling. The result may hold references to
+  // both arguments. By default each matrix is one part.
   virtual Units units(const Request& request, const Dataset& dataset) const;
 
   virtual Mapped map_back(const Dataset& dataset, const Fitted& fitted) const;
 
-  // Checks of its own, which may add warnings and faults. The findings have a component.
+  // Makes the analysis's own checks, which may warn or fail the fit. It is called only if M > 0.
   virtual void examine(const Request& request, const Dataset& dataset, const Units& units,
                        Findings& findings) const;
 
-  // New data for a stored result, with neither labels nor matrices. Only if `has_channels`.
+  // Reads the samples or trials, to fit them or to apply a stored result. Needs `has_channels`.
   virtual Observations read(const Request& request, Use use) const;
 
   Projection project(const Observations& observations, const Matrix& filters,
@@ -124,7 +123,7 @@ class Analysis {
 
 bool is_orthonormal(const Request& request);
 
-// These two call the request's analysis. The second runs in the caller's arena.
+// These two call the request's analysis. The second runs in the caller's thread arena.
 Dataset load_dataset(const Request& request);
 Findings fit_dataset(const Request& request, const Dataset& dataset, const Hooks& hooks,
                      const Workplace& workplace = {});

@@ -1,5 +1,5 @@
-// The matrices that an analysis made of the data, and what is needed to map their eigenvectors
-// back.
+// The matrices that an analysis formed, and what is needed to map their components back to the
+// data.
 #pragma once
 
 #include "bayesjd/analyses/fit/units.hpp"
@@ -13,28 +13,28 @@ class Analysis;
 // Trials that overlap in time are not independent, so each run of them counts as one unit.
 struct TrialRun {
   Index run;
-  Index touches;  // another run that the trial overlaps, where a long one was split; else its own
+  Index touches;  // a neighbouring run that the trial overlaps after a split, or else `run`
 };
 
 struct Dataset {
   const Analysis* analysis = nullptr;
   Matrices matrices;
-  std::string matrix_name = "input matrix";  // what an axis that counts them is called
+  std::string matrix_name = "input matrix";  // the label of a plot's axis over the matrices
   std::vector<Index> lags;                   // of the matrices, if they have any
   std::optional<Truth> truth;                // B is in the coordinates of the result's B
 
-  // Of the analyses that start from samples or trials.
+  // Only analyses that start from samples or trials use these.
   Observations observations;
   Whitening whitening;
-  Vector centre;  // taken off samples before they are projected
+  Vector centre;  // subtracted from samples before they are projected
   std::vector<std::string> groups;
-  std::vector<Index> group_of;   // for each unit of the observations
+  std::vector<Index> group_of;   // for each row or trial of the observations
   std::vector<TrialRun> run_of;  // likewise; empty unless some trials overlap
   std::vector<double> sample_sizes;
-  Matrix embedding;  // at less than full rank: the orthonormal axes of `matrices`
-  Array pooling;     // as in `Presentation`
+  Matrix embedding;  // if rank was lost: the orthonormal axes of `matrices` in the channels
+  Array pooling;     // as in `Reporting`
 
-  // Of a recording whose matrices are its bands and then its blocks.
+  // Describes a recording whose matrices are its frequency bands, followed by its time blocks.
   struct Sliced {
     std::vector<Band> bands;
     Index blocks;

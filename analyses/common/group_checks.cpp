@@ -12,7 +12,7 @@
 namespace bayesjd::internal {
 namespace {
 
-// More rows than this are dealt at random into as many bins, which scatter alike and cost less.
+// A group with more rows is resampled as this many random bins, which is as accurate and faster.
 constexpr Index most_bins = 128;
 
 std::vector<Index> shuffled_rows(Index count, Index group) {
@@ -20,7 +20,7 @@ std::vector<Index> shuffled_rows(Index count, Index group) {
   return falling_order(Vector::NullaryExpr(count, [&] { return rng.uniform(); }));
 }
 
-// The members of a group that each unit of the resamples holds.
+// Divides a group's members into units for resampling: runs of trials, or bins of rows.
 Members units_among(const Dataset& dataset, const std::vector<Index>& members, Index first_unit) {
   if (!dataset.observations.trials.empty() || !dataset.run_of.empty())
     return runs_among(dataset, members);
@@ -59,7 +59,7 @@ UnitSum group_sum(const Dataset& dataset, const std::vector<Index>& members, con
   return sum;
 }
 
-// Of each column, within the group.
+// Returns the group's squared deviations from the mean of each column.
 Matrix squared_deviations(const Matrix& values, const std::vector<Index>& members) {
   return centred(values(members, Eigen::all)).cwiseAbs2();
 }
@@ -95,8 +95,8 @@ void examine_channels(const Dataset& dataset, const Members& members, const Unit
   add_fault("a channel is flat in one group", units, result);
 }
 
-// A Wishart unit with nu degrees of freedom has a power whose variance is 2 / nu times its squared
-// mean, and whose kurtosis is 3 + 12 / nu.
+// Tests whether power varies between units more than the Wishart model predicts. With nu degrees of
+// freedom, a unit's power has variance 2 / nu times its squared mean, and kurtosis 3 + 12 / nu.
 void examine_scatter(const Dataset& dataset, const Matrix& power, const Members& members,
                      const Units& units, Result& result) {
   Array squares = Array::Zero(power.cols());
@@ -162,7 +162,7 @@ void examine_groups(const Dataset& dataset, const Units& units, Findings& findin
   }
   if (units.judged_by_analysis && units.are_enough() && findings.result.draws.draws_per_chain() > 0)
     examine_scatter(dataset, power, members, units, findings.result);
-  // What a flat channel leaves in its group is rounding, which no unit decides.
+  // A flat channel's power is only rounding error. The floor stops a unit from dominating that.
   power.rowwise() += 1e-12 * power.colwise().mean().eval();
   const auto name = [&](Index unit) {
     return text(name_of(projection.unit), ' ', projection.numbers[unit]);

@@ -5,12 +5,12 @@
 
 namespace bayesjd::internal {
 
-// The trials or the rows. `fitted` is the linear map from a covariance of the channels to a matrix
-// of the fit.
+// Returns the trials or rows as units for resampling. `fitted` is the linear map from a covariance
+// of the channels to a matrix of the fit.
 Units group_units(const Dataset& dataset, const std::function<Matrix(const Matrix&)>& fitted);
 
-// Names a unit that alone decides a component, and a channel that is flat in only some groups.
-// Tests the scatter of the units, if the fit left that to the analysis.
+// Warns of a row or trial that dominates a component, and of a channel that is flat in only some
+// groups. Also tests the units' scatter if `judged_by_analysis` is set.
 void examine_groups(const Dataset& dataset, const Units& units, Findings& findings);
 
 }  // namespace bayesjd::internal

@@ -11,7 +11,7 @@
 namespace bayesjd::internal {
 namespace {
 
-// Numbers by value, and then words by their bytes.
+// Puts numeric labels first, in order of value, and then the others in byte order.
 std::vector<std::string> sorted_groups(const std::set<std::string>& labels) {
   std::vector<std::string> groups(labels.begin(), labels.end());
   const auto value = [](const std::string& label) {

@@ -1,15 +1,15 @@
-// Sorts labelled units into the groups that become the matrices.
+// Sorts labelled rows or trials (units) into the groups that become the matrices.
 #pragma once
 
 #include "bayesjd/analyses/common/dataset.hpp"
 
 namespace bayesjd::internal {
 
-// The units of each group.
+// For each group, the indices of its units.
 using Members = std::vector<std::vector<Index>>;
 
-// Sets `groups` and `group_of`. Unless `wanted` is empty, the units of other groups are dropped.
-// `names`, if there is one for each group, take the place of the labels.
+// Sets `groups` and `group_of`. If `wanted` is not empty, the units of other groups are dropped. If
+// `names` has one entry for each group, those replace the labels.
 Members form_groups(const std::vector<Word>& wanted, const std::vector<std::string>& names,
                     Dataset& dataset);
 

@@ -21,8 +21,8 @@ namespace {
 constexpr Index folds = 5;
 constexpr Index classifier_filters = 6;
 
-// For each run. A fold holds out consecutive ones of each class, since neighbours in time may be
-// alike. A run that holds several classes goes by the smallest. Empty if a class has too few.
+// Returns each run's fold, or nothing if a class has too few runs. A fold takes consecutive runs of
+// each class, as neighbours may be alike. A run with several classes is dealt with the smallest.
 std::vector<Index> deal_folds(const Dataset& dataset, const Members& members) {
   std::vector<Members> classes;
   for (const std::vector<Index>& units : members) classes.push_back(runs_among(dataset, units));
@@ -38,10 +38,10 @@ std::vector<Index> deal_folds(const Dataset& dataset, const Members& members) {
   return fold_of;
 }
 
-// Patterns of the training units alone, and what they make of the others.
+// Fits patterns to one fold's training units, and computes the features of its held-out units.
 class Fold {
  public:
-  // No unit that shares samples with a held-out one is trained on.
+  // Units that share samples with a held-out unit are left out of the training set.
   Fold(const Dataset& dataset, double shrinkage, const std::vector<Index>& fold_of, Index number)
       : dataset_(dataset) {
     for (const std::vector<Index>& members : members_of(dataset)) {
@@ -60,7 +60,7 @@ class Fold {
     features = features_of(held_out, filters_.rows());
   }
 
-  // By linear discriminant analysis of the leading features.
+  // Counts the held-out units that LDA on the leading features classifies correctly.
   Index classified_rightly() const {
     const Index used = std::min(classifier_filters, filters_.rows());
     Matrix means(std::ssize(training_), used);
@@ -114,7 +114,7 @@ class Fold {
       peaking[falling_order(variances.col(m))[0]].push_back(m);
   }
 
-  // Log variances, or the log squares of single samples. Those of a flat trial stay finite.
+  // Returns log variances, or log squares for single samples. A floor keeps flat trials finite.
   Matrix features_of(const std::vector<Index>& units, Index count) const {
     constexpr double least = -30;
     const Observations& observations = dataset_.observations;
@@ -134,8 +134,8 @@ class Fold {
   Matrix filters_;
 };
 
-// Of each fold's component that has this place among those that peak in class k. NaN if a fold has
-// no such component.
+// Returns each unit's held-out feature for the component ranked `place` among those whose variance
+// peaks in class k. All are NaN if some fold has no such component.
 Vector held_out_feature(const Dataset& dataset, const std::vector<std::optional<Fold>>& fitted,
                         Index k, std::size_t place) {
   Vector feature(std::ssize(dataset.group_of));
@@ -146,8 +146,7 @@ Vector held_out_feature(const Dataset& dataset, const std::vector<std::optional<
   return feature;
 }
 
-// Welch's t of class k against the rest. It takes the feature's ranks, so that one artefact hides
-// nothing.
+// Returns Welch's t for class k against the rest. It uses ranks, so one artefact cannot dominate.
 double held_out_t(const Dataset& dataset, const Vector& feature, Index k) {
   if (feature.hasNaN()) return undefined;
   const Vector scores = NormalScores(feature.size()).normalise(sort_draws(feature), feature.size());
@@ -183,8 +182,8 @@ HeldOut cross_validate(const Dataset& dataset, double shrinkage, const Matrix& v
   Index right = 0;
   for (const std::optional<Fold>& fold : fitted) right += fold->classified_rightly();
 
-  // The folds share their training units, which about doubles the variance of t. This bound is 3
-  // for two classes, and keeps the chance of a false component as low for more.
+  // The folds share training units, which about doubles the variance of t. The bound is 3 for two
+  // classes, and rises for more so that the chance of a false component stays as low.
   const double bound = std::sqrt(9 + 4 * std::log(static_cast<double>(members.size()) / 2));
   std::vector<std::size_t> counts(members.size());
   Index components = 0;

@@ -1,5 +1,5 @@
-// Whether spatial patterns tell the classes apart in trials that they were not fitted to. In the
-// fitted trials they always do, even with shuffled labels.
+// Tests whether spatial patterns separate the classes in held-out trials. In the training trials
+// they always do, even with shuffled labels.
 #pragma once
 
 #include "bayesjd/analyses/common/dataset.hpp"
@@ -7,8 +7,8 @@
 
 namespace bayesjd::internal {
 
-// `variances`, classes x M, are the result's. A component's counterpart in a fold has the same
-// place among those whose variance peaks in the same class.
+// `variances` are the full fit's, as classes x M. To match components between fits, each is
+// assigned to the class in which its variance is highest, and paired by its rank in that class.
 HeldOut cross_validate(const Dataset& dataset, double shrinkage, const Matrix& variances);
 
 }  // namespace bayesjd::internal

@@ -9,7 +9,7 @@
 namespace bayesjd::internal {
 namespace {
 
-// Of map * field, one column at a time so that the mapped draws are never all held.
+// Summarises map * field. It works column by column, so as not to hold all mapped draws at once.
 Estimate mapped_estimate(const Matrix& map, const DrawStore& store, const Field& field) {
   Estimate estimate = estimate_like(product(map, field.in(store.mode())));
   parallel_each(field.columns, [&](Index m) {

@@ -1,4 +1,4 @@
-// From B back to the users' channels.
+// Maps B back to the user's channels.
 #pragma once
 
 #include "bayesjd/analyses/fit/arena_fit.hpp"
@@ -6,15 +6,15 @@
 
 namespace bayesjd::internal {
 
-// Five-fold cross-validation of the classes. All are empty if a class has too few units.
+// The results of five-fold cross-validation. All fields are empty if a class has too few units.
 struct HeldOut {
   std::optional<double> accuracy;
   std::optional<double> chance;
   std::optional<Index> components;  // how many tell the classes apart out of sample
-  std::vector<Index> holding;       // which of the result's those are, from 1
+  std::vector<Index> holding;       // which components those are, counted from 1
 
-  // Units x M: each unit's log variance under the component's counterpart in the fold that left the
-  // unit out. NaN for a component that some fold lacks.
+  // Units x M: each unit's log variance under the matching component of the fold that held the unit
+  // out. It is NaN for a component that some fold lacks.
   Matrix features;
 };
 

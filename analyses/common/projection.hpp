@@ -5,18 +5,18 @@
 
 namespace bayesjd::internal {
 
-// What the projected data is called, and so its files.
+// The name of the projected data, which is also the name of its files.
 enum class Projected { eigenvalues, scores, sources, features };
 
-// What one row of it stands for.
+// What one row of the projected data stands for.
 enum class Unit { matrix, row, trial };
 
 std::string name_of(Projected what);
 std::string name_of(Unit unit);
 
-// One row a unit, one column a component.
+// `values` has a row for each unit and a column for each component.
 struct Projection {
-  // The values, with `filler` in the places of the dropped rows.
+  // Returns the values with a row of `filler` inserted for each dropped row.
   Matrix in_place(double filler) const;
 
   Projected what = Projected::eigenvalues;
@@ -25,14 +25,14 @@ struct Projection {
   std::vector<Index> numbers;
   std::vector<std::string> labels;
   std::optional<double> sound_rate;
-  Index dropped_rows = 0;  // those that keep their place
+  Index dropped_rows = 0;  // the dropped rows that `in_place` fills in
 };
 
-// Samples are centred and filtered. Trials give the log variance behind each filter.
+// Centres and filters samples. For trials, it returns the log variance of each filter's output.
 Projection project(Projected what, const Observations& observations, const Matrix& filters,
                    const Vector& centre);
 
-// Names the trials with a feature of minus infinity, if there are any.
+// Returns a warning that names the trials with a feature of minus infinity, if there are any.
 std::optional<std::string> warning_of(const Projection& projection);
 
 // The diagonal of filters * matrix * filters', for each matrix.

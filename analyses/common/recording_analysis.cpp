@@ -9,8 +9,8 @@
 namespace bayesjd::internal {
 namespace {
 
-// So few samples can be unmixed into anything. Mostly the array has its channels in rows. A stored
-// run may go on.
+// Refuses fewer samples than channels, which usually means that the array is transposed. The check
+// is skipped if the user chose the columns, or if a stored run is being resumed.
 void check_orientation(const DataConfig& data, const Observations& observations) {
   const Matrix& samples = observations.samples;
   const bool is_meant = !data.columns.empty() || data.inherited.contains("data.transpose");

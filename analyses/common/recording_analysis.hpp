@@ -11,7 +11,7 @@ class RecordingAnalysis : public SampleAnalysis {
 
   Observations read(const Request& request, Use use) const final;
 
-  // Names a stretch that alone decides a source.
+  // Warns of a stretch of the recording that dominates a source.
   void examine(const Request& request, const Dataset& dataset, const Units& units,
                Findings& findings) const override;
 

@@ -18,7 +18,7 @@ class SampleAnalysis : public Analysis {
   Units units(const Request& request, const Dataset& dataset) const override = 0;
 
  protected:
-  // By default single samples, in equal groups.
+  // Turns simulated data into observations. By default they are single samples in equal groups.
   virtual Observations observe(const DataConfig& data, const SimulatedSamples& simulated) const;
 
  private:
@@ -30,10 +30,10 @@ class SampleAnalysis : public Analysis {
   Dataset prepared(const Request& request, Observations observations) const;
 };
 
-// Numbered from 1, and labelled as that many equal groups unless that is 0.
+// Returns observations numbered from 1 and labelled as `groups` equal groups, or unlabelled for 0.
 Observations simulated_units(Index units, Index groups);
 
-// Warns of a unit that alone decides a component, and fails the check. `power` is units x M.
+// If one unit dominates a component, this warns and fails the check. `power` is units x M.
 void examine_power(const Matrix& power, const std::vector<std::vector<Index>>& members,
                    const std::function<std::string(Index unit)>& name, const Units& units,
                    Result& result);

@@ -22,7 +22,7 @@ Matrix whitened_samples(const Dataset& dataset) {
   return product(dataset.observations.samples, dataset.whitening.forward.transpose());
 }
 
-// A product belongs to the stretch of its earlier sample.
+// A lagged product of two samples is assigned to the stretch that holds the earlier one.
 std::vector<UnitSum> stretch_sums(const Dataset& dataset, std::vector<Index> lags, Index count) {
   const Observations& observations = dataset.observations;
   const Matrix white = whitened_samples(dataset);
@@ -42,8 +42,8 @@ std::vector<UnitSum> stretch_sums(const Dataset& dataset, std::vector<Index> lag
   return sums;
 }
 
-// If the covariances of neighbouring short blocks have the correlation r, a stretch of n blocks
-// misses about 2 r / (1 - r^2) / n of the variance. This many stretches miss a twentieth.
+// If the covariances of neighbouring short blocks have correlation r, stretches of n blocks miss
+// about 2 r / (1 - r^2) / n of the variance. Returns the number of stretches that misses 5%.
 double most_for_power(const Matrix& white) {
   const Index count = std::min<Index>(white.rows() / 32, 256);
   double own = 0;

@@ -10,18 +10,18 @@
 namespace bayesjd::internal {
 namespace {
 
-// Enough to resample, and for each of five folds to hold out a run of every class.
+// These are enough runs to resample, and for each of five folds to hold out a run of every class.
 constexpr Index wanted_runs = 12;
 constexpr Index wanted_runs_in_class = 5;
 
-// A run ends where the next trial overlaps none of it, or else once its trials' starts cover
-// `longest` samples. `order` lists the trials by their starts.
+// A run ends when the next trial does not overlap it, or starts at least `longest` samples after
+// the run's first trial. `order` lists the trials by their start times.
 std::vector<TrialRun> runs_up_to(const std::vector<TrialSpan>& spans,
                                  const std::vector<Index>& order, double longest) {
   std::vector<TrialRun> runs(spans.size());
   Index run = -1;
   auto opening = order.begin();  // the run's first trial
-  TrialSpan reach{};             // of the trial that ends last so far
+  TrialSpan reach{};             // the span that ends last so far
   TrialSpan reach_before{};      // the same, before this run
   for (auto trial = order.begin(); trial != order.end(); ++trial) {
     const TrialSpan& span = spans[*trial];
@@ -48,9 +48,9 @@ bool has_enough_runs(const Dataset& dataset, Index count) {
 
 }  // namespace
 
-// Windows that slide through a whole recording would leave a single run. It is split into pieces of
-// five windows, which miss a fifteenth of the variance of their mean, or into shorter ones if
-// those would be too few.
+// Windows that slide through a whole recording would form a single run. It is cut into pieces five
+// windows long, which understates the variance of the mean by about a fifteenth, or into shorter
+// pieces if there would be too few.
 void join_overlapping(Dataset& dataset) {
   const std::vector<TrialSpan>& spans = dataset.observations.spans;
   if (spans.empty()) return;
@@ -83,7 +83,7 @@ Members runs_among(const Dataset& dataset, const std::vector<Index>& members) {
   return runs;
 }
 
-// A run's deviation from the mean counts by its share of the trials.
+// Each run's deviation from the mean is weighted by its number of trials.
 Matrices run_values(const Members& runs, const std::function<Matrix(Index trial)>& value) {
   Matrices sums;
   double trials = 0;

@@ -1,4 +1,4 @@
-// Joins trials that overlap in time into the independent units of folds and resamples.
+// Joins trials that overlap in time into runs, which folds and resamples treat as independent.
 #pragma once
 
 #include "bayesjd/analyses/common/groups.hpp"
@@ -8,14 +8,14 @@ namespace bayesjd::internal {
 // Sets `run_of` and adds a note, if any trials overlap. The groups must have been formed.
 void join_overlapping(Dataset& dataset);
 
-// Without an overlap each trial is a run.
+// If no trials overlap, each trial is its own run.
 TrialRun run_of(const Dataset& dataset, Index trial);
 
-// The trials of one group, run by run.
+// Divides the trials of one group into their runs.
 Members runs_among(const Dataset& dataset, const std::vector<Index>& members);
 
-// One value for each run, from those of the group's trials. They have the trials' mean, and their
-// scatter shows its error as that of independent values would.
+// Combines the trials' values into one for each run. The results have the same mean as the trials,
+// and give the right standard error for that mean when they are treated as independent.
 Matrices run_values(const Members& runs, const std::function<Matrix(Index trial)>& value);
 
 }  // namespace bayesjd::internal

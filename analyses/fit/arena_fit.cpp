@@ -12,7 +12,7 @@
 namespace bayesjd::internal {
 namespace {
 
-// The draws and their mode with B taken through `embedding`, and its columns signed anew.
+// Copies the draws and the mode with B replaced by embedding * B, whose signs are then reset.
 std::shared_ptr<const DrawStore> embedded(const Matrix& embedding, const DrawStore& narrow) {
   const Field& from = narrow.schema().basis();
   Candidate candidate = narrow.candidate();

@@ -1,4 +1,4 @@
-// `fit` on the threads of the caller's arena, for callers that run many fits side by side.
+// Runs `fit` in the caller's thread arena, for callers that run many fits side by side.
 #pragma once
 
 #include "bayesjd/analyses/fit/bootstrap.hpp"
@@ -10,7 +10,7 @@
 
 namespace bayesjd::internal {
 
-// The files that a fit may use, and who watches it.
+// The files that a fit may use, and the callbacks that follow its progress.
 struct Workplace {
   Checkpoint* checkpoint = nullptr;
   std::string spill_folder;  // empty: the temporary folder
@@ -21,10 +21,10 @@ struct Workplace {
 struct Fitted {
   Result result;
   Estimates own;  // of the quantities that only this model has
-  Moves moves;    // empty unless it was resampled
+  Moves moves;    // empty unless the fit was resampled
 };
 
-// A failed check is not yet among the warnings, since an analysis may add to it.
+// A failed check is not yet among the warnings, since an analysis may still add to its verdict.
 Fitted fit_in_arena(const Matrices& matrices, const Options& options, const Hooks& hooks,
                     Presentation presentation = {}, const Workplace& workplace = {});
 

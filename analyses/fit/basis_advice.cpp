@@ -14,7 +14,7 @@
 namespace bayesjd::internal {
 namespace {
 
-// Flury's estimate, from the nearest orthonormal basis to `filters`.
+// Returns Flury's estimate of B, optimised from `filters` made orthonormal.
 Matrix orthonormal_filters(const Matrices& matrices, const Matrix& filters) {
   const PackedData data(matrices);
   const WishartFamily family(data, Array::Constant(data.count, ample_freedom), 0.5,
@@ -35,7 +35,7 @@ void suggest_nonorthogonal(const Matrices& matrices, Result& result, std::string
   const Index count = std::ssize(matrices);
   Check& check = result.check;
   const bool failed = check.fits == false;
-  // Two matrices always fit exactly, so only their test can say that this is more than chance.
+  // A mixing fits any two matrices exactly, so for two the advice needs Flury's test to reject.
   const bool rejected = check.p_value.value_or(1) < 0.01;
   const bool in_doubt = failed || (!check.p_value && result.draws.draws_per_chain() > 0);
   if (!in_doubt || result.basis != "orthogonal" || count < (rejected ? 2 : 3) ||
@@ -46,7 +46,7 @@ void suggest_nonorthogonal(const Matrices& matrices, Result& result, std::string
   const Matrix filters = inner_products(sphered.whitening.forward, pilot_filters(sphered));
   const double free = std::max(pham_criterion(matrices, filters), 0.0);
   const double bound = pham_criterion(matrices, orthonormal_filters(matrices, filters));
-  // By chance, freeing one more parameter a pair gains 1 / (K - 2) of what is then left.
+  // By chance alone, one more parameter per pair gains 1 / (K - 2) of the criterion that remains.
   const double over_chance =
       (bound - free) * static_cast<double>(std::max<Index>(count - 2, 1)) / free;
   if (!(bound > 1e-9 &&

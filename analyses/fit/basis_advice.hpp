@@ -5,9 +5,9 @@
 
 namespace bayesjd::internal {
 
-// Adds a sentence if the non-orthogonal model fits covariances much better than their orthogonal
-// fit did. It joins the verdict of a failed check. Otherwise it takes a larger gain, and is a
-// warning. `cure` tells the user how to ask for that model.
+// Advises the non-orthogonal model if it fits the covariances much better than the orthogonal one.
+// The advice is appended to the verdict of a failed check. Otherwise it needs a larger gain, and
+// becomes a warning. `cure` tells the user how to ask for that model.
 void suggest_nonorthogonal(
     const Matrices& matrices, Result& result,
     std::string_view cure = "Use model.basis \"nonorthogonal\" (--basis nonorthogonal).");

@@ -12,13 +12,13 @@ void add_move(const std::string& name, const Matrix& move, Arrays& terms) {
   terms[name + "_squared"] = move.cwiseAbs2();
 }
 
-// Of a move, from the means of the terms above. Empty if it was not added.
+// Returns a move's variance from the means of the terms of `add_move`, or nothing if it has none.
 Matrix variance_of(const std::string& name, const Arrays& means) {
   if (!means.contains(name)) return {};
   return (means.at(name + "_squared") - means.at(name).cwiseAbs2()).cwiseMax(0);
 }
 
-// If so, the changes show the noise of the eigenvalues.
+// Only then do the resamples show how noisy the eigenvalues are.
 bool changes_every_matrix(const Units& units) {
   return units.sums && units.shares.size() == 0;
 }
@@ -36,7 +36,7 @@ class Resampler {
         eigenvalues_(schema_.eigenvalues().in(draws.mode())),
         sums_(presentation.units.sums ? presentation.units.sums() : std::vector<UnitSum>()) {}
 
-  // One resample's terms of the sums.
+  // Fits one resample, and returns its contribution to the sums.
   Arrays operator()(Rng& rng) const {
     const Units& units = presentation_.units;
     const Reweighted data = reweighted(
@@ -51,7 +51,7 @@ class Resampler {
     if (schema_.has_filters()) add_move("dual", dual - dual_, terms);
     if (!changes_every_matrix(units)) return terms;
 
-    // Relative, since the squares of extreme variances would overflow.
+    // The moves are relative, since the squares of extreme variances would overflow.
     add_move("eigenvalues",
              (schema_.eigenvalues().in(refit.record.data()) - eigenvalues_)
                  .cwiseQuotient(eigenvalue_units()),
@@ -83,7 +83,7 @@ class Resampler {
   const ModeProbe& probe_;
   const Schema& schema_;
   const Presentation& presentation_;
-  const Whitening* whitening_;  // unless the model does not depend on it
+  const Whitening* whitening_;  // null if there is none, or if the model is invariant to it
   Matrix sphering_;
   Matrix basis_;
   Matrix dual_;
@@ -91,12 +91,12 @@ class Resampler {
   std::vector<UnitSum> sums_;
 };
 
-// Components with equal eigenvalues show the gap that noise makes, and the resamples' changes are
-// such noise. Its law lies between the exponential, for one matrix, and Rayleigh's, for many. 2.6
-// sd over the mean is the 3% point of the first.
+// Flags the pairs whose eigenvalue gap could be noise. The resamples give the distribution of a gap
+// due to noise, which lies between exponential (one matrix) and Rayleigh (many). The threshold is
+// 2.6 sd above the mean, which an exponential exceeds 3% of the time.
 //
-// Power that varies between units blurs the eigenvalues, but turns no axis. So the bound is at most
-// what the off-diagonal noise alone allows: 8 times its mean is the 2% point for one matrix.
+// Power that varies between units adds noise to the eigenvalues but rotates no axis. So the cap on
+// the threshold is 8 times the mean off-diagonal noise, which one matrix exceeds 2% of the time.
 PairFlags within_noise(const Matrix& gaps, const Arrays& means, double factor) {
   const Eigen::ArrayXXd mean = means.at("gap");
   const Eigen::ArrayXXd sd = variance_of("gap", means).cwiseSqrt();
@@ -107,7 +107,7 @@ PairFlags within_noise(const Matrix& gaps, const Arrays& means, double factor) {
 
 Moves bootstrap(const Task& task, const Progress& progress, const ModeProbe& probe,
                 const DrawStore& draws, const Presentation& presentation, Index count) {
-  constexpr double most_mixing = 0.067;  // the squared sine of 15 degrees; a free pair has 0.18
+  constexpr double most_mixing = 0.067;  // sin^2 of 15 degrees; an undetermined pair gives 0.18
   const Resampler resampler(probe, draws, presentation);
   Arrays means = sum_resamples(task, draws.candidate().key, progress, count, std::cref(resampler));
   for (auto& sum : means) sum.second /= static_cast<double>(count);

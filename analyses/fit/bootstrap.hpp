@@ -12,12 +12,12 @@ namespace bayesjd::internal {
 struct Moves {
   Matrix basis;        // of B, or else of the patterns, in the channels
   Matrix dual;         // channels x M: of the filters, unless they are the transpose of B
-  Matrix eigenvalues;  // if the matrices are formed anew
+  Matrix eigenvalues;  // empty unless resampling recomputes every matrix
   Vector direction;    // the root mean square sine of each column's angle to the mode
-  PairFlags alike;     // the pairs that these moves do not tell apart
+  PairFlags alike;     // the pairs that the resamples cannot tell apart
 };
 
-// `draws` hold the mode. `progress` is that of the finished selection.
+// The mode of `draws` must be set. `progress` is the last report of the finished selection.
 Moves bootstrap(const Task& task, const Progress& progress, const ModeProbe& probe,
                 const DrawStore& draws, const Presentation& presentation, Index count);
 

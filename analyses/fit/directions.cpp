@@ -10,7 +10,7 @@ Matrix unit_directions(const Matrix& sphering, const Matrix& basis) {
 }
 
 Directions posterior_directions(const Result& result, const Matrix& sphering) {
-  constexpr Index most_draws = 256;  // a chain
+  constexpr Index most_draws = 256;  // per chain
   const Estimate& basis = result.B;
   const Draws& draws = result.draws;
   if (sphering.size() == 0 || draws.draws_per_chain() == 0) {

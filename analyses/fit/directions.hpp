@@ -1,14 +1,14 @@
-// How far the directions of the components are known.
+// Measures how well the direction of each component is determined.
 #pragma once
 
 #include "bayesjd/analyses/fit/result.hpp"
 
 namespace bayesjd::internal {
 
-// The columns at unit length, after `sphering` unless that is empty.
+// Applies `sphering`, unless it is empty, and scales the columns to unit length.
 Matrix unit_directions(const Matrix& sphering, const Matrix& basis);
 
-// Of the angles between each component's draws and its mode. NaN without draws.
+// Summarises the angles between each component's draws and its mode. All are NaN without draws.
 struct Directions {
   Array sines;    // the root mean square
   Array cosines;  // the mean

@@ -1,4 +1,4 @@
-// The main call: matrices and options in, the posterior of the best M out. Public.
+// The main call, which fits the matrices and returns the posterior of the best M. Public.
 #pragma once
 
 #include "bayesjd/analyses/fit/result.hpp"

@@ -8,7 +8,7 @@ namespace bayesjd::internal {
 
 struct Presentation : Reporting {
   Matrix embedding;  // unless empty, orthonormal columns that take B to a larger space
-  Units units;       // without groups, the matrices themselves are the units
+  Units units;       // if it has no groups, each matrix is one unit
 };
 
 }  // namespace bayesjd::internal

@@ -15,13 +15,13 @@ namespace bayesjd {
 // Whether the model describes the data well enough to trust its posterior.
 struct Check {
   std::optional<bool> fits;  // empty if it could not be checked
-  std::string verdict;       // the same in words, with what to report
+  std::string verdict;       // the outcome in words, and which intervals to report
   Index resamples = 0;
   Vector sd_ratio;      // for each component, the robust sd of its direction over the posterior's
   Vector direction_sd;  // that robust sd in degrees; NaN if the direction is unknown
   std::vector<std::vector<Index>> inseparable;  // components, from 1, that cannot be told apart
 
-  // For covariances with their sample sizes: the likelihood ratio against unrelated ones.
+  // For covariances with sample sizes: the likelihood ratio test against unrelated covariances.
   std::optional<double> statistic;
   std::optional<Index> freedom;
   std::optional<double> p_value;
@@ -31,7 +31,7 @@ struct Check {
 };
 
 struct Result {
-  Index components = 0;  // the selected M; all that follows `models` is of that model
+  Index components = 0;  // the selected M, which all fields after `models` describe
   Likelihood likelihood = Likelihood::general;
   bool converged = false;
   std::vector<std::string> warnings;
@@ -47,7 +47,7 @@ struct Result {
 
   std::string basis = "orthogonal";  // as in the options
 
-  // Of a non-orthogonal fit only. Its sources have unit pooled variance.
+  // Only a non-orthogonal fit sets these. Its sources have unit pooled variance.
   Estimate filters;     // M x N, with filters.mode * B.mode = I
   Vector sample_sizes;  // K: as given, or else as learned from the matrices
   Index rank = 0;

@@ -19,7 +19,7 @@ Observed observe_fit(const ModeProbe& probe, const DrawStore& draws,
                      const Presentation& presentation) {
   const Units& units = presentation.units;
   Observed observed;
-  // The posterior takes a whitening as known, so with one it is never enough.
+  // The posterior ignores the error of a whitening, so whitened fits are resampled by default.
   if (presentation.whitening) return observed;
   observed.test = probe.test();
   if (!units.are_enough() || draws.draws() == 0) return observed;
@@ -40,7 +40,7 @@ void set_robust_variances(const Matrix& sd, Estimate& estimate) {
   estimate.robust_upper = estimate.mode.cwiseProduct(factor);
 }
 
-// The root mean square of the robust sd over the posterior's. A flat channel has neither.
+// Returns each column's root mean square of robust sd / posterior sd. A flat channel counts as 1.
 Vector column_ratios(const Estimate& estimate) {
   const Eigen::ArrayXXd ratios = estimate.robust_sd.array() / estimate.sd.array();
   return (estimate.sd.array() == 0).select(1, ratios.square()).colwise().mean().sqrt();

@@ -62,8 +62,8 @@ Array draw_weights(const Units& units, Rng& rng) {
   return weights;
 }
 
-// Under them the mean of n values has the variance s^2 (n - 1) / n (n + 1), not s^2 / n. Small
-// groups count most, since their means vary most.
+// Under these weights the mean of n values has the variance s^2 (n - 1) / (n (n + 1)), not s^2 / n.
+// Small groups count most, since their means vary most.
 double small_sample_factor(const Units& units) {
   double wanted = 0;
   double drawn = 0;

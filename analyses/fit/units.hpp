@@ -1,4 +1,4 @@
-// The independent units behind the matrices, and the matrices for other weights of them.
+// The independent parts (units) of the data, and how reweighting them changes the matrices.
 #pragma once
 
 #include <functional>
@@ -14,10 +14,10 @@ class UnitSum {
  public:
   UnitSum(Index size, Index first_unit, Index units);
 
-  // `unit` counts from the first. Different units may be set at the same time.
+  // `unit` counts from `first_unit`. Different units may be set at the same time.
   void set(Index unit, const Matrix& part);
 
-  // The weights are those of all units.
+  // `weights` has an entry for every unit, including those outside this sum.
   Matrix weighted(const Array& weights) const;
 
  private:
@@ -33,54 +33,54 @@ struct Units {
   Index count() const;
   Index independent_count() const;
 
-  // Fewer show too little scatter to resample.
+  // With too few units, their scatter cannot be estimated by resampling.
   bool are_enough() const;
 
   std::string plural = "matrices";
-  std::vector<Index> group_sizes;  // the units lie group after group
+  std::vector<Index> group_sizes;  // the units are ordered by group
 
-  // If there are any, each unit is one group's part of something that may reach into other groups.
-  // The parts of one whole get one weight.
+  // A run of overlapping trials (a whole) may span several groups. Each unit is then one group's
+  // part of a whole, and the parts of a whole share one weight. Otherwise `parts` is empty.
   struct Part {
     Index whole;  // from 0, without gaps
     double size;
   };
   std::vector<Part> parts;
 
-  // The fitted matrices as sums, in their own coordinates; `Pooled::last_sum` adds one more. It is
-  // called only to resample. Empty if the matrices are themselves the units.
+  // Returns the fitted matrices as sums over units, and one more for `Pooled::last_sum`. It is
+  // called only for resampling, and is empty if each matrix is itself a unit.
   std::function<std::vector<UnitSum>()> sums;
   Pooled pooled = Pooled::none;
 
-  // Matrices x units, with rows that sum to 1: how much of each matrix each unit holds. If it is
-  // there, a matrix counts in the likelihood by the weights of its units.
+  // Matrices x units: each unit's share of each matrix, with rows that sum to 1. If it is set, each
+  // matrix's log-likelihood is weighted by the mean weight of its units.
   Matrix shares;
 
-  // Whether each matrix stands for something that new data would repeat, as a class does.
+  // Whether each matrix estimates something that new data would share, such as a class covariance.
   bool has_eigenvalue_intervals = false;
 
-  // Whether the units are normal samples, as the Wishart likelihood has them. Empty: unknown.
+  // Tests whether the samples are normal, as the Wishart likelihood assumes. Empty means unknown.
   std::function<bool()> look_normal;
 
-  // The analysis tests their scatter itself, since the robust sd passes the posterior's even under
-  // the model.
+  // Whether the analysis tests the units' scatter itself. It must if the robust sd exceeds the
+  // posterior's even when the model is true.
   bool judged_by_analysis = false;
 };
 
-// Exponential, and scaled to a mean of 1 in each group.
+// Draws an exponential weight for each unit, scaled to a mean of 1 in each group.
 Array draw_weights(const Units& units, Rng& rng);
 
-// Such weights scatter less than new data would. This factor on a variance makes up for that.
+// Resampling understates the variance in small samples. Multiplying by this factor corrects that.
 double small_sample_factor(const Units& units);
 
 struct Reweighted {
   Matrices matrices;
   Array weights;     // of their log-likelihoods
-  Matrix whitening;  // symmetric, from the coordinates of the full data; empty if there is none
+  Matrix whitening;  // symmetric, applied after the full data's whitening; may be empty
   Matrix unwhitening;
 };
 
-// Without sums, only the weights.
+// If `sums` is empty, only the weights are set.
 Reweighted reweighted(const std::vector<UnitSum>& sums, const Matrix& shares, Pooled pooled,
                       const Array& weights);
 

@@ -83,8 +83,7 @@ void check_together(const Matrices& matrices, const Options& options) {
     refuse("all matrices are zero, so they have no direction to find; check the data");
   if (scale < 1e-100 || scale > 1e100) {
     refuse("the entries are about ", scale,
-           ", too extreme to hold their variances; rescale them to "
-           "between 1e-100 and 1e100");
+           ", too extreme to hold their variances; rescale them to between 1e-100 and 1e100");
   }
   if (const auto noise_scale = options.model.prior.noise_scale;
       noise_scale && *noise_scale / (scale * scale) > 1e100) {

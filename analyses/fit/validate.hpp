@@ -1,4 +1,4 @@
-// Refuses bad options and data before any work, by their config names.
+// Refuses bad options and data before any work is done. Messages name options by their config keys.
 #pragma once
 
 #include "bayesjd/core/checks.hpp"
@@ -8,7 +8,7 @@ namespace bayesjd::internal {
 
 void check_options(const Options& options);
 
-// What can go wrong only between matrices and options that are each fine alone.
+// Refuses matrices of extreme scale, and options that do not suit these matrices.
 void check_together(const Matrices& matrices, const Options& options);
 
 }  // namespace bayesjd::internal

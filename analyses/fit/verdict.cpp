@@ -8,11 +8,11 @@
 namespace bayesjd::internal {
 namespace {
 
-// Intervals that are too narrow by this factor cover 81% for 90%.
+// A 90% interval that is too narrow by this factor covers 81%.
 constexpr double tolerable_ratio = 1.25;
 
-// Of the components whose direction the posterior claims to know. For the others both sds are near
-// their ceiling.
+// Keeps the ratios of the components whose direction the posterior determines well. For the others
+// both sds are near their maximum, so the ratio says nothing.
 std::vector<double> claimed(const Vector& ratios, const Result& result) {
   constexpr double most_sine = 0.25;
   std::vector<double> kept;
@@ -40,7 +40,7 @@ std::string too_few(const Units& units) {
 constexpr std::string_view misfit = "The model does not fit: ";
 constexpr std::string_view mode_alone = "There are no intervals, since stop.draws is 0.";
 
-// Empty if no component has a ratio.
+// Returns an empty string if nothing was resampled, or if no component has a usable ratio.
 std::string moves_in_words(const std::string& plural, const Result& result) {
   const std::vector<double> ratios = claimed(result.check.sd_ratio, result);
   if (result.check.resamples == 0 || ratios.empty()) return "";
@@ -69,7 +69,7 @@ void judge_scatter(const Observed& observed, const Units& units, Result& result)
     judge_ratios(observed.eigenvalue_ratio, "the eigenvalues scatter");
     judge_ratios(observed.pattern_ratio, "the patterns scatter");
   }
-  // One plane can be far too sure while the others, too unsure, hide that in the component's total.
+  // Excess scatter in one plane can be hidden in a component's total by low scatter in the others.
   if (result.check.fits != false && observed.scatter &&
       observed.scatter->worst_pair > tolerable_ratio * tolerable_ratio) {
     add_fault(text("in the plane of two directions the ", units.plural, " scatter ",
@@ -101,8 +101,8 @@ void judge(const Observed& observed, const Units& units, Result& result) {
              ". The intervals are the posterior's, which on real data are often too narrow.");
   } else if (!units.judged_by_analysis && claimed(check.sd_ratio, result).empty()) {
     check.verdict =
-        "The model could not be checked, since its posterior knows no direction. Report the robust "
-        "intervals.";
+        "The model could not be checked, since its posterior knows no direction. "
+        "Report the robust intervals.";
   } else {
     const std::string moves = moves_in_words(units.plural, result);
     check.fits = true;

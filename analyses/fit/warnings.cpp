@@ -20,8 +20,8 @@ void warn_of_convergence(const FitModels& models, const StopOptions& stop, const
   const auto shown = [](double value, double step) {
     return std::isfinite(value) ? text(std::round(value / step) * step) : "undefined";
   };
-  // The log-likelihood's own sd is about sqrt(parameters / 2). It is no parameter itself, and the
-  // filters follow from B.
+  // Within one mode the log-likelihood's sd is about sqrt(parameters / 2). The count leaves out the
+  // log-likelihood itself, and the filters, which follow from B.
   const auto [least, most] =
       std::minmax_element(model.chain_log_likelihood.begin(), model.chain_log_likelihood.end());
   const Schema& schema = result.draws.store().schema();
@@ -124,7 +124,7 @@ void warn_of_choice(const FitModels& models, const Result& result, Warnings& war
   }
 }
 
-// BIC charges more for a component than the evidence does, unless the prior does not suit the data.
+// BIC penalises a component more than the evidence does, unless the prior does not suit the data.
 void warn_of_prior(const Result& result, Warnings& warnings) {
   constexpr double clear_lead = 20;
   const ModelResult& chosen = result.selected();

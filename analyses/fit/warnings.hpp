@@ -6,7 +6,7 @@
 
 namespace bayesjd::internal {
 
-// `result` is complete but for its warnings. `of_data` are the model's own, which join the list.
+// `result` must be complete except for its warnings. The model's own, `of_data`, join the list.
 std::vector<std::string> warnings_for(const FitModels& models, const StopOptions& stop,
                                       const Result& result,
                                       const std::vector<std::string>& of_data);
