@@ -45,9 +45,9 @@ StoredResult read_result(const Path& folder) {
       stored.data.epochs = {shape.at("layout"), shape.at("channels"), shape.at("samples")};
     }
     stored.data.had_labels = data.contains("labels") || !data.value("labels_variable", "").empty();
-    // The first release knew no bad stretches, so its results keep every row.
+    // The first release had no data.bad and skipped nothing, so its results keep every row.
     if (!data.contains("bad")) data["bad"] = "keep";
-    // What named the old data does not name the new.
+    // These keys describe the fitted data only, and must not carry over to the new files.
     for (const char* key :
          {"simulate", "labels", "labels_variable", "layout", "variable", "sample_sizes"})
       data.erase(key);
@@ -64,7 +64,7 @@ void check_channels(Index found, const StoredResult& stored, const Path& file) {
          "; pick the same ones with --columns");
 }
 
-// Of the channels that band power was measured on, each of which gave one entry for each band.
+// Recovers the recorded channels from a fit to band power, which has an entry per channel and band.
 FittedData recorded_channels(FittedData data, const std::vector<std::vector<double>>& bands) {
   const auto thin_out = [&](std::vector<std::string>& entries, std::size_t suffix) {
     std::vector<std::string> each;
@@ -75,12 +75,12 @@ FittedData recorded_channels(FittedData data, const std::vector<std::vector<doub
   data.channels /= std::ssize(bands);
   thin_out(data.names, band_suffix(bands[0]).size());
   if (data.units) thin_out(*data.units, 0);
-  if (!data.units) data.names.clear();  // the first release took these by their order
+  if (!data.units) data.names.clear();  // the first release matched channels by position
   return data;
 }
 
-// A key that the user left as it was stored is passed over where the new data has no use for it.
-// Named channels are looked up by name, whatever their order and whatever else the file holds.
+// Stored keys that the user did not change are ignored if they do not apply to the new data. Named
+// channels are looked up by name, whatever their order and whatever else the file holds.
 Config config_for(const ApplyJob& job, const StoredResult& stored) {
   Json document = stored.config;
   set_key(document, "data.path",
@@ -105,8 +105,7 @@ Config config_for(const ApplyJob& job, const StoredResult& stored) {
   return config;
 }
 
-// Sources have a variance of 1 in the data that was fitted, so one far from that shows another
-// unit.
+// Sources have variance 1 in the fitted data, so a very different one suggests a change of units.
 std::optional<std::string> scale_warning(const Projection& projection) {
   constexpr double plausible = 30;
   const Matrix& values = projection.values;

@@ -1,4 +1,4 @@
-// Applies a stored result to new data, read the way that the result's own data was.
+// Applies a stored result to new data, which is read with the same settings as the fitted data.
 #pragma once
 
 #include <functional>

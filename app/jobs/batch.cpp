@@ -51,7 +51,7 @@ std::optional<std::string> stored_plan(const Path& folder) {
   }
 }
 
-// From `summary_to_json`, or from a whole result.json.
+// `result` is the output of `summary_to_json`, or a whole result.json.
 void take_verdict(const Config& config, const Json& result, BatchItem& item) {
   item.components = result.at("components").get<Index>();
   item.status = result.at("converged").get<bool>() ? Status::converged
@@ -146,7 +146,7 @@ std::vector<BatchItem> run_batch(const Batch& batch, const std::function<bool()>
     was_interrupted = true;
   }
   const InterruptScope undisturbed(nullptr);
-  // A command of which nothing came must not be the one that `resume` repeats.
+  // If every file was refused, the earlier plan is restored, so that `resume` repeats that one.
   const auto refused = [](const BatchItem& item) { return item.status == Status::refused; };
   if (earlier_plan && batch.shards == 1 && std::all_of(items.begin(), items.end(), refused))
     write_file(batch.out / "batch.json", *earlier_plan, Durability::disk);

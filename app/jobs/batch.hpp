@@ -10,8 +10,8 @@ struct Batch {
   Config config;
   std::vector<Path> files;
   Path out;
-  Earlier earlier = Earlier::refuse;  // of folders that no batch made; its own it reuses
-  Index shard = 0;                    // takes the files whose position leaves this remainder
+  Earlier earlier = Earlier::refuse;  // applies to folders without a checkpoint; others are reused
+  Index shard = 0;  // takes the files whose position from 1, modulo `shards`, is this
   Index shards = 1;
 };
 
@@ -21,14 +21,14 @@ struct BatchProgress {
   Index total;
 };
 
-// Runs in the caller's arena, and returns this shard's items. `progress` is called one at a time.
+// Runs in the caller's arena, and returns this shard's items. Calls to `progress` never overlap.
 std::vector<BatchItem> run_batch(const Batch& batch, const std::function<bool()>& interrupted,
                                  const std::function<void(const BatchProgress&)>& progress);
 
-// Empty if no batch wrote to the folder.
+// Returns nothing if no batch wrote to the folder.
 std::optional<Batch> batch_to_resume(const Path& folder);
 
-// A folder name for each file: its stem, and a hash of its path where that alone would collide.
+// Names each file's result folder by its stem, plus a hash of its path if stems would collide.
 std::vector<std::string> item_names(const std::vector<Path>& files);
 
 }  // namespace bayesjd::internal

@@ -77,7 +77,7 @@ void store_item(const Path& folder, const BatchItem& item) {
   write_file(folder / ".batch" / (item.name + ".json"), format_json(json));
 }
 
-// These files only repeat what the folders hold, so one that cannot be read counts as absent.
+// These files only repeat what the result folders hold, so an unreadable one counts as absent.
 std::optional<BatchItem> load_item(const Path& folder, const std::string& name) {
   try {
     const Json json = parse_json(read_file(folder / ".batch" / (name + ".json"), 1 << 24));
@@ -108,7 +108,7 @@ void write_summary(const Path& folder, const std::vector<BatchItem>& planned) {
     items.push_back(load_item(folder, item.name).value_or(item));
     others.erase(item.name);
   }
-  // Those of other commands with other files, as long as their results are there.
+  // Items from earlier batch commands with other files stay listed while their results exist.
   for (const std::string& name : others) {
     const auto item = load_item(folder, name);
     if (item && std::filesystem::exists(folder / name / "result.json")) items.push_back(*item);

@@ -17,22 +17,22 @@ struct BatchItem {
   Status status = Status::pending;
   std::optional<Index> components;
   std::string message;
-  bool skipped = false;  // it was finished already
+  bool skipped = false;  // an earlier run had already finished it
 
-  // Of the result's check. A result of an older release has none.
+  // These come from the result's check, which the results of older releases lack.
   std::optional<bool> fits;
   double direction_sd = undefined;  // of the first component
   std::string verdict;
 };
 
-// Each of the first two may be null.
+// `fits` and `direction_sd` may be null.
 void take_check(const Json& fits, const Json& direction_sd, std::string verdict, BatchItem& item);
 
-// What the items have come to is kept one file each, so that shards never write the same one.
+// Each item's outcome has its own file, so that two shards never write the same one.
 void store_item(const Path& folder, const BatchItem& item);
 std::optional<BatchItem> load_item(const Path& folder, const std::string& name);
 
-// summary.csv, from what all shards have stored.
+// Writes summary.csv and index.html from the items that all shards have stored.
 void write_summary(const Path& folder, const std::vector<BatchItem>& planned);
 
 std::string name_of(Status status);

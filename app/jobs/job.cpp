@@ -34,8 +34,8 @@ std::uint64_t hash_data(const DataConfig& data) {
   return hash;
 }
 
-// Without what cannot change a result. Files count by their content. Keys that an older release did
-// not know get their defaults.
+// Returns the config without the keys that cannot change a result. Paths are dropped since files
+// are compared by content. Keys that an older release lacked get their defaults.
 Json essence(const std::string& config) {
   Json json = config_to_json(parse_config(parse_json(config), ""));
   json.erase("memory_mib");
@@ -45,7 +45,7 @@ Json essence(const std::string& config) {
   return json;
 }
 
-// Without what `resume` may change.
+// Also drops the keys that `resume` may change.
 Json problem_of(Json essence) {
   essence.erase("stop");
   essence.erase("robust");
@@ -53,7 +53,7 @@ Json problem_of(Json essence) {
   return essence;
 }
 
-// The folder's checkpoint, if this job can go on from it.
+// Returns the folder's checkpoint, if this job can continue from it.
 std::optional<CheckpointData> saved_start(const Job& job, const Path& folder,
                                           const CheckpointData& fresh) {
   if (job.earlier != Earlier::resume && job.earlier != Earlier::reuse) return {};
@@ -66,7 +66,7 @@ std::optional<CheckpointData> saved_start(const Job& job, const Path& folder,
   if (!saved) return {};
   const Json before = essence(saved->config);
   const Json now = essence(fresh.config);
-  // A batch that was cut short may not yet have reached a data set of the batch before it.
+  // After an interrupted batch, this folder may still hold a run from an earlier, different batch.
   if (problem_of(before) != problem_of(now)) return {};
   if (job.earlier == Earlier::reuse && (before != now || saved->data_hash != fresh.data_hash))
     return {};
@@ -79,10 +79,10 @@ std::optional<CheckpointData> saved_start(const Job& job, const Path& folder,
   return saved;
 }
 
-// Draws of other matrices must not be continued, and earlier releases read some data otherwise.
-// Their configs lack data.missing_values, and those of the first also data.bad. Today's readers
-// differ from theirs only where they leave a note, and in the kinds of file below. Such a run
-// starts again, which gives the same posterior if the matrices are the same after all.
+// Whether an earlier release may have read other matrices from this data, so that the run must
+// restart. Earlier configs lack data.missing_values, and the first release's also lack data.bad.
+// Today's readers differ only where they leave a note, and for the file types below. If the
+// matrices are the same after all, the restart gives the same posterior.
 bool may_have_read_otherwise(const CheckpointData& saved, const DataConfig& data,
                              const Dataset& dataset) {
   const Json keys = parse_json(saved.config)["data"];
@@ -100,7 +100,7 @@ bool may_have_read_otherwise(const CheckpointData& saved, const DataConfig& data
 
 Dataset checked_dataset(const Job& job) {
   Config config = job.config;
-  if (job.earlier == Earlier::resume) {  // a key that was accepted once stays so
+  if (job.earlier == Earlier::resume) {  // keys that were accepted at the start stay accepted
     const std::vector<std::string> keys = config_keys();
     config.data.inherited = {keys.begin(), keys.end()};
   }
@@ -119,7 +119,7 @@ Outcome analyse(const Config& config, Dataset dataset, const Hooks& hooks,
   return {std::move(findings), std::move(dataset)};
 }
 
-// The same, for a result that goes to `folder`.
+// Like `analyse`, but uses `folder` for draws on disk, and warns if the folder will be large.
 Outcome analyse_in(const Path& folder, const Job& job, Dataset dataset, const Hooks& hooks,
                    Checkpoint* checkpoint) {
   SizeNotice notice(job.config, folder, std::cerr);
@@ -167,7 +167,7 @@ std::optional<Outcome> run_job(const Job& job, const Hooks& hooks) try {
   ResultFolder folder(job.out, job.source.stem().string(), job.earlier != Earlier::refuse);
   std::optional<CheckpointData> saved = saved_start(job, folder.path(), fresh);
   if (saved && saved->finished) {
-    prune_checkpoints(folder.path(), {checkpoint_state_name});  // if the run died just before that
+    prune_checkpoints(folder.path(), {checkpoint_state_name});  // the run may have died first
     return {};
   }
   Dataset dataset = checked_dataset(job);
@@ -192,12 +192,12 @@ std::optional<Outcome> run_job(const Job& job, const Hooks& hooks) try {
     checkpoint.flush();
     throw Resumable(folder.path());
   } catch (const InputError&) {
-    // Nothing can come of this run, so it must not stand in the way of a corrected one.
+    // This run can never finish, so its checkpoint must not block a run with corrected input.
     if (is_new && checkpoint.has_written()) prune_checkpoint(place);
     throw;
   }
 } catch (const Interrupted&) {
-  if (job.earlier == Earlier::resume) throw Resumable(job.out);  // also while it still reads
+  if (job.earlier == Earlier::resume) throw Resumable(job.out);  // even while reading the data
   throw;
 }
 

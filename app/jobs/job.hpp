@@ -11,8 +11,8 @@ namespace bayesjd::internal {
 enum class Earlier {
   refuse,
   replace,
-  resume,  // go on from its checkpoint, perhaps under another stop rule; refuse changed data
-  reuse,   // go on if its data and config are the same, and else replace it
+  resume,  // continue from its checkpoint, perhaps under a new stop rule; refuse changed data
+  reuse,   // continue if its data and config are the same, and otherwise replace it
 };
 
 struct Job {
@@ -30,13 +30,13 @@ class Resumable : public Interrupted {
   Path folder;
 };
 
-// Runs in the caller's arena. Empty when the folder already holds this very result.
+// Runs in the caller's arena. Returns nothing if the folder already holds this job's result.
 std::optional<Outcome> run_job(const Job& job, const Hooks& hooks);
 
-// The job that goes on with the run in `folder`.
+// Returns the job that continues the run in `folder`.
 Job job_to_resume(const Path& folder);
 
-// For data in memory, which no checkpoint could refer to. Writes a folder only if `out` names one.
+// Fits data held in memory, which a checkpoint could not reload. Writes files only if `out` is set.
 Outcome run_without_checkpoint(const Job& job, const Hooks& hooks);
 
 }  // namespace bayesjd::internal

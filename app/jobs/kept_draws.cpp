@@ -52,7 +52,7 @@ void SizeNotice::before_sampling(const Candidate& candidate, Index records) {
 }
 
 void SizeNotice::before_writing(const Outcome& outcome) {
-  constexpr double bytes_in_text = 8 * 20;  // of an entry's eight figures in result.json
+  constexpr double bytes_in_text = 8 * 20;  // for an entry's eight numbers in result.json
   const DrawStore& store = outcome.result.draws.store();
   const std::vector<Field> kept = kept_fields(config_, store.schema());
   const Index records = store.chains() * store.draws();

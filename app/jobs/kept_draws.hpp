@@ -10,17 +10,17 @@
 
 namespace bayesjd::internal {
 
-// Those of the schema's stored fields that `keep_draws` names, and the log-likelihood.
+// Returns the stored fields that `keep_draws` names, and always the log-likelihood.
 std::vector<Field> kept_fields(const Config& config, const Schema& schema);
 
-// Speaks once, before the folder passes the limit. It is not among the result's warnings, since it
-// must come while the run can still be stopped.
+// Warns once, before the folder grows beyond `limit` bytes. This is not one of the result's
+// warnings, since it must appear while the user can still stop the run.
 class SizeNotice {
  public:
   SizeNotice(const Config& config, Path folder, std::ostream& out, double limit = 0x1p30)
       : config_(config), folder_(std::move(folder)), out_(out), limit_(limit) {}
 
-  // A checkpoint holds all draws until the run ends, whichever are kept. Any thread may call.
+  // Counts all draws, kept or not, since the checkpoint holds them all. Any thread may call it.
   void before_sampling(const Candidate& candidate, Index records);
 
   void before_writing(const Outcome& outcome);

@@ -10,16 +10,16 @@
 
 namespace bayesjd::internal {
 
-// Any thread may call. `show` is called by one at a time.
+// Any thread may call the methods. Calls to `show` never overlap.
 class ProgressFeed {
  public:
   using Clock = std::chrono::steady_clock;
 
-  // After a silence of `patience`, the line of the present step is shown with its age.
+  // After `patience` without output, the current step is shown with the time that it has taken.
   ProgressFeed(std::function<void(const std::string&)> show, Clock::duration patience)
       : show_(std::move(show)), patience_(patience), due_(Clock::now() + patience) {}
 
-  // They refer to this feed. The engine asks often whether to stop, so that also tells the time.
+  // The hooks refer to this feed. The engine polls `interrupted` often, which drives the timer.
   Hooks hooks(std::function<bool()> interrupted);
 
   // A step that is over quickly is never shown.

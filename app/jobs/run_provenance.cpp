@@ -9,7 +9,7 @@
 namespace bayesjd::internal {
 namespace {
 
-// So that a report is the same from wherever its run was started or resumed. run.json has the rest.
+// Shortens paths so that a report does not depend on where it was made. run.json has the full ones.
 std::vector<std::string> below_common_folder(std::vector<Path> paths) {
   for (Path& path : paths) path = std::filesystem::absolute(path).lexically_normal();
   Path folder = paths.at(0).parent_path();
@@ -32,7 +32,7 @@ std::vector<std::string> inputs_of(const DataConfig& data) {
   return inputs;
 }
 
-// Null if the document lacks it.
+// Returns the value of a dotted key, or null if the document lacks it.
 Json value_at(Json document, std::string_view key) {
   for (std::size_t first = 0; first < key.size() && document.is_object();) {
     const std::size_t end = std::min(key.find('.', first), key.size());
@@ -52,7 +52,7 @@ Provenance provenance_of(const Path& source, const Config& config) {
                         inputs_of(config.data),
                         {{"setting", "value"}},
                         {{"setting", "value"}, {"bayesjd", version()}}};
-  // Files have their own list, and the others cannot change a result.
+  // The files are listed separately, and the other keys here cannot change a result.
   const std::set<std::string> unlisted = {"data.path", "data.labels", "memory_mib",
                                           "checkpoint_seconds", "keep_draws"};
   const Json given = config_to_json(config);

@@ -1,4 +1,4 @@
-// run.json: all about a run that may vary between repeats.
+// Writes run.json, which holds everything that may differ between repeats of a run.
 #pragma once
 
 #include <chrono>
@@ -10,10 +10,10 @@ namespace bayesjd::internal {
 
 class RunRecord {
  public:
-  // Books the time since the last call, or since construction.
+  // Records under `name` the time since the last call, or since construction.
   void book_time(const char* name);
 
-  // Returns the seconds that were booked.
+  // Returns the total of the recorded times, in seconds.
   double write(const Path& source, const Config& config, const ResultFolder& folder) const;
 
  private:

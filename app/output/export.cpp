@@ -19,7 +19,7 @@ struct DrawColumn {
   Index stride;
 };
 
-// One-based and column-major, as Stan writes them.
+// The columns are numbered from 1 and in column-major order, as Stan writes them.
 void add_columns(const std::string& name, const NumericArray& array,
                  std::vector<DrawColumn>& columns) {
   const std::size_t axes = array.shape.size() - 2;
@@ -50,8 +50,8 @@ std::string joined(const std::vector<DrawColumn>& columns,
 // No warm-up is exported, but some readers refuse a count of 0.
 void write_stan_settings(const Path& file, AtomicFile& csv, Index chain, Index draws) {
   csv.write(
-      text("# stan_version_major = 2\n# stan_version_minor = 36\n# stan_version_patch = 0\n# model "
-           "= bayesjd\n",
+      text("# stan_version_major = 2\n# stan_version_minor = 36\n# stan_version_patch = 0\n"
+           "# model = bayesjd\n",
            "# method = sample\n#   sample\n#     num_samples = ", draws,
            "\n#     num_warmup = 1\n#     save_warmup = 0\n",
            "#     thin = 1\n#     algorithm = fixed_param\n# id = ", chain,
@@ -116,8 +116,8 @@ Path export_draws(const Path& result, const Path& out, bool replace) {
   const Index chains = arrays[0].second.shape[0];
   const Index draws = arrays[0].second.shape[1];
 
-  // Readers find the end of the draws by the times. Chains share threads, so each gets the whole
-  // fit's.
+  // Stan's readers take the timing lines as the end of the draws. Chains share threads, so each
+  // chain reports the time of the whole fit.
   const Json times = read_stored(result / "run.json", run_format_version).value("seconds", Json());
   const std::string seconds = on_one_line(times.contains("fit") ? times["fit"] : Json(0));
 

@@ -5,8 +5,7 @@
 
 namespace bayesjd::internal {
 
-// Writes stan/chain_N.csv and draws.csv into `out`, by default the result's export/, and returns
-// it.
+// Writes stan/chain_N.csv and draws.csv into `out` (default: export/). Returns that folder.
 Path export_draws(const Path& result, const Path& out, bool replace);
 
 }  // namespace bayesjd::internal

@@ -10,7 +10,7 @@ void write_projection(const Projection& projection, const ResultFolder& folder);
 
 std::string projection_csv(const Projection& projection);
 
-// About what `write_projection` writes.
+// Estimates how many bytes `write_projection` writes.
 double projection_bytes(const Projection& projection);
 
 }  // namespace bayesjd::internal

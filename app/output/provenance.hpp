@@ -1,4 +1,4 @@
-// What a result was made from, as its report says it.
+// The inputs and settings of a result, as its report lists them.
 #pragma once
 
 #include "bayesjd/app/output/report/page.hpp"

@@ -23,7 +23,7 @@ namespace fs = std::filesystem;
 constexpr const char* replacing = ".replacing";
 constexpr const char* arriving = ".arriving";
 
-// The last two mark a whole result, so they are the last to appear and the first to go.
+// The last two files mark a complete result, so they are moved in last and removed first.
 std::vector<Path> result_files() {
   std::vector<Path> files;
   for (const std::string& name : draw_names()) files.emplace_back("draws/" + name + ".npy");
@@ -61,7 +61,7 @@ void sync_folders_of(const std::vector<Path>& names, const Path& folder) {
   for (const Path& parent : parents) sync_to_disk(parent);
 }
 
-// The files in `names` that are marks, or those that are not.
+// Keeps either the files that mark a complete result, or all the others.
 std::vector<Path> only(bool marks, std::vector<Path> names) {
   std::erase_if(names, [&](const Path& name) { return is_mark(name) != marks; });
   return names;
@@ -81,7 +81,7 @@ void rename_on_disk(const Path& from, const Path& to) {
   sync_to_disk(to.parent_path());
 }
 
-// draws/ or checkpoint/ may be a link to another disk.
+// Falls back to copying, since draws/ or checkpoint/ may be a link to another disk.
 void move_file(const Path& from, const Path& to) {
   std::error_code error;
   fs::rename(from, to, error);
@@ -145,7 +145,7 @@ void publish_staged(const Path& folder) {
     rename_on_disk(staging, folder / replacing);
     return complete_publication(folder);
   }
-  // Without a result around them, other files with a result's names may be the user's own.
+  // The folder holds no result, so nothing is cleared: files with those names may be the user's.
   const bool ends_a_run = holds_result(staging);
   move_result(staging, folder);
   if (ends_a_run)

@@ -1,6 +1,5 @@
-// Moves a result's files into its folder. Whenever a kill or a loss of power comes, either the
-// earlier result and its checkpoint are whole, or the new one is. The caller holds the folder's
-// lock.
+// Moves a result's files into its folder. After a kill or a power cut at any moment, either the
+// earlier result and its checkpoint are complete, or the new one is. The caller holds the lock.
 #pragma once
 
 #include <vector>
@@ -9,15 +8,15 @@
 
 namespace bayesjd::internal {
 
-// Relative to `folder`. The file that marks a whole result is the last, if it is there.
+// Returns paths relative to `folder`. result.json or experiment.json, if present, comes last.
 std::vector<Path> result_files_in(const Path& folder);
 
-// Laid out as the result folder is. It may hold the finished run's checkpoint too.
+// The staging folder is laid out like the result folder, and may also hold the final checkpoint.
 Path staging_in(const Path& folder);
 
 void publish_staged(const Path& folder);
 
-// Whether a whole result still lies out of sight, because its publication was cut short.
+// Whether an interrupted publication has left a complete result in a hidden folder.
 bool has_cut_publication(const Path& folder);
 void complete_publication(const Path& folder);
 

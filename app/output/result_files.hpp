@@ -8,7 +8,7 @@
 
 namespace bayesjd::internal {
 
-// All but run.json. Of the draws, those that are `kept`.
+// Writes every file except run.json. Draws are written only for the fields in `kept`.
 void write_result(const Provenance& provenance, const Outcome& outcome,
                   const std::vector<Field>& kept, const ResultFolder& folder);
 

@@ -15,7 +15,7 @@ namespace {
 constexpr const char* default_parent = "results";
 constexpr const char* lock_name = ".lock";
 
-// Not among the result's warnings, whose bytes must not depend on where it is written.
+// This is not one of the result's warnings, since a result must not depend on where it is written.
 void warn_of_no_lock(const Path& folder, const std::error_code& error) {
   static std::once_flag once;
   std::call_once(once, [&] {
@@ -82,7 +82,7 @@ ResultFolder::ResultFolder(const Path& path, const std::string& label, bool repl
     refuse(path_.string(),
            ": holds an unfinished run; go on with `bayesjd resume`, or add --force to start again");
   }
-  std::filesystem::remove_all(staging_, error);  // of a run that was killed
+  std::filesystem::remove_all(staging_, error);  // a killed run may have left it
 }
 
 ResultFolder::~ResultFolder() {

@@ -13,11 +13,11 @@ namespace bayesjd::internal {
 // Takes the lock of that name in the folder, or refuses because another writer has it.
 std::unique_ptr<FileLock> lock_folder(const Path& folder, const std::string& name);
 
-// For those who read a result: puts it in place, if its run died while it did so.
+// Finishes publishing a result whose run was killed while doing so. Call it before reading one.
 void settle_folder(const Path& folder);
 
-// One writer at a time. Files are staged out of sight and published together, so a run that fails
-// leaves an earlier result whole. Files that bayesjd did not write are never touched.
+// A folder has one writer at a time. Files are staged in a hidden folder and published together, so
+// a failed run leaves an earlier result intact. Files that bayesjd did not write are never touched.
 class ResultFolder {
  public:
   // An empty `path` makes a new folder under results/, named after `label` and the time. Refuses a

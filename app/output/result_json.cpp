@@ -120,7 +120,7 @@ void add_analysis(const Outcome& outcome, Json& json) {
                         {"components", or_null(held_out->components)},
                         {"holding", held_out->holding}};
   }
-  // With every component there, filters.mode and patterns.mode imply it.
+  // At full rank the whitening is omitted, since filters.mode and patterns.mode imply it.
   if (outcome.mapped.filters && outcome.result.rank == 0 &&
       outcome.result.components < dataset.whitening.rank()) {
     json["whitening"] = {{"forward", json_rows(dataset.whitening.forward)},

@@ -9,13 +9,13 @@ namespace bayesjd::internal {
 // The mean, or the mode where there are no draws.
 const Matrix& centre_of(const Estimate& estimate);
 
-// Holds nothing that depends on time, threads or paths.
+// The output holds nothing that depends on time, threads or paths.
 Json result_to_json(const Outcome& outcome);
 
-// Its first fields: the choice, the warnings and the check.
+// Returns the first fields of result.json: the selected M, the warnings and the check.
 Json summary_to_json(const Result& result);
 
-// Of an estimate of B, when there is a truth with as many columns.
+// Returns the Amari index of an estimate of B, if the true B is known and has as many columns.
 std::optional<double> amari_against_truth(const Matrix& estimate, const Dataset& dataset);
 
 }  // namespace bayesjd::internal

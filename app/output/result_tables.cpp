@@ -8,7 +8,7 @@
 namespace bayesjd::internal {
 namespace {
 
-// A page has no room for the later components of a wide table. They are in result.json.
+// Only the first 24 components fit on a page. The others are in result.json.
 TextTable by_component(const std::string& corner, const std::vector<std::string>& names,
                        Index components, const std::function<std::string(Index, Index)>& cell) {
   const Index shown = std::min<Index>(components, 24);

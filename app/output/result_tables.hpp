@@ -12,17 +12,17 @@ std::string describe_data(const Outcome& outcome);
 TextTable model_table(const Result& result);
 TextTable component_table(const Outcome& outcome);
 
-// Of cpca: variables by components, and groups by components.
+// These two are cpca's tables of variables by components, and of groups by components.
 TextTable loading_table(const Estimate& basis, const std::vector<std::string>& variables);
 TextTable share_table(const Estimate& shares, const std::vector<std::string>& groups);
 
-// The check's verdict, and on a line of its own what holds out of sample.
+// Returns the check's verdict, and on a second line the result of any cross-validation.
 std::string check_in_words(const Outcome& outcome);
 
-// Without the one that repeats that verdict.
+// Returns the warnings, except the one that repeats the check's verdict.
 std::vector<std::string> other_warnings(const Result& result);
 
-// The truth's and the point estimators' Amari indices, a sentence each.
+// Returns one sentence for each Amari index, of the posterior and of the point estimators.
 std::vector<std::string> comparisons(const Outcome& outcome);
 
 // What M = 0 means.

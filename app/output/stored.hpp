@@ -9,7 +9,7 @@ namespace bayesjd::internal {
 inline constexpr Index result_format_version = 1;
 inline constexpr Index run_format_version = 1;
 
-// A stored JSON document of at most that format version. Errors name the file.
+// Reads a stored JSON document, and refuses a newer format version. Errors name the file.
 Json read_stored(const Path& path, Index newest_version);
 
 }  // namespace bayesjd::internal

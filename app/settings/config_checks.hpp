@@ -5,7 +5,7 @@
 
 namespace bayesjd::internal {
 
-// The ranges of all values, and what they need of one another. An experiment may vary the `keys`.
+// Checks each value's range, and that the values agree. `keys` are those an experiment may vary.
 void check_config(const Config& config, const std::vector<std::string>& keys);
 
 // Refuses a key that is set but that the analysis would ignore.

@@ -6,7 +6,7 @@
 namespace bayesjd::internal {
 namespace {
 
-// The one list of keys. A third argument is the word that stands for an empty value.
+// This is the only list of the config's keys. A third argument is the word for an empty value.
 template <typename Visit>
 void visit_keys(Config& config, const Visit& visit) {
   visit("data.path", config.data.paths);
@@ -215,7 +215,7 @@ Json config_to_json(const Config& config) {
   });
   if (!config.components_given && config.analysis->has_channels())
     document["model"].erase("components");
-  // Left out, so that it follows the analysis where an experiment or a flag changes that.
+  // A default basis is omitted, so that it follows any change of analysis by a flag or experiment.
   if (config.options.model.basis == config.analysis->traits.default_kind().name)
     document["model"].erase("basis");
   return document;

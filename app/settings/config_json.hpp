@@ -8,19 +8,19 @@ namespace bayesjd::internal {
 
 inline constexpr Index config_format_version = 1;
 
-// Errors leave out the path.
+// Error messages do not name the path, so the caller must add it.
 Json read_config_document(const Path& path);
 
 // Relative paths in the document start at `folder`.
 Config parse_config(const Json& document, const Path& folder);
 
-// With every default filled in. `parse_config` reads it back to the same config.
+// Writes the config with its defaults filled in. `parse_config` reads it back unchanged.
 Json config_to_json(const Config& config);
 
 // Every key that holds a value, such as "model.prior.noise_shape".
 std::vector<std::string> config_keys();
 
-// Sets a dotted key, and makes the sections on the way. An object is merged into its section.
+// Sets a dotted key, and creates any missing sections. An object is merged into its section.
 void set_key(Json& document, std::string_view key, const Json& value);
 
 // The key that holds the band-pass of the document's analysis.

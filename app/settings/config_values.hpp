@@ -138,7 +138,7 @@ struct Codec<std::optional<Value>> {
   }
 };
 
-// One value counts as a list of one.
+// A single value is accepted as a list of one.
 template <typename Value>
 struct Codec<std::vector<Value>> {
   static std::string wanted() { return Codec<Value>::wanted() + ", or a list of them"; }
