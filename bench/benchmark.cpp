@@ -61,8 +61,8 @@ class ScratchFolder {
   std::string path_;
 };
 
-// One chain a thread, seeded, refreshed and recorded as in a fit. The best of half a second of
-// bursts counts.
+// Runs one chain per thread, with the seeding, reloading and recording of a real fit. It times
+// short bursts for half a second, and returns the sweeps per second of the fastest.
 double sweep_rate(const Config& config, const Outcome& outcome) {
   const Matrices& matrices = outcome.dataset.matrices;
   Options options = config.analysis->options(config, outcome.dataset);

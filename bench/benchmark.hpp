@@ -17,10 +17,10 @@ struct Measurement {
 
   double sweeps_per_second = 0;  // of the selected model's kernel alone, on all threads together
 
-  // Of the whole run, from reading the data to writing the result.
+  // These measure the whole run, from reading the data to writing the result.
   double seconds = 0;
   bool converged = false;
-  double ess_per_second = 0;  // the least bulk ESS
+  double ess_per_second = 0;  // based on the lowest bulk ESS
   double peak_mib = 0;
   ActivitySeconds shares{};  // of the threads' time
 };
