@@ -19,7 +19,7 @@ struct Simulation {
   // When set, the noise sd grows geometrically from the first matrix to this variance at the last.
   std::optional<double> last_noise_variance;
 
-  // The errors are (E + E') / 2, as the symmetric likelihood has them.
+  // If set, the errors are (E + E') / 2, as the symmetric likelihood assumes.
   bool symmetric = false;
   std::uint64_t seed = 1;
 };
@@ -36,7 +36,7 @@ struct SimulatedData {
 };
 
 namespace internal {
-// Each field alone.
+// Checks the range of each field, but not whether the fields agree with one another.
 void check_ranges(const Simulation& simulation);
 
 SimulatedData simulate_matrices(const Simulation& simulation);

@@ -7,14 +7,14 @@ namespace bayesjd::internal {
 
 enum class SourceKind { autoregressive, sines };
 
-// What `Simulation` lacks for these. Its size is the number of channels and of sources, and its
-// count the number of groups.
+// The settings that samples need beyond `Simulation`. There, `size` is the number of channels and
+// of sources, and `count` is the number of groups.
 struct SampleSimulation {
-  Index samples = 200;  // of a group, a recording or a trial
-  Index trials = 0;     // of a class; 0 gives single samples
+  Index samples = 200;  // per group, recording or trial
+  Index trials = 0;     // per class; 0 gives single samples
   SourceKind sources = SourceKind::autoregressive;
   std::vector<std::vector<double>> variances;  // groups x sources; empty: log-normal
-  std::optional<bool> covariances;  // whether ready-made matrices are those of such samples
+  std::optional<bool> covariances;  // whether to simulate matrices as covariances of such samples
 };
 
 struct SimulatedSamples {
@@ -24,16 +24,16 @@ struct SimulatedSamples {
   Matrix samples;    // samples x channels
 };
 
-// Independent normal sources under an orthogonal mixing, or else a normal one. No noise is added.
+// Mixes independent normal sources by an orthogonal or a Gaussian random matrix. Adds no noise.
 SimulatedSamples simulate_groups(const Simulation& simulation, const SampleSimulation& shape,
                                  bool orthogonal);
 
-// The same under a normal mixing, but only `components` of the sources differ between the groups.
+// Does the same with a Gaussian matrix, but only `components` sources differ between the groups.
 SimulatedSamples simulate_varying_groups(const Simulation& simulation,
                                          const SampleSimulation& shape);
 
-// Sources under a normal mixing, with sensor noise. Autoregressive ones have unit variance, and
-// coefficients spread evenly over (-1, 1); source n of the sines makes 2n - 1 turns.
+// Mixes sources by a Gaussian random matrix, and adds sensor noise. Autoregressive sources have
+// unit variance, and coefficients spread evenly over (-1, 1). Sine n makes 2n - 1 cycles.
 SimulatedSamples simulate_recording(const Simulation& simulation, const SampleSimulation& shape);
 
 }  // namespace bayesjd::internal
