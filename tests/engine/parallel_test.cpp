@@ -68,13 +68,17 @@ TEST_CASE("a loop throws the error of its first failing step, and starts no more
 // tells ThreadSanitizer hides no race between steps.
 TEST_CASE("two steps race" * doctest::skip()) {
   std::atomic<int> arrived = 0;
+  std::atomic<Index> turn = 0;
   Index last = 0;
   with_threads(2, [&] {
     parallel_each(2, [&](Index step) {
-      if (meet(arrived)) last = step + 1;
+      meet(arrived);
+      eventually([&] { return turn.load(std::memory_order_relaxed) == step; });
+      last = step;
+      turn.store(1, std::memory_order_relaxed);  // This gives an order in time, but none in memory.
     });
   });
-  CHECK(last > 0);
+  CHECK(last == 1);
 }
 
 }  // namespace bayesjd::test
