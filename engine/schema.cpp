@@ -43,8 +43,11 @@ Schema::Schema(std::vector<Quantity> quantities, Lengths lengths)
     fields_.push_back({quantity, fields_.empty() ? 0 : length(), along(0), along(1)});
     if (quantity.role != Role::stored) monitored_ = length();
   }
-  for (const Quantity& quantity : stored_among(quantities_))
+  for (const Quantity& quantity : stored_among(quantities_)) {
     stored_.push_back(field(quantity.name));
+    if (matrix_variance_.name.empty() && quantity.axes == std::vector<std::string>{"matrix"})
+      matrix_variance_ = stored_.back();
+  }
   basis_ = field(basis_quantity({}).name);
   eigenvalues_ = field(eigenvalue_quantity().name);
   filters_ = field(filter_quantity().name);
@@ -60,13 +63,6 @@ Field Schema::field(const std::string& name) const {
   const auto found = std::find_if(fields_.begin(), fields_.end(),
                                   [&](const Field& other) { return other.name == name; });
   return found == fields_.end() ? Field() : *found;
-}
-
-Field Schema::matrix_variance() const {
-  for (const Field& other : stored_) {
-    if (other.axes == std::vector<std::string>{"matrix"}) return other;
-  }
-  return {};
 }
 
 Matrix Schema::filters_in(const double* record) const {

@@ -80,7 +80,9 @@ class Schema {
   const Field& basis() const { return basis_; }
   const Field& eigenvalues() const { return eigenvalues_; }
   const Field& filters() const { return filters_; }
-  Field matrix_variance() const;  // the first stored field whose only axis is "matrix"
+
+  // The first stored field whose only axis is "matrix".
+  const Field& matrix_variance() const { return matrix_variance_; }
 
   bool has_filters() const { return !filters_.name.empty(); }
 
@@ -102,6 +104,7 @@ class Schema {
   Field basis_;
   Field eigenvalues_;
   Field filters_;
+  Field matrix_variance_;
 };
 
 // The quantities that users get, in the order of `Schema::stored`.

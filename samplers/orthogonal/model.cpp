@@ -16,32 +16,6 @@ constexpr Effort sketch_effort{0.02, 20};
 constexpr Effort rough_effort{1e-3, 30};
 constexpr Effort fine_effort{1e-10, 1000};
 
-class FrameKernel final : public ChainKernel {
- public:
-  FrameKernel(std::unique_ptr<Kernel> kernel, const Schema& schema)
-      : kernel_(std::move(kernel)), schema_(schema) {}
-
-  void load(const Arrays& state) override { kernel_->load(unpack_state(state)); }
-
-  void sweep(Rng& rng, double* record) override {
-    kernel_->sweep(
-        rng, record ? DrawSlot{record + schema_.basis().first, record + schema_.eigenvalues().first,
-                               record + variance_.first, record + Schema::log_likelihood}
-                    : DrawSlot());
-  }
-
-  Arrays save() const override {
-    State state;
-    kernel_->save(state);
-    return pack_state(state);
-  }
-
- private:
-  std::unique_ptr<Kernel> kernel_;
-  const Schema& schema_;
-  Field variance_ = schema_.matrix_variance();
-};
-
 class FrameEvidence final : public EvidenceTarget {
  public:
   FrameEvidence(const Family& family, const State& mode, const Schema& schema)
@@ -80,10 +54,8 @@ class FrameModel final : public Model, Sketcher, EvidenceSource {
   }
 
   std::unique_ptr<ChainKernel> kernel() const override {
-    return std::make_unique<FrameKernel>(
-        paper_ ? make_paper_kernel(family_, components_, setup_.sampler.bingham)
-               : make_rotation_kernel(family_, components_),
-        schema_);
+    return paper_ ? make_paper_kernel(family_, schema_, setup_.sampler.bingham)
+                  : make_rotation_kernel(family_, schema_);
   }
 
   std::optional<Mode> exact_mode(const Arrays& start) const override {
@@ -141,11 +113,8 @@ class FrameModel final : public Model, Sketcher, EvidenceSource {
   Vector record_of(const Mode& mode) const override {
     const State state = unpack_state(mode.state);
     Vector record = Vector::Zero(schema_.length());
-    schema_.basis().in(record.data()) = state.basis.leftCols(components_);
-    schema_.eigenvalues().in(record.data()) = data_.scale * state.parameters.eigenvalues;
-    variance_.in(record.data()) =
-        family_.variance_unit() * state.parameters.noise_variance.head(variance_.rows);
-    record[Schema::log_likelihood] = mode.log_likelihood;
+    record_draw(family_, schema_, state.basis, state.parameters, mode.log_likelihood,
+                record.data());
     return record;
   }
 
@@ -196,7 +165,7 @@ class FrameModel final : public Model, Sketcher, EvidenceSource {
   bool paper_ = setup_.sampler.kernel == KernelKind::paper;
   Field strength_ = schema_.field("strength");
   Field means_ = schema_.field("means");
-  Field variance_ = schema_.matrix_variance();
+  const Field& variance_ = schema_.matrix_variance();
 };
 
 }  // namespace
@@ -209,24 +178,6 @@ std::vector<Quantity> frame_quantities(const std::vector<std::string>& variance_
   quantities.insert(quantities.end(), {basis_quantity(Symmetry::sign), eigenvalue_quantity()});
   for (const std::string& name : variance_names) quantities.push_back({name, {"matrix"}});
   return quantities;
-}
-
-Arrays pack_state(const State& state) {
-  const Parameters& parameters = state.parameters;
-  return {{"basis", state.basis},
-          {"eigenvalues", parameters.eigenvalues},
-          {"noise_variance", parameters.noise_variance},
-          {"signal_ratio", parameters.signal_ratio},
-          {"noise_scale", Matrix::Constant(1, 1, parameters.noise_scale)}};
-}
-
-State unpack_state(const Arrays& arrays) {
-  State state{arrays.at("basis"), {}};
-  state.parameters.eigenvalues = arrays.at("eigenvalues");
-  state.parameters.noise_variance = arrays.at("noise_variance");
-  state.parameters.signal_ratio = arrays.at("signal_ratio");
-  state.parameters.noise_scale = arrays.at("noise_scale")(0, 0);
-  return state;
 }
 
 std::unique_ptr<Model> make_frame_model(const FrameSetup& setup, Index components,

@@ -16,9 +16,6 @@ inline constexpr const char* remaining_variance_name = "remaining_variance";
 // Lists a draw's quantities, with one variance per matrix for each of `variance_names`.
 std::vector<Quantity> frame_quantities(const std::vector<std::string>& variance_names);
 
-Arrays pack_state(const State& state);
-State unpack_state(const Arrays& arrays);
-
 // What the models of one data set share. It must outlive them.
 struct FrameSetup {
   std::unique_ptr<Family> family;

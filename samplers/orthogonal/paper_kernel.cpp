@@ -8,23 +8,24 @@ namespace bayesjd::internal {
 namespace {
 
 // The data is packed as a K x N(N+1)/2 table, so each of a sweep's two sums is one matrix product.
-class PaperKernel final : public Kernel {
+class PaperKernel final : public ChainKernel {
  public:
-  PaperKernel(const GaussianFamily& family, Index components, BinghamScheme scheme)
+  PaperKernel(const GaussianFamily& family, const Schema& schema, BinghamScheme scheme)
       : family_(family),
+        schema_(schema),
         data_(family.data()),
         scheme_(scheme),
-        statistics_(data_.count, components),
-        packed_(data_.entries.count(), components),
+        statistics_(data_.count, schema.components()),
+        packed_(data_.entries.count(), schema.components()),
         multiplicity_(Vector::Constant(packed_.rows(), 2)),
-        exponents_(components, Matrix(data_.size, data_.size)) {
+        exponents_(schema.components(), Matrix(data_.size, data_.size)) {
     multiplicity_.head(data_.size).setOnes();
   }
 
-  void load(const State& state) override { state_ = state; }
-  void save(State& state) const override { state = state_; }
+  void load(const Arrays& state) override { state_ = unpack_state(state); }
+  Arrays save() const override { return pack_state(state_); }
 
-  void sweep(Rng& rng, const DrawSlot& slot) override {
+  void sweep(Rng& rng, double* record) override {
     Parameters& parameters = state_.parameters;
     observe();
     {
@@ -34,7 +35,9 @@ class PaperKernel final : public Kernel {
       family_.draw_signal_ratio(parameters, rng);
       family_.draw_noise_scale(parameters, rng);
     }
-    record_draw(family_, state_.basis, statistics_, parameters, slot);
+    if (record)
+      record_draw(family_, schema_, state_.basis, parameters,
+                  family_.log_likelihood(statistics_, parameters), record);
 
     const ActivityTimer timer(Activity::rotations);
     // G_m = sum_k lambda_km sym(C_k) / sigma_k^2.
@@ -78,6 +81,7 @@ class PaperKernel final : public Kernel {
   }
 
   const GaussianFamily& family_;
+  const Schema& schema_;
   const PackedData& data_;
   BinghamScheme scheme_;
   State state_;
@@ -89,10 +93,9 @@ class PaperKernel final : public Kernel {
 
 }  // namespace
 
-std::unique_ptr<Kernel> make_paper_kernel(const Family& family, Index components,
-                                          BinghamScheme scheme) {
-  return std::make_unique<PaperKernel>(dynamic_cast<const GaussianFamily&>(family), components,
-                                       scheme);
+std::unique_ptr<ChainKernel> make_paper_kernel(const Family& family, const Schema& schema,
+                                               BinghamScheme scheme) {
+  return std::make_unique<PaperKernel>(dynamic_cast<const GaussianFamily&>(family), schema, scheme);
 }
 
 }  // namespace bayesjd::internal

@@ -8,7 +8,7 @@
 namespace bayesjd::internal {
 
 // This kernel updates one column or pair of columns at a time. `family` must be a GaussianFamily.
-std::unique_ptr<Kernel> make_paper_kernel(const Family& family, Index components,
-                                          BinghamScheme scheme);
+std::unique_ptr<ChainKernel> make_paper_kernel(const Family& family, const Schema& schema,
+                                               BinghamScheme scheme);
 
 }  // namespace bayesjd::internal

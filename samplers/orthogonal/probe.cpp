@@ -1,8 +1,8 @@
 #include "bayesjd/samplers/orthogonal/probe.hpp"
 
 #include "bayesjd/engine/alignment.hpp"
+#include "bayesjd/samplers/orthogonal/kernel.hpp"
 #include "bayesjd/samplers/orthogonal/mode.hpp"
-#include "bayesjd/samplers/orthogonal/model.hpp"
 
 namespace bayesjd::internal {
 namespace {
@@ -30,7 +30,7 @@ class FrameProbe final : public ModeProbe {
     const Index components = mode_.state.components();
     Parameters parameters = mode_.state.parameters;
     parameters.eigenvalues = schema_.eigenvalues().in(draw) / family_.data().scale;
-    if (const Field variance = schema_.matrix_variance(); variance.size() > 0)
+    if (const Field& variance = schema_.matrix_variance(); variance.size() > 0)
       parameters.noise_variance = variance.in(draw) / family_.variance_unit();
     Matrix basis = mode_.state.basis;
     basis.leftCols(components) = schema_.basis().in(draw);

@@ -6,6 +6,6 @@
 namespace bayesjd::internal {
 
 // Each angle's update uses its exact conditional. A sweep allocates no memory.
-std::unique_ptr<Kernel> make_rotation_kernel(const Family& family, Index components);
+std::unique_ptr<ChainKernel> make_rotation_kernel(const Family& family, const Schema& schema);
 
 }  // namespace bayesjd::internal

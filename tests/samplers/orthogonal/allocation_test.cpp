@@ -2,6 +2,7 @@
 #include "bayesjd/data/signals/simulate.hpp"
 #include "bayesjd/samplers/orthogonal/gaussian.hpp"
 #include "bayesjd/samplers/orthogonal/kernel.hpp"
+#include "bayesjd/samplers/orthogonal/model.hpp"
 #include "bayesjd/samplers/orthogonal/rotation_kernel.hpp"
 #include "bayesjd/samplers/orthogonal/search.hpp"
 #include "support.hpp"
@@ -42,14 +43,16 @@ TEST_CASE("a sweep allocates nothing") {
   const PackedData data(simulate({}).matrices);
   for (const Noise noise : {Noise::per_matrix, Noise::shared}) {
     const GaussianFamily family(data, Likelihood::general, noise, {});
-    std::vector<double> record(651);
+    const Schema schema(frame_quantities({noise_variance_name}),
+                        {{"row", 10}, {"component", 5}, {"matrix", 100}, {"mean", 2}});
+    std::vector<double> record(schema.length());
     const long at_start = allocations;
-    const auto kernel = make_rotation_kernel(family, 5);
-    kernel->load(state_at(family, Matrix::Identity(10, 10), 5));
+    const auto kernel = make_rotation_kernel(family, schema);
+    kernel->load(pack_state(state_at(family, Matrix::Identity(10, 10), 5)));
     const long loaded = allocations;
     for (std::int64_t sweep = 0; sweep < 10; ++sweep) {
       Rng rng({.sweep = sweep});
-      kernel->sweep(rng, {record.data(), &record[50], &record[550], &record[650]});
+      kernel->sweep(rng, record.data());
     }
     const long swept = allocations;
     CHECK(loaded > at_start);
