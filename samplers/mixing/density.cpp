@@ -6,7 +6,6 @@
 #include "bayesjd/core/linear_algebra.hpp"
 #include "bayesjd/diagnostics/assignment.hpp"
 #include "bayesjd/diagnostics/tails.hpp"
-#include "bayesjd/samplers/common/frame.hpp"
 
 namespace bayesjd::internal {
 namespace {
@@ -24,9 +23,10 @@ double log_steady_integral(double freedom, Index size, Index steady) {
 
 }  // namespace
 
-MixingDensity::MixingDensity(const MixingProblem& problem, const MixingState& mode)
-    : problem_(problem), components_(mode.components()), mode_(mode.filters) {
-  const Index size = problem.data.size;
+MixingDensity::MixingDensity(const MixingSetup& setup, const Schema& schema,
+                             const MixingState& mode)
+    : setup_(setup), schema_(schema), components_(mode.components()), mode_(mode.filters) {
+  const Index size = problem_.data.size;
   for (Index m = 0; m < components_; ++m) {
     mode_.col(m) *= std::sqrt(mode.variances.col(m).cwiseInverse().mean());
     for (Index j = 0; j < m; ++j) entries_.insert(entries_.end(), {{j, m}, {m, j}});
@@ -37,11 +37,11 @@ MixingDensity::MixingDensity(const MixingProblem& problem, const MixingState& mo
   }
   mode_inverse_ = inverse(mode_);
 
-  const double shape = problem.shape;
-  const double freedom = problem.freedom.sum();
+  const double shape = problem_.shape;
+  const double freedom = problem_.freedom.sum();
   const auto components = static_cast<double>(components_);
-  const double variances = ((shape + problem.freedom / 2).unaryExpr(&log_gamma) - log_gamma(shape) +
-                            shape * std::log(shape))
+  const double variances = ((shape + problem_.freedom / 2).unaryExpr(&log_gamma) -
+                            log_gamma(shape) + shape * std::log(shape))
                                .sum();
   constant_ = components * (variances + log_volume(mode_) + std::numbers::ln2) +
               log_gamma(components + 1) + log_steady_integral(freedom, size, size - components_) -
@@ -58,7 +58,11 @@ std::vector<Index> MixingDensity::blocks() const {
   return lengths;
 }
 
-Vector MixingDensity::point_of(const Matrix& filters, const Matrix& variances, Rng& rng) const {
+// A recorded filter has unit variance, so its scale is drawn anew.
+Vector MixingDensity::point_of(const double* record, Rng& rng) const {
+  const Matrix filters =
+      product(schema_.filters().in(record), setup_.channels.backward).transpose();
+  const Matrix variances = schema_.eigenvalues().in(record);
   const double shape = problem_.shape;
   Matrix amounts = product(mode_inverse_, filters);
   for (Index m = 0; m < components_; ++m) {
@@ -72,8 +76,8 @@ Vector MixingDensity::point_of(const Matrix& filters, const Matrix& variances, R
                              [&](Index n) { return amounts(entries_[n].row, entries_[n].column); });
 }
 
-double MixingDensity::log_density(const Vector& point) const {
-  if (components_ == 0) return constant_;
+double MixingDensity::log_density(const Vector& point) {
+  if (components_ == 0) return setup_.log_jacobian + constant_;
   const PackedData& data = problem_.data;
   Matrix amounts(data.size, components_);
   for (Index n = 0; n < point.size(); ++n) amounts(entries_[n].row, entries_[n].column) = point[n];
@@ -103,7 +107,7 @@ double MixingDensity::log_density(const Vector& point) const {
             (problem_.shape + std::exp(2 * log_scales[m]) * half * powers.col(m).array()).log())
                .sum();
   }
-  return sum;
+  return setup_.log_jacobian + sum;
 }
 
 }  // namespace bayesjd::internal

@@ -1,6 +1,7 @@
 // The posterior of the non-orthogonal model in unconstrained coordinates, for bridge sampling.
 #pragma once
 
+#include "bayesjd/engine/model.hpp"
 #include "bayesjd/samplers/mixing/problem.hpp"
 
 namespace bayesjd::internal {
@@ -9,17 +10,13 @@ namespace bayesjd::internal {
 // is exp(s) times the sum of the mode's filter and some amount of each other filter of the mode.
 // The coordinates are s and those amounts. The density is zero where alignment would reorder the
 // filters. Elsewhere it is multiplied by the number of their orders and signs.
-class MixingDensity {
+class MixingDensity final : public EvidenceTarget {
  public:
-  // The matrices' mean, weighted by their degrees of freedom, must be the identity.
-  MixingDensity(const MixingProblem& problem, const MixingState& mode);
+  MixingDensity(const MixingSetup& setup, const Schema& schema, const MixingState& mode);
 
-  std::vector<Index> blocks() const;
-
-  // Converts an aligned draw to coordinates. Its filters may have any scale, as that is redrawn.
-  Vector point_of(const Matrix& filters, const Matrix& variances, Rng& rng) const;
-
-  double log_density(const Vector& point) const;
+  std::vector<Index> blocks() const override;
+  Vector point_of(const double* record, Rng& rng) const override;
+  double log_density(const Vector& point) override;
 
  private:
   struct Entry {
@@ -27,7 +24,9 @@ class MixingDensity {
     Index column;
   };
 
-  const MixingProblem& problem_;
+  const MixingSetup& setup_;
+  const Schema& schema_;
+  const MixingProblem& problem_ = setup_.problem;
   Index components_;
   Matrix mode_;  // N x N filters, of which the first M are scaled to a level of 1
   Matrix mode_inverse_;

@@ -79,29 +79,6 @@ class MixingKernel final : public ChainKernel {
   double least_curvature_ = 1;
 };
 
-class MixingEvidence final : public EvidenceTarget {
- public:
-  MixingEvidence(const MixingSetup& setup, const Schema& schema, const MixingState& mode)
-      : setup_(setup), schema_(schema), density_(setup.problem, mode) {}
-
-  std::vector<Index> blocks() const override { return density_.blocks(); }
-
-  Vector point_of(const double* record, Rng& rng) const override {
-    return density_.point_of(
-        product(schema_.filters().in(record), setup_.channels.backward).transpose(),
-        schema_.eigenvalues().in(record), rng);
-  }
-
-  double log_density(const Vector& point) override {
-    return setup_.log_jacobian + density_.log_density(point);
-  }
-
- private:
-  const MixingSetup& setup_;
-  const Schema& schema_;
-  MixingDensity density_;
-};
-
 class MixingModel final : public Model, Sketcher, EvidenceSource {
  public:
   MixingModel(const MixingSetup& setup, Candidate description)
@@ -180,7 +157,7 @@ class MixingModel final : public Model, Sketcher, EvidenceSource {
   const EvidenceSource* evidence_source() const override { return this; }
 
   std::unique_ptr<EvidenceTarget> evidence_target(const Mode& mode) const override {
-    return std::make_unique<MixingEvidence>(setup_, schema_, unpack_mixing(mode.state));
+    return std::make_unique<MixingDensity>(setup_, schema_, unpack_mixing(mode.state));
   }
 
  private:

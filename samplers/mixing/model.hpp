@@ -1,22 +1,10 @@
 // The non-orthogonal model with a given M, as a candidate for the engine.
 #pragma once
 
-#include "bayesjd/data/signals/whitening.hpp"
-#include "bayesjd/diagnostics/convention.hpp"
 #include "bayesjd/engine/model.hpp"
 #include "bayesjd/samplers/mixing/mode.hpp"
 
 namespace bayesjd::internal {
-
-// What every M of one data set shares.
-struct MixingSetup {
-  MixingProblem problem;  // in sphered coordinates
-  Whitening fitted;       // maps the input matrices' coordinates to the sphered ones
-  Whitening channels;     // maps the channels to the sphered coordinates
-  Array pooling;          // the matrices' weights in the pooled covariance
-  double log_jacobian;    // what sphering adds to a log density
-  Order order;
-};
 
 // For convergence, each source's root mean square variance is tested instead of its K variances.
 std::vector<Quantity> mixing_quantities();

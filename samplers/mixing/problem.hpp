@@ -10,6 +10,8 @@
 #include <mutex>
 #include <tuple>
 
+#include "bayesjd/data/signals/whitening.hpp"
+#include "bayesjd/diagnostics/convention.hpp"
 #include "bayesjd/samplers/mixing/unmixing.hpp"
 
 namespace bayesjd::internal {
@@ -60,5 +62,15 @@ struct MixingState {
 // |det W|, and `powers` holds T_k[m,m] as K x N. Only the sources in `variances` add their terms.
 double mixing_log_likelihood(const MixingProblem& problem, double log_volume, const Matrix& powers,
                              const Eigen::Ref<const Matrix>& variances);
+
+// What every M of one data set shares.
+struct MixingSetup {
+  MixingProblem problem;  // in sphered coordinates
+  Whitening fitted;       // maps the input matrices' coordinates to the sphered ones
+  Whitening channels;     // maps the channels to the sphered coordinates
+  Array pooling;          // the matrices' weights in the pooled covariance
+  double log_jacobian;    // what sphering adds to a log density
+  Order order;
+};
 
 }  // namespace bayesjd::internal

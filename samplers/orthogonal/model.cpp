@@ -16,27 +16,6 @@ constexpr Effort sketch_effort{0.02, 20};
 constexpr Effort rough_effort{1e-3, 30};
 constexpr Effort fine_effort{1e-10, 1000};
 
-class FrameEvidence final : public EvidenceTarget {
- public:
-  FrameEvidence(const Family& family, const State& mode, const Schema& schema)
-      : density_(family, mode), schema_(schema), variance_unit_(family.variance_unit()) {}
-
-  std::vector<Index> blocks() const override { return density_.blocks(); }
-
-  Vector point_of(const double* record, Rng& rng) const override {
-    return density_.point_of(schema_.basis().in(record),
-                             variance_.in(record).array() / variance_unit_, rng);
-  }
-
-  double log_density(const Vector& point) override { return density_.log_density(point); }
-
- private:
-  FrameDensity density_;
-  const Schema& schema_;
-  Field variance_ = schema_.matrix_variance();
-  double variance_unit_;
-};
-
 class FrameModel final : public Model, Sketcher, EvidenceSource {
  public:
   FrameModel(const FrameSetup& setup, Candidate description)
@@ -132,7 +111,7 @@ class FrameModel final : public Model, Sketcher, EvidenceSource {
   const EvidenceSource* evidence_source() const override { return this; }
 
   std::unique_ptr<EvidenceTarget> evidence_target(const Mode& mode) const override {
-    return std::make_unique<FrameEvidence>(family_, unpack_state(mode.state), schema_);
+    return make_frame_density(family_, schema_, mode.state.at("basis"));
   }
 
  private:
