@@ -1,6 +1,7 @@
 #include "bayesjd/core/linear_algebra.hpp"
 
 #include <Eigen/Cholesky>
+#include <Eigen/Eigenvalues>
 #include <Eigen/LU>
 #include <Eigen/QR>
 #include <algorithm>
@@ -86,6 +87,12 @@ Matrix weighted_sum(const Matrices& matrices, const Array& weights) {
   Matrix sum = Matrix::Zero(matrices[0].rows(), matrices[0].cols());
   for (Index k = 0; k < weights.size(); ++k) sum += weights[k] * matrices[k];
   return sum;
+}
+
+Spectrum symmetric_eigen(const Matrix& matrix) {
+  poll_interrupt();
+  const Eigen::SelfAdjointEigenSolver<Matrix> solver(matrix);
+  return {solver.eigenvalues(), solver.eigenvectors()};
 }
 
 }  // namespace bayesjd::internal

@@ -35,4 +35,11 @@ void orthonormalise(Eigen::Ref<Matrix> columns);
 
 Matrix weighted_sum(const Matrices& matrices, const Array& weights);
 
+struct Spectrum {
+  Vector values;  // in ascending order
+  Matrix vectors;
+};
+
+Spectrum symmetric_eigen(const Matrix& matrix);
+
 }  // namespace bayesjd::internal

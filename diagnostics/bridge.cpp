@@ -4,7 +4,6 @@
 #include <numbers>
 
 #include "bayesjd/core/linear_algebra.hpp"
-#include "bayesjd/core/symmetric_eigen.hpp"
 #include "bayesjd/diagnostics/ess.hpp"
 #include "bayesjd/diagnostics/rhat.hpp"
 

@@ -2,8 +2,8 @@
 // normal distribution fitted to it.
 #pragma once
 
+#include "bayesjd/core/linear_algebra.hpp"
 #include "bayesjd/core/random.hpp"
-#include "bayesjd/core/symmetric_eigen.hpp"
 
 namespace bayesjd::internal {
 

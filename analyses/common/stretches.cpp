@@ -7,7 +7,6 @@
 #include "bayesjd/analyses/common/sample_analysis.hpp"
 #include "bayesjd/core/linear_algebra.hpp"
 #include "bayesjd/core/message.hpp"
-#include "bayesjd/core/symmetric_eigen.hpp"
 #include "bayesjd/data/signals/covariance.hpp"
 #include "bayesjd/engine/parallel.hpp"
 

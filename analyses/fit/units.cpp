@@ -4,7 +4,7 @@
 #include <numeric>
 #include <utility>
 
-#include "bayesjd/core/symmetric_eigen.hpp"
+#include "bayesjd/core/linear_algebra.hpp"
 #include "bayesjd/data/signals/covariance.hpp"
 
 namespace bayesjd::internal {

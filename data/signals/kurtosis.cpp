@@ -3,7 +3,6 @@
 #include <cmath>
 
 #include "bayesjd/core/linear_algebra.hpp"
-#include "bayesjd/core/symmetric_eigen.hpp"
 #include "bayesjd/data/signals/covariance.hpp"
 
 namespace bayesjd::internal {

@@ -5,7 +5,6 @@
 
 #include "bayesjd/core/linear_algebra.hpp"
 #include "bayesjd/core/platform/interrupt.hpp"
-#include "bayesjd/core/symmetric_eigen.hpp"
 #include "bayesjd/data/signals/cosine_transform.hpp"
 #include "bayesjd/data/signals/covariance.hpp"
 

@@ -4,7 +4,6 @@
 
 #include "bayesjd/core/linear_algebra.hpp"
 #include "bayesjd/core/message.hpp"
-#include "bayesjd/core/symmetric_eigen.hpp"
 #include "bayesjd/data/signals/covariance.hpp"
 
 namespace bayesjd::internal {

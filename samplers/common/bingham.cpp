@@ -3,7 +3,6 @@
 #include "bayesjd/core/checks.hpp"
 #include "bayesjd/core/linear_algebra.hpp"
 #include "bayesjd/core/message.hpp"
-#include "bayesjd/core/symmetric_eigen.hpp"
 #include "bayesjd/data/signals/covariance.hpp"
 #include "bayesjd/samplers/common/frame.hpp"
 #include "bayesjd/samplers/common/polar_angle.hpp"

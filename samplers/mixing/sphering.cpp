@@ -4,7 +4,6 @@
 #include "bayesjd/core/message.hpp"
 #include "bayesjd/core/platform/interrupt.hpp"
 #include "bayesjd/core/precision.hpp"
-#include "bayesjd/core/symmetric_eigen.hpp"
 #include "bayesjd/data/signals/covariance.hpp"
 
 namespace bayesjd::internal {

@@ -1,7 +1,7 @@
 // The model of Zhong and Girolami (2012), with an orthonormal B, under each of its likelihoods.
+#include "bayesjd/core/linear_algebra.hpp"
 #include "bayesjd/core/message.hpp"
 #include "bayesjd/core/precision.hpp"
-#include "bayesjd/core/symmetric_eigen.hpp"
 #include "bayesjd/samplers/orthogonal/gaussian.hpp"
 #include "bayesjd/samplers/orthogonal/mode.hpp"
 #include "bayesjd/samplers/orthogonal/model.hpp"

@@ -6,7 +6,6 @@
 #include "bayesjd/core/linear_algebra.hpp"
 #include "bayesjd/core/message.hpp"
 #include "bayesjd/core/precision.hpp"
-#include "bayesjd/core/symmetric_eigen.hpp"
 #include "bayesjd/diagnostics/tails.hpp"
 
 namespace bayesjd::internal {

@@ -4,7 +4,6 @@
 #include "bayesjd/analyses/common/analysis.hpp"
 #include "bayesjd/app/settings/config_json.hpp"
 #include "bayesjd/core/linear_algebra.hpp"
-#include "bayesjd/core/symmetric_eigen.hpp"
 #include "bayesjd/diagnostics/amari.hpp"
 #include "bayesjd/samplers/common/frame.hpp"
 #include "wishart_exact.hpp"
