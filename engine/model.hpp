@@ -60,7 +60,6 @@ class ChainKernel {
 struct Sketch {
   Mode mode;
   double shortfall = 0;  // the most that full optimisation is likely to add; may be infinite
-  double shrinkage = 0;  // the most by which the prior can put this mode below a nested model's
 };
 
 // A model may implement this so that engine/survey.hpp can rule it out without sampling.

@@ -8,9 +8,9 @@
 #include "bayesjd/engine/model_evidence.hpp"
 #include "bayesjd/engine/model_run.hpp"
 #include "bayesjd/engine/parallel.hpp"
-#include "bayesjd/engine/shortlist.hpp"
 #include "bayesjd/engine/stop_rule.hpp"
 #include "bayesjd/engine/storage/checkpoint.hpp"
+#include "bayesjd/engine/survey.hpp"
 
 namespace bayesjd::internal {
 namespace {

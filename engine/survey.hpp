@@ -1,6 +1,8 @@
-// Estimates every candidate's BIC from a few quick fits, so that only plausible ones are sampled.
+// Decides which candidates are sampled. A few quick fits estimate every candidate's BIC, and only
+// those that could still win get chains.
 #pragma once
 
+#include "bayesjd/engine/control.hpp"
 #include "bayesjd/engine/model.hpp"
 
 namespace bayesjd::internal {
@@ -20,5 +22,14 @@ struct Outline {
 
 // Every candidate must have a sketcher. `starts` are the chains' common starts.
 std::vector<Outline> survey(const ModelSet& models, const std::vector<Arrays>& starts);
+
+struct Standing {
+  Outline outline;
+  bool eligible = true;         // false if it is the same model as the next candidate
+  std::optional<double> score;  // after its first round: BIC, or -2 times the log evidence
+};
+
+// Returns the indices of the candidates to sample next, or none if no other candidate can win.
+std::vector<Index> shortlist(const std::vector<Standing>& candidates, Selection selection);
 
 }  // namespace bayesjd::internal

@@ -13,6 +13,11 @@ bool ModelKind::has_filters() const {
   });
 }
 
+Array freedom_of(const std::vector<double>& sample_sizes, Index count) {
+  return Array::NullaryExpr(count,
+                            [&](Index k) { return sample_sizes[k % sample_sizes.size()] - 1; });
+}
+
 void check_sample_size_count(const Options& options, Index count) {
   const Index sizes = std::ssize(options.sample_sizes);
   if (sizes == 1 || sizes == count) return;

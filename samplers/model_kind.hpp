@@ -68,6 +68,9 @@ struct ModelKind {
 // Returns the requested values of M, sorted and distinct. The default is `fewest` to `most`.
 std::vector<Index> candidate_components(const ModelOptions& model, Index fewest, Index most);
 
+// The degrees of freedom of `count` covariances, from one sample size for each or one for all.
+Array freedom_of(const std::vector<double>& sample_sizes, Index count);
+
 // Refuses sample sizes that are neither one for each matrix nor one for all.
 void check_sample_size_count(const Options& options, Index count);
 

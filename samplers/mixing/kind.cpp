@@ -27,11 +27,6 @@ double learned_freedom(const Sphered& sphered) {
                     most_learned_freedom);
 }
 
-Array given_freedom(const std::vector<double>& sizes, Index count) {
-  return Array::NullaryExpr(
-      count, [&](Index k) { return sizes.empty() ? 1 : sizes[k % sizes.size()] - 1; });
-}
-
 void check_enough_known(const Options& options, const Array& freedom, Index rank) {
   check_rank(options.model, rank);
   if (options.sample_sizes.empty()) {
@@ -135,7 +130,9 @@ void check_mixing(const Matrices& matrices, const Options& options) {
 
 std::unique_ptr<FitModels> mixing_models(const Matrices& matrices, const Options& options,
                                          const Reporting& reporting) {
-  Array freedom = given_freedom(options.sample_sizes, std::ssize(matrices));
+  const Index count = std::ssize(matrices);
+  Array freedom =
+      options.sample_sizes.empty() ? Array::Ones(count) : freedom_of(options.sample_sizes, count);
   Sphered sphered = sphere(matrices, freedom, reporting.whitening != nullptr);
   check_enough_known(options, freedom, sphered.whitening.rank());
   if (options.sample_sizes.empty()) freedom *= learned_freedom(sphered);

@@ -116,13 +116,10 @@ class MixingModel final : public Model, Sketcher, EvidenceSource {
 
   const Sketcher* sketcher() const override { return this; }
 
-  // The prior may lower the log-likelihood by up to half a nat for each variance.
   Sketch sketch(const Arrays& common) const override {
     const MixingMode mode =
         climb_mixing(problem_, common.at("filters"), components_, sketch_ascent);
-    return {{{{"filters", mode.state.filters}}, setup_.log_jacobian + mode.log_likelihood},
-            0,
-            static_cast<double>(problem_.data.count * components_) / 2};
+    return {{{{"filters", mode.state.filters}}, setup_.log_jacobian + mode.log_likelihood}};
   }
 
   Vector nested_log_likelihoods(const Mode& mode, Index first) const override {

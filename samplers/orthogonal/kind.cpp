@@ -59,7 +59,8 @@ class OrthogonalModels final : public FitModels {
                                                       : symmetric_ ? Likelihood::symmetric
                                                                    : Likelihood::general)),
         data_(matrices),
-        freedom_(wishart_freedom(options.sample_sizes)),
+        freedom_(
+            freedom_of(options.sample_sizes, likelihood_ == Likelihood::wishart ? data_.count : 0)),
         setup_{make_family(options.model),
                likelihood_ == Likelihood::wishart ? remaining_variance_name : noise_variance_name,
                options.sampler, reporting.order} {
@@ -140,11 +141,6 @@ class OrthogonalModels final : public FitModels {
   }
 
  private:
-  Array wishart_freedom(const std::vector<double>& sizes) const {
-    return Array::NullaryExpr(likelihood_ == Likelihood::wishart ? data_.count : 0,
-                              [&](Index k) { return sizes[k % sizes.size()] - 1; });
-  }
-
   std::unique_ptr<Family> make_family(const ModelOptions& model) const {
     if (likelihood_ != Likelihood::wishart)
       return std::make_unique<GaussianFamily>(data_, likelihood_, model.noise, model.prior);

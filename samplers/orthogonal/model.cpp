@@ -73,9 +73,7 @@ class FrameModel final : public Model, Sketcher, EvidenceSource {
     const State state = search_start(family_, common.at("basis"), components_, Search::quick);
     const auto peak = find_peak(family_, state, sketch_effort);
     if (!peak) return {{pack_state(state), -HUGE_VAL}, HUGE_VAL};
-    return {{{{"basis", peak->state.basis}}, peak->log_likelihood},
-            20 * peak->last_gain,
-            static_cast<double>(data_.count * components_) / 2};
+    return {{{{"basis", peak->state.basis}}, peak->log_likelihood}, 20 * peak->last_gain};
   }
 
   Vector nested_log_likelihoods(const Mode& mode, Index first) const override {
