@@ -2,8 +2,7 @@
 #pragma once
 
 #include "bayesjd/diagnostics/likelihood_ratio.hpp"
-#include "bayesjd/samplers/common/score_scatter.hpp"
-#include "bayesjd/samplers/common/separation.hpp"
+#include "bayesjd/samplers/common/diagonalised.hpp"
 
 namespace bayesjd::internal {
 

@@ -5,7 +5,6 @@
 
 #include "bayesjd/analyses/fit/validate.hpp"
 #include "bayesjd/app/jobs/kept_draws.hpp"
-#include "bayesjd/app/jobs/run_provenance.hpp"
 #include "bayesjd/app/jobs/run_record.hpp"
 #include "bayesjd/app/output/result_files.hpp"
 #include "bayesjd/app/settings/config_checks.hpp"

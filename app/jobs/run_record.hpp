@@ -1,8 +1,9 @@
-// Writes run.json, which holds everything that may differ between repeats of a run.
+// What a result records about the run that made it, in run.json and in the report.
 #pragma once
 
 #include <chrono>
 
+#include "bayesjd/app/output/provenance.hpp"
 #include "bayesjd/app/output/result_folder.hpp"
 #include "bayesjd/app/settings/config.hpp"
 
@@ -20,5 +21,8 @@ class RunRecord {
   std::chrono::steady_clock::time_point last_ = std::chrono::steady_clock::now();
   std::vector<std::pair<const char*, double>> times_;
 };
+
+// `source` is the config or the data file that the run was started with.
+Provenance provenance_of(const Path& source, const Config& config);
 
 }  // namespace bayesjd::internal

@@ -25,4 +25,8 @@ class InterruptScope {
 // Throws Interrupted if the caller has asked to stop.
 void poll_interrupt();
 
+// Runs `work` on another thread while this one polls for an interrupt. After an interrupt the work
+// keeps running, so it must own everything that it uses. A normal exit of the process waits for it.
+void run_abandonable(const std::function<void()>& work);
+
 }  // namespace bayesjd::internal

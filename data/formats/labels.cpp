@@ -4,7 +4,7 @@
 #include <nlohmann/json.hpp>
 
 #include "bayesjd/core/message.hpp"
-#include "bayesjd/core/platform/abandon.hpp"
+#include "bayesjd/core/platform/interrupt.hpp"
 #include "bayesjd/core/platform/limits.hpp"
 #include "bayesjd/data/formats/arrays/npy.hpp"
 #include "bayesjd/data/formats/arrays/npz.hpp"

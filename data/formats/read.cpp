@@ -1,7 +1,7 @@
 #include "bayesjd/data/formats/read.hpp"
 
 #include "bayesjd/core/message.hpp"
-#include "bayesjd/core/platform/abandon.hpp"
+#include "bayesjd/core/platform/interrupt.hpp"
 #include "bayesjd/core/platform/limits.hpp"
 #include "bayesjd/data/formats/arrays/json_array.hpp"
 #include "bayesjd/data/formats/arrays/npy.hpp"

@@ -1,7 +1,9 @@
-// What the checks of a fit need to know of its model.
+// The checks of a fit that need only the matrices in a basis that diagonalises them: how they
+// scatter around B, and which components they cannot tell apart.
 #pragma once
 
 #include <functional>
+#include <vector>
 
 #include "bayesjd/samplers/common/congruence.hpp"
 
@@ -16,5 +18,36 @@ struct Diagonalised {
   std::function<Array(Index j)> expected;
   std::function<Array(Index i, Index j)> precision;
 };
+
+struct ScoreScatter {
+  Vector sd_ratio;  // for each component, the sd implied by the scatter / the posterior sd
+  bool as_expected = true;
+  double worst_pair = 1;  // the largest such ratio among the pairs that differ significantly
+  Matrix information;     // K x M: how much each matrix says about each component's direction
+};
+
+// Tests whether the matrices scatter around B as much as the likelihood expects. If they do,
+// resampling would only reproduce the posterior. The test costs about one sweep. It is made at one
+// posterior draw.
+ScoreScatter score_scatter(const Diagonalised& draw);
+
+// An M x M array, of which only the entries above the diagonal are used.
+using PairFlags = Eigen::ArrayXX<bool>;
+
+// Flags the pairs whose eigenvalues differ by no more than noise. The noise level is the model's,
+// or that of the residuals if it is larger.
+PairFlags alike_pairs(const Diagonalised& mode);
+
+// Statistics of each pair's 2 x 2 blocks of T, in units of the noise variance.
+struct PairSpread {
+  Matrix gap;    // how far the blocks are from multiples of the identity, on their best common axes
+  Matrix cross;  // the sum of the squares of their off-diagonal entries
+};
+
+// If `origin` is given, the statistics are computed from the difference between T and its T.
+PairSpread pair_spread(const Diagonalised& mode, const Congruence* origin = nullptr);
+
+// Returns the connected groups of two or more components (counted from 0) that the pairs form.
+std::vector<std::vector<Index>> linked_groups(const PairFlags& pairs);
 
 }  // namespace bayesjd::internal

@@ -19,7 +19,12 @@ struct Setting {
   std::vector<Spread> spreads;  // one for each measure
 
   // Joins the levels from index `first` on, with commas.
-  std::string label(std::size_t first = 0) const;
+  std::string label(std::size_t first = 0) const {
+    std::string words;
+    for (std::size_t n = first; n < levels.size(); ++n)
+      words += (n == first ? "" : ", ") + levels[n];
+    return words;
+  }
 };
 
 struct Experiment {

@@ -1,7 +1,6 @@
 // The program among other processes: signals, streams and locks.
 #include <future>
 
-#include "bayesjd/core/platform/abandon.hpp"
 #include "bayesjd/core/platform/interrupt.hpp"
 #include "support.hpp"
 
