@@ -1,12 +1,9 @@
 """Measures whether the intervals hold, and what they cost. bench/intervals runs it."""
 
 import argparse
-import json
 import math
 import statistics
-import subprocess
 import tempfile
-import time
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
@@ -17,8 +14,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.optimize import linear_sum_assignment
 from scipy.signal import lfilter
+from timing import Array, Program
 
-Array = NDArray[np.float64]
 Document = dict[str, Any]
 NORMAL_95 = 1.645
 
@@ -32,29 +29,17 @@ class Data:
     labels: Array | None = None
 
 
-class Program:
-    def __init__(self, path: str, folder: Path) -> None:
-        self.path, self.folder = path, folder
-
+class Fitter(Program):
     def command(self, data: Data, *flags: str) -> list[str]:
         np.save(self.folder / "data.npy", data.values)
-        words = [self.path, "fit", "data.npy", "--analysis", data.analysis, *flags]
+        words = ["fit", "data.npy", "--analysis", data.analysis, *flags]
         if data.labels is not None:
             np.savetxt(self.folder / "labels.txt", data.labels, fmt="%d")
             words += ["--labels", "labels.txt"]
-        return [*words, "--out", "out", "--force", "--quiet"]
-
-    def seconds(self, words: list[str]) -> float:
-        start = time.perf_counter()
-        done = subprocess.run(words, cwd=self.folder, capture_output=True, text=True)
-        if done.returncode not in (0, 3):
-            raise RuntimeError(done.stderr)
-        return time.perf_counter() - start
+        return words
 
     def fit(self, data: Data, *flags: str) -> Document:
-        self.seconds(self.command(data, *flags))
-        result: Document = json.loads((self.folder / "out/result.json").read_text())
-        return result
+        return self.result(*self.command(data, *flags))
 
 
 def field(result: Document, name: str, statistic: str = "mode") -> Array:
@@ -137,7 +122,7 @@ def agreement(one: Document, other: Document, leading: int, statistic: str) -> f
     return float(np.mean(np.abs(gap) <= NORMAL_95 * sd))
 
 
-def halves(program: Program, folder: Path, repeats: int) -> None:
+def halves(program: Fitter, folder: Path, repeats: int) -> None:
     print("| data, in random halves | leading components | posterior | robust |\n|---|---|---|---|")
     for name, data, leading, flags in real_data(folder):
         rng = np.random.default_rng(0)
@@ -189,7 +174,7 @@ def coverage(result: Document, truth: Array, prefix: str) -> float:
     return float(np.mean((lower <= truth * signs) & (truth * signs <= upper)))
 
 
-def simulations(program: Program, _: Path, repeats: int) -> None:
+def simulations(program: Fitter, _: Path, repeats: int) -> None:
     print("| analysis | sources | posterior | robust | `check.fits` |\n|---|---|---|---|---|")
     for analysis in ("cpca", "csp", "bss", "ica"):
         for kind in ("normal", "heavy tails", "varying power"):
@@ -204,7 +189,7 @@ def simulations(program: Program, _: Path, repeats: int) -> None:
             print(f"| {analysis} | {kind} |", " | ".join(map(percent, shares)), "|", flush=True)
 
 
-def cost(program: Program, folder: Path, repeats: int) -> None:
+def cost(program: Fitter, folder: Path, repeats: int) -> None:
     print("| data | resamples | time, over that with `--resamples 0` |\n|---|---|---|")
     rng = np.random.default_rng(0)
     cases = [
@@ -223,15 +208,15 @@ def cost(program: Program, folder: Path, repeats: int) -> None:
     for name, data, flags in cases:
         words = program.command(data, *flags)
         ratios = [
-            1 / program.seconds([*words, "--resamples", "0"]) * program.seconds(words)
+            1 / program.seconds(*words, "--resamples", 0) * program.seconds(*words)
             for _ in range(max(repeats // 6, 1))
         ]
-        made = json.loads((program.folder / "out/result.json").read_text())["check"]["resamples"]
+        made = program.result(*words)["check"]["resamples"]
         print(f"| {name} | {made} | {statistics.median(ratios):.2f} |", flush=True)
 
 
 def main() -> None:
-    parts: dict[str, Callable[[Program, Path, int], None]] = {
+    parts: dict[str, Callable[[Fitter, Path, int], None]] = {
         "halves": halves,
         "simulations": simulations,
         "cost": cost,
@@ -246,7 +231,7 @@ def main() -> None:
         parser.error(f"{unknown.pop()} is no part; use {', '.join(parts)}")
     mne.set_log_level("ERROR")
     with tempfile.TemporaryDirectory() as scratch:
-        program = Program(str(Path(arguments.program).resolve()), Path(scratch))
+        program = Fitter(Path(arguments.program).resolve(), Path(scratch))
         for name in arguments.parts or parts:
             parts[name](program, arguments.data, arguments.repeats)
             print()

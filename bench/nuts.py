@@ -11,9 +11,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
-
-Array = NDArray[np.float64]
+from timing import Array
 
 PRIOR = {"noise_shape": 1, "noise_scale": 0.1, "signal_shape": 0.5, "signal_scale": 0.5}
 CHAINS = 2

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import mne
 import numpy as np
-from intervals import Array, Data, Program, field
+from intervals import Data, Fitter, field
 from mixings import pham_criterion
 from picard import picard
 from qndiag import qndiag
@@ -17,6 +17,7 @@ from scipy.linalg import eigh
 from scipy.optimize import linear_sum_assignment
 from scipy.signal import lfilter
 from scipy.stats import differential_entropy
+from timing import Array
 
 Method = Callable[[Array], Array]  # from samples x channels to filters, one a row
 
@@ -26,7 +27,7 @@ def by_picard(samples: Array) -> Array:
     return np.asarray(unmixing @ whitening)
 
 
-def by_bayesjd(program: Program, analysis: str) -> Method:
+def by_bayesjd(program: Fitter, analysis: str) -> Method:
     return lambda samples: field(program.fit(Data(analysis, samples), "--draws", "0"), "filters").T
 
 
@@ -86,7 +87,7 @@ def real_eeg(methods: dict[str, Method], folder: Path) -> None:
         print(f"| {name} |", " | ".join(f"{gain:.2f}" for gain in gains), "|", flush=True)
 
 
-def covariances(program: Program, folder: Path) -> None:
+def covariances(program: Fitter, folder: Path) -> None:
     matrices = np.load(folder / "eeg/a09_train.npy").astype(float)
     flags = ("--basis", "nonorthogonal", "--components", "22", "--draws", "0")
     ours = field(program.fit(Data("matrices", matrices), *flags), "filters").T
@@ -101,7 +102,7 @@ def main() -> None:
     arguments = parser.parse_args()
     mne.set_log_level("ERROR")
     with tempfile.TemporaryDirectory() as scratch:
-        program = Program(str(Path(arguments.program).resolve()), Path(scratch))
+        program = Fitter(Path(arguments.program).resolve(), Path(scratch))
         methods = {name: by_bayesjd(program, name) for name in ("ica", "bss")}
         methods["Picard"] = by_picard
         for table in (known_sources, real_eeg):

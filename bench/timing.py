@@ -36,7 +36,10 @@ class Program:
         return "config.json"
 
     def run(self, config: str, *flags: object) -> dict[str, Any]:
-        self.call("run", config, "--out", "out", "--force", *flags)
+        return self.result("run", config, *flags)
+
+    def result(self, *words: object) -> dict[str, Any]:
+        self.call(*words, "--out", "out", "--force")
         result: dict[str, Any] = json.loads((self.folder / "out/result.json").read_text())
         return result
 
