@@ -44,8 +44,8 @@ std::string verdict(const Result& result) {
       "{} {} {} of {} draws", result.converged ? "Converged with" : "NOT converged after",
       result.draws.chains(), result.draws.chains() == 1 ? "chain" : "chains",
       model.draws_per_chain);
-  return fmt::format("{} M = {}{}. {}{}.\n", result.models.size() > 1 ? "Selected" : "Fitted",
-                     result.components,
+  return fmt::format("{} {}{}. {}{}.\n", result.models.size() > 1 ? "Selected" : "Fitted",
+                     model.name,
                      result.models.size() == 1 ? ""
                      : model.evidence          ? " by evidence"
                                                : " by BIC",
