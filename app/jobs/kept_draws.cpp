@@ -4,6 +4,7 @@
 #include <ostream>
 
 #include "bayesjd/app/output/projection_files.hpp"
+#include "bayesjd/app/settings/names.hpp"
 #include "bayesjd/core/message.hpp"
 #include "bayesjd/engine/storage/draw_store.hpp"
 
@@ -31,10 +32,12 @@ std::string how_to_keep_less(const std::vector<Field>& kept, Index records) {
 }  // namespace
 
 std::vector<Field> kept_fields(const Config& config, const Schema& schema) {
+  const std::vector<Kept>& wanted = config.keep_draws;
   std::vector<Field> fields = schema.stored();
   std::erase_if(fields, [&](const Field& stored) {
-    return !config.keep_draws.empty() && stored.first != Schema::log_likelihood &&
-           !config.lists_as_kept(stored.name);
+    const auto names_it = [&](Kept kept) { return name_of(kept) == stored.name; };
+    return !wanted.empty() && stored.first != Schema::log_likelihood &&
+           std::none_of(wanted.begin(), wanted.end(), names_it);
   });
   return fields;
 }

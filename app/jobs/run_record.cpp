@@ -35,16 +35,6 @@ std::vector<std::string> inputs_of(const DataConfig& data) {
   return inputs;
 }
 
-// Returns the value of a dotted key, or null if the document lacks it.
-Json value_at(Json document, std::string_view key) {
-  for (std::size_t first = 0; first < key.size() && document.is_object();) {
-    const std::size_t end = std::min(key.find('.', first), key.size());
-    document = document.value(std::string(key.substr(first, end - first)), Json());
-    first = end + 1;
-  }
-  return document;
-}
-
 }  // namespace
 
 void RunRecord::book_time(const char* name) {

@@ -7,10 +7,8 @@ namespace bayesjd::internal {
 
 enum class FigureKind { measures, trace, criterion, scatter, eigenvalues };
 
-// An item of `keep_draws`: the name of a draw that some model stores, or "none".
-struct Kept {
-  std::string name;
-};
+// An item of `keep_draws`: 0 for "none", or else the number of a name in `draw_names`, from 1.
+enum class Kept {};
 
 // A config key or section, and the values that an experiment gives it, as JSON text.
 struct Factor {
@@ -29,11 +27,6 @@ struct ExperimentConfig {
 
 struct Config : Request {
   bool is_experiment() const { return experiment || !analysis->traits.is_fit; }
-
-  bool lists_as_kept(const std::string& name) const {
-    return std::any_of(keep_draws.begin(), keep_draws.end(),
-                       [&](const Kept& kept) { return kept.name == name; });
-  }
 
   std::optional<double> checkpoint_seconds;
   std::vector<Kept> keep_draws;  // empty: all

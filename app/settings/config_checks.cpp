@@ -85,7 +85,8 @@ void check_config(const Config& config, const Names& keys) {
   if (const double seconds = config.checkpoint_seconds.value_or(0); seconds < 0 || seconds > 1e6) {
     refuse("checkpoint_seconds is ", seconds, "; use 0 to 1,000,000, or \"auto\"");
   }
-  if (config.keep_draws.size() > 1 && config.lists_as_kept("none"))
+  const std::vector<Kept>& kept = config.keep_draws;
+  if (kept.size() > 1 && std::find(kept.begin(), kept.end(), Kept()) != kept.end())
     refuse("keep_draws lists \"none\" beside other names; give it alone, or leave it out");
   check_options(config.options);
   if (config.experiment) check_experiment(*config.experiment, keys);

@@ -227,6 +227,10 @@ std::string_view band_key(const Json& document) {
   return analysis->traits.has(Feature::band) ? "data.band" : "csp.band";
 }
 
+Json value_at(const Json& document, std::string_view key) {
+  return document.contains(pointer_to(key)) ? document.at(pointer_to(key)) : Json();
+}
+
 void set_key(Json& document, std::string_view key, const Json& value) {
   Json& target = document[pointer_to(key)];
   if (target.is_object() && value.is_object()) {

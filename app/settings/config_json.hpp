@@ -20,6 +20,9 @@ Json config_to_json(const Config& config);
 // Every key that holds a value, such as "model.prior.noise_shape".
 std::vector<std::string> config_keys();
 
+// Returns the value of a dotted key, or null if the document lacks it.
+Json value_at(const Json& document, std::string_view key);
+
 // Sets a dotted key, and creates any missing sections. An object is merged into its section.
 void set_key(Json& document, std::string_view key, const Json& value);
 

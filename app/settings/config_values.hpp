@@ -95,23 +95,6 @@ struct Codec<Choice> {
 };
 
 template <>
-struct Codec<Kept> {
-  static Names names() {
-    Names all = draw_names();
-    all.insert(all.begin(), "none");
-    return all;
-  }
-  static std::string wanted() { return listed_in_quotes(names(), "or"); }
-  static bool read(const Json& json, Kept& value) {
-    for (const std::string& name : names()) {
-      if (is_word(json, name)) value.name = name;
-    }
-    return !value.name.empty();
-  }
-  static Json write(const Kept& value) { return value.name; }
-};
-
-template <>
 struct Codec<const Analysis*> {
   static std::string wanted() {
     Names names;

@@ -1,9 +1,6 @@
 // The words that configs use for each choice outside a fit, in the order of its enum.
 #pragma once
 
-#include <string>
-#include <vector>
-
 #include "bayesjd/analyses/fit/names.hpp"
 #include "bayesjd/app/settings/config.hpp"
 
@@ -11,6 +8,11 @@ namespace bayesjd::internal {
 
 inline Names names_of(FigureKind /*type*/) {
   return {"measures", "trace", "criterion", "scatter", "eigenvalues"};
+}
+inline Names names_of(Kept /*type*/) {
+  Names names = draw_names();
+  names.insert(names.begin(), "none");
+  return names;
 }
 inline Names names_of(Layout /*type*/) {
   return layout_names();

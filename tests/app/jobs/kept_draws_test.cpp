@@ -60,9 +60,10 @@ TEST_CASE("a large folder is announced once, before its draws are made or its fi
   CHECK(notices({335, 336, 1000}) == notices({336}));
   CHECK_CONTAINS(notices({1000}), "about to take 3.0 GiB");
   CHECK_CONTAINS(notices({1000}), "draws/eigenvalues.npy, with 2.2 GiB; keep_draws");
-  config.keep_draws = {{"noise_variance"}};
+  config = parse_config(parse_json(R"({"keep_draws": "noise_variance"})"), "");
   CHECK_CONTAINS(notices({1000}), "will keep 0.7 GiB");
 
+  config = parse_config(parse_json(small_run), "");
   std::atomic<Index> announced = 0;
   const Workplace workplace{
       .before_growth = [&](const Candidate&, Index records) { announced = records; }};
