@@ -1,7 +1,5 @@
 #include "bayesjd/analyses/fit/validate.hpp"
 
-#include <cmath>
-
 #include "bayesjd/core/message.hpp"
 #include "bayesjd/engine/model_evidence.hpp"
 #include "bayesjd/samplers/common/packed.hpp"

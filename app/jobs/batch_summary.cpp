@@ -1,6 +1,5 @@
 #include "bayesjd/app/jobs/batch_summary.hpp"
 
-#include <algorithm>
 #include <nlohmann/json.hpp>
 #include <set>
 

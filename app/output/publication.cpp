@@ -8,7 +8,6 @@
 
 #include <fnmatch.h>
 
-#include <array>
 #include <map>
 
 #include "bayesjd/core/platform/interrupt.hpp"

@@ -9,7 +9,6 @@
 #include <random>
 #include <system_error>
 #include <utility>
-#include <vector>
 
 #include "bayesjd/core/message.hpp"
 #include "bayesjd/core/platform/interrupt.hpp"

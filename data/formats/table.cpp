@@ -1,7 +1,6 @@
 #include "bayesjd/data/formats/table.hpp"
 
 #include <algorithm>
-#include <array>
 #include <cmath>
 #include <set>
 

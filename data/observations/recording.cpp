@@ -1,7 +1,6 @@
 #include "bayesjd/data/observations/recording.hpp"
 
 #include <algorithm>
-#include <set>
 
 #include "bayesjd/core/message.hpp"
 #include "bayesjd/data/formats/eeg/channel_kinds.hpp"

@@ -1,7 +1,6 @@
 #include "bayesjd/data/signals/simulate.hpp"
 
 #include <cmath>
-#include <string>
 
 #include "bayesjd/core/message.hpp"
 #include "bayesjd/core/platform/limits.hpp"

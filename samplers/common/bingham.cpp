@@ -3,8 +3,8 @@
 #include "bayesjd/core/checks.hpp"
 #include "bayesjd/core/linear_algebra.hpp"
 #include "bayesjd/core/message.hpp"
+#include "bayesjd/core/random.hpp"
 #include "bayesjd/data/signals/covariance.hpp"
-#include "bayesjd/samplers/common/frame.hpp"
 #include "bayesjd/samplers/common/polar_angle.hpp"
 
 namespace bayesjd {

@@ -7,7 +7,7 @@
 #include "bayesjd/core/linear_algebra.hpp"
 #include "bayesjd/diagnostics/assignment.hpp"
 #include "bayesjd/diagnostics/tails.hpp"
-#include "bayesjd/samplers/orthogonal/family.hpp"
+#include "bayesjd/samplers/common/frame.hpp"
 
 namespace bayesjd::internal {
 namespace {

@@ -1,8 +1,5 @@
 #include "bayesjd/samplers/orthogonal/mode.hpp"
 
-#include <cmath>
-#include <optional>
-
 namespace bayesjd::internal {
 namespace {
 

@@ -1,7 +1,6 @@
 #include "bayesjd/samplers/orthogonal/search.hpp"
 #include "bayesjd/core/platform/interrupt.hpp"
 
-#include <algorithm>
 #include <numeric>
 #include <tuple>
 #include <vector>

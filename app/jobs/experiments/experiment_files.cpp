@@ -4,7 +4,6 @@
 
 #include "bayesjd/app/jobs/experiments/experiment_figures.hpp"
 #include "bayesjd/app/output/report/page.hpp"
-#include "bayesjd/app/output/result_folder.hpp"
 #include "bayesjd/app/settings/names.hpp"
 #include "bayesjd/core/message.hpp"
 #include "bayesjd/data/formats/tables/csv_writer.hpp"
