@@ -138,7 +138,7 @@ void Rng::fill_normal(std::span<double> values) {
   engine_ = engine;
 }
 
-double Rng::gamma(double shape) {
+[[gnu::flatten]] double Rng::gamma(double shape) {
   double value = 0;
   fill_gamma(shape, {&value, 1});
   return value;

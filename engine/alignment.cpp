@@ -19,20 +19,19 @@ Aligner::Aligner(const Schema& schema, const Matrix& reference)
 
 void Aligner::align(double* record) {
   schema_.has_filters() ? match_by_filters(record) : match_by_cosines(record);
-  if (std::is_sorted(source_.begin(), source_.end()) && (agreement_.array() > 0).all()) return;
+  const Index components = moved_.size();
+  const bool in_order = std::is_sorted(source_.begin(), source_.end());
   for (const Field& field : schema_.stored()) {
-    if (!field.has_axis("component")) continue;
     const bool flips = field.symmetry != Symmetry::none;
-    const auto reorder = [&](auto values) {
-      for (Index m = 0; m < moved_.size(); ++m)
-        moved_[m] = flips && agreement_[m] < 0 ? -values[source_[m]] : values[source_[m]];
-      values = moved_;
-    };
-    auto array = field.in(record);
-    if (field.axes[0] == "component") {
-      for (Index n = 0; n < field.columns; ++n) reorder(array.col(n));
-    } else {
-      for (Index n = 0; n < field.rows; ++n) reorder(array.row(n));
+    if (field.component_step == 0 || (in_order && !flips)) continue;
+    // The components lie along either the rows or the columns. Each such line is moved in turn.
+    const Index step = field.component_step;
+    double* line = record + field.first;
+    for (Index left = field.size(); left > 0;
+         left -= components, line += step == 1 ? components : 1) {
+      for (Index m = 0; m < components; ++m) moved_[m] = line[step * source_[m]];
+      if (flips) moved_ = (agreement_.array() < 0).select(-moved_, moved_);
+      for (Index m = 0; m < components; ++m) line[step * m] = moved_[m];
     }
   }
 }

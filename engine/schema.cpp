@@ -40,7 +40,8 @@ Schema::Schema(std::vector<Quantity> quantities, Lengths lengths)
     const std::vector<std::string>& axes = quantity.axes;
     if (axes.size() > 2) throw std::logic_error(quantity.name + " has more than two axes");
     const auto along = [&](std::size_t n) { return n < axes.size() ? lengths_.at(axes[n]) : 1; };
-    fields_.push_back({quantity, fields_.empty() ? 0 : length(), along(0), along(1)});
+    const Index step = !quantity.has_axis("component") ? 0 : axes[0] == "component" ? along(1) : 1;
+    fields_.push_back({quantity, fields_.empty() ? 0 : length(), along(0), along(1), step});
     if (quantity.role != Role::stored) monitored_ = length();
   }
   for (const Quantity& quantity : stored_among(quantities_)) {
@@ -73,9 +74,8 @@ Matrix Schema::filters_in(const double* record) const {
 std::optional<Index> Schema::component_at(Index position) const {
   const Field& at = *std::find_if(fields_.begin(), fields_.end(),
                                   [&](const Field& other) { return position < other.end(); });
-  if (!at.has_axis("component")) return {};
-  const Index offset = position - at.first;
-  return at.axes[0] == "component" ? offset / at.columns : offset % at.columns;
+  if (at.component_step == 0) return {};
+  return (position - at.first) / at.component_step % components();
 }
 
 std::vector<Quantity> stored_among(std::vector<Quantity> quantities) {

@@ -58,6 +58,7 @@ struct Field : Quantity {
   Index first = 0;
   Index rows = 0;
   Index columns = 1;
+  Index component_step = 0;  // from one component's value to the next's; 0 without that axis
 };
 
 class Schema {

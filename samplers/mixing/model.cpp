@@ -147,8 +147,9 @@ class MixingModel final : public Model, Sketcher, EvidenceSource {
   }
 
   void derive(double* record) const override {
-    strength_.in(record).transpose() = schema_.eigenvalues().in(record).colwise().norm() /
-                                       std::sqrt(static_cast<double>(problem_.data.count));
+    Eigen::Map<RowMatrix>(record + strength_.first, 1, components_) =
+        schema_.eigenvalues().in(record).colwise().norm() /
+        std::sqrt(static_cast<double>(problem_.data.count));
   }
 
   const EvidenceSource* evidence_source() const override { return this; }

@@ -98,7 +98,7 @@ class FrameModel final : public Model, Sketcher, EvidenceSource {
   // The derived values are in the units of the packed data, so that their squares cannot overflow.
   void derive(double* record) const override {
     const auto count = static_cast<double>(data_.count);
-    strength_.in(record).transpose() =
+    Eigen::Map<RowMatrix>(record + strength_.first, 1, components_) =
         schema_.eigenvalues().in(record).colwise().norm() / (data_.scale * std::sqrt(count));
     if (means_.size() == 0) return;
     const Eigen::Map<const Array> variance(record + variance_.first, data_.count);
