@@ -56,10 +56,10 @@ class ChainKernel {
   virtual Arrays save() const = 0;
 };
 
-// A rough mode, optimised from one start without sampling. Both margins are in log-likelihood.
+// A rough mode, optimised from one start without sampling.
 struct Sketch {
   Mode mode;
-  double shortfall = 0;  // the most that full optimisation is likely to add; may be infinite
+  double shortfall = 0;  // the most log-likelihood that a full climb may add; may be infinite
 };
 
 // A model may implement this so that engine/survey.hpp can rule it out without sampling.

@@ -84,11 +84,10 @@ class Survey {
   // Estimates the log-likelihoods of the candidates nested in n, down to the next that was fitted.
   void fill_below(Index n, const Mode& mode) {
     Index first = n;
-    while (first > 0 && models_[first - 1]->candidate.nested && !climbed_.contains(first - 1))
-      --first;
-    if (first == n) return;
+    while (first > first_nested(n) && !climbed_.contains(first - 1)) --first;
+    if (components(first) == components(n)) return;
     const Vector nested = models_[n]->sketcher()->nested_log_likelihoods(mode, components(first));
-    for (Index below = first; below < n; ++below) {
+    for (Index below = first; components(below) < components(n); ++below) {
       double& best = outlines_[below].log_likelihood;
       best = std::max(best, nested[components(below) - components(first)]);
     }

@@ -67,8 +67,7 @@ class FrameModel final : public Model, Sketcher, EvidenceSource {
     return !paper_ && (data_.count >= 16 || data_.size >= 32) ? this : nullptr;
   }
 
-  // Coordinate ascent can converge slowly, so the remaining gain is taken as 20 times the last. The
-  // prior may lower the log-likelihood by up to half a nat for each eigenvalue.
+  // Coordinate ascent can converge slowly, so the remaining gain is taken as 20 times the last.
   Sketch sketch(const Arrays& common) const override {
     const State state = search_start(family_, common.at("basis"), components_, Search::quick);
     const auto peak = find_peak(family_, state, sketch_effort);

@@ -46,7 +46,8 @@ std::string every_byte(const Selected& selected) {
   return bytes;
 }
 
-// Three candidates with one number of components. The second wins, after its chains start again.
+// Three candidates with one number of components, of which the second wins after a restart, and a
+// loser.
 void add_namesakes(ScriptedRun& run) {
   Index key = 100;
   for (const char* name : {"equal", "proportional", "common"}) {
@@ -57,6 +58,7 @@ void add_namesakes(ScriptedRun& run) {
               candidate.key = key;
             });
   }
+  run.add({3, {{-100}}}, {.log_evidence = -100});
 }
 
 }  // namespace
@@ -98,8 +100,8 @@ TEST_CASE("candidates with the same number of components differ by name and by t
   std::set<std::string> reported;
   run.hooks.progress = [&](const Progress& progress) { reported.insert(progress.name); };
   const Selected selected = run();
-  CHECK(fates(selected) == "eWe");
-  CHECK(reported == std::set<std::string>{"equal", "proportional", "common"});
+  CHECK(fates(selected) == "eWed");
+  CHECK(reported == std::set<std::string>{"equal", "proportional", "common", "M = 3"});
   CHECK(selected.models[0].components == 2);
   CHECK(selected.models[0].chain_log_likelihood != selected.models[2].chain_log_likelihood);
 }
@@ -119,6 +121,17 @@ TEST_CASE("the survey gives chains only to candidates that could win") {
     add_ladder(unnested, {900, 0, 0}, {.shortfall = 0},
                [](Candidate& candidate) { candidate.nested = candidate.key > 1; });
     CHECK(fates(unnested()) == "W--");
+  }
+  SUBCASE("nested candidates may have the same number of components") {
+    ScriptedRun alike;
+    for (const Index key : {1, 2, 3}) {
+      alike.add({.peaks = {{key == 1 ? 0.0 : 100.0}}, .penalty = 50.0 * static_cast<double>(key)},
+                {.shortfall = 0}, [&](Candidate& candidate) {
+                  candidate.key = key;
+                  candidate.name = std::to_string(key);
+                });
+    }
+    CHECK(fates(alike()) == "-W-");
   }
   SUBCASE("a sketch that cannot be trusted rules nothing out") {
     ScriptedRun doubtful;
@@ -199,7 +212,7 @@ TEST_CASE("neither threads, spilled draws nor interruptions change a selection")
     run.hooks.interrupted = [&] { return --polls_left < 0; };
     int attempts = 0;
     for (std::optional<Selected> selected; !selected;) {
-      polls_left = 500 << attempts++;
+      polls_left = 200 * ++attempts;
       Checkpoint checkpoint(scratch / "", scratch / "checkpoint",
                             read_checkpoint(scratch / "").value_or(CheckpointData()), 0);
       run.task.checkpoint = &checkpoint;
