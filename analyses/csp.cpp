@@ -113,8 +113,8 @@ void prepare_classes(const Request& request, Dataset& dataset) {
   for (std::size_t k = 0; has_trials && k < members.size(); ++k)
     dataset.matrices.push_back(mean_of(trials_of(dataset, members[k])));
   if (!has_trials) add_sample_covariances(members, dataset);
-  // This model does not depend on how the channels are mixed, so it keeps all that doubles can
-  // hold.
+  // The non-orthogonal fit is not harmed by ill-conditioned channels, so it keeps weaker
+  // directions.
   double& rounding = dataset.observations.rounding.relative;
   if (!is_orthonormal(request) && rounding <= least_trial_rounding) rounding /= 1e3;
   whiten_and_report(mean_of(dataset.matrices), dataset);

@@ -45,8 +45,8 @@ class LoopScope {
   Loop* outer_;
 };
 
-// TBB lets a waiting thread take any task, or under isolation only those of its own loop. Neither
-// is "the work that it waits for", so loops know the loops inside them, and hand out their steps.
+// A thread that waits for a loop should help only with the loops nested inside it. TBB offers it
+// any task, or under isolation only those of its own loop. So each loop hands out its steps itself.
 class Loop {
  public:
   Loop(Index count, const std::function<void(Index)>& body)
@@ -93,7 +93,7 @@ class Loop {
     while (const auto step = claim()) run(*step);
   }
 
-  // For the thread that made the loop, once no step is free.
+  // The thread that made the loop calls this once every step has been claimed.
   void help_until_done() {
     std::unique_lock lock(mutex_);
     while (unfinished_ > 0) {
@@ -144,7 +144,7 @@ class Loop {
     alarm_.notify_one();
   }
 
-  // Most waits are shorter than going to sleep would take.
+  // Spins before it sleeps, since most waits are shorter than going to sleep would take.
   void wait(std::unique_lock<std::mutex>& lock) {
     constexpr int patience = 1000;
     woken_ = false;
@@ -160,8 +160,8 @@ class Loop {
   const InterruptCheck* check_ = InterruptScope::current();
   std::atomic<Index> next_ = 0;
 
-  std::mutex own_mutex_;
-  std::mutex& mutex_ = outer_ ? outer_->mutex_ : own_mutex_;  // guards all below, in all the nest
+  std::mutex own_mutex_;  // The outermost loop's mutex guards all below, in every nested loop.
+  std::mutex& mutex_ = outer_ ? outer_->mutex_ : own_mutex_;
   std::vector<Loop*> inner_;
   Index unfinished_;
   Index failed_step_ = count_;

@@ -18,7 +18,7 @@ void with_threads(int threads, const std::function<void()>& work);
 
 int thread_count(int threads);
 
-// Of the arena that the caller runs in.
+// Returns the number of threads in the arena that the caller runs in.
 int arena_threads();
 
 }  // namespace bayesjd::internal

@@ -126,7 +126,7 @@ nb::tuple run(const std::string& config, const std::optional<InputArray>& data,
   return nb::make_tuple(format_json(result_to_json(outcome)), draws);
 }
 
-// Only the modes, and as arrays: their text would take longer than finding them.
+// Returns only the modes, as arrays, since writing them as JSON would take longer than the fit.
 nb::dict modes(const std::string& config, const InputArray& data, const std::string& description,
                int threads, const nb::object& watch) {
   const Outcome outcome = run_watched(job_for(config, data, description, threads), watch);

@@ -10,7 +10,7 @@ namespace {
 
 constexpr int order = 4;
 
-// gain (1 + b1 z^-1 + b2 z^-2) / (1 + a1 z^-1 + a2 z^-2). By default it passes all.
+// The filter gain (1 + b1 z^-1 + b2 z^-2) / (1 + a1 z^-1 + a2 z^-2). The default changes nothing.
 struct Section {
   double gain = 1;
   double b1 = 0;
@@ -21,7 +21,7 @@ struct Section {
 
 using Sections = std::array<Section, order>;
 
-// Of the low-pass prototype, one of each conjugate pair.
+// Returns the poles of the low-pass prototype, one from each conjugate pair.
 std::complex<double> prototype_pole(int pair, double radius) {
   return std::polar(radius, std::numbers::pi * (2 * pair + 1 + order) / (2 * order));
 }
@@ -53,7 +53,7 @@ Sections design(double low, double high) {
   return sections;
 }
 
-// The filter starts as if the signal had always had its first value. Only a low-pass keeps that.
+// The filter starts as if the signal had always had its first value, which only a low-pass passes.
 void filter_forwards(const Sections& sections, bool keeps_level, Vector& signal) {
   const double level = signal[0];
   std::array<std::array<double, 2>, order> states{};

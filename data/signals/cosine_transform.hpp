@@ -10,7 +10,7 @@ namespace bayesjd::internal {
 // The greatest length up to `most` that transforms quickly. Others can take quadratic time.
 Index fast_length(Index most);
 
-// It keeps its tables for the lengths that it has met. An instance serves one thread.
+// An instance caches a table for each length that it has transformed, and serves one thread.
 class CosineTransform {
  public:
   CosineTransform();

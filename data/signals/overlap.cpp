@@ -10,13 +10,13 @@
 namespace bayesjd::internal {
 namespace {
 
-// Fewer samples could agree by chance in coarse data.
+// An overlap must be this long, since fewer samples could agree by chance in coarse data.
 constexpr Index fewest_shared = 16;
 
 // Equal samples may differ by this share of a typical step, which allows for single precision.
 constexpr double tolerated_share = 1e-4;
 
-// A summary of the next samples that no baseline changes.
+// Summarises the next samples by one number, which does not change if a baseline is subtracted.
 double shape_at(const Vector& trace, Index n) {
   return 0.5 * (trace[n + 1] - trace[n]) + 0.3 * (trace[n + 2] - trace[n]) +
          0.2 * (trace[n + 3] - trace[n]);
@@ -32,7 +32,7 @@ class Placement {
 
   bool are_linked(Index one, Index other) const { return anchor_[one] == anchor_[other]; }
 
-  // `later` starts `shift` samples after `earlier`. The smaller set moves.
+  // `later` starts `shift` samples after `earlier`. The smaller set is shifted to fit.
   void link(Index earlier, Index later, Index shift) {
     if (members_[anchor_[earlier]].size() < members_[anchor_[later]].size())
       return link(later, earlier, -shift);
@@ -44,7 +44,7 @@ class Placement {
     }
   }
 
-  // One set after another.
+  // Returns each trace's start, with the sets laid end to end so that they do not overlap.
   std::vector<Index> firsts(const std::vector<Vector>& traces) const {
     std::vector<Index> all(traces.size());
     Index end = 0;
@@ -63,7 +63,7 @@ class Placement {
   std::vector<std::vector<Index>> members_;
 };
 
-// Rules out most shapes at the cost of one look, where a search would take ten.
+// This filter rejects most shapes with one lookup, where a binary search would need about ten.
 class ShapeSieve {
  public:
   explicit ShapeSieve(double tolerance) : scale_(0.5 / tolerance), marks_(1 << 16) {}

@@ -1,4 +1,4 @@
-// Which epochs were cut from the same samples. Arrays and most files do not say, but the values do.
+// Finds the epochs that share samples. Most files do not record that, so the values are compared.
 #pragma once
 
 #include <vector>
@@ -11,7 +11,7 @@ namespace bayesjd::internal {
 struct TrialSpan {
   Index end() const { return first + length; }
 
-  // Sharing up to a tenth of the shorter does not count: the covariances then hardly correlate.
+  // An overlap of up to a tenth of the shorter trial is ignored, since it hardly matters.
   bool overlaps(const TrialSpan& other) const;
 
   Index first;

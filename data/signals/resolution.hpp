@@ -5,8 +5,8 @@
 
 namespace bayesjd::internal {
 
-// Estimates it for each column from the binary and decimal digits of the values, and from any grid
-// that they lie on, such as the steps of an analogue-to-digital converter.
+// Estimates each column's rounding variance from the digits of its values, and from any grid that
+// they lie on, such as the steps of an analogue-to-digital converter.
 Vector rounding_variances(const Matrix& samples);
 
 }  // namespace bayesjd::internal

@@ -18,7 +18,7 @@ struct Span {
   Index length;
 };
 
-// Pieces that transform quickly. They are of nearly equal length, but for a short rest.
+// Cuts the recording into pieces of nearly equal lengths that transform quickly, and a short rest.
 void add_fast_pieces(Span span, std::vector<Span>& pieces) {
   constexpr Index longest = 1 << 14;
   while (span.length > 0) {
@@ -61,7 +61,7 @@ class BinnedSpectrum {
   Array counts;
 };
 
-// Each band gets an equal part of a measure that is half width and half power.
+// The edges give each band an equal sum of its share of the width and its share of the power.
 std::vector<Index> share_out_bins(const BinnedSpectrum& spectrum, Index count, const Band& range,
                                   std::vector<Band>& bands) {
   constexpr double faint = 1e-4;
@@ -92,7 +92,7 @@ Index block_start(Index block, Index count, Index samples) {
   return block * samples / count;
 }
 
-// The bands' rows, each band whitened, dealt into blocks by their times. None is empty.
+// Whitens each band, and sorts the rows of all bands into time blocks. Empty blocks are left out.
 Slices flattened_blocks(const Slices& bands, Index count) {
   Slices blocks{.rows = bands.rows, .members = std::vector<std::vector<Index>>(count)};
   const Matrices spectra = bands.covariances();
@@ -197,7 +197,7 @@ Index useful_blocks(const Slices& bands, Index most) {
     const double x = excess * (size + 1) / 2;
     information.emplace_back(joined == 1 ? most : count, freedom * x * x / (1 + x));
   }
-  // Weak sources may change faster than the strong ones that decide this, so shorter blocks are
+  // The strong sources dominate this score, but weak ones may change faster. So shorter blocks are
   // favoured.
   double best = 0;
   for (const auto& option : information) best = std::max(best, option.second);

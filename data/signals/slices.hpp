@@ -1,4 +1,4 @@
-// A whitened recording cut into frequency bands or time blocks. Either kind shares out the samples.
+// A whitened recording cut into frequency bands or time blocks. Each sample counts once in each.
 #pragma once
 
 #include <array>
@@ -30,9 +30,8 @@ Slices frequency_bands(const Matrix& white, const std::vector<Index>& starts, In
 // The blocks have equal length. Those in which no channel moves, as in a dropout, are left out.
 Slices time_blocks(const Matrix& white, Index count);
 
-// How many blocks, up to `most`, follow the changes in the recording's power. It is 0 if they
-// differ no more than those of a stationary recording with these bands, for they would then add
-// only noise.
+// Returns the number of time blocks, up to `most`, that best captures the changes in power. It is 0
+// if blocks differ no more than in a stationary recording, since they would then add only noise.
 Index useful_blocks(const Slices& bands, Index most);
 
 }  // namespace bayesjd::internal

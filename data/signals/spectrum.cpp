@@ -9,7 +9,7 @@
 namespace bayesjd::internal {
 
 // The square of each cosine coefficient of a tapered piece estimates the density at its frequency.
-// Two neighbours together are as steady as one Fourier coefficient.
+// Two neighbours together have the variance of one Fourier coefficient.
 PowerSpectrum power_spectrum(const Eigen::Ref<const Vector>& signal,
                              const std::vector<Index>& starts, Index length) {
   constexpr Index most_pieces = 256;

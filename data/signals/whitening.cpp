@@ -9,7 +9,8 @@
 namespace bayesjd::internal {
 namespace {
 
-// The eigenvectors that stand clear of rounding, strongest first. `noise` is in units of variance.
+// Lists the eigenvectors whose variance exceeds rounding, strongest first. `noise` is in units of
+// variance.
 std::vector<Index> real_directions(const Spectrum& spectrum, const Vector& noise, double relative) {
   constexpr double margin = 3;
   constexpr double surely_real = 0.02;  // coarse data, such as counts, has no rounding in it
@@ -29,7 +30,7 @@ std::vector<Index> real_directions(const Spectrum& spectrum, const Vector& noise
 Whitening whiten(const Matrix& covariance, const Rounding& rounding) {
   const Array variance = covariance.diagonal();
   if (!variance.allFinite()) refuse("the values are too large to square; rescale them");
-  // Only a given covariance can hide a flat channel as a trace of rounding.
+  // In a covariance that the user gave, a flat channel may have a tiny variance from rounding.
   const Eigen::ArrayX<bool> live =
       variance > (rounding.relative > 0 ? 1e-29 * variance.maxCoeff() : 0);
   if ((live && variance < least_squarable * least_squarable).any())

@@ -9,7 +9,7 @@
 
 namespace bayesjd::internal {
 
-// The square of a smaller value loses digits, and then becomes 0.
+// Values below this cannot be squared in double precision without losing digits.
 inline constexpr double least_squarable = 1e-153;
 
 // How large the errors of a covariance can be.
