@@ -39,6 +39,23 @@ def test_the_example_builds_outside_the_checkout(prefix, tmp_path):
     assert run(folder / "example").startswith("5 components")
 
 
+def test_every_header_of_a_release_still_compiles_alone(prefix):
+    released = {
+        "core": "error lending types",
+        "diagnostics": "amari",
+        "engine": "control draws fit model_result options result",
+        "fit": "fit options result",
+        "samplers": "bingham model point_estimate simulate",
+    }
+    headers = [
+        prefix / f"include/bayesjd/{folder}/{name}.hpp"
+        for folder, names in released.items()
+        for name in names.split()
+    ]
+    paths = ("-I", prefix / "include", "-I/usr/include/eigen3")
+    run("c++", "-std=c++20", "-fsyntax-only", "-w", *paths, *headers)
+
+
 @pytest.mark.parametrize("flags", FLAGS)
 def test_a_program_of_the_first_release_works_in_every_pairing(flags, prefix, libraries, tmp_path):
     options = (f"-DCMAKE_PREFIX_PATH={prefix}", "-DCMAKE_SKIP_RPATH=ON")
