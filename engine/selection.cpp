@@ -34,10 +34,13 @@ class Selector {
     const auto& models = task.models.candidates;
     draw_limit(task.stop, task.chains,
                models.back()->schema());  // so that a refusal names the largest model's need
+    std::set<Index> keys;
     runs_.reserve(models.size());
     for (const auto& model : models) {
       if (task.by_evidence() && !model->evidence_source())
         refuse("model.selection is \"evidence\", which this model does not have; use \"bic\"");
+      if (!keys.insert(model->candidate.key).second)
+        throw std::logic_error(model->candidate.name + " has the key of another candidate");
       runs_.emplace_back(task, *model);
     }
     progress_.models = std::ssize(runs_);

@@ -106,6 +106,12 @@ TEST_CASE("candidates with the same number of components differ by name and by t
   CHECK(selected.models[0].chain_log_likelihood != selected.models[2].chain_log_likelihood);
 }
 
+TEST_CASE("two candidates cannot share their streams and their place in a checkpoint") {
+  ScriptedRun run;
+  add_ladder(run, {0, 0}, {}, [](Candidate& candidate) { candidate.key = 1; });
+  CHECK_THROWS_WITH(run(), "M = 2 has the key of another candidate");
+}
+
 TEST_CASE("the survey gives chains only to candidates that could win") {
   const std::vector<double> heights = {0, 1000, 2000, 3000, 4000, 4001, 4002};
   ScriptedRun run;
