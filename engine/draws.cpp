@@ -21,29 +21,18 @@ const double* Draws::record(Index chain, Index draw) const {
   return store_->record(chain, draw);
 }
 
-internal::Lent<Matrix> Draws::lend_basis(Index chain, Index draw) const {
-  const double* values = record(chain, draw);
-  return internal::lend<Matrix>(store_->schema().basis().in(values));
-}
-
-internal::Lent<Matrix> Draws::lend_eigenvalues(Index chain, Index draw) const {
-  const double* values = record(chain, draw);
-  return internal::lend<Matrix>(store_->schema().eigenvalues().in(values));
-}
-
-internal::Lent<Matrix> Draws::lend_filters(Index chain, Index draw) const {
-  const double* values = record(chain, draw);
-  return internal::lend<Matrix>(store_->schema().filters_in(values));
-}
-
-internal::Lent<Vector> Draws::lend_noise_variance(Index chain, Index draw) const {
-  const double* values = record(chain, draw);
-  return internal::lend<Vector>(store_->schema().matrix_variance().in(values));
+internal::Lent<Matrix> Draws::lend_part(Part part, Index chain, Index draw) const {
+  const double* found = record(chain, draw);
+  const internal::Schema& schema = store_->schema();
+  if (part == Part::filters) return internal::lend<Matrix>(schema.filters_in(found));
+  const internal::Field& field = part == Part::basis         ? schema.basis()
+                                 : part == Part::eigenvalues ? schema.eigenvalues()
+                                                             : schema.matrix_variance();
+  return internal::lend<Matrix>(field.in(found));
 }
 
 double Draws::log_likelihood(Index chain, Index draw) const {
-  const double* values = record(chain, draw);
-  return values[internal::Schema::log_likelihood];
+  return record(chain, draw)[internal::Schema::log_likelihood];
 }
 
 }  // namespace bayesjd

@@ -37,22 +37,25 @@ class Draws {
 
   // B is N x M, the eigenvalues are K x M, and the filters are M x N, with filters * B = I.
   // NOLINTNEXTLINE(readability-identifier-naming)
-  Matrix B(Index chain, Index draw) const { return *lend_basis(chain, draw); }
-  Matrix eigenvalues(Index chain, Index draw) const { return *lend_eigenvalues(chain, draw); }
-  Matrix filters(Index chain, Index draw) const { return *lend_filters(chain, draw); }
+  Matrix B(Index chain, Index draw) const { return *lend_part(Part::basis, chain, draw); }
+  Matrix eigenvalues(Index chain, Index draw) const {
+    return *lend_part(Part::eigenvalues, chain, draw);
+  }
+  Matrix filters(Index chain, Index draw) const { return *lend_part(Part::filters, chain, draw); }
 
-  Vector noise_variance(Index chain, Index draw) const { return *lend_noise_variance(chain, draw); }
+  Vector noise_variance(Index chain, Index draw) const {
+    return *lend_part(Part::variance, chain, draw);
+  }
   double log_likelihood(Index chain, Index draw) const;
 
   // Internal.
   const internal::DrawStore& store() const { return *store_; }
 
  private:
+  enum class Part { basis, eigenvalues, filters, variance };
+
   const double* record(Index chain, Index draw) const;
-  internal::Lent<Matrix> lend_basis(Index chain, Index draw) const;
-  internal::Lent<Matrix> lend_eigenvalues(Index chain, Index draw) const;
-  internal::Lent<Matrix> lend_filters(Index chain, Index draw) const;
-  internal::Lent<Vector> lend_noise_variance(Index chain, Index draw) const;
+  internal::Lent<Matrix> lend_part(Part part, Index chain, Index draw) const;
 
   std::shared_ptr<const internal::DrawStore> store_;
 };

@@ -9,10 +9,6 @@ bool Quantity::has_axis(const std::string& axis) const {
   return std::find(axes.begin(), axes.end(), axis) != axes.end();
 }
 
-Quantity log_likelihood_quantity() {
-  return {"log_likelihood", {}, Role::monitored};
-}
-
 Quantity basis_quantity(Symmetry symmetry) {
   return {"B", {"row", "component"}, Role::monitored, symmetry};
 }
@@ -33,7 +29,7 @@ std::vector<Index> Field::shape() const {
 
 Schema::Schema(std::vector<Quantity> quantities, Lengths lengths)
     : quantities_(quantities), lengths_(std::move(lengths)) {
-  quantities.insert(quantities.begin(), log_likelihood_quantity());
+  quantities.insert(quantities.begin(), stored_among({}).front());  // the log-likelihood
   std::stable_partition(quantities.begin(), quantities.end(),
                         [](const Quantity& quantity) { return quantity.role != Role::stored; });
   for (const Quantity& quantity : quantities) {
@@ -81,7 +77,7 @@ std::optional<Index> Schema::component_at(Index position) const {
 std::vector<Quantity> stored_among(std::vector<Quantity> quantities) {
   std::erase_if(quantities,
                 [](const Quantity& quantity) { return quantity.role == Role::derived; });
-  quantities.push_back(log_likelihood_quantity());
+  quantities.push_back({"log_likelihood", {}, Role::monitored});
   return quantities;
 }
 

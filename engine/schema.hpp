@@ -36,8 +36,7 @@ struct Quantity {
   Symmetry symmetry = Symmetry::none;
 };
 
-// The quantities that mean the same in every model. Each draw has the first without asking for it.
-Quantity log_likelihood_quantity();
+// The quantities that mean the same in every model. Each draw also has its log-likelihood.
 Quantity basis_quantity(Symmetry symmetry);
 Quantity eigenvalue_quantity();
 
