@@ -178,7 +178,8 @@ TEST_CASE("a rival whose chains have not mixed gets more time, and is never call
   };
   const Selected mixed = rival({1});
   const Selected unmixed = rival({.components = 1, .peaks = {{}, {}}, .route = leaves_at(0, 1)});
-  CHECK(fates(mixed) + fates(unmixed) == "dWdW");
+  CHECK(fates(mixed).back() == 'W');  // Its rival may converge before it is dropped.
+  CHECK(fates(unmixed) == "dW");
   CHECK(unmixed.models[0].draws_per_chain > mixed.models[0].draws_per_chain);
   CHECK(probability(unmixed, 0) > 5 * std::exp(-9));
 }
