@@ -3,8 +3,10 @@
 #include <algorithm>
 #include <atomic>
 #include <mutex>
+#include <set>
 
 #include "bayesjd/core/message.hpp"
+#include "bayesjd/engine/chain.hpp"
 #include "bayesjd/engine/model_evidence.hpp"
 #include "bayesjd/engine/model_run.hpp"
 #include "bayesjd/engine/parallel.hpp"

@@ -3,6 +3,7 @@
 
 #include "bayesjd/engine/model.hpp"
 #include "bayesjd/samplers/mode_probe.hpp"
+#include "bayesjd/samplers/orthogonal/family.hpp"
 
 namespace bayesjd::internal {
 

@@ -6,6 +6,7 @@
 #include "bayesjd/app/output/report/page.hpp"
 #include "bayesjd/app/settings/names.hpp"
 #include "bayesjd/core/message.hpp"
+#include "bayesjd/data/formats/json.hpp"
 #include "bayesjd/data/formats/tables/csv_writer.hpp"
 
 namespace bayesjd::internal {
