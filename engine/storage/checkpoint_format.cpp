@@ -68,6 +68,11 @@ concept Keyed = requires {
 template <typename Value>
 concept Plain = std::is_scalar_v<Value> || std::is_same_v<Value, std::string>;
 
+// The packed `ModelResult` inside a packed `SavedModel`. The positions are those of `fields`.
+Json& report_in(Json& model) {
+  return model.at(0).at(8);
+}
+
 template <typename Value>
 Json pack(const Value& value) {
   Json list = Json::array();
@@ -85,9 +90,9 @@ Json pack(const Value& value) {
     for (const auto& [name, array] : value) list.push_back(Json::array({name, pack(array)}));
   } else if constexpr (Keyed<Value>) {
     // The key is stored in place of the number of components, which the schema supplies on loading.
-    for (auto [key, model] : value) {
-      model.state.report.components = key;
+    for (const auto& [key, model] : value) {
       list.push_back(pack(model));
+      report_in(list.back()).at(0) = key;
     }
   } else {
     for (const auto& item : value) list.push_back(pack(item));
@@ -158,7 +163,7 @@ void upgrade_version_1(Json& document) {
 // Version 2 lacked `differing`, `mode_gap` and `unsettled`.
 void upgrade_version_2(Json& document) {
   for (Json& model : document.at(5)) {
-    Json& report = model.at(0).at(8);
+    Json& report = report_in(model);
     for (const Json& field : {Json::array(), Json(0.0), Json::array()}) report.push_back(field);
   }
 }
