@@ -83,8 +83,9 @@ class Survey {
 
   // Estimates the log-likelihoods of the candidates nested in n, down to the next that was fitted.
   void fill_below(Index n, const Mode& mode) {
+    const Index lowest = first_nested(n);
     Index first = n;
-    while (first > first_nested(n) && !climbed_.contains(first - 1)) --first;
+    while (first > lowest && !climbed_.contains(first - 1)) --first;
     if (components(first) == components(n)) return;
     const Vector nested = models_[n]->sketcher()->nested_log_likelihoods(mode, components(first));
     for (Index below = first; components(below) < components(n); ++below) {
