@@ -4,6 +4,13 @@
 #include <stdexcept>
 
 namespace bayesjd::internal {
+namespace {
+
+Quantity log_likelihood_quantity() {
+  return {"log_likelihood", {}, Role::monitored};
+}
+
+}  // namespace
 
 bool Quantity::has_axis(const std::string& axis) const {
   return std::find(axes.begin(), axes.end(), axis) != axes.end();
@@ -29,7 +36,7 @@ std::vector<Index> Field::shape() const {
 
 Schema::Schema(std::vector<Quantity> quantities, Lengths lengths)
     : quantities_(quantities), lengths_(std::move(lengths)) {
-  quantities.insert(quantities.begin(), stored_among({}).front());  // the log-likelihood
+  quantities.insert(quantities.begin(), log_likelihood_quantity());
   std::stable_partition(quantities.begin(), quantities.end(),
                         [](const Quantity& quantity) { return quantity.role != Role::stored; });
   for (const Quantity& quantity : quantities) {
@@ -77,7 +84,7 @@ std::optional<Index> Schema::component_at(Index position) const {
 std::vector<Quantity> stored_among(std::vector<Quantity> quantities) {
   std::erase_if(quantities,
                 [](const Quantity& quantity) { return quantity.role == Role::derived; });
-  quantities.push_back({"log_likelihood", {}, Role::monitored});
+  quantities.push_back(log_likelihood_quantity());
   return quantities;
 }
 
