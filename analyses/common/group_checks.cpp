@@ -108,9 +108,10 @@ void examine_scatter(const Dataset& dataset, const Matrix& power, const Members&
                                         [&](Index unit) -> Matrix { return power.row(unit); })));
     total += static_cast<double>(groups.back().rows() - 1);
   }
+  const Array freedoms = freedom_of(dataset.sample_sizes, std::ssize(members));
   for (std::size_t k = 0; k < members.size(); ++k) {
     const auto count = static_cast<double>(groups[k].rows());
-    const double freedom = (dataset.sample_sizes[k % dataset.sample_sizes.size()] - 1) / count;
+    const double freedom = freedoms[static_cast<Index>(k)] / count;
     const Array means = groups[k].colwise().mean();
     squares += Array(centred(groups[k]).cwiseAbs2().colwise().sum()) / means.square() * freedom / 2;
     error += (count - 1) * (0.5 + 3 / freedom) / (total * total);
