@@ -9,6 +9,7 @@
 #include "bayesjd/app/settings/names.hpp"
 #include "bayesjd/core/message.hpp"
 #include "bayesjd/core/platform/interrupt.hpp"
+#include "bayesjd/core/platform/stopwatch.hpp"
 #include "bayesjd/engine/chain.hpp"
 #include "bayesjd/engine/parallel.hpp"
 #include "bayesjd/samplers/common/simd.hpp"
@@ -19,12 +20,6 @@ namespace {
 
 constexpr std::array activity_names = {"rotations", "random_draws", "diagnostics", "output",
                                        "checkpoints"};
-
-double seconds_of(const std::function<void()>& work) {
-  const auto start = std::chrono::steady_clock::now();
-  work();
-  return std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
-}
 
 void reset_peak_memory() {
 #ifdef __GLIBC__

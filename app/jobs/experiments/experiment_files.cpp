@@ -18,8 +18,8 @@ std::string readable_cell(const Spread& spread, bool share, Index replicates) {
   if (std::isnan(spread.centre)) return "-";
   if (share) return decimal(100 * spread.centre, 3) + '%';
   if (replicates == 1) return decimal(spread.centre, 3);
-  return text(decimal(spread.centre, 3), " (", decimal(spread.lower, 3), '-',
-              decimal(spread.upper, 3), ')');
+  return text(decimal(spread.centre, 3), " (", decimal(spread.lower, 3),
+              spread.lower < 0 ? " to " : "-", decimal(spread.upper, 3), ')');
 }
 
 Json experiment_to_json(const Experiment& experiment) {

@@ -14,6 +14,7 @@
 #include "bayesjd/app/settings/names.hpp"
 #include "bayesjd/core/linear_algebra.hpp"
 #include "bayesjd/core/platform/interrupt.hpp"
+#include "bayesjd/core/platform/stopwatch.hpp"
 #include "bayesjd/engine/stop_rule.hpp"
 #include "bayesjd/engine/storage/draw_store.hpp"
 
@@ -23,13 +24,14 @@ namespace {
 using Values = std::map<std::string, double>;
 
 Names available_measures(const Config& config) {
-  Names names = {"converged", "max_rhat", "ess_min", "ess_median", "ess_mean", "ess_max"};
+  Names names = {"converged", "max_rhat", "ess_min", "ess_median",
+                 "ess_mean",  "ess_max",  "seconds"};
   const auto add = [&](const Names& more) { names.insert(names.end(), more.begin(), more.end()); };
   if (!config.analysis->traits.is_fit) {
     add({"ess_squares_min", "ess_log_density"});
     return names;
   }
-  add({"components", "draws", "chain_gap", "fits"});
+  add({"components", "draws", "chain_gap", "fits", "bic"});
   if (config.data.simulate) {
     const std::string second =
         config.analysis->traits.space == Space::whitened || !is_orthonormal(config)
@@ -149,7 +151,8 @@ void measure_fit(Config config, const Dataset& dataset, const Names& names, cons
   if (!wants("coverage_robust") && !wants("fits") &&
       !measured.panels.contains(FigureKind::eigenvalues))
     config.options.robust.resamples = 0;
-  const Findings findings = fit_dataset(config, dataset, hooks);
+  Findings findings;
+  values["seconds"] += seconds_of([&] { findings = fit_dataset(config, dataset, hooks); });
   const Result& result = findings.result;
   if (result.check.fits) values["fits"] = *result.check.fits ? 1 : 0;
   const ModelResult& model = result.selected();
@@ -158,6 +161,7 @@ void measure_fit(Config config, const Dataset& dataset, const Names& names, cons
   const bool sampled = model.draws_per_chain > 0;
   measured.converged = result.converged;
   values["max_rhat"] = model.max_rhat;
+  values["bic"] = model.bic;
   values["components"] = static_cast<double>(result.components);
   values["draws"] = static_cast<double>(model.draws_per_chain);
   values["chain_gap"] = *most - *least;
@@ -183,7 +187,8 @@ void measure_bingham(const Config& config, const Dataset& dataset, Values& value
                      Measured& measured) {
   if (config.options.stop.draws == 0)
     refuse("stop.draws is 0, but this analysis only samples; use 1 or more");
-  const BinghamRun run = run_bingham(dataset.matrices, config.options);
+  BinghamRun run;
+  values["seconds"] += seconds_of([&] { run = run_bingham(dataset.matrices, config.options); });
   const Diagnoser diagnoser(run.log_density.rows(), run.log_density.cols());
   Convergence worst = diagnoser(run.log_density);
   values["ess_log_density"] = worst.ess_bulk;
@@ -232,8 +237,9 @@ bool is_share(const std::string& name) {
 Measured run_and_measure(const Config& config, const std::vector<std::string>& names,
                          const std::vector<FigureKind>& figures, const Hooks& hooks) {
   const InterruptScope scope(&hooks.interrupted);
-  const Dataset dataset = load_dataset(config);
+  Dataset dataset;
   Values values;
+  values["seconds"] = seconds_of([&] { dataset = load_dataset(config); });
   Measured measured;
   for (const FigureKind kind : figures) measured.panels[kind];
   if (!config.analysis->traits.is_fit) {

@@ -95,4 +95,22 @@ TEST_CASE("users' text stays text in CSV and SVG") {
   CHECK_CONTAINS(svg, "&#60;script&#62;&#39;&#38;");
 }
 
+TEST_CASE("an experiment measures each run's time, and the BIC of the model that it selected") {
+  const Sandbox box;
+  box.write("x.json", R"({"data": {"simulate": {"size": 4, "components": 2, "count": 20}},
+    "experiment": {"replicates": 2, "table": ["bic", "seconds"]}})");
+  const Execution execution = box.run("run x.json --out out --threads 1");
+  REQUIRE_MESSAGE(execution.exit_code == 0, execution.err);
+  CHECK_CONTAINS(execution.out, " to -");  // a dash between negative quartiles would be misread
+  const Json measures = read_json(box / "out/experiment.json")["settings"][0]["measures"];
+  const Result alone = fit(simulate({.size = 4, .components = 2, .count = 20}).matrices, {});
+  REQUIRE(alone.models.size() == 4);
+  CHECK(measures["bic"]["values"][0] == alone.selected().bic);
+
+  // On one thread the runs follow one another, inside the time of the whole.
+  const auto seconds = measures["seconds"]["values"].get<std::vector<double>>();
+  CHECK(std::min(seconds[0], seconds[1]) > 0);
+  CHECK(seconds[0] + seconds[1] <= read_json(box / "out/run.json")["seconds"]["fit"].get<double>());
+}
+
 }  // namespace bayesjd::test
