@@ -78,11 +78,12 @@ Spread spread_of(const std::vector<Measured>& runs, std::size_t measure, bool sh
     if (std::isfinite(run.values[measure])) values.push_back(run.values[measure]);
   }
   if (values.empty()) return {};
-  if (!share) return {quantile(values, 0.5), quantile(values, 0.25), quantile(values, 0.75)};
-  const Eigen::Map<const Vector> all(values.data(), std::ssize(values));
+  const Index count = std::ssize(values);
+  if (!share) return {quantile(values, 0.5), quantile(values, 0.25), quantile(values, 0.75), count};
+  const Eigen::Map<const Vector> all(values.data(), count);
   const double error =
       all.size() > 1 ? std::sqrt(sample_variance(all) / static_cast<double>(all.size())) : 0;
-  return {all.mean(), all.mean() - error, all.mean() + error};
+  return {all.mean(), all.mean() - error, all.mean() + error, count};
 }
 
 void summarise_setting(Setting& setting, Experiment& experiment) {

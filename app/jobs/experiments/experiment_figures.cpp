@@ -21,6 +21,17 @@ bool spans_decades(const Vector& values) {
              12 * values.minCoeff<Eigen::PropagateNumbers>();
 }
 
+// Adds the runs behind each point to a curve's name: one number if they agree, or else a list in
+// the order of the points. If the list would not fit the legend, it gives their range.
+std::string with_run_counts(const std::string& name, const std::vector<Index>& runs) {
+  constexpr std::size_t legend_width = 58;  // characters
+  const auto [least, most] = std::minmax_element(runs.begin(), runs.end());
+  if (*least == *most) return text(name, " (", *most, *most == 1 ? " run)" : " runs)");
+  std::string label = name + " (";
+  for (const Index& count : runs) label += text(count, &count == &runs.back() ? " runs)" : ", ");
+  return label.size() <= legend_width ? label : text(name, " (", *least, " to ", *most, " runs)");
+}
+
 Plot measures_plot(const Experiment& experiment, const ExperimentConfig& design) {
   const Index levels = design.vary.empty() ? 1 : std::ssize(design.vary[0].levels);
   const Index others = std::ssize(experiment.settings) / levels;
@@ -53,12 +64,15 @@ Plot measures_plot(const Experiment& experiment, const ExperimentConfig& design)
     Series series{text(name, rest.empty() ? "" : ", ", rest), x, x,
                   numeric ? Mark::both : Mark::points,        x, x};
     if (!numeric) series.x = counting_from_one(levels).array() + offset;
+    std::vector<Index> runs;
     for (Index level = 0; level < levels; ++level) {
       const Spread& spread = experiment.settings[level * others + curve % others].spreads[measure];
       centres(level, curve) = series.y[level] = spread.centre;
       series.lower[level] = spread.lower;
       series.upper[level] = spread.upper;
+      runs.push_back(spread.runs);
     }
+    series.label = with_run_counts(series.label, runs);
     plot.series.push_back(std::move(series));
   }
   plot.log_y = !is_share(names[0]) && spans_decades(centres.reshaped());
@@ -75,6 +89,8 @@ std::vector<Plot> experiment_figure(const Experiment& experiment, const Experime
     for (Plot panel : setting.runs[0].panels.at(kind)) {
       panel.title = setting.label() + (setting.levels.empty() || panel.title.empty() ? "" : ": ") +
                     panel.title;
+      if (experiment.replicates > 1)
+        panel.title += text(panel.title.empty() ? "" : ", ", "run 1 of ", experiment.replicates);
       panels.push_back(std::move(panel));
     }
   }

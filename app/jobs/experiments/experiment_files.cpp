@@ -14,12 +14,19 @@ namespace {
 
 constexpr Index experiment_format_version = 1;
 
-std::string readable_cell(const Spread& spread, bool share, Index replicates) {
+std::string readable_spread(const Spread& spread, bool share) {
   if (std::isnan(spread.centre)) return "-";
   if (share) return decimal(100 * spread.centre, 3) + '%';
-  if (replicates == 1) return decimal(spread.centre, 3);
+  if (spread.runs == 1) return decimal(spread.centre, 3);
   return text(decimal(spread.centre, 3), " (", decimal(spread.lower, 3),
               spread.lower < 0 ? " to " : "-", decimal(spread.upper, 3), ')');
+}
+
+// The table's caption gives the number of replicates, so only a cell with fewer gives its own.
+std::string readable_cell(const Spread& spread, bool share, Index replicates) {
+  std::string cell = readable_spread(spread, share);
+  if (spread.runs == replicates) return cell;
+  return text(cell, " [", spread.runs, " of ", replicates, replicates == 1 ? " run]" : " runs]");
 }
 
 Json experiment_to_json(const Experiment& experiment) {
@@ -39,6 +46,7 @@ Json experiment_to_json(const Experiment& experiment) {
       measure["lower"] = setting.spreads[n].lower;
       measure["upper"] = setting.spreads[n].upper;
       for (const Measured& run : setting.runs) measure["values"].push_back(run.values[n]);
+      measure["runs"] = setting.spreads[n].runs;
     }
     json["settings"].push_back(item);
   }

@@ -10,6 +10,7 @@ struct Spread {
   double centre = undefined;  // the median, or the mean of a share
   double lower = undefined;   // the quartiles or, for a share, the mean -/+ its standard error
   double upper = undefined;
+  Index runs = 0;  // how many replicates those are
 };
 
 struct Setting {

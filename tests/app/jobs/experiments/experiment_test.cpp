@@ -113,4 +113,23 @@ TEST_CASE("an experiment measures each run's time, and the BIC of the model that
   CHECK(seconds[0] + seconds[1] <= read_json(box / "out/run.json")["seconds"]["fit"].get<double>());
 }
 
+TEST_CASE("an experiment says how many runs each figure rests on") {
+  const Sandbox box;
+  // The Amari index is undefined where M is not the true one.
+  box.write("x.json", R"({"data": {"simulate": {"size": 4, "components": 2, "count": 20}},
+    "stop": {"draws": 20}, "experiment": {"vary": {"model.components": [2, 3]}, "replicates": 3,
+    "table": ["amari_mode", "draws"], "figures": ["measures", "trace"]}})");
+  const Execution execution = box.run("run x.json --out out");
+  REQUIRE_MESSAGE(execution.exit_code == 0, execution.err);
+  CHECK_CONTAINS(execution.out, "- [0 of 3 runs]");
+  CHECK_CONTAINS(contents(box / "out/report.html"), "- [0 of 3 runs]");
+  const Json settings = read_json(box / "out/experiment.json")["settings"];
+  CHECK(settings[0]["measures"]["amari_mode"]["runs"] == 3);
+  CHECK(settings[1]["measures"]["amari_mode"]["runs"] == 0);
+  CHECK(settings[1]["measures"]["draws"]["runs"] == 3);
+  CHECK_CONTAINS(contents(box / "out/figure-measures.svg"), "amari_mode (3, 0 runs)");
+  CHECK_CONTAINS(contents(box / "out/figure-measures.svg"), "draws (3 runs)");
+  CHECK_CONTAINS(contents(box / "out/figure-trace.svg"), "run 1 of 3");
+}
+
 }  // namespace bayesjd::test
