@@ -88,7 +88,7 @@ ExitCode run_one(Job job, bool quiet, const StopCheck& stop) {
         job, stop, [&](Index done, Index runs) { display.show(done, 0, runs, "runs"); });
     display.clear();
     std::cout << format_summary(experiment) << std::flush;
-    return experiment.gave_up ? not_converged : success;
+    return experiment.refused ? bad_input : experiment.gave_up ? not_converged : success;
   }
   ProgressFeed feed([&](const std::string& line) { display.show(line); }, display.patience());
   job.on_step = [&](const std::string& step) { feed.begin_step(step); };

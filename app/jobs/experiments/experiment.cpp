@@ -66,10 +66,18 @@ Experiment plan_experiment(const Job& job, const ExperimentConfig& design) {
   return experiment;
 }
 
-Config replicate_of(Config config, Index replicate) {
+// Replicates differ only in their seeds. So a refusal of the first one points to a fault in the
+// config, and that of a later one to an unlucky data set, which must not cost all the other runs.
+Measured run_replicate(Config config, Index replicate, const std::vector<std::string>& measures,
+                       const std::vector<FigureKind>& figures, const Hooks& hooks) {
+  if (replicate == 0) return run_and_measure(config, measures, figures, hooks);
   config.options.sampler.seed += replicate;
   if (config.data.simulate) config.data.simulate->seed += replicate;
-  return config;
+  try {
+    return run_and_measure(config, measures, {}, hooks);
+  } catch (const InputError& error) {
+    return {.values = std::vector(measures.size(), undefined), .refusal = error.what()};
+  }
 }
 
 Spread spread_of(const std::vector<Measured>& runs, std::size_t measure, bool share) {
@@ -90,12 +98,25 @@ void summarise_setting(Setting& setting, Experiment& experiment) {
   for (std::size_t n = 0; n < experiment.measures.size(); ++n) {
     setting.spreads.push_back(spread_of(setting.runs, n, is_share(experiment.measures[n])));
   }
-  const auto failed = std::count_if(setting.runs.begin(), setting.runs.end(),
-                                    [](const Measured& run) { return !run.converged; });
+  const std::vector<Measured>& runs = setting.runs;
+  const std::string place = setting.levels.empty() ? "" : " at " + setting.label();
+  const auto is_refused = [](const Measured& run) { return !run.refusal.empty(); };
+  const auto refused = std::count_if(runs.begin(), runs.end(), is_refused);
+  if (refused > 0) {
+    const auto first = std::find_if(runs.begin(), runs.end(), is_refused);
+    experiment.refused = true;
+    experiment.warnings.push_back(
+        text(refused, " of ", runs.size(), " runs", place,
+             " could not be fitted, and the table leaves them out. The first is replicate ",
+             first - runs.begin() + 1, ": ", first->refusal, '.'));
+  }
+  const auto failed = std::count_if(runs.begin(), runs.end(), [&](const Measured& run) {
+    return !run.converged && !is_refused(run);
+  });
   if (failed == 0 || setting.config.options.stop.draws == 0) return;
   experiment.gave_up = experiment.gave_up || !setting.config.options.stop.draws;
-  experiment.warnings.push_back(text(failed, " of ", setting.runs.size(), " runs did not converge",
-                                     setting.levels.empty() ? "" : " at " + setting.label(), '.'));
+  experiment.warnings.push_back(
+      text(failed, " of ", runs.size(), " runs did not converge", place, '.'));
 }
 
 }  // namespace
@@ -115,9 +136,8 @@ Experiment run_experiment(const Job& job, const std::function<bool()>& interrupt
     Setting& setting = experiment.settings[n % std::ssize(experiment.settings)];
     const Index replicate = n / std::ssize(experiment.settings);
     setting.runs[replicate] = at_place(job.source.string(), [&] {
-      return run_and_measure(replicate_of(setting.config, replicate), experiment.measures,
-                             replicate == 0 ? design.figures : std::vector<FigureKind>(),
-                             {{}, interrupted});
+      return run_replicate(setting.config, replicate, experiment.measures, design.figures,
+                           {{}, interrupted});
     });
     const std::lock_guard lock(mutex);
     progress(++done, runs);

@@ -58,6 +58,7 @@ std::string runs_csv(const Experiment& experiment) {
   for (const std::string& factor : experiment.factors) csv << factor;
   csv << "replicate";
   for (const std::string& measure : experiment.measures) csv << measure;
+  csv << "error";
   csv.end_row();
   for (const Setting& setting : experiment.settings) {
     double replicate = 0;
@@ -65,6 +66,7 @@ std::string runs_csv(const Experiment& experiment) {
       for (const std::string& level : setting.levels) csv << level;
       csv << ++replicate;
       for (const double value : run.values) csv << value;
+      csv << run.refusal;
       csv.end_row();
     }
   }

@@ -36,6 +36,7 @@ struct Experiment {
   std::vector<Setting> settings;  // the last factor changes fastest
   std::vector<std::string> warnings;
   bool gave_up = false;  // some run reached stop.max_draws
+  bool refused = false;  // some run has no result
   Path folder;
   double seconds = 0;
 };

@@ -13,6 +13,7 @@ struct Measured {
   std::vector<double> values;  // NaN where undefined, such as the Amari index for a wrong M
   bool converged = false;
   std::map<FigureKind, std::vector<Plot>> panels;
+  std::string refusal;  // why the run has no result, if it has none
 };
 
 std::vector<std::string> default_measures(const Config& config);

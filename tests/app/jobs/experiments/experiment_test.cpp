@@ -132,4 +132,30 @@ TEST_CASE("an experiment says how many runs each figure rests on") {
   CHECK_CONTAINS(contents(box / "out/figure-trace.svg"), "run 1 of 3");
 }
 
+TEST_CASE("a replicate whose data is refused is left out and counted, and the others are kept") {
+  const Sandbox box;
+  // The entry of a 1 x 1 matrix is refused above 1e100. Find a seed that is accepted, and whose
+  // successor is not.
+  Simulation problem{.size = 1, .components = 1, .count = 1, .eigenvalue_sd = 1e100};
+  const auto is_refused = [&](std::uint64_t seed) {
+    Simulation seeded = problem;
+    seeded.seed = seed;
+    return std::abs(simulate(seeded).matrices[0](0, 0)) > 1e100;
+  };
+  while (is_refused(problem.seed) || !is_refused(problem.seed + 1)) ++problem.seed;
+  const auto run = [&](std::uint64_t seed) {
+    box.write("x.json", text(R"({"data": {"simulate": {"size": 1, "components": 1, "count": 1,
+      "eigenvalue_sd": 1e100, "seed": )",
+                             seed, R"(}}, "stop": {"draws": 0},
+      "experiment": {"replicates": 2, "table": "components"}})"));
+    return box.run("run x.json --quiet --out out");
+  };
+  check_refused(run(problem.seed + 1), "too extreme");
+  const Execution execution = run(problem.seed);
+  CHECK(execution.exit_code == 2);
+  CHECK_CONTAINS(execution.out, "1 [1 of 2 runs]");
+  CHECK_CONTAINS(execution.out, "1 of 2 runs could not be fitted");
+  CHECK_CONTAINS(contents(box / "out/runs.csv"), "2,,,\"the entries are about");
+}
+
 }  // namespace bayesjd::test
