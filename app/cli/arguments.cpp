@@ -127,7 +127,7 @@ std::optional<Arguments> parse_arguments(int count, char** words) {
       "gets one result folder a file, and summary.csv");
 
   CLI::App& resume = *app.add_subcommand(
-      "resume", "Go on with a run or a batch, or extend it to a stricter target");
+      "resume", "Go on with a run, a batch or an experiment, or extend a fit to a stricter target");
   resume.add_option("DIR", arguments.folder, "its result folder")->required()->type_name("");
   add_threads(resume, arguments);
   add_settings(resume, arguments, {"stop.", "robust.", "memory", "checkpoint", "keep_draws"});

@@ -84,11 +84,16 @@ std::vector<Job> jobs_for(const Arguments& arguments) {
 ExitCode run_one(Job job, bool quiet, const StopCheck& stop) {
   ProgressDisplay display(quiet);
   if (job.config.is_experiment()) {
-    const Experiment experiment = run_experiment(
-        job, stop, [&](Index done, Index runs) { display.show(done, 0, runs, "runs"); });
+    const auto experiment = run_experiment(job, stop, [&](Index done, Index skipped, Index runs) {
+      display.show(done, skipped, runs, "runs");
+    });
     display.clear();
-    std::cout << format_summary(experiment) << std::flush;
-    return experiment.refused ? bad_input : experiment.gave_up ? not_converged : success;
+    if (!experiment) {
+      std::cout << "Nothing to do: the experiment in " << job.out.string() << " is finished.\n";
+      return success;
+    }
+    std::cout << format_summary(*experiment) << std::flush;
+    return experiment->refused ? bad_input : experiment->gave_up ? not_converged : success;
   }
   ProgressFeed feed([&](const std::string& line) { display.show(line); }, display.patience());
   job.on_step = [&](const std::string& step) { feed.begin_step(step); };

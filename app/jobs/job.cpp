@@ -19,7 +19,7 @@
 namespace bayesjd::internal {
 namespace {
 
-std::uint64_t hash_data(const DataConfig& data) {
+std::uint64_t hash_data(const DataConfig& data, std::uint64_t hash) {
   std::vector<Path> files = data.paths;
   if (data.labels) files.push_back(*data.labels);
   for (const Path& path : data.paths) {
@@ -27,7 +27,6 @@ std::uint64_t hash_data(const DataConfig& data) {
         at_place(path.string(), [&] { return checked_companions(path); });
     files.insert(files.end(), more.begin(), more.end());
   }
-  std::uint64_t hash = 0;
   for (const Path& path : files)
     hash = at_place(path.string(), [&] { return fingerprint_file(path, hash); });
   return hash;
@@ -50,32 +49,6 @@ Json problem_of(Json essence) {
   essence.erase("robust");
   essence.erase("keep_draws");
   return essence;
-}
-
-// Returns the folder's checkpoint, if this job can continue from it.
-std::optional<CheckpointData> saved_start(const Job& job, const Path& folder,
-                                          const CheckpointData& fresh) {
-  if (job.earlier != Earlier::resume && job.earlier != Earlier::reuse) return {};
-  std::optional<CheckpointData> saved;
-  try {
-    saved = read_checkpoint(folder);
-  } catch (const InputError&) {
-    if (job.earlier == Earlier::resume) throw;
-  }
-  if (!saved) return {};
-  const Json before = essence(saved->config);
-  const Json now = essence(fresh.config);
-  // After an interrupted batch, this folder may still hold a run from an earlier, different batch.
-  if (problem_of(before) != problem_of(now)) return {};
-  if (job.earlier == Earlier::reuse && (before != now || saved->data_hash != fresh.data_hash))
-    return {};
-  if (saved->data_hash != fresh.data_hash) {
-    refuse(folder.string(), ": the data in ", job.config.data.paths.at(0).string(),
-           " has changed since the checkpoint; restore it, or start the run again with --force");
-  }
-  if (before != now) reopen_models(job.config.options.stop, *saved);
-  saved->finished = saved->finished && std::filesystem::exists(folder / "result.json");
-  return saved;
 }
 
 // Whether an earlier release may have read other matrices from this data, so that the run must
@@ -144,6 +117,48 @@ void deliver(const Job& job, RunRecord& record, ResultFolder& folder, Outcome& o
 
 }  // namespace
 
+CheckpointData fresh_checkpoint(const Job& job, const std::vector<const DataConfig*>& inputs) {
+  CheckpointData fresh{on_one_line(config_to_json(job.config)),
+                       std::filesystem::absolute(job.source).string()};
+  for (const DataConfig* data : inputs) fresh.data_hash = hash_data(*data, fresh.data_hash);
+  return fresh;
+}
+
+std::optional<CheckpointData> saved_start(const Job& job, const Path& folder,
+                                          const CheckpointData& fresh) {
+  if (job.earlier != Earlier::resume && job.earlier != Earlier::reuse) return {};
+  std::optional<CheckpointData> saved;
+  try {
+    saved = read_checkpoint(folder);
+  } catch (const InputError&) {
+    if (job.earlier == Earlier::resume) throw;
+  }
+  if (!saved) return {};
+  const bool is_experiment = job.config.is_experiment();
+  const Json before = essence(saved->config);
+  const Json now = essence(fresh.config);
+  // After an interrupted batch, this folder may still hold a run from an earlier, different batch.
+  if (problem_of(before) != problem_of(now)) return {};
+  if (job.earlier == Earlier::reuse && (before != now || saved->data_hash != fresh.data_hash))
+    return {};
+  if (saved->data_hash != fresh.data_hash) {
+    refuse(folder.string(), ": the data",
+           is_experiment ? "" : " in " + job.config.data.paths.at(0).string(),
+           " has changed since the checkpoint; restore it, or start the run again with --force");
+  }
+  if (before != now && is_experiment) {
+    refuse(folder.string(),
+           ": holds an experiment, whose runs must all have the settings that it "
+           "began with; resume it without changing them, or start it again with `bayesjd run "
+           "--force`");
+  }
+  if (before != now) reopen_models(job.config.options.stop, *saved);
+  saved->finished =
+      saved->finished &&
+      std::filesystem::exists(folder / (is_experiment ? "experiment.json" : "result.json"));
+  return saved;
+}
+
 Outcome run_without_checkpoint(const Job& job, const Hooks& hooks) {
   const InterruptScope scope(&hooks.interrupted);
   RunRecord record;
@@ -160,9 +175,7 @@ Outcome run_without_checkpoint(const Job& job, const Hooks& hooks) {
 std::optional<Outcome> run_job(const Job& job, const Hooks& hooks) try {
   const InterruptScope scope(&hooks.interrupted);
   RunRecord record;
-  const CheckpointData fresh{on_one_line(config_to_json(job.config)),
-                             std::filesystem::absolute(job.source).string(),
-                             hash_data(job.config.data)};
+  const CheckpointData fresh = fresh_checkpoint(job, {&job.config.data});
   ResultFolder folder(job.out, job.source.stem().string(), job.earlier != Earlier::refuse);
   std::optional<CheckpointData> saved = saved_start(job, folder.path(), fresh);
   if (saved && saved->finished) {
@@ -205,8 +218,8 @@ Job job_to_resume(const Path& folder) {
   const auto saved = read_checkpoint(folder);
   if (!saved) {
     refuse(folder.string(),
-           ": holds no checkpoint; give the folder of a run or a batch, or start the run again. "
-           "Experiments keep none");
+           ": holds no checkpoint; give the folder of a run, a batch or an unfinished experiment, "
+           "or start the run again");
   }
   return {at_place(folder.string(), [&] { return parse_config(parse_json(saved->config), ""); }),
           saved->source, folder, Earlier::resume};

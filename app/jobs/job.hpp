@@ -4,6 +4,7 @@
 #include "bayesjd/app/output/outcome.hpp"
 #include "bayesjd/app/settings/config.hpp"
 #include "bayesjd/core/error.hpp"
+#include "bayesjd/engine/storage/checkpoint_format.hpp"
 
 namespace bayesjd::internal {
 
@@ -32,6 +33,14 @@ class Resumable : public Interrupted {
 
 // Runs in the caller's arena. Returns nothing if the folder already holds this job's result.
 std::optional<Outcome> run_job(const Job& job, const Hooks& hooks);
+
+// Returns the checkpoint of a job that has done nothing yet. It has one hash of all the files of
+// `inputs`, so that a later change to any of them is noticed.
+CheckpointData fresh_checkpoint(const Job& job, const std::vector<const DataConfig*>& inputs);
+
+// Returns the folder's checkpoint, if this job can continue from it.
+std::optional<CheckpointData> saved_start(const Job& job, const Path& folder,
+                                          const CheckpointData& fresh);
 
 // Returns the job that continues the run in `folder`.
 Job job_to_resume(const Path& folder);

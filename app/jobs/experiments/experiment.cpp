@@ -2,15 +2,20 @@
 
 #include <mutex>
 #include <nlohmann/json.hpp>
+#include <set>
 
 #include "bayesjd/app/jobs/experiments/experiment_files.hpp"
+#include "bayesjd/app/jobs/experiments/saved_runs.hpp"
 #include "bayesjd/app/jobs/run_record.hpp"
 #include "bayesjd/app/settings/config_checks.hpp"
 #include "bayesjd/app/settings/config_json.hpp"
 #include "bayesjd/core/message.hpp"
+#include "bayesjd/core/platform/interrupt.hpp"
 #include "bayesjd/diagnostics/rhat.hpp"
 #include "bayesjd/diagnostics/summary.hpp"
 #include "bayesjd/engine/parallel.hpp"
+#include "bayesjd/engine/storage/checkpoint.hpp"
+#include "bayesjd/engine/storage/checkpoint_files.hpp"
 
 namespace bayesjd::internal {
 namespace {
@@ -119,38 +124,96 @@ void summarise_setting(Setting& setting, Experiment& experiment) {
       text(failed, " of ", runs.size(), " runs did not converge", place, '.'));
 }
 
+// Returns each choice of files once, since most settings share theirs.
+std::vector<const DataConfig*> distinct_inputs(const Experiment& experiment) {
+  std::set<std::pair<std::vector<Path>, std::optional<Path>>> seen;
+  std::vector<const DataConfig*> inputs;
+  for (const Setting& setting : experiment.settings) {
+    const DataConfig& data = setting.config.data;
+    if (seen.emplace(data.paths, data.labels).second) inputs.push_back(&data);
+  }
+  return inputs;
+}
+
+// Takes the runs that are saved, and makes and saves the others. They are numbered through the
+// first replicate of every setting, then the second, and so on.
+void complete_runs(Experiment& experiment, const Job& job, const ExperimentConfig& design,
+                   const SavedRuns& saved, const Hooks& hooks, const ExperimentProgress& progress) {
+  const Index settings = std::ssize(experiment.settings);
+  const Index runs = settings * design.replicates;
+  const auto run = [&](Index n) -> Measured& {
+    return experiment.settings[n % settings].runs[n / settings];
+  };
+  std::vector<Index> missing;
+  for (Index n = 0; n < runs; ++n) {
+    poll_interrupt();
+    if (auto measured = saved.load(n)) {
+      run(n) = std::move(*measured);
+    } else {
+      missing.push_back(n);
+    }
+  }
+  const Index skipped = runs - std::ssize(missing);
+  Index done = skipped;
+  if (skipped > 0) progress(done, skipped, runs);
+  std::mutex mutex;
+  parallel_each(std::ssize(missing), [&](Index step) {
+    const Index n = missing[step];
+    run(n) = at_place(job.source.string(), [&] {
+      return run_replicate(experiment.settings[n % settings].config, n / settings,
+                           experiment.measures, design.figures, hooks);
+    });
+    saved.save(n, run(n));
+    const std::lock_guard lock(mutex);
+    progress(++done, skipped, runs);
+  });
+}
+
 }  // namespace
 
-Experiment run_experiment(const Job& job, const std::function<bool()>& interrupted,
-                          const std::function<void(Index done, Index runs)>& progress) {
+// An experiment's state.bin is that of a fit with no models. It holds the config and the data's
+// hash, and marks the folder as unfinished.
+std::optional<Experiment> run_experiment(const Job& job, const std::function<bool()>& interrupted,
+                                         const ExperimentProgress& progress) try {
+  const InterruptScope scope(&interrupted);
   RunRecord record;
   const ExperimentConfig design = job.config.experiment.value_or(ExperimentConfig());
   Experiment experiment =
       at_place(job.source.string(), [&] { return plan_experiment(job, design); });
-  ResultFolder folder(job.out, job.source.stem().string(), job.earlier == Earlier::replace);
+  CheckpointData fresh = fresh_checkpoint(job, distinct_inputs(experiment));
+  ResultFolder folder(job.out, job.source.stem().string(), job.earlier != Earlier::refuse);
+  const std::optional<CheckpointData> start = saved_start(job, folder.path(), fresh);
+  if (start && start->finished) {
+    prune_checkpoints(folder.path(), {checkpoint_state_name});  // the run may have died first
+    return {};
+  }
+  const Path place =
+      start ? latest_checkpoint(folder.path()).value() : place_for_new_checkpoint(folder.path());
+  if (!start) Checkpoint(folder.path(), place, fresh, {}).begin();
+  const SavedRuns saved(place, start.value_or(fresh), experiment.measures);
 
-  const Index runs = std::ssize(experiment.settings) * design.replicates;
-  std::mutex mutex;
-  Index done = 0;
-  parallel_each(runs, [&](Index n) {
-    Setting& setting = experiment.settings[n % std::ssize(experiment.settings)];
-    const Index replicate = n / std::ssize(experiment.settings);
-    setting.runs[replicate] = at_place(job.source.string(), [&] {
-      return run_replicate(setting.config, replicate, experiment.measures, design.figures,
-                           {{}, interrupted});
-    });
-    const std::lock_guard lock(mutex);
-    progress(++done, runs);
-  });
-  for (Setting& setting : experiment.settings) summarise_setting(setting, experiment);
-  record.book_time("fit");
-
-  write_experiment(experiment, design, folder);
-  record.book_time("write");
-  experiment.seconds = record.write(job.source, job.config, folder);
-  folder.publish();
+  try {
+    complete_runs(experiment, job, design, saved, {{}, interrupted}, progress);
+    for (Setting& setting : experiment.settings) summarise_setting(setting, experiment);
+    record.book_time("fit");
+    write_experiment(experiment, design, folder);
+    fresh.finished = true;
+    write_file(folder.stage(main_checkpoint("") / checkpoint_state_name), encode_checkpoint(fresh));
+    record.book_time("write");
+    experiment.seconds = record.write(job.source, job.config, folder);
+    folder.publish();
+  } catch (const Interrupted&) {
+    throw Resumable(folder.path());
+  } catch (const InputError&) {
+    // This experiment can never finish, so its checkpoint must not block a corrected one.
+    if (!start) prune_checkpoint(place);
+    throw;
+  }
   experiment.folder = folder.path();
   return experiment;
+} catch (const Interrupted&) {
+  if (job.earlier == Earlier::resume) throw Resumable(job.out);  // even while reading the data
+  throw;
 }
 
 }  // namespace bayesjd::internal

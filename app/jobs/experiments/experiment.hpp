@@ -6,9 +6,13 @@
 
 namespace bayesjd::internal {
 
+// The `skipped` runs are part of `done`, but were made before a resume. Calls never overlap.
+using ExperimentProgress = std::function<void(Index done, Index skipped, Index runs)>;
+
 // Runs on the caller's TBB threads. Replicate r adds r to the seeds of the sampler and the
-// simulation, so all settings see the same data sets.
-Experiment run_experiment(const Job& job, const std::function<bool()>& interrupted,
-                          const std::function<void(Index done, Index runs)>& progress);
+// simulation, so all settings see the same data sets. Returns nothing if the job resumes an
+// experiment that is finished.
+std::optional<Experiment> run_experiment(const Job& job, const std::function<bool()>& interrupted,
+                                         const ExperimentProgress& progress);
 
 }  // namespace bayesjd::internal
