@@ -89,6 +89,22 @@ double sweep_rate(const Config& config, const Outcome& outcome) {
   return static_cast<double>(rounds * store.draws() * options.threads) / best;
 }
 
+// Times the fit that a user who knew the chosen M would make.
+double seconds_alone(Config config, const Result& result, const Hooks& hooks) {
+  if (result.models.size() == 1 || result.components < find_kind(result.basis).fewest_components)
+    return undefined;
+  config.options.model.components = {result.components};
+  config.components_given = true;
+  const ScratchFolder folder;
+  start_timing_activities();       // the first run bore the cost of these timers too
+  std::optional<Outcome> outcome;  // freeing it is not timed, there or here
+  const double seconds = seconds_of([&] {
+    outcome = run_job({config, "bench", folder.path()}, hooks);
+  });
+  stop_timing_activities();
+  return seconds;
+}
+
 }  // namespace
 
 std::vector<Config> standard_benchmarks() {
@@ -106,6 +122,10 @@ std::vector<Config> standard_benchmarks() {
   }
   for (const Simulation& problem : {Simulation{10, 5, 1000}, {32, 32, 100}, {64, 64, 100}})
     add(problem, KernelKind::rotation);
+  for (const Simulation& problem : {Simulation{10, 5, 100}, {32, 16, 100}}) {
+    add(problem, KernelKind::rotation);
+    configs.back().options.model.components.clear();  // chooses among all M
+  }
   return configs;
 }
 
@@ -125,6 +145,7 @@ Measurement measure(const Config& config, const Hooks& hooks) {
   for (double& share : shares) share /= seconds * config.options.threads;
   const double peak = peak_memory_mib();
   const Result& result = outcome.result;
+  const double alone = seconds_alone(config, result, hooks);
   return {outcome.dataset.matrices[0].rows(),
           result.components,
           std::ssize(outcome.dataset.matrices),
@@ -135,13 +156,16 @@ Measurement measure(const Config& config, const Hooks& hooks) {
           result.converged,
           result.selected().min_ess_bulk / seconds,
           peak,
-          shares};
+          shares,
+          std::ssize(result.models),
+          alone};
 }
 
 TextTable benchmark_table(const std::vector<Measurement>& measurements) {
   TextTable rows = {{"kernel", "N", "M", "K", "threads", "sweeps/s", "seconds", "converged",
                      "ESS/s", "peak MiB"}};
   rows[0].insert(rows[0].end(), activity_names.begin(), activity_names.end());
+  rows[0].insert(rows[0].end(), {"models", "seconds alone", "all/alone"});
   for (const Measurement& item : measurements) {
     rows.push_back({item.kernel, text(item.size), text(item.components), text(item.count),
                     text(item.threads), decimal(item.sweeps_per_second, 3),
@@ -149,6 +173,10 @@ TextTable benchmark_table(const std::vector<Measurement>& measurements) {
                     decimal(item.ess_per_second, 2), decimal(item.peak_mib, 2)});
     for (const double share : item.shares)
       rows.back().push_back(text(std::lround(100 * share), '%'));
+    const bool chose = std::isfinite(item.seconds_alone);
+    rows.back().insert(rows.back().end(),
+                       {text(item.models), chose ? decimal(item.seconds_alone, 2) : "-",
+                        with_decimals(item.seconds / item.seconds_alone, 2)});
   }
   return rows;
 }
@@ -171,6 +199,9 @@ Json benchmark_json(const std::vector<Measurement>& measurements) {
                 {"peak_mib", item.peak_mib}};
     for (std::size_t n = 0; n < item.shares.size(); ++n)
       row["shares"][activity_names[n]] = item.shares[n];
+    row["models"] = item.models;
+    row["seconds_alone"] = item.seconds_alone;
+    row["all_over_alone"] = item.seconds / item.seconds_alone;
     json["cases"].push_back(row);
   }
   return json;

@@ -23,6 +23,9 @@ struct Measurement {
   double ess_per_second = 0;  // based on the lowest bulk ESS
   double peak_mib = 0;
   ActivitySeconds shares{};  // of the threads' time
+
+  Index models = 1;                  // how many values of M the run chose among
+  double seconds_alone = undefined;  // of a second run, given the chosen M; NaN if there is none
 };
 
 std::vector<Config> standard_benchmarks();

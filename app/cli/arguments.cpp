@@ -142,6 +142,7 @@ std::optional<Arguments> parse_arguments(int count, char** words) {
       ->type_name("");
   bench.add_flag("--json", arguments.json, "print JSON in place of the table");
   add_threads(bench, arguments);
+  add_settings(bench, arguments, {"model.components"});
 
   for (CLI::App* command : {&batch, &resume}) {
     command

@@ -171,6 +171,7 @@ ExitCode resume(const Arguments& arguments, const StopCheck& stop) {
 ExitCode benchmark(const Arguments& arguments, const StopCheck& stop) {
   std::vector<Config> configs =
       arguments.files.empty() ? standard_benchmarks() : std::vector<Config>();
+  for (Config& config : configs) config = with_flags(arguments, config_to_json(config), "");
   for (const std::string& file : arguments.files)
     configs.push_back(config_from_file(arguments, file));
   const int most = thread_count(arguments.threads);

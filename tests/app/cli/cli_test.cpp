@@ -160,4 +160,20 @@ TEST_CASE("bench reports each thread count as a table or as JSON") {
   CHECK_CONTAINS(box.run("bench small.json --threads 1").out, "sweeps/s");
 }
 
+TEST_CASE("bench times a choice of M beside the chosen M alone") {
+  const Sandbox box;
+  box.write("small.json", small_problem);
+  const auto timed = [&](const std::string& flags) -> Json {
+    return Json::parse(box.run("bench small.json --json --threads 1 " + flags).out)["cases"][0];
+  };
+  const Json all = timed("");
+  CHECK(all["models"] == 4);
+  CHECK(all["all_over_alone"] == all["seconds"].get<double>() / all["seconds_alone"].get<double>());
+  CHECK(timed("--components 1..3")["models"] == 3);
+  const Json one = timed("--components 3");
+  CHECK(one["components"] == 3);
+  CHECK(one["all_over_alone"].is_null());
+  check_refused(box.run("bench small.json --quiet --components 9"), "model.components is 9");
+}
+
 }  // namespace bayesjd::test
