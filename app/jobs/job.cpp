@@ -9,6 +9,7 @@
 #include "bayesjd/app/output/result_files.hpp"
 #include "bayesjd/app/settings/config_checks.hpp"
 #include "bayesjd/app/settings/config_json.hpp"
+#include "bayesjd/app/settings/idle_keys.hpp"
 #include "bayesjd/core/message.hpp"
 #include "bayesjd/core/platform/fingerprint.hpp"
 #include "bayesjd/core/platform/interrupt.hpp"
@@ -88,6 +89,9 @@ Dataset checked_dataset(const Job& job) {
 Outcome analyse(const Config& config, Dataset dataset, const Hooks& hooks,
                 const Workplace& workplace) {
   Findings findings = fit_dataset(config, dataset, hooks, workplace);
+  Result& result = findings.result;
+  for (const IdleKey& idle : given_among(idle_keys(config, result.likelihood), config))
+    result.warnings.push_back(warning_of(idle));
   return {std::move(findings), std::move(dataset)};
 }
 
