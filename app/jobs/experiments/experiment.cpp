@@ -5,6 +5,7 @@
 #include <set>
 
 #include "bayesjd/app/jobs/experiments/experiment_files.hpp"
+#include "bayesjd/app/jobs/experiments/factor_effects.hpp"
 #include "bayesjd/app/jobs/experiments/saved_runs.hpp"
 #include "bayesjd/app/jobs/run_record.hpp"
 #include "bayesjd/app/settings/config_checks.hpp"
@@ -187,6 +188,8 @@ std::optional<Experiment> run_experiment(const Job& job, const std::function<boo
     prune_checkpoints(folder.path(), {checkpoint_state_name});  // the run may have died first
     return {};
   }
+  experiment.warnings =
+      at_place(job.source.string(), [&] { return check_effects(experiment, design); });
   const Path place =
       start ? latest_checkpoint(folder.path()).value() : place_for_new_checkpoint(folder.path());
   if (!start) Checkpoint(folder.path(), place, fresh, {}).begin();

@@ -23,6 +23,11 @@ namespace {
 
 using Values = std::map<std::string, double>;
 
+bool any_starts_with(const Names& names, std::string_view start) {
+  return std::any_of(names.begin(), names.end(),
+                     [&](const std::string& name) { return name.starts_with(start); });
+}
+
 Names available_measures(const Config& config) {
   Names names = {"converged", "max_rhat", "ess_min", "ess_median",
                  "ess_mean",  "ess_max",  "seconds"};
@@ -142,15 +147,8 @@ void add_accuracy(const Result& result, const Matrix& truth, Values& values) {
   }
 }
 
-void measure_fit(Config config, const Dataset& dataset, const Names& names, const Hooks& hooks,
-                 Values& values, Measured& measured) {
-  const auto wants = [&](std::string_view start) {
-    return std::any_of(names.begin(), names.end(),
-                       [&](const std::string& name) { return name.starts_with(start); });
-  };
-  if (!wants("coverage_robust") && !wants("fits") &&
-      !measured.panels.contains(FigureKind::eigenvalues))
-    config.options.robust.resamples = 0;
+void measure_fit(const Config& config, const Dataset& dataset, const Names& names,
+                 const Hooks& hooks, Values& values, Measured& measured) {
   Findings findings;
   values["seconds"] += seconds_of([&] { findings = fit_dataset(config, dataset, hooks); });
   const Result& result = findings.result;
@@ -168,7 +166,7 @@ void measure_fit(Config config, const Dataset& dataset, const Names& names, cons
   for (const PointEstimate& estimate : result.point_estimates) {
     values["converged_" + name_of(estimate.estimator)] = estimate.converged ? 1 : 0;
   }
-  if (sampled && wants("ess_")) add_ess(basis_ess(result.draws.store()), values);
+  if (sampled && any_starts_with(names, "ess_")) add_ess(basis_ess(result.draws.store()), values);
   if (dataset.truth) add_accuracy(result, dataset.truth->B, values);
   if (sampled && values["correct"] == 1 && result.components > 0)
     add_coverage(dataset, result, findings.mapped, values);
@@ -234,9 +232,16 @@ bool is_share(const std::string& name) {
          name.starts_with("coverage") || name == "fits";
 }
 
-Measured run_and_measure(const Config& config, const std::vector<std::string>& names,
+bool needs_resamples(const std::vector<std::string>& names,
+                     const std::vector<FigureKind>& figures) {
+  return any_starts_with(names, "coverage_robust") || any_starts_with(names, "fits") ||
+         std::count(figures.begin(), figures.end(), FigureKind::eigenvalues) > 0;
+}
+
+Measured run_and_measure(Config config, const std::vector<std::string>& names,
                          const std::vector<FigureKind>& figures, const Hooks& hooks) {
   const InterruptScope scope(&hooks.interrupted);
+  if (!needs_resamples(names, figures)) config.options.robust.resamples = 0;
   Dataset dataset;
   Values values;
   values["seconds"] = seconds_of([&] { dataset = load_dataset(config); });

@@ -24,8 +24,11 @@ void check_measure(const Config& config, const std::string& name);
 // Whether the measure is a proportion, so that replicates are summarised by their mean.
 bool is_share(const std::string& name);
 
+// Whether these measures or figures need the run to be resampled.
+bool needs_resamples(const std::vector<std::string>& names, const std::vector<FigureKind>& figures);
+
 // Runs on the caller's TBB threads.
-Measured run_and_measure(const Config& config, const std::vector<std::string>& names,
+Measured run_and_measure(Config config, const std::vector<std::string>& names,
                          const std::vector<FigureKind>& figures, const Hooks& hooks);
 
 }  // namespace bayesjd::internal
