@@ -95,6 +95,35 @@ void GaussianFamily::draw_noise_variance(const Statistics& statistics, Parameter
                     observations_, parameters, rng);
 }
 
+// A Metropolis step that multiplies every sigma_k^2, and a learned b, by one factor, and divides
+// every v_k^2 by it. If the eigenvalues leave each matrix only an observation or two, the posterior
+// is wide along that line, and the other blocks can only creep along it.
+void GaussianFamily::shift_noise_level(const Statistics& statistics, Parameters& parameters,
+                                       Rng& rng) const {
+  const auto components = static_cast<double>(statistics.diagonal.cols());
+  const auto count = static_cast<double>(data().count);
+  const auto log_density = [&](double log_factor) {
+    const double factor = std::exp(log_factor);
+    const auto ratio = parameters.signal_ratio / factor;
+    const auto squares = statistics.residual[0] + statistics.explained / (1 + ratio);
+    double sum = count * (prior_.signal_shape - observations_ / 2) * log_factor -
+                 (components / 2 * ratio.log1p() + prior_.signal_scale / ratio +
+                  squares / (2 * factor * parameters.noise_variance))
+                     .sum();
+    if (prior_.noise_scale) {
+      sum -= prior_.noise_shape * static_cast<double>(noise_groups()) * log_factor +
+             parameters.noise_scale * precision_sum(parameters) / factor;
+    }
+    return sum;
+  };
+  const double spare = std::max(observations_ - components - 2 * prior_.signal_shape, 0.0);
+  const double step = 2 * rng.normal() / std::sqrt(1 + count * spare / 2);
+  if (!(std::log(rng.uniform()) < log_density(step) - log_density(0))) return;
+  parameters.noise_variance *= std::exp(step);
+  parameters.signal_ratio /= std::exp(step);
+  if (!prior_.noise_scale) parameters.noise_scale *= std::exp(step);
+}
+
 void GaussianFamily::draw_noise_variance_given_eigenvalues(const Statistics& statistics,
                                                            Parameters& parameters, Rng& rng) const {
   const Matrix& eigenvalues = parameters.eigenvalues;
@@ -132,7 +161,10 @@ void GaussianFamily::draw_noise_scale(Parameters& parameters, Rng& rng) const {
 }
 
 void GaussianFamily::draw(const Statistics& statistics, Parameters& parameters, Rng& rng) const {
+  constexpr double few = 3;  // observations a matrix; with more, the shift costs more than it gains
   draw_noise_variance(statistics, parameters, rng);
+  if (observations_ - static_cast<double>(statistics.diagonal.cols()) <= few)
+    shift_noise_level(statistics, parameters, rng);
   draw_eigenvalues(statistics, parameters, rng);
   draw_signal_ratio(parameters, rng);
   draw_noise_scale(parameters, rng);

@@ -29,8 +29,9 @@ class GaussianFamily final : public Family {
   double observation_count() const override;
   Index variance_count(Index components) const override;
 
-  // The Gibbs blocks of `draw`, in its order. The first has the eigenvalues integrated out.
+  // The Gibbs blocks of `draw`, in its order. The first two integrate the eigenvalues out.
   void draw_noise_variance(const Statistics& statistics, Parameters& parameters, Rng& rng) const;
+  void shift_noise_level(const Statistics& statistics, Parameters& parameters, Rng& rng) const;
   static void draw_eigenvalues(const Statistics& statistics, Parameters& parameters, Rng& rng);
   void draw_signal_ratio(Parameters& parameters, Rng& rng) const;
   void draw_noise_scale(Parameters& parameters, Rng& rng) const;

@@ -137,6 +137,41 @@ TEST_CASE(
   check_block(block(false), block(true));
 }
 
+TEST_CASE("the shift of the noise level is invariant, but not with the signal's shape off by one") {
+  const auto block = [](double shape) -> Block {
+    return [shape](World& world) {
+      world.family({3, 1, shape, 8})
+          .shift_noise_level(world.statistics, world.parameters, world.rng);
+      world.draw_eigenvalues();
+    };
+  };
+  check_block(block(3), block(4));
+}
+
+// With a learned scale the world has no prior to be drawn from. The other blocks then serve as the
+// reference: a chain of them must have the same means with the shift as without it.
+TEST_CASE("the shift of the noise level leaves the posterior with a learned scale as it is") {
+  const auto worst = [](double shape) {
+    return largest_shift(2000, [shape](Rng& rng) -> Array {
+      World world(Likelihood::symmetric, Noise::per_matrix, rng);
+      const GaussianFamily family = world.family({3, {}, 3, 8});
+      for (int sweep = 0; sweep < 100; ++sweep) {
+        family.draw_noise_variance(world.statistics, world.parameters, rng);
+        world.draw_eigenvalues();
+        family.draw_signal_ratio(world.parameters, rng);
+        family.draw_noise_scale(world.parameters, rng);
+      }
+      const Array before = world.measures();
+      for (int step = 0; step < 10; ++step)
+        world.family({3, {}, shape, 8}).shift_noise_level(world.statistics, world.parameters, rng);
+      world.draw_eigenvalues();
+      return world.measures() - before;
+    });
+  };
+  CHECK(worst(3) < max_standard_errors);
+  CHECK(worst(4) > max_standard_errors);
+}
+
 TEST_CASE("the eigenvalue block is invariant, but not without shrinkage") {
   check_block(&World::draw_eigenvalues, [](World& world) {
     const Array ratio =
