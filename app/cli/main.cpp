@@ -8,7 +8,7 @@
 #include <iostream>
 
 #include "bayesjd/app/jobs/job.hpp"
-#include "bayesjd/core/platform/address_space.hpp"
+#include "bayesjd/core/failure.hpp"
 #include "bayesjd/data/formats/text.hpp"
 #include "commands.hpp"
 
@@ -46,10 +46,8 @@ ExitCode run_program(int count, char** words) {
     return interrupted;
   } catch (const bayesjd::Interrupted&) {
     return fail(interrupted, "interrupted with nothing to resume; run the command again");
-  } catch (const std::bad_alloc&) {
-    return fail(failure, bayesjd::internal::out_of_memory());
   } catch (const std::exception& error) {
-    return fail(failure, error.what());
+    return fail(failure, bayesjd::internal::failure_in_words(error));
   }
 }
 

@@ -10,8 +10,8 @@
 #include "bayesjd/app/output/stored.hpp"
 #include "bayesjd/app/settings/config_checks.hpp"
 #include "bayesjd/app/settings/config_json.hpp"
+#include "bayesjd/core/failure.hpp"
 #include "bayesjd/core/message.hpp"
-#include "bayesjd/core/platform/address_space.hpp"
 #include "bayesjd/core/platform/fingerprint.hpp"
 #include "bayesjd/core/platform/interrupt.hpp"
 #include "bayesjd/core/platform/limits.hpp"
@@ -84,7 +84,7 @@ void run_item(const Batch& batch, const Hooks& hooks, BatchItem& item) {
     throw;
   } catch (const std::exception& error) {
     item.status = dynamic_cast<const InputError*>(&error) ? Status::refused : Status::failed;
-    item.message = dynamic_cast<const std::bad_alloc*>(&error) ? out_of_memory() : error.what();
+    item.message = failure_in_words(error);
   }
 }
 
