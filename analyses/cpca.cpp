@@ -6,6 +6,7 @@
 #include "bayesjd/data/observations/grouped_samples.hpp"
 #include "bayesjd/data/signals/covariance.hpp"
 #include "bayesjd/data/signals/kurtosis.hpp"
+#include "bayesjd/data/signals/trial_moments.hpp"
 #include "bayesjd/engine/estimates.hpp"
 #include "bayesjd/engine/parallel.hpp"
 #include "bayesjd/engine/storage/draw_store.hpp"
@@ -48,12 +49,18 @@ Estimate explained_shares(const Dataset& dataset, const Result& result) {
   return estimate;
 }
 
+// `axes` span the data, and are empty if it has full rank. Shrinkage adds no variance outside them.
+Matrix as_fitted(const Matrix& covariance, const Matrix& axes, double shrinkage) {
+  return shrunk(axes.size() > 0 ? transformed(axes.transpose(), covariance) : covariance,
+                shrinkage);
+}
+
 class Cpca final : public SampleAnalysis {
  public:
   Cpca()
       : SampleAnalysis({.name = "cpca",
                         .features = {Feature::group, Feature::labels, Feature::columns,
-                                     Feature::transpose, Feature::wishart},
+                                     Feature::transpose, Feature::wishart, Feature::shrinkage},
                         .kinds = {&orthogonal_kind()},
                         .space = Space::channels,
                         .projected = Projected::scores}) {}
@@ -66,10 +73,10 @@ class Cpca final : public SampleAnalysis {
     return {.explained = explained_shares(dataset, fitted.result)};
   }
 
-  Units units(const Request& /*request*/, const Dataset& dataset) const override {
+  Units units(const Request& request, const Dataset& dataset) const override {
     const Matrix& axes = dataset.embedding;
-    Units rows = group_units(dataset, [&axes](const Matrix& covariance) {
-      return axes.size() > 0 ? transformed(axes.transpose(), covariance) : covariance;
+    Units rows = group_units(dataset, [&](const Matrix& covariance) {
+      return as_fitted(covariance, axes, request.csp.shrinkage);
     });
     rows.look_normal = [&dataset, &axes] {
       Matrices groups;
@@ -101,11 +108,12 @@ class Cpca final : public SampleAnalysis {
     const Matrix pooled = mean_of(dataset.matrices);
     if (rounding.size() > 0) rounding = rounding.cwiseMin(1e-9 * pooled.diagonal());
     whiten_and_report(pooled, dataset);
-    if (dataset.whitening.rank() == pooled.rows()) return;
-    dataset.embedding = dataset.whitening.backward;
-    for (int pass = 0; pass < 2; ++pass) orthonormalise(dataset.embedding);
+    if (dataset.whitening.rank() < pooled.rows()) {
+      dataset.embedding = dataset.whitening.backward;
+      for (int pass = 0; pass < 2; ++pass) orthonormalise(dataset.embedding);
+    }
     for (Matrix& matrix : dataset.matrices)
-      matrix = transformed(dataset.embedding.transpose(), matrix);
+      matrix = as_fitted(matrix, dataset.embedding, request.csp.shrinkage);
   }
 };
 

@@ -43,14 +43,14 @@ double class_sample_size(const Request& request, const Dataset& dataset,
 class Csp final : public SampleAnalysis {
  public:
   Csp()
-      : SampleAnalysis(
-            {.name = "csp",
-             .features = {Feature::group, Feature::labels, Feature::columns, Feature::transpose,
-                          Feature::sample_sizes, Feature::trials, Feature::wishart},
-             .kinds = {&orthogonal_kind(), &nonorthogonal_kind()},
-             .space = Space::whitened,
-             .projected = Projected::features,
-             .order = Order::contrast}) {}
+      : SampleAnalysis({.name = "csp",
+                        .features = {Feature::group, Feature::labels, Feature::columns,
+                                     Feature::transpose, Feature::sample_sizes, Feature::trials,
+                                     Feature::wishart, Feature::shrinkage},
+                        .kinds = {&orthogonal_kind(), &nonorthogonal_kind()},
+                        .space = Space::whitened,
+                        .projected = Projected::features,
+                        .order = Order::contrast}) {}
 
   Observations read(const Request& request, Use use) const override {
     return read_trials(request.data, request.csp, use);

@@ -5,7 +5,8 @@ namespace bayesjd::internal {
 
 const Analysis& matrices_analysis() {
   static const Analysis analysis(
-      {.name = "matrices", .features = {Feature::sample_sizes, Feature::wishart}});
+      {.name = "matrices",
+       .features = {Feature::sample_sizes, Feature::wishart, Feature::shrinkage}});
   return analysis;
 }
 

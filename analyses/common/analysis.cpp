@@ -2,10 +2,13 @@
 
 #include "bayesjd/analyses/fit/basis_advice.hpp"
 #include "bayesjd/analyses/fit/directions.hpp"
+#include "bayesjd/analyses/fit/validate.hpp"
 #include "bayesjd/analyses/fit/warnings.hpp"
 #include "bayesjd/core/message.hpp"
+#include "bayesjd/core/precision.hpp"
 #include "bayesjd/data/observations/matrix_stack.hpp"
 #include "bayesjd/data/signals/covariance.hpp"
+#include "bayesjd/data/signals/trial_moments.hpp"
 
 namespace bayesjd::internal {
 namespace {
@@ -23,6 +26,18 @@ void simulate_covariances(const DataConfig& data, Dataset& dataset) {
   dataset.true_patterns =
       simulated.mixing.leftCols(simulation.components) * pooled.cwiseSqrt().asDiagonal();
   dataset.truth = {dataset.true_patterns, variances * pooled.cwiseInverse().asDiagonal(), {}};
+}
+
+void shrink_covariances(double shrinkage, Matrices& matrices) {
+  check_matrices(matrices);
+  const double precision = stored_precision(matrices);
+  for (std::size_t k = 0; k < matrices.size(); ++k) {
+    if (!is_symmetric(matrices[k], precision) || matrices[k].diagonal().minCoeff() < 0) {
+      refuse("csp.shrinkage is for covariances, but matrix ", k + 1,
+             " is not symmetric or has a negative variance; leave it out");
+    }
+    matrices[k] = shrunk(matrices[k], shrinkage);
+  }
 }
 
 // cpca has only the orthogonal model, so its users are sent to csp, which takes the same data.
@@ -47,6 +62,7 @@ Dataset Analysis::load(const Request& request) const {
   } else {
     dataset.matrices = read_matrices(request.data, dataset.observations);
   }
+  if (request.csp.shrinkage > 0) shrink_covariances(request.csp.shrinkage, dataset.matrices);
   return dataset;
 }
 

@@ -49,7 +49,8 @@ enum class Feature {
   trials,
   wishart,
   band,
-  slices
+  slices,
+  shrinkage
 };
 
 // The coordinates of an orthonormal B. A non-orthogonal B is always in the channels.

@@ -119,9 +119,9 @@ void check_keys_apply(const Config& config) {
   const std::string& basis = config.options.model.basis;
   needs_trait("model.basis " + in_quotes(basis),
               [&](const Traits& traits) { return traits.takes(find_kind(basis)); });
-  needs(!csp.classes.empty() || !csp.band.empty() || !csp.window.empty() ||
-            !csp.band_power.empty() || csp.shrinkage > 0,
+  needs(!csp.classes.empty() || !csp.band.empty() || !csp.window.empty() || !csp.band_power.empty(),
         "the section csp", Feature::trials);
+  needs(csp.shrinkage > 0, "csp.shrinkage", Feature::shrinkage);
   needs(config.options.model.likelihood == Likelihood::wishart, "the Wishart likelihood",
         Feature::wishart);
   if (data.simulate) check_simulation_keys(config);
