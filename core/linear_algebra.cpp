@@ -95,4 +95,8 @@ Spectrum symmetric_eigen(const Matrix& matrix) {
   return {solver.eigenvalues(), solver.eigenvectors()};
 }
 
+Vector symmetric_eigenvalues(const Matrix& matrix) {
+  return Eigen::SelfAdjointEigenSolver<Matrix>(matrix, Eigen::EigenvaluesOnly).eigenvalues();
+}
+
 }  // namespace bayesjd::internal

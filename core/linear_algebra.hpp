@@ -41,5 +41,6 @@ struct Spectrum {
 };
 
 Spectrum symmetric_eigen(const Matrix& matrix);
+Vector symmetric_eigenvalues(const Matrix& matrix);
 
 }  // namespace bayesjd::internal

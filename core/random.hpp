@@ -10,7 +10,16 @@
 namespace bayesjd::internal {
 
 // These values are hashed into every stream, so reordering them changes results. Only append.
-enum class Purpose : std::uint64_t { start, sweep, simulate, evidence, resample, bin };
+enum class Purpose : std::uint64_t {
+  start,
+  sweep,
+  simulate,
+  evidence,
+  resample,
+  bin,
+  hop,
+  support
+};
 
 struct StreamKey {
   std::uint64_t seed = 0;

@@ -2,7 +2,6 @@
 
 #include <cmath>
 
-#include "bayesjd/core/message.hpp"
 #include "bayesjd/core/platform/interrupt.hpp"
 
 namespace bayesjd::internal {
@@ -22,10 +21,7 @@ void advance(const Model& model, std::uint64_t seed, Chain& chain, Index warmup,
     Rng rng({seed, model.candidate.key, chain.index, chain.sweeps, Purpose::sweep});
     double* record = draw < first_draw ? nullptr : store.record(chain.index, draw);
     kernel->sweep(rng, record);
-    if (record && !std::isfinite(record[Schema::log_likelihood])) {
-      refuse("the log-likelihood left the range of floating point at ", model.candidate.name,
-             "; use model.prior values nearer the defaults");
-    }
+    if (record && !std::isfinite(record[Schema::log_likelihood])) throw Unfittable();
     const bool goes_on = draw + 1 < store.draws();  // otherwise the next call reloads anyway
     if (++chain.sweeps % sweeps_between_reloads == 0 && goes_on) kernel->load(kernel->save());
   }

@@ -26,12 +26,13 @@ struct Mode {
   Arrays state;
   double log_likelihood = 0;
   double log_posterior = 0;
-  bool interior = true;  // false if the density has no peak nearby, so this is a substitute
 
-  bool better_than(const Mode& other) const {
-    return std::pair(interior, log_posterior) > std::pair(other.interior, other.log_posterior);
-  }
+  // This is false if the density has no peak here, and the model kept a variance from collapsing.
+  bool interior = true;
 };
+
+// Thrown if one candidate cannot be fitted, though others may be.
+struct Unfittable : std::exception {};
 
 // One Markov chain of one model. Only its state and its sweep count persist between rounds.
 struct Chain {
@@ -39,8 +40,6 @@ struct Chain {
   Index sweeps = 0;
   Arrays state;
 };
-
-using Records = std::vector<const double*>;
 
 // Runs the sweeps of one chain at a time. `save` must return all that is needed to continue it.
 class ChainKernel {
@@ -56,19 +55,14 @@ class ChainKernel {
   virtual Arrays save() const = 0;
 };
 
-// A rough mode, optimised from one start without sampling.
-struct Sketch {
-  Mode mode;
-  double shortfall = 0;  // the most log-likelihood that a full climb may add; may be infinite
-};
-
 // A model may implement this so that engine/survey.hpp can rule it out without sampling.
 class Sketcher {
  public:
   virtual ~Sketcher() = default;
 
-  // `common` comes from `ModelSet::common_start`.
-  virtual Sketch sketch(const Arrays& common) const = 0;
+  // These two are cheaper and rougher than `Model::start` and `Model::climb`.
+  virtual Arrays quick_start(const Arrays& common) const = 0;
+  virtual Mode sketch(const Arrays& state) const = 0;
 
   // Returns the log-likelihoods of the smaller nested models, from the one with `first` components
   // upwards. Each takes the best components of `mode`, without optimising them again.
@@ -107,9 +101,9 @@ class Model {
 
   virtual std::unique_ptr<ChainKernel> kernel() const = 0;
 
-  // Optimises from a chain's state, precisely enough to rank the candidates. The chain's `recent`
-  // draws, which may be empty, show where the bulk of the posterior lies.
-  virtual Mode climb(const Chain& chain, const Records& recent) const = 0;
+  // Optimises from a chain's state, precisely enough to rank the modes. A chain must be able to
+  // start from the state of the result.
+  virtual Mode climb(const Arrays& state) const = 0;
 
   // The mode as a record, with its stored fields filled in.
   virtual Vector record_of(const Mode& mode) const = 0;
@@ -120,6 +114,20 @@ class Model {
 
   // Returns a chain's first state, given the result of `ModelSet::common_start`.
   virtual Arrays start(const Arrays& common) const { return common; }
+
+  // Returns a state near a mode of another candidate.
+  virtual Arrays start_near(const Mode& other) const { return other.state; }
+
+  // Returns a state from which a better mode than `mode` might be reached, or nothing if the model
+  // has no more to suggest. `rank` counts from 0, for the most promising.
+  virtual std::optional<Arrays> lead(const Mode& /*mode*/, Index /*rank*/) const { return {}; }
+
+  // Returns a state near the mode that is reached by way of a model with `extra` more components,
+  // which may be negative. That can exchange components in ways that no small step does.
+  virtual std::optional<Arrays> detour(const Mode& /*mode*/, Index /*extra*/) const { return {}; }
+
+  // Returns the same model in another form, if the mode is to be searched for in that form.
+  virtual const Model* twin() const { return nullptr; }
 
   // Returns the mode if a chain's first state already gives it, so that no search is needed.
   virtual std::optional<Mode> exact_mode(const Arrays& /*start*/) const { return {}; }

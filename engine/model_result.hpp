@@ -9,7 +9,7 @@
 
 namespace bayesjd {
 
-enum class StopReason { converged, outscored, max_draws, fixed_draws, modes_differ };
+enum class StopReason { converged, outscored, max_draws, fixed_draws, modes_differ, failed };
 
 // The log marginal likelihood. An improper prior adds a constant that all candidates share.
 struct Evidence {
@@ -34,7 +34,7 @@ struct ModelResult {
   std::optional<Evidence> evidence;          // with Selection::evidence
 
   // The components, counted from 1, in which the chains found different modes. All chains then
-  // restarted from the best mode, whose log posterior was `mode_gap` above the next best.
+  // restarted from the best mode, whose log-likelihood was `mode_gap` above the next best.
   std::vector<Index> differing;
   double mode_gap = 0;
 
@@ -43,6 +43,15 @@ struct ModelResult {
 
   // Internal, and may change: the candidate's name, which need not follow from `components`.
   std::string name;
+
+  // Whether `bic` is only the estimate of a quick fit, which was enough to rule the candidate out.
+  bool approximate = false;
+
+  // The share of resamples of the data in which it wins. It is empty if the data has too few parts.
+  std::optional<double> support;
+
+  // Whether it lost by an evidence that is not reliable, since its chains did not mix.
+  bool unresolved = false;
 };
 
 }  // namespace bayesjd

@@ -17,10 +17,6 @@ constexpr Index warmup_slice = 4096;  // sweeps between chances to write a check
 constexpr Index max_restarts = 8;
 constexpr Index recent_draws = 64;
 
-Index first_recent(const DrawStore& store) {
-  return std::max<Index>(store.draws() - recent_draws, 0);
-}
-
 // Returns one mean for each chain, or NaN if there are no draws.
 Vector mean_log_likelihoods(const DrawStore& store, Index first_draw) {
   if (store.draws() == 0) return Vector::Constant(store.chains(), undefined);
@@ -51,18 +47,8 @@ void ModelRun::save() const {
   if (task_.checkpoint) task_.checkpoint->update(model_.candidate.key, state_, store_.get());
 }
 
-void ModelRun::begin(const std::vector<Arrays>& common_starts) {
-  if (state_.status == RunStatus::not_started) {
-    state_.chains.resize(common_starts.size());
-    parallel_each(std::ssize(common_starts), [&](Index chain) {
-      state_.chains[chain] = {chain, 0, model_.start(common_starts[chain])};
-    });
-    if (auto mode = model_.exact_mode(state_.chains.front().state)) {
-      state_.mode_is_exact = true;
-      adopt_mode(std::move(*mode));
-    }
-    state_.status = RunStatus::warming_up;
-  }
+void ModelRun::begin(const std::vector<Arrays>& common_starts, const Hints& hints) {
+  if (state_.status == RunStatus::not_started) search(common_starts, hints);
   if (state_.status != RunStatus::warming_up) return;
   const auto warmup_left = [&] {
     return limit_ == 0 ? 0 : warmup() - state_.chains.front().sweeps;
@@ -73,24 +59,44 @@ void ModelRun::begin(const std::vector<Arrays>& common_starts) {
     });
   }
   if (limit_ > 0) run_round(warmup_left());
-  locate_mode();
-  if (task_.by_evidence()) {
-    align_draws(0);
-    absorb_draws(0);
-    weigh_evidence();
-  }
-  state_.status = RunStatus::first_round_done;
+  note_level();
+  take_in_draws(0);
+  if (limit_ > 0) review_modes(Occasion::start);
+  weigh_evidence();
+  state_.status = RunStatus::sampling;
   add_score_bounds();
+}
+
+// Each chain keeps its own start, so that R-hat can show whether the modes are really separate. For
+// that, one of them must start at the best mode.
+void ModelRun::search(const std::vector<Arrays>& common_starts, const Hints& hints) {
+  std::vector<Arrays> starts(common_starts.size());
+  parallel_each(std::ssize(starts), [&](Index n) { starts[n] = model_.start(common_starts[n]); });
+  std::optional<Mode> exact = model_.exact_mode(starts.front());
+  state_.mode_is_exact = exact.has_value();
+  if (exact) {
+    adopt_mode(std::move(*exact));
+  } else {
+    Found found = search_for_mode(task_, model_, common_starts, starts, hints);
+    adopt_mode(std::move(found.best));
+    const auto reached_it = [&](const Mode& mode) {
+      return mode.log_likelihood + clearly_better > state_.mode.log_likelihood;
+    };
+    if (model_.candidate.starts_at_mode &&
+        std::none_of(found.firsts.begin(), found.firsts.end(), reached_it))
+      starts.front() = state_.mode.state;
+    if (limit_ == 0)
+      note_rivalry(ModePool(model_, state_.mode).rivalry(std::move(found.firsts), {}));
+  }
+  for (Arrays& start : starts)
+    state_.chains.push_back({std::ssize(state_.chains), 0, std::move(start)});
+  state_.status = RunStatus::warming_up;
 }
 
 void ModelRun::extend(std::size_t stage, Index horizon, const RoundCallback& on_round) {
   if (state_.score_bounds.size() > stage) return;
-  if (state_.status == RunStatus::first_round_done && limit_ == 0) end_at_mode();
-  if (state_.status == RunStatus::first_round_done) {
-    polish_mode();
-    gather_strays();
-    state_.status = RunStatus::sampling;
-  }
+  if (limit_ == 0 && state_.status != RunStatus::ended)
+    end(StopReason::fixed_draws, diagnose(task_.stop));
   while (state_.status != RunStatus::ended) {
     save();
     try_to_stop(on_round);
@@ -99,21 +105,25 @@ void ModelRun::extend(std::size_t stage, Index horizon, const RoundCallback& on_
       weigh_evidence();
       break;
     }
-    const Index first_draw = store_->draws();
+    Index first_draw = store_->draws();
     run_round(0);
-    if (state_.restarts < max_restarts && still_drifting(first_draw)) {
-      settle_on_new_mode();
-    } else {
-      align_draws(first_draw);
-      absorb_draws(first_draw);
-      follow_better_mode();
+    const bool drifted = state_.restarts < max_restarts && still_drifting(first_draw);
+    if (drifted) {
+      ++state_.restarts;
+      if (!task_.warmup) {
+        start_draws_again(0);
+        first_draw = 0;
+      }
+      note_level();
     }
+    take_in_draws(first_draw);
+    if (drifted || is_late_look(store_->draws()))
+      review_modes(drifted ? Occasion::drift : Occasion::late);
   }
   add_score_bounds();
 }
 
 void ModelRun::try_to_stop(const RoundCallback& on_round) {
-  set_aside_unsettled();
   const ActivityTimer timer(Activity::diagnostics);
   if (!report().unsettled.empty() && std::ssize(report().unsettled) == report().components) {
     weigh_evidence();
@@ -192,7 +202,6 @@ void ModelRun::add_score_bounds() {
 }
 
 void ModelRun::run_round(Index warmup) {
-  rough_modes_.clear();
   const Index first_draw = store_->draws();
   store_->resize(next_round(first_draw, limit_));
   parallel_each(store_->chains(), [&](Index chain) {
@@ -200,40 +209,13 @@ void ModelRun::run_round(Index warmup) {
   });
 }
 
-const std::vector<Mode>& ModelRun::rough_modes() {
-  if (!rough_modes_.empty()) return rough_modes_;
-  std::vector<Mode> modes(store_->chains());
-  parallel_each(store_->chains(), [&](Index chain) {
-    modes[chain] =
-        model_.climb(state_.chains[chain], store_->records(chain, first_recent(*store_)));
-  });
-  return rough_modes_ = std::move(modes);
-}
-
-std::vector<Mode> ModelRun::chain_modes() {
-  std::vector<Mode> modes = rough_modes();
-  parallel_each(store_->chains(),
-                [&](Index chain) { modes[chain] = model_.polished(modes[chain]); });
-  return modes;
-}
-
-void ModelRun::locate_mode() {
-  state_.level = mean_log_likelihoods(*store_, first_recent(*store_));
-  if (!state_.mode_is_exact) adopt_mode(rough_modes()[best_of(rough_modes())]);
-}
-
-void ModelRun::polish_mode() {
-  if (!state_.mode_is_exact) adopt_mode(model_.polished(state_.mode));
-  align_draws(0);
-  absorb_draws(0);
-}
-
 void ModelRun::adopt_mode(Mode mode) {
   state_.report.bic = model_.bic(mode.log_likelihood);
   state_.mode = std::move(mode);
 }
 
-void ModelRun::align_draws(Index first_draw) {
+// Aligns the draws to the mode, and adds them to the running estimates.
+void ModelRun::take_in_draws(Index first_draw) {
   if (first_draw == 0 && task_.checkpoint) task_.checkpoint->draws_change(model_.candidate.key);
   const Vector mode = model_.record_of(state_.mode);
   parallel_each(store_->chains(), [&](Index chain) {
@@ -242,6 +224,7 @@ void ModelRun::align_draws(Index first_draw) {
     for (Index draw = first_draw; draw < store_->draws(); ++draw)
       aligner.align(store_->record(chain, draw));
   });
+  absorb_draws(first_draw);
 }
 
 void ModelRun::absorb_draws(Index first_draw) {
@@ -257,6 +240,10 @@ void ModelRun::absorb_draws(Index first_draw) {
   });
 }
 
+void ModelRun::note_level() {
+  state_.level = mean_log_likelihoods(*store_, std::max<Index>(store_->draws() - recent_draws, 0));
+}
+
 // Whether a chain's mean log-likelihood in the last round is far from its mean in `state_.level`.
 bool ModelRun::still_drifting(Index first_draw) const {
   const Matrix round = store_->series(Schema::log_likelihood, first_draw);
@@ -268,77 +255,64 @@ bool ModelRun::still_drifting(Index first_draw) const {
   return false;
 }
 
-// After a drift the mode must be found again. Automatic warm-up also discards the draws so far.
-void ModelRun::settle_on_new_mode() {
-  ++state_.restarts;
-  if (!task_.warmup) start_draws_again(0);
-  locate_mode();
-  polish_mode();
-}
-
 void ModelRun::start_draws_again(Index warmup) {
   if (task_.checkpoint) task_.checkpoint->draws_change(model_.candidate.key);
   store_->resize(0);
   run_round(warmup);
 }
 
-void ModelRun::end_at_mode() {
-  if (!state_.mode_is_exact) {
-    std::vector<Mode> modes = chain_modes();
-    note_rivalry(compare_modes(model_, modes, {}), modes);
+// The one rule for chains that disagree. They climb, and their modes join the pool. Chains seldom
+// cross between modes, so if they are in different ones, all restart from the best. That is done
+// once for each best mode. If they leave it again, the components that differ are set aside.
+void ModelRun::review_modes(Occasion occasion) {
+  if (state_.mode_is_exact) return;
+  const std::vector<Index> apart = unmixed_components();
+  const bool is_late = occasion == Occasion::late;
+  if (is_late && !model_.candidate.starts_at_mode) return;
+
+  // If the chains agree, one stands for all, and later on the mode has been checked already.
+  std::vector<Arrays> states;
+  for (const Chain& chain : state_.chains) {
+    if (!apart.empty() || occasion == Occasion::drift || (!is_late && states.empty()))
+      states.push_back(chain.state);
   }
-  end(StopReason::fixed_draws, diagnose(task_.stop));
+  ModePool pool(model_, state_.mode);
+  std::vector<Mode> reached = pool.climb(states);
+  const bool improved = pool.choose();
+  if (improved) {
+    reached.push_back(state_.mode);
+    adopt_mode(pool.in_use());
+    state_.report.unsettled.clear();
+    state_.evidence_due = 0;
+  }
+  const Rivalry rivalry = apart.empty() || !model_.candidate.starts_at_mode
+                              ? Rivalry()
+                              : pool.rivalry(std::move(reached), apart);
+  const bool has_rivals = !rivalry.differing.empty();
+  if (has_rivals &&
+      (occasion == Occasion::start || (improved && state_.restarts++ < max_restarts))) {
+    note_rivalry(rivalry);
+    for (Chain& chain : state_.chains) chain.state = state_.mode.state;
+    start_draws_again(warmup());
+    note_level();
+    return take_in_draws(0);
+  }
+  if (improved) take_in_draws(0);
+  if (is_late && (has_rivals || !report().differing.empty() || !report().unsettled.empty()))
+    set_aside_unsettled();
 }
 
-// Chains seldom cross between modes. So if they are in different modes after the first round, all
-// of them restart from the chain with the best mode.
-void ModelRun::gather_strays() {
-  constexpr double far_apart = 1.5;
-  if (state_.mode_is_exact || !model_.candidate.starts_at_mode) return;
-  const std::vector<Index> apart = components_apart(schema_, watched_screen(), far_apart);
-  if (apart.empty()) return;
-  std::vector<Mode> modes = chain_modes();
-  const Rivalry rivalry = compare_modes(model_, modes, apart);
-  if (!rivalry.differing.empty()) gather_at_best(rivalry, modes);
+void ModelRun::note_rivalry(const Rivalry& rivalry) {
+  state_.report.differing = rivalry.differing;
+  state_.report.mode_gap = rivalry.gap;
 }
 
-// Restarts all chains if one of them has moved to a better mode than any found before.
-void ModelRun::follow_better_mode() {
-  constexpr double clearly_better = 1;
-  if (state_.restarts >= max_restarts || !is_time_to_look()) return;
-  const std::vector<Index> apart =
-      components_apart(schema_, screen(moments_, schema_.monitored()), mixed_rhat);
-  if (apart.empty()) return;
-  std::vector<Mode> modes = chain_modes();
-  modes.push_back(state_.mode);
-  const Rivalry rivalry = compare_modes(model_, modes, apart);
-  const Mode& best = modes[rivalry.best];
-  if (rivalry.differing.empty() || !best.interior ||
-      best.log_posterior < state_.mode.log_posterior + clearly_better)
-    return;
-  ++state_.restarts;
-  state_.report.unsettled.clear();
-  state_.evidence_due = 0;
-  gather_at_best(rivalry, modes);
-}
-
-bool ModelRun::is_time_to_look() const {
-  return !state_.mode_is_exact && model_.candidate.starts_at_mode && is_late_look(store_->draws());
-}
-
-void ModelRun::gather_at_best(const Rivalry& rivalry, std::vector<Mode>& modes) {
-  note_rivalry(rivalry, modes);
-  const Arrays best = state_.chains[rivalry.best].state;
-  for (Chain& chain : state_.chains) chain.state = best;
-  start_draws_again(warmup());
-  state_.level = mean_log_likelihoods(*store_, first_recent(*store_));
-  align_draws(0);
-  absorb_draws(0);
-}
-
-// Heavy tails can hide poor mixing from the running R-hat, so the exact one decides close cases.
+// R-hat is noisy after few draws, so at first only a large one counts. Heavy tails can hide poor
+// mixing from the running R-hat, so later on the exact one decides close cases.
 std::vector<Index> ModelRun::unmixed_components() const {
-  const Screen seen = watched_screen();
+  constexpr double far_apart = 1.5;
+  const Screen seen = screen(moments_, schema_.monitored());
+  if (!is_late_look(store_->draws())) return components_apart(schema_, seen, far_apart);
   std::vector<Index> apart = components_apart(schema_, seen, mixed_rhat);
   if (!apart.empty() || components_apart(schema_, seen, StopOptions().rhat).empty()) return apart;
   return failing_components({.rhat = mixed_rhat, .ess = 0}, *store_);
@@ -350,11 +324,7 @@ std::vector<Index> ModelRun::unmixed_components() const {
 void ModelRun::set_aside_unsettled() {
   const auto patience =
       static_cast<double>(std::clamp<Index>((1 << 24) / schema_.length(), 2048, 16384));
-  if (task_.stop.draws || !is_time_to_look()) return;
-  if (report().differing.empty() && report().unsettled.empty()) {
-    const std::vector<Index> apart = unmixed_components();
-    if (apart.empty() || compare_modes(model_, chain_modes(), apart).differing.empty()) return;
-  }
+  if (task_.stop.draws) return;
   const double done = std::min(1.0, static_cast<double>(store_->draws()) / patience);
   StopOptions pace;
   pace.rhat = 1 + (pace.rhat - 1) / done;
@@ -362,27 +332,30 @@ void ModelRun::set_aside_unsettled() {
   state_.report.unsettled = united(report().unsettled, failing_components(pace, *store_));
 }
 
-void ModelRun::note_rivalry(const Rivalry& rivalry, std::vector<Mode>& modes) {
-  adopt_mode(std::move(modes[rivalry.best]));
-  state_.report.differing = rivalry.differing;
-  state_.report.mode_gap = rivalry.differing.empty() ? 0 : rivalry.gap;
-}
-
 void ModelRun::outscore() {
-  if (state_.status == RunStatus::ended) return;
-  if (state_.status == RunStatus::first_round_done) {
-    align_draws(0);
-    absorb_draws(0);
-  }
-  end(StopReason::outscored, diagnose(task_.stop));
+  if (state_.status != RunStatus::ended) end(StopReason::outscored, diagnose(task_.stop));
 }
 
-void ModelRun::pass_over(double bic) {
+void ModelRun::pass_over(const Mode& estimate) {
   if (state_.status != RunStatus::not_started) return;
-  state_.report.bic = bic;
+  adopt_mode(estimate);
+  state_.report.approximate = true;
+  end_without_chains(StopReason::outscored);
+}
+
+void ModelRun::fail() {
+  state_.mode = {};
+  state_.chains.clear();
+  state_.report.bic = undefined;
+  if (task_.checkpoint) task_.checkpoint->draws_change(model_.candidate.key);
+  store_->resize(0);
+  end_without_chains(StopReason::failed);
+}
+
+void ModelRun::end_without_chains(StopReason reason) {
   if (task_.by_evidence()) state_.report.evidence = {undefined, undefined};
   state_.score_bounds = {{HUGE_VAL, HUGE_VAL}};
-  end(StopReason::outscored, diagnose(task_.stop));
+  end(reason, diagnose(task_.stop));
 }
 
 void ModelRun::end(StopReason reason, const Convergence& seen) {
@@ -403,9 +376,7 @@ void ModelRun::end(StopReason reason, const Convergence& seen) {
 void ModelRun::release() {
   store_.reset();
   moments_.clear();
-  rough_modes_.clear();
   state_.chains.clear();
-  state_.mode.state.clear();
   save();
 }
 

@@ -5,7 +5,7 @@
 
 #include "bayesjd/diagnostics/convergence.hpp"
 #include "bayesjd/diagnostics/online.hpp"
-#include "bayesjd/engine/rival_modes.hpp"
+#include "bayesjd/engine/mode_search.hpp"
 #include "bayesjd/engine/run_state.hpp"
 #include "bayesjd/engine/stop_rule.hpp"
 #include "bayesjd/engine/task.hpp"
@@ -22,7 +22,7 @@ class ModelRun {
 
   // Runs stage 0 of the selection: the search for the mode, the warm-up and the first round. If no
   // draws are wanted, it runs only the search.
-  void begin(const std::vector<Arrays>& common_starts);
+  void begin(const std::vector<Arrays>& common_starts, const Hints& hints);
 
   // Runs a later stage, which lasts until the stop rule is met or each chain has `horizon` draws.
   void extend(std::size_t stage, Index horizon, const RoundCallback& on_round);
@@ -30,10 +30,13 @@ class ModelRun {
   // Stops the model because another scores better. Does nothing if it has already ended.
   void outscore();
 
-  // Marks a model that has not started as outscored, with the given BIC and no chains.
-  void pass_over(double bic);
+  // Marks a model that has not started as outscored, with the survey's estimate and no chains.
+  void pass_over(const Mode& estimate);
 
-  // Frees the draws and the chains, and keeps the report.
+  // Ends a model that has thrown `Unfittable`.
+  void fail();
+
+  // Frees the draws and the chains, and keeps the mode and the report.
   void release();
 
   const Model& model() const { return model_; }
@@ -43,24 +46,18 @@ class ModelRun {
 
  private:
   void save() const;
+  void search(const std::vector<Arrays>& common_starts, const Hints& hints);
   void run_round(Index warmup);
   Index warmup() const { return task_.warmup.value_or(model_.candidate.warmup); }
-  const std::vector<Mode>& rough_modes();
-  std::vector<Mode> chain_modes();
-  void locate_mode();
-  void polish_mode();
   void adopt_mode(Mode mode);
-  void align_draws(Index first_draw);
+  void take_in_draws(Index first_draw);
   void absorb_draws(Index first_draw);
+  void note_level();
   bool still_drifting(Index first_draw) const;
-  void settle_on_new_mode();
   void start_draws_again(Index warmup);
-  void end_at_mode();
-  void gather_strays();
-  void follow_better_mode();
-  bool is_time_to_look() const;
-  void gather_at_best(const Rivalry& rivalry, std::vector<Mode>& modes);
-  void note_rivalry(const Rivalry& rivalry, std::vector<Mode>& modes);
+  enum class Occasion { start, drift, late };
+  void review_modes(Occasion occasion);
+  void note_rivalry(const Rivalry& rivalry);
   std::vector<Index> unmixed_components() const;
   void set_aside_unsettled();
   Screen watched_screen() const;
@@ -73,6 +70,7 @@ class ModelRun {
   void weigh_evidence();
   bool needs_time_to_mix() const;
   void add_score_bounds();
+  void end_without_chains(StopReason reason);
   void end(StopReason reason, const Convergence& seen);
 
   const Task& task_;
@@ -81,7 +79,6 @@ class ModelRun {
   Index limit_;
   RunState state_;
   std::vector<BatchMoments> moments_;
-  std::vector<Mode> rough_modes_;  // one for each chain; computed on demand after a round
   std::shared_ptr<DrawStore> store_;
 };
 

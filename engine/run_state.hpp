@@ -15,6 +15,7 @@ struct ScoreBounds {
 };
 
 // Checkpoints store these values as numbers, so add new ones at the end and never reorder them.
+// Only checkpoints up to format version 3 have `first_round_done`.
 enum class RunStatus { not_started, warming_up, first_round_done, sampling, ended };
 
 struct RunState {
@@ -25,7 +26,7 @@ struct RunState {
 
   RunStatus status = RunStatus::not_started;
   std::vector<Chain> chains;  // empty before the start, and after `ModelRun::release`
-  Mode mode;
+  Mode mode;  // the best that is known; a candidate that the survey ruled out may have none
   bool mode_is_exact = false;  // the mode needs no further search
   Vector level;                // each chain's mean log-likelihood when the mode was last located
   Index restarts = 0;

@@ -54,10 +54,25 @@ class Selector {
     Index horizon = first_round;
     for (std::size_t stage = 1; !contenders_.empty(); ++stage) run_stage(stage, horizon *= 3);
 
+    if (!winner_ || std::isinf(score_bounds(*winner_, 0).score())) {
+      refuse("the log-likelihood left the range of floating point",
+             runs_.size() == 1 ? " at " + runs_[0].report().name : " in every model",
+             "; use model.prior values nearer the defaults");
+    }
     winner_->store()->set_mode(winner_->model().record_of(winner_->state().mode));
-    Selected selected{{}, &winner_->model(), winner_->state().mode, winner_->store()};
-    for (const ModelRun& run : runs_) selected.models.push_back(run.report());
-    if (task_.by_evidence()) add_probabilities(selected.models);
+    Selected selected{{}, {}, &winner_->model(), winner_->state().mode, winner_->store()};
+    for (const ModelRun& run : runs_) {
+      ModelResult& model = selected.models.emplace_back(run.report());
+      selected.modes.push_back(run.state().mode);
+      if (!is_repeated(run)) continue;
+      const ModelResult& same = runs_[selected.models.size()].report();
+      std::tie(model.bic, model.approximate, model.evidence) =
+          std::tie(same.bic, same.approximate, same.evidence);
+    }
+    if (task_.by_evidence()) {
+      add_probabilities(selected.models);
+      mark_unresolved(selected.models);
+    }
     return selected;
   }
 
@@ -89,43 +104,54 @@ class Selector {
                             : bounds[std::min(stage, bounds.size() - 1)];
   }
 
-  // Starts the largest models first, since they take longest.
+  // The shortlist does not depend on the checkpoint, so a resumed run makes the same list. With a
+  // fixed number of draws every model is sampled, and the survey only lends them its modes.
   void run_first_stage() {
     const std::vector<Arrays> starts = common_starts();
     const auto has_sketcher = [](const ModelRun& run) { return run.model().sketcher() != nullptr; };
-    const bool worth_a_survey = !starts.empty() && runs_.size() > 1 &&
-                                task_.stop.draws.value_or(0) == 0 &&
-                                std::all_of(runs_.begin(), runs_.end(), has_sketcher);
-    const std::vector<Standing> candidates =
-        worth_a_survey ? begin_shortlisted(starts) : std::vector<Standing>(runs_.size());
-    std::vector<Index> rest;
-    for (Index n = std::ssize(runs_); n-- > 0;) {
-      if (candidates[n].score) continue;
-      if (worth_a_survey) runs_[n].pass_over(candidates[n].outline.bic());
-      rest.push_back(n);
-    }
-    begin(rest, starts);
-  }
-
-  // The shortlist does not depend on the checkpoint, so a resumed run makes the same list.
-  std::vector<Standing> begin_shortlisted(const std::vector<Arrays>& starts) {
-    task_.on_step(text("surveying ", runs_.size(), " models"));
+    const bool surveyed = !starts.empty() && runs_.size() > 1 &&
+                          std::all_of(runs_.begin(), runs_.end(), has_sketcher);
+    if (surveyed) task_.on_step(text("surveying ", runs_.size(), " models"));
     std::vector<Standing> candidates;
-    for (const Outline& outline : survey(task_.models, starts))
-      candidates.push_back({outline, !is_repeated(runs_[candidates.size()])});
-    for (std::vector<Index> next; !(next = shortlist(candidates, task_.selection)).empty();) {
-      begin(next, starts);
+    for (Outline& outline :
+         surveyed ? survey(task_.models, starts) : std::vector<Outline>(runs_.size())) {
+      const Candidate& candidate = runs_[candidates.size()].model().candidate;
+      candidates.push_back({std::move(outline), !candidate.repeats_next, candidate.nested});
+    }
+    const bool shortlisted = surveyed && task_.stop.draws.value_or(0) == 0;
+    for (std::vector<Index> next;
+         shortlisted && !(next = shortlist(candidates, task_.selection)).empty();) {
+      begin(next, starts, candidates);
       for (const Index n : next) candidates[n].score = score_bounds(runs_[n], 0).score();
     }
-    return candidates;
+    std::vector<Index> rest;  // the largest models first, since they take longest
+    for (Index n = std::ssize(runs_); n-- > 0;) {
+      if (candidates[n].score) continue;
+      if (shortlisted) runs_[n].pass_over(candidates[n].outline.best);
+      rest.push_back(n);
+    }
+    begin(rest, starts, candidates);
   }
 
-  void begin(const std::vector<Index>& places, const std::vector<Arrays>& starts) {
+  // Returns false if the model could not be fitted, and is therefore out of the running.
+  static bool survives(ModelRun& run, const std::function<void()>& step) {
+    try {
+      step();
+    } catch (const Unfittable&) {
+      run.fail();
+    }
+    if (run.report().stop_reason != StopReason::failed) return true;
+    run.release();
+    return false;
+  }
+
+  void begin(const std::vector<Index>& places, const std::vector<Arrays>& starts,
+             const std::vector<Standing>& candidates) {
     parallel_each(std::ssize(places), [&](Index n) {
       ModelRun& run = runs_[places[n]];
       task_.on_step(run.report().name + ": warming up, and refining the mode");
-      run.begin(starts);
-      task_.stop.draws > 0 ? extend(run, 1, no_horizon) : add_contender(run, 0);
+      if (survives(run, [&] { run.begin(starts, hints_for(candidates, places[n])); }))
+        task_.stop.draws > 0 ? extend(run, 1, no_horizon) : add_contender(run, 0);
       const std::lock_guard lock(mutex_);
       ++progress_.models_scored;
       report(run.report(), 0, undefined, undefined);
@@ -142,10 +168,11 @@ class Selector {
   }
 
   void extend(ModelRun& run, std::size_t stage, Index horizon) {
-    run.extend(stage, horizon, [&](Index draws, const Convergence& rough) {
+    const auto on_round = [&](Index draws, const Convergence& rough) {
       const std::lock_guard lock(mutex_);
       report(run.report(), draws, rough.rhat, rough.ess_bulk);
-    });
+    };
+    if (!survives(run, [&] { run.extend(stage, horizon, on_round); })) return;
     // A model from a checkpoint may have ended in a later stage than this one.
     const RunState& state = run.state();
     const bool ended_now = state.status == RunStatus::ended && !state.is_outscored() &&
@@ -194,23 +221,35 @@ class Selector {
     }
   }
 
-  // All distinct candidates have equal prior probability. Losing models whose chains did not mix
-  // cannot be ruled out, so together they keep a small probability.
+  // All distinct candidates have equal prior probability.
   void add_probabilities(std::vector<ModelResult>& models) const {
-    constexpr double least_for_unmixed = 0.001;
-    Array logs(std::ssize(models));
-    Array unmixed_logs(logs.size());
-    for (Index n = 0; n < logs.size(); ++n) {
-      const bool repeated = is_repeated(runs_[n]);
-      if (repeated) models[n].evidence = models[n + 1].evidence;
-      logs[n] =
-          repeated || models[n].draws_per_chain == 0 ? -infinity : models[n].evidence->log_evidence;
-      unmixed_logs[n] = &runs_[n] == winner_ || has_mixed(models[n]) ? -infinity : logs[n];
+    const Array shares = normalised(Array::NullaryExpr(std::ssize(models), [&](Index n) {
+      return has_own_evidence(runs_[n]) ? models[n].evidence->log_evidence : -infinity;
+    }));
+    for (Index n = 0; n < shares.size(); ++n) models[n].evidence->probability = shares[n];
+  }
+
+  // The evidence of a model whose chains did not mix may be far too low. Such a model is unresolved
+  // unless it is far behind, and the models that did mix rule it out.
+  void mark_unresolved(std::vector<ModelResult>& models) const {
+    const double winning = winner_->report().evidence->log_evidence;
+    std::vector<Standing> standings;
+    for (const ModelRun& run : runs_) {
+      Standing& standing = standings.emplace_back(Standing{.nested = run.model().candidate.nested});
+      standing.outline.best.log_likelihood = run.state().mode.log_likelihood;
+      if (has_own_evidence(run) && has_mixed(run.report()))
+        standing.score = -2 * run.report().evidence->log_evidence;
     }
-    Array shares = normalised(logs);
-    if (unmixed_logs.isFinite().any() && shares.maxCoeff() > 1 - least_for_unmixed)
-      shares = (1 - least_for_unmixed) * shares + least_for_unmixed * normalised(unmixed_logs);
-    for (Index n = 0; n < logs.size(); ++n) models[n].evidence->probability = shares[n];
+    for (Index n = 0; n < std::ssize(models); ++n) {
+      if (!has_own_evidence(runs_[n]) || standings[n].score || &runs_[n] == winner_) continue;
+      models[n].unresolved =
+          models[n].evidence->log_evidence > winning - unmixed_doubt - evidence_margin / 2 ||
+          could_match(standings, n, -2 * winning);
+    }
+  }
+
+  static bool has_own_evidence(const ModelRun& run) {
+    return !is_repeated(run) && run.report().draws_per_chain > 0;
   }
 
   void report(const ModelResult& model, Index draws, double rhat, double ess) {

@@ -8,7 +8,8 @@ namespace bayesjd::internal {
 
 struct Selected {
   std::vector<ModelResult> models;
-  const Model* winner;  // in the task's model set
+  std::vector<Mode> modes;  // of each model; some of those that were ruled out have no state
+  const Model* winner;      // in the task's model set
   Mode mode;
   std::shared_ptr<const DrawStore> store;
 };

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <atomic>
+#include <bit>
 #include <limits>
 #include <numeric>
 
@@ -71,6 +72,14 @@ Index next_round(Index draws, Index limit) {
                   draws == 0 ? first_round : draws + std::max(step, draws / 6 / step * step));
 }
 
+bool is_late_look(Index draws) {
+  constexpr Index first_look = 1024;
+  Index before = 0;
+  while (next_round(before, draws) < draws) before = next_round(before, draws);
+  return draws >= first_look && std::bit_width(static_cast<std::size_t>(draws)) >
+                                    std::bit_width(static_cast<std::size_t>(before));
+}
+
 bool satisfies(const StopOptions& options, const Convergence& seen) {
   return seen.rhat < options.rhat && seen.ess_bulk >= options.ess && seen.ess_tail >= options.ess;
 }
@@ -115,6 +124,15 @@ std::vector<Index> failing_components(const StopOptions& options, const DrawStor
     if (failed[m]) failing.push_back(m + 1);
   }
   return failing;
+}
+
+std::vector<Index> components_apart(const Schema& schema, const Screen& seen, double rhat) {
+  std::vector<Index> apart;
+  const auto rhats = schema.basis().in(seen.rhat.data());
+  for (Index m = 0; m < rhats.cols(); ++m) {
+    if ((rhats.col(m).array() > rhat).any()) apart.push_back(m + 1);
+  }
+  return apart;
 }
 
 Convergence screened(const Screen& screen) {

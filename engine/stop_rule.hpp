@@ -16,6 +16,9 @@ Index draw_limit(const StopOptions& options, Index chains, const Schema& schema)
 // The draws a chain will have after its next round.
 Index next_round(Index draws, Index limit);
 
+// Whether the round that ended at `draws` was the first to reach 1,024, or 2,048, and so on.
+bool is_late_look(Index draws);
+
 bool satisfies(const StopOptions& options, const Convergence& seen);
 
 enum class Thoroughness { every_quantity, until_one_fails };
@@ -32,6 +35,9 @@ Convergence diagnose_all(const StopOptions& options, const DrawStore& store,
 
 // Returns the components, counted from 1, whose diagnostics do not satisfy these options.
 std::vector<Index> failing_components(const StopOptions& options, const DrawStore& store);
+
+// Does the same from the running estimates, for the entries of B and for R-hat alone.
+std::vector<Index> components_apart(const Schema& schema, const Screen& seen, double rhat);
 
 // Returns the worst of the running estimates, as a rough guide for progress reports.
 Convergence screened(const Screen& screen);

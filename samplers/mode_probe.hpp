@@ -6,6 +6,12 @@
 
 namespace bayesjd::internal {
 
+// One matrix's part of the log-likelihood at a mode. It may leave out what all candidates share.
+struct MatrixTerm {
+  double log_likelihood = 0;
+  Matrix slope;  // its derivative by the entries of the matrix
+};
+
 struct Refit {
   Vector record;     // the new mode, aligned to the old
   PairSpread noise;  // computed from the change in the matrices, if new ones were given

@@ -29,6 +29,15 @@ class FitModels : public ModelSet {
     return nullptr;
   }
 
+  // Returns a term for each matrix at a mode or sketch of that candidate. If it returns none, the
+  // candidates get no support.
+  virtual std::vector<MatrixTerm> terms(const Model& /*model*/, const Mode& /*mode*/) const {
+    return {};
+  }
+
+  // Whether the mode owes its likelihood to covariances that have fewer samples than variables.
+  virtual bool rests_on_singular(const Mode& /*mode*/) const { return false; }
+
   // Returns warnings about data that does not suit this model's assumptions. `own` holds the
   // summaries of the quantities that only this model has.
   virtual std::vector<std::string> data_warnings(const Mode& /*mode*/, const Estimates& /*own*/,

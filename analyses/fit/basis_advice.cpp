@@ -18,12 +18,11 @@ namespace {
 Matrix orthonormal_filters(const Matrices& matrices, const Matrix& filters) {
   const PackedData data(matrices);
   const WishartFamily family(data, Array::Constant(data.count, ample_freedom), 0.5,
-                             wishart_prior_scale(matrices, {}));
+                             wishart_prior_scale(least_variances(matrices), {}));
   Matrix start = filters;
   orthonormalise(start);
   const Effort effort{1e-6 * ample_freedom * static_cast<double>(data.count), 30};
-  return find_mode(family, state_at(family, start, data.size), Array::Zero(data.count), effort)
-      .state.basis;
+  return find_mode(family, state_at(family, start, data.size), effort).state.basis;
 }
 
 }  // namespace

@@ -33,7 +33,7 @@ inline Names names_of(Selection /*type*/) {
   return {"bic", "evidence"};
 }
 inline Names names_of(StopReason /*type*/) {
-  return {"converged", "outscored", "max_draws", "fixed_draws", "modes_differ"};
+  return {"converged", "outscored", "max_draws", "fixed_draws", "modes_differ", "failed"};
 }
 
 template <typename Choice>

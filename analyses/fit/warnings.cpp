@@ -47,15 +47,16 @@ void warn_of_modes(const Result& result, Warnings& warnings) {
   };
   if (!model.unsettled.empty()) {
     warnings.push_back(text(
-        "The posterior has several modes, and the chains mix too slowly to converge in ",
-        named_components(model.unsettled), ", so the posterior there is not reliable.",
+        "The fit leaves ", named_components(model.unsettled),
+        " unsettled. The posterior has several modes, and the chains mix too slowly to converge, "
+        "so the posterior there is not reliable.",
         the_rest(model.unsettled, " R-hat, ESS and convergence are those of the other components."),
         " Fewer model.components may help."));
   }
   if (!model.differing.empty()) {
     warnings.push_back(text(
         "The starts ended in different modes, which differ in ", named_components(model.differing),
-        ". The result is that of the best mode alone, whose log posterior leads by ",
+        ". The result is that of the best mode alone, whose log-likelihood leads by ",
         decimal(model.mode_gap, 3), ". Another seed or other data may favour another.",
         the_rest(model.differing, " The modes share the other components.")));
   }
@@ -97,6 +98,12 @@ void warn_of_choice(const FitModels& models, const Result& result, Warnings& war
   for (std::size_t n = 0; n < result.models.size(); ++n) {
     const ModelResult& model = result.models[n];
     if (&model == &best || models.candidates[n]->candidate.repeats_next) continue;
+    if (model.stop_reason == StopReason::failed) {
+      warnings.push_back(text(model.name,
+                              " could not be fitted, since its log-likelihood left the "
+                              "range of floating point. The choice is among the other models."));
+      continue;
+    }
     if (!model.evidence) {
       if (model.bic < best.bic + close_call) {
         warnings.push_back(text(model.name, " is within ", close_call,
@@ -106,11 +113,11 @@ void warn_of_choice(const FitModels& models, const Result& result, Warnings& war
     }
     const double gap = best.evidence->log_evidence - model.evidence->log_evidence;
     const double error = std::hypot(best.evidence->standard_error, model.evidence->standard_error);
-    if (!has_mixed(model) && gap < unmixed_doubt + close_call / 2) {
+    if (model.unresolved && gap < unmixed_doubt + close_call / 2) {
       warnings.push_back(text(
           "The chains of ", model.name, " did not mix (R-hat ", with_decimals(model.max_rhat, 2),
           "), and its log evidence trails by only ", decimal(gap, 2),
-          ", so it is not ruled out: a close call. Fit it alone with model.components."));
+          ", so it is unresolved: a close call. Fit it alone with model.components."));
     } else if (gap < 3 * error) {
       warnings.push_back(text("The evidence is too noisy to decide between ", best.name, " and ",
                               model.name, ", a close call: they differ by ", decimal(gap, 2),
@@ -128,9 +135,11 @@ void warn_of_choice(const FitModels& models, const Result& result, Warnings& war
 void warn_of_prior(const Result& result, Warnings& warnings) {
   constexpr double clear_lead = 20;
   const ModelResult& chosen = result.selected();
-  const ModelResult& by_bic =
-      *std::min_element(result.models.begin(), result.models.end(),
-                        [](const auto& one, const auto& other) { return one.bic < other.bic; });
+  const ModelResult& by_bic = *std::min_element(
+      result.models.begin(), result.models.end(), [](const auto& one, const auto& other) {
+        return std::pair(std::isnan(one.bic), one.bic) <
+               std::pair(std::isnan(other.bic), other.bic);
+      });
   if (!chosen.evidence || &by_bic <= &chosen || by_bic.bic > chosen.bic - clear_lead) return;
   warnings.push_back(text(
       "The evidence selects ", chosen.name, ", but BIC prefers ", by_bic.name, " by ",

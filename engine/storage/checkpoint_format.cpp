@@ -42,7 +42,8 @@ auto fields(CheckpointData& d) {
 auto fields(ModelResult& r) {
   return std::tie(r.components, r.bic, r.converged, r.stop_reason, r.warmup_per_chain,
                   r.draws_per_chain, r.max_rhat, r.min_ess_bulk, r.min_ess_tail,
-                  r.chain_log_likelihood, r.evidence, r.differing, r.mode_gap, r.unsettled);
+                  r.chain_log_likelihood, r.evidence, r.differing, r.mode_gap, r.unsettled,
+                  r.approximate);
 }
 auto fields(RunState& s) {
   return std::tie(s.status, s.chains, s.mode, s.mode_is_exact, s.level, s.restarts, s.evidence_due,
@@ -168,6 +169,22 @@ void upgrade_version_2(Json& document) {
   }
 }
 
+// Version 3 lacked `approximate`. It located a mode only after the first round, and kept none for a
+// model that had lost. Models without a mode start again, and one of them may then win.
+void upgrade_version_3(Json& document) {
+  Json models = Json::array();
+  for (Json& model : document.at(5)) {
+    const Json& run = model.at(0);
+    const auto status = run.at(0).get<RunStatus>();
+    const bool has_chains = !run.at(1).empty();
+    if (!has_chains || (status != RunStatus::sampling && status != RunStatus::ended)) continue;
+    report_in(model).push_back(false);
+    models.push_back(std::move(model));
+  }
+  if (models.size() < document.at(5).size()) document.at(6) = pack(ResampleSums());
+  document.at(5) = std::move(models);
+}
+
 }  // namespace
 
 void refuse_damaged_checkpoint() {
@@ -199,6 +216,7 @@ CheckpointData decode_checkpoint(std::string_view bytes) {
     Json document = Json::from_cbor(bytes.substr(line_end + 1));
     if (version == 1) upgrade_version_1(document);
     if (version <= 2) upgrade_version_2(document);
+    if (version <= 3) upgrade_version_3(document);
     CheckpointData data;
     unpack(document, data);
     if (data.resampled.count < 0) refuse_damaged_checkpoint();

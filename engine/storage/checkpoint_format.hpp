@@ -8,7 +8,7 @@
 
 namespace bayesjd::internal {
 
-inline constexpr Index checkpoint_format_version = 3;
+inline constexpr Index checkpoint_format_version = 4;
 
 // The draws of every chain from the end of the previous segment up to `end`.
 struct Segment {

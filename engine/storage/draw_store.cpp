@@ -30,12 +30,6 @@ void DrawStore::resize(Index draws) {
   draws_ = draws;
 }
 
-std::vector<const double*> DrawStore::records(Index chain, Index first_draw) const {
-  std::vector<const double*> found;
-  for (Index draw = first_draw; draw < draws_; ++draw) found.push_back(record(chain, draw));
-  return found;
-}
-
 Matrix DrawStore::gather(Index first, Index end, Index first_draw) const {
   Matrix pieces(end - first, (draws_ - first_draw) * chains());
   double* next = pieces.data();

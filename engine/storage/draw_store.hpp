@@ -33,9 +33,6 @@ class DrawStore {
     return const_cast<DrawStore*>(this)->record(chain, draw);
   }
 
-  // One chain's records, from `first_draw` on.
-  std::vector<const double*> records(Index chain, Index first_draw) const;
-
   // The record of the mode that the draws are aligned to. Only the selected model has one.
   const double* mode() const { return mode_.data(); }
   void set_mode(Vector record) { mode_ = std::move(record); }

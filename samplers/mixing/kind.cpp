@@ -3,6 +3,7 @@
 #include "bayesjd/core/message.hpp"
 #include "bayesjd/samplers/mixing/pilot.hpp"
 #include "bayesjd/samplers/mixing/probe.hpp"
+#include "bayesjd/samplers/mixing/profile.hpp"
 #include "bayesjd/samplers/mixing/sphering.hpp"
 #include "bayesjd/samplers/registry.hpp"
 
@@ -87,16 +88,40 @@ class MixingModels final : public FitModels {
     return make_mixing_probe(setup_, testable_, model, mode);
   }
 
+  std::vector<MatrixTerm> terms(const Model& model, const Mode& mode) const override {
+    const MixingProblem& problem = setup_.problem;
+    Profile<double> profile(problem, Array::Ones(problem.data.count), model.schema().components());
+    profile.move_to(mode.state.at("filters"));
+    const Matrix filters = inner_products(setup_.fitted.forward, profile.filters());
+    const double volume = log_volume(profile.filters());
+    std::vector<MatrixTerm> each;
+    for (Index k = 0; k < problem.data.count; ++k) {
+      const Vector weights = profile.weights().columns().row(k);
+      each.push_back({problem.freedom[k] * (volume + weights.array().log().sum() / 2) -
+                          profile.powers().row(k).dot(weights) / 2,
+                      product(filters * weights.asDiagonal(), filters.transpose()) / -2});
+    }
+    return each;
+  }
+
+  // Any source can take a direction without variance. If the sample sizes are not known, only
+  // their being too few explains why every matrix has one.
+  bool rests_on_singular(const Mode& /*mode*/) const override {
+    const Array& freedom = setup_.problem.freedom;
+    return learned_ ? std::ssize(singular_) == freedom.size()
+                    : (freedom(singular_) < static_cast<double>(rank)).any();
+  }
+
   std::vector<std::string> data_warnings(const Mode& /*mode*/, const Estimates& /*own*/,
                                          bool has_draws) const override {
     std::vector<std::string> warnings;
     if (const auto note = lost_rank_note(setup_.fitted, [](Index c) { return text(c + 1); }))
       warnings.push_back(*note);
     if (!singular_.empty()) {
-      warnings.push_back(text("Some direction has no variance in ",
-                              numbered("matrix", "matrices", singular_),
-                              ", but has in others. It was given 1e-9 of the mean, and may alone "
-                              "make a component. Use more samples a matrix, or shrink them."));
+      warnings.push_back(text(
+          "Some direction has no variance in ", numbered("matrix", "matrices", singular_),
+          ", but has in others. It was given 1e-9 of the mean, and may alone "
+          "make a component. Use more samples a matrix, or shrink them, as with --shrinkage 0.1."));
     }
     if (learned_ && setup_.problem.freedom[0] == most_learned_freedom) {
       warnings.push_back(text("The fit is exact, or nearly so, and shows no noise. ",

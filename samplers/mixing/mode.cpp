@@ -169,6 +169,15 @@ MixingState follow_in(const MixingProblem& problem, const Array& emphasis, const
   return profile.state();
 }
 
+// What letting each source's variance differ between the matrices gains, in nats for two samples.
+Vector variation(const MixingProblem& problem, const Matrix& powers) {
+  const Array shares = problem.freedom / problem.freedom.sum();
+  return Vector::NullaryExpr(powers.cols(), [&](Index m) {
+    const auto power = powers.col(m).array();
+    return std::log((shares * power).sum()) - (shares * power.log()).sum();
+  });
+}
+
 }  // namespace
 
 MixingMode climb_mixing(const MixingProblem& problem, const Matrix& filters, Index components,
@@ -187,12 +196,29 @@ MixingState follow_mixing(const MixingProblem& problem, const Array& emphasis,
 }
 
 std::vector<Index> most_varying_first(const MixingProblem& problem, const Matrix& powers) {
-  const Array shares = problem.freedom / problem.freedom.sum();
-  const Vector gains = Vector::NullaryExpr(powers.cols(), [&](Index m) {
-    const auto power = powers.col(m).array();
-    return std::log((shares * power).sum()) - (shares * power.log()).sum();
-  });
-  return falling_order(gains);
+  return falling_order(variation(problem, powers));
+}
+
+// A source that becomes steady loses its variation, and must also become uncorrelated with the
+// other steady ones. So the order is built from the back, with Gram-Schmidt.
+Matrix most_needed_first(const MixingProblem& problem, const Matrix& filters) {
+  Profile<double> profile(problem, Array::Ones(problem.data.count), 0);
+  profile.move_to(filters);
+  Matrix ordered = profile.filters();
+  Matrix rest = ordered;
+  Vector losses = variation(problem, profile.powers());
+  for (Index last = filters.cols() - 1; last > 0; --last) {
+    Index least = 0;
+    (losses.head(last + 1).array() -
+     rest.leftCols(last + 1).colwise().squaredNorm().transpose().array().log())
+        .minCoeff(&least);
+    ordered.col(least).swap(ordered.col(last));
+    rest.col(least).swap(rest.col(last));
+    std::swap(losses[least], losses[last]);
+    const Vector axis = rest.col(last).normalized();
+    for (Index m = 0; m < last; ++m) rest.col(m) -= axis.dot(rest.col(m)) * axis;
+  }
+  return ordered;
 }
 
 // Gram-Schmidt from the last filter backwards whitens the steady filters for every M at once, and

@@ -34,6 +34,10 @@ MixingState follow_mixing(const MixingProblem& problem, const Array& emphasis,
 // Orders the sources by how much their power varies between the matrices.
 std::vector<Index> most_varying_first(const MixingProblem& problem, const Matrix& powers);
 
+// Reorders the filters so that making the last ones steady loses least. The matrices' weighted mean
+// must be the identity.
+Matrix most_needed_first(const MixingProblem& problem, const Matrix& filters);
+
 // Returns the log-likelihood for each M from 0 to N. Each keeps the M filters whose power varies
 // most, and whitens the others within their span. The matrices' weighted mean must be the identity.
 Vector nested_mixing_log_likelihoods(const MixingProblem& problem, const Matrix& filters);

@@ -13,7 +13,7 @@ constexpr Ascent first_ascent{
     .pair_sweeps = 12, .tolerance = 1e-4, .max_steps = 500, .rough = true};
 constexpr Ascent sketch_ascent{
     .pair_sweeps = 2, .tolerance = 0.01, .max_steps = 200, .rough = true};
-constexpr Ascent rough_ascent{.pair_sweeps = 2, .tolerance = 1e-3, .max_steps = 100};
+constexpr Ascent rough_ascent{.pair_sweeps = 0, .tolerance = 1e-3, .max_steps = 100};
 constexpr Ascent fine_ascent{.pair_sweeps = 0, .tolerance = 1e-10, .max_steps = 1000};
 
 // Multiplies the standard deviation of each of the M sources.
@@ -106,20 +106,34 @@ class MixingModel final : public Model, Sketcher, EvidenceSource {
     return components_ == 0 ? std::optional(ascend(start, fine_ascent)) : std::nullopt;
   }
 
-  Mode climb(const Chain& chain, const Records& recent) const override {
-    Ascent ascent = rough_ascent;
-    if (recent.empty()) ascent.pair_sweeps = 0;  // `start` has already made them
-    return ascend(chain.state, ascent);
+  Mode climb(const Arrays& state) const override { return ascend(state, rough_ascent); }
+
+  Arrays start_near(const Mode& other) const override {
+    const Matrix filters = most_needed_first(problem_, other.state.at("filters"));
+    return pack_mixing(climb_mixing(problem_, filters, components_, sketch_ascent));
+  }
+
+  // All starts keep the sources that vary most when M = N, so they agree even if others fit better.
+  std::optional<Arrays> lead(const Mode& mode, Index rank) const override {
+    return rank < 2 ? detour(mode, 1 + 2 * rank) : std::nullopt;
+  }
+
+  std::optional<Arrays> detour(const Mode& mode, Index extra) const override {
+    if (components_ + extra < 1 || components_ + extra > problem_.data.size) return {};
+    const MixingMode other =
+        climb_mixing(problem_, mode.state.at("filters"), components_ + extra, sketch_ascent);
+    return start_near({pack_mixing(other)});
   }
 
   Mode polished(const Mode& rough) const override { return ascend(rough.state, fine_ascent); }
 
   const Sketcher* sketcher() const override { return this; }
 
-  Sketch sketch(const Arrays& common) const override {
-    const MixingMode mode =
-        climb_mixing(problem_, common.at("filters"), components_, sketch_ascent);
-    return {{{{"filters", mode.state.filters}}, setup_.log_jacobian + mode.log_likelihood}};
+  Arrays quick_start(const Arrays& common) const override { return common; }
+
+  Mode sketch(const Arrays& state) const override {
+    const MixingMode mode = climb_mixing(problem_, state.at("filters"), components_, sketch_ascent);
+    return {pack_mixing(mode), setup_.log_jacobian + mode.log_likelihood, mode.log_posterior};
   }
 
   Vector nested_log_likelihoods(const Mode& mode, Index first) const override {
@@ -161,6 +175,8 @@ class MixingModel final : public Model, Sketcher, EvidenceSource {
  private:
   Mode ascend(const Arrays& start, const Ascent& ascent) const {
     MixingMode mode = climb_mixing(problem_, start.at("filters"), components_, ascent);
+    // Chains may start from this mode, and a short ascent meets too little of the curvature.
+    mode.least_curvature = std::min(mode.least_curvature, start.at("least_curvature")(0, 0));
     const MixingState found = at_unit_variance(problem_, setup_.pooling, mode.state);
     const Matrix patterns =
         product(setup_.channels.backward, dual_columns(found.filters, components_));

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "bayesjd/samplers/common/frame.hpp"
+#include "bayesjd/samplers/mode_probe.hpp"
 
 namespace bayesjd::internal {
 
@@ -30,11 +31,19 @@ struct State {
 // What the parameters' conditionals need to know of the data and the frame.
 struct Statistics {
   Statistics(Index count, Index components)
-      : diagonal(count, components), explained(count), residual(1, count), scratch(count, 2) {}
+      : diagonal(count, components),
+        explained(count),
+        residual(1, count),
+        pull(Array::Zero(count)),
+        scratch(count, 2) {}
 
   Matrix diagonal;  // d_km = T_k[m,m]
   Array explained;  // |d_k|^2
   Rows residual;    // R_k
+
+  // Only the mode uses this. Fitting B takes the share pull / (pull + sigma_k^2) of the degrees of
+  // freedom of R_k. That share is the matrix's leverage.
+  Array pull;
 
   mutable Eigen::ArrayX2d scratch;  // so that a sweep need not allocate
 };
@@ -65,6 +74,12 @@ class Marginal {
 
   // The density includes all constants and the scale's prior, and is in the data's own units.
   virtual double log_density(const Statistics& statistics, double log_scale) = 0;
+
+  // Returns each matrix's part of that density, with the scale of `parameters`, up to a constant.
+  // It returns nothing if the parts differ from those of the likelihood by little but a constant.
+  virtual Array by_matrix(const Statistics& /*statistics*/, const Parameters& /*parameters*/) {
+    return {};
+  }
 };
 
 // A family has no mutable state. The methods that a sweep calls do not allocate memory.
@@ -86,11 +101,24 @@ class Family {
   virtual void maximise(const Statistics& statistics, Parameters& parameters,
                         NoiseRule rule) const = 0;
 
+  // Sets `pull` for these parameters.
+  virtual void gauge_pull(const Parameters& /*parameters*/, Statistics& /*statistics*/) const {}
+
+  // Whether `maximise` kept a variance from collapsing, so that this is no peak of the density.
+  virtual bool is_restrained(const Statistics& statistics, const Parameters& parameters) const = 0;
+
+  // Ranks the matrices by how much better their own eigenvectors would fit them than B does.
+  // `spectra` holds each matrix's eigenvalues in a row.
+  virtual Array headroom(const Parameters& parameters, const Matrix& spectra) const = 0;
+
   virtual void weigh(const Parameters& parameters, FrameWeights& weights) const = 0;
 
   // This is the density of the data in its own units, not of the packed data.
   virtual double log_likelihood(const Statistics& statistics,
                                 const Parameters& parameters) const = 0;
+
+  // Returns the term of matrix k, which is given in the units of the packed data.
+  virtual MatrixTerm term(const State& state, Index k, const Matrix& matrix) const = 0;
 
   // This omits a constant that may depend on M.
   virtual double log_prior(const Parameters& parameters) const = 0;

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <numbers>
 
+#include "bayesjd/core/linear_algebra.hpp"
 #include "bayesjd/samplers/orthogonal/gaussian_marginal.hpp"
 
 namespace bayesjd::internal {
@@ -171,16 +172,22 @@ void GaussianFamily::draw(const Statistics& statistics, Parameters& parameters, 
 }
 
 // Maximises the joint density in each block. b is taken on the log scale, where its prior is flat.
+//
+// That density has a spike wherever B fits one matrix exactly, though little probability lies
+// there. The cause is that the matrix's noise is credited with observations that B has used up. So,
+// as in restricted maximum likelihood, the share of them that is its leverage does not count.
 void GaussianFamily::maximise(const Statistics& statistics, Parameters& parameters,
                               NoiseRule rule) const {
   const auto components = static_cast<double>(statistics.diagonal.cols());
   Array& ratio = parameters.signal_ratio;
   if (rule == NoiseRule::free) {
     Array& variance = parameters.noise_variance;
+    auto counted = statistics.scratch.col(0);
+    counted = variance / (variance + statistics.pull);
     variance = statistics.residual[0] + statistics.explained / (1 + ratio);
     if (shared_) variance = variance.sum();
     variance = (parameters.noise_scale + variance / 2) /
-               (prior_.noise_shape + 1 + group_size() * (observations_ + components) / 2);
+               (prior_.noise_shape + 1 + group_size() * (observations_ * counted + components) / 2);
   }
   const auto shrinkage = ratio / (1 + ratio);
   ratio = (prior_.signal_scale +
@@ -191,6 +198,44 @@ void GaussianFamily::maximise(const Statistics& statistics, Parameters& paramete
   }
   parameters.noise_scale = prior_.noise_scale.value_or(
       prior_.noise_shape * static_cast<double>(noise_groups()) / precision_sum(parameters));
+}
+
+// Each angle uses up one degree of freedom, which the matrices share in proportion to what they
+// tell of it. All columns outside B have the eigenvalue 0, so one term stands for them all.
+void GaussianFamily::gauge_pull(const Parameters& parameters, Statistics& statistics) const {
+  constexpr double uniform_precision = 5;  // of an angle that is spread over a quarter turn
+  if (shared_) return;
+  const Matrix& diagonal = statistics.diagonal;
+  const Index components = diagonal.cols();
+  const Array weight =
+      2 * parameters.signal_ratio / ((1 + parameters.signal_ratio) * parameters.noise_variance);
+  Array used = Array::Zero(data().count);
+  auto information = statistics.scratch.col(0);
+  const auto share_out = [&](const auto& gap, Index angles) {
+    information = weight * gap.array().square();
+    used += information * (static_cast<double>(angles) / (information.sum() + uniform_precision));
+  };
+  for (Index i = 0; i < components; ++i) {
+    share_out(diagonal.col(i), data().size - components);
+    for (Index j = 0; j < i; ++j) share_out(diagonal.col(i) - diagonal.col(j), 1);
+  }
+  const double freedom = std::max(observations_ - static_cast<double>(components), 1.0);
+  statistics.pull = parameters.noise_variance * used / (freedom - used).max(1e-12);
+}
+
+bool GaussianFamily::is_restrained(const Statistics& statistics,
+                                   const Parameters& parameters) const {
+  return (statistics.pull > parameters.noise_variance).any();
+}
+
+// At least half of the eigenvalues are left over, since the few smallest say little of the noise.
+Array GaussianFamily::headroom(const Parameters& parameters, const Matrix& spectra) const {
+  const Index left = data().size - std::min(parameters.eigenvalues.cols(), data().size / 2);
+  return Array::NullaryExpr(data().count, [&](Index k) {
+    Array squares = spectra.row(k).array().square();
+    std::sort(squares.begin(), squares.end());
+    return parameters.noise_variance[k] / (least_residual_[k] + squares.head(left).sum());
+  });
 }
 
 void GaussianFamily::weigh(const Parameters& parameters, FrameWeights& weights) const {
@@ -212,6 +257,15 @@ double GaussianFamily::log_likelihood(const Statistics& statistics,
   return -(observation_count() * constant + observations_ * sum_of_logs(parameters.noise_variance) +
            misfit) /
          2;
+}
+
+MatrixTerm GaussianFamily::term(const State& state, Index k, const Matrix& matrix) const {
+  const auto basis = state.basis.leftCols(state.components());
+  const double variance = state.parameters.noise_variance[k];
+  const Matrix errors =
+      matrix - product(basis * state.parameters.eigenvalues.row(k).asDiagonal(), basis.transpose());
+  return {-(observations_ * std::log(variance) + errors.squaredNorm() / variance) / 2,
+          errors / -variance};
 }
 
 double GaussianFamily::log_prior(const Parameters& parameters) const {

@@ -15,8 +15,12 @@ class GaussianFamily final : public Family {
   void draw(const Statistics& statistics, Parameters& parameters, Rng& rng) const override;
   void maximise(const Statistics& statistics, Parameters& parameters,
                 NoiseRule rule) const override;
+  void gauge_pull(const Parameters& parameters, Statistics& statistics) const override;
+  bool is_restrained(const Statistics& statistics, const Parameters& parameters) const override;
+  Array headroom(const Parameters& parameters, const Matrix& spectra) const override;
   void weigh(const Parameters& parameters, FrameWeights& weights) const override;
   double log_likelihood(const Statistics& statistics, const Parameters& parameters) const override;
+  MatrixTerm term(const State& state, Index k, const Matrix& matrix) const override;
   double log_prior(const Parameters& parameters) const override;
   std::unique_ptr<Marginal> marginal(Index components) const override;
   ColumnTerms column_terms(const FrameSums& frame) const override;

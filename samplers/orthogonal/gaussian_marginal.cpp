@@ -98,12 +98,7 @@ class GaussianMarginal final : public Marginal {
     const double scale = has_scale() ? std::exp(log_scale) : *prior_.noise_scale;
     const auto count = static_cast<double>(statistics.explained.size());
     double sum = count * (constant_ + (shared_ ? -observations_ / 2 : shape) * std::log(scale));
-    for (Index k = 0; k < statistics.explained.size(); ++k) {
-      const double half_residual = statistics.residual[0][k] / 2;
-      const double unit = shared_ ? scale : scale + half_residual;
-      sum += signal_(statistics.explained[k] / (2 * unit)) -
-             (shared_ ? half_residual / scale : power_ * std::log(unit));
-    }
+    for (Index k = 0; k < statistics.explained.size(); ++k) sum += of_matrix(statistics, k, scale);
     if (shared_ && prior_.noise_scale) {
       const double ratio = *prior_.noise_scale / scale;
       sum += shape * std::log(ratio) - ratio - log_gamma(shape);
@@ -111,7 +106,20 @@ class GaussianMarginal final : public Marginal {
     return sum;
   }
 
+  Array by_matrix(const Statistics& statistics, const Parameters& parameters) override {
+    const double scale = shared_ ? parameters.noise_variance[0] : parameters.noise_scale;
+    return Array::NullaryExpr(statistics.explained.size(),
+                              [&](Index k) { return of_matrix(statistics, k, scale); });
+  }
+
  private:
+  double of_matrix(const Statistics& statistics, Index k, double scale) {
+    const double half_residual = statistics.residual[0][k] / 2;
+    const double unit = shared_ ? scale : scale + half_residual;
+    return signal_(statistics.explained[k] / (2 * unit)) -
+           (shared_ ? half_residual / scale : power_ * std::log(unit));
+  }
+
   Prior prior_;
   bool shared_;
   double observations_;

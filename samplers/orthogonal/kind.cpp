@@ -3,6 +3,7 @@
 #include "bayesjd/core/message.hpp"
 #include "bayesjd/core/precision.hpp"
 #include "bayesjd/samplers/orthogonal/gaussian.hpp"
+#include "bayesjd/samplers/orthogonal/kernel.hpp"
 #include "bayesjd/samplers/orthogonal/mode.hpp"
 #include "bayesjd/samplers/orthogonal/model.hpp"
 #include "bayesjd/samplers/orthogonal/probe.hpp"
@@ -52,6 +53,7 @@ class OrthogonalModels final : public FitModels {
  public:
   OrthogonalModels(const Matrices& matrices, const Options& options, const Reporting& reporting)
       : matrices_(matrices),
+        by_evidence_(options.model.selection == Selection::evidence),
         whitened_(reporting.whitening != nullptr),
         symmetric_(all_symmetric(matrices)),
         likelihood_(options.model.likelihood.value_or(!options.sample_sizes.empty()
@@ -61,12 +63,16 @@ class OrthogonalModels final : public FitModels {
         data_(matrices),
         freedom_(
             freedom_of(options.sample_sizes, likelihood_ == Likelihood::wishart ? data_.count : 0)),
-        setup_{make_family(options.model),
+        setup_{matrices,
+               {},
+               make_family(options.model),
                likelihood_ == Likelihood::wishart ? remaining_variance_name : noise_variance_name,
-               options.sampler, reporting.order} {
+               options.sampler,
+               reporting.order} {
     // Finding the mode needs the warm-up search, which only the rotation kernel makes.
     if (options.stop.draws == 0) setup_.sampler.kernel = KernelKind::rotation;
     if (options.stop.draws == 0) known_frame_ = frame_of_whitened_pair(matrices);
+    if (!known_frame_) setup_.spectra = packed_spectra(matrices, data_.scale);
     likelihood = likelihood_;
     one_matrix_warning =
         "There is only one matrix, so its eigenvectors are common by definition and the choice of "
@@ -76,8 +82,8 @@ class OrthogonalModels final : public FitModels {
           "The paper's kernel can hardly turn columns inside their span when M < N and the noise "
           "is low; sampler.kernel \"rotation\" samples the same posterior.";
     }
-    const std::vector<Index> scored = candidate_components(
-        options.model, options.model.selection == Selection::evidence ? 0 : 1, data_.size);
+    const std::vector<Index> scored =
+        candidate_components(options.model, by_evidence_ ? 0 : 1, data_.size);
     for (const Index m : scored)
       candidates.push_back(
           make_frame_model(setup_, m, std::binary_search(scored.begin(), scored.end(), m + 1)));
@@ -95,8 +101,37 @@ class OrthogonalModels final : public FitModels {
     return make_frame_probe(*setup_.family, matrices_, freedom_, model, mode);
   }
 
+  std::vector<MatrixTerm> terms(const Model& /*model*/, const Mode& mode) const override {
+    const State state = unpack_state(mode.state);
+    std::vector<MatrixTerm> each;
+    for (Index k = 0; k < data_.count; ++k)
+      each.emplace_back(setup_.family->term(state, k, matrices_[k] / data_.scale)).slope /=
+          data_.scale;
+    if (!by_evidence_) return each;
+
+    // The evidence weighs a matrix with its eigenvalues integrated out. For weak components that
+    // scatters far less than its likelihood at the mode.
+    Frame frame(data_);
+    frame.reset(state.basis);
+    Statistics statistics(data_.count, state.components());
+    setup_.family->observe(frame, statistics);
+    const Array parts =
+        setup_.family->marginal(state.components())->by_matrix(statistics, state.parameters);
+    for (Index k = 0; k < parts.size(); ++k) each[k].log_likelihood = parts[k];
+    return each;
+  }
+
+  bool rests_on_singular(const Mode& mode) const override {
+    return likelihood_ == Likelihood::wishart && !mode.interior;
+  }
+
   std::vector<std::string> data_warnings(const Mode& mode, const Estimates& own,
                                          bool has_draws) const override {
+    if (rests_on_singular(mode)) {
+      return {
+          "A covariance has fewer samples than variables, and the fit uses a direction in which "
+          "it has no variance by chance. Shrink the covariances, as with --shrinkage 0.1."};
+    }
     if (likelihood_ == Likelihood::wishart) return {};
     const Array noise = mode.state.at("noise_variance");
     std::vector<std::string> warnings;
@@ -129,13 +164,11 @@ class OrthogonalModels final : public FitModels {
           "of entries twice, which makes the intervals too narrow. Average each matrix with its "
           "transpose and use model.likelihood \"symmetric\".");
     }
-    // The warning is omitted for many matrices up to 3 x 3, since B can always fit one of those
-    // exactly, and for whitened matrices, whose analyses do not use the noise variances.
-    if (!mode.interior && !whitened_ && !(data_.size <= 3 && data_.count >= 10)) {
+    // The analyses of whitened matrices do not use the noise variances.
+    if (!mode.interior && !whitened_) {
       warnings.emplace_back(
-          "B can fit some matrix exactly, as when matrices are few or of low rank, so the noise "
-          "variances have no mode. "
-          "The mode and BIC hold them at typical posterior values instead.");
+          "The components can fit some matrix exactly, or nearly so, as when matrices are few or "
+          "one outweighs the rest. So that matrix's noise variance comes largely from the others.");
     }
     return warnings;
   }
@@ -144,11 +177,13 @@ class OrthogonalModels final : public FitModels {
   std::unique_ptr<Family> make_family(const ModelOptions& model) const {
     if (likelihood_ != Likelihood::wishart)
       return std::make_unique<GaussianFamily>(data_, likelihood_, model.noise, model.prior);
+    const Array least = least_variances(matrices_);
     return std::make_unique<WishartFamily>(data_, freedom_, model.prior.variance_shape,
-                                           wishart_prior_scale(matrices_, model.prior));
+                                           wishart_prior_scale(least, model.prior), least);
   }
 
   const Matrices& matrices_;
+  bool by_evidence_;
   bool whitened_;
   bool symmetric_;
   Likelihood likelihood_;

@@ -3,8 +3,6 @@
 namespace bayesjd::internal {
 namespace {
 
-// A noise variance under this fraction of its typical value is taken to be collapsing to zero.
-constexpr double collapse_ratio = 0.1;
 constexpr int max_parameter_steps = 200;
 
 // Returns the largest squared relative change, capped so that a few slow matrices cause no delay.
@@ -13,67 +11,121 @@ double squared_change(const Array& before, const Array& after) {
   return std::min(squares.maxCoeff(), 100 * squares.mean());
 }
 
-// Maximises over all parameters except the frame. Returns false if a noise variance collapses.
-bool settle(const Family& family, const Statistics& statistics, const Array& typical_noise,
-            NoiseRule rule, double tolerance, Parameters& parameters) {
+// Maximises over all parameters except the frame.
+void settle(const Family& family, const Statistics& statistics, double tolerance,
+            Parameters& parameters) {
   Array variance;
   Array ratio;
   for (int step = 0; step < max_parameter_steps; ++step) {
     variance = parameters.noise_variance;
     ratio = parameters.signal_ratio;
-    family.maximise(statistics, parameters, rule);
-    if ((parameters.noise_variance < collapse_ratio * typical_noise).any()) return false;
+    family.maximise(statistics, parameters, NoiseRule::free);
     const double change = squared_change(variance, parameters.noise_variance) +
                           squared_change(ratio, parameters.signal_ratio);
     if (change < 1e-3 * tolerance) break;
   }
-  return true;
 }
 
-std::optional<FrameMode> climb(const Family& family, const State& start, const Array& typical_noise,
-                               NoiseRule rule, const Effort& effort) {
-  const PackedData& data = family.data();
-  const Index components = start.components();
-  const auto pairs = static_cast<double>(free_angles(data.size, components));
-  Frame frame(data);
-  Statistics statistics(data.count, components);
-  FrameWeights weights(data.count, components);
-  Parameters parameters(data.count, components);
-
-  frame.reset(start.basis);
-  family.observe(frame, statistics);
-  family.initialise(statistics, parameters, Start::peak);
-  if (rule == NoiseRule::held) parameters.noise_variance = typical_noise;
-  bool arrived = false;
-  double gain = 0;
-  for (Index sweep = 0;; ++sweep) {
-    if (!settle(family, statistics, typical_noise, rule, effort.tolerance, parameters)) return {};
-    if (arrived || sweep == effort.max_sweeps) break;
-    family.weigh(parameters, weights);
-    gain = frame.rotate_all(weights, nullptr);
-    arrived = gain <= effort.tolerance * pairs;
-    family.observe(frame, statistics);
+// Coordinate ascent from one frame.
+class Climber {
+ public:
+  Climber(const Family& family, const State& start, const Effort& effort)
+      : family_(family),
+        effort_(effort),
+        frame_(family.data()),
+        statistics_(family.data().count, start.components()),
+        weights_(family.data().count, start.components()),
+        parameters_(family.data().count, start.components()) {
+    frame_.reset(start.basis);
+    family_.observe(frame_, statistics_);
+    family_.initialise(statistics_, parameters_, Start::peak);
   }
-  const double log_likelihood = family.log_likelihood(statistics, parameters);
-  return FrameMode{{frame.basis(), parameters},
-                   log_likelihood,
-                   log_likelihood + family.log_prior(parameters),
-                   rule == NoiseRule::free,
-                   gain};
-}
+
+  // Climbs the joint density itself. Returns false if that heads for a spike.
+  bool climb_freely() {
+    constexpr Index sweeps_between_looks = 4;
+    statistics_.pull = 0;
+    bool arrived = false;
+    for (Index sweep = 0;; ++sweep) {
+      settle();
+      const bool is_last = arrived || sweep == effort_.max_sweeps;
+      if (is_last || sweep % sweeps_between_looks == 1) {
+        if (is_restrained()) return false;
+        statistics_.pull = 0;
+      }
+      if (is_last) return true;
+      arrived = turn();
+    }
+  }
+
+  // Near a spike the frame hardly moves until the noise has recovered, so both must come to rest.
+  void climb_fairly() {
+    bool arrived = false;
+    for (Index sweep = 0; sweep < effort_.max_sweeps && !arrived; ++sweep) {
+      const Array noise = parameters_.noise_variance;
+      family_.gauge_pull(parameters_, statistics_);
+      settle();
+      arrived =
+          turn() && squared_change(noise, parameters_.noise_variance) <= 10 * effort_.tolerance;
+    }
+    settle();
+  }
+
+  bool is_restrained() {
+    family_.gauge_pull(parameters_, statistics_);
+    return family_.is_restrained(statistics_, parameters_);
+  }
+
+  void settle() { internal::settle(family_, statistics_, effort_.tolerance, parameters_); }
+
+  FrameMode mode(bool interior) const {
+    const double log_likelihood = family_.log_likelihood(statistics_, parameters_);
+    return {{frame_.basis(), parameters_},
+            log_likelihood,
+            log_likelihood + family_.log_prior(parameters_),
+            interior};
+  }
+
+ private:
+  // Makes one sweep, and returns whether it gained too little to go on.
+  bool turn() {
+    const auto pairs = static_cast<double>(free_angles(family_.data().size, weights_.components()));
+    family_.weigh(parameters_, weights_);
+    const double gain = frame_.rotate_all(weights_, nullptr);
+    family_.observe(frame_, statistics_);
+    return gain <= effort_.tolerance * pairs;
+  }
+
+  const Family& family_;
+  Effort effort_;
+  Frame frame_;
+  Statistics statistics_;
+  FrameWeights weights_;
+  Parameters parameters_;
+};
 
 }  // namespace
 
-FrameMode find_mode(const Family& family, const State& start, const Array& typical_noise,
-                    const Effort& effort) {
-  if (auto mode = climb(family, start, typical_noise, NoiseRule::free, effort)) return *mode;
-  return climb(family, start, typical_noise, NoiseRule::held, effort).value();
+// A start may lie in a spike though a true peak is near. So the free climb gets a second try from
+// where the fair one ends, and the result is the same from both sides.
+FrameMode find_mode(const Family& family, const State& start, const Effort& effort) {
+  Climber climber(family, start, effort);
+  if (climber.climb_freely()) return climber.mode(true);
+  climber.climb_fairly();
+  FrameMode fair = climber.mode(false);
+  return !climber.is_restrained() && climber.climb_freely() ? climber.mode(true) : fair;
 }
 
-std::optional<FrameMode> find_peak(const Family& family, const State& start, const Effort& effort) {
-  const Array& noise = start.parameters.noise_variance;
-  auto mode = climb(family, start, noise, NoiseRule::free, effort);
-  return mode && (mode->state.parameters.noise_variance >= noise / 2).all() ? mode : std::nullopt;
+double log_likelihood_at(const Family& family, const Frame& frame, Index components) {
+  constexpr double loosely = 10;
+  Statistics statistics(family.data().count, components);
+  Parameters parameters(family.data().count, components);
+  family.observe(frame, statistics);
+  family.initialise(statistics, parameters, Start::peak);
+  family.gauge_pull(parameters, statistics);
+  if (!family.is_restrained(statistics, parameters)) statistics.pull = 0;
+  settle(family, statistics, loosely, parameters);
+  return family.log_likelihood(statistics, parameters);
 }
 
 Parameters follow_mode(const Family& family, Frame& frame, const FrameMode& mode,
@@ -85,11 +137,12 @@ Parameters follow_mode(const Family& family, Frame& frame, const FrameMode& mode
   Statistics statistics(family.data().count, components);
   FrameWeights frame_weights(family.data().count, components);
   Parameters parameters = mode.state.parameters;
-  const Array least_noise = collapse_ratio * parameters.noise_variance;
+  const Array least_noise = 0.1 * parameters.noise_variance;  // a resample may have a spike
   const auto settle_roughly = [&] {
     family.observe(frame, statistics);
+    if (!mode.interior) family.gauge_pull(parameters, statistics);
     for (int pass = 0; pass < 2; ++pass) {
-      family.maximise(statistics, parameters, mode.interior ? NoiseRule::free : NoiseRule::held);
+      family.maximise(statistics, parameters, NoiseRule::free);
       parameters.noise_variance = parameters.noise_variance.max(least_noise);
     }
   };
@@ -111,8 +164,10 @@ Parameters follow_mode(const Family& family, Frame& frame, const FrameMode& mode
 }
 
 std::optional<FrameMode> exact_mode(const Family& family, const State& start) {
-  auto mode = climb(family, start, Array::Zero(family.data().count), NoiseRule::free, {1, 0});
-  return mode && fits_exactly(mode->state.parameters.noise_variance) ? mode : std::nullopt;
+  Climber climber(family, start, {1, 0});
+  climber.settle();
+  const FrameMode mode = climber.mode(true);
+  return fits_exactly(mode.state.parameters.noise_variance) ? std::optional(mode) : std::nullopt;
 }
 
 }  // namespace bayesjd::internal

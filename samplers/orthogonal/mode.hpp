@@ -11,12 +11,7 @@ struct FrameMode {
   State state;
   double log_likelihood = 0;
   double log_posterior = 0;
-
-  // False when the joint density has no peak nearby, only a spike where one matrix is fitted
-  // exactly and its noise variance vanishes. The noise is then held at its typical value.
-  bool interior = true;
-
-  double last_gain = 0;  // of the last sweep, in nats
+  bool interior = true;  // as in `Mode`
 };
 
 // Optimisation ends when a sweep gains under `tolerance` nats per column pair, or at `max_sweeps`.
@@ -30,13 +25,11 @@ inline bool fits_exactly(const Array& noise_variance) {
   return noise_variance.mean() < 1e-19;
 }
 
-// Optimises from `start`. `typical_noise` holds noise variances from the bulk of the posterior.
-FrameMode find_mode(const Family& family, const State& start, const Array& typical_noise,
-                    const Effort& effort);
+// Optimises from the frame of `start`. The result depends on nothing else in that state.
+FrameMode find_mode(const Family& family, const State& start, const Effort& effort);
 
-// Does the same without typical variances. Returns nothing if a noise variance collapses, since
-// only draws can then tell a spike from a peak, and give a value at which to fix the variance.
-std::optional<FrameMode> find_peak(const Family& family, const State& start, const Effort& effort);
+// Returns the log-likelihood, roughly, with the first M columns of the frame as B.
+double log_likelihood_at(const Family& family, const Frame& frame, Index components);
 
 // Finds the mode for resampled data. `frame` must hold that data, and start at the old mode.
 // `weights` multiply the matrices' log-likelihoods. It stops when each column's last step is small

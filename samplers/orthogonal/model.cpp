@@ -1,7 +1,8 @@
 #include "bayesjd/samplers/orthogonal/model.hpp"
 
-#include "bayesjd/engine/chain.hpp"
-#include "bayesjd/engine/stop_rule.hpp"
+#include "bayesjd/core/linear_algebra.hpp"
+#include "bayesjd/data/signals/covariance.hpp"
+#include "bayesjd/engine/parallel.hpp"
 #include "bayesjd/samplers/orthogonal/density.hpp"
 #include "bayesjd/samplers/orthogonal/mode.hpp"
 #include "bayesjd/samplers/orthogonal/paper_kernel.hpp"
@@ -15,6 +16,9 @@ namespace {
 constexpr Effort sketch_effort{0.02, 20};
 constexpr Effort rough_effort{1e-3, 30};
 constexpr Effort fine_effort{1e-10, 1000};
+
+// Among more matrices than this, one can have a mode of its own only if it is unlike the others.
+constexpr Index few_matrices = 32;
 
 class FrameModel final : public Model, Sketcher, EvidenceSource {
  public:
@@ -42,37 +46,48 @@ class FrameModel final : public Model, Sketcher, EvidenceSource {
     return mode ? std::optional(in_order(*mode)) : std::nullopt;
   }
 
-  // If a noise variance collapses and there are no draws, a short chain finds its typical value.
-  Mode climb(const Chain& chain, const Records& recent) const override {
-    if (!recent.empty()) return ascend(chain.state, typical_noise(recent), rough_effort);
-    if (const auto peak = find_peak(family_, unpack_state(chain.state), rough_effort)) {
-      Mode mode = in_order(*peak);
-      mode.state["typical_noise"] = chain.state.at("noise_variance");
-      return mode;
-    }
-    DrawStore few(candidate, 1, {});
-    few.resize(first_round);
-    Chain scout{0, 0, chain.state};
-    advance(*this, static_cast<std::uint64_t>(chain.index), scout, candidate.warmup, few, 0);
-    return climb(scout, few.records(0, 0));
+  Mode climb(const Arrays& state) const override {
+    return ascend(unpack_state(state), rough_effort);
   }
 
   Mode polished(const Mode& rough) const override {
-    return ascend(rough.state, rough.state.at("typical_noise"), fine_effort);
+    return ascend(unpack_state(rough.state), fine_effort);
   }
 
-  // With few matrices, there are modes in which a few columns fit one matrix almost exactly, and
-  // only sampling finds them. If the matrices are also small, sampling every M is cheap.
-  const Sketcher* sketcher() const override {
-    return !paper_ && (data_.count >= 16 || data_.size >= 32) ? this : nullptr;
+  Arrays start_near(const Mode& other) const override {
+    return pack_state(search_from(family_, other.state.at("basis"), components_));
   }
 
-  // Coordinate ascent can converge slowly, so the remaining gain is taken as 20 times the last.
-  Sketch sketch(const Arrays& common) const override {
-    const State state = search_start(family_, common.at("basis"), components_, Search::quick);
-    const auto peak = find_peak(family_, state, sketch_effort);
-    if (!peak) return {{pack_state(state), -HUGE_VAL}, HUGE_VAL};
-    return {{{{"basis", peak->state.basis}}, peak->log_likelihood}, 20 * peak->last_gain};
+  // A matrix with an artefact, or with far less noise than the others, has a mode of its own, at
+  // its own eigenvectors. A start that weighs all matrices alike seldom reaches it.
+  std::optional<Arrays> lead(const Mode& mode, Index rank) const override {
+    if (rank >= setup_.spectra.rows()) return {};
+    const Vector headroom = family_.headroom(unpack_state(mode.state).parameters, setup_.spectra);
+    const std::vector<Index> order = falling_order(headroom);
+    const Index k = order[rank];
+    const bool stands_out = headroom[k] > 2 * headroom[order[data_.count / 2]];
+    if (!stands_out && (data_.count > few_matrices || is_wide(data_))) return {};
+    const Spectrum own = symmetric_eigen(symmetric_part(setup_.matrices[k] / data_.scale));
+    const Matrix basis = own.vectors(Eigen::all, falling_order(own.values.cwiseAbs()));
+    return pack_state(search_from(family_, basis, components_));
+  }
+
+  std::optional<Arrays> detour(const Mode& mode, Index extra) const override {
+    if (components_ + extra < 1 || components_ + extra > data_.size) return {};
+    const State other = search_from(family_, mode.state.at("basis"), components_ + extra);
+    return start_near(ascend(other, rough_effort));
+  }
+
+  const Model* twin() const override { return twin_.get(); }
+
+  const Sketcher* sketcher() const override { return paper_ ? nullptr : this; }
+
+  Arrays quick_start(const Arrays& common) const override {
+    return pack_state(search_start(family_, common.at("basis"), components_, Search::quick));
+  }
+
+  Mode sketch(const Arrays& state) const override {
+    return ascend(unpack_state(state), sketch_effort);
   }
 
   Vector nested_log_likelihoods(const Mode& mode, Index first) const override {
@@ -112,20 +127,8 @@ class FrameModel final : public Model, Sketcher, EvidenceSource {
   }
 
  private:
-  // The geometric mean of the chain's noise variances, in the units of the packed data.
-  Array typical_noise(const Records& records) const {
-    Array logs = Array::Zero(data_.count);
-    for (const double* record : records) {
-      const Eigen::Map<const Array> variances(record + variance_.first, variance_.rows);
-      logs.head(variance_.rows) += (variances / family_.variance_unit()).log();
-    }
-    return (logs / static_cast<double>(records.size())).exp();
-  }
-
-  Mode ascend(const Arrays& start, const Array& noise, const Effort& effort) const {
-    Mode mode = in_order(find_mode(family_, unpack_state(start), noise, effort));
-    mode.state["typical_noise"] = noise;
-    return mode;
+  Mode ascend(const State& start, const Effort& effort) const {
+    return in_order(find_mode(family_, start, effort));
   }
 
   Mode in_order(FrameMode mode) const {
@@ -142,6 +145,9 @@ class FrameModel final : public Model, Sketcher, EvidenceSource {
   Field strength_ = schema_.field("strength");
   Field means_ = schema_.field("means");
   const Field& variance_ = schema_.matrix_variance();
+  std::unique_ptr<Model> twin_ = family_.repeats_next(components_)
+                                     ? make_frame_model(setup_, components_ + 1, false)
+                                     : nullptr;
 };
 
 }  // namespace
@@ -154,6 +160,14 @@ std::vector<Quantity> frame_quantities(const std::vector<std::string>& variance_
   quantities.insert(quantities.end(), {basis_quantity(Symmetry::sign), eigenvalue_quantity()});
   for (const std::string& name : variance_names) quantities.push_back({name, {"matrix"}});
   return quantities;
+}
+
+Matrix packed_spectra(const Matrices& matrices, double scale) {
+  Matrix spectra(std::ssize(matrices), matrices[0].rows());
+  parallel_each(spectra.rows(), [&](Index k) {
+    spectra.row(k) = symmetric_eigenvalues(symmetric_part(matrices[k] / scale));
+  });
+  return spectra;
 }
 
 std::unique_ptr<Model> make_frame_model(const FrameSetup& setup, Index components,

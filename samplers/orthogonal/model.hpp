@@ -18,11 +18,16 @@ std::vector<Quantity> frame_quantities(const std::vector<std::string>& variance_
 
 // What the models of one data set share. It must outlive them.
 struct FrameSetup {
+  const Matrices& matrices;
+  Matrix spectra;  // from `packed_spectra`; empty if the search needs no leads
   std::unique_ptr<Family> family;
   std::string variance_name;  // what results call the family's `noise_variance`
   SamplerOptions sampler;
   Order order;
 };
+
+// Returns the eigenvalues of each matrix's symmetric part in a row, divided by `scale`.
+Matrix packed_spectra(const Matrices& matrices, double scale);
 
 // `next_is_scored` says whether M + 1 is a candidate too.
 std::unique_ptr<Model> make_frame_model(const FrameSetup& setup, Index components,

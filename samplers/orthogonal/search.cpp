@@ -1,5 +1,6 @@
 #include "bayesjd/samplers/orthogonal/search.hpp"
 #include "bayesjd/core/platform/interrupt.hpp"
+#include "bayesjd/samplers/orthogonal/mode.hpp"
 
 #include <numeric>
 #include <tuple>
@@ -9,12 +10,10 @@ namespace bayesjd::internal {
 namespace {
 
 constexpr int max_jacobi_sweeps = 100;
+constexpr int quick_sweeps = 2;
 constexpr int max_swap_rounds = 5;
 constexpr int ascent_sweeps = 4;
-
-bool is_wide(const PackedData& data) {
-  return data.size >= 40;
-}
+constexpr double least_rise = 1e-3;  // A smaller rise is a tie, which the sampler may explore.
 
 // Stops when a sweep removes only a tiny share of the off-diagonal sum of squares. On noise-free
 // data each sweep removes most of it, so the sweeps go on until only rounding error is left.
@@ -57,9 +56,13 @@ class ColumnChoice {
   }
 
   const std::vector<Index>& order() const { return order_; }
+  double score() const { return family_.column_score(inside_, outside_, components_); }
 
-  // Fills B one column at a time, each the best given those before it.
+  // Fills B one column at a time, each the best given those before it. That overlooks columns which
+  // pay only together, as those of an artefact do. So the present choice stays if it is better.
   void choose_greedily() {
+    const std::vector<Index> present = order_;
+    const double present_score = score();
     for (Index chosen = 0; chosen < components_; ++chosen) {
       tally(chosen);
       Index best = chosen;
@@ -71,15 +74,16 @@ class ColumnChoice {
       std::swap(order_[chosen], order_[best]);
     }
     tally(components_);
+    if (!(present_score > score() + least_rise)) return;
+    order_ = present;
+    tally(components_);
   }
 
   // Returns whether any swap was made.
   bool swap_while_rising() {
-    // A smaller rise is a tie, which the sampler is free to explore.
-    constexpr double least_rise = 1e-3;
     Index swaps = 0;
     for (; swaps < 2 * std::ssize(order_); ++swaps) {
-      double best_score = family_.column_score(inside_, outside_, components_) + least_rise;
+      double best_score = score() + least_rise;
       std::pair<Index, Index> best{0, 0};
       for (Index in = 0; in < components_; ++in) {
         for (Index out = components_; out < std::ssize(order_); ++out) {
@@ -166,6 +170,12 @@ void swap_columns_in(const Family& family, Frame& frame, Index components, Index
   }
 }
 
+// If M is small and the frame is wide, only the best 2M + 8 columns are refined.
+Index columns_to_refine(const PackedData& data, Index components) {
+  const Index end = 2 * components + 8;
+  return is_wide(data) && 2 * end <= data.size ? end : data.size;
+}
+
 // Whether every column of B is clearly stronger than noise. In pure noise, the best column's
 // squared eigenvalues sum to about (sqrt(K) + sqrt(2N))^2 times the noise variance.
 bool stand_clear_of_noise(const Frame& frame, Index components) {
@@ -197,10 +207,9 @@ Matrix open_search(const PackedData& data, const Matrix& basis) {
                     : loosely_diagonalised<double>)(data, basis, even_weights(data));
 }
 
-// If M is small and the frame is wide, only the best 2M + 8 columns are refined. If a column of B
-// then looks like noise, a weak component may have been missed, so all N columns are searched.
+// If only the best columns were refined and a column of B then looks like noise, a weak component
+// may have been missed, so all N columns are searched.
 State search_start(const Family& family, const Matrix& opened, Index components, Search search) {
-  constexpr int quick_sweeps = 2;
   constexpr int thin_sweeps = 6;
   const PackedData& data = family.data();
   Frame frame(data);
@@ -208,7 +217,7 @@ State search_start(const Family& family, const Matrix& opened, Index components,
   if (components == 0) return state_of(family, frame, components);
 
   const bool quick = is_wide(data) && search == Search::quick;
-  if (const Index end = 2 * components + 8; is_wide(data) && 2 * end <= data.size) {
+  if (const Index end = columns_to_refine(data, components); end < data.size) {
     const int sweeps = quick ? quick_sweeps : thin_sweeps;
     put_best_first(family, frame, end);
     run_jacobi(frame, 0, end, even_weights(data), sweeps);
@@ -223,18 +232,25 @@ State search_start(const Family& family, const Matrix& opened, Index components,
   return state_of(family, frame, components);
 }
 
+State search_from(const Family& family, const Matrix& basis, Index components) {
+  const PackedData& data = family.data();
+  Frame frame(data);
+  frame.reset(basis);
+  const Index end = columns_to_refine(data, components);
+  if (end < data.size) put_best_first(family, frame, end);
+  if (components > 0 && components < data.size)
+    swap_columns_in(family, frame, components, end,
+                    is_wide(data) ? quick_sweeps : max_jacobi_sweeps);
+  return state_of(family, frame, components);
+}
+
 Vector nested_log_likelihoods(const Family& family, const Matrix& basis, Index first, Index end) {
   Frame frame(family.data());
   frame.reset(basis);
   put_best_first(family, frame, end - 1);
   return Vector::NullaryExpr(end - first, [&](Index n) {
     poll_interrupt();
-    Statistics statistics(family.data().count, first + n);
-    Parameters parameters(family.data().count, first + n);
-    family.observe(frame, statistics);
-    family.initialise(statistics, parameters, Start::peak);
-    for (int step = 0; step < 4; ++step) family.maximise(statistics, parameters, NoiseRule::free);
-    return family.log_likelihood(statistics, parameters);
+    return log_likelihood_at(family, frame, first + n);
   });
 }
 

@@ -75,12 +75,19 @@ std::unique_ptr<Marginal> WishartFamily::marginal(Index components) const {
   return std::make_unique<WishartMarginal>(data(), freedom_, shape_, scale_, components);
 }
 
+// With fewer samples than variables, some directions have no variance by chance, and a column that
+// points there has no greatest likelihood. So at the mode no variance is less than the least that
+// its matrix shows, which is true by itself of a matrix of full rank.
 WishartFamily::WishartFamily(const PackedData& data, Array freedom, double prior_shape,
-                             const Array& prior_scale)
+                             const Array& prior_scale, const Array& least)
     : Family(data),
       freedom_(std::move(freedom)),
       shape_(prior_shape),
-      scale_(prior_scale / data.scale) {}
+      scale_(prior_scale / data.scale),
+      floor_(Array::Zero(data.count)) {
+  if (least.size() > 0)
+    floor_ = (freedom_ < static_cast<double>(data.size)).select(least / data.scale, 0);
+}
 
 // `residual` is the trace outside B. Variances that rounding has made negative are set to zero.
 void WishartFamily::observe(const FrameSums& frame, Statistics& statistics) const {
@@ -113,12 +120,30 @@ void WishartFamily::maximise(const Statistics& statistics, Parameters& parameter
                              NoiseRule /*rule*/) const {
   for (Index m = 0; m < statistics.diagonal.cols(); ++m) {
     parameters.eigenvalues.col(m) =
-        (2 * scale_ + freedom_ * statistics.diagonal.col(m).array()) / (2 * shape_ + freedom_);
+        ((2 * scale_ + freedom_ * statistics.diagonal.col(m).array()) / (2 * shape_ + freedom_))
+            .max(floor_);
   }
   if (const double outside = outside_count(parameters); outside > 0) {
     parameters.noise_variance =
-        (2 * scale_ + freedom_ * statistics.residual[0]) / (2 * shape_ + freedom_ * outside);
+        ((2 * scale_ + freedom_ * statistics.residual[0]) / (2 * shape_ + freedom_ * outside))
+            .max(floor_);
   }
+}
+
+// Only a singular matrix has a direction with clearly less variance than its floor.
+bool WishartFamily::is_restrained(const Statistics& statistics,
+                                  const Parameters& parameters) const {
+  return (2 * statistics.diagonal.array() < floor_.replicate(1, statistics.diagonal.cols()))
+             .any() ||
+         (2 * statistics.residual[0] < outside_count(parameters) * floor_).any();
+}
+
+// This is each matrix's term of the likelihood ratio against unrelated matrices.
+Array WishartFamily::headroom(const Parameters& parameters, const Matrix& spectra) const {
+  const Array least = 2 * scale_ / freedom_;
+  return freedom_ * (parameters.eigenvalues.array().log().rowwise().sum() +
+                     outside_count(parameters) * parameters.noise_variance.log() -
+                     (spectra.array().max(0).colwise() + least).log().rowwise().sum());
 }
 
 // Only differences between the columns' weights matter, so the weight outside B is shifted to zero.
@@ -147,6 +172,14 @@ double WishartFamily::log_likelihood(const Statistics& statistics,
          2;
 }
 
+MatrixTerm WishartFamily::term(const State& state, Index k, const Matrix& matrix) const {
+  Array variances = Array::Constant(data().size, state.parameters.noise_variance[k]);
+  variances.head(state.components()) = state.parameters.eigenvalues.row(k);
+  const Vector weights = -freedom_[k] / (2 * variances);
+  const Matrix slope = product(state.basis * weights.asDiagonal(), state.basis.transpose());
+  return {slope.cwiseProduct(matrix).sum() - freedom_[k] / 2 * variances.log().sum(), slope};
+}
+
 double WishartFamily::log_prior(const Parameters& parameters) const {
   const auto term = [&](const Array& variance) {
     return -(shape_ * variance.log() + scale_ / variance).sum();
@@ -158,7 +191,7 @@ double WishartFamily::log_prior(const Parameters& parameters) const {
 }
 
 ColumnTerms WishartFamily::column_terms(const FrameSums& frame) const {
-  const Array least = 2 * scale_ / freedom_;
+  const Array least = (2 * scale_ / freedom_).max(floor_);
   Matrix diagonal(data().count, data().size);
   frame.copy_diagonals(diagonal);
   const Eigen::ArrayXXd variances = diagonal.array().max(0);
@@ -179,18 +212,19 @@ Array WishartFamily::expected_diagonal(const Parameters& parameters, Index j) co
 }
 
 std::unique_ptr<Family> WishartFamily::for_data(const PackedData& other) const {
-  return std::make_unique<WishartFamily>(other, freedom_, shape_, scale_ * data().scale);
+  return std::make_unique<WishartFamily>(other, freedom_, shape_, scale_ * data().scale,
+                                         floor_ * data().scale);
 }
 
 Array WishartFamily::cross_precision(const Parameters& parameters, Index i, Index j) const {
   return freedom_ / (expected_diagonal(parameters, i) * expected_diagonal(parameters, j));
 }
 
-Array wishart_prior_scale(const Matrices& matrices, const Prior& prior) {
+Array least_variances(const Matrices& matrices) {
   const double precision = std::max(8 * entry_precision(matrices), 1e-14);
-  Array scale(std::ssize(matrices));
-  for (Index k = 0; k < scale.size(); ++k) {
-    const Array values = symmetric_eigen(matrices[k]).values;
+  Array least(std::ssize(matrices));
+  for (Index k = 0; k < least.size(); ++k) {
+    const Array values = symmetric_eigenvalues(matrices[k]);
     const double largest = values.maxCoeff();
     if (!(largest > 0) || values.minCoeff() < -std::max(precision, 1e-7) * largest *
                                                   std::sqrt(static_cast<double>(values.size()))) {
@@ -198,12 +232,15 @@ Array wishart_prior_scale(const Matrices& matrices, const Prior& prior) {
              ", so it is no covariance; check it, or use model.likelihood \"symmetric\"");
     }
     const double rounding = std::min(precision, 1e-6);
-    const double least = values.minCoeff() > rounding * largest
-                             ? values.minCoeff()
-                             : least_real_variance(matrices[k], rounding);
-    scale[k] = prior.variance_scale.value_or(prior.variance_shape * least);
+    least[k] = values.minCoeff() > rounding * largest ? values.minCoeff()
+                                                      : least_real_variance(matrices[k], rounding);
   }
-  return scale;
+  return least;
+}
+
+Array wishart_prior_scale(const Array& least, const Prior& prior) {
+  if (prior.variance_scale) return Array::Constant(least.size(), *prior.variance_scale);
+  return prior.variance_shape * least;
 }
 
 }  // namespace bayesjd::internal

@@ -10,16 +10,20 @@ namespace bayesjd::internal {
 class WishartFamily final : public Family {
  public:
   // `prior_scale` is the scale of the inverse gamma prior of lambda_km and tau_k, in data units.
-  WishartFamily(const PackedData& data, Array freedom, double prior_shape,
-                const Array& prior_scale);
+  // `least` comes from `least_variances`. It is needed only to find the mode of singular matrices.
+  WishartFamily(const PackedData& data, Array freedom, double prior_shape, const Array& prior_scale,
+                const Array& least = {});
 
   void observe(const FrameSums& frame, Statistics& statistics) const override;
   void initialise(const Statistics& statistics, Parameters& parameters, Start start) const override;
   void draw(const Statistics& statistics, Parameters& parameters, Rng& rng) const override;
   void maximise(const Statistics& statistics, Parameters& parameters,
                 NoiseRule rule) const override;
+  bool is_restrained(const Statistics& statistics, const Parameters& parameters) const override;
+  Array headroom(const Parameters& parameters, const Matrix& spectra) const override;
   void weigh(const Parameters& parameters, FrameWeights& weights) const override;
   double log_likelihood(const Statistics& statistics, const Parameters& parameters) const override;
+  MatrixTerm term(const State& state, Index k, const Matrix& matrix) const override;
   double log_prior(const Parameters& parameters) const override;
   std::unique_ptr<Marginal> marginal(Index components) const override;
   ColumnTerms column_terms(const FrameSums& frame) const override;
@@ -42,10 +46,13 @@ class WishartFamily final : public Family {
   Array freedom_;  // nu_k
   double shape_;
   Array scale_;
+  Array floor_;  // under the variances at the mode
 };
 
-// Returns the prior's scale for each matrix. The default is `variance_shape` times the matrix's
-// smallest nonzero eigenvalue, so the prior has little effect. Refuses all but covariances.
-Array wishart_prior_scale(const Matrices& matrices, const Prior& prior);
+// Returns each matrix's smallest nonzero eigenvalue. Refuses all but covariances.
+Array least_variances(const Matrices& matrices);
+
+// The default scale is `variance_shape` times the least variance, so the prior has little effect.
+Array wishart_prior_scale(const Array& least, const Prior& prior);
 
 }  // namespace bayesjd::internal

@@ -48,8 +48,33 @@ TEST_CASE("chains that start in worse modes start again from the best") {
   CHECK(model.mode_gap == 9);
 }
 
-TEST_CASE("a true peak is preferred to a higher stand-in") {
-  check_settled_at(run_alone({.peaks = {{0}, {9, 0, false}}, .route = leaves_at(0, 3)}), 0);
+TEST_CASE("the best mode is the one with the least BIC, whatever its prior") {
+  check_settled_at(run_alone({.peaks = {{0, 20}, {9}}, .route = leaves_at(0, 3)}), 9);
+}
+
+TEST_CASE("a mode that only a lead reaches gives the same BIC with and without chains") {
+  for (const std::optional<Index> draws : {std::optional<Index>(), {0}, {64}}) {
+    ScriptedRun run;
+    run.add({.peaks = {{0}, {9}}, .route = leaves_at(0, 101)}, {.leads = 2});
+    run.task.stop.draws = draws;
+    const ModelResult model = run().models[0];
+    CHECK(model.bic == -18);
+    CHECK(model.differing == std::vector<Index>{2});
+    if (!draws) check_settled_at(model, 9);
+  }
+}
+
+TEST_CASE("the search goes on only if its starts reach different modes") {
+  for (const bool rugged : {false, true}) {
+    ScriptedRun run;
+    const auto route = [=](Index chain, Index /*sweeps*/) -> Index {
+      return chain == 107 ? 1 : rugged && chain == 2 ? 2 : 0;
+    };
+    const FullModel& model = run.add({.peaks = {{0}, {9}, {-5}}, .route = route}, {.leads = 1000});
+    run.task.stop.draws = 0;
+    CHECK(run().models[0].bic == (rugged ? -18 : 0));
+    CHECK(model.leads == (rugged ? 16 : 2));  // four idle rounds follow the one with lead 7
+  }
 }
 
 TEST_CASE("chains that did not start at a mode are left where they are") {
@@ -68,14 +93,15 @@ TEST_CASE("all chains follow one that later crosses to a clearly better mode, an
   const auto after_crossing_to = [](const Peak& peak) {
     return run_alone({.peaks = {{0}, peak}, .route = leaves_at(100, 1)});
   };
-  const ModelResult followed = after_crossing_to({0, 5});
+  const ModelResult followed = after_crossing_to({5});
   CHECK(followed.converged);
-  CHECK(followed.warmup_per_chain > 1024);
+  CHECK(followed.bic == -10);
   CHECK(followed.differing == std::vector<Index>{2});
   CHECK(followed.mode_gap == 5);
   CHECK(followed.unsettled.empty());
-  for (const Peak& peak : {Peak{0, 0.5}, Peak{0, 5, false}})
-    CHECK(after_crossing_to(peak).warmup_per_chain == 32);
+  const ModelResult stayed = after_crossing_to({0, 5});
+  CHECK(stayed.warmup_per_chain == 32);
+  CHECK(after_crossing_to({0.5}).bic == 0);
 }
 
 TEST_CASE("a mode that is exact is never searched for") {
@@ -83,7 +109,7 @@ TEST_CASE("a mode that is exact is never searched for") {
     ScriptedRun run;
     const FullModel& model = run.add({.peaks = {{3}}}, {.exact = exact});
     check_settled_at(run().models[0], 3);
-    CHECK((model.climbs == 0) == exact);
+    CHECK((model.polishes == 0) == exact);
   }
 }
 

@@ -14,10 +14,11 @@ namespace bayesjd::test {
 
 // The optional parts that a scripted model gets.
 struct Parts {
-  std::optional<double> shortfall;  // It has sketches, which may fall short by this much.
+  std::optional<double> shortfall;  // It has sketches, which fall short by this much.
   std::optional<double> log_evidence;
   double misfit = 0;   // Raises the evidence's standard error, and leaves its value.
   bool exact = false;  // Its start shows its mode.
+  Index leads = 0;     // It has this many. Lead n starts like chain 100 + n.
 };
 
 class FullModel final : public ScriptedModel, Sketcher, EvidenceSource {
@@ -25,20 +26,30 @@ class FullModel final : public ScriptedModel, Sketcher, EvidenceSource {
   FullModel(const Script& script, const Candidate& description, const Parts& parts)
       : ScriptedModel(script, description), parts_(parts) {}
 
-  Mode climb(const Chain& chain, const Records& recent) const override {
-    if (!recent.empty()) ++climbs;
-    return ScriptedModel::climb(chain, recent);
+  Mode polished(const Mode& rough) const override {
+    ++polishes;
+    return rough;
   }
 
   std::optional<Mode> exact_mode(const Arrays& start) const override {
-    return parts_.exact ? std::optional(climb({.state = start}, {})) : std::nullopt;
+    return parts_.exact ? std::optional(climb(start)) : std::nullopt;
+  }
+
+  std::optional<Arrays> lead(const Mode& /*mode*/, Index rank) const override {
+    if (rank >= parts_.leads) return {};
+    ++leads;
+    return Arrays{{"place", Eigen::Vector2d(static_cast<double>(100 + rank), 0)}};
   }
 
   const Sketcher* sketcher() const override { return parts_.shortfall ? this : nullptr; }
 
-  Sketch sketch(const Arrays& common) const override {
+  Arrays quick_start(const Arrays& common) const override { return common; }
+
+  Mode sketch(const Arrays& state) const override {
     ++sketches;
-    return {climb({.state = common}, {}), parts_.shortfall.value_or(0)};
+    Mode mode = climb(state);
+    mode.log_likelihood -= parts_.shortfall.value_or(0);
+    return mode;
   }
 
   // Dropping a component seems to cost 1,000 nats, whatever the smaller model could reach.
@@ -56,7 +67,8 @@ class FullModel final : public ScriptedModel, Sketcher, EvidenceSource {
     return std::make_unique<Target>(schema().field("depth").first, parts_);
   }
 
-  mutable std::atomic<int> climbs = 0;  // from chains that have draws
+  mutable std::atomic<int> polishes = 0;
+  mutable std::atomic<int> leads = 0;
   mutable std::atomic<int> sketches = 0;
 
  private:

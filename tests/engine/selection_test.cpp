@@ -40,8 +40,9 @@ std::string every_byte(const Selected& selected) {
     bytes += text(' ', model.components, ' ', model.draws_per_chain, ' ', decimal(model.max_rhat));
   const DrawStore& store = *selected.store;
   for (Index chain = 0; chain < store.chains(); ++chain) {
-    for (const double* record : store.records(chain, 0))
-      bytes.append(reinterpret_cast<const char*>(record), 8 * store.schema().length());
+    for (Index draw = 0; draw < store.draws(); ++draw)
+      bytes.append(reinterpret_cast<const char*>(store.record(chain, draw)),
+                   8 * store.schema().length());
   }
   return bytes;
 }
@@ -121,6 +122,8 @@ TEST_CASE("the survey gives chains only to candidates that could win") {
   CHECK(models[0]->sketches == 0);
   CHECK(selected.models[0].bic > selected.models[4].bic + 20);
   CHECK(std::isnan(selected.models[0].max_rhat));
+  for (const ModelResult& model : selected.models)
+    CHECK(model.approximate == (model.draws_per_chain == 0));
 
   SUBCASE("a sketch bounds only the candidates that are nested in it") {
     ScriptedRun unnested;
@@ -143,6 +146,12 @@ TEST_CASE("the survey gives chains only to candidates that could win") {
     ScriptedRun doubtful;
     add_ladder(doubtful, heights, {.shortfall = HUGE_VAL});
     CHECK(fates(doubtful()) == "ddddWee");
+  }
+  SUBCASE("a sketch that fits worse than a model nested in it rules nothing out") {
+    ScriptedRun missed;
+    missed.add({1, {{500}}, 10}, {.shortfall = 0});
+    missed.add({2, {{900}}, 20}, {.shortfall = 800});
+    CHECK(fates(missed()) == "dW");
   }
   SUBCASE("one candidate without sketches turns the survey off") {
     ScriptedRun mixed;
@@ -167,7 +176,7 @@ TEST_CASE("the evidence selects against BIC, and gives each distinct candidate i
   CHECK(probability(selected, 2) == 0);
 }
 
-TEST_CASE("a rival whose chains have not mixed gets more time, and is never called impossible") {
+TEST_CASE("a rival whose chains have not mixed gets more time, and is called unresolved") {
   const auto rival = [](const Script& script) {
     ScriptedRun run;
     run.task.selection = Selection::evidence;
@@ -181,7 +190,13 @@ TEST_CASE("a rival whose chains have not mixed gets more time, and is never call
   CHECK(fates(mixed).back() == 'W');  // Its rival may converge before it is dropped.
   CHECK(fates(unmixed) == "dW");
   CHECK(unmixed.models[0].draws_per_chain > mixed.models[0].draws_per_chain);
-  CHECK(probability(unmixed, 0) > 5 * std::exp(-9));
+  CHECK(unmixed.models[0].unresolved);
+  CHECK_FALSE(unmixed.models[1].unresolved);
+  const auto estimate = [&](Index n) {
+    return unmixed.models[n].evidence.value_or(Evidence()).log_evidence;
+  };
+  CHECK(std::log(probability(unmixed, 0) / probability(unmixed, 1)) ==
+        doctest::Approx(estimate(0) - estimate(1)));
 }
 
 TEST_CASE("under the evidence the survey samples outwards, until the rest trail by far") {
@@ -196,6 +211,30 @@ TEST_CASE("under the evidence the survey samples outwards, until the rest trail 
   const Selected selected = run();
   CHECK(fates(selected) == "--dWd--");
   CHECK(probability(selected, 0) == 0);
+}
+
+TEST_CASE("under the evidence a model beyond a dip is sampled if its likelihood could carry it") {
+  ScriptedRun run;
+  run.task.selection = Selection::evidence;
+  const std::vector<double> evidences = {0, -30, -40, 20};
+  for (Index m = 1; m <= 4; ++m) {
+    const double paid = 40 * static_cast<double>(m);
+    run.add({m, {{evidences[m - 1] + paid}}, 10 * paid},
+            {.shortfall = 0, .log_evidence = evidences[m - 1]});
+  }
+  CHECK(fates(run()).back() == 'W');
+}
+
+TEST_CASE("a candidate that cannot be fitted does not end the run") {
+  for (const Index sweep : {0, 50, 100}) {
+    ScriptedRun run;
+    run.add({1, {{0}}});
+    run.add({2, {{5}, {undefined}}, 0, 0, leaves_at(sweep, -1)});
+    const Selected selected = run();
+    CHECK(selected.store->candidate().name == "M = 1");
+    CHECK(selected.models[1].stop_reason == StopReason::failed);
+    CHECK(std::isnan(selected.models[1].bic));
+  }
 }
 
 TEST_CASE("the evidence is refused for a model that has none") {

@@ -18,7 +18,6 @@ inline std::vector<Quantity> scripted_quantities() {
 struct Peak {
   double log_likelihood = 0;
   double log_prior = 0;
-  bool interior = true;
 };
 
 struct Script {
@@ -45,14 +44,13 @@ class ScriptedModel : public Model {
 
   std::unique_ptr<ChainKernel> kernel() const override { return std::make_unique<Walker>(*this); }
 
-  Mode climb(const Chain& chain, const Records& /*recent*/) const override {
-    const Matrix& place = chain.state.at("place");
+  Mode climb(const Arrays& state) const override {
+    const Matrix& place = state.at("place");
     const Index n = script_.route(static_cast<Index>(place(0)), static_cast<Index>(place(1)));
     const Peak& peak = script_.peaks.at(n);
-    return {{{"turn", Matrix::Constant(1, 1, n == 0 ? 0 : 0.5)}},
+    return {{{"place", place}, {"turn", Matrix::Constant(1, 1, n == 0 ? 0 : 0.5)}},
             peak.log_likelihood,
-            peak.log_likelihood + peak.log_prior,
-            peak.interior};
+            peak.log_likelihood + peak.log_prior};
   }
 
   Vector record_of(const Mode& mode) const override {
@@ -72,23 +70,23 @@ class ScriptedModel : public Model {
    public:
     explicit Walker(const ScriptedModel& model) : model_(model) {}
 
-    void load(const Arrays& state) override { chain_.state = state; }
-    Arrays save() const override { return chain_.state; }
+    void load(const Arrays& state) override { state_ = state; }
+    Arrays save() const override { return state_; }
 
     void sweep(Rng& rng, double* record) override {
       const Index length = model_.schema().length();
       const double memory = model_.script_.memory;
       const Matrix fresh = noise_sd * normal_matrix(length, 1, rng);
-      Matrix& noise = chain_.state.try_emplace("noise", fresh).first->second;
+      Matrix& noise = state_.try_emplace("noise", fresh).first->second;
       if (noise != fresh) noise = memory * noise + std::sqrt(1 - memory * memory) * fresh;
-      ++chain_.state.at("place")(1);
+      ++state_.at("place")(1);
       if (record)
-        Eigen::Map<Vector>(record, length) = model_.record_of(model_.climb(chain_, {})) + noise;
+        Eigen::Map<Vector>(record, length) = model_.record_of(model_.climb(state_)) + noise;
     }
 
    private:
     const ScriptedModel& model_;
-    Chain chain_;
+    Arrays state_;
   };
 
   Script script_;

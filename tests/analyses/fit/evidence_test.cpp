@@ -2,6 +2,7 @@
 #include <numbers>
 
 #include "analysis_support.hpp"
+#include "bayesjd/analyses/common/analysis.hpp"
 #include "bayesjd/core/linear_algebra.hpp"
 #include "bayesjd/data/signals/simulate.hpp"
 #include "bayesjd/diagnostics/assignment.hpp"
@@ -171,15 +172,37 @@ TEST_CASE("a close call is reported, and no rival is outscored while it could wi
   }
 }
 
-TEST_CASE("the evidence is not certain against chains that did not mix") {
+TEST_CASE("a rival whose chains did not mix is unresolved, and its probability is not made up") {
   const Matrices matrices = simulate({}).matrices;
   Options options = by_evidence({.model = {.components = {5, 7}}});
   const Result surplus = fit(matrices, options);
   REQUIRE(surplus.models[1].max_rhat > 1.05);
-  CHECK(surplus.selected().evidence->probability == doctest::Approx(0.999));
+  CHECK(surplus.models[1].unresolved);
+  const Evidence rival = surplus.models[1].evidence.value_or(Evidence());
+  CHECK(std::log(rival.probability) ==
+        doctest::Approx(rival.log_evidence - surplus.selected().evidence->log_evidence));
   options.model.components = {4, 5};
-  options.stop.draws = 500;
-  CHECK(fit(matrices, options).selected().evidence->probability == 1);
+  CHECK_FALSE(fit(matrices, options).models[0].unresolved);
+}
+
+TEST_CASE("a prior that shrinks weak eigenvalues away at the mode does not end the survey early") {
+  for (std::uint64_t seed = 1; seed <= 2; ++seed) {
+    const Matrices matrices =
+        simulate({.eigenvalue_sd = 1.5, .noise_variance = 1, .seed = seed}).matrices;
+    const Options options{.model = {.prior = {.signal_scale = 0.05}}, .stop = {.max_draws = 200}};
+    CHECK(fit(matrices, by_evidence(options)).models[5].draws_per_chain > 0);
+  }
+}
+
+TEST_CASE("on the vowels the evidence goes on past the M at which it first levels off") {
+  const Matrices matrices =
+      load_dataset({.data = {.paths = {source_path("configs/data/vowels.npy")}}}).matrices;
+  const Result result = fit(
+      matrices, by_evidence({.model = {.prior = {.variance_shape = 5}, .basis = "nonorthogonal"},
+                             .stop = {.max_draws = 200},
+                             .robust = {0}}));
+  CHECK(result.components >= 9);
+  CHECK(result.models[10].draws_per_chain > 0);
 }
 
 TEST_CASE("a warning says when the prior, not the data, hides weak sources from the evidence") {

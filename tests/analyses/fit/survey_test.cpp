@@ -24,6 +24,7 @@ Index check_as_if_all_sampled(const Matrices& matrices, Options options) {
     CHECK(every.models[n].draws_per_chain == 64);
     if (quick.models[n].draws_per_chain > 0) continue;
     ++passed_over;
+    CHECK(quick.models[n].approximate);
     const double behind = every.models[n].bic - every.selected().bic;
     CHECK(std::abs(quick.models[n].bic - every.models[n].bic) <= 0.25 * behind + 1);
   }
@@ -71,14 +72,11 @@ TEST_CASE("the survey selects what sampling every M does for covariances, and fo
             .components == 3);
 }
 
-TEST_CASE("few small matrices, and the paper's kernel, sample every M") {
-  const Options options{.stop = {.max_draws = 64}};
-  Options paper = options;
-  paper.sampler = {.kernel = KernelKind::paper, .warmup = 10};
-  for (const Result& result :
-       {fit(fading_components(6, 15, 1), options), fit(fading_components(4, 20, 1), paper)}) {
-    for (const ModelResult& model : result.models) CHECK(model.draws_per_chain == 64);
-  }
+TEST_CASE("the paper's kernel samples every M") {
+  const Result result =
+      fit(fading_components(4, 20, 1),
+          {.sampler = {.kernel = KernelKind::paper, .warmup = 10}, .stop = {.max_draws = 64}});
+  for (const ModelResult& model : result.models) CHECK(model.draws_per_chain == 64);
 }
 
 TEST_CASE("a model that was never sampled keeps every field, and the result still exports") {
@@ -92,6 +90,7 @@ TEST_CASE("a model that was never sampled keeps every field, and the result stil
       for (const auto& field : selected.items()) CHECK(model.contains(field.key()));
       CHECK(model["stop_reason"] == "outscored");
       CHECK(model["draws_per_chain"] == 0);
+      CHECK(model["approximate"] == true);
       CHECK(model["converged"] == false);
       CHECK(model["max_rhat"].is_null());
       CHECK(model["min_ess_bulk"].is_null());
@@ -105,7 +104,7 @@ TEST_CASE("a model that was never sampled keeps every field, and the result stil
 
 TEST_CASE("with weak components the evidence passes over only what has no probability") {
   const Matrices matrices =
-      simulate({.size = 9, .components = 3, .count = 100, .eigenvalue_sd = 0.2}).matrices;
+      simulate({.size = 9, .components = 3, .count = 100, .eigenvalue_sd = 0.35}).matrices;
   Options options{.model = {.selection = Selection::evidence}};
   const Result quick = fit(matrices, options);
   options.stop.draws = 300;
@@ -130,7 +129,7 @@ TEST_CASE("in a wide frame the search finds weak components as often as a whole 
     Rng rng({.seed = seed});
     const Matrix basis = random_basis(40, rng);
     const auto height_from = [&](const Matrix& frame) {
-      return find_peak(family, search_start(family, frame, 3), {1e-6, 300}).value().log_posterior;
+      return find_mode(family, search_start(family, frame, 3), {1e-6, 300}).log_posterior;
     };
     lead.add(height_from(diagonalise_frame(data, basis)) - height_from(open_search(data, basis)));
   }

@@ -267,19 +267,35 @@ TEST_CASE("a version 2 checkpoint goes on with its resamples") {
   CHECK(first > stored);
 }
 
-TEST_CASE("a version 3 checkpoint of the non-orthogonal model goes on from its draws") {
+namespace {
+
+// Resumes a stored checkpoint, and checks that M = 2 goes on from the draws that it holds.
+Outcome resumed_from_draws(const Sandbox& box, const std::string& fixture) {
   const ReleasedStreams as_stored;
-  const Sandbox box;
-  std::filesystem::copy(source_path("tests/fixtures/checkpoint_v3"), box / "out",
+  std::filesystem::copy(source_path("tests/fixtures/" + fixture), box / "out",
                         std::filesystem::copy_options::recursive);
   const Index stored = read_checkpoint(box / "out").value().models.at(2).segments.back().end;
   Index first = 0;
   const Hooks hooks{
       [&](const Progress& progress) { first = first > 0 ? first : progress.draws_per_chain; }};
-  const Outcome outcome = run_job(job_to_resume(box / "out"), hooks).value();
+  Outcome outcome = run_job(job_to_resume(box / "out"), hooks).value();
   CHECK(first == stored);
   CHECK(outcome.result.converged);
+  return outcome;
+}
+
+}  // namespace
+
+TEST_CASE("a version 3 checkpoint of the non-orthogonal model goes on from its draws") {
+  const Outcome outcome = resumed_from_draws(Sandbox(), "checkpoint_v3");
   CHECK(leakage(outcome.result.filters.mode, outcome.dataset.true_patterns) < 0.2);
+}
+
+TEST_CASE("a version 4 checkpoint goes on from its draws, and keeps what the survey estimated") {
+  const Result result = resumed_from_draws(Sandbox(), "checkpoint_v4").result;
+  CHECK(result.models[0].approximate);
+  CHECK_FALSE(result.selected().approximate);
+  CHECK(result.selected().support);
 }
 
 TEST_CASE("a finished run of version 1 is left alone, until resamples are asked for") {
