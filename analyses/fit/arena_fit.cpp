@@ -1,9 +1,11 @@
 #include "bayesjd/analyses/fit/arena_fit.hpp"
 
 #include "bayesjd/analyses/fit/robust.hpp"
+#include "bayesjd/analyses/fit/support.hpp"
 #include "bayesjd/analyses/fit/validate.hpp"
 #include "bayesjd/analyses/fit/warnings.hpp"
 #include "bayesjd/core/linear_algebra.hpp"
+#include "bayesjd/core/message.hpp"
 #include "bayesjd/core/platform/interrupt.hpp"
 #include "bayesjd/engine/parallel.hpp"
 #include "bayesjd/engine/selection.hpp"
@@ -93,7 +95,19 @@ Fitted fit_in_arena(const Matrices& matrices, const Options& options, const Hook
       .budget = {options.memory_mib << 20, workplace.spill_folder, workplace.before_growth},
       .checkpoint = workplace.checkpoint,
       .on_step = workplace.on_step};
-  const Selected selected = select_model(task);
+  Selected selected = select_model(task);
+  if (selected.winner != models->candidates.front().get() &&
+      models->rests_on_singular(selected.mode)) {
+    refuse(
+        "a covariance has fewer samples than variables, so it has no variance in some "
+        "directions by chance, and those decide the choice of M (",
+        selected.winner->candidate.name,
+        "); shrink the covariances, as with --shrinkage 0.1, or set model.components to one "
+        "number");
+  }
+  if (presentation.units.group_sizes.empty())
+    presentation.units.group_sizes = {std::ssize(matrices)};
+  add_support(*models, matrices, presentation, task.seed, selected);
 
   task.on_step("summarising the draws");
   Fitted fitted;
@@ -114,8 +128,6 @@ Fitted fit_in_arena(const Matrices& matrices, const Options& options, const Hook
                           ? presentation.whitening->backward
                           : presentation.embedding,
                       result);
-  if (presentation.units.group_sizes.empty())
-    presentation.units.group_sizes = {std::ssize(matrices)};
   task.on_step("checking the fit");
   if (result.components > 0) {
     fitted.moves = check_fit(task, models->probe(*selected.winner, selected.mode).get(),

@@ -35,6 +35,8 @@ Json model_to_json(const ModelResult& model) {
                {"min_ess_bulk", model.min_ess_bulk},
                {"min_ess_tail", model.min_ess_tail},
                {"chain_log_likelihood", model.chain_log_likelihood}};
+  json["approximate"] = model.approximate;
+  json["support"] = model.support ? Json(*model.support) : Json();
   if (!model.differing.empty()) {
     json["differing"] = model.differing;
     json["mode_gap"] = model.mode_gap;
@@ -44,6 +46,7 @@ Json model_to_json(const ModelResult& model) {
     json["log_evidence"] = evidence->log_evidence;
     json["log_evidence_se"] = evidence->standard_error;
     json["probability"] = evidence->probability;
+    json["unresolved"] = model.unresolved;
   }
   return json;
 }
@@ -143,19 +146,21 @@ std::optional<double> amari_against_truth(const Matrix& estimate, const Dataset&
 }
 
 Json summary_to_json(const Result& result) {
+  Json models = Json::array();
+  for (const ModelResult& model : result.models) models.push_back(model_to_json(model));
   return {{"format_version", result_format_version},
           {"components", result.components},
           {"likelihood", name_of(result.likelihood)},
           {"converged", result.converged},
           {"warnings", result.warnings},
-          {"check", check_to_json(result.check)}};
+          {"check", check_to_json(result.check)},
+          {"models", models}};
 }
 
 Json result_to_json(const Outcome& outcome) {
   const Result& result = outcome.result;
   const Dataset& dataset = outcome.dataset;
   Json json = summary_to_json(result);
-  for (const ModelResult& model : result.models) json["models"].push_back(model_to_json(model));
   json["B"] = estimate_to_json(result.B, json_rows);
   json["B_mcse"] = json_rows(result.B_mcse);
   json["eigenvalues"] = estimate_to_json(result.eigenvalues, json_rows);

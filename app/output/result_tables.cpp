@@ -51,21 +51,55 @@ TextTable model_table(const Result& result) {
     rows.back().insert(rows.back().end(), cells);
   };
   best.evidence ? add({"log evidence", "se", "probability"}) : add({"over best"});
+  const bool has_support = best.support && result.models.size() > 1;
+  if (has_support) add({"support"});
   add({"draws", "R-hat", "bulk ESS", "tail ESS", "ended"});
   for (const ModelResult& model : result.models) {
+    const std::string mark = model.approximate ? "~" : "";
     rows.push_back({&model == &best ? "*" : "", std::to_string(model.components),
-                    with_decimals(model.bic, 1)});
+                    mark + with_decimals(model.bic, 1)});
     if (const auto& evidence = model.evidence) {
       add({with_decimals(evidence->log_evidence, 2), with_decimals(evidence->standard_error, 2),
-           with_decimals(evidence->probability, 3)});
+           model.unresolved ? "unresolved" : with_decimals(evidence->probability, 3)});
     } else {
-      add({with_decimals(model.bic - best.bic, 1)});
+      add({mark + with_decimals(model.bic - best.bic, 1)});
     }
+    if (has_support) add({with_decimals(model.support.value_or(undefined), 2)});
     add({std::to_string(model.draws_per_chain), with_decimals(model.max_rhat, 3),
          with_decimals(model.min_ess_bulk, 0), with_decimals(model.min_ess_tail, 0),
          name_of(model.stop_reason)});
   }
   return rows;
+}
+
+std::vector<std::string> model_table_notes(const Result& result) {
+  std::vector<std::string> notes;
+  const auto any = [&](bool ModelResult::*flag) {
+    return std::ranges::any_of(result.models, flag);
+  };
+  if (any(&ModelResult::approximate))
+    notes.emplace_back("~ marks an estimate, which was enough to rule that model out.");
+  if (any(&ModelResult::unresolved)) {
+    notes.emplace_back(
+        "The chains of an unresolved model did not mix, so its evidence may be too low.");
+  }
+  return notes;
+}
+
+std::string support_in_words(const Result& result) {
+  constexpr double firm = 0.95;
+  const ModelResult& best = result.selected();
+  if (!best.support || result.models.size() == 1) return "";
+  const auto share = [](const ModelResult& model) {
+    return with_decimals(100 * model.support.value_or(0), 0) + '%';
+  };
+  if (*best.support >= firm)
+    return text("It also wins in ", share(best), " of resamples of the data.");
+  const ModelResult& rival = *std::ranges::max_element(result.models, {}, [&](const auto& model) {
+    return &model == &best ? std::nullopt : model.support;
+  });
+  return text("Another sample may choose another model: ", best.name, " wins in ", share(best),
+              " of resamples of the data, and ", rival.name, " in ", share(rival), '.');
 }
 
 TextTable component_table(const Outcome& outcome) {

@@ -10,6 +10,13 @@ namespace bayesjd::internal {
 std::string describe_data(const Outcome& outcome);
 
 TextTable model_table(const Result& result);
+
+// Sentences that explain the marks in that table.
+std::vector<std::string> model_table_notes(const Result& result);
+
+// Says how often the choice repeats in resamples. It is empty if that is not known.
+std::string support_in_words(const Result& result);
+
 TextTable component_table(const Outcome& outcome);
 
 // These two are cpca's tables of variables by components, and of groups by components.

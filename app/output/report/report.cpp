@@ -71,11 +71,12 @@ std::string choice_in_words(const Result& result) {
                                                    : text(result.components, " common component",
                                                           result.components == 1 ? "" : "s");
   if (result.models.size() == 1) return text("The model with ", found, " was fitted.");
-  if (best.evidence)
-    return text("The data shows ", found, ", with probability ",
-                decimal(best.evidence->probability, 3), '.');
-  return text("The data shows ", found, ": that has the best BIC of the ", result.models.size(),
-              " models tried.");
+  const std::string support = support_in_words(result);
+  return text("The data shows ", found,
+              best.evidence
+                  ? ", with probability " + decimal(best.evidence->probability, 3)
+                  : text(": that has the best BIC of the ", result.models.size(), " models tried"),
+              support.empty() ? "." : ". ", support);
 }
 
 std::string directions_in_words(const Result& result) {
@@ -102,7 +103,9 @@ std::string verdict_in_words(const Outcome& outcome) {
       choice_in_words(result) +
       (result.converged
            ? text(" The chains converged",
-                  unsettled.empty() ? "" : ", but for " + named_components(unsettled), '.')
+                  unsettled.empty() ? ""
+                                    : ", but left " + named_components(unsettled) + " unsettled",
+                  '.')
            : " The chains did NOT converge, so the posterior is not reliable.");
   return result.components == 0
              ? words
@@ -153,6 +156,7 @@ void add_models(Page& page, const Result& result) {
   page.heading("How many components");
   page.plots({criterion_plot(result)});
   page.table(model_table(result));
+  for (const std::string& note : model_table_notes(result)) page.paragraph(note);
 }
 
 void add_provenance(Page& page, const Provenance& provenance) {
