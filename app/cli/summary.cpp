@@ -40,19 +40,19 @@ std::string closing(const std::vector<std::string>& warnings, const internal::Pa
 
 std::string verdict(const Result& result) {
   const ModelResult& model = result.selected();
-  const std::string chains = fmt::format(
-      "{} {} {} of {} draws", result.converged ? "Converged with" : "NOT converged after",
-      result.draws.chains(), result.draws.chains() == 1 ? "chain" : "chains",
-      model.draws_per_chain);
-  return fmt::format("{} {}{}. {}{}.\n", result.models.size() > 1 ? "Selected" : "Fitted",
-                     model.name,
+  const std::string opening = !result.converged ? "NOT converged after"
+                              : model.unsettled.empty()
+                                  ? "Converged with"
+                                  : "This leaves " + internal::named_components(model.unsettled) +
+                                        " UNSETTLED; the others converged with";
+  const std::string chains =
+      fmt::format("{} {} {} of {} draws", opening, result.draws.chains(),
+                  result.draws.chains() == 1 ? "chain" : "chains", model.draws_per_chain);
+  return fmt::format("{} {}{}. {}.\n", result.models.size() > 1 ? "Selected" : "Fitted", model.name,
                      result.models.size() == 1 ? ""
                      : model.evidence          ? " by evidence"
                                                : " by BIC",
-                     model.draws_per_chain > 0 ? chains : "This is the mode alone",
-                     result.converged && !model.unsettled.empty()
-                         ? ", but for " + internal::named_components(model.unsettled)
-                         : "");
+                     model.draws_per_chain > 0 ? chains : "This is the mode alone");
 }
 
 }  // namespace
@@ -80,10 +80,13 @@ std::string aligned(const std::vector<std::vector<std::string>>& rows) {
 
 std::string format_summary(const internal::Outcome& outcome) {
   const Result& result = outcome.result;
-  std::string summary = internal::describe_data(outcome) + "\n\n" +
-                        aligned(internal::model_table(result)) + '\n' + verdict(result) +
-                        (result.components > 0 ? wrapped(internal::check_in_words(outcome)) : "") +
-                        '\n';
+  std::string summary =
+      internal::describe_data(outcome) + "\n\n" + aligned(internal::model_table(result));
+  for (const std::string& note : internal::model_table_notes(result)) summary += wrapped(note);
+  summary += '\n' + verdict(result);
+  if (const std::string support = internal::support_in_words(result); !support.empty())
+    summary += wrapped(support);
+  summary += (result.components > 0 ? wrapped(internal::check_in_words(outcome)) : "") + '\n';
   summary += (result.components == 0 ? wrapped(internal::no_components_in_words(outcome))
                                      : aligned(internal::component_table(outcome))) +
              '\n';
@@ -115,16 +118,20 @@ std::string format_summary(const std::vector<internal::BatchItem>& items,
   std::map<internal::Status, Index> counts;
   Index skipped = 0;
   Index misfits = 0;
+  Index unsettled = 0;
   for (const internal::BatchItem& item : items) {
     ++counts[item.status];
     skipped += item.skipped ? 1 : 0;
     misfits += item.fits == false ? 1 : 0;
+    unsettled += item.unsettled ? 1 : 0;
   }
   std::vector<std::vector<std::string>> rows = {{"status", "data sets"}};
   for (const auto& [status, count] : counts)
     rows.push_back({name_of(status), std::to_string(count)});
   return aligned(rows) +
          (misfits > 0 ? fmt::format("The model does not fit {} of them.\n", misfits) : "") +
+         (unsettled > 0 ? fmt::format("Some components are unsettled in {} of them.\n", unsettled)
+                        : "") +
          (skipped > 0 ? fmt::format("{} were finished already, and skipped.\n", skipped) : "") +
          fmt::format("The summary is in {}.\n", (folder / "summary.csv").string());
 }

@@ -5,6 +5,7 @@
 #include <nlohmann/json.hpp>
 #include <set>
 
+#include "bayesjd/app/jobs/run_record.hpp"
 #include "bayesjd/app/output/result_folder.hpp"
 #include "bayesjd/app/output/result_json.hpp"
 #include "bayesjd/app/output/stored.hpp"
@@ -57,6 +58,7 @@ void take_verdict(const Config& config, const Json& result, BatchItem& item) {
   item.status = result.at("converged").get<bool>() ? Status::converged
                 : config.options.stop.draws        ? Status::fixed_draws
                                                    : Status::not_converged;
+  take_choice(result, item);
   const Json check = result.value("check", Json::object());
   const Json directions = check.value("direction_sd", Json::array());
   take_check(check.value("fits", Json()), directions.empty() ? Json() : directions.at(0),
@@ -80,6 +82,7 @@ void run_item(const Batch& batch, const Hooks& hooks, BatchItem& item) {
                          : read_stored(job.out / "result.json", result_format_version),
                  item);
     item.skipped = !outcome;
+    item.figures["seconds"] = recorded_seconds(job.out);
   } catch (const Interrupted&) {
     throw;
   } catch (const std::exception& error) {

@@ -14,6 +14,25 @@ namespace bayesjd::internal {
 
 namespace {
 
+constexpr std::array figure_names = {"bic",      "runner_up", "runner_up_gap", "support",
+                                     "max_rhat", "min_ess",   "seconds"};
+
+double figure(const BatchItem& item, const std::string& name) {
+  const auto found = item.figures.find(name);
+  return found == item.figures.end() ? undefined : found->second;
+}
+
+double number_in(const Json& model, const char* key) {
+  const Json value = model.value(key, Json());
+  return value.is_number() ? value.get<double>() : undefined;
+}
+
+// What the models were compared by, on the scale of BIC.
+double score_of(const Json& model) {
+  return model.contains("log_evidence") ? -2 * number_in(model, "log_evidence")
+                                        : number_in(model, "bic");
+}
+
 std::string fits_cell(const BatchItem& item) {
   return !item.fits ? "" : *item.fits ? "true" : "false";
 }
@@ -27,22 +46,26 @@ std::string render_index(const std::vector<BatchItem>& items) {
   Index converged = 0;
   Index fitting = 0;
   Index misfits = 0;
+  Index unsettled = 0;
   TextTable rows = {
-      {"name", "status", "fits", "components", "first direction's sd (deg)", "message"}};
+      {"name", "status", "fits", "components", "support", "first direction's sd (deg)", "message"}};
   std::vector<std::string> links(1);
   for (const BatchItem& item : items) {
     converged += item.status == Status::converged ? 1 : 0;
     fitting += item.fits == true ? 1 : 0;
     misfits += item.fits == false ? 1 : 0;
+    unsettled += item.unsettled ? 1 : 0;
     rows.push_back({item.name, name_of(item.status), fits_cell(item),
-                    item.components ? std::to_string(*item.components) : "", direction_cell(item),
+                    item.components ? std::to_string(*item.components) : "",
+                    with_decimals(figure(item, "support"), 2), direction_cell(item),
                     text(item.verdict, item.verdict.empty() ? "" : " ", item.message)});
     links.push_back(item.components ? item.name + "/report.html" : "");
   }
   const bool undecided = misfits == 0 && fitting < std::ssize(items);
   Page page("bayesjd: batch");
-  page.verdict(text(converged, " of ", items.size(), " data sets converged. The model fits ",
-                    fitting, ", and does not fit ", misfits, '.'),
+  page.verdict(text(converged, " of ", items.size(), " data sets converged",
+                    unsettled > 0 ? text(", and ", unsettled, " left components unsettled") : "",
+                    ". The model fits ", fitting, ", and does not fit ", misfits, '.'),
                tone_of(converged == std::ssize(items),
                        undecided ? std::nullopt : std::optional(misfits == 0)));
   page.table(rows, links);
@@ -63,6 +86,28 @@ void take_check(const Json& fits, const Json& direction_sd, std::string verdict,
   item.verdict = std::move(verdict);
 }
 
+void take_choice(const Json& result, BatchItem& item) {
+  const Json& models = result.at("models");
+  const auto best = std::find_if(models.begin(), models.end(), [&](const Json& model) {
+    return model.at("components") == result.at("components");
+  });
+  if (best == models.end()) return;
+  item.unsettled = best->contains("unsettled");
+  for (const char* name : {"bic", "support", "max_rhat"})
+    item.figures[name] = number_in(*best, name);
+  item.figures["min_ess"] =
+      std::min(number_in(*best, "min_ess_bulk"), number_in(*best, "min_ess_tail"));
+  double least = HUGE_VAL;
+  for (auto model = models.begin(); model != models.end(); ++model) {
+    // A model that is the same as the next one has the same score, and is no rival.
+    const bool repeats = model + 1 != models.end() && score_of(*model) == score_of(*(model + 1));
+    if (model == best || repeats || !(score_of(*model) < least)) continue;
+    least = score_of(*model);
+    item.figures["runner_up"] = number_in(*model, "components");
+    item.figures["runner_up_gap"] = least - score_of(*best);
+  }
+}
+
 void store_item(const Path& folder, const BatchItem& item) {
   Json json;
   json["format_version"] = 1;
@@ -73,6 +118,8 @@ void store_item(const Path& folder, const BatchItem& item) {
   json["fits"] = item.fits ? Json(*item.fits) : Json();
   json["direction_sd"] = item.direction_sd;
   json["verdict"] = item.verdict;
+  json["unsettled"] = item.unsettled;
+  for (const char* name : figure_names) json[name] = figure(item, name);
   write_file(folder / ".batch" / (item.name + ".json"), format_json(json));
 }
 
@@ -90,6 +137,8 @@ std::optional<BatchItem> load_item(const Path& folder, const std::string& name) 
     if (!json.at("components").is_null()) item.components = json.at("components").get<Index>();
     take_check(json.value("fits", Json()), json.value("direction_sd", Json()),
                json.value("verdict", ""), item);
+    item.unsettled = json.value("unsettled", false);
+    for (const char* key : figure_names) item.figures[key] = number_in(json, key);
     return item;
   } catch (const std::exception&) {
     return {};
@@ -116,11 +165,13 @@ void write_summary(const Path& folder, const std::vector<BatchItem>& planned) {
   for (const char* heading :
        {"name", "status", "components", "message", "file", "fits", "direction_sd", "verdict"})
     csv << heading;
+  for (const char* heading : figure_names) csv << heading;
   csv.end_row();
   for (const BatchItem& item : items) {
     const double components = item.components ? static_cast<double>(*item.components) : undefined;
     csv << item.name << name_of(item.status) << components << item.message << item.file
         << fits_cell(item) << direction_cell(item) << item.verdict;
+    for (const char* name : figure_names) csv << figure(item, name);
     csv.end_row();
   }
   write_file(folder / "summary.csv", csv.content(), Durability::disk);

@@ -1,6 +1,7 @@
 // What became of each data set of a batch, whichever shard ran it.
 #pragma once
 
+#include <map>
 #include <optional>
 
 #include "bayesjd/core/platform/files.hpp"
@@ -23,7 +24,13 @@ struct BatchItem {
   std::optional<bool> fits;
   double direction_sd = undefined;  // of the first component
   std::string verdict;
+
+  bool unsettled = false;                 // some components were left out of the convergence test
+  std::map<std::string, double> figures;  // by the name of their column; an unknown one is absent
 };
+
+// Takes the figures of the choice of M from the `components` and `models` of a result.
+void take_choice(const Json& result, BatchItem& item);
 
 // `fits` and `direction_sd` may be null.
 void take_check(const Json& fits, const Json& direction_sd, std::string verdict, BatchItem& item);

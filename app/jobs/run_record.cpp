@@ -60,6 +60,19 @@ double RunRecord::write(const Path& source, const Config& config,
   return total;
 }
 
+double recorded_seconds(const Path& folder) {
+  try {
+    const Json run = read_stored(folder / "run.json", run_format_version);
+    double total = 0;
+    for (const Json& seconds : run.at("seconds")) total += seconds.get<double>();
+    return total;
+  } catch (const InputError&) {
+    return undefined;
+  } catch (const Json::exception&) {
+    return undefined;
+  }
+}
+
 Provenance provenance_of(const Path& source, const Config& config) {
   const std::vector<Path>& paths = config.data.paths;
   const bool is_first_of_several = paths.size() > 1 && paths[0].filename() == source.filename();

@@ -25,4 +25,7 @@ class RunRecord {
 // `source` is the config or the data file that the run was started with.
 Provenance provenance_of(const Path& source, const Config& config);
 
+// Returns the total time in a result folder's run.json, or NaN if that cannot be read.
+double recorded_seconds(const Path& folder);
+
 }  // namespace bayesjd::internal

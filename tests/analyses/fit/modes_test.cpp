@@ -2,6 +2,7 @@
 #include "analysis_support.hpp"
 #include "bayesjd/core/linear_algebra.hpp"
 
+#include "bayesjd/data/formats/arrays/npy.hpp"
 #include "bayesjd/data/signals/covariance.hpp"
 #include "bayesjd/samplers/common/frame.hpp"
 #include "process.hpp"
@@ -94,6 +95,18 @@ TEST_CASE(
   CHECK(!fixed.converged);
 }
 
+TEST_CASE("the closing line, the report and a batch's summary name unsettled components") {
+  const Sandbox box;
+  write_npy(box / "camps.npy", two_camps(30));
+  box.write("config.json", R"({"data": {"sample_sizes": [3.6]}, "sampler": {"chains": 24},
+      "model": {"components": 3, "basis": "nonorthogonal"}, "robust": {"resamples": 0}})");
+  CHECK_CONTAINS(box.run("run config.json --data camps.npy --out one").out,
+                 "UNSETTLED; the others");
+  CHECK_CONTAINS(contents(box / "one/report.html"), "The chains converged, but left components");
+  CHECK_CONTAINS(box.run("batch config.json camps.npy --out all").out, "unsettled in 1 of them");
+  CHECK_CONTAINS(contents(box / "all/summary.csv"), " unsettled. The posterior has several modes");
+}
+
 TEST_CASE("stop.draws 0 gives the mode alone for every model and analysis, and resume samples it") {
   const Sandbox box;
   box.write(
@@ -106,11 +119,7 @@ TEST_CASE("stop.draws 0 gives the mode alone for every model and analysis, and r
     INFO(flags);
     const Analysed alone(box, "run run.json --draws 0 " + flags);
     const Analysed full(box, "run run.json " + flags);
-    // So few channels can fit one lag exactly. If that lag has a noise of its own, the mode then
-    // depends on the draws.
-    const double spread = matrix_from_json(full.json["B"]["sd"]).maxCoeff();
-    CHECK(largest_difference(alone.field("B"), full.field("B")) <
-          (flags == "--analysis bss" ? max_standard_errors * spread : 1e-3));
+    CHECK(largest_difference(alone.field("B"), full.field("B")) < 1e-5);
     CHECK(alone.json["B"]["sd"][0][0].is_null());
     CHECK(alone.json["check"]["resamples"] == 0);
     CHECK_FALSE(alone.warns("converge"));

@@ -29,7 +29,46 @@ std::vector<std::string> summary_rows(const Path& folder) {
   return rows;
 }
 
+// The time is the last cell of each row.
+std::string without_times(const Path& folder) {
+  std::string content = contents(folder / "summary.csv");
+  std::string cells;
+  for (const TextRow& row : split_rows(content, ',')) {
+    for (std::size_t n = 0; n + 1 < row.cells.size(); ++n) cells += text(row.cells[n], '|');
+  }
+  return cells;
+}
+
+std::map<std::string, std::string> first_summary_row(const Path& folder) {
+  std::string content = contents(folder / "summary.csv");
+  const auto rows = split_rows(content, ',');
+  std::map<std::string, std::string> cells;
+  for (std::size_t n = 0; n < rows.at(0).cells.size(); ++n)
+    cells[std::string(rows[0].cells[n])] = rows.at(1).cells.at(n);
+  return cells;
+}
+
 }  // namespace
+
+TEST_CASE("the summary gives the figures of each choice, also for a data set that it skips") {
+  const Sandbox box;
+  write_sets(box, 1);
+  for (int run = 0; run < 2; ++run) {
+    std::filesystem::remove_all(box / "out/.batch");
+    REQUIRE(box.run("batch config.json in/set1.npy --out out").exit_code == 0);
+    auto row = first_summary_row(box / "out");
+    const Json models = read_json(box / "out/set1/result.json")["models"];
+    const Json& best = models[1];
+    CHECK(std::stod(row["bic"]) == best["bic"]);
+    CHECK(row["runner_up"] == "3");
+    CHECK(std::stod(row["runner_up_gap"]) ==
+          models[2]["bic"].get<double>() - best["bic"].get<double>());
+    CHECK(std::stod(row["support"]) == best["support"]);
+    CHECK(std::stod(row["max_rhat"]) == best["max_rhat"]);
+    CHECK(std::stod(row["min_ess"]) == std::min(best["min_ess_bulk"], best["min_ess_tail"]));
+    CHECK(std::stod(row["seconds"]) > 0);
+  }
+}
 
 TEST_CASE("a broken file costs only itself, and a data set gives the same result alone") {
   const Sandbox box;
@@ -112,7 +151,7 @@ TEST_CASE("shards share a folder, their summaries merge, and a killed one resume
   CHECK(beside.stop(0) == 0);  // signal 0 only waits
   CHECK(summary_rows(box / "out").at(8) == "set8|converged|2");
   CHECK(box.run("resume out").exit_code == 0);
-  CHECK(contents(box / "out/summary.csv") == contents(box / "whole/summary.csv"));
+  CHECK(without_times(box / "out") == without_times(box / "whole"));
   CHECK(same_result(box / "out/set1", box / "whole/set1"));
   check_keeps_fields(read_json(box / "out/batch.json"),
                      read_json(source_path("tests/fixtures/batch_v1.json")));
