@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from timing import Array, Figures, Program
 
-# Of BIC. The same mode differs by this much where the noise is held at a value from the draws.
+# Of BIC. The first release may place the same mode this far off.
 SAME = 0.5
 
 

@@ -13,6 +13,7 @@ from pathlib import Path
 from typing import Any
 
 import agreement
+import awkward
 import mixings
 import numpy as np
 import nuts
@@ -31,6 +32,7 @@ PARTS = [
     "ica",
     "csp",
     "agreement",
+    "awkward",
     "scaling",
     "memory",
     "reading",
@@ -271,6 +273,7 @@ def main() -> None:
             "ica": lambda: mixings.against_picard(program, data) if data else {},
             "csp": lambda: mixings.against_mne(program),
             "agreement": lambda: agreement.with_release(program, release, data),
+            "awkward": lambda: awkward.consistency(program) | awkward.repeats(program),
             "scaling": lambda: scaling(program) | order(program),
             "memory": lambda: memory(program),
             "reading": lambda: reading(program),
