@@ -56,8 +56,6 @@ struct ColumnTerms {
   Array base;
 };
 
-enum class NoiseRule { free, held };
-
 // Whether first values should lie in the bulk of the posterior, or near its peak.
 enum class Start { bulk, peak };
 
@@ -98,8 +96,7 @@ class Family {
 
   // `draw` makes one Gibbs update of every parameter, and `maximise` one step of coordinate ascent.
   virtual void draw(const Statistics& statistics, Parameters& parameters, Rng& rng) const = 0;
-  virtual void maximise(const Statistics& statistics, Parameters& parameters,
-                        NoiseRule rule) const = 0;
+  virtual void maximise(const Statistics& statistics, Parameters& parameters) const = 0;
 
   // Sets `pull` for these parameters.
   virtual void gauge_pull(const Parameters& /*parameters*/, Statistics& /*statistics*/) const {}

@@ -74,7 +74,7 @@ void GaussianFamily::initialise(const Statistics& statistics, Parameters& parame
   variance = (2 * scale / group_size() + variance) / freedom;
   parameters.signal_ratio =
       1 + statistics.explained / (std::max(components, 1.0) * parameters.noise_variance);
-  maximise(statistics, parameters, NoiseRule::held);
+  maximise_given_noise(statistics, parameters);
 }
 
 template <typename Squares>
@@ -176,19 +176,23 @@ void GaussianFamily::draw(const Statistics& statistics, Parameters& parameters, 
 // That density has a spike wherever B fits one matrix exactly, though little probability lies
 // there. The cause is that the matrix's noise is credited with observations that B has used up. So,
 // as in restricted maximum likelihood, the share of them that is its leverage does not count.
-void GaussianFamily::maximise(const Statistics& statistics, Parameters& parameters,
-                              NoiseRule rule) const {
+void GaussianFamily::maximise(const Statistics& statistics, Parameters& parameters) const {
+  const auto components = static_cast<double>(statistics.diagonal.cols());
+  const Array& ratio = parameters.signal_ratio;
+  Array& variance = parameters.noise_variance;
+  auto counted = statistics.scratch.col(0);
+  counted = variance / (variance + statistics.pull);
+  variance = statistics.residual[0] + statistics.explained / (1 + ratio);
+  if (shared_) variance = variance.sum();
+  variance = (parameters.noise_scale + variance / 2) /
+             (prior_.noise_shape + 1 + group_size() * (observations_ * counted + components) / 2);
+  maximise_given_noise(statistics, parameters);
+}
+
+void GaussianFamily::maximise_given_noise(const Statistics& statistics,
+                                          Parameters& parameters) const {
   const auto components = static_cast<double>(statistics.diagonal.cols());
   Array& ratio = parameters.signal_ratio;
-  if (rule == NoiseRule::free) {
-    Array& variance = parameters.noise_variance;
-    auto counted = statistics.scratch.col(0);
-    counted = variance / (variance + statistics.pull);
-    variance = statistics.residual[0] + statistics.explained / (1 + ratio);
-    if (shared_) variance = variance.sum();
-    variance = (parameters.noise_scale + variance / 2) /
-               (prior_.noise_shape + 1 + group_size() * (observations_ * counted + components) / 2);
-  }
   const auto shrinkage = ratio / (1 + ratio);
   ratio = (prior_.signal_scale +
            shrinkage.square() * statistics.explained / (2 * parameters.noise_variance)) /

@@ -13,8 +13,7 @@ class GaussianFamily final : public Family {
   void observe(const FrameSums& frame, Statistics& statistics) const override;
   void initialise(const Statistics& statistics, Parameters& parameters, Start start) const override;
   void draw(const Statistics& statistics, Parameters& parameters, Rng& rng) const override;
-  void maximise(const Statistics& statistics, Parameters& parameters,
-                NoiseRule rule) const override;
+  void maximise(const Statistics& statistics, Parameters& parameters) const override;
   void gauge_pull(const Parameters& parameters, Statistics& statistics) const override;
   bool is_restrained(const Statistics& statistics, const Parameters& parameters) const override;
   Array headroom(const Parameters& parameters, const Matrix& spectra) const override;
@@ -52,6 +51,8 @@ class GaussianFamily final : public Family {
   template <typename Squares>
   void draw_from_squares(const Squares& squares, double terms, Parameters& parameters,
                          Rng& rng) const;
+
+  void maximise_given_noise(const Statistics& statistics, Parameters& parameters) const;
 
   Index noise_groups() const { return shared_ ? 1 : data().count; }
   double group_size() const { return shared_ ? static_cast<double>(data().count) : 1; }

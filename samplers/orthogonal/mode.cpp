@@ -19,7 +19,7 @@ void settle(const Family& family, const Statistics& statistics, double tolerance
   for (int step = 0; step < max_parameter_steps; ++step) {
     variance = parameters.noise_variance;
     ratio = parameters.signal_ratio;
-    family.maximise(statistics, parameters, NoiseRule::free);
+    family.maximise(statistics, parameters);
     const double change = squared_change(variance, parameters.noise_variance) +
                           squared_change(ratio, parameters.signal_ratio);
     if (change < 1e-3 * tolerance) break;
@@ -142,7 +142,7 @@ Parameters follow_mode(const Family& family, Frame& frame, const FrameMode& mode
     family.observe(frame, statistics);
     if (!mode.interior) family.gauge_pull(parameters, statistics);
     for (int pass = 0; pass < 2; ++pass) {
-      family.maximise(statistics, parameters, NoiseRule::free);
+      family.maximise(statistics, parameters);
       parameters.noise_variance = parameters.noise_variance.max(least_noise);
     }
   };

@@ -98,7 +98,7 @@ void WishartFamily::observe(const FrameSums& frame, Statistics& statistics) cons
 
 void WishartFamily::initialise(const Statistics& statistics, Parameters& parameters,
                                Start /*start*/) const {
-  maximise(statistics, parameters, NoiseRule::free);
+  maximise(statistics, parameters);
 }
 
 void WishartFamily::draw(const Statistics& statistics, Parameters& parameters, Rng& rng) const {
@@ -116,8 +116,7 @@ void WishartFamily::draw(const Statistics& statistics, Parameters& parameters, R
 }
 
 // Maximises on the log scale of the variances, so that the mode is near the sample variance.
-void WishartFamily::maximise(const Statistics& statistics, Parameters& parameters,
-                             NoiseRule /*rule*/) const {
+void WishartFamily::maximise(const Statistics& statistics, Parameters& parameters) const {
   for (Index m = 0; m < statistics.diagonal.cols(); ++m) {
     parameters.eigenvalues.col(m) =
         ((2 * scale_ + freedom_ * statistics.diagonal.col(m).array()) / (2 * shape_ + freedom_))

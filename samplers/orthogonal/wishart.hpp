@@ -17,8 +17,7 @@ class WishartFamily final : public Family {
   void observe(const FrameSums& frame, Statistics& statistics) const override;
   void initialise(const Statistics& statistics, Parameters& parameters, Start start) const override;
   void draw(const Statistics& statistics, Parameters& parameters, Rng& rng) const override;
-  void maximise(const Statistics& statistics, Parameters& parameters,
-                NoiseRule rule) const override;
+  void maximise(const Statistics& statistics, Parameters& parameters) const override;
   bool is_restrained(const Statistics& statistics, const Parameters& parameters) const override;
   Array headroom(const Parameters& parameters, const Matrix& spectra) const override;
   void weigh(const Parameters& parameters, FrameWeights& weights) const override;
