@@ -18,6 +18,11 @@ inline bool has_mixed(const ModelResult& model) {
   return model.max_rhat < mixed_rhat && model.unsettled.empty();
 }
 
+// What candidates are compared by, on the scale of BIC.
+inline double score_of(const ModelResult& model) {
+  return model.evidence ? -2 * model.evidence->log_evidence : model.bic;
+}
+
 // Fits the proposal to the first half of each chain, and uses the second half for the estimate.
 Evidence estimate_evidence(const Model& model, const Mode& mode, std::uint64_t seed,
                            const DrawStore& store);

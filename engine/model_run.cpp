@@ -194,7 +194,7 @@ bool ModelRun::needs_time_to_mix() const {
 void ModelRun::add_score_bounds() {
   constexpr double standard_errors = 4;
   const auto& evidence = report().evidence;
-  const double score = evidence ? -2 * evidence->log_evidence : report().bic;
+  const double score = score_of(report());
   const double doubt = evidence ? 2 * standard_errors * evidence->standard_error : 0;
   const double unseen = evidence && needs_time_to_mix() ? 2 * unmixed_doubt : 0;
   state_.score_bounds.push_back({score - doubt - unseen, score + doubt});

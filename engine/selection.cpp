@@ -237,8 +237,7 @@ class Selector {
     for (const ModelRun& run : runs_) {
       Standing& standing = standings.emplace_back(Standing{.nested = run.model().candidate.nested});
       standing.outline.best.log_likelihood = run.state().mode.log_likelihood;
-      if (has_own_evidence(run) && has_mixed(run.report()))
-        standing.score = -2 * run.report().evidence->log_evidence;
+      if (has_own_evidence(run) && has_mixed(run.report())) standing.score = score_of(run.report());
     }
     for (Index n = 0; n < std::ssize(models); ++n) {
       if (!has_own_evidence(runs_[n]) || standings[n].score || &runs_[n] == winner_) continue;

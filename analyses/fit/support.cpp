@@ -1,6 +1,7 @@
 #include "bayesjd/analyses/fit/support.hpp"
 
 #include "bayesjd/core/platform/interrupt.hpp"
+#include "bayesjd/engine/model_evidence.hpp"
 #include "bayesjd/engine/parallel.hpp"
 
 namespace bayesjd::internal {
@@ -21,8 +22,7 @@ struct Entrant {
 std::vector<Entrant> entrants_among(const FitModels& models, const Selected& selected) {
   std::vector<Entrant> entrants;
   for (Index n = 0; n < std::ssize(selected.models); ++n) {
-    const ModelResult& model = selected.models[n];
-    const double score = model.evidence ? -2 * model.evidence->log_evidence : model.bic;
+    const double score = score_of(selected.models[n]);
     if (std::isfinite(score) && !selected.modes[n].state.empty() &&
         !models.candidates[n]->candidate.repeats_next)
       entrants.push_back({n, score});
