@@ -29,7 +29,7 @@ class Resampler {
       : probe_(probe),
         schema_(draws.schema()),
         presentation_(presentation),
-        whitening_(schema_.has_filters() ? nullptr : presentation.whitening),
+        whitening_(presentation.whitening_for(schema_)),
         sphering_(probe.sphering()),
         basis_(schema_.basis().in(draws.mode())),
         dual_(schema_.filters_in(draws.mode()).transpose()),

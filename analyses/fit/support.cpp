@@ -83,8 +83,7 @@ void add_support(const FitModels& models, const Matrices& matrices,
       }
     });
     if (entrants.front().terms.empty()) return;
-    // A model with filters of its own is not changed by a new whitening.
-    const bool whitens = presentation.whitening && !selected.winner->schema().has_filters();
+    const bool whitens = presentation.whitening_for(selected.winner->schema()) != nullptr;
     places = winners(entrants, matrices, units, whitens ? units.pooled : Pooled::none, seed);
   }
   for (Index n = 0; n < std::ssize(selected.models); ++n) {

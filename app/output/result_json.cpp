@@ -24,6 +24,11 @@ Json estimate_to_json(const Estimate& estimate, const Convert& convert) {
   return json;
 }
 
+template <typename Value>
+Json or_null(const std::optional<Value>& value) {
+  return value ? Json(*value) : Json();
+}
+
 Json model_to_json(const ModelResult& model) {
   Json json = {{"components", model.components},
                {"bic", model.bic},
@@ -36,7 +41,7 @@ Json model_to_json(const ModelResult& model) {
                {"min_ess_tail", model.min_ess_tail},
                {"chain_log_likelihood", model.chain_log_likelihood}};
   json["approximate"] = model.approximate;
-  json["support"] = model.support ? Json(*model.support) : Json();
+  json["support"] = or_null(model.support);
   if (!model.differing.empty()) {
     json["differing"] = model.differing;
     json["mode_gap"] = model.mode_gap;
@@ -49,11 +54,6 @@ Json model_to_json(const ModelResult& model) {
     json["unresolved"] = model.unresolved;
   }
   return json;
-}
-
-template <typename Value>
-Json or_null(const std::optional<Value>& value) {
-  return value ? Json(*value) : Json();
 }
 
 Json check_to_json(const Check& check) {
