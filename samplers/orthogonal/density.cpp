@@ -3,7 +3,7 @@
 #include <cmath>
 
 #include "bayesjd/diagnostics/tails.hpp"
-#include "bayesjd/samplers/orthogonal/chart.hpp"
+#include "bayesjd/samplers/common/chart.hpp"
 
 namespace bayesjd::internal {
 namespace {

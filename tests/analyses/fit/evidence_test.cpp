@@ -6,8 +6,8 @@
 #include "bayesjd/core/linear_algebra.hpp"
 #include "bayesjd/data/signals/simulate.hpp"
 #include "bayesjd/diagnostics/assignment.hpp"
+#include "bayesjd/samplers/common/chart.hpp"
 #include "bayesjd/samplers/common/frame.hpp"
-#include "bayesjd/samplers/orthogonal/chart.hpp"
 #include "exact_cases.hpp"
 #include "wishart_exact.hpp"
 

@@ -1,4 +1,4 @@
-#include "bayesjd/samplers/orthogonal/chart.hpp"
+#include "bayesjd/samplers/common/chart.hpp"
 
 #include <algorithm>
 #include <cmath>
