@@ -3,7 +3,9 @@
 #include <algorithm>
 #include <numeric>
 
+#include "bayesjd/core/linear_algebra.hpp"
 #include "bayesjd/core/message.hpp"
+#include "bayesjd/core/precision.hpp"
 
 namespace bayesjd::internal {
 
@@ -24,6 +26,28 @@ void check_sample_size_count(const Options& options, Index count) {
   refuse("the Wishart likelihood needs the samples behind each of the ", count,
          " matrices, and data.sample_sizes (--sample-sizes) has ", sizes,
          " numbers; give one for each, or one for all");
+}
+
+// Definiteness is tested on the correlations, so that variables in small units are not overlooked.
+void check_covariances(const Matrices& matrices, std::string_view cure) {
+  const double stored = stored_precision(matrices);
+  const double slack = std::clamp(8 * entry_precision(matrices), 1e-7, 1e-3) *
+                       static_cast<double>(matrices[0].rows());
+  for (std::size_t k = 0; k < matrices.size(); ++k) {
+    const Matrix& matrix = matrices[k];
+    if (!is_symmetric(matrix, stored)) refuse("matrix ", k + 1, " is not symmetric", cure);
+    if (matrix.isZero(0)) refuse("matrix ", k + 1, " is zero, so it is no covariance; remove it");
+    const Vector scales = matrix.diagonal()
+                              .cwiseAbs()
+                              .cwiseMax(1e-29 * matrix.cwiseAbs().maxCoeff())
+                              .cwiseSqrt()
+                              .cwiseInverse();
+    Matrix correlations = scales.asDiagonal() * matrix * scales.asDiagonal();
+    correlations.diagonal().array() += slack;
+    if (std::isnan(log_determinant(correlations)))
+      refuse("matrix ", k + 1, " has the negative eigenvalue ", symmetric_eigen(matrix).values[0],
+             cure);
+  }
 }
 
 void check_rank(const ModelOptions& model, Index rank) {

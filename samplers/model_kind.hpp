@@ -83,6 +83,9 @@ Array freedom_of(const std::vector<double>& sample_sizes, Index count);
 // Refuses sample sizes that are neither one for each matrix nor one for all.
 void check_sample_size_count(const Options& options, Index count);
 
+// Refuses a matrix that is not a covariance. `cure` ends the message.
+void check_covariances(const Matrices& matrices, std::string_view cure);
+
 // Refuses an M above the data's rank.
 void check_rank(const ModelOptions& model, Index rank);
 

@@ -150,7 +150,10 @@ void check_mixing(const Matrices& matrices, const Options& options) {
   refuse_if(model.prior.variance_scale.has_value(), "model.prior.variance_scale");
   refuse_if(options.sampler.kernel == KernelKind::paper, "sampler.kernel \"paper\"");
   if (!options.sample_sizes.empty()) check_sample_size_count(options, std::ssize(matrices));
-  check_covariances(matrices);
+  check_covariances(
+      matrices,
+      "; model.basis \"nonorthogonal\" needs covariances, so use \"orthogonal\" for other "
+      "matrices, or analysis \"ica\" for a recording");
 }
 
 std::unique_ptr<FitModels> mixing_models(const Matrices& matrices, const Options& options,

@@ -1,7 +1,6 @@
 #include "bayesjd/samplers/mixing/sphering.hpp"
 
 #include "bayesjd/core/linear_algebra.hpp"
-#include "bayesjd/core/message.hpp"
 #include "bayesjd/core/platform/interrupt.hpp"
 #include "bayesjd/core/precision.hpp"
 #include "bayesjd/data/signals/covariance.hpp"
@@ -37,31 +36,6 @@ Matrix canonical_axes(const Matrices& matrices, const Array& shares) {
 }
 
 }  // namespace
-
-// Definiteness is tested on the correlations, so that variables in small units are not overlooked.
-void check_covariances(const Matrices& matrices) {
-  constexpr std::string_view cure =
-      "; model.basis \"nonorthogonal\" needs covariances, so use \"orthogonal\" for other "
-      "matrices, or analysis \"ica\" for a recording";
-  const double stored = stored_precision(matrices);
-  const double slack = std::clamp(8 * entry_precision(matrices), 1e-7, 1e-3) *
-                       static_cast<double>(matrices[0].rows());
-  for (std::size_t k = 0; k < matrices.size(); ++k) {
-    const Matrix& matrix = matrices[k];
-    if (!is_symmetric(matrix, stored)) refuse("matrix ", k + 1, " is not symmetric", cure);
-    if (matrix.isZero(0)) refuse("matrix ", k + 1, " is zero, so it is no covariance; remove it");
-    const Vector scales = matrix.diagonal()
-                              .cwiseAbs()
-                              .cwiseMax(1e-29 * matrix.cwiseAbs().maxCoeff())
-                              .cwiseSqrt()
-                              .cwiseInverse();
-    Matrix correlations = scales.asDiagonal() * matrix * scales.asDiagonal();
-    correlations.diagonal().array() += slack;
-    if (std::isnan(log_determinant(correlations)))
-      refuse("matrix ", k + 1, " has the negative eigenvalue ", symmetric_eigen(matrix).values[0],
-             cure);
-  }
-}
 
 Floors floor_singular(Matrices& matrices) {
   Floors floors;

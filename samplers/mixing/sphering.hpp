@@ -5,9 +5,6 @@
 
 namespace bayesjd::internal {
 
-// Refuses a matrix that is not a covariance, and tells the user what to do instead.
-void check_covariances(const Matrices& matrices);
-
 // `floor_singular` raises eigenvalues to 1e-9 of their matrix's mean, so the posterior is proper.
 struct Floors {
   std::vector<Index> singular;  // the matrices in which an eigenvalue was raised
