@@ -195,7 +195,9 @@ void ModelRun::add_score_bounds() {
   constexpr double standard_errors = 4;
   const auto& evidence = report().evidence;
   const double score = score_of(report());
-  const double doubt = evidence ? 2 * standard_errors * evidence->standard_error : 0;
+  // A large error is already the distance to an estimate that errs high, so it counts only once.
+  const double error = evidence ? evidence->standard_error : 0;
+  const double doubt = 2 * std::min(standard_errors * error, error + unmixed_doubt);
   const double unseen = evidence && needs_time_to_mix() ? 2 * unmixed_doubt : 0;
   state_.score_bounds.push_back({score - doubt - unseen, score + doubt});
   save();
