@@ -129,6 +129,10 @@ class Model {
   // Returns the same model in another form, if the mode is to be searched for in that form.
   virtual const Model* twin() const { return nullptr; }
 
+  // Returns the mode if the model set has already searched for it. The engine then makes no search
+  // of its own, and under BIC it samples only the winner.
+  virtual const Mode* known_mode() const { return nullptr; }
+
   // Returns the mode if a chain's first state already gives it, so that no search is needed.
   virtual std::optional<Mode> exact_mode(const Arrays& /*start*/) const { return {}; }
 

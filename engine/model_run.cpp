@@ -76,6 +76,8 @@ void ModelRun::search(const std::vector<Arrays>& common_starts, const Hints& hin
   state_.mode_is_exact = exact.has_value();
   if (exact) {
     adopt_mode(std::move(*exact));
+  } else if (const Mode* known = model_.known_mode()) {
+    adopt_mode(*known);
   } else {
     Found found = search_for_mode(task_, model_, common_starts, starts, hints);
     adopt_mode(std::move(found.best));
@@ -341,7 +343,7 @@ void ModelRun::outscore() {
 void ModelRun::pass_over(const Mode& estimate) {
   if (state_.status != RunStatus::not_started) return;
   adopt_mode(estimate);
-  state_.report.approximate = true;
+  state_.report.approximate = model_.known_mode() == nullptr;
   end_without_chains(StopReason::outscored);
 }
 

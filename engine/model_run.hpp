@@ -30,7 +30,7 @@ class ModelRun {
   // Stops the model because another scores better. Does nothing if it has already ended.
   void outscore();
 
-  // Marks a model that has not started as outscored, with the survey's estimate and no chains.
+  // Marks a model that has not started as outscored, with this estimate of its mode and no chains.
   void pass_over(const Mode& estimate);
 
   // Ends a model that has thrown `Unfittable`.

@@ -104,9 +104,23 @@ class Selector {
                             : bounds[std::min(stage, bounds.size() - 1)];
   }
 
+  // Draws do not change BIC, so if every mode is known, only the best model needs any.
+  void pass_over_known_losers() {
+    const auto is_known = [](const ModelRun& run) { return run.model().known_mode() != nullptr; };
+    if (task_.by_evidence() || task_.stop.draws > 0 || !std::ranges::all_of(runs_, is_known))
+      return;
+    const auto best = std::ranges::min_element(runs_, {}, [](const ModelRun& run) {
+      return run.model().bic(run.model().known_mode()->log_likelihood);
+    });
+    for (ModelRun& run : runs_) {
+      if (&run != &*best) run.pass_over(*run.model().known_mode());
+    }
+  }
+
   // The shortlist does not depend on the checkpoint, so a resumed run makes the same list. With a
   // fixed number of draws every model is sampled, and the survey only lends them its modes.
   void run_first_stage() {
+    pass_over_known_losers();
     const std::vector<Arrays> starts = common_starts();
     const auto has_sketcher = [](const ModelRun& run) { return run.model().sketcher() != nullptr; };
     const bool surveyed = !starts.empty() && runs_.size() > 1 &&
@@ -230,7 +244,8 @@ class Selector {
   }
 
   // The evidence of a model whose chains did not mix may be far too low. Such a model is unresolved
-  // unless it is far behind, and the models that did mix rule it out.
+  // unless it is far behind, and the models that did mix rule it out. If its mode was known from
+  // the start, its chains cannot have missed that, so being far behind is enough.
   void mark_unresolved(std::vector<ModelResult>& models) const {
     const double winning = winner_->report().evidence->log_evidence;
     std::vector<Standing> standings;
@@ -243,7 +258,7 @@ class Selector {
       if (!has_own_evidence(runs_[n]) || standings[n].score || &runs_[n] == winner_) continue;
       models[n].unresolved =
           models[n].evidence->log_evidence > winning - unmixed_doubt - evidence_margin / 2 ||
-          could_match(standings, n, -2 * winning);
+          (runs_[n].model().known_mode() == nullptr && could_match(standings, n, -2 * winning));
     }
   }
 

@@ -19,6 +19,7 @@ struct Parts {
   double misfit = 0;   // Raises the evidence's standard error, and leaves its value.
   bool exact = false;  // Its start shows its mode.
   Index leads = 0;     // It has this many. Lead n starts like chain 100 + n.
+  bool known = false;  // Its mode is known before any start.
 };
 
 class FullModel final : public ScriptedModel, Sketcher, EvidenceSource {
@@ -34,6 +35,8 @@ class FullModel final : public ScriptedModel, Sketcher, EvidenceSource {
   std::optional<Mode> exact_mode(const Arrays& start) const override {
     return parts_.exact ? std::optional(climb(start)) : std::nullopt;
   }
+
+  const Mode* known_mode() const override { return parts_.known ? &mode_ : nullptr; }
 
   std::optional<Arrays> lead(const Mode& /*mode*/, Index rank) const override {
     if (rank >= parts_.leads) return {};
@@ -97,6 +100,7 @@ class FullModel final : public ScriptedModel, Sketcher, EvidenceSource {
   };
 
   Parts parts_;
+  Mode mode_ = ScriptedModel::climb({{"place", Eigen::Vector2d(0, 0)}});
 };
 
 struct ScriptedRun {

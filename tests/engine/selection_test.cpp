@@ -273,4 +273,17 @@ TEST_CASE("neither threads, spilled draws nor interruptions change a selection")
   }
 }
 
+TEST_CASE("known modes need no search, and under BIC only the winner gets chains") {
+  ScriptedRun run;
+  const auto models =
+      add_ladder(run, {100, 106, 110}, {.log_evidence = 0, .leads = 2, .known = true});
+  const Selected selected = run();
+  CHECK(fates(selected) == "-W-");
+  CHECK(selected.models[2].bic == 30 - 2 * 110);
+  CHECK_FALSE(selected.models[2].approximate);
+  CHECK(models[1]->leads == 0);
+  run.task.selection = Selection::evidence;
+  CHECK_FALSE(contains(fates(run()), "-"));
+}
+
 }  // namespace bayesjd::test
