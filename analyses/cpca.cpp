@@ -61,7 +61,7 @@ class Cpca final : public SampleAnalysis {
       : SampleAnalysis({.name = "cpca",
                         .features = {Feature::group, Feature::labels, Feature::columns,
                                      Feature::transpose, Feature::wishart, Feature::shrinkage},
-                        .kinds = {&orthogonal_kind()},
+                        .kinds = {&orthogonal_kind(), &partial_kind()},
                         .space = Space::channels,
                         .projected = Projected::scores}) {}
 

@@ -75,6 +75,10 @@ double log_determinant(const Matrix& matrix) {
   return definite ? pivots.log().sum() : undefined;
 }
 
+Matrix cholesky_factor(const Matrix& matrix) {
+  return Eigen::LLT<Matrix>(matrix).matrixL();
+}
+
 void orthonormalise(Eigen::Ref<Matrix> columns) {
   for (Index j = 0; j < columns.cols(); ++j) {
     for (Index i = 0; i < j; ++i)

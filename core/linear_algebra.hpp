@@ -30,6 +30,9 @@ Matrix dual_columns(const Matrix& matrix, Index count);
 // Takes a symmetric matrix. Returns NaN if it is not positive definite, or is nearly singular.
 double log_determinant(const Matrix& matrix);
 
+// Returns the lower triangular L with L L' = matrix, which must be positive definite.
+Matrix cholesky_factor(const Matrix& matrix);
+
 // Modified Gram-Schmidt, in place and without allocation.
 void orthonormalise(Eigen::Ref<Matrix> columns);
 

@@ -52,6 +52,20 @@ struct ModelResult {
 
   // Whether it lost by an evidence that is not reliable, since its chains did not mix.
   bool unresolved = false;
+
+  // Only the levels of Flury's hierarchy set the fields below. `structure` says what the matrices
+  // share at this level.
+  std::string structure;
+
+  // The level against unrelated matrices: the likelihood ratio test, and the difference in AIC.
+  // `bic` is such a difference too. All but `freedom` are NaN if a matrix is singular.
+  std::optional<double> statistic;
+  std::optional<Index> freedom;
+  std::optional<double> p_value;
+  std::optional<double> aic;
+
+  // Among the levels that were scored, by the evidence if there is one and otherwise by BIC.
+  std::optional<double> probability;
 };
 
 }  // namespace bayesjd

@@ -28,6 +28,20 @@ void check_sample_size_count(const Options& options, Index count) {
          " numbers; give one for each, or one for all");
 }
 
+void refuse_orthogonal_settings(const Options& options) {
+  const ModelOptions& model = options.model;
+  const auto refuse_if = [&](bool given, std::string_view setting) {
+    if (given)
+      refuse(setting, " has no meaning for model.basis ", in_quotes(model.basis),
+             "; leave one of them out");
+  };
+  refuse_if(model.likelihood.value_or(Likelihood::wishart) != Likelihood::wishart,
+            "a model.likelihood other than \"wishart\"");
+  refuse_if(model.noise == Noise::shared, "model.noise \"shared\"");
+  refuse_if(model.prior.variance_scale.has_value(), "model.prior.variance_scale");
+  refuse_if(options.sampler.kernel == KernelKind::paper, "sampler.kernel \"paper\"");
+}
+
 // Definiteness is tested on the correlations, so that variables in small units are not overlooked.
 void check_covariances(const Matrices& matrices, std::string_view cure) {
   const double stored = stored_precision(matrices);

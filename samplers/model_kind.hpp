@@ -5,6 +5,7 @@
 #include "bayesjd/diagnostics/convention.hpp"
 #include "bayesjd/engine/estimates.hpp"
 #include "bayesjd/engine/model.hpp"
+#include "bayesjd/engine/model_result.hpp"
 #include "bayesjd/samplers/mode_probe.hpp"
 #include "bayesjd/samplers/options.hpp"
 
@@ -19,6 +20,9 @@ struct Reporting {
   // empty, they count by their sample sizes, or equally if they were whitened.
   Array pooling;
 };
+
+// The field for each covariance's mean variance outside the components, in any model that has it.
+inline constexpr const char* remaining_variance_name = "remaining_variance";
 
 // The candidates for one data set, and what a result says about them. Its additions are optional.
 class FitModels : public ModelSet {
@@ -35,12 +39,17 @@ class FitModels : public ModelSet {
     return {};
   }
 
+  // Fills the fields of the candidates' results that only this model has.
+  virtual void describe(const std::vector<Mode>& /*modes*/,
+                        std::vector<ModelResult>& /*results*/) const {}
+
   // Whether the mode owes its likelihood to covariances that have fewer samples than variables.
   virtual bool rests_on_singular(const Mode& /*mode*/) const { return false; }
 
   // Returns warnings about data that does not suit this model's assumptions. `own` holds the
   // summaries of the quantities that only this model has.
-  virtual std::vector<std::string> data_warnings(const Mode& /*mode*/, const Estimates& /*own*/,
+  virtual std::vector<std::string> data_warnings(const Model& /*model*/, const Mode& /*mode*/,
+                                                 const Estimates& /*own*/,
                                                  bool /*has_draws*/) const {
     return {};
   }
@@ -72,6 +81,10 @@ struct ModelKind {
 
   Index fewest_components = 1;  // the least M that a user may ask for
   std::string adjective;        // describes the matrices' model in the closing table; may be empty
+
+  // Whether its candidates are levels of sharing. Choosing one is then the point of the fit, so no
+  // analysis narrows them by default.
+  bool is_hierarchy = false;
 };
 
 // Returns the requested values of M, sorted and distinct. The default is `fewest` to `most`.
@@ -82,6 +95,9 @@ Array freedom_of(const std::vector<double>& sample_sizes, Index count);
 
 // Refuses sample sizes that are neither one for each matrix nor one for all.
 void check_sample_size_count(const Options& options, Index count);
+
+// Refuses the settings that only the orthogonal model has.
+void refuse_orthogonal_settings(const Options& options);
 
 // Refuses a matrix that is not a covariance. `cure` ends the message.
 void check_covariances(const Matrices& matrices, std::string_view cure);

@@ -21,7 +21,7 @@ struct ModelOptions {
   Noise noise = Noise::per_matrix;
   Selection selection = Selection::bic;
   Prior prior;
-  std::string basis = "orthogonal";  // or "nonorthogonal", for covariances
+  std::string basis = "orthogonal";  // or, for covariances, "nonorthogonal" or "partial"
 };
 
 struct SamplerOptions {

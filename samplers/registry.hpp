@@ -7,10 +7,12 @@ namespace bayesjd::internal {
 
 const ModelKind& orthogonal_kind();
 const ModelKind& nonorthogonal_kind();
+const ModelKind& partial_kind();
 
 // The first is the default, also for a stored result that names none. Only tests change the list.
 inline std::vector<const ModelKind*>& every_kind() {
-  static std::vector<const ModelKind*> kinds = {&orthogonal_kind(), &nonorthogonal_kind()};
+  static std::vector<const ModelKind*> kinds = {&orthogonal_kind(), &nonorthogonal_kind(),
+                                                &partial_kind()};
   return kinds;
 }
 

@@ -52,7 +52,8 @@ Observations SampleAnalysis::observe(const DataConfig& /*data*/,
 Options SampleAnalysis::options(const Request& request, const Dataset& dataset) const {
   Options options = request.options;
   const Index rank = dataset.matrices[0].rows();
-  if (!request.components_given) options.model.components = {rank};
+  if (!request.components_given && !find_kind(options.model.basis).is_hierarchy)
+    options.model.components = {rank};
   check_rank(options.model, rank);
   if (!dataset.sample_sizes.empty() && !options.model.likelihood)
     options.model.likelihood = Likelihood::wishart;

@@ -83,6 +83,7 @@ Fitted fit_in_arena(const Matrices& matrices, const Options& options, const Hook
   check_together(matrices, options);
 
   const ModelKind& kind = find_kind(options.model.basis);
+  workplace.on_step("preparing the models");
   const auto models = kind.models(matrices, options, presentation);
   const Task task{
       .models = *models,
@@ -108,6 +109,7 @@ Fitted fit_in_arena(const Matrices& matrices, const Options& options, const Hook
   if (presentation.units.group_sizes.empty())
     presentation.units.group_sizes = {std::ssize(matrices)};
   add_support(*models, matrices, presentation, task.seed, selected);
+  models->describe(selected.modes, selected.models);
 
   task.on_step("summarising the draws");
   Fitted fitted;
@@ -122,6 +124,7 @@ Fitted fit_in_arena(const Matrices& matrices, const Options& options, const Hook
       Draws(presentation.embedding.size() > 0 ? embedded(presentation.embedding, *selected.store)
                                               : selected.store);
   result.converged = result.selected().converged;
+  result.structure = result.selected().structure;
   fitted.own = add_estimates(result);
   add_point_estimates(matrices, options.compare,
                       presentation.whitening && kind.has_filters()
@@ -139,7 +142,8 @@ Fitted fit_in_arena(const Matrices& matrices, const Options& options, const Hook
   }
   const std::vector<std::string> warnings =
       warnings_for(*models, options.stop, result,
-                   models->data_warnings(selected.mode, fitted.own, selected.store->draws() > 0));
+                   models->data_warnings(*selected.winner, selected.mode, fitted.own,
+                                         selected.store->draws() > 0));
   result.warnings.insert(result.warnings.begin(), warnings.begin(), warnings.end());
   return fitted;
 }

@@ -52,6 +52,10 @@ struct Result {
   Vector sample_sizes;  // K: as given, or else as learned from the matrices
   Index rank = 0;
 
+  // Under model.basis "partial", the selected level: "equal", "proportional", "common", "partial"
+  // or "unrelated". `models` then lists the levels in that order. Otherwise it is empty.
+  std::string structure;
+
   const ModelResult& selected() const;
 };
 

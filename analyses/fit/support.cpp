@@ -73,6 +73,7 @@ void add_support(const FitModels& models, const Matrices& matrices,
   const Units& units = presentation.units;
   if (!units.are_enough()) return;
   std::vector<Entrant> entrants = entrants_among(models, selected);
+  if (entrants.empty()) return;
   std::vector<Index> places = {entrants.front().place};
   if (entrants.size() > 1) {
     parallel_each(std::ssize(entrants), [&](Index n) {

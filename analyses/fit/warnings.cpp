@@ -95,6 +95,7 @@ void warn_of_choice(const FitModels& models, const Result& result, Warnings& war
   if (result.eigenvalues.mode.rows() == 1 && !models.one_matrix_warning.empty())
     warnings.push_back(models.one_matrix_warning);
   const ModelResult& best = result.selected();
+  std::vector<std::string> close_levels;  // of a hierarchy, in which several are often close
   for (std::size_t n = 0; n < result.models.size(); ++n) {
     const ModelResult& model = result.models[n];
     if (&model == &best || models.candidates[n]->candidate.repeats_next) continue;
@@ -102,6 +103,11 @@ void warn_of_choice(const FitModels& models, const Result& result, Warnings& war
       warnings.push_back(text(model.name,
                               " could not be fitted, since its log-likelihood left the "
                               "range of floating point. The choice is among the other models."));
+      continue;
+    }
+    if (model.probability && !model.unresolved) {
+      if (score_of(model) < score_of(best) + close_call)
+        close_levels.push_back(text(model.name, " has ", with_decimals(*model.probability, 2)));
       continue;
     }
     if (!model.evidence) {
@@ -129,6 +135,10 @@ void warn_of_choice(const FitModels& models, const Result& result, Warnings& war
                               ", so the choice of M is a close call."));
     }
   }
+  if (close_levels.empty()) return;
+  warnings.push_back(text("The choice of level is a close call: ", best.name, " has probability ",
+                          with_decimals(best.probability.value_or(undefined), 2), ", while ",
+                          listed(close_levels, "and"), '.'));
 }
 
 // BIC penalises a component more than the evidence does, unless the prior does not suit the data.
@@ -159,7 +169,7 @@ std::vector<std::string> warnings_for(const FitModels& models, const StopOptions
   if (result.draws.chains() * result.draws.draws_per_chain() != 1)
     warn_of_components(result, warnings);
   warn_of_choice(models, result, warnings);
-  warn_of_prior(result, warnings);
+  if (result.structure.empty()) warn_of_prior(result, warnings);
   warnings.insert(warnings.end(), of_data.begin(), of_data.end());
   for (const PointEstimate& estimate : result.point_estimates) {
     if (estimate.converged) continue;

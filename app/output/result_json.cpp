@@ -42,6 +42,14 @@ Json model_to_json(const ModelResult& model) {
                {"chain_log_likelihood", model.chain_log_likelihood}};
   json["approximate"] = model.approximate;
   json["support"] = or_null(model.support);
+  if (!model.structure.empty()) {
+    json["structure"] = model.structure;
+    json["statistic"] = or_null(model.statistic);
+    json["freedom"] = or_null(model.freedom);
+    json["p_value"] = or_null(model.p_value);
+    json["aic"] = or_null(model.aic);
+    json["probability"] = or_null(model.probability);
+  }
   if (!model.differing.empty()) {
     json["differing"] = model.differing;
     json["mode_gap"] = model.mode_gap;
@@ -148,13 +156,15 @@ std::optional<double> amari_against_truth(const Matrix& estimate, const Dataset&
 Json summary_to_json(const Result& result) {
   Json models = Json::array();
   for (const ModelResult& model : result.models) models.push_back(model_to_json(model));
-  return {{"format_version", result_format_version},
-          {"components", result.components},
-          {"likelihood", name_of(result.likelihood)},
-          {"converged", result.converged},
-          {"warnings", result.warnings},
-          {"check", check_to_json(result.check)},
-          {"models", models}};
+  Json json = {{"format_version", result_format_version},
+               {"components", result.components},
+               {"likelihood", name_of(result.likelihood)},
+               {"converged", result.converged},
+               {"warnings", result.warnings},
+               {"check", check_to_json(result.check)},
+               {"models", models}};
+  if (!result.structure.empty()) json["structure"] = result.structure;
+  return json;
 }
 
 Json result_to_json(const Outcome& outcome) {

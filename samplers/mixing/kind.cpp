@@ -112,8 +112,8 @@ class MixingModels final : public FitModels {
                     : (freedom(singular_) < static_cast<double>(rank)).any();
   }
 
-  std::vector<std::string> data_warnings(const Mode& /*mode*/, const Estimates& /*own*/,
-                                         bool has_draws) const override {
+  std::vector<std::string> data_warnings(const Model& /*model*/, const Mode& /*mode*/,
+                                         const Estimates& /*own*/, bool has_draws) const override {
     std::vector<std::string> warnings;
     if (const auto note = lost_rank_note(setup_.fitted, [](Index c) { return text(c + 1); }))
       warnings.push_back(*note);
@@ -139,16 +139,7 @@ class MixingModels final : public FitModels {
 };
 
 void check_mixing(const Matrices& matrices, const Options& options) {
-  const ModelOptions& model = options.model;
-  const auto refuse_if = [](bool given, std::string_view setting) {
-    if (given)
-      refuse(setting, " has no meaning for model.basis \"nonorthogonal\"; leave one of them out");
-  };
-  refuse_if(model.likelihood.value_or(Likelihood::wishart) != Likelihood::wishart,
-            "a model.likelihood other than \"wishart\"");
-  refuse_if(model.noise == Noise::shared, "model.noise \"shared\"");
-  refuse_if(model.prior.variance_scale.has_value(), "model.prior.variance_scale");
-  refuse_if(options.sampler.kernel == KernelKind::paper, "sampler.kernel \"paper\"");
+  refuse_orthogonal_settings(options);
   if (!options.sample_sizes.empty()) check_sample_size_count(options, std::ssize(matrices));
   check_covariances(
       matrices,

@@ -125,8 +125,8 @@ class OrthogonalModels final : public FitModels {
     return likelihood_ == Likelihood::wishart && !mode.interior;
   }
 
-  std::vector<std::string> data_warnings(const Mode& mode, const Estimates& own,
-                                         bool has_draws) const override {
+  std::vector<std::string> data_warnings(const Model& /*model*/, const Mode& mode,
+                                         const Estimates& own, bool has_draws) const override {
     if (rests_on_singular(mode)) {
       return {
           "A covariance has fewer samples than variables, and the fit uses a direction in which "

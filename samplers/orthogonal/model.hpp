@@ -11,7 +11,6 @@ namespace bayesjd::internal {
 // A draw has one variance for each matrix: the noise's under Gaussian errors, and that of the
 // directions outside B under the Wishart likelihood.
 inline constexpr const char* noise_variance_name = "noise_variance";
-inline constexpr const char* remaining_variance_name = "remaining_variance";
 
 // Lists a draw's quantities, with one variance per matrix for each of `variance_names`.
 std::vector<Quantity> frame_quantities(const std::vector<std::string>& variance_names);
