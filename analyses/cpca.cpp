@@ -96,7 +96,7 @@ class Cpca final : public SampleAnalysis {
 
  private:
   SimulatedSamples simulate(const DataConfig& data) const override {
-    return simulate_groups(*data.simulate, data.simulate_samples, true);
+    return simulate_sharing_groups(*data.simulate, data.simulate_samples);
   }
 
   void prepare(const Request& request, Dataset& dataset) const override {

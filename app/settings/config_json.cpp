@@ -38,6 +38,7 @@ void visit_keys(Config& config, const Visit& visit) {
     visit("data.simulate.trials", config.data.simulate_samples.trials);
     visit("data.simulate.sources", config.data.simulate_samples.sources);
     visit("data.simulate.variances", config.data.simulate_samples.variances);
+    visit("data.simulate.shared", config.data.simulate_samples.shared);
     visit("data.simulate.covariances", config.data.simulate_samples.covariances, "auto");
   }
   visit("analysis", config.analysis);

@@ -175,6 +175,26 @@ struct Codec<Word> {
 };
 
 template <>
+struct Codec<Shared> {
+  static Names words() { return {"equal", "proportional", "all"}; }  // in the order of the kinds
+  static std::string wanted() {
+    return "a number of eigenvectors, 0 or more, or " + listed_in_quotes(words(), "or");
+  }
+  static bool read(const Json& json, Shared& shared) {
+    const Names names = words();
+    const auto found =
+        std::ranges::find_if(names, [&](const auto& name) { return is_word(json, name); });
+    shared = {static_cast<Shared::Kind>(found - names.begin())};
+    return found != names.end() ||
+           (Codec<Index>::read(json, shared.vectors) && shared.vectors >= 0);
+  }
+  static Json write(const Shared& shared) {
+    if (shared.kind == Shared::Kind::some_vectors) return shared.vectors;
+    return words()[static_cast<std::size_t>(shared.kind)];
+  }
+};
+
+template <>
 struct Codec<Lags> {
   static constexpr Index most = 100'000;
   static std::string wanted() {

@@ -24,6 +24,8 @@ void add_idle_in_simulation(const Config& config, IdleKeys& idle) {
     add_idle(idle, "data.simulate", names, cause);
   };
   const std::string simulates = text("analysis ", in_quotes(traits.name), " simulates ");
+  if (traits.space != Space::channels)
+    add("shared", "only analysis \"cpca\" simulates partly shared groups");
   if (traits.projected == Projected::sources) {
     return add(
         "components count eigenvalue_sd last_noise_variance symmetric trials variances covariances",
@@ -58,7 +60,11 @@ IdleKeys idle_keys(const Config& config, Likelihood likelihood) {
     return idle;
   }
   const std::string cause = text("the likelihood is ", in_quotes(name_of(likelihood)));
-  if (likelihood == Likelihood::wishart) {
+  if (find_kind(config.options.model.basis).is_hierarchy) {
+    add_idle(idle, "model.prior",
+             "noise_shape noise_scale signal_shape signal_scale variance_shape",
+             "the hierarchy takes its prior from the pooled covariance");
+  } else if (likelihood == Likelihood::wishart) {
     add_idle(idle, "model.prior", "noise_shape noise_scale signal_shape signal_scale",
              cause + ", whose prior is set by variance_shape");
   } else {

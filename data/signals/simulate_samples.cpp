@@ -30,6 +30,25 @@ Matrix group_variances(const Simulation& simulation, const SampleSimulation& sha
   return variances;
 }
 
+// The log variances are evenly spaced, in an order that is drawn for each group. Independent draws
+// would often nearly tie, and a group has no axes of its own between tied variances.
+std::vector<std::vector<double>> spaced_variances(const Simulation& simulation,
+                                                  const Shared& shared, Rng& rng) {
+  const auto size = static_cast<double>(simulation.size);
+  const double step = simulation.eigenvalue_sd * std::sqrt(12 / std::max(size * size - 1, 1.0));
+  std::vector<std::vector<double>> variances(simulation.count);
+  std::vector<Index> ranks;
+  for (std::vector<double>& group : variances) {
+    if (ranks.empty() || !shared.is_pooled())
+      ranks = falling_order(normal_matrix(simulation.size, 1, rng));
+    const double shift =
+        shared.kind == Shared::Kind::proportional ? simulation.eigenvalue_sd * rng.normal() : 0;
+    for (const Index rank : ranks)
+      group.push_back(std::exp(shift + step * (static_cast<double>(rank) - (size - 1) / 2)));
+  }
+  return variances;
+}
+
 void check_amount(const Simulation& simulation, const std::vector<Index>& shape) {
   check_dimensions(simulation.size, simulation.count);
   at_place("data.simulate", [&] { check_value_count(shape); });
@@ -53,6 +72,34 @@ SimulatedSamples simulate_groups(const Simulation& simulation, const SampleSimul
         data.variances.row(k).array().sqrt();
   }
   data.samples = product(data.sources, data.mixing.transpose());
+  return data;
+}
+
+SimulatedSamples simulate_sharing_groups(const Simulation& simulation, SampleSimulation shape) {
+  if (!shape.shared) return simulate_groups(simulation, shape, true);
+  const Shared shared = *shape.shared;
+  const Index size = simulation.size;
+  if (shared.vectors > size)
+    refuse("data.simulate.shared is ", shared.vectors, ", over its size; use 0 to ", size);
+  if (shared.is_pooled() && !shape.variances.empty())
+    refuse(
+        "data.simulate.shared and data.simulate.variances both say how the groups' variances "
+        "compare; keep one");
+  check_amount(simulation, {simulation.count, size});
+  Rng rng({.seed = simulation.seed, .chain = 1, .purpose = Purpose::simulate});
+  if (shape.variances.empty()) shape.variances = spaced_variances(simulation, shared, rng);
+  SimulatedSamples data = simulate_groups(simulation, shape, true);
+  const Index free = size - shared.vectors;
+  if (shared.kind != Shared::Kind::some_vectors || free < 2) return data;
+
+  const Index rows = data.sources.rows() / simulation.count;
+  for (Index k = 0; k < simulation.count; ++k) {
+    auto own = data.sources.block(k * rows, shared.vectors, rows, free);
+    own = product(own, random_basis(free, rng));
+  }
+  data.samples = product(data.sources, data.mixing.transpose());
+  data.mixing.conservativeResize(size, shared.vectors);
+  data.variances.conservativeResize(simulation.count, shared.vectors);
   return data;
 }
 

@@ -7,6 +7,16 @@ namespace bayesjd::internal {
 
 enum class SourceKind { autoregressive, sines };
 
+// What the covariances of simulated groups have in common.
+struct Shared {
+  enum class Kind { equal, proportional, all_vectors, some_vectors };
+
+  bool is_pooled() const { return kind <= Kind::proportional; }
+
+  Kind kind = Kind::all_vectors;
+  Index vectors = 0;  // for `some_vectors`
+};
+
 // The settings that samples need beyond `Simulation`. There, `size` is the number of channels and
 // of sources, and `count` is the number of groups.
 struct SampleSimulation {
@@ -15,6 +25,7 @@ struct SampleSimulation {
   SourceKind sources = SourceKind::autoregressive;
   std::vector<std::vector<double>> variances;  // groups x sources; empty: log-normal
   std::optional<bool> covariances;  // whether to simulate matrices as covariances of such samples
+  std::optional<Shared> shared;     // empty: all vectors, with log-normal variances
 };
 
 struct SimulatedSamples {
@@ -27,6 +38,10 @@ struct SimulatedSamples {
 // Mixes independent normal sources by an orthogonal or a Gaussian random matrix. Adds no noise.
 SimulatedSamples simulate_groups(const Simulation& simulation, const SampleSimulation& shape,
                                  bool orthogonal);
+
+// Does the same with an orthogonal matrix, and the groups share only what `shape.shared` says.
+// `mixing` and `variances` keep the shared sources alone.
+SimulatedSamples simulate_sharing_groups(const Simulation& simulation, SampleSimulation shape);
 
 // Does the same with a Gaussian matrix, but only `components` sources differ between the groups.
 SimulatedSamples simulate_varying_groups(const Simulation& simulation,

@@ -128,8 +128,17 @@ void add_coverage(const Dataset& dataset, const Result& result, const Mapped& ma
     add_shares_covered("_filters", *mapped.filters, pseudo_inverse(patterns), values);
 }
 
-void add_accuracy(const Result& result, const Matrix& truth, Values& values) {
-  values["correct"] = result.components == truth.cols() ? 1 : 0;
+// The first three levels of the hierarchy have as many components, so their number is not enough.
+bool has_true_structure(const Config& config, const Result& result) {
+  const Shared::Kind kind = config.data.simulate_samples.shared.value_or(Shared()).kind;
+  return result.structure.empty() ||
+         ((result.structure == "equal") == (kind == Shared::Kind::equal) &&
+          (result.structure == "proportional") == (kind == Shared::Kind::proportional));
+}
+
+void add_accuracy(const Config& config, const Result& result, const Matrix& truth, Values& values) {
+  values["correct"] =
+      result.components == truth.cols() && has_true_structure(config, result) ? 1 : 0;
   if (result.components != truth.cols() || result.components == 0) return;
 
   values["amari_mode"] = amari_index(result.B.mode, truth);
@@ -167,7 +176,7 @@ void measure_fit(const Config& config, const Dataset& dataset, const Names& name
     values["converged_" + name_of(estimate.estimator)] = estimate.converged ? 1 : 0;
   }
   if (sampled && any_starts_with(names, "ess_")) add_ess(basis_ess(result.draws.store()), values);
-  if (dataset.truth) add_accuracy(result, dataset.truth->B, values);
+  if (dataset.truth) add_accuracy(config, result, dataset.truth->B, values);
   if (sampled && values["correct"] == 1 && result.components > 0)
     add_coverage(dataset, result, findings.mapped, values);
   for (auto& [kind, panels] : measured.panels) {
