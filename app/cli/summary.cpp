@@ -6,6 +6,8 @@
 
 #include "bayesjd/analyses/fit/warnings.hpp"
 #include "bayesjd/app/jobs/experiments/experiment_files.hpp"
+#include "bayesjd/app/output/hierarchy.hpp"
+#include "bayesjd/app/output/report/cards.hpp"
 #include "bayesjd/app/output/result_tables.hpp"
 
 namespace bayesjd::cli {
@@ -55,13 +57,32 @@ std::string verdict(const Result& result) {
                      model.draws_per_chain > 0 ? chains : "This is the mode alone");
 }
 
+// A hierarchy answers which vectors are shared, so it prints them if they fit on a screen.
+std::string components_shown(const internal::Outcome& outcome) {
+  constexpr Index most_variables = 12;
+  const Result& result = outcome.result;
+  const bool is_level = !result.structure.empty();
+  if (result.components == 0)
+    return is_level ? "" : wrapped(internal::no_components_in_words(outcome)) + '\n';
+  std::string table = aligned(internal::component_table(outcome)) + '\n';
+  if (!is_level || result.B.mode.rows() > most_variables) return table;
+  return table + aligned(internal::loading_table(result.B, internal::channel_labels(outcome))) +
+         '\n';
+}
+
+// Counts the characters of UTF-8 text, and not its bytes.
+std::size_t length_of(const std::string& cell) {
+  return std::ranges::count_if(cell,
+                               [](unsigned char byte) { return byte < 0x80 || byte >= 0xc0; });
+}
+
 }  // namespace
 
 std::string aligned(const std::vector<std::vector<std::string>>& rows) {
   constexpr std::size_t widest = 140;
   std::vector<std::size_t> widths(rows.front().size());
   for (const auto& row : rows) {
-    for (std::size_t n = 0; n < row.size(); ++n) widths[n] = std::max(widths[n], row[n].size());
+    for (std::size_t n = 0; n < row.size(); ++n) widths[n] = std::max(widths[n], length_of(row[n]));
   }
   std::string table;
   for (std::size_t first = 1, end = 1; first < widths.size(); first = end) {
@@ -84,12 +105,14 @@ std::string format_summary(const internal::Outcome& outcome) {
       internal::describe_data(outcome) + "\n\n" + aligned(internal::model_table(result));
   for (const std::string& note : internal::model_table_notes(result)) summary += wrapped(note);
   summary += '\n' + verdict(result);
-  if (const std::string support = internal::support_in_words(result); !support.empty())
-    summary += wrapped(support);
+  const bool is_level = !result.structure.empty();
+  for (const std::string& words :
+       {is_level ? internal::sharing_in_words(outcome) : "", internal::support_in_words(result),
+        is_level ? internal::other_choices_in_words(result) : ""}) {
+    if (!words.empty()) summary += wrapped(words);
+  }
   summary += (result.components > 0 ? wrapped(internal::check_in_words(outcome)) : "") + '\n';
-  summary += (result.components == 0 ? wrapped(internal::no_components_in_words(outcome))
-                                     : aligned(internal::component_table(outcome))) +
-             '\n';
+  summary += components_shown(outcome);
   for (const std::string& line : internal::comparisons(outcome)) summary += line + '\n';
   return summary + closing(internal::other_warnings(result), outcome.folder, outcome.seconds);
 }

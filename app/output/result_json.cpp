@@ -147,6 +147,10 @@ const Matrix& centre_of(const Estimate& estimate) {
   return estimate.mean.hasNaN() ? estimate.mode : estimate.mean;
 }
 
+double rounded_support(const ModelResult& model) {
+  return std::nearbyint(100 * model.support.value_or(undefined)) / 100;
+}
+
 std::optional<double> amari_against_truth(const Matrix& estimate, const Dataset& dataset) {
   if (!dataset.truth || dataset.truth->B.cols() != estimate.cols() || estimate.cols() == 0)
     return {};

@@ -9,6 +9,9 @@ namespace bayesjd::internal {
 // The mean, or the mode where there are no draws.
 const Matrix& centre_of(const Estimate& estimate);
 
+// Rounds to whole per cents, so that a table and a sentence cannot round one support differently.
+double rounded_support(const ModelResult& model);
+
 // The output holds nothing that depends on time, threads or paths.
 Json result_to_json(const Outcome& outcome);
 

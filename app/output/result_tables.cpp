@@ -1,6 +1,7 @@
 #include "bayesjd/app/output/result_tables.hpp"
 
 #include "bayesjd/analyses/fit/names.hpp"
+#include "bayesjd/app/output/hierarchy.hpp"
 #include "bayesjd/app/output/result_json.hpp"
 #include "bayesjd/core/message.hpp"
 #include "bayesjd/diagnostics/amari.hpp"
@@ -45,6 +46,7 @@ std::string describe_data(const Outcome& outcome) {
 }
 
 TextTable model_table(const Result& result) {
+  if (!result.structure.empty()) return level_table(result);
   const ModelResult& best = result.selected();
   TextTable rows = {{" ", "M", "BIC"}};
   const auto add = [&](std::initializer_list<std::string> cells) {
@@ -64,7 +66,7 @@ TextTable model_table(const Result& result) {
     } else {
       add({mark + with_decimals(model.bic - best.bic, 1)});
     }
-    if (has_support) add({with_decimals(model.support.value_or(undefined), 2)});
+    if (has_support) add({with_decimals(rounded_support(model), 2)});
     add({std::to_string(model.draws_per_chain), with_decimals(model.max_rhat, 3),
          with_decimals(model.min_ess_bulk, 0), with_decimals(model.min_ess_tail, 0),
          name_of(model.stop_reason)});
@@ -77,6 +79,7 @@ std::vector<std::string> model_table_notes(const Result& result) {
   const auto any = [&](bool ModelResult::*flag) {
     return std::ranges::any_of(result.models, flag);
   };
+  if (!result.structure.empty()) notes.push_back(level_table_note(result));
   if (any(&ModelResult::approximate))
     notes.emplace_back("~ marks an estimate, which was enough to rule that model out.");
   if (any(&ModelResult::unresolved)) {
@@ -91,10 +94,11 @@ std::string support_in_words(const Result& result) {
   const ModelResult& best = result.selected();
   if (!best.support || result.models.size() == 1) return "";
   const auto share = [](const ModelResult& model) {
-    return with_decimals(100 * model.support.value_or(0), 0) + '%';
+    return with_decimals(100 * rounded_support(model), 0) + '%';
   };
   if (*best.support >= firm)
-    return text("It also wins in ", share(best), " of resamples of the data.");
+    return text(result.structure.empty() ? "It" : "This level", " also wins in ", share(best),
+                " of resamples of the data.");
   const ModelResult& rival = *std::ranges::max_element(result.models, {}, [&](const auto& model) {
     return &model == &best ? std::nullopt : model.support;
   });

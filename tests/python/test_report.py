@@ -43,6 +43,14 @@ def test_a_report_starts_with_its_verdict_and_has_its_sections(config, sections,
     assert "marginal likelihood" not in dom
 
 
+def test_a_hierarchy_draws_ellipses_and_says_what_is_shared(tmp_path):
+    program("run", ROOT / "configs/iris.json", "--basis", "partial", "--out", tmp_path / "out")
+    dom = rendered(tmp_path / "out/report.html", tmp_path)
+    assert re.search(r'<p class="verdict[^"]*">[^<]*share 2 of their 4 eigenvectors', dom)
+    for title in ["Two shared directions", "A shared direction and another", "axes differ most"]:
+        assert dom.index(title) < dom.index("<td>24.309</td>") < dom.index("<h3>Component 1")
+
+
 def test_names_stay_text(tmp_path):
     table = (ROOT / "configs/data/iris.csv").read_text()
     path = tmp_path / "<img>.csv"

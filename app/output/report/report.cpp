@@ -1,7 +1,9 @@
 #include "bayesjd/app/output/report/report.hpp"
 
 #include "bayesjd/analyses/fit/warnings.hpp"
+#include "bayesjd/app/output/hierarchy.hpp"
 #include "bayesjd/app/output/report/cards.hpp"
+#include "bayesjd/app/output/report/ellipses.hpp"
 #include "bayesjd/app/output/report/heatmap.hpp"
 #include "bayesjd/app/output/report/page.hpp"
 #include "bayesjd/app/output/report/result_plots.hpp"
@@ -65,7 +67,23 @@ void add_diagnostics(Page& page, const Outcome& outcome) {
   page.close_fold();
 }
 
-std::string choice_in_words(const Result& result) {
+std::string level_in_words(const Outcome& outcome) {
+  const Result& result = outcome.result;
+  const ModelResult& best = result.selected();
+  std::string words = result.models.size() == 1
+                          ? text("The level ", best.name, " was fitted.")
+                          : text(best.evidence ? "The evidence" : "BIC", " selects the level ",
+                                 best.name, ", with probability ",
+                                 with_decimals(best.probability.value_or(undefined), 2), '.');
+  for (const std::string& more :
+       {sharing_in_words(outcome), support_in_words(result), other_choices_in_words(result)})
+    words += more.empty() ? "" : ' ' + more;
+  return words;
+}
+
+std::string choice_in_words(const Outcome& outcome) {
+  const Result& result = outcome.result;
+  if (!result.structure.empty()) return level_in_words(outcome);
   const ModelResult& best = result.selected();
   const std::string found = result.components == 0 ? "no common structure"
                                                    : text(result.components, " common component",
@@ -96,11 +114,11 @@ std::string directions_in_words(const Result& result) {
 std::string verdict_in_words(const Outcome& outcome) {
   const Result& result = outcome.result;
   if (result.draws.draws_per_chain() == 0)
-    return text(choice_in_words(result), " This is its mode alone.",
+    return text(choice_in_words(outcome), " This is its mode alone.",
                 result.components > 0 ? '\n' + check_in_words(outcome) : "");
   const std::vector<Index>& unsettled = result.selected().unsettled;
   const std::string words =
-      choice_in_words(result) +
+      choice_in_words(outcome) +
       (result.converged
            ? text(" The chains converged",
                   unsettled.empty() ? ""
@@ -159,6 +177,15 @@ void add_models(Page& page, const Result& result) {
   for (const std::string& note : model_table_notes(result)) page.paragraph(note);
 }
 
+void add_hierarchy(Page& page, const Outcome& outcome) {
+  const Result& result = outcome.result;
+  page.heading("What the groups share");
+  add_ellipses(page, outcome);
+  for (const std::string& note : model_table_notes(result)) page.paragraph(note);
+  page.table(model_table(result));
+  if (result.models.size() > 1) page.plots({criterion_plot(result)});
+}
+
 void add_provenance(Page& page, const Provenance& provenance) {
   page.heading("Files and settings");
   TextTable inputs = {{"input"}};
@@ -182,8 +209,9 @@ std::string render_report(const Provenance& provenance, const Outcome& outcome) 
   page.verdict(verdict_in_words(outcome), tone_of(result.converged || !sampled, result.check.fits));
   page.warnings(other_warnings(result));
   page.paragraph(describe_data(outcome) + '.');
+  if (!result.structure.empty()) add_hierarchy(page, outcome);
   if (result.components > 0) add_components(page, outcome);
-  add_models(page, result);
+  if (result.structure.empty()) add_models(page, result);
   add_diagnostics(page, outcome);
   add_provenance(page, provenance);
   return page.html();

@@ -3,6 +3,7 @@
 #include "bayesjd/app/output/result_json.hpp"
 #include "bayesjd/core/linear_algebra.hpp"
 #include "bayesjd/core/message.hpp"
+#include "bayesjd/data/signals/covariance.hpp"
 #include "bayesjd/diagnostics/ranks.hpp"
 #include "bayesjd/engine/storage/draw_store.hpp"
 
@@ -46,6 +47,20 @@ Index contrasting_component(const Dataset& dataset, const Projection& projection
     if (peak(m) != peak(0)) return m;
   }
   return std::min<Index>(1, power.cols() - 1);
+}
+
+// Returns short names for the levels. If there are many, only some are named, so that none overlap.
+std::vector<std::string> level_ticks(const Result& result) {
+  constexpr std::size_t most_ticks = 12;
+  const std::size_t stride = 1 + (result.models.size() - 1) / most_ticks;
+  std::vector<std::string> ticks;
+  for (const ModelResult& level : result.models) {
+    ticks.push_back(ticks.size() % stride > 0           ? ""
+                    : level.structure == "equal"        ? "eq."
+                    : level.structure == "proportional" ? "pr."
+                                                        : text(level.components));
+  }
+  return ticks;
 }
 
 }  // namespace
@@ -156,7 +171,12 @@ Plot residual_plot(const Dataset& dataset, const Result& result) {
   }
   const auto left_by_components = [&](const Matrix& matrix) -> Matrix {
     const Vector diagonal = product(matrix, dual).cwiseProduct(dual).colwise().sum();
-    return matrix - product(basis * diagonal.asDiagonal(), basis.transpose());
+    Matrix left = matrix - product(basis * diagonal.asDiagonal(), basis.transpose());
+    if (result.structure.empty()) return left;
+    // A level of the hierarchy leaves each matrix free outside the components.
+    return left - transformed(Matrix::Identity(basis.rows(), basis.rows()) -
+                                  product(basis, basis.transpose()),
+                              matrix);
   };
   Matrix steady = Matrix::Zero(basis.rows(), basis.rows());
   if (mixed && result.components < result.rank)
@@ -184,13 +204,17 @@ Plot criterion_plot(const Result& result) {
   const Index count = std::ssize(result.models);
   const ModelResult& best = result.selected();
   const double factor = best.evidence ? -0.5 : 1;
+  const auto place = [&](const ModelResult& model) {
+    return static_cast<double>(result.structure.empty() ? model.components
+                                                        : 1 + (&model - result.models.data()));
+  };
   const Vector blank(count);
   Series by_bic{best.evidence ? "-BIC / 2" : "", blank, blank, Mark::both};
   Series by_evidence{"evidence, with 2 standard errors", blank, blank, Mark::both, blank, blank};
   for (Index n = 0; n < count; ++n) {
     const ModelResult& model = result.models[n];
     const Evidence evidence = model.evidence.value_or(Evidence());
-    by_bic.x[n] = by_evidence.x[n] = static_cast<double>(model.components);
+    by_bic.x[n] = by_evidence.x[n] = place(model);
     by_bic.y[n] = factor * model.bic;
     by_evidence.y[n] = evidence.log_evidence;
     by_evidence.lower[n] = evidence.log_evidence - 2 * evidence.standard_error;
@@ -198,10 +222,18 @@ Plot criterion_plot(const Result& result) {
   }
   Plot plot{.x_label = "number of components, M",
             .y_label = best.evidence ? "log evidence, or -BIC / 2" : "BIC (lower is better)"};
+  if (!result.structure.empty()) {
+    plot.x_label = "equal, proportional, or the number of common vectors";
+    plot.categories = level_ticks(result);
+    // The levels' BIC is measured from unrelated matrices, so it is drawn through the winner's
+    // evidence.
+    if (best.evidence) by_bic.y.array() += best.evidence->log_evidence - factor * best.bic;
+    if (best.evidence) by_bic.label += ", shifted";
+  }
   if (best.evidence) plot.series.push_back(by_evidence);
   plot.series.push_back(by_bic);
   plot.series.push_back(
-      {"selected", Vector::Constant(1, static_cast<double>(result.components)),
+      {"selected", Vector::Constant(1, place(best)),
        Vector::Constant(1, best.evidence ? best.evidence->log_evidence : best.bic), Mark::points});
   return plot;
 }
