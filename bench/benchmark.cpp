@@ -60,10 +60,9 @@ class ScratchFolder {
 // short bursts for half a second, and returns the sweeps per second of the fastest.
 double sweep_rate(const Config& config, const Outcome& outcome) {
   const Matrices& matrices = outcome.dataset.matrices;
-  Options options = config.analysis->options(config, outcome.dataset);
-  options.model.components = {outcome.result.components};
+  const Options options = config.analysis->options(config, outcome.dataset);
   const auto models = find_kind(options.model.basis).models(matrices, options, {});
-  const auto& model = models->candidates.front();
+  const auto& model = models->candidates[&outcome.result.selected() - outcome.result.models.data()];
   const std::uint64_t seed = options.sampler.seed;
   std::vector<Chain> chains(options.threads,
                             {.state = model->start(common_start(*models, seed, 0))});
@@ -89,9 +88,11 @@ double sweep_rate(const Config& config, const Outcome& outcome) {
   return static_cast<double>(rounds * store.draws() * options.threads) / best;
 }
 
-// Times the fit that a user who knew the chosen M would make.
+// Times the fit that a user who knew the chosen M would make. Not every level of a hierarchy can be
+// fitted alone.
 double seconds_alone(Config config, const Result& result, const Hooks& hooks) {
-  if (result.models.size() == 1 || result.components < find_kind(result.basis).fewest_components)
+  const ModelKind& kind = find_kind(result.basis);
+  if (result.models.size() == 1 || result.components < kind.fewest_components || kind.is_hierarchy)
     return undefined;
   config.options.model.components = {result.components};
   config.components_given = true;

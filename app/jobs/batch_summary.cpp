@@ -37,6 +37,11 @@ std::string fits_cell(const BatchItem& item) {
   return !item.fits ? "" : *item.fits ? "true" : "false";
 }
 
+std::string components_cell(const BatchItem& item) {
+  if (!item.components) return "";
+  return text(*item.components, item.structure.empty() ? "" : " (" + item.structure + ')');
+}
+
 std::string direction_cell(const BatchItem& item) {
   if (item.verdict.empty() || item.components == 0) return "";
   return std::isfinite(item.direction_sd) ? decimal(item.direction_sd, 2) : "unknown";
@@ -55,8 +60,7 @@ std::string render_index(const std::vector<BatchItem>& items) {
     fitting += item.fits == true ? 1 : 0;
     misfits += item.fits == false ? 1 : 0;
     unsettled += item.unsettled ? 1 : 0;
-    rows.push_back({item.name, name_of(item.status), fits_cell(item),
-                    item.components ? std::to_string(*item.components) : "",
+    rows.push_back({item.name, name_of(item.status), fits_cell(item), components_cell(item),
                     with_decimals(figure(item, "support"), 2), direction_cell(item),
                     text(item.verdict, item.verdict.empty() ? "" : " ", item.message)});
     links.push_back(item.components ? item.name + "/report.html" : "");
@@ -88,8 +92,10 @@ void take_check(const Json& fits, const Json& direction_sd, std::string verdict,
 
 void take_choice(const Json& result, BatchItem& item) {
   const Json& models = result.at("models");
+  item.structure = result.value("structure", "");
   const auto best = std::find_if(models.begin(), models.end(), [&](const Json& model) {
-    return model.at("components") == result.at("components");
+    return model.at("components") == result.at("components") &&
+           model.value("structure", "") == item.structure;
   });
   if (best == models.end()) return;
   item.unsettled = best->contains("unsettled");
@@ -104,6 +110,7 @@ void take_choice(const Json& result, BatchItem& item) {
     if (model == best || repeats || !(score_of(*model) < least)) continue;
     least = score_of(*model);
     item.figures["runner_up"] = number_in(*model, "components");
+    item.runner_up_structure = model->value("structure", "");
     item.figures["runner_up_gap"] = least - score_of(*best);
   }
 }
@@ -119,6 +126,8 @@ void store_item(const Path& folder, const BatchItem& item) {
   json["direction_sd"] = item.direction_sd;
   json["verdict"] = item.verdict;
   json["unsettled"] = item.unsettled;
+  json["structure"] = item.structure;
+  json["runner_up_structure"] = item.runner_up_structure;
   for (const char* name : figure_names) json[name] = figure(item, name);
   write_file(folder / ".batch" / (item.name + ".json"), format_json(json));
 }
@@ -138,6 +147,8 @@ std::optional<BatchItem> load_item(const Path& folder, const std::string& name) 
     take_check(json.value("fits", Json()), json.value("direction_sd", Json()),
                json.value("verdict", ""), item);
     item.unsettled = json.value("unsettled", false);
+    item.structure = json.value("structure", "");
+    item.runner_up_structure = json.value("runner_up_structure", "");
     for (const char* key : figure_names) item.figures[key] = number_in(json, key);
     return item;
   } catch (const std::exception&) {
@@ -166,12 +177,18 @@ void write_summary(const Path& folder, const std::vector<BatchItem>& planned) {
        {"name", "status", "components", "message", "file", "fits", "direction_sd", "verdict"})
     csv << heading;
   for (const char* heading : figure_names) csv << heading;
+  const bool has_levels =
+      std::ranges::any_of(items, [](const BatchItem& item) { return !item.structure.empty(); });
+  if (has_levels)
+    csv << "structure"
+        << "runner_up_structure";
   csv.end_row();
   for (const BatchItem& item : items) {
     const double components = item.components ? static_cast<double>(*item.components) : undefined;
     csv << item.name << name_of(item.status) << components << item.message << item.file
         << fits_cell(item) << direction_cell(item) << item.verdict;
     for (const char* name : figure_names) csv << figure(item, name);
+    if (has_levels) csv << item.structure << item.runner_up_structure;
     csv.end_row();
   }
   write_file(folder / "summary.csv", csv.content(), Durability::disk);

@@ -27,6 +27,10 @@ struct BatchItem {
 
   bool unsettled = false;                 // some components were left out of the convergence test
   std::map<std::string, double> figures;  // by the name of their column; an unknown one is absent
+
+  // The selected level of a hierarchy, and that of the runner-up. Other models leave them empty.
+  std::string structure;
+  std::string runner_up_structure;
 };
 
 // Takes the figures of the choice of M from the `components` and `models` of a result.
