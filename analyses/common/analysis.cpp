@@ -2,6 +2,7 @@
 
 #include "bayesjd/analyses/fit/basis_advice.hpp"
 #include "bayesjd/analyses/fit/directions.hpp"
+#include "bayesjd/analyses/fit/sharing.hpp"
 #include "bayesjd/analyses/fit/validate.hpp"
 #include "bayesjd/analyses/fit/warnings.hpp"
 #include "bayesjd/core/message.hpp"
@@ -40,7 +41,7 @@ void shrink_covariances(double shrinkage, Matrices& matrices) {
   }
 }
 
-// cpca has only the orthogonal model, so its users are sent to csp, which takes the same data.
+// cpca has no non-orthogonal model, so its users are sent to csp, which takes the same data.
 void suggest_other_basis(const Traits& traits, const Dataset& dataset, Result& result) {
   if (!traits.has(Feature::wishart)) return;
   if (traits.takes(nonorthogonal_kind())) return suggest_nonorthogonal(dataset.matrices, result);
@@ -128,6 +129,9 @@ Findings fit_dataset(const Request& request, const Dataset& dataset, const Hooks
     if (const auto warning = warning_of(*findings.projection)) result.warnings.push_back(*warning);
   }
   if (result.components > 0) analysis.examine(request, dataset, units, findings);
+  // Only groups of samples have sizes here. Counting would slow a fit of the mode alone too much.
+  const bool counts = result.draws.draws_per_chain() > 0;
+  conclude_test(dataset.matrices, counts ? dataset.sample_sizes : std::vector<double>(), result);
   suggest_other_basis(traits, dataset, result);
   warn_of_misfit(result);
   const std::vector<std::string>& notes = dataset.observations.notes;

@@ -1,6 +1,7 @@
 #include "bayesjd/analyses/fit/arena_fit.hpp"
 
 #include "bayesjd/analyses/fit/robust.hpp"
+#include "bayesjd/analyses/fit/sharing.hpp"
 #include "bayesjd/analyses/fit/support.hpp"
 #include "bayesjd/analyses/fit/validate.hpp"
 #include "bayesjd/analyses/fit/warnings.hpp"
@@ -135,6 +136,9 @@ Fitted fit_in_arena(const Matrices& matrices, const Options& options, const Hook
   if (result.components > 0) {
     fitted.moves = check_fit(task, models->probe(*selected.winner, selected.mode).get(),
                              *selected.store, presentation, options.robust.resamples, result);
+    judge_sharing(matrices, options.sample_sizes,
+                  selected.store->schema().basis().in(selected.store->mode()), presentation.units,
+                  result);
   } else {
     set_robust({}, result.B);
     set_robust({}, result.filters);

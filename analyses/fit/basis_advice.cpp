@@ -34,10 +34,9 @@ void suggest_nonorthogonal(const Matrices& matrices, Result& result, std::string
   const Index count = std::ssize(matrices);
   Check& check = result.check;
   const bool failed = check.fits == false;
-  // A mixing fits any two matrices exactly, so for two the advice needs Flury's test to reject.
-  const bool rejected = check.p_value.value_or(1) < 0.01;
   const bool in_doubt = failed || (!check.p_value && result.draws.draws_per_chain() > 0);
-  if (!in_doubt || result.basis != "orthogonal" || count < (rejected ? 2 : 3) ||
+  // A mixing fits any two matrices exactly, so its fit to two is no sign that it is right.
+  if (!in_doubt || result.basis != "orthogonal" || count < 3 ||
       !std::all_of(matrices.begin(), matrices.end(), is_definite) || !all_symmetric(matrices))
     return;
   const Sphered sphered = sphere(matrices, Array::Ones(count));
@@ -46,8 +45,7 @@ void suggest_nonorthogonal(const Matrices& matrices, Result& result, std::string
   const double free = std::max(pham_criterion(matrices, filters), 0.0);
   const double bound = pham_criterion(matrices, orthonormal_filters(matrices, filters));
   // By chance alone, one more parameter per pair gains 1 / (K - 2) of the criterion that remains.
-  const double over_chance =
-      (bound - free) * static_cast<double>(std::max<Index>(count - 2, 1)) / free;
+  const double over_chance = (bound - free) * static_cast<double>(count - 2) / free;
   if (!(bound > 1e-9 &&
         (failed ? free < 0.8 * bound && over_chance > 4 : free < 0.5 * bound && over_chance > 10)))
     return;

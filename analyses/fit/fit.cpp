@@ -2,6 +2,7 @@
 
 #include "bayesjd/analyses/fit/arena_fit.hpp"
 #include "bayesjd/analyses/fit/basis_advice.hpp"
+#include "bayesjd/analyses/fit/sharing.hpp"
 #include "bayesjd/analyses/fit/validate.hpp"
 #include "bayesjd/analyses/fit/warnings.hpp"
 #include "bayesjd/core/platform/interrupt.hpp"
@@ -18,6 +19,7 @@ internal::Lent<Result> internal::lend_fit(const Matrices& given, const Options& 
   with_threads(options.threads, [&] {
     result = fit_in_arena(matrices, options, hooks).result;
     const InterruptScope scope(&hooks.interrupted);
+    conclude_test(matrices, {}, result);
     suggest_nonorthogonal(matrices, result);
   });
   warn_of_misfit(result);

@@ -28,6 +28,9 @@ struct Check {
 
   // Internal, and may change: the posterior's sd of each direction, as a sine.
   Vector posterior_sines;
+
+  // Internal, and may change: whether the test rejects, after a correction for small samples.
+  bool rejected = false;
 };
 
 struct Result {

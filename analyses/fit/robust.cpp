@@ -107,6 +107,7 @@ Moves check_fit(const Task& task, const ModeProbe* probe, const DrawStore& draws
     check.statistic = observed.test->statistic;
     check.freedom = observed.test->freedom;
     check.p_value = observed.test->p_value;
+    check.rejected = observed.test->rejects;
   }
   if (observed.scatter) warn_of_decisive_matrices(*observed.scatter, result);
   if (probe) {

@@ -110,13 +110,6 @@ void judge(const Observed& observed, const Units& units, Result& result) {
         text("The model fits. Report the robust intervals", moves.empty() ? "" : ": ", moves, '.');
   }
   if (!units.judged_by_analysis) judge_scatter(observed, units, result);
-  if (const auto& test = observed.test; test && test->rejects) {
-    add_fault(
-        text("the covariances do not share these components (likelihood ratio ",
-             with_decimals(test->statistic, 1), " on ", test->freedom, " degrees of freedom, p ",
-             test->p_value > 1e-99 ? "= " + decimal(test->p_value, 1) : "< 1e-99", ')'),
-        units, result);
-  }
 }
 
 void add_fault(const std::string& clause, const Units& units, Result& result) {

@@ -1,0 +1,120 @@
+#include "bayesjd/analyses/fit/sharing.hpp"
+
+#include <algorithm>
+
+#include "bayesjd/analyses/fit/verdict.hpp"
+#include "bayesjd/core/linear_algebra.hpp"
+#include "bayesjd/core/message.hpp"
+#include "bayesjd/samplers/partial/ladder.hpp"
+#include "bayesjd/samplers/partial/probe.hpp"
+#include "bayesjd/samplers/registry.hpp"
+
+namespace bayesjd::internal {
+namespace {
+
+std::string figures(double statistic, Index freedom, double p_value) {
+  return text("(likelihood ratio ", with_decimals(statistic, 1), " on ", freedom,
+              freedom == 1 ? " degree" : " degrees", " of freedom, p ",
+              p_value > 1e-99 ? "= " + decimal(p_value, p_value < 0.01 ? 1 : 2) : "< 1e-99", ')');
+}
+
+// Tests the components alone, with the rest of each covariance left free.
+std::optional<LikelihoodRatio> test_components(const Groups& groups, const Matrix& basis) {
+  Matrix start = symmetric_eigen(-product(basis, basis.transpose())).vectors;
+  start.leftCols(basis.cols()) = basis;
+  const Level level = Level::sharing(basis.cols(), basis.rows());
+  const Covariances& observed = groups.observed;
+  // The statistic is about as large as its degrees of freedom, so a smaller gain decides nothing.
+  const double least_gain =
+      0.01 * static_cast<double>(level.freedom(basis.rows(), observed.count()));
+  return test_level(level, observed,
+                    fit_level(level, observed, start, std::max(least_gain, rough_gain)));
+}
+
+std::string level_in_words(const Level& level, Index size) {
+  if (level.structure == Structure::partial)
+    return text("they share ", level.common, " of their ", size, " eigenvectors");
+  if (level.structure == Structure::unrelated) return "they share no eigenvector";
+  return "the best level is still " + in_quotes(level.label());
+}
+
+Level best_level(const Covariances& covariances) {
+  const Index size = covariances.size();
+  std::vector<std::pair<Level, double>> levels;  // with their chi^2
+  for (const Structure structure : {Structure::equal, Structure::proportional}) {
+    const Level level{structure, size};
+    if (const auto test =
+            test_level(level, covariances, fit_level(level, covariances, {}, rough_gain)))
+      levels.emplace_back(level, test->statistic);
+  }
+  for (const SharedFrame& rung : descend_ladder(covariances))
+    levels.emplace_back(Level::sharing(rung.common, size), rung.statistic);
+  return std::ranges::min_element(
+             levels, {},
+             [&](const auto& level) { return level.first.bic(level.second, covariances); })
+      ->first;
+}
+
+// Counting takes about N^4 (N + K) steps. Up to this many, it takes no more than a few seconds.
+constexpr double most_counting_work = 3e8;
+
+std::string count_in_words(const Matrices& matrices, const std::vector<double>& sample_sizes) {
+  const Index size = matrices[0].rows();
+  const Index count = std::ssize(matrices);
+  if (!sample_sizes.empty() &&
+      std::pow(size, 4) * static_cast<double>(size + count) <= most_counting_work) {
+    if (const Groups groups(matrices, freedom_of(sample_sizes, count));
+        groups.are_well_conditioned())
+      return text("A quick search by BIC finds that ",
+                  level_in_words(best_level(groups.observed), size),
+                  ". Use --basis partial to compare every level and fit the best.");
+  }
+  return "--basis partial finds how many eigenvectors they share.";
+}
+
+// The plain model leaves one variance outside the components, and each level leaves a covariance.
+std::string fault_in_words(const Matrices& matrices, const std::vector<double>& sample_sizes,
+                           const Matrix& basis, const Result& result) {
+  for (const Structure pooled : {Structure::equal, Structure::proportional}) {
+    if (result.structure == structure_name(pooled))
+      return "the covariances are not " + result.structure;
+  }
+  if (result.basis == orthogonal_kind().name && basis.cols() < basis.rows() - 1) {
+    const auto test =
+        test_components({matrices, freedom_of(sample_sizes, std::ssize(matrices))}, basis);
+    if (test ? !test->rejects : matrices.size() == 1) {
+      return text(test ? "the covariances may well share these components " +
+                             figures(test->statistic, test->freedom, test->p_value) + ", but "
+                       : "",
+                  "the variance outside the components is not the same in all directions");
+    }
+  }
+  return "the covariances do not share these components";
+}
+
+}  // namespace
+
+void judge_sharing(const Matrices& matrices, const std::vector<double>& sample_sizes,
+                   const Matrix& basis, const Units& units, Result& result) {
+  const Check& check = result.check;
+  if (!check.rejected) return;
+  add_fault(text(fault_in_words(matrices, sample_sizes, basis, result), ' ',
+                 figures(check.statistic.value(), check.freedom.value(), check.p_value.value())),
+            units, result);
+}
+
+void conclude_test(const Matrices& matrices, const std::vector<double>& sample_sizes,
+                   Result& result) {
+  Check& check = result.check;
+  if (!check.statistic) return;
+  if (!check.rejected) {
+    check.verdict +=
+        text(" The test against unrelated covariances does not reject it at the 1% level",
+             check.p_value < 0.01 ? ", once corrected for small samples " : " ",
+             figures(*check.statistic, check.freedom.value(), check.p_value.value()), '.');
+  } else if (result.basis == orthogonal_kind().name && matrices.size() > 1) {
+    check.verdict += ' ' + count_in_words(matrices, sample_sizes);
+  }
+}
+
+}  // namespace bayesjd::internal
