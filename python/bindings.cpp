@@ -138,6 +138,7 @@ nb::dict modes(const std::string& config, const InputArray& data, const std::str
   if (mapped.patterns) found["patterns"] = to_numpy(mapped.patterns->mode);
   if (mapped.explained) found["explained"] = to_numpy(mapped.explained->mode);
   if (mapped.held_out && mapped.held_out->components) found["holding"] = mapped.held_out->holding;
+  if (!outcome.result.structure.empty()) found["structure"] = outcome.result.structure;
   found["warnings"] = outcome.result.warnings;
   found["notes"] = outcome.dataset.observations.notes;
   return found;

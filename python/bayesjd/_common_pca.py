@@ -12,29 +12,39 @@ from sklearn.utils.validation import check_array, check_is_fitted, validate_data
 from ._draws import Array
 from ._estimator import Estimator, Seed
 from ._labels import Labels
-from ._messages import suggests_keywords
+from ._messages import check_choice, suggests_keywords, warn
 from ._source import Source, column_names
 
 
 class CommonPCA(Estimator):
-    """The principal components that the groups in `y` share. `interval` is of `components_`."""
+    """The principal components that the groups in `y` share. `interval` is of `components_`.
+
+    With `basis="partial"` it finds how many they share, keeps only those, and names the level of
+    Flury's hierarchy in `structure_`.
+    """
+
+    basis = "orthogonal"  # for pickles from before it was an argument
 
     @suggests_keywords
     def __init__(
         self,
         n_components: int | None = None,
         *,
+        basis: str = "orthogonal",
         random_state: Seed = 1,
         n_jobs: int | None = None,
         options: Mapping[str, Any] | None = None,
     ) -> None:
         self.n_components = n_components
+        self.basis = basis
         self.random_state = random_state
         self.n_jobs = n_jobs
         self.options = options
 
     def fit(self, X: ArrayLike, y: ArrayLike) -> CommonPCA:
-        document = self._begin(analysis="cpca")
+        check_choice("basis", self.basis, ("orthogonal", "partial"))
+        chosen = {} if self.basis == "orthogonal" else {"basis": self.basis}
+        document = self._begin(analysis="cpca", **chosen)
         samples, y = validate_data(self, X, y, dtype=np.float64, ensure_min_samples=2)
         labels = Labels.of(y)
         self.classes_ = labels.classes
@@ -47,6 +57,9 @@ class CommonPCA(Estimator):
         self.explained_variance_ = modes.eigenvalues[:, kept]
         self.explained_variance_ratio_ = modes.explained[:, kept]
         self.mean_: Array = samples.mean(axis=0)
+        self.structure_ = modes.structure
+        if self._n_features_out == 0:
+            warn("The groups share no eigenvector, so transform returns no column.")
         return self
 
     def transform(self, X: ArrayLike) -> Array:
@@ -56,7 +69,7 @@ class CommonPCA(Estimator):
 
     def inverse_transform(self, X: ArrayLike) -> Array:
         check_is_fitted(self)
-        restored: Array = check_array(X) @ self.components_ + self.mean_
+        restored: Array = check_array(X, ensure_min_features=0) @ self.components_ + self.mean_
         return restored
 
     def __sklearn_tags__(self) -> Any:

@@ -36,6 +36,7 @@ class Modes:
     patterns: Array | None = None
     explained: Array | None = None
     holding: list[int] | None = None
+    structure: str | None = None
 
 
 class _ProgressLine:

@@ -60,6 +60,7 @@ def _modes_of(result: Result) -> Modes:
         mode(result.patterns),
         mode(result.explained),
         held_out["holding"] if held_out and held_out["components"] is not None else None,
+        result.structure,
     )
 
 
@@ -120,6 +121,8 @@ class Estimator(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator
     def _counterparts(self, result: Result) -> tuple[Indices, Array]:
         """For each component its column in the result, and the sign there; NaN if it has none."""
         gains = self._unmixing() @ (result.patterns or result.B).mode
+        if len(gains) == 0:
+            return np.zeros(0, dtype=np.intp), np.zeros(0)
         columns = np.abs(gains).argmax(axis=1)
         cosines = gains[np.arange(len(gains)), columns] / np.linalg.norm(gains, axis=1)
         if lost := np.flatnonzero(np.abs(cosines) < 0.99).tolist():

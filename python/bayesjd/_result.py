@@ -92,6 +92,11 @@ class Result:
         return basis_of(self.document)
 
     @property
+    def structure(self) -> str | None:
+        """The selected level of Flury's hierarchy, such as "proportional". None in other models."""
+        return self.document.get("structure")
+
+    @property
     def check(self) -> _Section | None:
         """Whether the model fits: `fits`, `verdict`, `sd_ratio` and so on. None in old results."""
         return _Section(self.document["check"]) if "check" in self.document else None
@@ -102,8 +107,9 @@ class Result:
         return _Section(self.document["held_out"]) if "held_out" in self.document else None
 
     def __repr__(self) -> str:
+        level = f"structure={self.structure!r}, " if self.structure else ""
         return (
-            f"Result(components={self.components}, likelihood={self.likelihood!r}, "
+            f"Result({level}components={self.components}, likelihood={self.likelihood!r}, "
             f"converged={self.converged}, warnings={self.warnings})"
         )
 
