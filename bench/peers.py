@@ -26,6 +26,7 @@ PARTS = [
     "nuts",
     "points",
     "selection",
+    "hierarchy",
     "large",
     "count",
     "mixing",
@@ -243,7 +244,7 @@ def parse_arguments() -> argparse.Namespace:
     if unknown := set(arguments.parts) - set(PARTS):
         parser.error(f"there is no part {min(unknown)}; choose among {', '.join(PARTS)}")
     if arguments.data is None:
-        print("Without --data, the rows on real EEG are skipped.", file=sys.stderr)
+        print("Without --data, the rows on real data are skipped.", file=sys.stderr)
     elif not (arguments.data / "eeg/a09_train.npy").exists():
         parser.error(f"{arguments.data} has no eeg/a09_train.npy; see docs/intervals.md")
     return arguments
@@ -267,6 +268,7 @@ def main() -> None:
                 against_point_estimates(program, 32) | against_point_estimates(program, 64)
             ),
             "selection": lambda: sizes.selection(program, a09),
+            "hierarchy": lambda: sizes.hierarchy(program, data) if data else {},
             "large": lambda: sizes.many_channels(program, release),
             "count": lambda: sizes.many_matrices(program) | sizes.many_groups(program),
             "mixing": lambda: mixings.against_qndiag(program, a09) | mixings.sweep_rate(program),

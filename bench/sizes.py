@@ -3,6 +3,7 @@
 import json
 import statistics
 from functools import partial
+from pathlib import Path
 
 from timing import Array, Figures, Program, median_ratio, problem
 
@@ -20,6 +21,17 @@ def selection(program: Program, a09: Array | None) -> Figures:
         figures[f"{name}: seconds for the chosen M"] = alone()
         figures[f"{name}: all M over the chosen M"] = median_ratio(every, alone, repeats)
     return figures
+
+
+def hierarchy(program: Program, data: Path) -> Figures:
+    words = ("fit", data.resolve() / "cpca/ratones.csv", "--analysis", "cpca", "--group", "LIN")
+    plain = partial(program.seconds, *words, "--threads", 2, "--components", "all")
+    levels = partial(program.seconds, *words, "--threads", 2, "--basis", "partial")
+    by_evidence = partial(levels, "--selection", "evidence")
+    return {
+        "ratones: the hierarchy over all M of plain cpca": median_ratio(levels, plain, 3),
+        "ratones: the hierarchy by evidence over that": median_ratio(by_evidence, plain, 3),
+    }
 
 
 def many_channels(program: Program, release: Program) -> Figures:
