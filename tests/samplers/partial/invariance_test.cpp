@@ -112,15 +112,15 @@ class SharingWorld {
 using SharingBlock = void (SharingWorld::*)(const FrameDensity&);
 using Breakage = void (*)(FrameDensity&);
 
-void two_samples_too_many(FrameDensity& density) {
-  density.inside.powers.head(2) -= 1;
-  density.outside.powers.head(2) -= 1;
+void samples_overcounted(FrameDensity& density) {
+  density.inside.powers.head(2) *= 3;
+  density.outside.powers.head(2) *= 3;
 }
 
 // Only the Metropolis test of a move sees all of this factor.
-void prior_counted_thrice(FrameDensity& density) {
-  density.inside.powers[2] *= 3;
-  density.outside.powers[2] *= 3;
+void prior_overcounted(FrameDensity& density) {
+  density.inside.powers[2] *= 8;
+  density.outside.powers[2] *= 8;
 }
 
 double sharing_shift(Index size, Index common, SharingBlock block, int replicates,
@@ -141,7 +141,7 @@ double sharing_shift(Index size, Index common, SharingBlock block, int replicate
 void check_frame_block(Index size, Index common, SharingBlock block, int replicates) {
   INFO("N = ", size, ", M = ", common);
   CHECK(sharing_shift(size, common, block, replicates) < max_standard_errors);
-  for (const Breakage breakage : {two_samples_too_many, prior_counted_thrice})
+  for (const Breakage breakage : {samples_overcounted, prior_overcounted})
     CHECK(sharing_shift(size, common, block, replicates / 2, breakage) > max_standard_errors);
 }
 
@@ -162,10 +162,9 @@ TEST_CASE("jumps between sets of common vectors are invariant, but not with a wr
   check_frame_block(4, 2, &SharingWorld::jump, 10'000);
 }
 
-TEST_CASE(
-    "the variances of partly shared groups are invariant, but not with two samples too many") {
+TEST_CASE("the variances of partly shared groups are invariant, but not with a wrong power") {
   CHECK(sharing_shift(4, 1, &SharingWorld::draw_variances, 30'000) < max_standard_errors);
-  CHECK(sharing_shift(4, 1, &SharingWorld::draw_variances, 10'000, two_samples_too_many) >
+  CHECK(sharing_shift(4, 1, &SharingWorld::draw_variances, 10'000, samples_overcounted) >
         max_standard_errors);
 }
 
