@@ -24,7 +24,7 @@ def test_the_project_passes():
         ("app/cli/flags.cpp", '#include "commands.hpp"', "in a circle"),
         ("engine/chain.cpp", '#include "bayesjd/data/formats/text.hpp"', "of a later folder"),
         ("engine/chain.cpp", "// as under the Wishart likelihood", 'names "Wishart"'),
-        ("app/output/export.cpp", '"remaining_variance"', "of samplers/orthogonal/"),
+        ("app/output/export.cpp", '"noise_variance"', "of samplers/orthogonal/"),
         ("python/bayesjd/_draws.py", '"nonorthogonal"', "of samplers/mixing/"),
         ("samplers/mixing/mode.cpp", '#include "bayesjd/samplers/orthogonal/mode.hpp"', "names"),
         ("data/formats/stray.cpp", "", "has no header"),
