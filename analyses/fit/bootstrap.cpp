@@ -97,10 +97,10 @@ class Resampler {
 //
 // Power that varies between units adds noise to the eigenvalues but rotates no axis. So the cap on
 // the threshold is 8 times the mean off-diagonal noise, which one matrix exceeds 2% of the time.
-PairFlags within_noise(const Matrix& gaps, const Arrays& means, double factor) {
+PairFlags within_noise(const Matrix& gaps, const Arrays& means) {
   const Eigen::ArrayXXd mean = means.at("gap");
   const Eigen::ArrayXXd sd = variance_of("gap", means).cwiseSqrt();
-  return gaps.array() <= factor * (mean + 2.6 * sd).min(8 * means.at("cross").array());
+  return gaps.array() <= (mean + 2.6 * sd).min(8 * means.at("cross").array());
 }
 
 }  // namespace
@@ -111,14 +111,12 @@ Moves bootstrap(const Task& task, const Progress& progress, const ModeProbe& pro
   const Resampler resampler(probe, draws, presentation);
   Arrays means = sum_resamples(task, draws.candidate().key, progress, count, std::cref(resampler));
   for (auto& sum : means) sum.second /= static_cast<double>(count);
-  const double factor = small_sample_factor(presentation.units);
-  const double unbiased = factor * static_cast<double>(count) / static_cast<double>(count - 1);
+  const double unbiased = static_cast<double>(count) / static_cast<double>(count - 1);
   const auto sd = [&](const char* name) -> Matrix {
     return (unbiased * variance_of(name, means)).cwiseSqrt();
   };
 
-  Moves moves{sd("basis"), sd("dual"), sd("eigenvalues"),
-              (factor * means["direction"]).cwiseSqrt()};
+  Moves moves{sd("basis"), sd("dual"), sd("eigenvalues"), means["direction"].cwiseSqrt()};
   const Matrix& mixing = means["mixing"];
   moves.alike = (mixing + mixing.transpose()).array() > 2 * most_mixing;
   if (!changes_every_matrix(presentation.units)) {
@@ -126,7 +124,7 @@ Moves bootstrap(const Task& task, const Progress& progress, const ModeProbe& pro
     return moves;
   }
   moves.eigenvalues.array() *= resampler.eigenvalue_units().array();
-  moves.alike = moves.alike || within_noise(probe.gaps(), means, factor);
+  moves.alike = moves.alike || within_noise(probe.gaps(), means);
   return moves;
 }
 

@@ -49,7 +49,6 @@ double gain_of(const Entrant& entrant, const Array& weights, const Matrices& cha
 std::vector<Index> winners(const std::vector<Entrant>& entrants, const Matrices& matrices,
                            const Units& units, Pooled pooled, std::uint64_t seed) {
   const std::vector<UnitSum> sums = units.sums ? units.sums() : std::vector<UnitSum>();
-  const double widening = std::sqrt(small_sample_factor(units));
   std::vector<Index> places(resample_count);
   parallel_each(resample_count, [&](Index n) {
     poll_interrupt();
@@ -58,8 +57,7 @@ std::vector<Index> winners(const std::vector<Entrant>& entrants, const Matrices&
     for (std::size_t k = 0; k < data.matrices.size(); ++k) data.matrices[k] -= matrices[k];
     double least = HUGE_VAL;
     for (const Entrant& entrant : entrants) {
-      const double score =
-          entrant.score - 2 * widening * gain_of(entrant, data.weights, data.matrices);
+      const double score = entrant.score - 2 * gain_of(entrant, data.weights, data.matrices);
       if (score < least) std::tie(least, places[n]) = std::pair(score, entrant.place);
     }
   });

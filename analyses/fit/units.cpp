@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <numeric>
-#include <utility>
 
 #include "bayesjd/core/linear_algebra.hpp"
 #include "bayesjd/data/signals/covariance.hpp"
@@ -41,38 +40,32 @@ bool Units::are_enough() const {
          *std::min_element(group_sizes.begin(), group_sizes.end()) >= 4;
 }
 
+// Under Dirichlet weights of shape a, the mean of n values has the variance
+// s^2 (n - 1) / (n (n a + 1)). So a = 1 - 2 / n gives s^2 / n, where the usual a = 1 gives less.
 Array draw_weights(const Units& units, Rng& rng) {
-  Array weights(units.independent_count());
-  rng.fill_gamma(1, values_of(weights));
+  Array weights(units.count());
+  Index first = 0;
+  for (const Index size : units.group_sizes) {
+    rng.fill_gamma(1 - 2 / static_cast<double>(size), values_of(weights).subspan(first, size));
+    first += size;
+  }
   Array sizes = Array::Ones(units.count());
   if (!units.parts.empty()) {
-    const Array of_wholes = std::exchange(weights, sizes);
+    Array of_wholes(units.independent_count());
+    for (Index n = 0; n < sizes.size(); ++n) of_wholes[units.parts[n].whole] = weights[n];
     for (Index n = 0; n < sizes.size(); ++n) {
       weights[n] = of_wholes[units.parts[n].whole];
       sizes[n] = units.parts[n].size;
     }
   }
   const Array amounts = weights * sizes;
-  Index first = 0;
+  first = 0;
   for (const Index size : units.group_sizes) {
     weights.segment(first, size) /=
         amounts.segment(first, size).mean() / sizes.segment(first, size).mean();
     first += size;
   }
   return weights;
-}
-
-// Under these weights the mean of n values has the variance s^2 (n - 1) / (n (n + 1)), not s^2 / n.
-// Small groups count most, since their means vary most.
-double small_sample_factor(const Units& units) {
-  double wanted = 0;
-  double drawn = 0;
-  for (const Index size : units.group_sizes) {
-    const auto n = static_cast<double>(size);
-    wanted += 1 / n;
-    drawn += (n - 1) / (n * (n + 1));
-  }
-  return wanted / drawn;
 }
 
 Reweighted reweighted(const std::vector<UnitSum>& sums, const Matrix& shares, Pooled pooled,

@@ -67,11 +67,9 @@ struct Units {
   bool judged_by_analysis = false;
 };
 
-// Draws an exponential weight for each unit, scaled to a mean of 1 in each group.
+// Draws a weight for each unit, with a mean of 1 in each group. A weighted mean then varies as much
+// as the plain mean would in new data. The units must be enough.
 Array draw_weights(const Units& units, Rng& rng);
-
-// Resampling understates the variance in small samples. Multiplying by this factor corrects that.
-double small_sample_factor(const Units& units);
 
 struct Reweighted {
   Matrices matrices;
