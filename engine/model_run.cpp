@@ -31,7 +31,10 @@ ModelRun::ModelRun(const Task& task, const Model& model)
       schema_(model.schema()),
       limit_(draw_limit(task.stop, task.chains, schema_)),
       store_(std::make_shared<DrawStore>(model.candidate, task.chains, task.budget)) {
-  const bool restored = task.checkpoint && task.checkpoint->restore(model, state_, *store_);
+  const bool restored = task.checkpoint && task.checkpoint->restore(state_, *store_);
+  for (const Chain& chain : state_.chains) {
+    if (!model.accepts(chain.state)) refuse_damaged_checkpoint();
+  }
   state_.report.name = model.candidate.name;
   state_.report.components = schema_.components();
   if (!restored) return;

@@ -5,33 +5,36 @@
 
 namespace bayesjd::internal {
 
-Arrays sum_resamples(const Task& task, Index key, Progress progress, Index count,
-                     const std::function<Arrays(Rng&)>& resample) {
-  ResampleSums total = task.checkpoint ? task.checkpoint->resampled() : ResampleSums();
-  if (total.count > count) total = {};
+// In a checkpoint the resamples are a model with one chain, whose state is the sums so far.
+Resampled run_resamples(const Task& task, Index key, const Schema& schema, Progress progress,
+                        Index count, const Resample& resample) {
+  const auto store = std::make_shared<DrawStore>(
+      Candidate{.name = progress.name, .key = resamples_key(key), .schema = schema}, 1,
+      DrawBudget{task.budget.bytes, task.budget.folder});
+  RunState state{.chains = {Chain()}};
+  if (task.checkpoint) task.checkpoint->restore(state, *store);
+  if (state.chains.empty() || store->draws() > count) refuse_damaged_checkpoint();
+  Arrays& sums = state.chains[0].state;
   progress.resamples = count;
-  while (total.count < count) {
-    std::vector<Arrays> results(std::min<Index>(count - total.count, 10 * arena_threads()));
+  for (Index done = store->draws(); done < count; done = store->draws()) {
+    std::vector<Arrays> results(std::min<Index>(count - done, 10 * arena_threads()));
+    store->resize(done + std::ssize(results));
     parallel_each(std::ssize(results), [&](Index n) {
-      Rng rng({.seed = task.seed,
-               .candidate = key,
-               .sweep = total.count + n,
-               .purpose = Purpose::resample});
-      results[n] = resample(rng);
+      Rng rng(
+          {.seed = task.seed, .candidate = key, .sweep = done + n, .purpose = Purpose::resample});
+      results[n] = resample(rng, store->record(0, done + n));
     });
     for (const Arrays& result : results) {
-      for (const auto& [name, array] : result) {
-        Matrix& sum =
-            total.sums.try_emplace(name, Matrix::Zero(array.rows(), array.cols())).first->second;
-        if (sum.rows() != array.rows() || sum.cols() != array.cols()) refuse_damaged_checkpoint();
-        sum += array;
-      }
+      if (!sums.empty() && !has_shapes_of(result, sums)) refuse_damaged_checkpoint();
+      for (const auto& [name, array] : result)
+        sums.try_emplace(name, Matrix::Zero(array.rows(), array.cols())).first->second += array;
     }
-    progress.resamples_done = total.count += std::ssize(results);
-    if (task.checkpoint) task.checkpoint->update(total);
+    progress.resamples_done = store->draws();
+    if (task.checkpoint) task.checkpoint->update(store->candidate().key, state, store.get());
     if (task.hooks.progress) task.hooks.progress(progress);
   }
-  return total.sums;
+  for (auto& sum : sums) sum.second /= static_cast<double>(count);
+  return {store, sums};
 }
 
 }  // namespace bayesjd::internal

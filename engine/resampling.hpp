@@ -1,4 +1,4 @@
-// Runs resamples in parallel, and sums their results.
+// Runs resamples in parallel, and keeps them as the draws of one chain.
 #pragma once
 
 #include <functional>
@@ -7,10 +7,18 @@
 
 namespace bayesjd::internal {
 
-// Sums `resample` over `count` random streams of the candidate with that key. The order of the sum
-// is fixed, so neither threads nor an interruption change it. The progress hook receives `progress`
-// with the counts of resamples filled in.
-Arrays sum_resamples(const Task& task, Index key, Progress progress, Index count,
-                     const std::function<Arrays(Rng&)>& resample);
+// Fills one record, and returns values of which only the means over all resamples are wanted.
+using Resample = std::function<Arrays(Rng&, double* record)>;
+
+struct Resampled {
+  std::shared_ptr<DrawStore> store;
+  Arrays means;
+};
+
+// Makes `count` resamples of the candidate with that key. Each has its own random stream, and the
+// sums have a fixed order, so neither threads nor an interruption change the outcome. The progress
+// hook receives `progress` with the counts of resamples filled in.
+Resampled run_resamples(const Task& task, Index key, const Schema& schema, Progress progress,
+                        Index count, const Resample& resample);
 
 }  // namespace bayesjd::internal

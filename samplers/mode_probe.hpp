@@ -1,6 +1,7 @@
 // The interface that a model implements so that its fit can be checked and resampled.
 #pragma once
 
+#include "bayesjd/core/random.hpp"
 #include "bayesjd/diagnostics/likelihood_ratio.hpp"
 #include "bayesjd/samplers/common/diagonalised.hpp"
 
@@ -39,6 +40,18 @@ class ModeProbe {
   // Finds the mode for new matrices, with their log-likelihoods multiplied by `weights`. If
   // `matrices` is empty, the original matrices are used.
   virtual Refit refit(const Matrices& matrices, const Array& weights) const = 0;
+
+  // A refit moves the eigenvalues of an unchanged matrix only through B. This adds to a refit's
+  // record the noise that the model expects of them, with each matrix's variance times its share.
+  virtual void add_own_noise(const Array& shares, Rng& rng, double* record) const = 0;
 };
+
+// Multiplies each row's variances by the noise of sample variances on its degrees of freedom.
+inline void add_variance_noise(const Array& freedom, Rng& rng, Eigen::Map<RowMatrix> variances) {
+  for (Index k = 0; k < variances.rows(); ++k) {
+    for (double& variance : variances.row(k))
+      variance *= 2 * rng.gamma(freedom[k] / 2) / freedom[k];
+  }
+}
 
 }  // namespace bayesjd::internal

@@ -129,7 +129,7 @@ Units group_units(const Dataset& dataset, const std::function<Matrix(const Matri
   Units units{.plural = !dataset.run_of.empty()               ? "runs of trials"
                         : dataset.observations.trials.empty() ? "rows"
                                                               : "trials",
-              .has_eigenvalue_intervals = true};
+              .are_grouped = true};
   const Members members = members_of(dataset);
   std::vector<Members> dealt;
   Index count = 0;

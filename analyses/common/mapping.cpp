@@ -37,8 +37,9 @@ Mapped unwhitened(const Whitening& whitening, const Fitted& fitted) {
   Mapped mapped{
       transposed(mapped_estimate(whitening.forward.transpose(), store, store.schema().basis())),
       mapped_estimate(whitening.backward, store, store.schema().basis())};
-  set_robust(fitted.moves.dual.transpose(), *mapped.filters);
-  set_robust(fitted.moves.basis, *mapped.patterns);
+  const ResampledSd sd(fitted.result);
+  set_robust(sd.filters, *mapped.filters);
+  set_robust(sd.basis, *mapped.patterns);
   return mapped;
 }
 

@@ -16,15 +16,16 @@ namespace bayesjd::internal {
 namespace {
 
 // Copies the draws and the mode with B replaced by embedding * B, whose signs are then reset.
-std::shared_ptr<const DrawStore> embedded(const Matrix& embedding, const DrawStore& narrow) {
+std::shared_ptr<const DrawStore> embedded(const Presentation& presentation,
+                                          const DrawStore& narrow) {
+  const Matrix& embedding = presentation.embedding;
   const Field& from = narrow.schema().basis();
   Candidate candidate = narrow.candidate();
   candidate.schema = candidate.schema.with_length("row", embedding.rows());
   const auto wide = std::make_shared<DrawStore>(candidate, narrow.chains(), narrow.budget());
   const Field& to = wide->schema().basis();
   const Matrix unsigned_mode = product(embedding, from.in(narrow.mode()));
-  const Vector signs = Vector::NullaryExpr(
-      from.columns, [&](Index m) { return leading_sign(unsigned_mode.col(m)); });
+  const Vector signs = presentation.signs_of(from.in(narrow.mode()));
   const auto widen = [&](const double* source, double* target) {
     std::copy(source, source + from.first, target);
     to.in(target) = product(embedding, from.in(source)*signs.asDiagonal());
@@ -121,9 +122,8 @@ Fitted fit_in_arena(const Matrices& matrices, const Options& options, const Hook
   result.rank = models->rank;
   result.models = selected.models;
   result.components = selected.store->schema().components();
-  result.draws =
-      Draws(presentation.embedding.size() > 0 ? embedded(presentation.embedding, *selected.store)
-                                              : selected.store);
+  result.draws = Draws(presentation.embedding.size() > 0 ? embedded(presentation, *selected.store)
+                                                         : selected.store);
   result.converged = result.selected().converged;
   result.structure = result.selected().structure;
   fitted.own = add_estimates(result);
@@ -134,8 +134,8 @@ Fitted fit_in_arena(const Matrices& matrices, const Options& options, const Hook
                       result);
   task.on_step("checking the fit");
   if (result.components > 0) {
-    fitted.moves = check_fit(task, models->probe(*selected.winner, selected.mode).get(),
-                             *selected.store, presentation, options.robust.resamples, result);
+    check_fit(task, models->probe(*selected.winner, selected.mode).get(), *selected.store,
+              presentation, options.robust.resamples, result);
     judge_sharing(matrices, options.sample_sizes,
                   selected.store->schema().basis().in(selected.store->mode()), presentation.units,
                   result);

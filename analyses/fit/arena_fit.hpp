@@ -1,7 +1,6 @@
 // Runs `fit` in the caller's thread arena, for callers that run many fits side by side.
 #pragma once
 
-#include "bayesjd/analyses/fit/bootstrap.hpp"
 #include "bayesjd/analyses/fit/presentation.hpp"
 #include "bayesjd/analyses/fit/result.hpp"
 #include "bayesjd/engine/estimates.hpp"
@@ -21,7 +20,6 @@ struct Workplace {
 struct Fitted {
   Result result;
   Estimates own;  // of the quantities that only this model has
-  Moves moves;    // empty unless the fit was resampled
 };
 
 // A failed check is not yet among the warnings, since an analysis may still add to its verdict.

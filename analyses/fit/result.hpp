@@ -59,6 +59,11 @@ struct Result {
   // or "unrelated". `models` then lists the levels in that order. Otherwise it is empty.
   std::string structure;
 
+  // One chain of `check.resamples` fits to reweighted data, in the mode's order and with its signs.
+  // They have B, the eigenvalues and the filters. Where there are any, use them and not `draws` for
+  // the interval of a derived quantity.
+  Draws resamples;
+
   const ModelResult& selected() const;
 };
 

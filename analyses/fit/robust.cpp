@@ -4,6 +4,7 @@
 #include <numbers>
 #include <numeric>
 
+#include "bayesjd/analyses/fit/bootstrap.hpp"
 #include "bayesjd/analyses/fit/directions.hpp"
 #include "bayesjd/analyses/fit/verdict.hpp"
 #include "bayesjd/core/message.hpp"
@@ -46,7 +47,7 @@ Vector column_ratios(const Estimate& estimate) {
   return (estimate.sd.array() == 0).select(1, ratios.square()).colwise().mean().sqrt();
 }
 
-void add_directions(const Moves& moves, const ModeProbe* probe, Result& result) {
+void add_directions(const Bootstrap& moves, const ModeProbe* probe, Result& result) {
   constexpr double least_cosine = 0.9;  // about 25 degrees
   const auto [posterior, cosines] =
       posterior_directions(result, probe ? probe->sphering() : Matrix());
@@ -73,8 +74,25 @@ void warn_of_decisive_matrices(const ScoreScatter& scatter, Result& result) {
 
 }  // namespace
 
-Moves check_fit(const Task& task, const ModeProbe* probe, const DrawStore& draws,
-                const Presentation& presentation, std::optional<Index> resamples, Result& result) {
+ResampledSd::ResampledSd(const Result& result) {
+  if (result.resamples.chains() == 0) return;
+  const DrawStore& store = result.resamples.store();
+  const auto sd_of = [&](const Field& field) -> Matrix {
+    const auto value = [&](Index n) { return field.in(store.record(0, n)).array(); };
+    const auto count = static_cast<double>(store.draws());
+    RowMatrix mean = RowMatrix::Zero(field.rows, field.columns);
+    RowMatrix squares = mean;
+    for (Index n = 0; n < store.draws(); ++n) mean.array() += value(n) / count;
+    for (Index n = 0; n < store.draws(); ++n) squares.array() += (value(n) - mean.array()).square();
+    return (squares / (count - 1)).cwiseSqrt();
+  };
+  basis = sd_of(store.schema().basis());
+  filters = sd_of(store.schema().filters());
+  eigenvalues = sd_of(store.schema().eigenvalues());
+}
+
+void check_fit(const Task& task, const ModeProbe* probe, const DrawStore& draws,
+               const Presentation& presentation, std::optional<Index> resamples, Result& result) {
   const Units& units = presentation.units;
   Observed observed = probe ? observe_fit(*probe, draws, presentation) : Observed();
   Check& check = result.check;
@@ -90,17 +108,21 @@ Moves check_fit(const Task& task, const ModeProbe* probe, const DrawStore& draws
                           .max_rhat = selected.max_rhat,
                           .min_ess = selected.min_ess_bulk,
                           .name = selected.name};
-  Moves moves = check.resamples > 0
-                    ? bootstrap(task, progress, *probe, draws, presentation, check.resamples)
-                    : Moves();
+  const Bootstrap moves =
+      check.resamples > 0 ? bootstrap(task, progress, *probe, draws, presentation, check.resamples)
+                          : Bootstrap();
+  result.resamples = moves.resamples;
 
+  const ResampledSd sd(result);
   const bool has_filters = draws.schema().has_filters();
-  if (has_filters || !presentation.whitening) set_robust(moves.basis, result.B);
-  if (has_filters) set_robust(moves.dual.transpose(), result.filters);
-  if (units.has_eigenvalue_intervals) {
-    set_robust_variances(moves.eigenvalues, result.eigenvalues);
-    observed.eigenvalue_ratio = column_ratios(result.eigenvalues);
+  if (has_filters || !presentation.whitening) set_robust(sd.basis, result.B);
+  if (has_filters) set_robust(sd.filters, result.filters);
+  if (units.are_grouped || result.likelihood == Likelihood::wishart) {
+    set_robust_variances(sd.eigenvalues, result.eigenvalues);
+  } else {
+    set_robust(sd.eigenvalues, result.eigenvalues);
   }
+  if (units.are_grouped) observed.eigenvalue_ratio = column_ratios(result.eigenvalues);
   if (units.shares.size() > 0) observed.pattern_ratio = column_ratios(result.B);
   add_directions(moves, probe, result);
   if (observed.test) {
@@ -115,7 +137,6 @@ Moves check_fit(const Task& task, const ModeProbe* probe, const DrawStore& draws
   } else {
     check.verdict = "This model has no check of its fit, so the intervals are the posterior's.";
   }
-  return moves;
 }
 
 void set_robust(const Matrix& sd, Estimate& estimate) {

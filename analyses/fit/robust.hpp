@@ -1,16 +1,26 @@
 // Checks a fit against the actual scatter of its data, and computes the robust intervals.
 #pragma once
 
-#include "bayesjd/analyses/fit/bootstrap.hpp"
+#include "bayesjd/analyses/fit/presentation.hpp"
 #include "bayesjd/analyses/fit/result.hpp"
+#include "bayesjd/engine/task.hpp"
 
 namespace bayesjd::internal {
 
-// Fills the result's `check`, and the robust fields of B, the filters and the eigenvalues where
-// those apply. Warns of a matrix that dominates a component. `probe` may be null. The returned
-// moves are empty unless the fit was resampled.
-Moves check_fit(const Task& task, const ModeProbe* probe, const DrawStore& draws,
-                const Presentation& presentation, std::optional<Index> resamples, Result& result);
+// Fills the result's `check` and `resamples`, and the robust fields of B, the filters and the
+// eigenvalues where those apply. Warns of a matrix that dominates a component. `probe` may be null.
+void check_fit(const Task& task, const ModeProbe* probe, const DrawStore& draws,
+               const Presentation& presentation, std::optional<Index> resamples, Result& result);
+
+// Each entry's sd over the result's resamples. All three are empty if there are none, and so are
+// the filters if they are the transpose of B.
+struct ResampledSd {
+  explicit ResampledSd(const Result& result);
+
+  Matrix basis;  // in the channels
+  Matrix filters;
+  Matrix eigenvalues;
+};
 
 // Sets the robust interval to the mode plus and minus 1.645 sd, or to the posterior's if no `sd`.
 void set_robust(const Matrix& sd, Estimate& estimate);

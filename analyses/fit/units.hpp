@@ -56,8 +56,8 @@ struct Units {
   // matrix's log-likelihood is weighted by the mean weight of its units.
   Matrix shares;
 
-  // Whether each matrix estimates something that new data would share, such as a class covariance.
-  bool has_eigenvalue_intervals = false;
+  // Whether each matrix is the covariance of one group of the units, such as a class of trials.
+  bool are_grouped = false;
 
   // Tests whether the samples are normal, as the Wishart likelihood assumes. Empty means unknown.
   std::function<bool()> look_normal;

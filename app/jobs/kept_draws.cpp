@@ -4,6 +4,7 @@
 #include <ostream>
 
 #include "bayesjd/app/output/projection_files.hpp"
+#include "bayesjd/app/output/result_files.hpp"
 #include "bayesjd/app/settings/names.hpp"
 #include "bayesjd/core/message.hpp"
 #include "bayesjd/engine/storage/draw_store.hpp"
@@ -61,8 +62,10 @@ void SizeNotice::before_writing(const Outcome& outcome) {
   const Index records = store.chains() * store.draws();
   const double draws = bytes_of_draws(kept, records);
   const double projected = outcome.projection ? projection_bytes(*outcome.projection) : 0;
+  const double resamples =
+      bytes_of_draws(resampled_fields(outcome), outcome.result.check.resamples);
   const double all =
-      draws + projected + bytes_in_text * static_cast<double>(store.schema().length());
+      draws + resamples + projected + bytes_in_text * static_cast<double>(store.schema().length());
   if (all <= limit_ || told_.exchange(true)) return;
   out_ << text("warning: ", folder_.string(), ": the result will take up to ", in_gib(all), ", ",
                in_gib(draws), " of it in draws.",

@@ -10,6 +10,8 @@
 
 #include <map>
 
+#include "bayesjd/app/output/stored.hpp"
+#include "bayesjd/core/message.hpp"
 #include "bayesjd/core/platform/interrupt.hpp"
 #include "bayesjd/engine/storage/checkpoint_files.hpp"
 #include "bayesjd/samplers/registry.hpp"
@@ -26,6 +28,7 @@ constexpr const char* arriving = ".arriving";
 std::vector<Path> result_files() {
   std::vector<Path> files;
   for (const std::string& name : draw_names()) files.emplace_back("draws/" + name + ".npy");
+  for (const char* name : resample_names) files.emplace_back(text("resamples/", name, ".npy"));
   files.insert(files.end(), {"simulated/matrices.npy", "scores.npy", "scores.csv", "features.npy",
                              "features.csv", "eigenvalues.npy", "eigenvalues.csv", "sources.npy",
                              "source-[0-9]*.wav", "figure-*.svg", "runs.csv", "report.html",

@@ -15,10 +15,11 @@
 namespace bayesjd::internal {
 namespace {
 
-void write_draws(const DrawStore& store, const Field& field, const ResultFolder& folder) {
-  std::vector<Index> shape = field.shape();
-  shape.insert(shape.begin(), {store.chains(), store.draws()});
-  AtomicFile file(folder.stage(text("draws/", field.name, ".npy")));
+// `shape` has the leading axes, which together count the store's records.
+void write_draws(const DrawStore& store, const Field& field, std::vector<Index> shape,
+                 const Path& path) {
+  for (const Index length : field.shape()) shape.push_back(length);
+  AtomicFile file(path);
   file.write(npy_header(shape));
   for (Index chain = 0; chain < store.chains(); ++chain) {
     for (Index draw = 0; draw < store.draws(); ++draw)
@@ -29,6 +30,18 @@ void write_draws(const DrawStore& store, const Field& field, const ResultFolder&
 }
 
 }  // namespace
+
+std::vector<Field> resampled_fields(const Outcome& outcome) {
+  const Result& result = outcome.result;
+  if (result.check.resamples == 0) return {};
+  const Schema& schema = result.resamples.store().schema();
+  std::vector<Field> fields = {schema.eigenvalues()};
+  if (result.B.robust_sd.size() > 0) fields.push_back(schema.basis());
+  if (!schema.has_filters()) return fields;
+  fields.insert(fields.end(), {schema.filters(), schema.basis()});
+  fields.back().name = "patterns";
+  return fields;
+}
 
 void write_result(const Provenance& provenance, const Outcome& outcome,
                   const std::vector<Field>& kept, const ResultFolder& folder) {
@@ -42,8 +55,18 @@ void write_result(const Provenance& provenance, const Outcome& outcome,
         write_file(folder.stage("report.html"), render_report(provenance, outcome));
       },
       [&] { write_file(folder.stage("result.json"), format_json(result_to_json(outcome))); }};
-  for (const Field& stored : kept)
-    writers.emplace_back([&, stored] { write_draws(store, stored, folder); });
+  for (const Field& stored : kept) {
+    writers.emplace_back([&, stored] {
+      write_draws(store, stored, {store.chains(), store.draws()},
+                  folder.stage(text("draws/", stored.name, ".npy")));
+    });
+  }
+  for (const Field& stored : resampled_fields(outcome)) {
+    writers.emplace_back([&, stored] {
+      write_draws(result.resamples.store(), stored, {result.check.resamples},
+                  folder.stage(text("resamples/", stored.name, ".npy")));
+    });
+  }
   parallel_each(std::ssize(writers), [&](Index n) {
     const ActivityTimer timer(Activity::output);
     writers[n]();

@@ -12,4 +12,7 @@ namespace bayesjd::internal {
 void write_result(const Provenance& provenance, const Outcome& outcome,
                   const std::vector<Field>& kept, const ResultFolder& folder);
 
+// The fields of the outcome's resamples, each named as its estimate in result.json.
+std::vector<Field> resampled_fields(const Outcome& outcome);
+
 }  // namespace bayesjd::internal

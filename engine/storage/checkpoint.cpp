@@ -104,6 +104,10 @@ bool can_go_on(const StopOptions& stop, const SavedModel& saved) {
   return !state.chains.empty() && draws <= stop.draws.value_or(stop.max_draws.value_or(draws));
 }
 
+void drop_resamples(CheckpointData& data) {
+  std::erase_if(data.models, [](const auto& model) { return model.first < 0; });
+}
+
 void reopen(const StopOptions& stop, RunState& state) {
   ModelResult& report = state.report;
   report.converged = satisfies(stop, {report.max_rhat, report.min_ess_bulk, report.min_ess_tail});
@@ -127,7 +131,7 @@ std::optional<CheckpointData> read_checkpoint(const Path& folder) {
 // A model that cannot continue from its saved state restarts, and repeats the same draws.
 void reopen_models(const StopOptions& stop, CheckpointData& data) {
   data.finished = false;
-  data.resampled = {};
+  drop_resamples(data);
   std::erase_if(data.models, [&](const auto& model) { return !can_go_on(stop, model.second); });
   for (auto& model : data.models) reopen(stop, model.second.state);
 }
@@ -137,20 +141,16 @@ Checkpoint::Checkpoint(Path result_folder, Path folder, CheckpointData data,
     : result_(std::move(result_folder)),
       folder_(std::move(folder)),
       seconds_(seconds),
-      disk_(std::move(data)),
-      resampled_(disk_.resampled) {}
+      disk_(std::move(data)) {}
 
-bool Checkpoint::restore(const Model& model, RunState& state, DrawStore& store) {
+bool Checkpoint::restore(RunState& state, DrawStore& store) {
   const std::scoped_lock lock(writer_, mutex_);
-  const Index key = model.candidate.key;
+  const Index key = store.candidate().key;
   const auto found = disk_.models.find(key);
   if (found == disk_.models.end()) return false;
   const SavedModel& saved = found->second;
-  const auto sound = [&](const Chain& chain) { return model.accepts(chain.state); };
   const std::vector<Chain>& chains = saved.state.chains;
-  if ((!chains.empty() && std::ssize(chains) != store.chains()) ||
-      !std::all_of(chains.begin(), chains.end(), sound))
-    refuse_damaged_checkpoint();
+  if (!chains.empty() && std::ssize(chains) != store.chains()) refuse_damaged_checkpoint();
   for (const Segment& segment : saved.segments) {
     std::vector<std::ifstream> streams;
     if (segment.file.empty()) {
@@ -188,20 +188,6 @@ void Checkpoint::update(Index key, const RunState& state, const DrawStore* store
   write_if_due();
 }
 
-void Checkpoint::update(const ResampleSums& resampled) {
-  const ActivityTimer timer(Activity::checkpoints);
-  {
-    const std::lock_guard lock(mutex_);
-    resampled_ = resampled;
-  }
-  write_if_due();
-}
-
-ResampleSums Checkpoint::resampled() {
-  const std::lock_guard lock(mutex_);
-  return resampled_;
-}
-
 void Checkpoint::draws_change(Index key) {
   std::unique_lock lock(mutex_);
   read_ended_.wait(lock, [&] { return being_read_ != key; });
@@ -232,7 +218,6 @@ void Checkpoint::write(Index most_bytes) {
   {
     const std::lock_guard lock(mutex_);
     for (const auto& offer : offers_) offered.push_back(offer.first);
-    disk_.resampled = resampled_;
   }
   for (const Index key : offered) most_bytes -= write_offer(key, most_bytes);
   write_state();
@@ -290,7 +275,7 @@ std::string Checkpoint::finished_state(const DrawStore& selected) {
   for (auto& model : finished.models) model.second.segments.clear();
   finished.models.at(selected.candidate().key).segments = {
       {"", selected.draws(), hash_draws(selected, selected.schema().stored(), 0)}};
-  finished.resampled = {};
+  drop_resamples(finished);
   finished.finished = true;
   return encode_checkpoint(finished);
 }

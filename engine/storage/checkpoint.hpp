@@ -27,8 +27,8 @@ class Checkpoint {
   // 60 times as long as the last write took, and at least a second.
   Checkpoint(Path result_folder, Path folder, CheckpointData data, std::optional<double> seconds);
 
-  // Loads the model's saved state and draws. Returns false if there are none.
-  bool restore(const Model& model, RunState& state, DrawStore& store);
+  // Loads the saved state and draws of the store's candidate. Returns false if there are none.
+  bool restore(RunState& state, DrawStore& store);
 
   // Makes the first write. Call it only after the input is accepted and all models are restored, so
   // that a refused run leaves the folder as it was.
@@ -37,10 +37,6 @@ class Checkpoint {
 
   // Queues a model's state between two rounds, and writes the queue if a write is due.
   void update(Index key, const RunState& state, const DrawStore* store);
-
-  // Does the same for the sums over the selected model's resamples.
-  void update(const ResampleSums& resampled);
-  ResampleSums resampled();
 
   // Call this before changing in place any draws that were passed to `update`.
   void draws_change(Index key);
@@ -75,7 +71,6 @@ class Checkpoint {
 
   std::mutex mutex_;  // never held while writing; guards all below
   std::map<Index, std::shared_ptr<const Offer>> offers_;
-  ResampleSums resampled_;
   std::set<Index> outdated_;         // the models whose draws on disk differ from those in memory
   std::optional<Index> being_read_;  // the model whose draws are being written
   std::condition_variable read_ended_;

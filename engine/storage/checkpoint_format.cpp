@@ -33,11 +33,8 @@ auto fields(Segment& s) {
 auto fields(SavedModel& m) {
   return std::tie(m.state, m.segments);
 }
-auto fields(ResampleSums& r) {
-  return std::tie(r.count, r.sums);
-}
 auto fields(CheckpointData& d) {
-  return std::tie(d.config, d.source, d.data_hash, d.finished, d.writes, d.models, d.resampled);
+  return std::tie(d.config, d.source, d.data_hash, d.finished, d.writes, d.models);
 }
 auto fields(ModelResult& r) {
   return std::tie(r.components, r.bic, r.converged, r.stop_reason, r.warmup_per_chain,
@@ -147,8 +144,8 @@ Json name_arrays(const Json& state) {
   return named;
 }
 
-// Version 1 also stored one of the mode's arrays outside the mode, and had no resamples. The
-// indices below follow the order in `fields`.
+// Version 1 also stored one of the mode's arrays outside the mode. The indices below follow the
+// order in `fields`.
 void upgrade_version_1(Json& document) {
   for (Json& model : document.at(5)) {
     Json& run = model.at(0);
@@ -158,7 +155,6 @@ void upgrade_version_1(Json& document) {
     mode.push_back(Json::array({"typical_noise", run.at(4)}));
     run.erase(4);
   }
-  document.push_back(pack(ResampleSums()));
 }
 
 // Version 2 lacked `differing`, `mode_gap` and `unsettled`.
@@ -181,7 +177,6 @@ void upgrade_version_3(Json& document) {
     report_in(model).push_back(false);
     models.push_back(std::move(model));
   }
-  if (models.size() < document.at(5).size()) document.at(6) = pack(ResampleSums());
   document.at(5) = std::move(models);
 }
 
@@ -217,9 +212,10 @@ CheckpointData decode_checkpoint(std::string_view bytes) {
     if (version == 1) upgrade_version_1(document);
     if (version <= 2) upgrade_version_2(document);
     if (version <= 3) upgrade_version_3(document);
+    // Versions 2 to 4 end with sums over resamples. They are ignored, and the resampling starts
+    // anew.
     CheckpointData data;
     unpack(document, data);
-    if (data.resampled.count < 0) refuse_damaged_checkpoint();
     return data;
   } catch (const Json::exception&) {
     refuse_damaged_checkpoint();

@@ -8,7 +8,7 @@
 
 namespace bayesjd::internal {
 
-inline constexpr Index checkpoint_format_version = 4;
+inline constexpr Index checkpoint_format_version = 5;
 
 // The draws of every chain from the end of the previous segment up to `end`.
 struct Segment {
@@ -22,11 +22,10 @@ struct SavedModel {
   std::vector<Segment> segments;
 };
 
-// The sums over the first `count` resamples of the selected model.
-struct ResampleSums {
-  Index count = 0;
-  Arrays sums;
-};
+// Candidates' keys are not negative. The selected candidate's resamples are saved under this one.
+inline Index resamples_key(Index candidate_key) {
+  return -1 - candidate_key;
+}
 
 struct CheckpointData {
   std::string config;  // JSON text, with every default filled in
@@ -35,7 +34,6 @@ struct CheckpointData {
   bool finished = false;  // the result files are complete
   Index writes = 0;
   std::map<Index, SavedModel> models;  // by their candidates' keys
-  ResampleSums resampled;
 };
 
 std::string encode_checkpoint(const CheckpointData& data);

@@ -71,6 +71,10 @@ class MixingProbe final : public ModeProbe {
     return {record_of(state), pair_spread(seen(changed, mode_.variances), &unmixing_)};
   }
 
+  void add_own_noise(const Array& shares, Rng& rng, double* record) const override {
+    add_variance_noise(problem_.freedom / shares, rng, schema_.eigenvalues().in(record));
+  }
+
  private:
   Diagonalised seen(const Unmixing& unmixing, const Matrix& variances) const {
     const auto expected = [&variances](Index j) -> Array {

@@ -67,6 +67,20 @@ class FrameProbe final : public ModeProbe {
     return {followed(*family_.for_data(data), frame, weights), noise};
   }
 
+  // The mode understates the noise variances of small matrices, so a Gibbs step draws them anew.
+  void add_own_noise(const Array& shares, Rng& rng, double* record) const override {
+    if (freedom_.size() > 0)
+      return add_variance_noise(freedom_ / shares, rng, schema_.eigenvalues().in(record));
+    Statistics statistics(family_.data().count, schema_.components());
+    family_.observe(frame_, statistics);
+    Parameters drawn = mode_.state.parameters;
+    family_.initialise(statistics, drawn, Start::bulk);
+    family_.draw(statistics, drawn, rng);
+    schema_.eigenvalues().in(record) +=
+        (family_.data().scale * shares.sqrt()).matrix().asDiagonal() *
+        (drawn.eigenvalues - mode_.state.parameters.eigenvalues);
+  }
+
  private:
   Diagonalised seen(const Frame& frame, const Parameters& parameters) const {
     return {frame, mode_.state.components(),

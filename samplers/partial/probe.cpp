@@ -57,6 +57,18 @@ class LevelProbe final : public ModeProbe {
     return refit;
   }
 
+  // A proportional matrix has only a factor of its own, and an equal one has nothing.
+  void add_own_noise(const Array& shares, Rng& rng, double* record) const override {
+    auto variances = model_.schema().eigenvalues().in(record);
+    const Array freedom = groups_.observed.freedom / shares;
+    if (!model_.level.is_pooled()) return add_variance_noise(freedom, rng, variances);
+    if (model_.level.structure == Structure::equal) return;
+    Array factors = Array::Ones(freedom.size());
+    add_variance_noise(static_cast<double>(data_.size) * freedom, rng,
+                       {factors.data(), factors.size(), 1});
+    variances.array().colwise() *= factors;
+  }
+
  private:
   Diagonalised seen(const Frame& frame, const Matrix& variances) const {
     const auto expected = [&](Index j) -> Array { return variances.col(j) / data_.scale; };

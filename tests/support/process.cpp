@@ -38,8 +38,9 @@ bool same_result(const Path& one, const Path& other) {
   const auto same = [&](const char* file) {
     return contents(one / file) == contents(other / file);
   };
-  return same("result.json") && same("draws/B.npy") && same("draws/eigenvalues.npy") &&
-         same("draws/log_likelihood.npy");
+  const bool resampled = std::filesystem::exists(other / "resamples/eigenvalues.npy");
+  return same("result.json") && (!resampled || same("resamples/eigenvalues.npy")) &&
+         same("draws/B.npy") && same("draws/eigenvalues.npy") && same("draws/log_likelihood.npy");
 }
 
 }  // namespace bayesjd::test

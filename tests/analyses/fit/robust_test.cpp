@@ -1,6 +1,8 @@
 // The check and the robust intervals of plain matrices, through the C++ call.
+#include "bayesjd/analyses/fit/units.hpp"
 #include "bayesjd/core/linear_algebra.hpp"
 #include "bayesjd/data/signals/simulate.hpp"
+#include "bayesjd/diagnostics/rhat.hpp"
 #include "bayesjd/diagnostics/tails.hpp"
 #include "bayesjd/samplers/common/frame.hpp"
 #include "support.hpp"
@@ -99,6 +101,50 @@ TEST_CASE("resampling leaves the posterior alone, and depends on no thread") {
   CHECK(largest_difference(plain.B.robust_sd, plain.B.sd) == 0);
   CHECK(plain.check.fits == false);
   CHECK_CONTAINS(plain.check.verdict, "robust.resamples is 0");
+}
+
+TEST_CASE("each resample is an orthonormal fit, and the robust sd is theirs") {
+  const Result result = fit(uneven_errors(1).matrices, one_noise);
+  const Draws& resamples = result.resamples;
+  REQUIRE(resamples.draws_per_chain() == 100);
+  Average entry;
+  for (Index n = 0; n < 100; ++n) {
+    CHECK(inner_products(resamples.B(0, n), resamples.B(0, n)).isIdentity(1e-9));
+    entry.add(resamples.B(0, n)(1, 2));
+  }
+  CHECK(10 * entry.standard_error() == doctest::Approx(result.B.robust_sd(1, 2)));
+}
+
+TEST_CASE("over seeds resampled eigenvalues have the noise of their own matrix") {
+  Average covered;
+  for (std::uint64_t seed = 1; seed <= 40; ++seed) {
+    const SimulatedData data = simulate({.size = 6, .components = 3, .count = 30, .seed = seed});
+    Options options = options_for(3);
+    options.robust.resamples = 100;
+    const Result result = fit(data.matrices, options);
+    const Matrix match = inner_products(data.truth.B, result.B.mode).cwiseAbs().array().round();
+    const Eigen::ArrayXXd truth = product(data.truth.eigenvalues, match);
+    const Estimate& estimate = result.eigenvalues;
+    covered.add((estimate.robust_lower.array() <= truth && truth <= estimate.robust_upper.array())
+                    .cast<double>()
+                    .mean());
+  }
+  CHECK(covered.errors_from(0.9) < max_standard_errors);
+}
+
+TEST_CASE("a weighted mean of few units varies as much as their plain mean") {
+  const Array values{{3, -1, 0.5, 8, 2, 2, 7, -4, 0, 1, 5, 6}};
+  const Units units{.group_sizes = {4, 8}};
+  Rng rng({});
+  Average small;
+  Average large;
+  for (int n = 0; n < 20000; ++n) {
+    const Array moves = (draw_weights(units, rng) - 1) * values;
+    small.add(std::pow(moves.head(4).mean(), 2));
+    large.add(std::pow(moves.tail(8).mean(), 2));
+  }
+  CHECK(small.errors_from(sample_variance(values.head(4)) / 4) < max_standard_errors);
+  CHECK(large.errors_from(sample_variance(values.tail(8)) / 8) < max_standard_errors);
 }
 
 TEST_CASE("too few matrices cannot be checked") {

@@ -6,6 +6,8 @@
 #include "bayesjd/app/jobs/job.hpp"
 #include "bayesjd/app/settings/config_json.hpp"
 #include "bayesjd/core/platform/interrupt.hpp"
+#include "bayesjd/data/formats/read.hpp"
+#include "bayesjd/engine/parallel.hpp"
 #include "bayesjd/engine/storage/checkpoint.hpp"
 #include "process.hpp"
 
@@ -229,6 +231,15 @@ TEST_CASE("draws that spill to disk give the same bytes, and limits are refused 
   check_refused(box.run("fit huge.npy"), "over the limit of");
 }
 
+namespace {
+
+Index saved_resamples(const CheckpointData& saved) {
+  const auto first = saved.models.begin();
+  return first == saved.models.end() || first->first >= 0 ? 0 : first->second.segments.back().end;
+}
+
+}  // namespace
+
 TEST_CASE("resampling goes on from its checkpoint after an interruption or a kill") {
   const Sandbox box;
   box.write(
@@ -242,31 +253,35 @@ TEST_CASE("resampling goes on from its checkpoint after an interruption or a kil
   CHECK_THROWS_AS(
       run_job({parse_config(read_json(box / "run.json"), ""), "run", box / "stopped"}, hooks),
       Resumable);
-  CHECK(read_checkpoint(box / "stopped").value().resampled.count == done);
+  CHECK(saved_resamples(read_checkpoint(box / "stopped").value()) == done);
 
   Process process(box, text("run run.json --out killed ", eager), "killed/checkpoint/state.bin");
-  for (CheckpointData saved; saved.resampled.count == 0 && !saved.finished;)
+  for (CheckpointData saved; saved_resamples(saved) == 0 && !saved.finished;)
     saved = decode_checkpoint(contents(box / "killed/checkpoint/state.bin"));
   process.stop(SIGKILL);
-  CHECK(read_checkpoint(box / "killed").value().resampled.count > 0);
+  CHECK(saved_resamples(read_checkpoint(box / "killed").value()) > 0);
   for (const std::string out : {"stopped", "killed"}) {
     CHECK(box.run("resume " + out + " --threads 1 --checkpoint-seconds 60").exit_code == 0);
     CHECK(same_result(box / out, box / "whole"));
+    for (const char* file : {"resamples/filters.npy", "resamples/patterns.npy"})
+      CHECK(contents(box / out / file) == contents(box / "whole" / file));
   }
 }
 
-TEST_CASE("a version 2 checkpoint goes on with its resamples") {
+TEST_CASE("a version 5 checkpoint goes on with its resamples, and version 2 makes them anew") {
   const ReleasedStreams as_stored;
-  const Sandbox box;
-  std::filesystem::copy(source_path("tests/fixtures/checkpoint_v2"), box / "out",
-                        std::filesystem::copy_options::recursive);
-  const Index stored = read_checkpoint(box / "out").value().resampled.count;
-  REQUIRE(stored > 0);
-  Index first = 0;
-  const Hooks hooks{
-      [&](const Progress& progress) { first = first > 0 ? first : progress.resamples_done; }};
-  CHECK(run_job(job_to_resume(box / "out"), hooks).value().result.check.resamples == 3000);
-  CHECK(first > stored);
+  for (const auto& [fixture, stored] : {std::pair("checkpoint_v2", 0), {"checkpoint_v5", 20}}) {
+    const Sandbox box;
+    std::filesystem::copy(source_path(text("tests/fixtures/", fixture)), box / "out",
+                          std::filesystem::copy_options::recursive);
+    CHECK(saved_resamples(read_checkpoint(box / "out").value()) >= stored);
+    Index first = 0;
+    const Hooks hooks{
+        [&](const Progress& progress) { first = first > 0 ? first : progress.resamples_done; }};
+    const Result result = run_job(job_to_resume(box / "out"), hooks).value().result;
+    CHECK(result.resamples.draws_per_chain() == 3000);
+    CHECK((first > 10 * arena_threads()) == (stored > 0));
+  }
 }
 
 namespace {
@@ -316,6 +331,7 @@ TEST_CASE("a finished run of version 1 is left alone, until resamples are asked 
   CHECK_CONTAINS(box.run("resume out").out, "Nothing to do");
   REQUIRE(box.run("resume out --resamples 30").exit_code == 0);
   CHECK(read_json(box / "out/result.json")["check"]["resamples"] == 30);
+  CHECK(read_array(box / "out/resamples/B.npy").shape[0] == 30);
   CHECK(contents(box / "out/draws/B.npy") == draws);
 }
 
