@@ -35,14 +35,14 @@ class Bss final : public RecordingAnalysis {
     const std::vector<Index>& lags = request.bss.lags.values;
     const Index greatest = *std::max_element(lags.begin(), lags.end());
     if (greatest >= longest) {
-      refuse("its longest unbroken stretch has ", longest, " samples of ", samples.cols(),
+      refuse("its longest unbroken part has ", longest, " samples of ", samples.cols(),
              " channels, too few for lag ", greatest,
              "; lower bss.lags, or set data.transpose if its rows are the channels");
     }
     if (lengths.size() > 1) {
       observations.notes.push_back(
           text("The recording has ", lengths.size(),
-               " separate stretches, from files, epochs, gaps, cuts or dropped "
+               " separate parts, from files, epochs, gaps, cuts or dropped "
                "rows. No lag reaches across them."));
     }
     dataset.matrices = lagged_covariances(whiten_recording(dataset), observations.starts, lags);

@@ -6,7 +6,7 @@
 #include "bayesjd/analyses/common/held_out.hpp"
 #include "bayesjd/analyses/common/sample_analysis.hpp"
 #include "bayesjd/analyses/common/trial_runs.hpp"
-#include "bayesjd/analyses/fit/verdict.hpp"
+#include "bayesjd/analyses/fit/warnings.hpp"
 #include "bayesjd/core/linear_algebra.hpp"
 #include "bayesjd/core/message.hpp"
 #include "bayesjd/data/observations/trials.hpp"
@@ -72,10 +72,11 @@ class Csp final : public SampleAnalysis {
     const HeldOut& held_out = findings.mapped.held_out.emplace(
         cross_validate(dataset, request.csp.shrinkage, findings.result.eigenvalues.mode));
     if (held_out.components == 0)
-      add_fault(
-          "no component tells the classes apart out of sample, so the patterns may be noise (check "
-          "the labels, the band and the window)",
-          units, findings.result);
+      fail_check(
+          {concern::no_difference,
+           "No component tells the classes apart out of sample, so the patterns may be noise. "
+           "Check the labels, the band and the window."},
+          findings.result);
   }
 
  private:

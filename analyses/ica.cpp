@@ -35,7 +35,7 @@ Slices chosen_bands(const Request& request, const Observations& observations, co
   Slices bands = frequency_bands(white, observations.starts,
                                  request.ica.bands.value_or(most_slices(white, 16)), range);
   if (request.ica.bands > std::ssize(bands.bands)) {
-    refuse("ica.bands is ", *request.ica.bands, ", but its unbroken stretches resolve only ",
+    refuse("ica.bands is ", *request.ica.bands, ", but its unbroken parts resolve only ",
            bands.bands.size(), " frequencies with power; ask for fewer");
   }
   return bands;
@@ -121,15 +121,6 @@ class Ica final : public RecordingAnalysis {
     return mapped;
   }
 
-  void examine(const Request& request, const Dataset& dataset, const Units& units,
-               Findings& findings) const override {
-    RecordingAnalysis::examine(request, dataset, units, findings);
-    if (!findings.result.check.inseparable.empty())
-      findings.result.warnings.emplace_back(
-          "ica cannot separate sources that differ in neither their spectrum nor the course of "
-          "their power.");
-  }
-
  private:
   void prepare(const Request& request, Dataset& dataset) const override {
     const Observations& observations = dataset.observations;
@@ -152,7 +143,8 @@ class Ica final : public RecordingAnalysis {
       dataset.matrices.push_back(sum.weighted(Array::Ones(stretches)));
     dataset.sliced = {bands.bands,
                       std::ssize(blocks.members),
-                      {.plural = "stretches",
+                      {.plural = "segments of the recording",
+                       .whole = "recording",
                        .group_sizes = {stretches},
                        .sums = [sums] { return *sums; },
                        .shares = shares}};

@@ -29,7 +29,7 @@ class ModeProbe {
   // Returns how far each pair's eigenvalues differ, as M x M, on the scale of `Refit::noise`.
   virtual Matrix gaps() const = 0;
 
-  virtual ScoreScatter scatter(const double* draw) const = 0;
+  virtual PairScores scores(const double* draw) const = 0;
 
   // Tests the model against unrelated covariances, if the likelihood allows that test.
   virtual std::optional<LikelihoodRatio> test() const = 0;

@@ -1,6 +1,7 @@
 // The interface that a kind of model implements for a fit, in addition to engine/model.hpp.
 #pragma once
 
+#include "bayesjd/core/warning.hpp"
 #include "bayesjd/data/signals/whitening.hpp"
 #include "bayesjd/diagnostics/convention.hpp"
 #include "bayesjd/engine/estimates.hpp"
@@ -48,9 +49,8 @@ class FitModels : public ModelSet {
 
   // Returns warnings about data that does not suit this model's assumptions. `own` holds the
   // summaries of the quantities that only this model has.
-  virtual std::vector<std::string> data_warnings(const Model& /*model*/, const Mode& /*mode*/,
-                                                 const Estimates& /*own*/,
-                                                 bool /*has_draws*/) const {
+  virtual std::vector<Warning> data_warnings(const Model& /*model*/, const Mode& /*mode*/,
+                                             const Estimates& /*own*/, bool /*has_draws*/) const {
     return {};
   }
 

@@ -2,8 +2,8 @@
 
 #include "bayesjd/analyses/fit/basis_advice.hpp"
 #include "bayesjd/analyses/fit/directions.hpp"
-#include "bayesjd/analyses/fit/sharing.hpp"
 #include "bayesjd/analyses/fit/validate.hpp"
+#include "bayesjd/analyses/fit/verdict.hpp"
 #include "bayesjd/analyses/fit/warnings.hpp"
 #include "bayesjd/core/message.hpp"
 #include "bayesjd/core/precision.hpp"
@@ -71,8 +71,8 @@ Options Analysis::options(const Request& request, const Dataset& /*dataset*/) co
   return request.options;
 }
 
-Units Analysis::units(const Request& /*request*/, const Dataset& /*dataset*/) const {
-  return {};
+Units Analysis::units(const Request& /*request*/, const Dataset& dataset) const {
+  return {.group_sizes = {std::ssize(dataset.matrices)}};
 }
 
 void Analysis::examine(const Request& /*request*/, const Dataset& /*dataset*/,
@@ -126,16 +126,13 @@ Findings fit_dataset(const Request& request, const Dataset& dataset, const Hooks
     const auto& filters = findings.mapped.filters;
     findings.projection = analysis.project(
         dataset.observations, filters ? filters->mode : mode_filters(result), dataset.centre);
-    if (const auto warning = warning_of(*findings.projection)) result.warnings.push_back(*warning);
+    if (const auto warning = warning_of(*findings.projection))
+      warn({concern::flat, *warning}, result);
   }
   if (result.components > 0) analysis.examine(request, dataset, units, findings);
-  // Only groups of samples have sizes here. Counting would slow a fit of the mode alone too much.
-  const bool counts = result.draws.draws_per_chain() > 0;
-  conclude_test(dataset.matrices, counts ? dataset.sample_sizes : std::vector<double>(), result);
+  give_verdict(units, result);
   suggest_other_basis(traits, dataset, result);
-  warn_of_misfit(result);
-  const std::vector<std::string>& notes = dataset.observations.notes;
-  result.warnings.insert(result.warnings.end(), notes.begin(), notes.end());
+  for (const std::string& note : dataset.observations.notes) warn({concern::input, note}, result);
   return findings;
 }
 

@@ -3,7 +3,9 @@
 #include "bayesjd/analyses/common/groups.hpp"
 #include "bayesjd/analyses/common/sample_analysis.hpp"
 #include "bayesjd/analyses/common/trial_runs.hpp"
+#include "bayesjd/analyses/fit/directions.hpp"
 #include "bayesjd/analyses/fit/verdict.hpp"
+#include "bayesjd/analyses/fit/warnings.hpp"
 #include "bayesjd/core/linear_algebra.hpp"
 #include "bayesjd/core/message.hpp"
 #include "bayesjd/data/signals/covariance.hpp"
@@ -72,8 +74,7 @@ Vector channel_variances(const Observations& observations, const std::vector<Ind
   return sum / static_cast<double>(members.size());
 }
 
-void examine_channels(const Dataset& dataset, const Members& members, const Units& units,
-                      Result& result) {
+void examine_channels(const Dataset& dataset, const Members& members, Result& result) {
   constexpr double flat_share = 1e-8;
   Matrix variances(dataset.observations.channel_count(), std::ssize(members));
   for (Index k = 0; k < variances.cols(); ++k)
@@ -89,16 +90,15 @@ void examine_channels(const Dataset& dataset, const Members& members, const Unit
     }
   }
   if (places.empty()) return;
-  result.warnings.push_back(
-      text("Flat in one group but not in another: ", listed(places, "and"),
-           ". That alone makes a component. Leave the channel out with data.columns."));
-  add_fault("a channel is flat in one group", units, result);
+  fail_check({concern::flat,
+              text("Flat in one group but not in another: ", listed(places, "and"),
+                   ". That alone makes a component. Leave the channel out with data.columns.")},
+             result);
 }
 
-// Tests whether power varies between units more than the Wishart model predicts. With nu degrees of
-// freedom, a unit's power has variance 2 / nu times its squared mean, and kurtosis 3 + 12 / nu.
-void examine_scatter(const Dataset& dataset, const Matrix& power, const Members& members,
-                     const Units& units, Result& result) {
+// Tests whether power varies between units no more than the Wishart model predicts. With nu degrees
+// of freedom, a unit's power has variance 2 / nu times its squared mean, and kurtosis 3 + 12 / nu.
+bool scatters_as_wishart(const Dataset& dataset, const Matrix& power, const Members& members) {
   Array squares = Array::Zero(power.cols());
   double error = 0;
   Matrices groups;
@@ -117,10 +117,7 @@ void examine_scatter(const Dataset& dataset, const Matrix& power, const Members&
     error += (count - 1) * (0.5 + 3 / freedom) / (total * total);
   }
   const Array ratios = squares.isFinite().select(squares / total, 1).sqrt();
-  if (!too_wide({ratios.begin(), ratios.end()}, std::sqrt(error))) return;
-  add_fault(text("a component's power varies between ", units.plural, " up to ",
-                 with_decimals(ratios.maxCoeff(), 1), " times as much as it expects"),
-            units, result);
+  return !too_wide({ratios.begin(), ratios.end()}, std::sqrt(error));
 }
 
 }  // namespace
@@ -161,15 +158,19 @@ void examine_groups(const Dataset& dataset, const Units& units, Findings& findin
                                    ? Matrix(projection.values(group, Eigen::all).array().exp())
                                    : squared_deviations(projection.values, group);
   }
-  if (units.judged_by_analysis && units.are_enough() && findings.result.draws.draws_per_chain() > 0)
-    examine_scatter(dataset, power, members, units, findings.result);
+  Result& result = findings.result;
+  if (units.judged_by_analysis && units.are_enough() && has_intervals(result)) {
+    // The posterior also ignores the error of the whitening, so only resamples complete the check.
+    const bool passes = scatters_as_wishart(dataset, power, members);
+    if (!passes || result.check.resamples > 0) result.check.scatters_as_expected = passes;
+  }
   // A flat channel's power is only rounding error. The floor stops a unit from dominating that.
   power.rowwise() += 1e-12 * power.colwise().mean().eval();
   const auto name = [&](Index unit) {
     return text(name_of(projection.unit), ' ', projection.numbers[unit]);
   };
-  examine_power(power, members, name, units, findings.result);
-  examine_channels(dataset, members, units, findings.result);
+  examine_power(power, members, name, result);
+  examine_channels(dataset, members, result);
 }
 
 }  // namespace bayesjd::internal

@@ -1,7 +1,7 @@
 #include "bayesjd/analyses/common/sample_analysis.hpp"
 
 #include "bayesjd/analyses/fit/robust.hpp"
-#include "bayesjd/analyses/fit/verdict.hpp"
+#include "bayesjd/analyses/fit/warnings.hpp"
 #include "bayesjd/core/linear_algebra.hpp"
 #include "bayesjd/core/message.hpp"
 
@@ -72,12 +72,8 @@ Observations simulated_units(Index units, Index groups) {
 }
 
 void examine_power(const Matrix& power, const std::vector<std::vector<Index>>& members,
-                   const std::function<std::string(Index unit)>& name, const Units& units,
-                   Result& result) {
-  const auto warning = decisive_units(power, members, name);
-  if (!warning) return;
-  result.warnings.push_back(*warning);
-  add_fault("one part of the data alone decides a component", units, result);
+                   const std::function<std::string(Index unit)>& name, Result& result) {
+  if (const auto warning = decisive_units(power, members, name)) fail_check(*warning, result);
 }
 
 void whiten_and_report(const Matrix& pooled, Dataset& dataset) {

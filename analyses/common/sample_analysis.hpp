@@ -35,8 +35,7 @@ Observations simulated_units(Index units, Index groups);
 
 // If one unit dominates a component, this warns and fails the check. `power` is units x M.
 void examine_power(const Matrix& power, const std::vector<std::vector<Index>>& members,
-                   const std::function<std::string(Index unit)>& name, const Units& units,
-                   Result& result);
+                   const std::function<std::string(Index unit)>& name, Result& result);
 
 // Sets the dataset's whitening, and notes any lost rank.
 void whiten_and_report(const Matrix& pooled, Dataset& dataset);

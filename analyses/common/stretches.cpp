@@ -82,7 +82,8 @@ Units stretch_units(const Dataset& dataset, const std::vector<Index>& lags) {
   const auto shortest = std::min_element(lags.begin(), lags.end());
   const Index count = stretch_count(whitened_samples(dataset),
                                     dataset.matrices[shortest - lags.begin()], *shortest);
-  return {.plural = "stretches",
+  return {.plural = "segments of the recording",
+          .whole = "recording",
           .group_sizes = {count},
           .sums = [&dataset, &lags, count] { return stretch_sums(dataset, lags, count); },
           .pooled = Pooled::last_sum};
@@ -101,10 +102,10 @@ void examine_stretches(const Units& units, Findings& findings) {
   std::vector<Index> all(count);
   std::iota(all.begin(), all.end(), 0);
   const auto name = [&](Index n) {
-    return text("the stretch of rows ", sources.numbers[first(n)], " to ",
+    return text("the segment from row ", sources.numbers[first(n)], " to ",
                 sources.numbers[first(n + 1) - 1]);
   };
-  examine_power(power, {all}, name, units, findings.result);
+  examine_power(power, {all}, name, findings.result);
 }
 
 }  // namespace bayesjd::internal

@@ -137,18 +137,17 @@ Fitted fit_in_arena(const Matrices& matrices, const Options& options, const Hook
     check_fit(task, models->probe(*selected.winner, selected.mode).get(), *selected.store,
               presentation, options.robust.resamples, result);
     judge_sharing(matrices, options.sample_sizes,
-                  selected.store->schema().basis().in(selected.store->mode()), presentation.units,
-                  result);
+                  selected.store->schema().basis().in(selected.store->mode()),
+                  presentation.units.are_grouped && selected.store->draws() > 0, result);
   } else {
     set_robust({}, result.B);
     set_robust({}, result.filters);
-    result.check.verdict = "There is no component to check.";
+    result.check.assurance = "There is no component to check.";
   }
-  const std::vector<std::string> warnings =
-      warnings_for(*models, options.stop, result,
-                   models->data_warnings(*selected.winner, selected.mode, fitted.own,
-                                         selected.store->draws() > 0));
-  result.warnings.insert(result.warnings.begin(), warnings.begin(), warnings.end());
+  warn_of_fit(*models, options.stop,
+              models->data_warnings(*selected.winner, selected.mode, fitted.own,
+                                    selected.store->draws() > 0),
+              result);
   return fitted;
 }
 

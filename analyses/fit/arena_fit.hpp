@@ -22,7 +22,7 @@ struct Fitted {
   Estimates own;  // of the quantities that only this model has
 };
 
-// A failed check is not yet among the warnings, since an analysis may still add to its verdict.
+// The caller gives the verdict, since an analysis may still add checks of its own.
 Fitted fit_in_arena(const Matrices& matrices, const Options& options, const Hooks& hooks,
                     Presentation presentation = {}, const Workplace& workplace = {});
 

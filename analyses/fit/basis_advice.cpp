@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "bayesjd/analyses/fit/warnings.hpp"
 #include "bayesjd/core/linear_algebra.hpp"
 #include "bayesjd/core/message.hpp"
 #include "bayesjd/core/precision.hpp"
@@ -32,7 +33,7 @@ void suggest_nonorthogonal(const Matrices& matrices, Result& result, std::string
     return std::isfinite(log_determinant(matrix));
   };
   const Index count = std::ssize(matrices);
-  Check& check = result.check;
+  const Check& check = result.check;
   const bool failed = check.fits == false;
   const bool in_doubt = failed || (!check.p_value && result.draws.draws_per_chain() > 0);
   // A mixing fits any two matrices exactly, so its fit to two is no sign that it is right.
@@ -49,14 +50,10 @@ void suggest_nonorthogonal(const Matrices& matrices, Result& result, std::string
   if (!(bound > 1e-9 &&
         (failed ? free < 0.8 * bound && over_chance > 4 : free < 0.5 * bound && over_chance > 10)))
     return;
-  const std::string advice =
-      text("A non-orthogonal mixing fits much better: Pham's criterion falls from ",
-           decimal(bound, 3), " to ", decimal(free < 1e-9 ? 0 : free, 3), ". ", cure);
-  if (failed) {
-    check.verdict += ' ' + advice;
-  } else {
-    result.warnings.push_back(advice);
-  }
+  warn({concern::better_basis,
+        text("A non-orthogonal mixing fits much better: Pham's criterion falls from ",
+             decimal(bound, 3), " to ", decimal(free < 1e-9 ? 0 : free, 3), ". ", cure)},
+       result);
 }
 
 }  // namespace bayesjd::internal

@@ -16,6 +16,11 @@ struct Directions {
 
 Directions posterior_directions(const Result& result, const Matrix& sphering);
 
+// Whether the result has more than its mode: draws, resamples or both.
+inline bool has_intervals(const Result& result) {
+  return result.draws.draws_per_chain() > 0 || result.check.resamples > 0;
+}
+
 // The M x N rows that project data onto the mode's components.
 Matrix mode_filters(const Result& result);
 

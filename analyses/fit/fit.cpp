@@ -2,9 +2,8 @@
 
 #include "bayesjd/analyses/fit/arena_fit.hpp"
 #include "bayesjd/analyses/fit/basis_advice.hpp"
-#include "bayesjd/analyses/fit/sharing.hpp"
 #include "bayesjd/analyses/fit/validate.hpp"
-#include "bayesjd/analyses/fit/warnings.hpp"
+#include "bayesjd/analyses/fit/verdict.hpp"
 #include "bayesjd/core/platform/interrupt.hpp"
 #include "bayesjd/engine/parallel.hpp"
 
@@ -19,10 +18,9 @@ internal::Lent<Result> internal::lend_fit(const Matrices& given, const Options& 
   with_threads(options.threads, [&] {
     result = fit_in_arena(matrices, options, hooks).result;
     const InterruptScope scope(&hooks.interrupted);
-    conclude_test(matrices, {}, result);
+    give_verdict({.group_sizes = {std::ssize(matrices)}}, result);
     suggest_nonorthogonal(matrices, result);
   });
-  warn_of_misfit(result);
   return lend(std::move(result));
 }
 

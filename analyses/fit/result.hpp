@@ -26,11 +26,17 @@ struct Check {
   std::optional<Index> freedom;
   std::optional<double> p_value;
 
-  // Internal, and may change: the posterior's sd of each direction, as a sine.
-  Vector posterior_sines;
+  Vector spread;  // as `direction_sd`, but also where the direction is unknown
 
-  // Internal, and may change: whether the test rejects, after a correction for small samples.
-  bool rejected = false;
+  // Only for a recording: each source's least correlation with its match in fits of the two halves.
+  Vector replication;
+
+  // The fields below are internal, and may change.
+  Vector posterior_sines;                    // the posterior's sd of each direction, as a sine
+  std::optional<bool> scatters_as_expected;  // empty if that could not be tested
+  bool rejected = false;                     // by the test, after a correction for small samples
+  std::vector<std::string> faults;           // the warnings that fail the check
+  std::string assurance;                     // the part of the verdict that is no warning
 };
 
 struct Result {
@@ -58,6 +64,8 @@ struct Result {
   // Under model.basis "partial", the selected level: "equal", "proportional", "common", "partial"
   // or "unrelated". `models` then lists the levels in that order. Otherwise it is empty.
   std::string structure;
+
+  std::vector<std::string> warning_codes;  // a stable word for each of `warnings`
 
   // One chain of `check.resamples` fits to reweighted data, in the mode's order and with its signs.
   // They have B, the eigenvalues and the filters. Where there are any, use them and not `draws` for

@@ -7,38 +7,44 @@
 #include "bayesjd/analyses/fit/bootstrap.hpp"
 #include "bayesjd/analyses/fit/directions.hpp"
 #include "bayesjd/analyses/fit/verdict.hpp"
+#include "bayesjd/analyses/fit/warnings.hpp"
 #include "bayesjd/core/message.hpp"
 #include "bayesjd/diagnostics/tails.hpp"
+#include "bayesjd/engine/parallel.hpp"
 
 namespace bayesjd::internal {
 namespace {
 
 constexpr Index default_resamples = 100;
+constexpr Index screened_draws = 16;
 constexpr double normal_95 = 1.6448536269514722;
 
+// The draws are spread over all chains, so that the outcome hardly depends on the seed.
+ScoreScatter screen(const ModeProbe& probe, const DrawStore& draws) {
+  const Index all = draws.chains() * draws.draws();
+  std::vector<PairScores> scores(std::min(all, screened_draws));
+  parallel_each(std::ssize(scores), [&](Index n) {
+    const Index place = (n + 1) * all / std::ssize(scores) - 1;
+    scores[n] = probe.scores(draws.record(place / draws.draws(), place % draws.draws()));
+    scores[n].information.resize(0, 0);
+  });
+  return score_scatter(scores);
+}
+
 Observed observe_fit(const ModeProbe& probe, const DrawStore& draws,
-                     const Presentation& presentation) {
+                     const Presentation& presentation, const Directions& posterior) {
   const Units& units = presentation.units;
   Observed observed;
   // The posterior ignores the error of a whitening, so whitened fits are resampled by default.
   if (presentation.whitening) return observed;
   observed.test = probe.test();
   if (!units.are_enough() || draws.draws() == 0) return observed;
-  if (!units.sums) observed.scatter = probe.scatter(draws.record(0, draws.draws() - 1));
-  observed.as_expected =
-      !(observed.test && observed.test->rejects) &&
+  if (!units.sums) observed.scatter = screen(probe, draws);
+  observed.passes_screen =
+      (posterior.sines < most_sharp_sine).all() && !(observed.test && observed.test->rejects) &&
       (observed.scatter ? observed.scatter->as_expected
                         : observed.test && units.look_normal && units.look_normal());
   return observed;
-}
-
-// Variances are skewed, so their intervals are symmetric in the logarithm.
-void set_robust_variances(const Matrix& sd, Estimate& estimate) {
-  set_robust(sd, estimate);
-  if (sd.size() == 0 || !(estimate.mode.minCoeff() > 0)) return;
-  const Matrix factor = (normal_95 * sd.array() / estimate.mode.array()).min(30).exp();
-  estimate.robust_lower = estimate.mode.cwiseQuotient(factor);
-  estimate.robust_upper = estimate.mode.cwiseProduct(factor);
 }
 
 // Returns each column's root mean square of robust sd / posterior sd. A flat channel counts as 1.
@@ -47,29 +53,29 @@ Vector column_ratios(const Estimate& estimate) {
   return (estimate.sd.array() == 0).select(1, ratios.square()).colwise().mean().sqrt();
 }
 
-void add_directions(const Bootstrap& moves, const ModeProbe* probe, Result& result) {
+void add_directions(const Bootstrap& moves, const ModeProbe* probe, const Directions& directions,
+                    Result& result) {
   constexpr double least_cosine = 0.9;  // about 25 degrees
-  const auto [posterior, cosines] =
-      posterior_directions(result, probe ? probe->sphering() : Matrix());
+  const auto& [posterior, cosines] = directions;
   const Array sines = moves.direction.size() > 0 ? Array(moves.direction) : posterior;
   Check& check = result.check;
   check.posterior_sines = posterior;
   check.sd_ratio = (sines == posterior).select(1, sines / posterior);
-  check.direction_sd =
-      (cosines >= least_cosine && sines.square() <= 1 - least_cosine * least_cosine)
-          .select(sines.asin() * 180 / std::numbers::pi, undefined);
+  check.spread = (sines > 1).select(1, sines).asin() * 180 / std::numbers::pi;
+  check.direction_sd = (cosines < least_cosine || sines.square() > 1 - least_cosine * least_cosine)
+                           .select(undefined, check.spread);
   if (probe) check.inseparable = linked_groups(check.resamples > 0 ? moves.alike : probe->alike());
   for (std::vector<Index>& group : check.inseparable) {
     for (Index& m : group) check.direction_sd[m++] = undefined;
   }
 }
 
-void warn_of_decisive_matrices(const ScoreScatter& scatter, Result& result) {
-  std::vector<Index> all(scatter.information.rows());
+void warn_of_decisive_matrices(const Matrix& information, Result& result) {
+  std::vector<Index> all(information.rows());
   std::iota(all.begin(), all.end(), 0);
-  if (const auto warning = decisive_units(scatter.information, {all},
-                                          [](Index k) { return text("matrix ", k + 1); }))
-    result.warnings.push_back(*warning);
+  if (const auto warning =
+          decisive_units(information, {all}, [](Index k) { return text("matrix ", k + 1); }))
+    warn(*warning, result);
 }
 
 }  // namespace
@@ -94,11 +100,13 @@ ResampledSd::ResampledSd(const Result& result) {
 void check_fit(const Task& task, const ModeProbe* probe, const DrawStore& draws,
                const Presentation& presentation, std::optional<Index> resamples, Result& result) {
   const Units& units = presentation.units;
-  Observed observed = probe ? observe_fit(*probe, draws, presentation) : Observed();
+  const Directions posterior = posterior_directions(result, probe ? probe->sphering() : Matrix());
+  Observed observed = probe ? observe_fit(*probe, draws, presentation, posterior) : Observed();
   Check& check = result.check;
-  check.resamples = probe && units.are_enough() && draws.draws() > 0
-                        ? resamples.value_or(observed.as_expected ? 0 : default_resamples)
-                        : 0;
+  check.resamples =
+      probe && units.are_enough()
+          ? resamples.value_or(observed.passes_screen || draws.draws() == 0 ? 0 : default_resamples)
+          : 0;
   const Index models = std::ssize(result.models);
   const ModelResult& selected = result.selected();
   const Progress progress{.models = models,
@@ -124,18 +132,19 @@ void check_fit(const Task& task, const ModeProbe* probe, const DrawStore& draws,
   }
   if (units.are_grouped) observed.eigenvalue_ratio = column_ratios(result.eigenvalues);
   if (units.shares.size() > 0) observed.pattern_ratio = column_ratios(result.B);
-  add_directions(moves, probe, result);
+  add_directions(moves, probe, posterior, result);
   if (observed.test) {
     check.statistic = observed.test->statistic;
     check.freedom = observed.test->freedom;
     check.p_value = observed.test->p_value;
     check.rejected = observed.test->rejects;
   }
-  if (observed.scatter) warn_of_decisive_matrices(*observed.scatter, result);
+  if (observed.scatter || (check.resamples > 0 && !units.sums))
+    warn_of_decisive_matrices(probe->scores(draws.mode()).information, result);
   if (probe) {
-    judge(observed, units, result);
+    check.scatters_as_expected = judge_scatter(observed, units, check);
   } else {
-    check.verdict = "This model has no check of its fit, so the intervals are the posterior's.";
+    check.assurance = "This model has no check of its fit, so the intervals are the posterior's.";
   }
 }
 
@@ -146,10 +155,18 @@ void set_robust(const Matrix& sd, Estimate& estimate) {
   estimate.robust_upper = resampled ? estimate.mode + normal_95 * sd : estimate.upper;
 }
 
+void set_robust_variances(const Matrix& sd, Estimate& estimate) {
+  set_robust(sd, estimate);
+  if (sd.size() == 0 || (estimate.mode.array() <= 0).any()) return;
+  const Matrix factor = (normal_95 * sd.array() / estimate.mode.array()).min(30).exp();
+  estimate.robust_lower = estimate.mode.cwiseQuotient(factor);
+  estimate.robust_upper = estimate.mode.cwiseProduct(factor);
+}
+
 // A unit is decisive if it holds over half of its group's sum, and more than chance allows.
-std::optional<std::string> decisive_units(const Matrix& information,
-                                          const std::vector<std::vector<Index>>& members,
-                                          const std::function<std::string(Index unit)>& name) {
+std::optional<Warning> decisive_units(const Matrix& information,
+                                      const std::vector<std::vector<Index>>& members,
+                                      const std::function<std::string(Index unit)>& name) {
   const double level = 0.005 / static_cast<double>(information.cols() * std::ssize(members));
   std::map<Index, std::vector<Index>> decided;
   for (const std::vector<Index>& group : members) {
@@ -167,8 +184,9 @@ std::optional<std::string> decisive_units(const Matrix& information,
   for (const auto& [unit, components] : decided)
     clauses.push_back(
         text(name(unit), " decides ", numbered("component", "components", components)));
-  return text("One part of the data outweighs all the rest: ", listed(clauses, "and"),
-              ". Look there for an artefact or an outlier, and fit again without it.");
+  return Warning{concern::outlier,
+                 text("One part of the data outweighs all the rest: ", listed(clauses, "and"),
+                      ". Look there for an artefact or an outlier, and fit again without it.")};
 }
 
 }  // namespace bayesjd::internal

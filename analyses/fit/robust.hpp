@@ -25,10 +25,13 @@ struct ResampledSd {
 // Sets the robust interval to the mode plus and minus 1.645 sd, or to the posterior's if no `sd`.
 void set_robust(const Matrix& sd, Estimate& estimate);
 
+// Variances are skewed, so this makes their intervals symmetric in the logarithm.
+void set_robust_variances(const Matrix& sd, Estimate& estimate);
+
 // Returns a warning that names the units that dominate a component, if any do. `information` has a
 // row for each unit, and `members` lists each group's rows.
-std::optional<std::string> decisive_units(const Matrix& information,
-                                          const std::vector<std::vector<Index>>& members,
-                                          const std::function<std::string(Index unit)>& name);
+std::optional<Warning> decisive_units(const Matrix& information,
+                                      const std::vector<std::vector<Index>>& members,
+                                      const std::function<std::string(Index unit)>& name);
 
 }  // namespace bayesjd::internal

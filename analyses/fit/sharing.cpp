@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "bayesjd/analyses/fit/verdict.hpp"
+#include "bayesjd/analyses/fit/warnings.hpp"
 #include "bayesjd/core/linear_algebra.hpp"
 #include "bayesjd/core/message.hpp"
 #include "bayesjd/samplers/partial/ladder.hpp"
@@ -77,44 +77,40 @@ std::string fault_in_words(const Matrices& matrices, const std::vector<double>& 
                            const Matrix& basis, const Result& result) {
   for (const Structure pooled : {Structure::equal, Structure::proportional}) {
     if (result.structure == structure_name(pooled))
-      return "the covariances are not " + result.structure;
+      return "The covariances are not " + result.structure;
   }
   if (result.basis == orthogonal_kind().name && basis.cols() < basis.rows() - 1) {
     const auto test =
         test_components({matrices, freedom_of(sample_sizes, std::ssize(matrices))}, basis);
     if (test ? !test->rejects : matrices.size() == 1) {
-      return text(test ? "the covariances may well share these components " +
-                             figures(test->statistic, test->freedom, test->p_value) + ", but "
-                       : "",
-                  "the variance outside the components is not the same in all directions");
+      return text(test ? "The covariances may well share these components " +
+                             figures(test->statistic, test->freedom, test->p_value) + ", but the"
+                       : "The",
+                  " variance outside the components is not the same in all directions");
     }
   }
-  return "the covariances do not share these components";
+  return "The covariances do not share these components";
 }
 
 }  // namespace
 
 void judge_sharing(const Matrices& matrices, const std::vector<double>& sample_sizes,
-                   const Matrix& basis, const Units& units, Result& result) {
+                   const Matrix& basis, bool counts, Result& result) {
   const Check& check = result.check;
   if (!check.rejected) return;
-  add_fault(text(fault_in_words(matrices, sample_sizes, basis, result), ' ',
-                 figures(check.statistic.value(), check.freedom.value(), check.p_value.value())),
-            units, result);
+  std::string words =
+      text(fault_in_words(matrices, sample_sizes, basis, result), ' ',
+           figures(check.statistic.value(), check.freedom.value(), check.p_value.value()), '.');
+  if (result.basis == orthogonal_kind().name && matrices.size() > 1)
+    words += ' ' + count_in_words(matrices, counts ? sample_sizes : std::vector<double>());
+  fail_check({concern::not_shared, words}, result);
 }
 
-void conclude_test(const Matrices& matrices, const std::vector<double>& sample_sizes,
-                   Result& result) {
-  Check& check = result.check;
-  if (!check.statistic) return;
-  if (!check.rejected) {
-    check.verdict +=
-        text(" The test against unrelated covariances does not reject it at the 1% level",
-             check.p_value < 0.01 ? ", once corrected for small samples " : " ",
-             figures(*check.statistic, check.freedom.value(), check.p_value.value()), '.');
-  } else if (result.basis == orthogonal_kind().name && matrices.size() > 1) {
-    check.verdict += ' ' + count_in_words(matrices, sample_sizes);
-  }
+std::string passed_test_in_words(const Check& check) {
+  if (!check.statistic || check.rejected) return "";
+  return text("The test against unrelated covariances does not reject the model at the 1% level",
+              check.p_value < 0.01 ? ", once corrected for small samples " : " ",
+              figures(*check.statistic, check.freedom.value(), check.p_value.value()), '.');
 }
 
 }  // namespace bayesjd::internal

@@ -2,18 +2,16 @@
 #pragma once
 
 #include "bayesjd/analyses/fit/result.hpp"
-#include "bayesjd/analyses/fit/units.hpp"
 
 namespace bayesjd::internal {
 
-// If the test rejects, fails the check with the assumption that is at fault. `basis` is the mode's
-// B, in the coordinates of the matrices.
+// If the test rejects, fails the check with the assumption that is at fault, and says what to fit
+// instead. `basis` is the mode's B, in the coordinates of the matrices. With `counts`, it counts
+// the vectors that they share, which takes longer than a fit of the mode alone.
 void judge_sharing(const Matrices& matrices, const std::vector<double>& sample_sizes,
-                   const Matrix& basis, const Units& units, Result& result);
+                   const Matrix& basis, bool counts, Result& result);
 
-// Ends a verdict with what follows from the test: that it passes, or what to fit instead. For an
-// orthogonal fit, the `sample_sizes` let it count the shared vectors. They may be left out.
-void conclude_test(const Matrices& matrices, const std::vector<double>& sample_sizes,
-                   Result& result);
+// It is empty unless the test was made, and did not reject.
+std::string passed_test_in_words(const Check& check);
 
 }  // namespace bayesjd::internal

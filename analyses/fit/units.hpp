@@ -37,6 +37,7 @@ struct Units {
   bool are_enough() const;
 
   std::string plural = "matrices";
+  std::string whole;               // what the user calls them together, unless that is `plural`
   std::vector<Index> group_sizes;  // the units are ordered by group
 
   // A run of overlapping trials (a whole) may span several groups. Each unit is then one group's

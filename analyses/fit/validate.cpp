@@ -64,10 +64,6 @@ void check_options(const Options& options) {
   check_range("robust.resamples", options.robust.resamples.value_or(0), 0, 1'000'000);
   if (options.robust.resamples == 1)
     refuse("robust.resamples is 1, which shows no scatter; use 2 or more, 0, or \"auto\"");
-  if (options.stop.draws == 0 && options.robust.resamples > 0) {
-    refuse("stop.draws is 0, which gives the mode alone, but robust.resamples is ",
-           *options.robust.resamples, "; leave one of them out");
-  }
   check_range("memory_mib", options.memory_mib, 0, Index{1} << 30);
   check_range("threads", options.threads, 0, 1024);
 }

@@ -11,7 +11,7 @@
 namespace bayesjd::internal {
 namespace {
 
-using Warnings = std::vector<std::string>;
+using Warnings = std::vector<Warning>;
 
 void warn_of_convergence(const FitModels& models, const StopOptions& stop, const Result& result,
                          Warnings& warnings) {
@@ -32,12 +32,13 @@ void warn_of_convergence(const FitModels& models, const StopOptions& stop, const
                          ? "The chains sit in different modes: try other values of "
                            "model.components, or a longer sampler.warmup."
                          : "Raise stop.max_draws, or choose fewer model.components.";
-  warnings.push_back(text(model.name, " did not converge in ", model.draws_per_chain,
-                          " draws a chain: R-hat is ", shown(model.max_rhat, 0.001),
-                          " (wanted under ", stop.rhat, ") and the least ESS ",
-                          shown(std::min(model.min_ess_bulk, model.min_ess_tail), 1), " (wanted ",
-                          stop.ess, "), so the intervals are not reliable. ",
-                          models.convergence_advice.empty() ? cure : models.convergence_advice));
+  warnings.push_back(
+      {concern::unconverged,
+       text(model.name, " did not converge in ", model.draws_per_chain, " draws a chain: R-hat is ",
+            shown(model.max_rhat, 0.001), " (wanted under ", stop.rhat, ") and the least ESS ",
+            shown(std::min(model.min_ess_bulk, model.min_ess_tail), 1), " (wanted ", stop.ess,
+            "), so the intervals are not reliable. ",
+            models.convergence_advice.empty() ? cure : models.convergence_advice)});
 }
 
 void warn_of_modes(const Result& result, Warnings& warnings) {
@@ -46,26 +47,31 @@ void warn_of_modes(const Result& result, Warnings& warnings) {
     return std::ssize(named) < result.components ? sentence : "";
   };
   if (!model.unsettled.empty()) {
-    warnings.push_back(text(
-        "The fit leaves ", named_components(model.unsettled),
-        " unsettled. The posterior has several modes, and the chains mix too slowly to converge, "
-        "so the posterior there is not reliable.",
-        the_rest(model.unsettled, " R-hat, ESS and convergence are those of the other components."),
-        " Fewer model.components may help."));
+    warnings.push_back(
+        {concern::unsettled,
+         text("The fit leaves ", named_components(model.unsettled),
+              " unsettled. The data allows several answers there, and the chains move between them "
+              "too "
+              "slowly to converge, so do not rely on those draws.",
+              the_rest(model.unsettled,
+                       " R-hat, ESS and convergence are those of the other components."),
+              " Fewer model.components may help.")});
   }
   if (!model.differing.empty()) {
-    warnings.push_back(text(
-        "The starts ended in different modes, which differ in ", named_components(model.differing),
-        ". The result is that of the best mode alone, whose log-likelihood leads by ",
-        decimal(model.mode_gap, 3), ". Another seed or other data may favour another.",
-        the_rest(model.differing, " The modes share the other components.")));
+    warnings.push_back(
+        {concern::rival_modes,
+         text("Several solutions fit the data, and they differ in ",
+              named_components(model.differing), ". This is the best that was found, by ",
+              decimal(model.mode_gap, 3),
+              " in log-likelihood, but another seed or other data may favour another.",
+              the_rest(model.differing, " They agree on the other components."))});
   }
 }
 
 void warn_of_components(const Result& result, Warnings& warnings) {
   const Check& check = result.check;
   Eigen::ArrayX<bool> unexplained =
-      check.direction_sd.array().isNaN() && check.posterior_sines.array().isFinite();
+      check.direction_sd.array().isNaN() && check.spread.array().isFinite();
   std::string groups;
   for (std::vector<Index> group : check.inseparable) {
     for (Index& m : group) unexplained[--m] = false;
@@ -73,19 +79,20 @@ void warn_of_components(const Result& result, Warnings& warnings) {
                              : numbered("", "; nor can", group);
   }
   if (!groups.empty()) {
-    warnings.push_back(groups +
-                       ". Each one's eigenvalues lie within noise of another's, so interpret the "
-                       "subspace that a group spans, not its single columns.");
+    warnings.push_back(
+        {concern::inseparable,
+         groups + ". Each may be a mixture of its group, so interpret a group only as a whole."});
   }
   std::vector<Index> loose;
   for (Index m = 0; m < unexplained.size(); ++m) {
     if (unexplained[m]) loose.push_back(m);
   }
   if (!loose.empty()) {
-    warnings.push_back(
-        text("The data hardly determines ", numbered("component", "components", loose),
-             ": draws or resamples lie over 25 degrees from the mode, as when a column "
-             "fits only noise or cannot be told apart from a direction outside B."));
+    warnings.push_back({concern::undetermined,
+                        text(numbered("Component", "Components", loose),
+                             loose.size() == 1 ? " changes" : " change", " too much between ",
+                             check.resamples > 0 ? "resamples" : "draws",
+                             " to interpret. More data would help.")});
   }
 }
 
@@ -93,16 +100,17 @@ void warn_of_choice(const FitModels& models, const Result& result, Warnings& war
   constexpr double close_call = 6;
   if (result.models.size() < 2) return;
   if (result.eigenvalues.mode.rows() == 1 && !models.one_matrix_warning.empty())
-    warnings.push_back(models.one_matrix_warning);
+    warnings.push_back({concern::one_matrix, models.one_matrix_warning});
   const ModelResult& best = result.selected();
   std::vector<std::string> close_levels;  // of a hierarchy, in which several are often close
   for (std::size_t n = 0; n < result.models.size(); ++n) {
     const ModelResult& model = result.models[n];
     if (&model == &best || models.candidates[n]->candidate.repeats_next) continue;
     if (model.stop_reason == StopReason::failed) {
-      warnings.push_back(text(model.name,
-                              " could not be fitted, since its log-likelihood left the "
-                              "range of floating point. The choice is among the other models."));
+      warnings.push_back({concern::unresolved,
+                          text(model.name,
+                               " could not be fitted, since its log-likelihood left the "
+                               "range of floating point. The choice is among the other models.")});
       continue;
     }
     if (model.probability && !model.unresolved) {
@@ -112,33 +120,38 @@ void warn_of_choice(const FitModels& models, const Result& result, Warnings& war
     }
     if (!model.evidence) {
       if (model.bic < best.bic + close_call) {
-        warnings.push_back(text(model.name, " is within ", close_call,
-                                " of the best BIC, so the choice of M is a close call."));
+        warnings.push_back(
+            {concern::close_call, text(model.name, " is within ", close_call,
+                                       " of the best BIC, so the choice of M is a close call.")});
       }
       continue;
     }
     const double gap = best.evidence->log_evidence - model.evidence->log_evidence;
     const double error = std::hypot(best.evidence->standard_error, model.evidence->standard_error);
     if (model.unresolved && gap < unmixed_doubt + close_call / 2) {
-      warnings.push_back(text(
-          "The chains of ", model.name, " did not mix (R-hat ", with_decimals(model.max_rhat, 2),
-          "), and its log evidence trails by only ", decimal(gap, 2),
-          ", so it is unresolved: a close call. Fit it alone with model.components."));
+      warnings.push_back(
+          {concern::unresolved,
+           text("The chains of ", model.name, " did not mix (R-hat ",
+                with_decimals(model.max_rhat, 2), "), and its log evidence trails by only ",
+                decimal(gap, 2),
+                ", so it is unresolved: a close call. Fit it alone with model.components.")});
     } else if (gap < 3 * error) {
-      warnings.push_back(text("The evidence is too noisy to decide between ", best.name, " and ",
-                              model.name, ", a close call: they differ by ", decimal(gap, 2),
-                              " with a standard error of ", decimal(error, 2),
-                              ". Raise stop.ess."));
+      warnings.push_back(
+          {concern::unresolved,
+           text("The evidence is too noisy to decide between ", best.name, " and ", model.name,
+                ", a close call: they differ by ", decimal(gap, 2), " with a standard error of ",
+                decimal(error, 2), ". Raise stop.ess.")});
     } else if (2 * gap < close_call) {
-      warnings.push_back(text(model.name, " has probability ",
-                              decimal(model.evidence->probability, 2),
-                              ", so the choice of M is a close call."));
+      warnings.push_back({concern::close_call, text(model.name, " has probability ",
+                                                    decimal(model.evidence->probability, 2),
+                                                    ", so the choice of M is a close call.")});
     }
   }
   if (close_levels.empty()) return;
-  warnings.push_back(text("The choice of level is a close call: ", best.name, " has probability ",
-                          with_decimals(best.probability.value_or(undefined), 2), ", while ",
-                          listed(close_levels, "and"), '.'));
+  warnings.push_back({concern::close_call,
+                      text("The choice of level is a close call: ", best.name, " has probability ",
+                           with_decimals(best.probability.value_or(undefined), 2), ", while ",
+                           listed(close_levels, "and"), '.')});
 }
 
 // BIC penalises a component more than the evidence does, unless the prior does not suit the data.
@@ -151,39 +164,53 @@ void warn_of_prior(const Result& result, Warnings& warnings) {
                std::pair(std::isnan(other.bic), other.bic);
       });
   if (!chosen.evidence || &by_bic <= &chosen || by_bic.bic > chosen.bic - clear_lead) return;
-  warnings.push_back(text(
-      "The evidence selects ", chosen.name, ", but BIC prefers ", by_bic.name, " by ",
-      decimal(chosen.bic - by_bic.bic, 3),
-      ", so its probabilities come from the prior more than from the data. That happens when weak "
-      "components lie beside a strong one, far above the noise. Use model.selection \"bic\"."));
+  warnings.push_back(
+      {concern::prior, text("The evidence selects ", chosen.name, ", but BIC prefers ", by_bic.name,
+                            " by ", decimal(chosen.bic - by_bic.bic, 3),
+                            ", so its probabilities come from the prior more than from the data. "
+                            "That happens when weak "
+                            "components lie beside a strong one, far above the noise. Use "
+                            "model.selection \"bic\".")});
 }
 
 }  // namespace
 
-std::vector<std::string> warnings_for(const FitModels& models, const StopOptions& stop,
-                                      const Result& result,
-                                      const std::vector<std::string>& of_data) {
+void warn_of_fit(const FitModels& models, const StopOptions& stop, const Warnings& of_data,
+                 Result& result) {
   Warnings warnings;
   warn_of_convergence(models, stop, result, warnings);
   warn_of_modes(result, warnings);
-  if (result.draws.chains() * result.draws.draws_per_chain() != 1)
+  if (result.draws.chains() * result.draws.draws_per_chain() != 1 || result.check.resamples > 0)
     warn_of_components(result, warnings);
   warn_of_choice(models, result, warnings);
   if (result.structure.empty()) warn_of_prior(result, warnings);
   warnings.insert(warnings.end(), of_data.begin(), of_data.end());
   for (const PointEstimate& estimate : result.point_estimates) {
     if (estimate.converged) continue;
-    warnings.push_back(text("The point estimator ", name_of(estimate.estimator),
-                            " did not converge in ", estimate.iterations, " iterations."));
+    warnings.push_back({concern::point_estimate,
+                        text("The point estimator ", name_of(estimate.estimator),
+                             " did not converge in ", estimate.iterations, " iterations.")});
   }
-  return warnings;
+  for (const Warning& warning : warnings) warn(warning, result);
 }
 
-void warn_of_misfit(Result& result) {
-  const bool after_convergence = !result.converged && result.draws.draws_per_chain() > 0;
-  if (result.check.fits == false)
-    result.warnings.insert(result.warnings.begin() + (after_convergence ? 1 : 0),
-                           result.check.verdict);
+void warn(const Warning& warning, Result& result) {
+  const std::vector<std::string>& codes = result.warning_codes;
+  const auto place = warning.concern.code == concern::unconverged.code ? 0
+                     : warning.concern.needs_action ? std::ranges::count_if(codes, needs_action)
+                                                    : std::ssize(codes);
+  result.warnings.insert(result.warnings.begin() + place, warning.message);
+  result.warning_codes.emplace(codes.begin() + place, warning.concern.code);
+}
+
+void fail_check(const Warning& warning, Result& result) {
+  result.check.faults.push_back(warning.message);
+  warn(warning, result);
+}
+
+bool needs_action(std::string_view code) {
+  return std::ranges::any_of(
+      concern::all, [&](const Concern& one) { return one.code == code && one.needs_action; });
 }
 
 std::string named_components(std::vector<Index> numbers) {

@@ -6,13 +6,17 @@
 
 namespace bayesjd::internal {
 
-// `result` must be complete except for its warnings. The model's own, `of_data`, join the list.
-std::vector<std::string> warnings_for(const FitModels& models, const StopOptions& stop,
-                                      const Result& result,
-                                      const std::vector<std::string>& of_data);
+// Adds a warning and its code. A failure to converge leads, and then all that needs action.
+void warn(const Warning& warning, Result& result);
 
-// Adds the verdict of a failed check, after any warning about convergence.
-void warn_of_misfit(Result& result);
+// Also makes the warning a reason why the model does not fit.
+void fail_check(const Warning& warning, Result& result);
+
+bool needs_action(std::string_view code);
+
+// Warns of what the chains, the choice of M and the check show. `of_data` are the model's own.
+void warn_of_fit(const FitModels& models, const StopOptions& stop,
+                 const std::vector<Warning>& of_data, Result& result);
 
 // "components 1 and 4 to 9", for numbers that count from 1.
 std::string named_components(std::vector<Index> numbers);

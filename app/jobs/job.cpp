@@ -4,6 +4,7 @@
 #include <nlohmann/json.hpp>
 
 #include "bayesjd/analyses/fit/validate.hpp"
+#include "bayesjd/analyses/fit/warnings.hpp"
 #include "bayesjd/app/jobs/kept_draws.hpp"
 #include "bayesjd/app/jobs/run_record.hpp"
 #include "bayesjd/app/output/result_files.hpp"
@@ -91,7 +92,7 @@ Outcome analyse(const Config& config, Dataset dataset, const Hooks& hooks,
   Findings findings = fit_dataset(config, dataset, hooks, workplace);
   Result& result = findings.result;
   for (const IdleKey& idle : given_among(idle_keys(config, result.likelihood), config))
-    result.warnings.push_back(warning_of(idle));
+    warn({concern::idle_setting, warning_of(idle)}, result);
   return {std::move(findings), std::move(dataset)};
 }
 

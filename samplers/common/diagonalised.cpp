@@ -53,33 +53,54 @@ bool separable(const Congruence& frame, const Array& precision, Index i, Index j
 // var(T_k[i,j]), and the squared score w_k z_k^2, where z_k is T_k[i,j] over its sd. The angle's
 // real variance is about sum w z^2 / (sum w)^2, and the posterior's 1 / sum w. At a posterior draw,
 // unlike at the mode, the z of a true model are standard normal with no loss of freedom.
-ScoreScatter score_scatter(const Diagonalised& draw) {
-  constexpr double component_level = 0.03;
-  constexpr double pair_level = 0.01;
+PairScores pair_scores(const Diagonalised& draw) {
   const Congruence& frame = draw.matrices;
-  const Index size = frame.data().size;
-  const Index components = draw.components;
-  const auto pairs = static_cast<double>(free_angles(size, components));
-  ScoreScatter scatter{Vector(components), true, 1, Matrix::Zero(frame.data().count, components)};
-  std::vector<MeanSquare> columns(components);
-  for (Index i = 0; i < components; ++i) {
-    for (Index j = i + 1; j < size; ++j) {
+  const Matrix zero = Matrix::Zero(draw.components, frame.data().size);
+  PairScores scores{zero, zero, zero, Matrix::Zero(frame.data().count, draw.components)};
+  for (Index i = 0; i < zero.rows(); ++i) {
+    for (Index j = i + 1; j < zero.cols(); ++j) {
       const Array precision = draw.precision(i, j);
       Array weights = precision * (draw.expected(i) - draw.expected(j)).square();
       const double information = weights.sum();
       if (!(information > 0)) continue;
       weights /= information;
-      const MeanSquare pair{1, weights.square().sum(),
-                            (weights * precision * frame.entry(i, j).square()).sum()};
+      scores.squares(i, j) = (weights * precision * frame.entry(i, j).square()).sum();
+      scores.concentration(i, j) = weights.square().sum();
+      scores.variance(i, j) = 1 / information;
+      for (const Index m : {i, j}) {
+        if (m < draw.components) scores.information.col(m).array() += weights;
+      }
+    }
+  }
+  return scores;
+}
+
+// A mean over draws varies less than one draw's value, so the tests are a little conservative.
+ScoreScatter score_scatter(const std::vector<PairScores>& draws) {
+  constexpr double component_level = 0.03;
+  constexpr double pair_level = 0.01;
+  const auto mean = [&](Matrix PairScores::*field, Index i, Index j) {
+    double sum = 0;
+    for (const PairScores& draw : draws) sum += (draw.*field)(i, j);
+    return sum / static_cast<double>(draws.size());
+  };
+  const Index size = draws[0].squares.cols();
+  const Index components = draws[0].squares.rows();
+  const auto pairs = static_cast<double>(free_angles(size, components));
+  ScoreScatter scatter{Vector(components)};
+  std::vector<MeanSquare> columns(components);
+  for (Index i = 0; i < components; ++i) {
+    for (Index j = i + 1; j < size; ++j) {
+      const double variance = mean(&PairScores::variance, i, j);
+      if (!(variance > 0)) continue;
+      const MeanSquare pair{1, mean(&PairScores::concentration, i, j),
+                            mean(&PairScores::squares, i, j)};
       if (pair.differs(pair_level / pairs)) {
         scatter.as_expected = false;
         scatter.worst_pair = std::max(scatter.worst_pair, std::sqrt(pair.value()));
       }
-      for (const Index m : {i, j}) {
-        if (m >= components) continue;
-        columns[m].add(pair, 1 / information);
-        scatter.information.col(m).array() += weights;
-      }
+      columns[i].add(pair, variance);
+      if (j < components) columns[j].add(pair, variance);
     }
   }
   for (Index m = 0; m < components; ++m) {

@@ -19,17 +19,26 @@ struct Diagonalised {
   std::function<Array(Index i, Index j)> precision;
 };
 
+// What one draw shows about the angle of each component i with each later column j, as M x N.
+struct PairScores {
+  Matrix squares;        // the weighted mean square of the standardised residuals
+  Matrix concentration;  // the sum of the squares of those weights
+  Matrix variance;       // the posterior's, of the angle; 0 if the matrices say nothing about it
+  Matrix information;    // K x M: how much each matrix says about each component's direction
+};
+
+// It costs about one sweep.
+PairScores pair_scores(const Diagonalised& draw);
+
 struct ScoreScatter {
   Vector sd_ratio;  // for each component, the sd implied by the scatter / the posterior sd
   bool as_expected = true;
   double worst_pair = 1;  // the largest such ratio among the pairs that differ significantly
-  Matrix information;     // K x M: how much each matrix says about each component's direction
 };
 
 // Tests whether the matrices scatter around B as much as the likelihood expects. If they do,
-// resampling would only reproduce the posterior. The test costs about one sweep. It is made at one
-// posterior draw.
-ScoreScatter score_scatter(const Diagonalised& draw);
+// resampling would only reproduce the posterior. The test is made on the mean over the draws.
+ScoreScatter score_scatter(const std::vector<PairScores>& draws);
 
 // An M x M array, of which only the entries above the diagonal are used.
 using PairFlags = Eigen::ArrayXX<bool>;

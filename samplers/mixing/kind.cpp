@@ -112,21 +112,24 @@ class MixingModels final : public FitModels {
                     : (freedom(singular_) < static_cast<double>(rank)).any();
   }
 
-  std::vector<std::string> data_warnings(const Model& /*model*/, const Mode& /*mode*/,
-                                         const Estimates& /*own*/, bool has_draws) const override {
-    std::vector<std::string> warnings;
+  std::vector<Warning> data_warnings(const Model& /*model*/, const Mode& /*mode*/,
+                                     const Estimates& /*own*/, bool has_draws) const override {
+    std::vector<Warning> warnings;
     if (const auto note = lost_rank_note(setup_.fitted, [](Index c) { return text(c + 1); }))
-      warnings.push_back(*note);
+      warnings.push_back({concern::input, *note});
     if (!singular_.empty()) {
-      warnings.push_back(text(
-          "Some direction has no variance in ", numbered("matrix", "matrices", singular_),
-          ", but has in others. It was given 1e-9 of the mean, and may alone "
-          "make a component. Use more samples a matrix, or shrink them, as with --shrinkage 0.1."));
+      warnings.push_back(
+          {concern::singular,
+           text("Some direction has no variance in ", numbered("matrix", "matrices", singular_),
+                ", but has in others. It was given 1e-9 of the mean, and may alone "
+                "make a component. Use more samples a matrix, or shrink them, as with --shrinkage "
+                "0.1.")});
     }
     if (learned_ && setup_.problem.freedom[0] == most_learned_freedom) {
-      warnings.push_back(text("The fit is exact, or nearly so, and shows no noise. ",
-                              has_draws ? "The intervals and BIC assume" : "BIC assumes",
-                              " 1e8 samples a matrix; set data.sample_sizes if you know them."));
+      warnings.push_back({concern::exact_fit,
+                          text("The fit is exact, or nearly so, and shows no noise. ",
+                               has_draws ? "The intervals and BIC assume" : "BIC assumes",
+                               " 1e8 samples a matrix; set data.sample_sizes if you know them.")});
     }
     return warnings;
   }

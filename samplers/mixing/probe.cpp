@@ -31,7 +31,7 @@ class MixingProbe final : public ModeProbe {
   Matrix sphering() const override { return setup_.channels.forward; }
 
   // Draws hold no steady filters, so the mode's are used, made orthogonal to the draw's patterns.
-  ScoreScatter scatter(const double* draw) const override {
+  PairScores scores(const double* draw) const override {
     const Index components = mode_.components();
     const Matrix own = product(schema_.filters().in(draw), setup_.channels.backward).transpose();
     const Matrix patterns = product(setup_.channels.forward, schema_.basis().in(draw));
@@ -41,7 +41,7 @@ class MixingProbe final : public ModeProbe {
     Unmixing unmixing(problem_.data);
     unmixing.reset(filters);
     const Matrix variances = schema_.eigenvalues().in(draw);
-    return score_scatter(seen(unmixing, variances));
+    return pair_scores(seen(unmixing, variances));
   }
 
   std::optional<LikelihoodRatio> test() const override {

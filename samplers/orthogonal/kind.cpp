@@ -125,50 +125,57 @@ class OrthogonalModels final : public FitModels {
     return likelihood_ == Likelihood::wishart && !mode.interior;
   }
 
-  std::vector<std::string> data_warnings(const Model& /*model*/, const Mode& mode,
-                                         const Estimates& own, bool has_draws) const override {
+  std::vector<Warning> data_warnings(const Model& /*model*/, const Mode& mode, const Estimates& own,
+                                     bool has_draws) const override {
     if (rests_on_singular(mode)) {
       return {
-          "A covariance has fewer samples than variables, and the fit uses a direction in which "
-          "it has no variance by chance. Shrink the covariances, as with --shrinkage 0.1."};
+          {concern::singular,
+           "A covariance has fewer samples than variables, and the fit uses a direction in which "
+           "it has no variance by chance. Shrink the covariances, as with --shrinkage 0.1."}};
     }
     if (likelihood_ == Likelihood::wishart) return {};
     const Array noise = mode.state.at("noise_variance");
-    std::vector<std::string> warnings;
+    std::vector<Warning> warnings;
     std::vector<Index> zero;
     for (Index k = 0; k < data_.count; ++k) {
       if (data_.total[k] == 0) zero.push_back(k);
     }
     if (!zero.empty()) {
-      warnings.push_back(text("All entries are zero in ", numbered("matrix", "matrices", zero),
-                              ". Remove any matrix that stands for missing data."));
+      warnings.push_back(
+          {concern::flat, text("All entries are zero in ", numbered("matrix", "matrices", zero),
+                               ". Remove any matrix that stands for missing data.")});
     }
     const Array residual = noise * static_cast<double>(data_.size * data_.size);
     const bool exact = fits_exactly(noise);
     if (has_draws &&
         fits_exactly(own.at(noise_variance_name).upper.array() / (data_.scale * data_.scale))) {
-      warnings.emplace_back(
-          "The fit is exact to rounding. The noise variances and the widths of the intervals "
-          "reflect only the least noise that bayesjd assumes, 1e-11 of each matrix.");
+      warnings.push_back(
+          {concern::exact_fit,
+           "The fit is exact to rounding. The noise variances and the widths of the intervals "
+           "reflect only the least noise that bayesjd assumes, 1e-11 of each matrix."});
     } else if (exact && has_draws) {
-      warnings.emplace_back(
-          "The mode fits exactly, but too few entries are left over to learn the noise level, so "
-          "the means and intervals come largely from the prior. Use the mode, or state the noise "
-          "through model.prior.noise_scale.");
+      warnings.push_back(
+          {concern::prior,
+           "The mode fits exactly, but too few entries are left over to learn the noise level, so "
+           "the means and intervals come largely from the prior. Use the mode, or state the noise "
+           "through model.prior.noise_scale."});
     }
     // Independent errors put about half of the residual in the antisymmetric part.
     if (likelihood_ == Likelihood::general && data_.size > 1 && !exact &&
         (symmetric_ || data_.antisymmetric.sum() < 1e-3 * residual.sum())) {
-      warnings.emplace_back(
-          "The matrices are symmetric, or nearly so, but the general likelihood counts each pair "
-          "of entries twice, which makes the intervals too narrow. Average each matrix with its "
-          "transpose and use model.likelihood \"symmetric\".");
+      warnings.push_back(
+          {concern::symmetric,
+           "The matrices are symmetric, or nearly so, but the general likelihood counts each pair "
+           "of entries twice, which makes the intervals too narrow. Average each matrix with its "
+           "transpose and use model.likelihood \"symmetric\"."});
     }
     // The analyses of whitened matrices do not use the noise variances.
     if (!mode.interior && !whitened_) {
-      warnings.emplace_back(
-          "The components can fit some matrix exactly, or nearly so, as when matrices are few or "
-          "one outweighs the rest. So that matrix's noise variance comes largely from the others.");
+      warnings.push_back(
+          {concern::exact_fit,
+           "The components can fit some matrix exactly, or nearly so, as when matrices are few or "
+           "one outweighs the rest. So that matrix's noise variance comes largely from the "
+           "others."});
     }
     return warnings;
   }

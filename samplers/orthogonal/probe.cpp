@@ -26,7 +26,7 @@ class FrameProbe final : public ModeProbe {
   Matrix gaps() const override { return pair_spread(seen(frame_, mode_.state.parameters)).gap; }
 
   // Draws hold no columns outside B, so the mode's are used, made orthogonal to the draw's B.
-  ScoreScatter scatter(const double* draw) const override {
+  PairScores scores(const double* draw) const override {
     const Index components = mode_.state.components();
     Parameters parameters = mode_.state.parameters;
     parameters.eigenvalues = schema_.eigenvalues().in(draw) / family_.data().scale;
@@ -36,7 +36,7 @@ class FrameProbe final : public ModeProbe {
     basis.leftCols(components) = schema_.basis().in(draw);
     Frame frame(family_.data());
     frame.reset(basis);
-    return score_scatter(seen(frame, parameters));
+    return pair_scores(seen(frame, parameters));
   }
 
   std::optional<LikelihoodRatio> test() const override {

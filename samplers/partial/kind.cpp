@@ -109,32 +109,35 @@ class Hierarchy final : public FitModels {
     }
   }
 
-  std::vector<std::string> data_warnings(const Model& model, const Mode& mode,
-                                         const Estimates& /*own*/, bool has_draws) const override {
-    std::vector<std::string> warnings;
+  std::vector<Warning> data_warnings(const Model& model, const Mode& mode, const Estimates& /*own*/,
+                                     bool has_draws) const override {
+    std::vector<Warning> warnings;
     if (!groups_.singular.empty()) {
-      warnings.push_back(text("There is no chi-square, p, AIC, BIC or support, because ",
-                              without_variance(groups_),
-                              ". The evidence and the posterior exist, but lean on the prior. For "
-                              "the mode, a singular matrix "
-                              "was given one more sample's worth of the pooled covariance."));
+      warnings.push_back({concern::singular,
+                          text("There is no chi-square, p, AIC, BIC or support, because ",
+                               without_variance(groups_),
+                               ". The evidence and the posterior exist, but lean on the prior. For "
+                               "the mode, a singular matrix "
+                               "was given one more sample's worth of the pooled covariance.")});
     }
     const auto& selected = dynamic_cast<const LevelModel&>(model);
     if (!has_draws || selected.level.is_pooled()) return warnings;
     if (const double share = selected.share_of(mode); share < interval_mass) {
       warnings.push_back(
-          text("The data does not settle which vectors are the common ones, since more could be "
-               "than this level holds. "
-               "The mode's set has about ",
-               with_decimals(100 * share, 0),
-               "% of the posterior, and the draws move between it and the others."));
+          {concern::rival_modes,
+           text("The data does not settle which vectors are the common ones, since more could be "
+                "than this level holds. "
+                "The mode's set has about ",
+                with_decimals(100 * share, 0),
+                "% of the posterior, and the draws move between it and the others.")});
     }
     if (const std::vector<Index> swayed = swayed_by_prior(LevelState::unpack(mode.state));
         !swayed.empty()) {
-      warnings.push_back(text(
-          "Some variances of ", numbered("matrix", "matrices", swayed),
-          " are far below the pooled ones, and the prior pulls their posterior upwards. Report "
-          "the modes and robust intervals of these variances."));
+      warnings.push_back(
+          {concern::prior, text("Some variances of ", numbered("matrix", "matrices", swayed),
+                                " are far below the pooled ones, and the prior pulls their "
+                                "posterior upwards. Report "
+                                "the modes and robust intervals of these variances.")});
     }
     return warnings;
   }

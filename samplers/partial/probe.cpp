@@ -28,14 +28,14 @@ class LevelProbe final : public ModeProbe {
   Matrix gaps() const override { return pair_spread(seen(frame_, variances_)).gap; }
 
   // Draws hold only the common vectors, so the rest is the mode's, made orthogonal to them.
-  ScoreScatter scatter(const double* draw) const override {
+  PairScores scores(const double* draw) const override {
     Matrix basis = mode_.frame;
     basis.leftCols(mode_.common()) = model_.schema().basis().in(draw);
     Matrix variances = variances_;
     variances.leftCols(mode_.common()) = model_.schema().eigenvalues().in(draw);
     Frame frame(data_);
     frame.reset(basis);
-    return score_scatter(seen(frame, variances));
+    return pair_scores(seen(frame, variances));
   }
 
   std::optional<LikelihoodRatio> test() const override {
