@@ -5,6 +5,7 @@
 
 #include "bayesjd/analyses/common/groups.hpp"
 #include "bayesjd/analyses/common/trial_runs.hpp"
+#include "bayesjd/analyses/fit/robust.hpp"
 #include "bayesjd/core/linear_algebra.hpp"
 #include "bayesjd/core/message.hpp"
 #include "bayesjd/data/signals/covariance.hpp"
@@ -85,7 +86,11 @@ class Fold {
 
   std::vector<Index> held_out;
   Matrix features;  // of the held-out units
-  Members peaking;  // for each class, the components whose variance peaks there, strongest first
+
+  // For each class, first the components whose variance peaks there, strongest first. The others
+  // follow by their share of variance in that class.
+  Members ranked;
+  std::vector<std::size_t> peaking;  // how many peak there
 
  private:
   void fit_filters(double shrinkage) {
@@ -109,9 +114,13 @@ class Fold {
     Matrix variances = log_variances(means, basis.transpose()).array().exp();
     apply_convention(basis, variances, Order::contrast);
     filters_ = inner_products(basis, forward);
-    peaking.resize(means.size());
-    for (Index m = 0; m < variances.cols(); ++m)
-      peaking[falling_order(variances.col(m))[0]].push_back(m);
+    for (Index k = 0; k < variances.rows(); ++k) {
+      std::vector<Index>& order = ranked.emplace_back(falling_order(variances.row(k)));
+      const auto others = std::ranges::stable_partition(
+          order, [&](Index m) { return falling_order(variances.col(m))[0] == k; });
+      std::sort(order.begin(), others.begin());
+      peaking.push_back(others.begin() - order.begin());
+    }
   }
 
   // Returns log variances, or log squares for single samples. A floor keeps flat trials finite.
@@ -134,14 +143,14 @@ class Fold {
   Matrix filters_;
 };
 
-// Returns each unit's held-out feature for the component ranked `place` among those whose variance
-// peaks in class k. All are NaN if some fold has no such component.
+// Returns each unit's held-out feature for the component at `place` in the ranking for class k. All
+// are NaN if some fold has no such component.
 Vector held_out_feature(const Dataset& dataset, const std::vector<std::optional<Fold>>& fitted,
                         Index k, std::size_t place) {
   Vector feature(std::ssize(dataset.group_of));
   for (const std::optional<Fold>& fold : fitted) {
-    if (place >= fold->peaking[k].size()) return Vector::Constant(feature.size(), undefined);
-    feature(fold->held_out) = fold->features.col(fold->peaking[k][place]);
+    if (place >= fold->ranked[k].size()) return Vector::Constant(feature.size(), undefined);
+    feature(fold->held_out) = fold->features.col(fold->ranked[k][place]);
   }
   return feature;
 }
@@ -164,6 +173,27 @@ double held_out_t(const Dataset& dataset, const Vector& feature, Index k) {
                    sample_variance(rest) / static_cast<double>(rest.size()));
 }
 
+// Folds share training units, which about doubles the variance of a mean if a component is noise.
+// The intervals allow for that, and so are somewhat too wide for a strong component.
+constexpr double fold_overlap = 2;
+
+Estimate class_variances(const Dataset& dataset, const Matrix& features) {
+  const Members members = members_of(dataset);
+  Estimate estimate{.mode = Matrix(std::ssize(members), features.cols())};
+  Matrix sd = estimate.mode;
+  for (Index k = 0; k < sd.rows(); ++k) {
+    const Matrix runs =
+        stacked(run_values(runs_among(dataset, members[k]),
+                           [&](Index unit) -> Matrix { return features.row(unit).array().exp(); }));
+    estimate.mode.row(k) = runs.colwise().mean();
+    for (Index m = 0; m < sd.cols(); ++m)
+      sd(k, m) =
+          std::sqrt(fold_overlap * sample_variance(runs.col(m)) / static_cast<double>(runs.rows()));
+  }
+  set_robust_variances(sd, estimate);
+  return estimate;
+}
+
 }  // namespace
 
 HeldOut cross_validate(const Dataset& dataset, double shrinkage, const Matrix& variances) {
@@ -182,13 +212,17 @@ HeldOut cross_validate(const Dataset& dataset, double shrinkage, const Matrix& v
   Index right = 0;
   for (const std::optional<Fold>& fold : fitted) right += fold->classified_rightly();
 
-  // The folds share training units, which about doubles the variance of t. The bound is 3 for two
-  // classes, and rises for more so that the chance of a false component stays as low.
+  // The overlap of the folds also widens t. The bound is 3 for two classes, and rises for more so
+  // that the chance of a false component stays as low.
   const double bound = std::sqrt(9 + 4 * std::log(static_cast<double>(members.size()) / 2));
   std::vector<std::size_t> counts(members.size());
   Index components = 0;
   for (Index k = 0; k < std::ssize(members); ++k) {
-    while (held_out_t(dataset, held_out_feature(dataset, fitted, k, counts[k]), k) > bound)
+    const auto peaks = [&](const std::optional<Fold>& fold) {
+      return counts[k] < fold->peaking[k];
+    };
+    while (std::ranges::all_of(fitted, peaks) &&
+           held_out_t(dataset, held_out_feature(dataset, fitted, k, counts[k]), k) > bound)
       ++counts[k];
     components += static_cast<Index>(counts[k]);
   }
@@ -204,6 +238,7 @@ HeldOut cross_validate(const Dataset& dataset, double shrinkage, const Matrix& v
     held_out.features.col(m) = held_out_feature(dataset, fitted, k, places[k]);
     if (places[k]++ < counts[k]) held_out.holding.push_back(m + 1);
   }
+  held_out.variances = class_variances(dataset, held_out.features);
   return held_out;
 }
 

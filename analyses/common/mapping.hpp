@@ -14,8 +14,11 @@ struct HeldOut {
   std::vector<Index> holding;       // which components those are, counted from 1
 
   // Units x M: each unit's log variance under the matching component of the fold that held the unit
-  // out. It is NaN for a component that some fold lacks.
+  // out. It is NaN for a component beyond the rank of some fold.
   Matrix features;
+
+  // Classes x M: the mean of those variances. It has only a mode and robust fields.
+  Estimate variances;
 };
 
 struct Mapped {
