@@ -1,6 +1,8 @@
 #include "bayesjd/analyses/common/recording_analysis.hpp"
 
+#include "bayesjd/analyses/common/replication.hpp"
 #include "bayesjd/analyses/common/stretches.hpp"
+#include "bayesjd/analyses/fit/directions.hpp"
 #include "bayesjd/core/linear_algebra.hpp"
 #include "bayesjd/core/message.hpp"
 #include "bayesjd/data/observations/recording.hpp"
@@ -30,9 +32,15 @@ Observations RecordingAnalysis::read(const Request& request, Use use) const {
   return observations;
 }
 
-void RecordingAnalysis::examine(const Request& /*request*/, const Dataset& /*dataset*/,
-                                const Units& units, Findings& findings) const {
+void RecordingAnalysis::examine(const Request& request, const Dataset& dataset, const Units& units,
+                                Findings& findings) const {
   examine_stretches(units, findings);
+  Result& result = findings.result;
+  result.check.replication =
+      has_intervals(result) && units.are_enough()
+          ? replication(product(findings.mapped.filters.value().mode, dataset.whitening.backward),
+                        options(request, dataset), units)
+          : Vector::Constant(result.components, undefined);
 }
 
 Matrix RecordingAnalysis::whiten_recording(Dataset& dataset) {
