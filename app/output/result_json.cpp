@@ -65,15 +65,18 @@ Json model_to_json(const ModelResult& model) {
 }
 
 Json check_to_json(const Check& check) {
-  return {{"fits", or_null(check.fits)},
-          {"verdict", check.verdict},
-          {"resamples", check.resamples},
-          {"sd_ratio", json_list(check.sd_ratio)},
-          {"direction_sd", json_list(check.direction_sd)},
-          {"inseparable", check.inseparable},
-          {"statistic", or_null(check.statistic)},
-          {"freedom", or_null(check.freedom)},
-          {"p_value", or_null(check.p_value)}};
+  Json json = {{"fits", or_null(check.fits)},
+               {"verdict", check.verdict},
+               {"resamples", check.resamples},
+               {"sd_ratio", json_list(check.sd_ratio)},
+               {"direction_sd", json_list(check.direction_sd)},
+               {"spread", json_list(check.spread)},
+               {"inseparable", check.inseparable},
+               {"statistic", or_null(check.statistic)},
+               {"freedom", or_null(check.freedom)},
+               {"p_value", or_null(check.p_value)}};
+  if (check.replication.size() > 0) json["replication"] = json_list(check.replication);
+  return json;
 }
 
 std::vector<Index> dropped_row_numbers(const Observations& observations) {
@@ -129,7 +132,14 @@ void add_analysis(const Outcome& outcome, Json& json) {
     json["held_out"] = {{"accuracy", or_null(held_out->accuracy)},
                         {"chance", or_null(held_out->chance)},
                         {"components", or_null(held_out->components)},
-                        {"holding", held_out->holding}};
+                        {"holding", held_out->holding},
+                        {"variances", Json()}};
+    if (const Estimate& variances = held_out->variances; held_out->components) {
+      json["held_out"]["variances"] = {{"mode", json_rows(variances.mode)},
+                                       {"robust_sd", json_rows(variances.robust_sd)},
+                                       {"robust_lower", json_rows(variances.robust_lower)},
+                                       {"robust_upper", json_rows(variances.robust_upper)}};
+    }
   }
   // At full rank the whitening is omitted, since filters.mode and patterns.mode imply it.
   if (outcome.mapped.filters && outcome.result.rank == 0 &&
@@ -165,6 +175,7 @@ Json summary_to_json(const Result& result) {
                {"likelihood", name_of(result.likelihood)},
                {"converged", result.converged},
                {"warnings", result.warnings},
+               {"warning_codes", result.warning_codes},
                {"check", check_to_json(result.check)},
                {"models", models}};
   if (!result.structure.empty()) json["structure"] = result.structure;
