@@ -41,9 +41,7 @@ std::string assurance_in_words(const Units& units, const Result& result) {
                                     units.whole.empty() ? units.plural : units.whole);
     if (check.fits == true) return text("The model fits, and the ", source, '.');
     return text("The ", source,
-                check.scatters_as_expected == false
-                    ? ", because the data varies more than the model expects. That is usual."
-                    : ".");
+                check.scatters_as_expected == false ? ", as is usual for real data." : ".");
   }
   if (result.draws.draws_per_chain() == 0)
     return "There are no intervals, since stop.draws is 0. " + how_to_resample(units);

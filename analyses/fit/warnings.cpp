@@ -49,13 +49,13 @@ void warn_of_modes(const Result& result, Warnings& warnings) {
   if (!model.unsettled.empty()) {
     warnings.push_back(
         {concern::unsettled,
-         text("The fit leaves ", named_components(model.unsettled),
-              " unsettled. The data allows several answers there, and the chains move between them "
-              "too "
-              "slowly to converge, so do not rely on those draws.",
-              the_rest(model.unsettled,
-                       " R-hat, ESS and convergence are those of the other components."),
-              " Fewer model.components may help.")});
+         text(
+             "The fit leaves ", named_components(model.unsettled),
+             " unsettled: there the posterior's draws did not converge, since several answers fit.",
+             result.check.resamples > 0
+                 ? " The intervals do not rest on those draws."
+                 : " Do not rely on their intervals. Fewer model.components may help.",
+             the_rest(model.unsettled, " R-hat and ESS are those of the other components."))});
   }
   if (!model.differing.empty()) {
     warnings.push_back(

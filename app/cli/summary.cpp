@@ -4,9 +4,9 @@
 
 #include <sstream>
 
-#include "bayesjd/analyses/fit/warnings.hpp"
 #include "bayesjd/app/jobs/experiments/experiment_files.hpp"
-#include "bayesjd/app/output/hierarchy.hpp"
+#include "bayesjd/app/output/components.hpp"
+#include "bayesjd/app/output/finding.hpp"
 #include "bayesjd/app/output/report/cards.hpp"
 #include "bayesjd/app/output/result_tables.hpp"
 
@@ -17,8 +17,6 @@ using internal::name_of;
 
 std::string wrapped(const std::string& paragraph) {
   constexpr std::size_t width = 96;
-  if (const std::size_t end = paragraph.find('\n'); end != std::string::npos)
-    return wrapped(paragraph.substr(0, end)) + wrapped(paragraph.substr(end + 1));
   std::istringstream words(paragraph);
   std::string result;
   std::size_t line_start = 0;
@@ -33,20 +31,21 @@ std::string wrapped(const std::string& paragraph) {
   return result + '\n';
 }
 
-std::string closing(const std::vector<std::string>& warnings, const internal::Path& folder,
-                    double seconds) {
+std::string labelled(const char* label, const std::vector<std::string>& paragraphs) {
   std::string lines;
-  for (const std::string& warning : warnings) lines += wrapped("Warning: " + warning);
-  return lines + fmt::format("Results are in {} ({:.2f} s).\n", folder.string(), seconds);
+  for (const std::string& paragraph : paragraphs) lines += wrapped(label + paragraph);
+  return lines;
 }
 
-std::string verdict(const Result& result) {
+std::string closing(const internal::Path& folder, double seconds) {
+  return fmt::format("Results are in {} ({:.2f} s).\n", folder.string(), seconds);
+}
+
+std::string selection_in_words(const Result& result) {
   const ModelResult& model = result.selected();
-  const std::string opening = !result.converged ? "NOT converged after"
-                              : model.unsettled.empty()
-                                  ? "Converged with"
-                                  : "This leaves " + internal::named_components(model.unsettled) +
-                                        " UNSETTLED; the others converged with";
+  const std::string opening = !result.converged         ? "NOT converged after"
+                              : model.unsettled.empty() ? "Converged with"
+                                                        : "The settled components converged with";
   const std::string chains =
       fmt::format("{} {} {} of {} draws", opening, result.draws.chains(),
                   result.draws.chains() == 1 ? "chain" : "chains", model.draws_per_chain);
@@ -54,7 +53,7 @@ std::string verdict(const Result& result) {
                      result.models.size() == 1 ? ""
                      : model.evidence          ? " by evidence"
                                                : " by BIC",
-                     model.draws_per_chain > 0 ? chains : "This is the mode alone");
+                     model.draws_per_chain > 0 ? chains : "No chain was run");
 }
 
 // A hierarchy answers which vectors are shared, so it prints them if they fit on a screen.
@@ -62,9 +61,8 @@ std::string components_shown(const internal::Outcome& outcome) {
   constexpr Index most_variables = 12;
   const Result& result = outcome.result;
   const bool is_level = !result.structure.empty();
-  if (result.components == 0)
-    return is_level ? "" : wrapped(internal::no_components_in_words(outcome)) + '\n';
-  std::string table = aligned(internal::component_table(outcome)) + '\n';
+  if (result.components == 0) return "";
+  std::string table = aligned(internal::component_table(outcome, true)) + '\n';
   if (!is_level || result.B.mode.rows() > most_variables) return table;
   return table + aligned(internal::loading_table(result.B, internal::channel_labels(outcome))) +
          '\n';
@@ -101,20 +99,14 @@ std::string aligned(const std::vector<std::vector<std::string>>& rows) {
 
 std::string format_summary(const internal::Outcome& outcome) {
   const Result& result = outcome.result;
-  std::string summary =
-      internal::describe_data(outcome) + "\n\n" + aligned(internal::model_table(result));
-  for (const std::string& note : internal::model_table_notes(result)) summary += wrapped(note);
-  summary += '\n' + verdict(result);
-  const bool is_level = !result.structure.empty();
-  for (const std::string& words :
-       {is_level ? internal::sharing_in_words(outcome) : "", internal::support_in_words(result),
-        is_level ? internal::other_choices_in_words(result) : ""}) {
-    if (!words.empty()) summary += wrapped(words);
-  }
-  summary += (result.components > 0 ? wrapped(internal::check_in_words(outcome)) : "") + '\n';
-  summary += components_shown(outcome);
+  const internal::Finding finding(outcome);
+  std::string summary = labelled("", finding.lines) + labelled("Warning: ", finding.warnings) +
+                        '\n' + components_shown(outcome) + internal::describe_data(outcome) +
+                        "\n\n" + aligned(internal::model_table(result)) +
+                        labelled("", internal::model_table_notes(result)) + '\n' +
+                        selection_in_words(result);
   for (const std::string& line : internal::comparisons(outcome)) summary += line + '\n';
-  return summary + closing(internal::other_warnings(result), outcome.folder, outcome.seconds);
+  return summary + labelled("Note: ", finding.notes) + closing(outcome.folder, outcome.seconds);
 }
 
 std::string format_summary(const internal::Experiment& experiment) {
@@ -124,35 +116,35 @@ std::string format_summary(const internal::Experiment& experiment) {
                            experiment.replicates);
   }
   return summary + '\n' + aligned(internal::readable_table(experiment)) + '\n' +
-         closing(experiment.warnings, experiment.folder, experiment.seconds);
+         labelled("Warning: ", experiment.warnings) +
+         closing(experiment.folder, experiment.seconds);
 }
 
 std::string format_summary(const internal::Applied& applied) {
-  std::string summary;
-  for (const std::string& note : applied.notes) summary += wrapped("Warning: " + note);
   const Matrix& values = applied.projection.values;
-  return summary + fmt::format("The {}, {} x {}, are in {}.\n", name_of(applied.projection.what),
-                               values.rows() + applied.projection.dropped_rows, values.cols(),
-                               applied.out.string());
+  return labelled("Warning: ", applied.notes) +
+         fmt::format("The {}, {} x {}, are in {}.\n", name_of(applied.projection.what),
+                     values.rows() + applied.projection.dropped_rows, values.cols(),
+                     applied.out.string());
 }
 
 std::string format_summary(const std::vector<internal::BatchItem>& items,
                            const internal::Path& folder) {
   std::map<internal::Status, Index> counts;
   Index skipped = 0;
-  Index misfits = 0;
+  Index warned = 0;
   Index unsettled = 0;
   for (const internal::BatchItem& item : items) {
     ++counts[item.status];
     skipped += item.skipped ? 1 : 0;
-    misfits += item.fits == false ? 1 : 0;
+    warned += item.needs_action ? 1 : 0;
     unsettled += item.unsettled ? 1 : 0;
   }
   std::vector<std::vector<std::string>> rows = {{"status", "data sets"}};
   for (const auto& [status, count] : counts)
     rows.push_back({name_of(status), std::to_string(count)});
   return aligned(rows) +
-         (misfits > 0 ? fmt::format("The model does not fit {} of them.\n", misfits) : "") +
+         (warned > 0 ? fmt::format("There is a warning to act on for {} of them.\n", warned) : "") +
          (unsettled > 0 ? fmt::format("Some components are unsettled in {} of them.\n", unsettled)
                         : "") +
          (skipped > 0 ? fmt::format("{} were finished already, and skipped.\n", skipped) : "") +

@@ -5,6 +5,7 @@
 #include <nlohmann/json.hpp>
 #include <set>
 
+#include "bayesjd/analyses/fit/warnings.hpp"
 #include "bayesjd/app/jobs/run_record.hpp"
 #include "bayesjd/app/output/result_folder.hpp"
 #include "bayesjd/app/output/result_json.hpp"
@@ -63,8 +64,12 @@ void take_verdict(const Config& config, const Json& result, BatchItem& item) {
   const Json directions = check.value("direction_sd", Json::array());
   take_check(check.value("fits", Json()), directions.empty() ? Json() : directions.at(0),
              check.value("verdict", ""), item);
+  // An earlier release gave no codes, and warned whenever the check failed.
+  const auto codes = result.value("warning_codes", std::vector<std::string>());
+  item.needs_action = result.contains("warning_codes") ? std::ranges::any_of(codes, needs_action)
+                                                       : item.fits == false;
   for (const Json& warning : result.at("warnings")) {
-    if (warning != item.verdict)
+    if (item.verdict.find(warning.get<std::string>()) == std::string::npos)
       item.message += (item.message.empty() ? "" : " ") + warning.get<std::string>();
   }
 }

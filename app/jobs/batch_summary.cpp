@@ -49,29 +49,25 @@ std::string direction_cell(const BatchItem& item) {
 
 std::string render_index(const std::vector<BatchItem>& items) {
   Index converged = 0;
-  Index fitting = 0;
-  Index misfits = 0;
+  Index warned = 0;
   Index unsettled = 0;
   TextTable rows = {
       {"name", "status", "fits", "components", "support", "first direction's sd (deg)", "message"}};
   std::vector<std::string> links(1);
   for (const BatchItem& item : items) {
     converged += item.status == Status::converged ? 1 : 0;
-    fitting += item.fits == true ? 1 : 0;
-    misfits += item.fits == false ? 1 : 0;
+    warned += item.needs_action ? 1 : 0;
     unsettled += item.unsettled ? 1 : 0;
     rows.push_back({item.name, name_of(item.status), fits_cell(item), components_cell(item),
                     with_decimals(figure(item, "support"), 2), direction_cell(item),
                     text(item.verdict, item.verdict.empty() ? "" : " ", item.message)});
     links.push_back(item.components ? item.name + "/report.html" : "");
   }
-  const bool undecided = misfits == 0 && fitting < std::ssize(items);
   Page page("bayesjd: batch");
   page.verdict(text(converged, " of ", items.size(), " data sets converged",
                     unsettled > 0 ? text(", and ", unsettled, " left components unsettled") : "",
-                    ". The model fits ", fitting, ", and does not fit ", misfits, '.'),
-               tone_of(converged == std::ssize(items),
-                       undecided ? std::nullopt : std::optional(misfits == 0)));
+                    warned > 0 ? text(". There is a warning to act on for ", warned) : "", '.'),
+               converged == std::ssize(items) && warned == 0 ? Tone::good : Tone::bad);
   page.table(rows, links);
   return page.html();
 }
@@ -125,6 +121,7 @@ void store_item(const Path& folder, const BatchItem& item) {
   json["fits"] = item.fits ? Json(*item.fits) : Json();
   json["direction_sd"] = item.direction_sd;
   json["verdict"] = item.verdict;
+  json["needs_action"] = item.needs_action;
   json["unsettled"] = item.unsettled;
   json["structure"] = item.structure;
   json["runner_up_structure"] = item.runner_up_structure;
@@ -146,6 +143,7 @@ std::optional<BatchItem> load_item(const Path& folder, const std::string& name) 
     if (!json.at("components").is_null()) item.components = json.at("components").get<Index>();
     take_check(json.value("fits", Json()), json.value("direction_sd", Json()),
                json.value("verdict", ""), item);
+    item.needs_action = json.value("needs_action", item.fits == false);
     item.unsettled = json.value("unsettled", false);
     item.structure = json.value("structure", "");
     item.runner_up_structure = json.value("runner_up_structure", "");

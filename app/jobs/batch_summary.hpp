@@ -24,6 +24,7 @@ struct BatchItem {
   std::optional<bool> fits;
   double direction_sd = undefined;  // of the first component
   std::string verdict;
+  bool needs_action = false;  // by the codes of its warnings
 
   bool unsettled = false;                 // some components were left out of the convergence test
   std::map<std::string, double> figures;  // by the name of their column; an unknown one is absent

@@ -93,7 +93,8 @@ std::string level_table_note(const Result& result) {
 std::string sharing_in_words(const Outcome& outcome) {
   const Result& result = outcome.result;
   const Index size = outcome.dataset.matrices[0].rows();
-  const std::string opening = "At this level the groups ";
+  const std::string opening =
+      result.models.size() == 1 ? "At the level that you chose, the groups " : "The groups ";
   if (result.structure == "equal")
     return opening + "have the same covariance, with the same eigenvectors and eigenvalues.";
   if (result.structure == "unrelated")

@@ -89,55 +89,6 @@ std::vector<std::string> model_table_notes(const Result& result) {
   return notes;
 }
 
-std::string support_in_words(const Result& result) {
-  constexpr double firm = 0.95;
-  const ModelResult& best = result.selected();
-  if (!best.support || result.models.size() == 1) return "";
-  const auto share = [](const ModelResult& model) {
-    return with_decimals(100 * rounded_support(model), 0) + '%';
-  };
-  if (*best.support >= firm)
-    return text(result.structure.empty() ? "It" : "This level", " also wins in ", share(best),
-                " of resamples of the data.");
-  const ModelResult& rival = *std::ranges::max_element(result.models, {}, [&](const auto& model) {
-    return &model == &best ? std::nullopt : model.support;
-  });
-  return text("Another sample may choose another model: ", best.name, " wins in ", share(best),
-              " of resamples of the data, and ", rival.name, " in ", share(rival), '.');
-}
-
-TextTable component_table(const Outcome& outcome) {
-  constexpr Index most_groups = 6;
-  const Result& result = outcome.result;
-  const bool resampled = result.check.resamples > 0;
-  const auto& groups = outcome.dataset.groups;
-  const Index shown = std::ssize(groups) <= most_groups ? std::ssize(groups) : 0;
-  const bool sampled = result.draws.draws_per_chain() > 0;
-  const auto& shares = outcome.mapped.explained;
-  const bool by_share = shares && groups.empty();
-  TextTable rows = {{"component"}};
-  if (sampled) rows[0].emplace_back("direction sd (deg)");
-  if (resampled) rows[0].emplace_back("times the posterior's");
-  for (Index k = 0; k < shown; ++k) rows[0].push_back("variance in " + in_quotes(groups[k]));
-  if (shown == 0) rows[0].emplace_back(by_share ? "% of the variance" : "rms eigenvalue");
-  for (Index m = 0; m < result.components; ++m) {
-    const auto eigenvalues = centre_of(result.eigenvalues).col(m);
-    const double spread = result.check.direction_sd[m];
-    std::vector<std::string>& row = rows.emplace_back(1, std::to_string(m + 1));
-    if (sampled) row.push_back(std::isfinite(spread) ? decimal(spread, 2) : "unknown");
-    if (resampled)
-      row.push_back(std::isfinite(spread) ? with_decimals(result.check.sd_ratio[m], 1) : "-");
-    for (Index k = 0; k < shown; ++k) row.push_back(decimal(eigenvalues[k], 4));
-    if (by_share) {
-      row.push_back(with_decimals(100 * shares->mode(0, m), 2));
-    } else if (shown == 0) {
-      row.push_back(
-          decimal(eigenvalues.norm() / std::sqrt(static_cast<double>(eigenvalues.size())), 4));
-    }
-  }
-  return rows;
-}
-
 TextTable loading_table(const Estimate& basis, const std::vector<std::string>& variables) {
   return by_component("variable", variables, basis.mode.cols(), [&](Index row, Index m) {
     const double sd = basis.robust_sd(row, m);
@@ -153,35 +104,6 @@ TextTable share_table(const Estimate& shares, const std::vector<std::string>& gr
                                           : text(shown(shares.mode), " (", shown(shares.lower),
                                                  " to ", shown(shares.upper), ')');
   });
-}
-
-std::string no_components_in_words(const Outcome& outcome) {
-  if (outcome.result.rank == 0) return "The matrices show no common structure.";
-  if (outcome.dataset.sliced)
-    return "No source can be separated: none differs from the others in its spectrum or the course "
-           "of its power.";
-  return "No source's variance differs between the matrices.";
-}
-
-std::string check_in_words(const Outcome& outcome) {
-  const std::string& verdict = outcome.result.check.verdict;
-  const auto& held_out = outcome.mapped.held_out;
-  if (!held_out) return verdict;
-  if (!held_out->components)
-    return verdict + "\nA class has too few trials to test the patterns out of sample.";
-  const Index count = *held_out->components;
-  return text(verdict, "\nOut of sample, ", with_decimals(100 * held_out->accuracy.value(), 0),
-              "% are classified rightly (chance is ",
-              with_decimals(100 * held_out->chance.value(), 0), "%)",
-              count == 0
-                  ? "."
-                  : text(", and ", count, count == 1 ? " component holds." : " components hold."));
-}
-
-std::vector<std::string> other_warnings(const Result& result) {
-  std::vector<std::string> warnings = result.warnings;
-  std::erase(warnings, result.check.verdict);
-  return warnings;
 }
 
 std::vector<std::string> comparisons(const Outcome& outcome) {

@@ -14,25 +14,11 @@ TextTable model_table(const Result& result);
 // Sentences that explain the marks in that table.
 std::vector<std::string> model_table_notes(const Result& result);
 
-// Says how often the choice repeats in resamples. It is empty if that is not known.
-std::string support_in_words(const Result& result);
-
-TextTable component_table(const Outcome& outcome);
-
 // These two are cpca's tables of variables by components, and of groups by components.
 TextTable loading_table(const Estimate& basis, const std::vector<std::string>& variables);
 TextTable share_table(const Estimate& shares, const std::vector<std::string>& groups);
 
-// Returns the check's verdict, and on a second line the result of any cross-validation.
-std::string check_in_words(const Outcome& outcome);
-
-// Returns the warnings, except the one that repeats the check's verdict.
-std::vector<std::string> other_warnings(const Result& result);
-
 // Returns one sentence for each Amari index, of the posterior and of the point estimators.
 std::vector<std::string> comparisons(const Outcome& outcome);
-
-// What M = 0 means.
-std::string no_components_in_words(const Outcome& outcome);
 
 }  // namespace bayesjd::internal

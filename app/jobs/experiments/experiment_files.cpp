@@ -102,7 +102,7 @@ void write_experiment(const Experiment& experiment, const ExperimentConfig& desi
   page.verdict(experiment.title.empty() ? text(experiment.settings.size(), " settings were run.")
                                         : experiment.title,
                experiment.warnings.empty() ? Tone::good : Tone::bad);
-  page.warnings(experiment.warnings);
+  page.notes(experiment.warnings);
   if (experiment.replicates > 1)
     page.paragraph(text("Medians (and quartiles) of ", experiment.replicates,
                         " replicates, or shares of them."));

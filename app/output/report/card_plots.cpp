@@ -4,6 +4,7 @@
 #include <numbers>
 
 #include "bayesjd/analyses/common/groups.hpp"
+#include "bayesjd/app/output/components.hpp"
 #include "bayesjd/core/linear_algebra.hpp"
 #include "bayesjd/core/message.hpp"
 #include "bayesjd/data/signals/spectrum.hpp"
@@ -63,7 +64,7 @@ Plot stretch_plot(const Observations& observations, const Vector& source) {
     const auto number = static_cast<double>(observations.numbers[rows[n]]);
     return rate ? (number - 1) / *rate : number;
   });
-  return {length < source.size() ? "a lively stretch of the source" : "the source",
+  return {length < source.size() ? "an active part of the source" : "the source",
           rate ? "time (s)" : "sample",
           "size (sds)",
           {{"", times, source(rows)}}};
@@ -100,19 +101,18 @@ Plot separation_plot(const Outcome& outcome, const Vector& feature) {
 Plot variance_plot(const Outcome& outcome, Index component) {
   constexpr Index most_points = 100;
   const Dataset& dataset = outcome.dataset;
-  const Estimate& values = outcome.result.eigenvalues;
-  const bool robust = outcome.result.check.resamples > 0 && values.robust_sd.size() > 0;
+  const Estimate& values = shown_variances(outcome);
+  const bool is_held_out = tested_out_of_sample(outcome) != nullptr;
   const Index count = values.mode.rows();
   const auto shown = Eigen::seq(0, count - 1, (count + most_points - 1) / most_points);
   const std::string what = dataset.groups.empty() ? "eigenvalue" : "variance";
-  Plot plot{values.lower.hasNaN()
+  Plot plot{values.robust_lower.col(component).hasNaN()
                 ? what
-                : text("fitted, with ", robust ? "robust" : "posterior", " 90% intervals"),
+                : text(is_held_out ? "held out" : "fitted", ", with 90% intervals"),
             dataset.matrix_name,
             what,
             {{"", counting_from_one(count)(shown), values.mode(shown, component), Mark::points,
-              (robust ? values.robust_lower : values.lower)(shown, component),
-              (robust ? values.robust_upper : values.upper)(shown, component)},
+              values.robust_lower(shown, component), values.robust_upper(shown, component)},
              {"", {}, Vector::Zero(1), Mark::rule}}};
   name_groups(dataset, plot);
   return plot;
@@ -127,8 +127,8 @@ std::vector<Plot> card_plots(const Outcome& outcome, Index component) {
     plots = {spectrum_plot(outcome.dataset.observations, source),
              stretch_plot(outcome.dataset.observations, source)};
   } else {
-    const auto& held_out = outcome.mapped.held_out;
-    if (held_out && held_out->components && !held_out->features.col(component).hasNaN())
+    const HeldOut* held_out = tested_out_of_sample(outcome);
+    if (held_out && !held_out->features.col(component).hasNaN())
       plots.push_back(separation_plot(outcome, held_out->features.col(component)));
     plots.push_back(variance_plot(outcome, component));
   }

@@ -2,7 +2,9 @@
 
 #include <algorithm>
 
+#include "bayesjd/analyses/fit/directions.hpp"
 #include "bayesjd/analyses/fit/warnings.hpp"
+#include "bayesjd/app/output/components.hpp"
 #include "bayesjd/app/output/report/bars.hpp"
 #include "bayesjd/app/output/report/card_plots.hpp"
 #include "bayesjd/app/output/report/scalp_map.hpp"
@@ -11,10 +13,6 @@
 
 namespace bayesjd::internal {
 namespace {
-
-const Estimate& in_channels(const Outcome& outcome) {
-  return outcome.mapped.patterns ? *outcome.mapped.patterns : outcome.result.B;
-}
 
 bool has_sources(const Outcome& outcome) {
   return outcome.dataset.analysis->traits.projected == Projected::sources;
@@ -40,9 +38,9 @@ ChannelValues values_of_component(const Outcome& outcome, Index m) {
   return {outcome.mapped.patterns ? "pattern"
           : is_loading            ? "loadings"
                                   : "eigenvector",
-          estimate.sd.hasNaN() ? ""
-          : robust             ? "robust"
-                               : "posterior",
+          !has_intervals(outcome.result) ? ""
+          : robust                       ? "robust"
+                                         : "posterior",
           pattern_unit(outcome),
           channel_labels(outcome),
           estimate.mode.col(m),
@@ -57,12 +55,8 @@ std::string percent(double share) {
 
 std::string role_in_words(const Outcome& outcome, Index m) {
   const Dataset& dataset = outcome.dataset;
-  if (has_sources(outcome)) {
-    return text("It holds ",
-                percent(in_channels(outcome).mode.col(m).squaredNorm() /
-                        dataset.whitening.backward.squaredNorm()),
-                " of the variance. ");
-  }
+  if (const Vector shares = source_shares(outcome); shares.size() > 0)
+    return text("It holds ", percent(shares[m]), " of the variance. ");
   if (dataset.groups.empty()) return "";
   if (const auto& shares = outcome.mapped.explained) {
     const std::string least = percent(shares->mode.col(m).minCoeff());
@@ -70,29 +64,35 @@ std::string role_in_words(const Outcome& outcome, Index m) {
     return text("It holds ", least == most ? least : text(least, " to ", most),
                 " of a group's variance. ");
   }
-  const Vector variances = outcome.result.eigenvalues.mode.col(m);
+  const Vector variances = shown_variances(outcome).mode.col(m);
+  if (variances.hasNaN()) return "";
   const std::vector<Index> order = falling_order(variances);
-  const auto& held_out = outcome.mapped.held_out;
-  return text("Its variance is ", decimal(variances[order.front()] / variances[order.back()], 2),
-              " times as high in ", in_quotes(dataset.groups[order.front()]), " as in ",
+  const bool is_tested = tested_out_of_sample(outcome) != nullptr;
+  return text(is_tested ? "Out of sample its" : "Its", " variance is ",
+              decimal(variances[order.front()] / variances[order.back()], 2), " times as high in ",
+              in_quotes(dataset.groups[order.front()]), " as in ",
               in_quotes(dataset.groups[order.back()]),
-              !held_out || !held_out->components ? ". "
-              : includes(held_out->holding, m + 1)
-                  ? ", and a difference holds out of sample. "
-                  : ", but no difference is shown out of sample. ");
+              is_tested && !is_found(outcome, m) ? ", which may be chance. " : ". ");
 }
 
 std::string direction_in_words(const Result& result, Index m) {
-  if (result.draws.draws_per_chain() == 0) return "";
-  if (const double degrees = result.check.direction_sd[m]; std::isfinite(degrees))
-    return text("Its direction is known to ", decimal(degrees, 2), " degrees (one ",
-                result.check.resamples > 0 ? "robust " : "", "sd). ");
+  if (!has_intervals(result)) return "";
+  const std::string degrees = decimal(result.check.spread[m], 2) + " degrees (one sd)";
+  if (std::isfinite(result.check.direction_sd[m]))
+    return text("Its direction is known to ", degrees, ". ");
   for (std::vector<Index> group : result.check.inseparable) {
     if (std::erase(group, m + 1) == 0) continue;
-    return text("Its direction is not determined: it may be mixed with ",
-                group.size() > 1 ? "one of " : "", named_components(group), ". ");
+    return text("Its direction is not determined: it varies by ", degrees,
+                ", and may be mixed with ", group.size() > 1 ? "one of " : "",
+                named_components(group), ". ");
   }
-  return "Its direction is not determined. ";
+  return text("Its direction is not determined: it varies by ", degrees, ". ");
+}
+
+std::string replication_in_words(const Check& check, Index m) {
+  if (check.replication.size() == 0 || check.replication.hasNaN()) return "";
+  return text("In each half of the recording, some source has a correlation of at least ",
+              with_decimals(check.replication[m], 2), " with it. ");
 }
 
 // Warns if the component's strongest channel has no position, since the map would then mislead.
@@ -104,22 +104,15 @@ std::string unplaced_in_words(const ScalpMap& map, const ChannelValues& values) 
                     ", which has no place on the map.");
 }
 
-Tone card_tone(const Outcome& outcome, Index m) {
-  const auto& held_out = outcome.mapped.held_out;
-  const bool is_sure = held_out && held_out->components
-                           ? includes(held_out->holding, m + 1)
-                           : std::isfinite(outcome.result.check.direction_sd[m]);
-  return is_sure ? Tone::good : Tone::unsure;
-}
-
 void add_card(Page& page, const Outcome& outcome, const std::optional<ScalpMap>& map, Index m) {
   const ChannelValues values = values_of_component(outcome, m);
   std::vector<std::string> figures = {map ? map->render(values) : render_bars(values)};
   for (const Plot& plot : card_plots(outcome, m)) figures.push_back(render_svg({plot}));
   page.card(text("Component ", m + 1),
             role_in_words(outcome, m) + direction_in_words(outcome.result, m) +
+                replication_in_words(outcome.result.check, m) +
                 (map ? unplaced_in_words(*map, values) : ""),
-            card_tone(outcome, m), figures);
+            is_found(outcome, m) ? Tone::good : Tone::unsure, figures);
 }
 
 // More cards are shown for a recording's sources, because users search them for artefacts.
@@ -140,13 +133,39 @@ std::vector<std::string> channel_labels(const Outcome& outcome) {
   return labels;
 }
 
+void add_overview(Page& page, const Outcome& outcome) {
+  const Observations& observations = outcome.dataset.observations;
+  const auto map = ScalpMap::of(observations.channels, observations.positions);
+  if (!map) return;
+  const Result& result = outcome.result;
+  const bool by_classes = tested_out_of_sample(outcome) != nullptr;
+  const bool is_tested = by_classes || has_intervals(result);
+  const Vector shares = source_shares(outcome);
+  std::vector<std::string> maps;
+  for (const Index m : shown_order(outcome)) {
+    maps.push_back(
+        map->thumbnail(in_channels(outcome).mode.col(m),
+                       shares.size() > 0 ? text(m + 1, " (", percent(shares[m]), ')') : text(m + 1),
+                       has_intervals(result) ? "±" + decimal(result.check.spread[m], 2) + "°" : "",
+                       !is_tested || is_found(outcome, m)));
+  }
+  page.paragraph(text("Each component on the scalp",
+                      shares.size() > 0 ? ", with its share of the variance" : "", '.',
+                      has_intervals(result) ? " The angle is the sd of its direction." : "",
+                      by_classes  ? " Pale ones show no difference between the classes."
+                      : is_tested ? " Pale ones are not well determined."
+                                  : ""));
+  page.overview(maps);
+}
+
 void add_cards(Page& page, const Outcome& outcome) {
   const Observations& observations = outcome.dataset.observations;
   const auto map = ScalpMap::of(observations.channels, observations.positions);
   const Index all = outcome.result.components;
   const Index leading = std::min(all, leading_count(outcome));
   const Index drawn = std::min<Index>(all, has_sources(outcome) ? 32 : 12);
-  for (Index m = 0; m < leading; ++m) add_card(page, outcome, map, m);
+  const std::vector<Index> order = shown_order(outcome);
+  for (Index n = 0; n < leading; ++n) add_card(page, outcome, map, order[n]);
 
   std::vector<std::string> unplaced;
   const std::vector<std::string> labels = channel_labels(outcome);
@@ -157,9 +176,9 @@ void add_cards(Page& page, const Outcome& outcome) {
     page.paragraph(
         text("Without a position, and so on no map: ", listed_in_quotes(unplaced, "and"), '.'));
   if (drawn == leading) return;
-  page.open_fold(drawn == leading + 1 ? text("Component ", drawn)
-                                      : text("Components ", leading + 1, " to ", drawn));
-  for (Index m = leading; m < drawn; ++m) add_card(page, outcome, map, m);
+  page.open_fold(drawn == leading + 1 ? "The next component"
+                                      : text("The next ", drawn - leading, " components"));
+  for (Index n = leading; n < drawn; ++n) add_card(page, outcome, map, order[n]);
   page.close_fold();
 }
 

@@ -6,6 +6,9 @@
 
 namespace bayesjd::internal {
 
+// Shows the scalp maps of all components side by side, if the channels have positions.
+void add_overview(Page& page, const Outcome& outcome);
+
 // Shows the cards of the leading components, and puts further ones in a collapsed section.
 void add_cards(Page& page, const Outcome& outcome);
 

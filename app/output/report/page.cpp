@@ -14,13 +14,14 @@ body { font: 15px/1.5 system-ui, sans-serif; color: #222; background: #fff; max-
 h1 { font-size: 24px } h2 { font-size: 18px; margin-top: 32px; border-bottom: 1px solid #ddd }
 .verdict { font-size: 17px; padding: 12px 16px; background: #e9f6ef; border-left: 5px solid #009e73 }
 .bad { background: #fdeee4; border-color: #d55e00 } .unsure { background: #f2f2f2; border-color: #888 }
-ul { background: #fff8e1; padding: 10px 16px 10px 34px }
+ul { color: #444; padding-left: 22px }
 .table { overflow: auto; max-height: 520px }
 table { border-collapse: collapse; font-variant-numeric: tabular-nums; overflow-wrap: normal }
 th, td { padding: 3px 12px; text-align: right; border-bottom: 1px solid #eee; vertical-align: top }
 th { position: sticky; top: 0; background: #f4f4f4 }
 th:first-child, td:first-child, td.long { text-align: left }
 .figures { display: flex; flex-wrap: wrap; gap: 12px; align-items: flex-start } svg { max-width: 100%; height: auto }
+.overview { display: flex; flex-wrap: wrap; gap: 2px }
 .card { margin: 14px 0; padding: 8px 0 4px 12px; border-left: 5px solid #009e73; break-inside: avoid }
 .card.unsure { background: none; border-color: #bbb } .card .figures { gap: 6px }
 h3 { font-size: 16px; margin: 0 } .card p { margin: 2px 0 6px }
@@ -46,10 +47,6 @@ std::string as_url(std::string_view path) {
 
 }  // namespace
 
-Tone tone_of(bool converged, std::optional<bool> fits) {
-  return !converged || fits == false ? Tone::bad : fits ? Tone::good : Tone::unsure;
-}
-
 Page::Page(const std::string& title)
     : html_(text("<!DOCTYPE html>\n<html lang='en'><head><meta charset='utf-8'>",
                  "<meta name='viewport' content='width=device-width, initial-scale=1'>",
@@ -74,7 +71,7 @@ void Page::verdict(const std::string& words, Tone tone) {
   html_ += "</p>\n";
 }
 
-void Page::warnings(const std::vector<std::string>& items) {
+void Page::notes(const std::vector<std::string>& items) {
   if (items.empty()) return;
   html_ += "<ul>";
   for (const std::string& item : items) html_ += text("<li>", escape_markup(item), "</li>");
@@ -102,6 +99,12 @@ void Page::table(const TextTable& rows, const std::vector<std::string>& links) {
 
 void Page::figures(const std::vector<std::string>& svgs) {
   html_ += "<div class='figures'>\n";
+  for (const std::string& svg : svgs) html_ += svg;
+  html_ += "</div>\n";
+}
+
+void Page::overview(const std::vector<std::string>& svgs) {
+  html_ += "<div class='overview'>\n";
   for (const std::string& svg : svgs) html_ += svg;
   html_ += "</div>\n";
 }

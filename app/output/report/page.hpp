@@ -11,9 +11,6 @@ using TextTable = std::vector<std::vector<std::string>>;
 
 enum class Tone { good, unsure, bad };
 
-// Returns `good` only if the chains converged and the model fits. `fits` is empty if untested.
-Tone tone_of(bool converged, std::optional<bool> fits);
-
 class Page {
  public:
   explicit Page(const std::string& title);
@@ -21,7 +18,7 @@ class Page {
   void heading(const std::string& words);
   void paragraph(const std::string& words);
   void verdict(const std::string& words, Tone tone);
-  void warnings(const std::vector<std::string>& items);
+  void notes(const std::vector<std::string>& items);
 
   // The first row is the header. A row's first cell links to its entry of `links`, a relative path,
   // if that is not empty.
@@ -29,6 +26,7 @@ class Page {
 
   // Places the figures side by side, as far as the window's width allows.
   void figures(const std::vector<std::string>& svgs);
+  void overview(const std::vector<std::string>& svgs);  // many small figures, set closer
   void plots(const std::vector<Plot>& panels);
 
   void card(const std::string& title, const std::string& words, Tone tone,

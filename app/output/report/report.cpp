@@ -1,7 +1,8 @@
 #include "bayesjd/app/output/report/report.hpp"
 
-#include "bayesjd/analyses/fit/warnings.hpp"
-#include "bayesjd/app/output/hierarchy.hpp"
+#include "bayesjd/analyses/fit/directions.hpp"
+#include "bayesjd/app/output/components.hpp"
+#include "bayesjd/app/output/finding.hpp"
 #include "bayesjd/app/output/report/cards.hpp"
 #include "bayesjd/app/output/report/ellipses.hpp"
 #include "bayesjd/app/output/report/heatmap.hpp"
@@ -17,7 +18,7 @@ namespace {
 // A robust sd is shown beside the mode, and a posterior sd beside the posterior mean.
 void add_estimate(Page& page, const std::string& name, const Estimate& estimate,
                   const std::vector<std::string>& rows, bool resampled) {
-  if (estimate.mean.hasNaN())
+  if (!resampled && estimate.mean.hasNaN())
     return page.figures({render_heatmap(name + ": mode", estimate.mode, rows)});
   page.figures({render_heatmap(name + (resampled ? ": mode" : ": posterior mean"),
                                resampled ? estimate.mode : estimate.mean, rows),
@@ -67,67 +68,10 @@ void add_diagnostics(Page& page, const Outcome& outcome) {
   page.close_fold();
 }
 
-std::string level_in_words(const Outcome& outcome) {
-  const Result& result = outcome.result;
-  const ModelResult& best = result.selected();
-  std::string words = result.models.size() == 1
-                          ? text("The level ", best.name, " was fitted.")
-                          : text(best.evidence ? "The evidence" : "BIC", " selects the level ",
-                                 best.name, ", with probability ",
-                                 with_decimals(best.probability.value_or(undefined), 2), '.');
-  for (const std::string& more :
-       {sharing_in_words(outcome), support_in_words(result), other_choices_in_words(result)})
-    words += more.empty() ? "" : ' ' + more;
-  return words;
-}
-
-std::string choice_in_words(const Outcome& outcome) {
-  const Result& result = outcome.result;
-  if (!result.structure.empty()) return level_in_words(outcome);
-  const ModelResult& best = result.selected();
-  const std::string found = result.components == 0 ? "no common structure"
-                                                   : text(result.components, " common component",
-                                                          result.components == 1 ? "" : "s");
-  if (result.models.size() == 1) return text("The model with ", found, " was fitted.");
-  const std::string support = support_in_words(result);
-  return text("The data shows ", found,
-              best.evidence
-                  ? ", with probability " + decimal(best.evidence->probability, 3)
-                  : text(": that has the best BIC of the ", result.models.size(), " models tried"),
-              support.empty() ? "." : ". ", support);
-}
-
-std::string directions_in_words(const Result& result) {
-  const Vector& degrees = result.check.direction_sd;
-  const Index known = degrees.array().isFinite().count();
-  if (known == 0) return "No direction is known.";
-  const std::string least = decimal(degrees.minCoeff<Eigen::PropagateNumbers>(), 2);
-  const std::string most = decimal(degrees.maxCoeff<Eigen::PropagateNumbers>(), 2);
-  const bool all = known == degrees.size();
-  return text(
-      all ? "Each direction is"
-          : text("Of the ", degrees.size(), " directions, ", known, known == 1 ? " is" : " are"),
-      " known to within ", least == most ? least : text(least, " to ", most), " degrees (one ",
-      result.check.resamples > 0 ? "robust " : "", "sd)", all ? "." : "; the rest are unknown.");
-}
-
-std::string verdict_in_words(const Outcome& outcome) {
-  const Result& result = outcome.result;
-  if (result.draws.draws_per_chain() == 0)
-    return text(choice_in_words(outcome), " This is its mode alone.",
-                result.components > 0 ? '\n' + check_in_words(outcome) : "");
-  const std::vector<Index>& unsettled = result.selected().unsettled;
-  const std::string words =
-      choice_in_words(outcome) +
-      (result.converged
-           ? text(" The chains converged",
-                  unsettled.empty() ? ""
-                                    : ", but left " + named_components(unsettled) + " unsettled",
-                  '.')
-           : " The chains did NOT converge, so the posterior is not reliable.");
-  return result.components == 0
-             ? words
-             : text(words, ' ', directions_in_words(result), '\n', check_in_words(outcome));
+std::string on_lines(const std::vector<std::string>& paragraphs) {
+  std::string lines;
+  for (const std::string& paragraph : paragraphs) lines += (lines.empty() ? "" : "\n") + paragraph;
+  return lines;
 }
 
 void add_components(Page& page, const Outcome& outcome) {
@@ -148,7 +92,7 @@ void add_components(Page& page, const Outcome& outcome) {
   if (outcome.mapped.explained && !dataset.groups.empty()) {
     page.heading("Loadings and explained shares");
     page.paragraph(text("The loadings at the mode",
-                        result.B.sd.hasNaN() ? "" : ", with their robust sd", ':'));
+                        has_intervals(result) ? ", with their robust sd" : "", ':'));
     page.table(loading_table(result.B, channel_labels(outcome)));
     page.paragraph(text("Each component's share of a group's variance, in per cent",
                         result.B.sd.hasNaN() ? "" : ", with the posterior's 90% interval", ':'));
@@ -156,7 +100,7 @@ void add_components(Page& page, const Outcome& outcome) {
   }
   for (const std::string& line : comparisons(outcome)) page.paragraph(line);
   page.open_fold("All components in a table");
-  page.table(component_table(outcome));
+  page.table(component_table(outcome, false));
   page.close_fold();
   if (dataset.groups.empty() || !outcome.projection) return;
   page.open_fold("Groups, as fitted");
@@ -204,10 +148,12 @@ void add_provenance(Page& page, const Provenance& provenance) {
 
 std::string render_report(const Provenance& provenance, const Outcome& outcome) {
   const Result& result = outcome.result;
-  const bool sampled = result.draws.draws_per_chain() > 0;
+  const Finding finding(outcome);
   Page page("bayesjd: " + provenance.name);
-  page.verdict(verdict_in_words(outcome), tone_of(result.converged || !sampled, result.check.fits));
-  page.warnings(other_warnings(result));
+  page.verdict(on_lines(finding.lines), finding.is_firm ? Tone::good : Tone::unsure);
+  if (!finding.warnings.empty()) page.verdict(on_lines(finding.warnings), Tone::bad);
+  if (result.components > 0) add_overview(page, outcome);
+  page.notes(finding.notes);
   page.paragraph(describe_data(outcome) + '.');
   if (!result.structure.empty()) add_hierarchy(page, outcome);
   if (result.components > 0) add_components(page, outcome);

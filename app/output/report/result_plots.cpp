@@ -68,8 +68,7 @@ std::vector<std::string> level_ticks(const Result& result) {
 Plot eigenvalue_plot(const Dataset& dataset, const Result& result) {
   const Estimate& values = result.eigenvalues;
   const bool by_group = !dataset.groups.empty();
-  const bool sampled = result.draws.draws_per_chain() > 0;
-  const bool robust = result.check.resamples > 0 && values.robust_sd.size() > 0;
+  const bool robust = result.check.resamples > 0;
   const Matrix& lower = robust ? values.robust_lower : values.lower;
   const Matrix& upper = robust ? values.robust_upper : values.upper;
   Plot plot{
@@ -78,9 +77,9 @@ Plot eigenvalue_plot(const Dataset& dataset, const Result& result) {
       .x_label = by_group
                      ? "component"
                      : text(dataset.matrix_name, values.mean.rows() > 60 ? " (the first 60)" : ""),
-      .y_label = !sampled ? "eigenvalue"
-                 : robust ? "eigenvalue, with its robust 90% interval"
-                          : "eigenvalue, with its 90% interval"};
+      .y_label = !has_intervals(result) ? "eigenvalue"
+                 : robust               ? "eigenvalue, with its robust 90% interval"
+                                        : "eigenvalue, with its 90% interval"};
   const Index curves = std::min(by_group ? values.mean.rows() : values.mean.cols(), most_series);
   constexpr Index most_points = 60;
   const auto line = [&](const Matrix& all, Index n) -> Vector {
@@ -96,13 +95,13 @@ Plot eigenvalue_plot(const Dataset& dataset, const Result& result) {
                                      : Vector(matrix_places(dataset).head(mean.size())))
                                    .array() +
                                offset,
-                           mean, Mark::points, sampled ? line(lower, n) : Vector(),
-                           sampled ? line(upper, n) : Vector()});
+                           mean, Mark::points, has_intervals(result) ? line(lower, n) : Vector(),
+                           has_intervals(result) ? line(upper, n) : Vector()});
   }
   for (Index m = 1; by_group && result.components <= 12 && m <= result.components; ++m)
     plot.categories.push_back(std::to_string(m));
   plot.log_y = (dataset.analysis->traits.space == Space::channels || dataset.sliced) &&
-               ((sampled ? lower : values.mode).array() > 0).all();
+               ((has_intervals(result) ? lower : values.mode).array() > 0).all();
   return plot;
 }
 

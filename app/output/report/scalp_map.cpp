@@ -170,6 +170,17 @@ std::string ScalpMap::electrodes(const ChannelValues& pattern) const {
   return marks + "</g>" + label;
 }
 
+std::string ScalpMap::thumbnail(const Vector& pattern, const std::string& title,
+                                const std::string& caption, bool is_sure) const {
+  constexpr Head head{43, 41, 34};
+  const double largest = pattern(placed).cwiseAbs().maxCoeff();
+  return svg_document(86, 108,
+                      text(is_sure ? "<g>" : "<g opacity='.4'>",
+                           on_head(head, coloured(coarse_, pattern, largest, false)), "</g>",
+                           svg_text(head.x, 90, title, "text-anchor='middle' font-weight='bold'"),
+                           svg_text(head.x, 103, caption)));
+}
+
 std::string ScalpMap::render(const ChannelValues& pattern) const {
   const double largest = pattern.mode(placed).cwiseAbs().maxCoeff();
   const std::string end = decimal(largest, 2);
