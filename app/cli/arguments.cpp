@@ -135,6 +135,8 @@ std::optional<Arguments> parse_arguments(int count, char** words) {
       *app.add_subcommand("export", "Write a result's draws as Stan CSV, and as a table for R");
   draws.add_option("RESULT", arguments.folder, "a result folder")->required()->type_name("");
   add_output_options(draws, arguments, "a folder (default: RESULT/export)");
+  draws.add_flag("--robust", arguments.robust,
+                 "write the resamples in place of the posterior's draws");
 
   CLI::App& bench =
       *app.add_subcommand("bench", "Measure speed and memory, on 1, 2, 4, ... threads");

@@ -19,6 +19,7 @@ struct Arguments {
   std::string out;
   int threads = 0;
   bool force = false;
+  bool robust = false;
   bool json = false;
   bool quiet = false;
 };

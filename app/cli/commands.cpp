@@ -201,7 +201,8 @@ ExitCode dispatch(const Arguments& arguments, const StopCheck& stop) {
                      stop);
   }
   if (arguments.command == "export") {
-    const Path folder = export_draws(arguments.folder, arguments.out, arguments.force);
+    const Path folder =
+        export_draws(arguments.folder, arguments.out, arguments.force, arguments.robust);
     std::cout << "Stan CSV files are in " << (folder / "stan").string()
               << ", and the table for R is " << (folder / "draws.csv").string() << ".\n";
     return success;

@@ -72,8 +72,39 @@ bool was_kept(const Json& run, const std::string& name) {
   return std::find(run.at(key).begin(), run.at(key).end(), name) != run.at(key).end();
 }
 
-std::vector<std::pair<std::string, NumericArray>> read_draws(const Path& result) {
-  std::vector<std::pair<std::string, NumericArray>> arrays;
+// The first array is lp__, with the axes chain and draw. The others have up to two more.
+using NamedArrays = std::vector<std::pair<std::string, NumericArray>>;
+
+// Resamples have no log-likelihood, so lp__ is 0, as in Stan's runs without a density.
+NamedArrays read_resamples(const Path& result) {
+  const Json stored = read_stored(result / "result.json", result_format_version);
+  const Json::json_pointer key("/check/resamples");
+  const Index count =
+      stored.contains(key) && stored.at(key).is_number_integer() ? stored.at(key).get<Index>() : 0;
+  if (count <= 0 || !std::filesystem::exists(result / "resamples")) {
+    refuse(result.string(), ": holds no resamples; add them with `bayesjd resume` and --resamples ",
+           count == 100 ? 200 : 100);
+  }
+  NamedArrays arrays = {{"lp__", {{1, count}, {}}}};
+  for (const char* name : resample_names) {
+    if (!stored.contains(Json::json_pointer(text('/', name, "/robust_sd")))) continue;
+    const Path path = result / text("resamples/", name, ".npy");
+    NumericArray array = at_place(path.string(), [&] { return read_array(path); });
+    if (array.shape.size() != 3 || array.shape[0] != count) {
+      refuse(path.string(), ": is ", describe_shape(array.shape), ", but the result has ", count,
+             " resamples; run the fit again");
+    }
+    array.shape.insert(array.shape.begin(), 1);
+    arrays.emplace_back(name, std::move(array));
+    arrays[0].second.values.assign(count, 0);
+  }
+  if (arrays.size() == 1)
+    refuse(result.string(), ": result.json has no robust fields; run the fit again");
+  return arrays;
+}
+
+NamedArrays read_draws(const Path& result) {
+  NamedArrays arrays;
   const Json stored = read_stored(result / "result.json", result_format_version);
   const Json models = stored.value("models", Json());
   const auto has_no_draws = [](const Json& model) {
@@ -81,7 +112,8 @@ std::vector<std::pair<std::string, NumericArray>> read_draws(const Path& result)
   };
   if (!models.empty() && std::all_of(models.begin(), models.end(), has_no_draws))
     refuse(result.string(),
-           ": holds the mode alone, and no draws; make them with `bayesjd resume` and --ess 400");
+           ": holds the mode alone, and no draws; make them with `bayesjd resume` and --ess 400, "
+           "or export any resamples with --robust");
   const Json run = read_stored(result / "run.json", run_format_version);
   const Json basis = stored.value("basis", Json(every_kind().front()->name));
   std::vector<Quantity> quantities = stored_among(at_place(result.string(), [&] {
@@ -108,9 +140,9 @@ std::vector<std::pair<std::string, NumericArray>> read_draws(const Path& result)
 
 }  // namespace
 
-Path export_draws(const Path& result, const Path& out, bool replace) {
+Path export_draws(const Path& result, const Path& out, bool replace, bool robust) {
   settle_folder(result);
-  const auto arrays = read_draws(result);
+  const auto arrays = robust ? read_resamples(result) : read_draws(result);
   std::vector<DrawColumn> columns;
   for (const auto& [name, array] : arrays) add_columns(name, array, columns);
   const Index chains = arrays[0].second.shape[0];

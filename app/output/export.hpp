@@ -6,6 +6,7 @@
 namespace bayesjd::internal {
 
 // Writes stan/chain_N.csv and draws.csv into `out` (default: export/). Returns that folder.
-Path export_draws(const Path& result, const Path& out, bool replace);
+// With `robust` they hold the resamples, as one chain.
+Path export_draws(const Path& result, const Path& out, bool replace, bool robust);
 
 }  // namespace bayesjd::internal
