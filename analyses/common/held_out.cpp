@@ -173,10 +173,6 @@ double held_out_t(const Dataset& dataset, const Vector& feature, Index k) {
                    sample_variance(rest) / static_cast<double>(rest.size()));
 }
 
-// Folds share training units, which about doubles the variance of a mean if a component is noise.
-// The intervals allow for that, and so are somewhat too wide for a strong component.
-constexpr double fold_overlap = 2;
-
 Estimate class_variances(const Dataset& dataset, const Matrix& features) {
   const Members members = members_of(dataset);
   Estimate estimate{.mode = Matrix(std::ssize(members), features.cols())};
@@ -187,8 +183,7 @@ Estimate class_variances(const Dataset& dataset, const Matrix& features) {
                            [&](Index unit) -> Matrix { return features.row(unit).array().exp(); }));
     estimate.mode.row(k) = runs.colwise().mean();
     for (Index m = 0; m < sd.cols(); ++m)
-      sd(k, m) =
-          std::sqrt(fold_overlap * sample_variance(runs.col(m)) / static_cast<double>(runs.rows()));
+      sd(k, m) = std::sqrt(sample_variance(runs.col(m)) / static_cast<double>(runs.rows()));
   }
   set_robust_variances(sd, estimate);
   return estimate;
@@ -212,8 +207,8 @@ HeldOut cross_validate(const Dataset& dataset, double shrinkage, const Matrix& v
   Index right = 0;
   for (const std::optional<Fold>& fold : fitted) right += fold->classified_rightly();
 
-  // The overlap of the folds also widens t. The bound is 3 for two classes, and rises for more so
-  // that the chance of a false component stays as low.
+  // The folds share training units, which about doubles the variance of t. The bound is 3 for two
+  // classes, and rises for more so that the chance of a false component stays as low.
   const double bound = std::sqrt(9 + 4 * std::log(static_cast<double>(members.size()) / 2));
   std::vector<std::size_t> counts(members.size());
   Index components = 0;
