@@ -121,6 +121,18 @@ class Ica final : public RecordingAnalysis {
     return mapped;
   }
 
+  void examine(const Request& request, const Dataset& dataset, const Units& units,
+               Findings& findings) const override {
+    RecordingAnalysis::examine(request, dataset, units, findings);
+    Result& result = findings.result;
+    for (std::size_t n = 0; n < result.warnings.size(); ++n) {
+      if (result.warning_codes[n] != concern::inseparable.code) continue;
+      result.warnings[n] +=
+          " ica cannot separate sources that differ in neither their spectrum nor the course of "
+          "their power.";
+    }
+  }
+
  private:
   void prepare(const Request& request, Dataset& dataset) const override {
     const Observations& observations = dataset.observations;

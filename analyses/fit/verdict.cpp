@@ -44,7 +44,8 @@ std::string assurance_in_words(const Units& units, const Result& result) {
                 check.scatters_as_expected == false ? ", as is usual for real data." : ".");
   }
   if (result.draws.draws_per_chain() == 0)
-    return "There are no intervals, since stop.draws is 0. " + how_to_resample(units);
+    return "This is the mode alone, without intervals, since stop.draws is 0. " +
+           how_to_resample(units);
   if (!check.fits) {
     return "The model could not be checked, so the intervals are the posterior's, which on real "
            "data are often too narrow. " +

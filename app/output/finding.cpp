@@ -104,8 +104,7 @@ std::string directions_in_words(const Result& result, const std::vector<Index>& 
   const Index all = result.components;
   const Index known = std::ssize(found);
   if (!has_intervals(result))
-    return text("This is the mode alone: the best estimate of ", all, " component",
-                all == 1 ? "." : "s.");
+    return text(all, all == 1 ? " component was" : " components were", " fitted.");
   if (known == 0)
     return all == 1 ? "The component is not well determined."
                     : text("None of the ", all, " components is well determined.");
