@@ -87,6 +87,12 @@ void orthonormalise(Eigen::Ref<Matrix> columns) {
   }
 }
 
+Matrix completed_basis(const Matrix& columns) {
+  Matrix basis = symmetric_eigen(-product(columns, columns.transpose())).vectors;
+  basis.leftCols(columns.cols()) = columns;
+  return basis;
+}
+
 Matrix weighted_sum(const Matrices& matrices, const Array& weights) {
   Matrix sum = Matrix::Zero(matrices[0].rows(), matrices[0].cols());
   for (Index k = 0; k < weights.size(); ++k) sum += weights[k] * matrices[k];

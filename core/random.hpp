@@ -18,7 +18,8 @@ enum class Purpose : std::uint64_t {
   resample,
   bin,
   hop,
-  support
+  support,
+  pointwise
 };
 
 struct StreamKey {

@@ -40,6 +40,12 @@ class FitModels : public ModelSet {
     return {};
   }
 
+  // Returns each matrix's log density given one draw, with all that is the matrix's own integrated
+  // out. What the matrices share, and the draw lacks, is drawn anew. It may return nothing.
+  virtual Array pointwise(const Model& /*model*/, const double* /*draw*/, Rng& /*rng*/) const {
+    return {};
+  }
+
   // Fills the fields of the candidates' results that only this model has.
   virtual void describe(const std::vector<Mode>& /*modes*/,
                         std::vector<ModelResult>& /*results*/) const {}

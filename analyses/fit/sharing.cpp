@@ -20,15 +20,14 @@ std::string figures(double statistic, Index freedom, double p_value) {
 
 // Tests the components alone, with the rest of each covariance left free.
 std::optional<LikelihoodRatio> test_components(const Groups& groups, const Matrix& basis) {
-  Matrix start = symmetric_eigen(-product(basis, basis.transpose())).vectors;
-  start.leftCols(basis.cols()) = basis;
   const Level level = Level::sharing(basis.cols(), basis.rows());
   const Covariances& observed = groups.observed;
   // The statistic is about as large as its degrees of freedom, so a smaller gain decides nothing.
   const double least_gain =
       0.01 * static_cast<double>(level.freedom(basis.rows(), observed.count()));
-  return test_level(level, observed,
-                    fit_level(level, observed, start, std::max(least_gain, rough_gain)));
+  return test_level(
+      level, observed,
+      fit_level(level, observed, completed_basis(basis), std::max(least_gain, rough_gain)));
 }
 
 std::string level_in_words(const Level& level, Index size) {

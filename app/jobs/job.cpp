@@ -87,13 +87,23 @@ Dataset checked_dataset(const Job& job) {
   return dataset;
 }
 
+std::string fitted_config(const Config& config, const Dataset& dataset) {
+  const Config fitted{{.options = config.analysis->options(config, dataset)}};
+  const Json all = config_to_json(fitted);
+  Json keys = {{"model", all.at("model")}, {"sampler", {{"seed", fitted.options.sampler.seed}}}};
+  if (!fitted.options.sample_sizes.empty())
+    keys["data"]["sample_sizes"] = fitted.options.sample_sizes;
+  return on_one_line(keys);
+}
+
 Outcome analyse(const Config& config, Dataset dataset, const Hooks& hooks,
                 const Workplace& workplace) {
   Findings findings = fit_dataset(config, dataset, hooks, workplace);
   Result& result = findings.result;
   for (const IdleKey& idle : given_among(idle_keys(config, result.likelihood), config))
     warn({concern::idle_setting, warning_of(idle)}, result);
-  return {std::move(findings), std::move(dataset)};
+  std::string keys = fitted_config(config, dataset);
+  return {std::move(findings), std::move(dataset), std::move(keys)};
 }
 
 // Like `analyse`, but uses `folder` for draws on disk, and warns if the folder will be large.
@@ -160,7 +170,8 @@ std::optional<CheckpointData> saved_start(const Job& job, const Path& folder,
   if (before != now) reopen_models(job.config.options.stop, *saved);
   saved->finished =
       saved->finished &&
-      std::filesystem::exists(folder / (is_experiment ? "experiment.json" : "result.json"));
+      std::filesystem::exists(folder / (is_experiment ? "experiment.json" : "result.json")) &&
+      (!job.wants_resamples || std::filesystem::exists(folder / "resamples/eigenvalues.npy"));
   return saved;
 }
 

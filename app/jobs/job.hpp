@@ -22,6 +22,9 @@ struct Job {
   Path out;     // empty: a new folder under results/
   Earlier earlier = Earlier::refuse;
   StepListener on_step = ignore_step;
+
+  // Whether a run counts as finished only with its resamples, which earlier releases did not store.
+  bool wants_resamples = false;
 };
 
 // An interruption that left a checkpoint.

@@ -64,8 +64,12 @@ void SizeNotice::before_writing(const Outcome& outcome) {
   const double projected = outcome.projection ? projection_bytes(*outcome.projection) : 0;
   const double resamples =
       bytes_of_draws(resampled_fields(outcome), outcome.result.check.resamples);
-  const double all =
-      draws + resamples + projected + bytes_in_text * static_cast<double>(store.schema().length());
+  const Matrices& matrices = outcome.dataset.matrices;
+  const double fitted = keeps_matrices(outcome, kept)
+                            ? 8 * static_cast<double>(std::ssize(matrices) * matrices[0].size())
+                            : 0;
+  const double all = draws + resamples + fitted + projected +
+                     bytes_in_text * static_cast<double>(store.schema().length());
   if (all <= limit_ || told_.exchange(true)) return;
   out_ << text("warning: ", folder_.string(), ": the result will take up to ", in_gib(all), ", ",
                in_gib(draws), " of it in draws.",

@@ -7,6 +7,7 @@ namespace bayesjd::internal {
 
 struct Outcome : Findings {
   Dataset dataset;
+  std::string fitted_config;  // JSON: the keys that define the model of the dataset's matrices
   Path folder;
   double seconds = 0;
 };

@@ -31,6 +31,18 @@ void write_draws(const DrawStore& store, const Field& field, std::vector<Index> 
 
 }  // namespace
 
+bool keeps_matrices(const Outcome& outcome, const std::vector<Field>& kept) {
+  const DrawStore& store = outcome.result.draws.store();
+  return store.draws() > 0 && kept.size() == store.schema().stored().size();
+}
+
+Matrix fitted_axes(const Outcome& outcome) {
+  const Dataset& dataset = outcome.dataset;
+  const bool maps_back = dataset.analysis->traits.space == Space::whitened &&
+                         outcome.result.draws.store().schema().has_filters();
+  return maps_back ? dataset.whitening.forward : dataset.embedding.transpose();
+}
+
 std::vector<Field> resampled_fields(const Outcome& outcome) {
   const Result& result = outcome.result;
   if (result.check.resamples == 0) return {};
@@ -65,6 +77,13 @@ void write_result(const Provenance& provenance, const Outcome& outcome,
     writers.emplace_back([&, stored] {
       write_draws(result.resamples.store(), stored, {result.check.resamples},
                   folder.stage(text("resamples/", stored.name, ".npy")));
+    });
+  }
+  if (keeps_matrices(outcome, kept)) {
+    writers.emplace_back([&] {
+      write_npy(folder.stage("fitted/matrices.npy"), dataset.matrices);
+      if (const Matrix axes = fitted_axes(outcome); axes.size() > 0)
+        write_npy(folder.stage("fitted/axes.npy"), axes);
     });
   }
   parallel_each(std::ssize(writers), [&](Index n) {

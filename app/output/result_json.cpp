@@ -211,6 +211,8 @@ Json result_to_json(const Outcome& outcome) {
     json["filters"] = estimate_to_json(*filters, json_rows);
   if (const auto& patterns = outcome.mapped.patterns)
     json["patterns"] = estimate_to_json(*patterns, json_rows);
+  json["fitted"] = {{"candidate", result.draws.store().candidate().key},
+                    {"config", parse_json(outcome.fitted_config)}};
 
   if (const auto& truth = dataset.truth) {
     json["truth"]["B"] = json_rows(truth->B);

@@ -21,7 +21,57 @@ double log_steady_integral(double freedom, Index size, Index steady) {
   return sum;
 }
 
+// A recorded filter has unit variance, so the level of its variances is drawn anew.
+double draw_level(double shape, const Vector& variances, Rng& rng) {
+  return rng.gamma(shape * static_cast<double>(variances.size())) /
+         (shape * variances.cwiseInverse().sum());
+}
+
+// The steady filters span what is orthogonal to the patterns. The pooled covariance is I, so their
+// precision there is Wishart with that mean, and Bartlett's triangular factor gives them.
+Matrix draw_steady_filters(Matrix patterns, double freedom, Rng& rng) {
+  const Index steady = patterns.rows() - patterns.cols();
+  Matrix factor = Matrix::Zero(steady, steady);
+  for (Index j = 0; j < steady; ++j) {
+    factor(j, j) = std::sqrt(2 * rng.gamma((freedom - static_cast<double>(j)) / 2));
+    for (Index i = j + 1; i < steady; ++i) factor(i, j) = rng.normal();
+  }
+  orthonormalise(patterns);
+  return product(completed_basis(patterns).rightCols(steady), factor / std::sqrt(freedom));
+}
+
 }  // namespace
+
+Array mixing_pointwise(const MixingSetup& setup, const Schema& schema, const double* draw,
+                       Rng& rng) {
+  const MixingProblem& problem = setup.problem;
+  const Index size = problem.data.size;
+  const Index components = schema.components();
+  const double freedom = problem.freedom.sum();
+  Matrix filters(size, size);
+  filters.leftCols(components) =
+      product(schema.filters().in(draw), setup.channels.backward).transpose();
+  if (components < size) {
+    filters.rightCols(size - components) =
+        draw_steady_filters(product(setup.channels.forward, schema.basis().in(draw)), freedom, rng);
+  }
+  Unmixing unmixing(problem.data);
+  unmixing.reset(filters);
+  const Eigen::ArrayXXd powers = unmixing.diagonals();
+
+  const double shape = problem.shape;
+  const Array half = problem.freedom / 2;
+  Array parts =
+      problem.freedom * (log_volume(filters) + setup.log_jacobian / freedom -
+                         static_cast<double>(size) / 2 * std::log(2 * std::numbers::pi)) -
+      half * powers.rightCols(size - components).rowwise().sum() +
+      static_cast<double>(components) * ((shape + half).unaryExpr(&log_gamma) - log_gamma(shape));
+  for (Index m = 0; m < components; ++m) {
+    const double scale = shape * draw_level(shape, schema.eigenvalues().in(draw).col(m), rng);
+    parts += shape * std::log(scale) - (shape + half) * (scale + half * powers.col(m)).log();
+  }
+  return parts;
+}
 
 MixingDensity::MixingDensity(const MixingSetup& setup, const Schema& schema,
                              const MixingState& mode)
@@ -58,16 +108,13 @@ std::vector<Index> MixingDensity::blocks() const {
   return lengths;
 }
 
-// A recorded filter has unit variance, so its scale is drawn anew.
 Vector MixingDensity::point_of(const double* record, Rng& rng) const {
   const Matrix filters =
       product(schema_.filters().in(record), setup_.channels.backward).transpose();
   const Matrix variances = schema_.eigenvalues().in(record);
-  const double shape = problem_.shape;
   Matrix amounts = product(mode_inverse_, filters);
   for (Index m = 0; m < components_; ++m) {
-    const double level = rng.gamma(shape * static_cast<double>(variances.rows())) /
-                         (shape * variances.col(m).cwiseInverse().sum());
+    const double level = draw_level(problem_.shape, variances.col(m), rng);
     const double own = amounts(m, m);
     amounts.col(m) /= own;
     amounts(m, m) = std::log(own * own / level) / 2;

@@ -34,4 +34,8 @@ class MixingDensity final : public EvidenceTarget {
   double constant_;
 };
 
+// As `FitModels::pointwise`. The sources' levels and the steady sources' covariance are drawn.
+Array mixing_pointwise(const MixingSetup& setup, const Schema& schema, const double* draw,
+                       Rng& rng);
+
 }  // namespace bayesjd::internal

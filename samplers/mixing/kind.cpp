@@ -1,6 +1,7 @@
 // The model whose mixing is any invertible matrix (samplers/mixing/problem.hpp), for covariances.
 #include "bayesjd/core/linear_algebra.hpp"
 #include "bayesjd/core/message.hpp"
+#include "bayesjd/samplers/mixing/density.hpp"
 #include "bayesjd/samplers/mixing/pilot.hpp"
 #include "bayesjd/samplers/mixing/probe.hpp"
 #include "bayesjd/samplers/mixing/profile.hpp"
@@ -102,6 +103,10 @@ class MixingModels final : public FitModels {
                       product(filters * weights.asDiagonal(), filters.transpose()) / -2});
     }
     return each;
+  }
+
+  Array pointwise(const Model& model, const double* draw, Rng& rng) const override {
+    return mixing_pointwise(setup_, model.schema(), draw, rng);
   }
 
   // Any source can take a direction without variance. If the sample sizes are not known, only

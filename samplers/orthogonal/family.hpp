@@ -73,7 +73,10 @@ class Marginal {
   // The density includes all constants and the scale's prior, and is in the data's own units.
   virtual double log_density(const Statistics& statistics, double log_scale) = 0;
 
-  // Returns each matrix's part of that density, with the scale of `parameters`, up to a constant.
+  // Returns each matrix's part of that density. They sum to it, but for the scale's prior.
+  virtual Array log_densities(const Statistics& statistics, double log_scale) = 0;
+
+  // Returns each matrix's part of that density at the scale of `parameters`.
   // It returns nothing if the parts differ from those of the likelihood by little but a constant.
   virtual Array by_matrix(const Statistics& /*statistics*/, const Parameters& /*parameters*/) {
     return {};

@@ -95,10 +95,8 @@ class GaussianMarginal final : public Marginal {
 
   double log_density(const Statistics& statistics, double log_scale) override {
     const double shape = prior_.noise_shape;
-    const double scale = has_scale() ? std::exp(log_scale) : *prior_.noise_scale;
-    const auto count = static_cast<double>(statistics.explained.size());
-    double sum = count * (constant_ + (shared_ ? -observations_ / 2 : shape) * std::log(scale));
-    for (Index k = 0; k < statistics.explained.size(); ++k) sum += of_matrix(statistics, k, scale);
+    const double scale = scale_at(log_scale);
+    double sum = log_densities(statistics, log_scale).sum();
     if (shared_ && prior_.noise_scale) {
       const double ratio = *prior_.noise_scale / scale;
       sum += shape * std::log(ratio) - ratio - log_gamma(shape);
@@ -106,13 +104,23 @@ class GaussianMarginal final : public Marginal {
     return sum;
   }
 
-  Array by_matrix(const Statistics& statistics, const Parameters& parameters) override {
-    const double scale = shared_ ? parameters.noise_variance[0] : parameters.noise_scale;
-    return Array::NullaryExpr(statistics.explained.size(),
+  Array log_densities(const Statistics& statistics, double log_scale) override {
+    const double scale = scale_at(log_scale);
+    return constant_ + (shared_ ? -observations_ / 2 : prior_.noise_shape) * std::log(scale) +
+           Array::NullaryExpr(statistics.explained.size(),
                               [&](Index k) { return of_matrix(statistics, k, scale); });
   }
 
+  Array by_matrix(const Statistics& statistics, const Parameters& parameters) override {
+    return log_densities(statistics,
+                         std::log(shared_ ? parameters.noise_variance[0] : parameters.noise_scale));
+  }
+
  private:
+  double scale_at(double log_scale) const {
+    return has_scale() ? std::exp(log_scale) : *prior_.noise_scale;
+  }
+
   double of_matrix(const Statistics& statistics, Index k, double scale) {
     const double half_residual = statistics.residual[0][k] / 2;
     const double unit = shared_ ? scale : scale + half_residual;

@@ -121,6 +121,19 @@ class OrthogonalModels final : public FitModels {
     return each;
   }
 
+  Array pointwise(const Model& model, const double* draw, Rng& rng) const override {
+    const Schema& schema = model.schema();
+    const Family& family = *setup_.family;
+    Frame frame(data_);
+    frame.reset(completed_basis(schema.basis().in(draw)));
+    Statistics statistics(data_.count, schema.components());
+    family.observe(frame, statistics);
+    const auto marginal = family.marginal(schema.components());
+    return marginal->log_densities(
+        statistics, marginal->draw_scale(
+                        schema.matrix_variance().in(draw).array() / family.variance_unit(), rng));
+  }
+
   bool rests_on_singular(const Mode& mode) const override {
     return likelihood_ == Likelihood::wishart && !mode.interior;
   }

@@ -21,24 +21,25 @@ class WishartMarginal final : public Marginal {
         shape_(shape),
         scale_(std::move(scale)),
         outside_(static_cast<double>(data.size - components)) {
-    const auto normaliser = [&](double count) {
-      return ((shape + count * half_).unaryExpr(&log_gamma) - log_gamma(shape) +
-              shape * scale_.log())
-          .sum();
+    const auto normaliser = [&](double count) -> Array {
+      return (shape + count * half_).unaryExpr(&log_gamma) - log_gamma(shape) +
+             shape * scale_.log();
     };
-    constant_ =
+    constants_ =
         static_cast<double>(components) * normaliser(1) + normaliser(outside_) -
-        static_cast<double>(data.size) * half_.sum() * std::log(2 * std::numbers::pi * data.scale);
+        static_cast<double>(data.size) * half_ * std::log(2 * std::numbers::pi * data.scale);
   }
 
-  double log_density(const Statistics& statistics, double /*log_scale*/) override {
-    double sum =
-        constant_ -
-        ((shape_ + outside_ * half_) * (scale_ + half_ * statistics.residual[0]).log()).sum();
-    for (Index m = 0; m < statistics.diagonal.cols(); ++m) {
-      sum -= ((shape_ + half_) * (scale_ + half_ * statistics.diagonal.col(m).array()).log()).sum();
-    }
-    return sum;
+  double log_density(const Statistics& statistics, double log_scale) override {
+    return log_densities(statistics, log_scale).sum();
+  }
+
+  Array log_densities(const Statistics& statistics, double /*log_scale*/) override {
+    Array parts =
+        constants_ - (shape_ + outside_ * half_) * (scale_ + half_ * statistics.residual[0]).log();
+    for (Index m = 0; m < statistics.diagonal.cols(); ++m)
+      parts -= (shape_ + half_) * (scale_ + half_ * statistics.diagonal.col(m).array()).log();
+    return parts;
   }
 
  private:
@@ -46,7 +47,7 @@ class WishartMarginal final : public Marginal {
   double shape_;
   Array scale_;
   double outside_;
-  double constant_;
+  Array constants_;
 };
 
 // Returns the smallest eigenvalue that is not mere rounding error. A direct decomposition would

@@ -3,6 +3,7 @@
 #include "bayesjd/core/message.hpp"
 #include "bayesjd/diagnostics/tails.hpp"
 #include "bayesjd/engine/model_evidence.hpp"
+#include "bayesjd/samplers/partial/pointwise.hpp"
 #include "bayesjd/samplers/partial/pooled_level.hpp"
 #include "bayesjd/samplers/partial/probe.hpp"
 #include "bayesjd/samplers/partial/sharing_level.hpp"
@@ -82,6 +83,10 @@ class Hierarchy final : public FitModels {
   std::vector<MatrixTerm> terms(const Model& /*model*/, const Mode& mode) const override {
     if (!groups_.singular.empty()) return {};
     return level_terms(groups_.observed, LevelState::unpack(mode.state));
+  }
+
+  Array pointwise(const Model& model, const double* draw, Rng& rng) const override {
+    return level_pointwise(dynamic_cast<const LevelModel&>(model), draw, rng);
   }
 
   void describe(const std::vector<Mode>& modes, std::vector<ModelResult>& results) const override {
