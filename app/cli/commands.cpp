@@ -159,12 +159,17 @@ ExitCode run_files(const Arguments& arguments, Batch batch, const StopCheck& sto
 }
 
 ExitCode resume(const Arguments& arguments, const StopCheck& stop) {
+  const auto wants_resamples = [&](const Config& config) {
+    return arguments.settings.contains("robust.resamples") && config.options.robust.resamples > 0;
+  };
   if (auto batch = batch_to_resume(arguments.folder)) {
     batch->config = with_new_target(arguments, batch->config);
+    batch->wants_resamples = wants_resamples(batch->config);
     return run_files(arguments, *batch, stop);
   }
   Job job = job_to_resume(arguments.folder);
   job.config = with_new_target(arguments, job.config);
+  job.wants_resamples = !job.config.is_experiment() && wants_resamples(job.config);
   return run_one(job, arguments.quiet, stop);
 }
 

@@ -76,6 +76,7 @@ void take_verdict(const Config& config, const Json& result, BatchItem& item) {
 
 void run_item(const Batch& batch, const Hooks& hooks, BatchItem& item) {
   Job job{batch.config, item.file, batch.out / item.name, batch.earlier};
+  job.wants_resamples = batch.wants_resamples;
   job.config.data.paths = {item.file};
   job.config.data.simulate.reset();
   try {

@@ -13,6 +13,7 @@ struct Batch {
   Earlier earlier = Earlier::refuse;  // applies to folders without a checkpoint; others are reused
   Index shard = 0;  // takes the files whose position from 1, modulo `shards`, is this
   Index shards = 1;
+  bool wants_resamples = false;  // as in `Job`
 };
 
 struct BatchProgress {

@@ -81,9 +81,9 @@ NamedArrays read_resamples(const Path& result) {
   const Json::json_pointer key("/check/resamples");
   const Index count =
       stored.contains(key) && stored.at(key).is_number_integer() ? stored.at(key).get<Index>() : 0;
-  if (count <= 0 || !std::filesystem::exists(result / "resamples")) {
-    refuse(result.string(), ": holds no resamples; add them with `bayesjd resume` and --resamples ",
-           count == 100 ? 200 : 100);
+  if (count <= 0 || !std::filesystem::exists(result / "resamples/eigenvalues.npy")) {
+    refuse(result.string(),
+           ": holds no resamples; add them with `bayesjd resume` and --resamples 100");
   }
   NamedArrays arrays = {{"lp__", {{1, count}, {}}}};
   for (const char* name : resample_names) {

@@ -7,6 +7,6 @@ namespace bayesjd::internal {
 
 // Writes stan/chain_N.csv and draws.csv into `out` (default: export/). Returns that folder.
 // With `robust` they hold the resamples, as one chain.
-Path export_draws(const Path& result, const Path& out, bool replace, bool robust);
+Path export_draws(const Path& result, const Path& out, bool replace, bool robust = false);
 
 }  // namespace bayesjd::internal

@@ -331,7 +331,12 @@ TEST_CASE("a finished run of version 1 is left alone, until resamples are asked 
   CHECK_CONTAINS(box.run("resume out").out, "Nothing to do");
   REQUIRE(box.run("resume out --resamples 30").exit_code == 0);
   CHECK(read_json(box / "out/result.json")["check"]["resamples"] == 30);
+  // The second release made resamples, and stored none.
+  std::filesystem::remove_all(box / "out/resamples");
+  CHECK_CONTAINS(box.run("resume out").out, "Nothing to do");
+  REQUIRE(box.run("resume out --resamples 30").exit_code == 0);
   CHECK(read_array(box / "out/resamples/B.npy").shape[0] == 30);
+  CHECK_CONTAINS(box.run("resume out --resamples 30").out, "Nothing to do");
   CHECK(contents(box / "out/draws/B.npy") == draws);
 }
 
