@@ -1,6 +1,7 @@
 // The Python package's way into the engine: a config and an array in, result.json and draws out.
 #include <nanobind/nanobind.h>
 #include <nanobind/ndarray.h>
+#include <nanobind/stl/map.h>
 #include <nanobind/stl/optional.h>
 #include <nanobind/stl/string.h>
 #include <nanobind/stl/vector.h>
@@ -11,10 +12,12 @@
 #include <nlohmann/json.hpp>
 
 #include "bayesjd/analyses/fit/fit.hpp"
+#include "bayesjd/analyses/fit/pointwise.hpp"
 #include "bayesjd/analyses/fit/validate.hpp"
 #include "bayesjd/app/jobs/job.hpp"
 #include "bayesjd/app/jobs/kept_draws.hpp"
 #include "bayesjd/app/jobs/progress_feed.hpp"
+#include "bayesjd/app/output/result_files.hpp"
 #include "bayesjd/app/output/result_folder.hpp"
 #include "bayesjd/app/output/result_json.hpp"
 #include "bayesjd/app/output/stored.hpp"
@@ -34,6 +37,21 @@ namespace nb = nanobind;
 using namespace bayesjd;
 using namespace bayesjd::internal;
 
+nb::object owning_array(std::unique_ptr<double[]> values, std::span<const std::size_t> shape) {
+  const nb::capsule owner(values.get(),
+                          [](void* memory) noexcept { delete[] static_cast<double*>(memory); });
+  return nb::ndarray<nb::numpy, double>(values.release(), shape.size(), shape.data(), owner).cast();
+}
+
+nb::object copy_matrices(const Matrices& matrices) {
+  const Index size = matrices[0].rows();
+  auto values = std::make_unique_for_overwrite<double[]>(matrices.size() * size * size);
+  for (Index k = 0; k < std::ssize(matrices); ++k)
+    Eigen::Map<RowMatrix>(values.get() + k * size * size, size, size) = matrices[k];
+  const auto side = static_cast<std::size_t>(size);
+  return owning_array(std::move(values), std::array{matrices.size(), side, side});
+}
+
 nb::object copy_draws(const DrawStore& store, const Field& field) {
   const std::array<std::size_t, 4> shape = {
       static_cast<std::size_t>(store.chains()), static_cast<std::size_t>(store.draws()),
@@ -44,11 +62,7 @@ nb::object copy_draws(const DrawStore& store, const Field& field) {
     std::copy_n(store.record(n / store.draws(), n % store.draws()) + field.first, field.size(),
                 values.get() + n * field.size());
   }
-  const nb::capsule owner(values.get(),
-                          [](void* memory) noexcept { delete[] static_cast<double*>(memory); });
-  return nb::ndarray<nb::numpy, double>(values.release(), 2 + field.axes.size(), shape.data(),
-                                        owner)
-      .cast();
+  return owning_array(std::move(values), std::span(shape).first(2 + field.axes.size()));
 }
 
 // The engine runs on a thread of its own, without the GIL. This one wakes to let Python handle
@@ -121,9 +135,37 @@ nb::tuple run(const std::string& config, const std::optional<InputArray>& data,
 
   const DrawStore& store = outcome.result.draws.store();
   const nb::dict draws;
-  for (const Field& stored : kept_fields(job.config, store.schema()))
-    draws[stored.name.c_str()] = copy_draws(store, stored);
-  return nb::make_tuple(format_json(result_to_json(outcome)), draws);
+  const std::vector<Field> kept = kept_fields(job.config, store.schema());
+  for (const Field& stored : kept) draws[stored.name.c_str()] = copy_draws(store, stored);
+  const nb::dict resamples;
+  for (const Field& stored : resampled_fields(outcome))
+    resamples[stored.name.c_str()] =
+        copy_draws(outcome.result.resamples.store(), stored)[nb::int_(0)];
+  const nb::dict fitted;
+  if (keeps_matrices(outcome, kept)) {
+    fitted["matrices"] = copy_matrices(outcome.dataset.matrices);
+    if (const Matrix axes = fitted_axes(outcome); axes.size() > 0) fitted["axes"] = to_numpy(axes);
+  }
+  return nb::make_tuple(format_json(result_to_json(outcome)), draws, resamples, fitted);
+}
+
+using FlatArray = nb::ndarray<const double, nb::ndim<2>, nb::c_contig, nb::device::cpu>;
+
+// No likelihood tells a matrix from its transpose.
+nb::object pointwise(const std::string& config, Index key, const Stack& matrices,
+                     const std::map<std::string, FlatArray>& draws, int threads) {
+  FlatDraws flat;
+  for (const auto& [name, array] : draws)
+    flat.try_emplace(name, array.data(), array.shape(0), array.shape(1));
+  const Options options = parse_config(parse_json(config), "").options;
+  Matrix values;
+  {
+    const nb::gil_scoped_release unlocked;
+    with_threads(threads, [&] {
+      values = pointwise_log_likelihoods(matrices_of(matrices), options, key, flat);
+    });
+  }
+  return to_numpy(values);
 }
 
 // Returns only the modes, as arrays, since writing them as JSON would take longer than the fit.
@@ -140,7 +182,8 @@ nb::dict modes(const std::string& config, const InputArray& data, const std::str
   if (mapped.held_out && mapped.held_out->components) found["holding"] = mapped.held_out->holding;
   if (!outcome.result.structure.empty()) found["structure"] = outcome.result.structure;
   found["warnings"] = outcome.result.warnings;
-  found["notes"] = outcome.dataset.observations.notes;
+  found["codes"] = outcome.result.warning_codes;
+  found["inseparable"] = outcome.result.check.inseparable;
   return found;
 }
 
@@ -172,10 +215,13 @@ NB_MODULE(_core, module) {  // NOLINT: the macro's own names and copies
   module.attr("version") = version();
   module.attr("result_format_version") = result_format_version;
   module.attr("config_keys") = config_keys();
+  module.attr("resample_names") =
+      std::vector<std::string>(resample_names.begin(), resample_names.end());
   module.attr("draw_axes") = draw_axes();
   module.def("run", &run, nb::arg("config"), nb::arg("data").none(), nb::arg("description"),
              nb::arg("threads"), nb::arg("out"), nb::arg("force"), nb::arg("watch"));
   module.def("modes", &modes);
+  module.def("pointwise", &pointwise);
   define_signal_functions(module);
   module.def("usable_threads", [] { return thread_count(0); });
   module.def("reads_as", [](const nb::bytes& path) {

@@ -28,8 +28,6 @@
 namespace bayesjd::internal {
 namespace {
 
-using Stack =
-    nanobind::ndarray<const double, nanobind::ndim<3>, nanobind::c_contig, nanobind::device::cpu>;
 using BandEdges = std::array<std::optional<double>, 2>;
 
 Matrix filter_columns(const Matrix& samples, const BandEdges& band, std::optional<double> rate) {
@@ -43,17 +41,6 @@ std::pair<RowMask, std::set<Index>> marked_rows(
   for (const auto& [onset, duration, label] : events)
     table.events.push_back({onset, duration, label, role_of(label)});
   return {bad_rows(table, {}), cut_rows(table)};
-}
-
-// The matrices come out transposed, since numpy stores rows and Eigen columns.
-Matrices matrices_of(const Stack& stack) {
-  const auto rows = static_cast<Index>(stack.shape(1));
-  const auto columns = static_cast<Index>(stack.shape(2));
-  Matrices matrices;
-  for (Index n = 0; n < static_cast<Index>(stack.shape(0)); ++n)
-    matrices.emplace_back(
-        Eigen::Map<const Matrix>(stack.data() + n * rows * columns, rows, columns));
-  return matrices;
 }
 
 double rounding_of_covariances(const Stack& stack) {
@@ -94,6 +81,16 @@ nanobind::tuple csp_classes(const std::string& config, const Stack& covariances,
 }
 
 }  // namespace
+
+Matrices matrices_of(const Stack& stack) {
+  const auto rows = static_cast<Index>(stack.shape(1));
+  const auto columns = static_cast<Index>(stack.shape(2));
+  Matrices matrices;
+  for (Index n = 0; n < static_cast<Index>(stack.shape(0)); ++n)
+    matrices.emplace_back(
+        Eigen::Map<const Matrix>(stack.data() + n * rows * columns, rows, columns));
+  return matrices;
+}
 
 nanobind::object to_numpy(const Matrix& matrix) {
   return nanobind::cast(RowMatrix(matrix));

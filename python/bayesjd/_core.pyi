@@ -11,6 +11,7 @@ version: str
 result_format_version: int
 draw_axes: dict[str, dict[str, list[str]]]
 config_keys: list[str]
+resample_names: list[str]
 
 def run(
     config: str,
@@ -20,7 +21,10 @@ def run(
     out: bytes,
     force: bool,
     watch: _Watch,
-) -> tuple[str, dict[str, _Array]]: ...
+) -> tuple[str, dict[str, _Array], dict[str, _Array], dict[str, _Array]]: ...
+def pointwise(
+    config: str, key: int, matrices: _Array, draws: dict[str, _Array], threads: int, /
+) -> _Array: ...
 def modes(
     config: str, data: _Array, description: str, threads: int, watch: _Watch, /
 ) -> dict[str, Any]: ...

@@ -7,7 +7,7 @@ import json
 import os
 import sys
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
 from . import _core
@@ -16,27 +16,26 @@ from ._draws import Array
 from ._exit import inside_engine, leave_if_exiting
 from ._result import Result
 from ._source import Source
+from ._threads import default_threads
 
 Progress = bool | Callable[[str], None] | None
-
-# joblib and Dask set this in their workers. It is read once, as OpenMP reads it, since Dask
-# also leaves it behind in the process that starts a cluster.
-_THREAD_LIMIT = os.environ.get("OMP_NUM_THREADS", "").partition(",")[0].strip()
 
 
 @dataclass(frozen=True)
 class Modes:
-    """The arrays of a `Result` at the mode. `notes` are the warnings that are about the data."""
+    """The arrays of a `Result` at the mode. Components count from 1 in its lists."""
 
     B: Array
     eigenvalues: Array
     warnings: list[str]
-    notes: list[str]
+    codes: list[str]
     filters: Array | None = None
     patterns: Array | None = None
     explained: Array | None = None
     holding: list[int] | None = None
     structure: str | None = None
+    inseparable: Sequence[Sequence[int]] = ()
+    undetermined: Sequence[int] = ()
 
 
 class _ProgressLine:
@@ -74,11 +73,6 @@ def _watching(progress: Progress) -> Iterator[Callable[[str | None], None]]:
         line.close()
 
 
-def default_threads() -> int:
-    usable = _core.usable_threads()
-    return min(int(_THREAD_LIMIT) or usable, usable) if _THREAD_LIMIT.isdecimal() else usable
-
-
 def sample(
     source: Source,
     document: Document,
@@ -90,10 +84,10 @@ def sample(
     config, description = config_for_engine(document), as_json(source.description)
     threads = threads or default_threads()
     with _watching(progress) as watch:
-        text, draws = _core.run(
+        text, draws, resamples, fitted = _core.run(
             config, source.values, description, threads, os.fsencode(out or ""), force, watch
         )
-    return Result(json.loads(text), draws)
+    return Result(json.loads(text), draws, resamples, fitted)
 
 
 def find_modes(source: Source, document: Document, threads: int | None = None) -> Modes:

@@ -4,16 +4,20 @@ from __future__ import annotations
 
 import json
 import os
-from collections.abc import Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ._arviz import groups_of
-from ._core import draw_axes, result_format_version, settle_folder
+from ._core import draw_axes, resample_names, result_format_version, settle_folder
 from ._draws import Array, Draws, axes_of, basis_of
+from ._intervals import Draw, central_interval, check_level
+from ._messages import warn
+from ._pointwise import pointwise_log_likelihoods
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,11 +49,15 @@ class _Section(dict[str, Any]):
     def __getattr__(self, name: str) -> Any:
         if name not in self:
             raise AttributeError(f"{name!r} is none of {', '.join(self)}")
-        return self[name]
+        value = self[name]
+        return _Section(value) if isinstance(value, dict) else value
 
 
 class Result:
-    """The fields of result.json, and the selected model's draws as chain x draw x ... arrays."""
+    """The fields of result.json, and the selected model's draws as chain x draw x ... arrays.
+
+    `resamples` has resample x ... arrays, and is empty if none were made.
+    """
 
     # Each array that any model stores is such an attribute, and is None if this result lacks it.
     B: Estimate
@@ -60,7 +68,15 @@ class Result:
     filters: Estimate | None
     patterns: Estimate | None
 
-    def __init__(self, document: dict[str, Any], draws: dict[str, Array]) -> None:
+    def __init__(
+        self,
+        document: dict[str, Any],
+        draws: dict[str, Array],
+        resamples: dict[str, Array] | None = None,
+        fitted: dict[str, Array] | None = None,
+    ) -> None:
+        self.resamples: dict[str, Array] = resamples or {}
+        self._fitted = fitted or {}  # the matrices, and the map from the rows of B to theirs
         self.document = document
         self.draws: dict[str, Array] = Draws(draws, document)
         self.components: int = document["components"]
@@ -79,7 +95,13 @@ class Result:
         return vars(self) | {"draws": draws.stored() if isinstance(draws, Draws) else draws}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(resamples={}, _fitted={})  # earlier releases pickled neither
         vars(self).update(state, draws=Draws(state["draws"], state["document"]))
+
+    @property
+    def warning_codes(self) -> list[str] | None:
+        """A stable word for each of `warnings`. None in results from before there were any."""
+        return self.document.get("warning_codes")
 
     @property
     def channels(self) -> list[str] | None:
@@ -103,7 +125,7 @@ class Result:
 
     @property
     def held_out(self) -> _Section | None:
-        """For csp: the cross-validated `accuracy`, `chance`, `components` and `holding`."""
+        """For csp: the cross-validated `accuracy`, `chance`, `holding`, `variances` and so on."""
         return _Section(self.document["held_out"]) if "held_out" in self.document else None
 
     def __repr__(self) -> str:
@@ -113,23 +135,87 @@ class Result:
             f"converged={self.converged}, warnings={self.warnings})"
         )
 
-    def to_datatree(self, names: bool = False) -> Any:
-        """A DataTree with `posterior` and `sample_stats`, whose `lp` is the log-likelihood.
+    def interval(
+        self, function: Callable[[Draw], ArrayLike], level: float = 0.9
+    ) -> tuple[Any, Any]:
+        """The lower and upper end of the interval of any number or array that a fit implies.
+
+        `function` gets one resample at a time, or one draw if there are no resamples. That has the
+        result's arrays as attributes, as in ``lambda d: d.eigenvalues[0] / d.eigenvalues[1]``.
+        """
+        check_level(level)
+        if self.resamples:
+            places = np.ndindex(len(self.resamples["eigenvalues"]))
+            return central_interval(function, self.resamples, places, "resamples", level)
+        shape = self._draws_shape("; fit again with resamples=100, or without draws=0")
+        if not (check := self.check) or check.fits is False or check.resamples > 0:
+            warn(
+                "This result holds no resamples, so the interval comes from the posterior's draws, "
+                "and may be far too narrow. Fit again with resamples=100, if the data allows."
+            )
+        return central_interval(function, self.draws, np.ndindex(shape), "draws", level)
+
+    def to_datatree(
+        self, names: bool = False, *, robust: bool = False, log_likelihood: bool = True
+    ) -> Any:
+        """A DataTree with `posterior`, `sample_stats` and `log_likelihood`.
+
+        `lp` is the whole log-likelihood. The last group has one for each matrix, with the matrix's
+        own eigenvalues integrated out; ``log_likelihood=False`` saves its time. With `robust` there
+        is only `posterior`, which holds the resamples as one chain.
 
         The axes `row` and `matrix` are numbered, and have their names beside them as `row_name` and
         `group`. With `names` those take the place of the numbers.
         """
         import xarray
 
-        return xarray.DataTree.from_dict(groups_of(self.document, self.draws, names))
+        return xarray.DataTree.from_dict(self._groups(names, robust, log_likelihood))
 
-    def to_arviz(self, names: bool = False) -> Any:
+    def to_arviz(
+        self, names: bool = False, *, robust: bool = False, log_likelihood: bool = True
+    ) -> Any:
         """The same groups for the installed ArviZ: InferenceData, or from 1.0 a DataTree."""
         import arviz
 
         if arviz.__version__.startswith("0."):
-            return arviz.InferenceData(**groups_of(self.document, self.draws, names))
-        return self.to_datatree(names)
+            return arviz.InferenceData(**self._groups(names, robust, log_likelihood))
+        return self.to_datatree(names, robust=robust, log_likelihood=log_likelihood)
+
+    def _draws_shape(self, cure: str) -> tuple[int, ...]:
+        if not any(model["draws_per_chain"] for model in self.models):
+            raise ValueError("the result holds the mode alone" + cure)
+        return self.draws["log_likelihood"].shape
+
+    def _groups(self, names: bool, robust: bool, log_likelihood: bool) -> dict[str, Any]:
+        if robust:
+            if not self.resamples:
+                raise ValueError("the result holds no resamples; fit again with resamples=100")
+            chain = {name: values[None] for name, values in self.resamples.items()}
+            return groups_of(self.document, chain, names)
+        self._draws_shape(
+            "; fit again without draws=0" + ", or use robust=True" * bool(self.resamples)
+        )
+        fitted = self._fitted if log_likelihood else {}
+        pointwise = pointwise_log_likelihoods(self.document, self.draws, fitted)
+        return groups_of(self.document, self.draws, names, pointwise)
+
+
+def _arrays_in(folder: Path, names: Iterable[str]) -> dict[str, Array]:
+    files = {name: folder / f"{name}.npy" for name in names}
+    return {name: np.load(file) for name, file in files.items() if file.exists()}
+
+
+def _resamples_in(folder: Path, document: Mapping[str, Any]) -> dict[str, Array]:
+    """An earlier release that replaces a result leaves these files, but writes no codes."""
+    if "warning_codes" not in document or not (folder / "eigenvalues.npy").exists():
+        return {}
+    count = document["check"]["resamples"]
+    names = [name for name in resample_names if count and "robust_sd" in document.get(name, {})]
+    arrays = {name: np.load(folder / f"{name}.npy") for name in names}
+    for name, values in arrays.items():
+        if values.shape != (count, *np.shape(document[name]["mode"])):
+            raise ValueError(f"resamples/{name}.npy has the shape {values.shape}; fit again")
+    return arrays
 
 
 def load(folder: str | os.PathLike[str]) -> Result:
@@ -140,9 +226,11 @@ def load(folder: str | os.PathLike[str]) -> Result:
         document = json.loads(path.read_text(encoding="utf-8"))
         if document["format_version"] > result_format_version:
             raise ValueError("its format is newer than this bayesjd reads; install a newer one")
-        files = {name: path.parent / "draws" / f"{name}.npy" for name in axes_of(document)}
         return Result(
-            document, {name: np.load(file) for name, file in files.items() if file.exists()}
+            document,
+            _arrays_in(path.parent / "draws", axes_of(document)),
+            _resamples_in(path.parent / "resamples", document),
+            _arrays_in(path.parent / "fitted", ["matrices", "axes"]),
         )
     except (OSError, EOFError, KeyError, RuntimeError, TypeError, ValueError) as error:
         raise ValueError(f"{path}: cannot be loaded as a bayesjd result ({error})") from error

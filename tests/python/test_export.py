@@ -21,6 +21,16 @@ def test_cmdstanpy_reads_the_stan_files(stored, exported):
         assert np.array_equal(fit.stan_variable(name), np.concatenate(draws[name]))
 
 
+def test_the_resamples_are_exported_as_one_chain(stored, tmp_path):
+    program("export", stored, "--robust", "--out", tmp_path)
+    load = getattr(cmdstanpy, "from_output_files", None) or cmdstanpy.from_csv
+    fit = load(str(tmp_path / "stan"))
+    resamples = bayesjd.load(stored).resamples
+    assert fit.chains == 1 and set(fit.stan_variables()) == set(resamples) == {"B", "eigenvalues"}
+    for name, values in resamples.items():
+        assert np.array_equal(fit.stan_variable(name), values)
+
+
 def test_r_posterior_reads_the_table(stored, exported):
     script = """library(posterior)
         draws <- as_draws_df(read.csv(commandArgs(TRUE)[1], check.names = FALSE))
