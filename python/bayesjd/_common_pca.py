@@ -58,6 +58,7 @@ class CommonPCA(Estimator):
         self.explained_variance_ratio_ = modes.explained[:, kept]
         self.mean_: Array = samples.mean(axis=0)
         self.structure_ = modes.structure
+        self._tell(modes)
         if self._n_features_out == 0:
             warn("The groups share no eigenvector, so transform returns no column.")
         return self

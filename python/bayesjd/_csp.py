@@ -12,15 +12,14 @@ from numpy.typing import ArrayLike
 from sklearn.utils.validation import check_array, check_is_fitted, check_X_y, validate_data
 
 from . import _core, _mne, _trials
-from ._config import Document, as_json, changed, make_document
+from ._config import Document, as_json, make_document
 from ._csp_mode import csp_modes, for_one_mode
 from ._csp_order import alternating, first_class_shares, holding_first
 from ._draws import Array
-from ._engine import Modes, sample
+from ._engine import Modes
 from ._estimator import Seed
 from ._labels import Labels
 from ._messages import check_choice, suggests_keywords
-from ._result import Result
 from ._shrinkage import Shrinkage, blocks_of, shrunk
 from ._signals import band_passed, windowed
 from ._source import Source
@@ -90,7 +89,7 @@ class CSP(SpatialEstimator):
         description = trials.description() | self._describe_channels()
 
         def find() -> Modes:
-            """Warns only about the data. Warnings about components wait for `result_`."""
+            """Warns only about the data. The other warnings wait for the intervals."""
             modes = csp_modes(
                 trials,
                 means,
@@ -99,7 +98,12 @@ class CSP(SpatialEstimator):
                 threads=self._threads(),
                 holds_out=self.n_components == "auto",
             )
-            return replace(modes, warnings=modes.notes)
+            notes = [
+                words
+                for code, words in zip(modes.codes, modes.warnings, strict=True)
+                if code == "input"
+            ]
+            return replace(modes, warnings=notes, codes=["input"] * len(notes), inseparable=())
 
         source = Source(_trials.packed(trials.covariances), description)
         modes = self._find_modes(source, document, find)
@@ -107,6 +111,7 @@ class CSP(SpatialEstimator):
         self._keep(modes, np.array([_core.shrunk(mean, amount) for mean in means]))
         power = self._power(self._unmixing(), values if trials.epochs is None else trials.epochs)
         self.mean_, self.std_ = power.mean(axis=0), power.std(axis=0)
+        self._tell(modes)
         return self
 
     def transform(self, X: Any) -> Array:
@@ -168,8 +173,8 @@ class CSP(SpatialEstimator):
         """As `plot_patterns`."""
         return self._plot("filters", info, components, {"name_format": "CSP%01d", **keywords})
 
-    def interval(self, of: str = "patterns") -> tuple[Array, Array]:
-        lower, upper = super().interval(of)
+    def interval(self, of: str = "patterns", level: float = 0.9) -> tuple[Array, Array]:
+        lower, upper = super().interval(of, level)
         return self._widened(lower), self._widened(upper)
 
     def _take_steps(self, document: Document) -> None:
@@ -301,17 +306,8 @@ class CSP(SpatialEstimator):
             filtered.var(2, ddof=1) if self.cov_est is None else np.square(filtered).mean(2)
         )
 
-    def _result_to_plot(self) -> Result:
-        """The robust figures come from resamples, so a plot need not wait for the chains."""
-        if "result_" in vars(self) or "draws" in self._document.get("stop", {}):
-            return self.result_
-        brief = changed(
-            for_one_mode(self._document, len(self.classes_)),
-            stop={"draws": 16},
-            sampler={"warmup": 8},
-        )
-        result = sample(self._source(), brief, self._threads())
-        return result if result.check and result.check.resamples > 0 else self.result_
+    def _without_chains(self) -> Document:
+        return for_one_mode(super()._without_chains(), len(self.classes_))
 
     def _upgrade(self) -> None:
         super()._upgrade()

@@ -41,7 +41,7 @@ def csp_modes(
         config = as_json({section: document[section] for section in ("sampler", "csp")})
         sizes, notes, arrays = _core.csp_classes(config, trials.covariances, as_json(description))
         if arrays and _has_only_plain_keys(document):
-            return Modes(warnings=notes, notes=notes, **arrays)
+            return Modes(warnings=notes, codes=["input"] * len(notes), **arrays)
     source = Source(trials.covariances, description)
     if sizes and not holds_out:
         source = Source(means, description | trials.labels.one_of_each().description())

@@ -1,11 +1,11 @@
-"""What the scikit-learn transformers share: they fit the mode, and sample only on demand."""
+"""What the scikit-learn transformers share: they fit the mode, and the rest on demand."""
 
 from __future__ import annotations
 
 import inspect
-import re
 from collections.abc import Callable, Mapping
 from numbers import Integral
+from statistics import NormalDist
 from typing import Any
 
 import joblib
@@ -15,27 +15,27 @@ from sklearn.exceptions import ConvergenceWarning
 from sklearn.utils import check_random_state
 from sklearn.utils.validation import check_is_fitted
 
-from ._config import Document, make_document
+from ._config import Document, changed, make_document
 from ._draws import Array
-from ._engine import Modes, default_threads, find_modes, sample
+from ._engine import Modes, find_modes, sample
+from ._intervals import check_level
 from ._labels import Indices
 from ._messages import FitWarning, check_choice, warn
+from ._renumbering import estimator_warnings
 from ._result import Estimate, Result
 from ._source import Source
+from ._threads import default_threads
 
 Seed = int | np.random.RandomState | np.random.Generator | None
 
 _PICKLE_VERSION = 2
+_RESAMPLES = 100
+_LEAST_COSINE = 0.99  # between a component and the same one in another run
 _OF_THE_RUN = ("out", "force", "progress")
 
 
 class _NotConverged(FitWarning, ConvergenceWarning):  # type: ignore[misc]
     """A warnings filter for either of its bases catches it."""
-
-
-def _pass_on(message: str, category: type[Warning] = FitWarning) -> None:
-    numbers_components = re.search(r"omponents? \d", message) is not None
-    warn(message + " (Components count from 1, as in result_.)" * numbers_components, category)
 
 
 def seed_from(state: Seed) -> int:
@@ -46,21 +46,33 @@ def seed_from(state: Seed) -> int:
     return int(check_random_state(state).randint(2**31 - 1))
 
 
+def has_intervals(result: Result) -> bool:
+    return bool(result.resamples) or result.draws["log_likelihood"].size > 0
+
+
 def _modes_of(result: Result) -> Modes:
     def mode(estimate: Estimate | None) -> Array | None:
         return None if estimate is None else estimate.mode
 
-    held_out = result.held_out
+    held_out, check = result.held_out, result.document["check"]
     return Modes(
         result.B.mode,
         result.eigenvalues.mode,
-        [],
-        [],
+        result.warnings,
+        result.document["warning_codes"],
         mode(result.filters),
         mode(result.patterns),
         mode(result.explained),
         held_out["holding"] if held_out and held_out["components"] is not None else None,
         result.structure,
+        check["inseparable"],
+        [
+            number
+            for number, (sd, spread) in enumerate(
+                zip(check["direction_sd"], check["spread"], strict=True), 1
+            )
+            if sd is None and spread is not None
+        ],
     )
 
 
@@ -74,13 +86,14 @@ class Estimator(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator
     random_state: Seed
     n_jobs: int | None
     options: Mapping[str, Any] | None
+    _resampled: Result | None = None  # a run without chains
 
     @property
     def result_(self) -> Result:
         """The whole posterior. It is sampled when it is first asked for."""
         check_is_fitted(self)
         if "result_" not in self.__dict__:
-            self._sample()
+            self._tell(_modes_of(self._sample()))
         stored: Result = self.__dict__["result_"]
         return stored
 
@@ -88,56 +101,99 @@ class Estimator(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator
     def result_(self, result: Result) -> None:
         self.__dict__["result_"] = result
 
-    def interval(self, of: str = "patterns") -> tuple[Array, Array]:
-        """The lower and upper ends of the robust 90% intervals, shaped as `patterns_`.
+    def interval(self, of: str = "patterns", level: float = 0.9) -> tuple[Array, Array]:
+        """The lower and upper ends of the robust intervals, shaped as `patterns_`.
 
-        `of` is "patterns" or "filters". This samples the posterior.
+        `of` is "patterns" or "filters". The first call resamples the data.
         """
         check_choice("of", of, ("patterns", "filters"))
-        return self._interval_in(self._sampled(), of)
+        check_level(level)
+        return self._interval_in(self._with_intervals(), of, level)
 
     def direction_sd(self) -> Array:
         """Each component's robust sd in degrees, or NaN if its direction is unknown.
 
-        This samples the posterior.
+        The first call resamples the data.
         """
-        return self._direction_sd_in(self._sampled())
+        return self._direction_sd_in(self._with_intervals())
+
+    def _run(self, document: Document) -> Result:
+        running = {key: value for key, value in (self.options or {}).items() if key in _OF_THE_RUN}
+        return sample(self._source(), document, self._threads(), **running)
 
     def _sample(self) -> Result:
-        running = {key: value for key, value in (self.options or {}).items() if key in _OF_THE_RUN}
-        result = sample(self._source(), self._document, self._threads(), **running)
-        self.result_ = result
-        failed = not result.converged and result.draws["log_likelihood"].size > 0
-        for place, message in enumerate(result.warnings):
-            if message not in self._said:
-                _pass_on(message, _NotConverged if failed and place == 0 else FitWarning)
+        result = self.result_ = self._run(self._document)
         return result
 
-    def _sampled(self) -> Result:
-        if self.result_.draws["log_likelihood"].size == 0:
-            raise ValueError("the mode alone has no intervals; fit again without draws=0")
-        return self.result_
+    def _must_sample(self) -> bool:
+        """A result folder and a choice by the evidence both need the draws."""
+        by_evidence = str(self._document.get("model", {}).get("selection")).lower() == "evidence"
+        return by_evidence or bool((self.options or {}).get("out"))
 
-    def _counterparts(self, result: Result) -> tuple[Indices, Array]:
-        """For each component its column in the result, and the sign there; NaN if it has none."""
-        gains = self._unmixing() @ (result.patterns or result.B).mode
-        if len(gains) == 0:
-            return np.zeros(0, dtype=np.intp), np.zeros(0)
+    def _without_chains(self) -> Document:
+        count = self._document.get("robust", {}).get("resamples", "auto")
+        count = _RESAMPLES if str(count).lower() == "auto" else count
+        return changed(self._document, stop={"draws": 0}, robust={"resamples": count})
+
+    def _surest(self) -> Result:
+        """Resamples need no chains. The posterior is sampled only if there can be none."""
+        check_is_fitted(self)
+        at_hand: Result | None = vars(self).get("result_")
+        if "_document" not in vars(self) or self._must_sample() or (at_hand and at_hand.resamples):
+            return self.result_
+        if self._resampled is None:
+            self._resampled = self._run(self._without_chains())
+            if self._resampled.resamples:
+                self._tell(_modes_of(self._resampled))
+        return self._resampled if self._resampled.resamples else self.result_
+
+    def _with_intervals(self) -> Result:
+        result = self._surest()
+        if not has_intervals(result):
+            raise ValueError(
+                "the mode alone has no intervals, and nothing was resampled; fit again without "
+                "draws=0"
+            )
+        return result
+
+    def _tell(self, modes: Modes) -> None:
+        """Issues each warning once. The estimator must have its components."""
+        columns, signs = self._matches(modes.B if modes.patterns is None else modes.patterns)
+        index_of = {int(columns[n]) + 1: int(n) for n in np.flatnonzero(np.isfinite(signs))}
+        for code, message in estimator_warnings(modes, index_of):
+            if message not in self._said:
+                self._said.append(message)
+                warn(message, _NotConverged if code == "unconverged" else FitWarning)
+
+    def _matches(self, patterns: Array) -> tuple[Indices, Array]:
+        """For each component its column among these, and the sign there; NaN if it has none."""
+        gains = self._unmixing() @ patterns
+        if gains.size == 0:
+            return np.zeros(len(gains), dtype=np.intp), np.full(len(gains), np.nan)
         columns = np.abs(gains).argmax(axis=1)
         cosines = gains[np.arange(len(gains)), columns] / np.linalg.norm(gains, axis=1)
-        if lost := np.flatnonzero(np.abs(cosines) < 0.99).tolist():
+        return columns, np.where(np.abs(cosines) < _LEAST_COSINE, np.nan, np.sign(cosines))
+
+    def _counterparts(self, result: Result) -> tuple[Indices, Array]:
+        columns, signs = self._matches((result.patterns or result.B).mode)
+        if lost := np.flatnonzero(np.isnan(signs)).tolist():
             warn(
                 f"Sampling ended in another mode, which lacks the components at indices {lost}. "
                 "They are not determined, and their intervals are NaN."
             )
-        return columns, np.where(np.abs(cosines) < 0.99, np.nan, np.sign(cosines))
+        return columns, signs
 
-    def _interval_in(self, result: Result, of: str) -> tuple[Array, Array]:
-        estimate = getattr(result, of) or result.B
-        ends = np.array([estimate.lower, estimate.upper])
-        if estimate.robust_lower is not None:
-            ends = np.array([estimate.robust_lower, estimate.robust_upper])
-        if estimate is not result.filters:
+    def _interval_in(self, result: Result, of: str, level: float = 0.9) -> tuple[Array, Array]:
+        name = of if getattr(result, of) else "B"
+        estimate = getattr(result, name)
+        if result.check and result.check.resamples > 0:
+            reach = NormalDist().inv_cdf((1 + level) / 2) * estimate.robust_sd
+            ends = np.array([estimate.mode - reach, estimate.mode + reach])
+        elif level == 0.9:  # these need no draws, which keep_draws may have dropped
+            ends = np.array([estimate.lower, estimate.upper])
+        else:
+            ends = np.array(result.interval(lambda draw: draw[name], level))
+        if name != "filters":
             ends = ends.swapaxes(1, 2)
         columns, signs = self._counterparts(result)
         lower, upper = np.sort(ends[:, columns] * signs[:, None], axis=0)
@@ -189,21 +245,20 @@ class Estimator(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator
     def _find_modes(
         self, source: Source, document: Document, find: Callable[[], Modes] | None = None
     ) -> Modes:
-        """Keeps what sampling will need. `source` must not share the caller's array."""
+        """Keeps what sampling will need. `source` must not share the caller's array.
+
+        The caller passes the modes to `_tell` once it has chosen its components.
+        """
         self._values, self._description, self._document = (
             source.values,
             source.description,
             document,
         )
         self._said: list[str] = []
-        by_evidence = str(document.get("model", {}).get("selection")).lower() == "evidence"
-        if by_evidence or (self.options or {}).get("out"):  # neither can do without draws
+        self._resampled = None
+        if self._must_sample():
             return _modes_of(self._sample())
-        modes = find() if find else find_modes(source, document, self._threads())
-        self._said = modes.warnings
-        for message in self._said:
-            _pass_on(message)
-        return modes
+        return find() if find else find_modes(source, document, self._threads())
 
     def __dir__(self) -> list[str]:
         """scikit-learn reads every listed attribute, as in a notebook, and that must not sample."""
@@ -214,8 +269,9 @@ class Estimator(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator
         return "filters_" in self.__dict__ or "components_" in self.__dict__
 
     def __getstate__(self) -> dict[str, Any]:
-        """Leaves out the draws if they can be made again without rewriting a result folder."""
+        """Leaves out what can be made again without rewriting a result folder."""
         state = dict(super().__getstate__(), _pickle_version=_PICKLE_VERSION)
+        state.pop("_resampled", None)
         if "_document" in state and not (self.options or {}).get("out"):
             state.pop("result_", None)
         return state

@@ -96,6 +96,7 @@ class Separation(SpatialEstimator):
         self.mixing_ = self.patterns_.T
         self._note_loss(modes.patterns)
         self.mean_ = channel_means(source, keys.get("bad") == "keep")
+        self._tell(modes)
         return self
 
     @property
@@ -218,7 +219,7 @@ class Separation(SpatialEstimator):
     ) -> Any:
         """Scalp maps, in which a cross marks each channel whose robust 90% interval includes 0.
 
-        A title gives the direction's robust sd. ``intervals=False`` leaves both out, and samples
+        A title gives the direction's robust sd. ``intervals=False`` leaves both out, and resamples
         nothing. `info` or `inst` gives the positions after a fit to an array. Other keywords go to
         `mne.Evoked.plot_topomap`. Without positions it draws bars.
         """

@@ -10,9 +10,8 @@ from sklearn.utils.validation import check_array, check_is_fitted, validate_data
 
 from . import _mne
 from ._draws import Array
-from ._estimator import Estimator
+from ._estimator import Estimator, has_intervals
 from ._projectors import check_prepared_alike, projected, projector_of
-from ._result import Result
 from ._source import as_array, column_index, column_names
 
 
@@ -125,9 +124,6 @@ class SpatialEstimator(Estimator):
             )
         return [int(index) for index in indices]
 
-    def _result_to_plot(self) -> Result:
-        return self.result_
-
     def _plot(
         self, of: str, info: Any, components: int | Sequence[int] | None, keywords: dict[str, Any]
     ) -> Any:
@@ -141,8 +137,8 @@ class SpatialEstimator(Estimator):
         name_format = keywords.pop("name_format")
         titles = [name_format % index if "%" in name_format else name_format for index in shown]
         ends = None
-        result = self._result_to_plot() if keywords.pop("intervals", True) else None
-        if result is not None and result.draws["log_likelihood"].size > 0:
+        result = self._surest() if keywords.pop("intervals", True) else None
+        if result is not None and has_intervals(result):
             ends = np.array(self._interval_in(result, of))[:, shown]
             if result.check is not None:
                 degrees = self._direction_sd_in(result)[shown]

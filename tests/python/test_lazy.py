@@ -1,6 +1,8 @@
 """The estimators sample on demand, and their pickles keep working."""
 
+import json
 import pickle
+import re
 import warnings
 
 import bayesjd
@@ -28,9 +30,14 @@ DATA = {
 
 @pytest.fixture
 def runs(monkeypatch):
-    """The threads of each run that samples."""
+    """The config and the threads of each run that samples or resamples."""
     calls, run = [], _core.run
-    monkeypatch.setattr(_core, "run", lambda *given: calls.append(given[3]) or run(*given))
+
+    def watched(*given):
+        calls.append((json.loads(given[0]), given[3]))
+        return run(*given)
+
+    monkeypatch.setattr(_core, "run", watched)
     return calls
 
 
@@ -46,7 +53,11 @@ def test_an_estimator_samples_once_and_only_when_asked(kind, runs):
     copy = pickle.loads(pickle.dumps(estimator))
     assert not runs
     lower, upper = estimator.interval("filters")
-    assert estimator.result_.draws["B"].shape[:2] == (4, 50) and len(runs) == 1
+    wider = estimator.interval("filters", level=0.95)
+    assert np.allclose(wider[1] - wider[0], (upper - lower) * 1.959964 / 1.644854)
+    estimator.direction_sd()
+    assert [config["stop"]["draws"] for config, _ in runs] == [0]
+    assert estimator.result_.draws["B"].shape[:2] == (4, 50) and len(runs) == 2
     modes = estimator.filters_ if kind == "CSP" else estimator.components_
     assert (lower < modes).all() and (modes < upper).all()
     assert copy.result_.document == estimator.result_.document
@@ -88,6 +99,26 @@ def test_a_component_that_sampling_does_not_find_again_has_no_interval():
         assert np.isnan(csp.interval()[0]).all(axis=1).tolist() == [False, True, False]
 
 
+def test_with_too_few_trials_to_resample_the_intervals_are_the_posteriors():
+    csp = bayesjd.CSP(3).fit(EPOCHS[:6], CLASSES[:6])
+    lower, upper = csp.interval(level=0.5)
+    assert np.allclose(lower.T, np.quantile(csp.result_.draws["patterns"], 0.25, (0, 1)), atol=0.01)
+    assert (csp.interval()[1] > upper).all()
+
+
+def test_a_warning_numbers_components_as_the_plots_do():
+    random = np.random.default_rng(SEED)
+    epochs = random.normal(size=(60, 5, 100))
+    epochs[CLASSES == "left", :2] *= [[3], [0.1]]
+    epochs[4, 0] *= 30
+    csp = bayesjd.CSP(4, component_order="alternate").fit(epochs, CLASSES)
+    with pytest.warns(bayesjd.FitWarning) as caught:
+        unknown = np.flatnonzero(np.isnan(csp.direction_sd()))
+    outlier, undetermined = (str(warning.message) for warning in caught)
+    assert f"trial 5 decides component {np.abs(csp.patterns_[:, 0]).argmax()}." in outlier
+    assert [int(index) for index in re.findall(r"\d+", undetermined)] == unknown.tolist() == [2, 3]
+
+
 def test_options_that_need_draws_sample_at_once(tmp_path, runs):
     bayesjd.CSP(options={"out": tmp_path}).fit(EPOCHS, CLASSES)
     bayesjd.CSP(options={"components": "all", "selection": "evidence"}).fit(EPOCHS, CLASSES)
@@ -98,7 +129,7 @@ def test_options_that_need_draws_sample_at_once(tmp_path, runs):
 def test_a_failure_to_converge_is_a_warning_at_the_callers_line():
     csp = bayesjd.CSP(options={"max_draws": 8}).fit(EPOCHS, CLASSES)
     with pytest.warns(ConvergenceWarning, match="did not converge") as caught:
-        csp.interval()
+        assert not csp.result_.converged
     assert {warning.filename for warning in caught} == {__file__}
     with warnings.catch_warnings():
         warnings.simplefilter("error")
@@ -108,7 +139,7 @@ def test_a_failure_to_converge_is_a_warning_at_the_callers_line():
 @pytest.mark.parametrize("jobs", [-1, -2, -999, 1])
 def test_negative_n_jobs_follows_joblib(jobs, runs):
     bayesjd.CSP(n_jobs=jobs, options={"draws": 8}).fit(EPOCHS, CLASSES).interval()
-    assert runs == [joblib.effective_n_jobs(jobs)]
+    assert [threads for _, threads in runs] == [joblib.effective_n_jobs(jobs)]
 
 
 @pytest.mark.parametrize("version", [1, 2])
