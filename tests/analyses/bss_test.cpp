@@ -120,7 +120,7 @@ TEST_CASE("no lag reaches across a gap in time or a dropped row") {
   table(50, 2) = undefined;
   box.write("x.csv", as_csv(table, 6));
   const Analysed bss(box, "fit x.csv --analysis bss --missing drop --draws 20");
-  CHECK(bss.warns("3 separate stretches"));
+  CHECK(bss.warns("3 separate parts"));
   CHECK(bss.warns("Left out column 1, which rises as time does"));
   CHECK(bss.json["rank"] == 3);
 }

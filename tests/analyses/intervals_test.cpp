@@ -1,5 +1,7 @@
 // Whether the robust intervals of cpca, csp, bss and ica hold, and what their checks find.
 
+#include <numbers>
+
 #include "analysis_support.hpp"
 #include "bayesjd/app/settings/config_json.hpp"
 #include "bayesjd/core/linear_algebra.hpp"
@@ -189,18 +191,30 @@ Matrices pieces_of(const Matrix& samples, Index length) {
   return pieces;
 }
 
+// The share of the components whose intervals do not overlap between the first two classes.
+double share_apart(const Estimate& variances) {
+  const Eigen::ArrayXXd lower = variances.robust_lower.topRows(2);
+  const Eigen::ArrayXXd upper = variances.robust_upper.topRows(2);
+  REQUIRE((lower < upper).all());
+  return (lower.colwise().maxCoeff() > upper.colwise().minCoeff()).cast<double>().mean();
+}
+
 int shuffles_without_components(const Matrices& trials, std::vector<std::string> labels) {
   Rng rng({});
   Options options = briefly;
   options.robust.resamples = 0;
   int none = 0;
+  Average apart;
   for (int n = 0; n < 100; ++n) {
     shuffle_items(labels, rng);
     const Findings findings = analysed("csp", trials, labels, options);
+    apart.add(share_apart(findings.mapped.held_out.value().variances));
     if (findings.mapped.held_out.value().components != 0) continue;
     ++none;
     CHECK(findings.result.check.fits == false);
   }
+  MESSAGE("held-out intervals lie apart for ", apart.mean());
+  CHECK(apart.mean() <= 0.1 + 2 * apart.standard_error());
   return none;
 }
 
@@ -322,6 +336,43 @@ TEST_CASE("over seeds shuffled labels leave no component out of sample, and true
   CHECK(shuffles_without_components(data.units, data.labels) >= 90);
 }
 
+TEST_CASE("over seeds held-out variances cover those of new trials") {
+  Rng rng({});
+  Average covered;
+  for (int n = 0; n < 100; ++n) {
+    const Matrix mixing = normal_matrix(4, 4, rng);
+    const TwoGroups data(class_variances, mixing, 60, 100, Sources::varying_power, rng);
+    const Findings findings = analysed("csp", data.units, data.labels, {.stop = {.draws = 0}});
+    const Eigen::ArrayXXd truth =
+        product(class_variances,
+                product(findings.mapped.filters.value().mode, mixing).cwiseAbs2().transpose());
+    const Estimate& variances = findings.mapped.held_out.value().variances;
+    covered.add((variances.robust_lower.array() <= truth && truth <= variances.robust_upper.array())
+                    .cast<double>()
+                    .mean());
+    CHECK(share_apart(variances) >= 0.5);
+  }
+  MESSAGE("coverage ", covered.mean());
+  CHECK(covered.errors_from(0.9) < max_standard_errors);
+}
+
+// Rotating two sources by 45 degrees halfway leaves no filter that suits both halves.
+TEST_CASE("a source comes again in both halves only if its pattern stays") {
+  Rng rng({});
+  Matrices pieces =
+      recording(Vector{{0.9, 0.4, -0.2, -0.8}}, Matrix::Identity(4, 4), Sources::normal, rng);
+  const Matrix turn = Matrix{{1, 1}, {-1, 1}} / std::numbers::sqrt2;
+  for (std::size_t n = 40; n < pieces.size(); ++n) pieces[n].leftCols(2) *= turn;
+  for (const char* analysis : {"bss", "ica"}) {
+    const Findings findings = analysed(analysis, pieces, {}, briefly);
+    const Vector replication =
+        findings.result.check.replication(Matched(findings, Matrix::Identity(4, 4)).order);
+    CHECK(replication.tail(2).minCoeff() > 0.98);
+    CHECK(replication.head(2).maxCoeff() < 0.96);  // at best it is cos(22.5 degrees) = 0.92
+    CHECK(analysed(analysis, pieces, {}, {.stop = {.draws = 0}}).result.check.replication.hasNaN());
+  }
+}
+
 TEST_CASE("a burst, a flat trial and a channel that is flat in one class are named") {
   Rng rng({});
   const TwoGroups data = healthy_trials(Sources::normal, rng);
@@ -359,7 +410,7 @@ TEST_CASE("a burst, a flat trial and a channel that is flat in one class are nam
   Matrices pieces =
       recording(Vector{{0.9, 0.3, -0.5}}, Matrix::Identity(3, 3), Sources::normal, rng);
   pieces[0].col(1) *= 100;
-  CHECK(warns(analysed("bss", pieces, {}, briefly).result, "the stretch of rows 1 to "));
+  CHECK(warns(analysed("bss", pieces, {}, briefly).result, "the segment from row 1 to "));
 }
 
 TEST_CASE("on iris Flury's likelihood ratio is 63.9 on 12 degrees of freedom") {
@@ -402,6 +453,7 @@ TEST_CASE("real halves agree for PhysioNet") {
       parse_json(
           R"({"analysis": "csp", "csp": {"classes": ["T1", "T2"], "band": [8, 30], "window": [0.5, 2.5]}})"));
   check_halves("csp", trials.trials, trials.labels, 2);
+  CHECK(shuffles_without_components(trials.trials, trials.labels) >= 90);
   const Matrix samples =
       observations_in(runs, {{"analysis", "bss"}}).samples(Eigen::all, Eigen::seq(0, 63, 4));
   const Matrices pieces = pieces_of(band_pass(samples, 1.0 / 160, 70.0 / 160), 640);

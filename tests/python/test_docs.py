@@ -60,6 +60,9 @@ def test_the_tutorial_removes_blinks_and_classifies(source, tmp_path):
     printed = run(sys.executable, "-c", script, cwd=tmp_path)
     before, after = map(int, re.findall(r"Fpz \w+: (\d+) uV", printed))
     assert after < 0.7 * before
+    power = re.search(r"has (\S+) to (\S+) uV\^2", printed)
+    erp = re.search(r"between (\S+) and (\S+) uV", printed)
+    assert 0 < float(power[1]) < float(power[2]) and float(erp[1]) < float(erp[2])
     if source == "simulated":  # a single run of PhysioNet has only 15 trials
         assert int(re.search(r"interval: (\d+)%", printed)[1]) > 70
         assert {"C3", "Cz"} <= set(re.findall(r"strongest at (\w+)", printed))

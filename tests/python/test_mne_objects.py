@@ -150,7 +150,7 @@ def test_fit_reads_through_mne_what_the_engine_cannot(tmp_path):
     raw.info["bads"] = ["F3"]
     raw.save(tmp_path / "b_raw.fif")
     both = bayesjd.fit([tmp_path / "a_raw.fif", tmp_path / "b_raw.fif"], analysis="bss", draws=0)
-    assert both.channels == ["Fp1", "F4", "C3"] and "2 separate stretches" in str(both.warnings)
+    assert both.channels == ["Fp1", "F4", "C3"] and "2 separate parts" in str(both.warnings)
     lagged = bayesjd.fit(tmp_path / "a_raw.fif", analysis="bss", lags=iter([1, 2, 5]), draws=0)
     assert lagged.eigenvalues.mode.shape[0] == 3
 

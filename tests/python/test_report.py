@@ -20,7 +20,7 @@ def rendered(page, tmp_path):
 @pytest.mark.parametrize(
     "config, sections",
     [
-        ("vowels", ["BIC (lower is better)", "B: robust sd", "The model does not fit"]),
+        ("vowels", ["BIC (lower is better)", "B: robust sd", "intervals come from resampling"]),
         ("sources", ["spectrum", "Patterns"]),
         ("patterns", ["that the fit did not see", "Patterns"]),
         ("iris", ["0.737 ± 0.0", "<td>setosa</td><td>47.3 ("]),
@@ -30,7 +30,7 @@ def test_a_report_starts_with_its_verdict_and_has_its_sections(config, sections,
     program("run", ROOT / f"configs/{config}.json", "--out", tmp_path / "out")
     dom = rendered(tmp_path / "out/report.html", tmp_path)
     assert re.search(
-        r'</h1>\s*<p class="verdict[^"]*">[^<]*common components[^<]*The chains converged', dom
+        r'</h1>\s*<p class="verdict[^"]*">[^<]*(common components|well determined|classified)', dom
     )
     for words in [
         *sections,

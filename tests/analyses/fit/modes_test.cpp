@@ -48,7 +48,7 @@ TEST_CASE(
   CHECK(first_told == 64);
   CHECK(result.converged);
   CHECK(model.unsettled.empty());
-  CHECK(warns(result, "The starts ended in different modes, which differ in components"));
+  CHECK(warns(result, "Several solutions fit the data, and they differ in components"));
 
   options.stop.draws = 0;
   const Result alone = fit(matrices, options);
@@ -86,7 +86,7 @@ TEST_CASE(
   CHECK(model.unsettled.size() == 2);
   CHECK(result.converged);
   CHECK(model.draws_per_chain < 10'000);
-  CHECK(warns(result, "so the posterior there is not reliable"));
+  CHECK(warns(result, "there the posterior's draws did not converge"));
 
   options.stop.draws = model.draws_per_chain + 100;
   const ModelResult fixed = fit(two_camps(30), options).selected();
@@ -101,10 +101,10 @@ TEST_CASE("the closing line, the report and a batch's summary name unsettled com
   box.write("config.json", R"({"data": {"sample_sizes": [3.6]}, "sampler": {"chains": 24},
       "model": {"components": 3, "basis": "nonorthogonal"}, "robust": {"resamples": 0}})");
   CHECK_CONTAINS(box.run("run config.json --data camps.npy --out one").out,
-                 "UNSETTLED; the others");
-  CHECK_CONTAINS(contents(box / "one/report.html"), "The chains converged, but left components");
+                 "The settled components converged");
+  CHECK_CONTAINS(contents(box / "one/report.html"), "The fit leaves components");
   CHECK_CONTAINS(box.run("batch config.json camps.npy --out all").out, "unsettled in 1 of them");
-  CHECK_CONTAINS(contents(box / "all/summary.csv"), " unsettled. The posterior has several modes");
+  CHECK_CONTAINS(contents(box / "all/summary.csv"), " unsettled: there the posterior");
 }
 
 TEST_CASE("stop.draws 0 gives the mode alone for every model and analysis, and resume samples it") {
@@ -135,8 +135,38 @@ TEST_CASE("stop.draws 0 gives the mode alone for every model and analysis, and r
     REQUIRE(box.run("resume --ess 400 " + shell_word(alone.folder)).exit_code == 0);
     CHECK(same_result(alone.folder, full.folder));
   }
-  check_refused(box.run("run run.json --draws 0 --resamples 20"), "leave one of them out");
   check_refused(box.run("run run.json --draws 0 --selection evidence"), "needs 16 draws");
+}
+
+TEST_CASE("resamples need no chains, and are those that a sampled fit makes") {
+  const Sandbox box;
+  box.write(
+      "run.json",
+      R"({"data": {"simulate": {"size": 4, "components": 3, "count": 12, "samples": 600}}, "robust": {"resamples": 20}})");
+  for (const std::string flags : {"", "--basis nonorthogonal", "--analysis cpca",
+                                  "--analysis cpca --basis partial --components 2",
+                                  "--analysis bss", "--analysis ica", "--analysis csp"}) {
+    INFO(flags);
+    const Analysed alone(box, "run run.json --draws 0 " + flags);
+    const Analysed full(box, "run run.json --draws 30 " + flags);
+    for (const char* name : {alone.json.contains("patterns") ? "patterns" : "B", "eigenvalues"})
+      CHECK(largest_difference(alone.field(name, "robust_sd"), full.field(name, "robust_sd")) <
+            1e-3);
+    CHECK(alone.json["models"][0]["draws_per_chain"] == 0);
+    CHECK(alone.json["check"]["spread"][0] > 0);
+    const std::string report = contents(alone.folder / "report.html");
+    CHECK_CONTAINS(report, "robust sd");
+    CHECK_FALSE(contains(report, "nan"));
+    CHECK(box.run("export --robust " + shell_word(alone.folder)).exit_code == 0);
+    std::filesystem::copy_file(alone.folder / "draws/log_likelihood.npy",
+                               alone.folder / "resamples/eigenvalues.npy",
+                               std::filesystem::copy_options::overwrite_existing);
+    check_refused(box.run("export --robust --force " + shell_word(alone.folder)),
+                  "resamples/eigenvalues.npy");
+    REQUIRE(box.run("resume --resamples 0 " + shell_word(alone.folder)).exit_code == 0);
+    check_refused(box.run("export --robust --force " + shell_word(alone.folder)),
+                  "holds no resamples");
+  }
 }
 
 }  // namespace bayesjd::test

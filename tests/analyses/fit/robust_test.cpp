@@ -1,6 +1,8 @@
 // The check and the robust intervals of plain matrices, through the C++ call.
 #include "bayesjd/analyses/fit/units.hpp"
 #include "bayesjd/core/linear_algebra.hpp"
+#include "bayesjd/data/formats/read.hpp"
+#include "bayesjd/data/observations/matrix_stack.hpp"
 #include "bayesjd/data/signals/simulate.hpp"
 #include "bayesjd/diagnostics/rhat.hpp"
 #include "bayesjd/diagnostics/tails.hpp"
@@ -87,7 +89,7 @@ TEST_CASE("resampling leaves the posterior alone, and depends on no thread") {
   options.threads = 1;
   const Result one = fit(matrices, options);
   CHECK(one.check.fits == false);
-  CHECK(warns(one, "The model does not fit"));
+  CHECK(one.warnings.empty());
   options.threads = 5;
   Progress last;
   const Result five =
@@ -100,7 +102,8 @@ TEST_CASE("resampling leaves the posterior alone, and depends on no thread") {
   CHECK(largest_difference(plain.B.sd, one.B.sd) == 0);
   CHECK(largest_difference(plain.B.robust_sd, plain.B.sd) == 0);
   CHECK(plain.check.fits == false);
-  CHECK_CONTAINS(plain.check.verdict, "robust.resamples is 0");
+  CHECK(plain.warning_codes == std::vector<std::string>{"too_narrow"});
+  CHECK_CONTAINS(plain.check.verdict, "--resamples 100");
 }
 
 TEST_CASE("each resample is an orthonormal fit, and the robust sd is theirs") {
@@ -145,6 +148,22 @@ TEST_CASE("a weighted mean of few units varies as much as their plain mean") {
   }
   CHECK(small.errors_from(sample_variance(values.head(4)) / 4) < max_standard_errors);
   CHECK(large.errors_from(sample_variance(values.tail(8)) / 8) < max_standard_errors);
+}
+
+TEST_CASE("over seeds the vowels get one verdict, which does not vouch for their posterior") {
+  const Matrices vowels = to_matrices(read_array(source_path("configs/data/vowels.npy")), {});
+  for (const auto& [basis, components] : {std::pair("nonorthogonal", 8), {"orthogonal", 3}}) {
+    std::map<std::string, int> verdicts;
+    for (std::uint64_t seed = 1; seed <= 20; ++seed) {
+      const Check check = fit(vowels, {.model = {.components = {components}, .basis = basis},
+                                       .sampler = {.seed = seed}})
+                              .check;
+      ++verdicts[check.verdict];
+      CHECK(check.resamples == 100);
+      CHECK(check.fits != true);
+    }
+    CHECK(std::ranges::any_of(verdicts, [](const auto& verdict) { return verdict.second >= 19; }));
+  }
 }
 
 TEST_CASE("too few matrices cannot be checked") {

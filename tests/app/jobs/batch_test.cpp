@@ -167,16 +167,16 @@ TEST_CASE("the summary gives each data set's check, also for those that are skip
   for (std::size_t k = 0; k < matrices.size(); k += 10) matrices[k] *= 30;
   write_npy(box / "loud.npy", matrices);
   const std::string command = "batch config.json fine.npy few.npy loud.npy --out out";
-  CHECK_CONTAINS(box.run(command).out, "The model does not fit 1 of them");
+  CHECK_CONTAINS(box.run(command).out, "a warning to act on for 1 of them");
   const std::string first = contents(box / "out/summary.csv");
   std::string content = first;
   std::string checks;
   for (const TextRow& row : split_rows(content, ','))
     checks += text(row.cells.at(5), '|', row.cells.at(7).substr(0, 15), '|');
-  CHECK(checks == "fits|verdict|true|The model fits:||The model could|false|The model does |");
+  CHECK(checks == "fits|verdict|true|The model fits:||The model could|false|The intervals c|");
   CHECK_CONTAINS(contents(box / "out/fine/report.html"), "class='verdict'");
   CHECK_CONTAINS(contents(box / "out/few/report.html"), "class='verdict unsure'");
-  CHECK_CONTAINS(contents(box / "out/loud/report.html"), "class='verdict bad'");
+  CHECK_CONTAINS(contents(box / "out/loud/report.html"), "class='verdict bad'>One part");
   CHECK_CONTAINS(box.run(command).out, "3 were finished already");
   CHECK(contents(box / "out/summary.csv") == first);
 }

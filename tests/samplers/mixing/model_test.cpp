@@ -243,8 +243,7 @@ TEST_CASE("an orthogonal fit says when a non-orthogonal mixing fits much better,
   options.stop.draws = 64;
   CHECK(warns(fit(data.matrices, options), "--basis nonorthogonal"));
   options.sample_sizes = {200};
-  CHECK_CONTAINS(fit(data.matrices, options).check.verdict,
-                 "A non-orthogonal mixing fits much better");
+  CHECK(warns(fit(data.matrices, options), "A non-orthogonal mixing fits much better"));
   // Here the sample sizes are wrong, but the axes are orthogonal.
   options.sample_sizes = {5000};
   const Result axes =

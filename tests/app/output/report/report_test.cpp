@@ -95,7 +95,7 @@ TEST_CASE("the components that hold out of sample are named, and their cards say
   CHECK(holding[1] == 2);
   CHECK(run.json.at("held_out").at("components") == holding.size());
   const std::string report = contents(run.folder / "report.html");
-  CHECK(occurrences(report, "a difference holds out of sample") == std::ssize(holding));
+  CHECK(occurrences(report, "which may be chance") == 3 - std::ssize(holding));
   CHECK_CONTAINS(report, "trials that the fit did not see");
 }
 
