@@ -102,6 +102,7 @@ void judge_sharing(const Matrices& matrices, const std::vector<double>& sample_s
            figures(check.statistic.value(), check.freedom.value(), check.p_value.value()), '.');
   if (result.basis == orthogonal_kind().name && matrices.size() > 1)
     words += ' ' + count_in_words(matrices, counts ? sample_sizes : std::vector<double>());
+  if (!result.structure.empty()) words += " Report this level only as an approximation.";
   fail_check({concern::not_shared, words}, result);
 }
 
