@@ -24,6 +24,7 @@
 #include "bayesjd/app/settings/config_json.hpp"
 #include "bayesjd/core/message.hpp"
 #include "bayesjd/core/platform/address_space.hpp"
+#include "bayesjd/core/platform/interrupt.hpp"
 #include "bayesjd/data/formats/format.hpp"
 #include "bayesjd/data/formats/text.hpp"
 #include "bayesjd/engine/parallel.hpp"
@@ -65,37 +66,20 @@ nb::object copy_draws(const DrawStore& store, const Field& field) {
   return owning_array(std::move(values), std::span(shape).first(2 + field.axes.size()));
 }
 
-// The engine runs on a thread of its own, without the GIL. This one wakes to let Python handle
-// signals, and to call `watch` with a line of progress or None. An exception from either stops the
-// engine, and is then raised.
-Outcome run_watched(Job job, const nb::object& watch) {
-  prepare_for_address_limit(thread_count(job.config.options.threads));
-  std::atomic<bool> stop = false;
-  std::mutex mutex;
-  std::optional<std::string> latest;
-  const auto note = [&](const std::string& line) {
-    const std::lock_guard lock(mutex);
-    latest = line;
-  };
-  ProgressFeed feed(note, std::chrono::seconds(1));
-  job.on_step = [&](const std::string& step) { feed.begin_step(step); };
-  const Hooks hooks = feed.hooks([&] { return stop.load(); });
-  auto running = std::async(std::launch::async, [&] {
-    Outcome outcome;
-    with_threads(job.config.options.threads, [&] { outcome = run_without_checkpoint(job, hooks); });
-    return outcome;
-  });
+// Runs `work` on a thread of its own, without the GIL. This one wakes to let Python handle signals,
+// and to call `poll`. An exception from either sets `stop`, and is raised once the work has ended.
+void run_aside(int threads, std::atomic<bool>& stop, const std::function<void()>& work,
+               const std::function<void()>& poll) {
+  prepare_for_address_limit(thread_count(threads));
+  auto running = std::async(std::launch::async, [&] { with_threads(threads, work); });
   try {
     for (bool done = false; !done;) {
-      std::optional<std::string> news;
       {
         const nb::gil_scoped_release unlocked;
         done = running.wait_for(std::chrono::milliseconds(50)) == std::future_status::ready;
-        const std::lock_guard lock(mutex);
-        news = std::exchange(latest, std::nullopt);
       }
       if (PyErr_CheckSignals() != 0) throw nb::python_error();
-      watch(news);
+      poll();
     }
   } catch (...) {
     stop = true;
@@ -103,7 +87,26 @@ Outcome run_watched(Job job, const nb::object& watch) {
     running.wait();
     throw;
   }
-  return running.get();
+  running.get();
+}
+
+// `watch` is called with a line of progress or None.
+Outcome run_watched(Job job, const nb::object& watch) {
+  std::atomic<bool> stop = false;
+  std::mutex mutex;
+  std::optional<std::string> latest;
+  const auto exchange = [&](std::optional<std::string> line) {
+    const std::lock_guard lock(mutex);
+    return std::exchange(latest, std::move(line));
+  };
+  ProgressFeed feed(exchange, std::chrono::seconds(1));
+  job.on_step = [&](const std::string& step) { feed.begin_step(step); };
+  const Hooks hooks = feed.hooks([&] { return stop.load(); });
+  Outcome outcome;
+  run_aside(
+      job.config.options.threads, stop, [&] { outcome = run_without_checkpoint(job, hooks); },
+      [&] { watch(exchange({})); });
+  return outcome;
 }
 
 Job job_for(const std::string& config, const std::optional<InputArray>& data,
@@ -153,18 +156,20 @@ using FlatArray = nb::ndarray<const double, nb::ndim<2>, nb::c_contig, nb::devic
 
 // No likelihood tells a matrix from its transpose.
 nb::object pointwise(const std::string& config, Index key, const Stack& matrices,
-                     const std::map<std::string, FlatArray>& draws, int threads) {
+                     const std::map<std::string, FlatArray>& draws, int threads,
+                     const nb::object& poll) {
   FlatDraws flat;
   for (const auto& [name, array] : draws)
     flat.try_emplace(name, array.data(), array.shape(0), array.shape(1));
   const Options options = parse_config(parse_json(config), "").options;
+  std::atomic<bool> stop = false;
+  const InterruptCheck stopped = [&] { return stop.load(); };
   Matrix values;
-  {
-    const nb::gil_scoped_release unlocked;
-    with_threads(threads, [&] {
-      values = pointwise_log_likelihoods(matrices_of(matrices), options, key, flat);
-    });
-  }
+  const auto work = [&] {
+    const InterruptScope scope(&stopped);
+    values = pointwise_log_likelihoods(matrices_of(matrices), options, key, flat);
+  };
+  run_aside(threads, stop, work, [&] { poll(); });
   return to_numpy(values);
 }
 

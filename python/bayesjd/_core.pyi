@@ -23,7 +23,13 @@ def run(
     watch: _Watch,
 ) -> tuple[str, dict[str, _Array], dict[str, _Array], dict[str, _Array]]: ...
 def pointwise(
-    config: str, key: int, matrices: _Array, draws: dict[str, _Array], threads: int, /
+    config: str,
+    key: int,
+    matrices: _Array,
+    draws: dict[str, _Array],
+    threads: int,
+    poll: Callable[[], None],
+    /,
 ) -> _Array: ...
 def modes(
     config: str, data: _Array, description: str, threads: int, watch: _Watch, /

@@ -10,7 +10,7 @@ import numpy as np
 from . import _core
 from ._config import as_json
 from ._draws import Array, basis_of
-from ._exit import inside_engine
+from ._exit import inside_engine, leave_if_exiting
 from ._threads import default_threads
 
 
@@ -39,5 +39,6 @@ def pointwise_log_likelihoods(
             fitted["matrices"],
             flat,
             default_threads(),
+            leave_if_exiting,
         )
     return values.reshape(chains, length, -1) if values.size else None

@@ -128,6 +128,21 @@ def test_loo_prefers_the_true_number_of_components_and_survives_storing(tmp_path
     assert not (tmp_path / "small/fitted").exists()
 
 
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"selection": "evidence", "components": "all"},
+        {"basis": "nonorthogonal"},
+        {"basis": "partial", "sample_sizes": 21},
+    ],
+)
+def test_a_model_without_components_has_terms(options):
+    noise = np.random.default_rng(SEED).normal(size=(30, 3, 3))
+    matrices = covariances(5, MIXING) if "basis" in options else noise
+    result = bayesjd.fit(matrices, **{"components": 0, **options})
+    assert result.components == 0 and np.isfinite(terms(result)).all()
+
+
 def test_the_terms_do_not_depend_on_the_coordinates_of_the_draws():
     """A channel that repeats another changes the coordinates, but not the whitened data."""
     epochs, labels = mixed_trials()
