@@ -116,10 +116,12 @@ class Fold {
     filters_ = inner_products(basis, forward);
     for (Index k = 0; k < variances.rows(); ++k) {
       std::vector<Index>& order = ranked.emplace_back(falling_order(variances.row(k)));
-      const auto others = std::ranges::stable_partition(
-          order, [&](Index m) { return falling_order(variances.col(m))[0] == k; });
-      std::sort(order.begin(), others.begin());
-      peaking.push_back(others.begin() - order.begin());
+      // The ranges version returns a subrange, which Clang 14 cannot compile with libstdc++.
+      const auto others = std::stable_partition(order.begin(), order.end(), [&](Index m) {
+        return falling_order(variances.col(m))[0] == k;
+      });
+      std::sort(order.begin(), others);
+      peaking.push_back(others - order.begin());
     }
   }
 
