@@ -83,7 +83,7 @@ std::string range_in_degrees(const Vector& degrees) {
 std::string classes_in_words(const Outcome& outcome, const HeldOut& held_out,
                              const std::vector<Index>& found) {
   const Check& check = outcome.result.check;
-  const std::string accuracy = text(
+  std::string accuracy = text(
       "Of the ", outcome.dataset.observations.trials.empty() ? "rows" : "trials",
       " that the filters did not see, ", whole_percent(held_out.accuracy.value()),
       " are classified correctly, where chance is ", whole_percent(held_out.chance.value()), '.');
