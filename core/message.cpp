@@ -52,6 +52,15 @@ std::string in_quotes(std::string_view word) {
   return '"' + result + '"';
 }
 
+std::string separated(const std::vector<std::string>& parts, char separator) {
+  std::string words;
+  for (const std::string& part : parts) {
+    if (!words.empty() && !part.empty()) words += separator;
+    words += part;
+  }
+  return words;
+}
+
 std::string listed(const std::vector<std::string>& items, std::string_view last) {
   constexpr std::size_t longest_list = 16;
   std::string result;

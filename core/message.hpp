@@ -62,6 +62,9 @@ std::string shortened(std::string_view word, std::size_t bytes);
 // Quotes a user's text for a message. Long text is cut, and control characters become "?".
 std::string in_quotes(std::string_view word);
 
+// Joins the parts that are not empty, with the separator between them.
+std::string separated(const std::vector<std::string>& parts, char separator = ' ');
+
 // "a, b or c", for `last` = "or". A long list is cut short.
 std::string listed(const std::vector<std::string>& items, std::string_view last);
 std::string listed_in_quotes(const std::vector<std::string>& items, std::string_view last);

@@ -97,12 +97,8 @@ void give_verdict(const Units& units, Result& result) {
                     how_to_resample(units)},
                result);
   }
-  const auto append = [](std::string& words, const std::string& more) {
-    words += words.empty() || more.empty() ? more : ' ' + more;
-  };
-  append(check.assurance, passed_test_in_words(check));
-  check.verdict = check.assurance;
-  for (const std::string& fault : check.faults) append(check.verdict, fault);
+  check.assurance = separated({check.assurance, passed_test_in_words(check)});
+  check.verdict = separated({check.assurance, separated(check.faults)});
 }
 
 }  // namespace bayesjd::internal

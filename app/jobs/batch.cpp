@@ -70,7 +70,7 @@ void take_verdict(const Config& config, const Json& result, BatchItem& item) {
                                                        : item.fits == false;
   for (const Json& warning : result.at("warnings")) {
     if (item.verdict.find(warning.get<std::string>()) == std::string::npos)
-      item.message += (item.message.empty() ? "" : " ") + warning.get<std::string>();
+      item.message = separated({item.message, warning.get<std::string>()});
   }
 }
 

@@ -13,12 +13,6 @@ namespace {
 // A source that correlates this well with one in each half counts as having come again.
 constexpr double least_replication = 0.8;
 
-std::string sentences(std::initializer_list<std::string> parts) {
-  std::string words;
-  for (const std::string& part : parts) words += words.empty() || part.empty() ? part : ' ' + part;
-  return words;
-}
-
 std::string whole_percent(double share) {
   return with_decimals(100 * share, 0) + '%';
 }
@@ -57,13 +51,13 @@ std::string choice_in_words(const Outcome& outcome) {
                                     : "";
   }
   if (is_level) {
-    return sentences(
+    return separated(
         {sharing_in_words(outcome),
          text(best.evidence ? "The evidence" : "BIC", " gives this level, ", best.name,
               ", the probability ", with_decimals(best.probability.value_or(undefined), 2), '.'),
          support_in_words(result), other_choices_in_words(result)});
   }
-  return sentences(
+  return separated(
       {result.components == 0
            ? absence_in_words(outcome)
            : text("The data shows ", result.components, " common component",
@@ -91,8 +85,8 @@ std::string classes_in_words(const Outcome& outcome, const HeldOut& held_out,
   const bool one = found.size() == 1;
   const std::string apart = text(numbered("Component", "Components", found),
                                  one ? " tells" : " tell", " the classes apart.");
-  if (!has_intervals(outcome.result)) return sentences({accuracy, apart});
-  return sentences({accuracy, apart,
+  if (!has_intervals(outcome.result)) return separated({accuracy, apart});
+  return separated({accuracy, apart,
                     text(one ? "Its pattern is" : "Their patterns are", " known to within ",
                          range_in_degrees(check.spread(found)),
                          check.direction_sd(found).hasNaN()
@@ -109,7 +103,7 @@ std::string directions_in_words(const Result& result, const std::vector<Index>& 
     return all == 1 ? "The component is not well determined."
                     : text("None of the ", all, " components is well determined.");
   const Vector& replication = result.check.replication;
-  return sentences(
+  return separated(
       {text(known < all ? text(known, " of ", all, " components")
             : all == 1  ? "The component"
             : all == 2  ? "Both components"
@@ -134,7 +128,7 @@ Finding::Finding(const Outcome& outcome) {
   if (held_out) lines.push_back(classes_in_words(outcome, *held_out, found));
   lines.push_back(choice_in_words(outcome));
   if (!held_out && result.components > 0) {
-    lines.push_back(sentences(
+    lines.push_back(separated(
         {directions_in_words(result, found),
          outcome.mapped.held_out ? "A class has too few trials to test them out of sample." : ""}));
   }

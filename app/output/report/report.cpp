@@ -68,12 +68,6 @@ void add_diagnostics(Page& page, const Outcome& outcome) {
   page.close_fold();
 }
 
-std::string on_lines(const std::vector<std::string>& paragraphs) {
-  std::string lines;
-  for (const std::string& paragraph : paragraphs) lines += (lines.empty() ? "" : "\n") + paragraph;
-  return lines;
-}
-
 void add_components(Page& page, const Outcome& outcome) {
   const Result& result = outcome.result;
   const Dataset& dataset = outcome.dataset;
@@ -150,8 +144,8 @@ std::string render_report(const Provenance& provenance, const Outcome& outcome) 
   const Result& result = outcome.result;
   const Finding finding(outcome);
   Page page("bayesjd: " + provenance.name);
-  page.verdict(on_lines(finding.lines), finding.is_firm ? Tone::good : Tone::unsure);
-  if (!finding.warnings.empty()) page.verdict(on_lines(finding.warnings), Tone::bad);
+  page.verdict(separated(finding.lines, '\n'), finding.is_firm ? Tone::good : Tone::unsure);
+  if (!finding.warnings.empty()) page.verdict(separated(finding.warnings, '\n'), Tone::bad);
   if (result.components > 0) add_overview(page, outcome);
   page.notes(finding.notes);
   page.paragraph(describe_data(outcome) + '.');
