@@ -37,9 +37,8 @@ Mapped unwhitened(const Whitening& whitening, const Fitted& fitted) {
   Mapped mapped{
       transposed(mapped_estimate(whitening.forward.transpose(), store, store.schema().basis())),
       mapped_estimate(whitening.backward, store, store.schema().basis())};
-  const ResampledSd sd(fitted.result);
-  set_robust(sd.filters, *mapped.filters);
-  set_robust(sd.basis, *mapped.patterns);
+  set_robust(resampled_sd(fitted.result, &Schema::filters), *mapped.filters);
+  set_robust(resampled_sd(fitted.result, &Schema::basis), *mapped.patterns);
   return mapped;
 }
 

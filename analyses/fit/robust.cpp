@@ -80,21 +80,17 @@ void warn_of_decisive_matrices(const Matrix& information, Result& result) {
 
 }  // namespace
 
-ResampledSd::ResampledSd(const Result& result) {
-  if (result.resamples.chains() == 0) return;
+Matrix resampled_sd(const Result& result, const Field& (Schema::*field_of)() const) {
+  if (result.resamples.chains() == 0) return {};
   const DrawStore& store = result.resamples.store();
-  const auto sd_of = [&](const Field& field) -> Matrix {
-    const auto value = [&](Index n) { return field.in(store.record(0, n)).array(); };
-    const auto count = static_cast<double>(store.draws());
-    RowMatrix mean = RowMatrix::Zero(field.rows, field.columns);
-    RowMatrix squares = mean;
-    for (Index n = 0; n < store.draws(); ++n) mean.array() += value(n) / count;
-    for (Index n = 0; n < store.draws(); ++n) squares.array() += (value(n) - mean.array()).square();
-    return (squares / (count - 1)).cwiseSqrt();
-  };
-  basis = sd_of(store.schema().basis());
-  filters = sd_of(store.schema().filters());
-  eigenvalues = sd_of(store.schema().eigenvalues());
+  const Field& field = (store.schema().*field_of)();
+  const auto value = [&](Index n) { return field.in(store.record(0, n)).array(); };
+  const auto count = static_cast<double>(store.draws());
+  RowMatrix mean = RowMatrix::Zero(field.rows, field.columns);
+  RowMatrix squares = mean;
+  for (Index n = 0; n < store.draws(); ++n) mean.array() += value(n) / count;
+  for (Index n = 0; n < store.draws(); ++n) squares.array() += (value(n) - mean.array()).square();
+  return (squares / (count - 1)).cwiseSqrt();
 }
 
 void check_fit(const Task& task, const ModeProbe* probe, const DrawStore& draws,
@@ -121,14 +117,15 @@ void check_fit(const Task& task, const ModeProbe* probe, const DrawStore& draws,
                           : Bootstrap();
   result.resamples = moves.resamples;
 
-  const ResampledSd sd(result);
   const bool has_filters = draws.schema().has_filters();
-  if (has_filters || !presentation.whitening) set_robust(sd.basis, result.B);
-  if (has_filters) set_robust(sd.filters, result.filters);
+  if (has_filters || !presentation.whitening)
+    set_robust(resampled_sd(result, &Schema::basis), result.B);
+  if (has_filters) set_robust(resampled_sd(result, &Schema::filters), result.filters);
+  const Matrix eigenvalue_sd = resampled_sd(result, &Schema::eigenvalues);
   if (units.are_grouped || result.likelihood == Likelihood::wishart) {
-    set_robust_variances(sd.eigenvalues, result.eigenvalues);
+    set_robust_variances(eigenvalue_sd, result.eigenvalues);
   } else {
-    set_robust(sd.eigenvalues, result.eigenvalues);
+    set_robust(eigenvalue_sd, result.eigenvalues);
   }
   if (units.are_grouped) observed.eigenvalue_ratio = column_ratios(result.eigenvalues);
   if (units.shares.size() > 0) observed.pattern_ratio = column_ratios(result.B);

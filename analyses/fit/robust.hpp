@@ -12,15 +12,9 @@ namespace bayesjd::internal {
 void check_fit(const Task& task, const ModeProbe* probe, const DrawStore& draws,
                const Presentation& presentation, std::optional<Index> resamples, Result& result);
 
-// Each entry's sd over the result's resamples. All three are empty if there are none, and so are
-// the filters if they are the transpose of B.
-struct ResampledSd {
-  explicit ResampledSd(const Result& result);
-
-  Matrix basis;  // in the channels
-  Matrix filters;
-  Matrix eigenvalues;
-};
+// Each entry's sd over the result's resamples, for a field such as `&Schema::basis`. It is empty if
+// there are no resamples.
+Matrix resampled_sd(const Result& result, const Field& (Schema::*field_of)() const);
 
 // Sets the robust interval to the mode plus and minus 1.645 sd, or to the posterior's if no `sd`.
 void set_robust(const Matrix& sd, Estimate& estimate);
