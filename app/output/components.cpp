@@ -22,7 +22,7 @@ void add_sureness(const Outcome& outcome, std::vector<TableColumn>& columns) {
                                   ? decimal(check.direction_sd[m], 2)
                                   : text("unknown (", decimal(check.spread[m], 2), ')');
                      }});
-  if (check.replication.size() > 0 && !check.replication.hasNaN()) {
+  if (has_replication(check)) {
     columns.push_back(
         {"correlation in halves", [&](Index m) { return with_decimals(check.replication[m], 2); }});
   }
@@ -76,12 +76,19 @@ Vector source_shares(const Outcome& outcome) {
   return powers / weighted_sum(dataset.matrices, freedom / freedom.sum()).trace();
 }
 
-// A mixing's eigenvalues are relative to each source's own mean, so their order says nothing of
-// size.
+// A mixing's eigenvalues are relative to each source's mean, so their order says nothing of size.
 std::vector<Index> shown_order(const Outcome& outcome) {
   const Vector shares = source_shares(outcome);
   const bool by_size = shares.size() > 0 && find_kind(outcome.result.basis).has_filters();
   return falling_order(by_size ? shares : Vector::Zero(outcome.result.components));
+}
+
+bool is_tested(const Outcome& outcome) {
+  return has_intervals(outcome.result) || tested_out_of_sample(outcome) != nullptr;
+}
+
+bool has_replication(const Check& check) {
+  return check.replication.size() > 0 && !check.replication.hasNaN();
 }
 
 bool is_found(const Outcome& outcome, Index component) {
@@ -96,8 +103,7 @@ TextTable component_table(const Outcome& outcome, bool folded) {
   add_sizes(outcome, columns);
   std::vector<Index> order = shown_order(outcome);
   const auto others = std::ranges::count_if(order, [&](Index m) { return !is_found(outcome, m); });
-  const bool has_test = has_intervals(outcome.result) || tested_out_of_sample(outcome);
-  const bool folds = folded && has_test && others > 1;
+  const bool folds = folded && is_tested(outcome) && others > 1;
   if (folds) std::erase_if(order, [&](Index m) { return !is_found(outcome, m); });
 
   TextTable rows(order.size() + 1);

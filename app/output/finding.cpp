@@ -110,7 +110,7 @@ std::string directions_in_words(const Result& result, const std::vector<Index>& 
                         : text("All ", all, " components"),
             known == 1 ? " is" : " are", " well determined, to within ",
             range_in_degrees(result.check.spread(found)), '.'),
-       replication.size() == 0 || replication.hasNaN()
+       !has_replication(result.check)
            ? ""
            : text("Each half of the recording, fitted on its own, shows ",
                   (replication(found).array() > least_replication).count(), " of them again.")});

@@ -67,12 +67,12 @@ std::string role_in_words(const Outcome& outcome, Index m) {
   const Vector variances = shown_variances(outcome).mode.col(m);
   if (variances.hasNaN()) return "";
   const std::vector<Index> order = falling_order(variances);
-  const bool is_tested = tested_out_of_sample(outcome) != nullptr;
-  return text(is_tested ? "Out of sample its" : "Its", " variance is ",
+  const bool is_held_out = tested_out_of_sample(outcome) != nullptr;
+  return text(is_held_out ? "Out of sample its" : "Its", " variance is ",
               decimal(variances[order.front()] / variances[order.back()], 2), " times as high in ",
               in_quotes(dataset.groups[order.front()]), " as in ",
               in_quotes(dataset.groups[order.back()]),
-              is_tested && !is_found(outcome, m) ? ", which may be chance. " : ". ");
+              is_held_out && !is_found(outcome, m) ? ", which may be chance. " : ". ");
 }
 
 std::string direction_in_words(const Result& result, Index m) {
@@ -90,7 +90,7 @@ std::string direction_in_words(const Result& result, Index m) {
 }
 
 std::string replication_in_words(const Check& check, Index m) {
-  if (check.replication.size() == 0 || check.replication.hasNaN()) return "";
+  if (!has_replication(check)) return "";
   return text("In each half of the recording, some source has a correlation of at least ",
               with_decimals(check.replication[m], 2), " with it. ");
 }
@@ -139,7 +139,6 @@ void add_overview(Page& page, const Outcome& outcome) {
   if (!map) return;
   const Result& result = outcome.result;
   const bool by_classes = tested_out_of_sample(outcome) != nullptr;
-  const bool is_tested = by_classes || has_intervals(result);
   const Vector shares = source_shares(outcome);
   std::vector<std::string> maps;
   for (const Index m : shown_order(outcome)) {
@@ -147,14 +146,14 @@ void add_overview(Page& page, const Outcome& outcome) {
         map->thumbnail(in_channels(outcome).mode.col(m),
                        shares.size() > 0 ? text(m + 1, " (", percent(shares[m]), ')') : text(m + 1),
                        has_intervals(result) ? "±" + decimal(result.check.spread[m], 2) + "°" : "",
-                       !is_tested || is_found(outcome, m)));
+                       !is_tested(outcome) || is_found(outcome, m)));
   }
   page.paragraph(text("Each component on the scalp",
                       shares.size() > 0 ? ", with its share of the variance" : "", '.',
                       has_intervals(result) ? " The angle is the sd of its direction." : "",
-                      by_classes  ? " Pale ones show no difference between the classes."
-                      : is_tested ? " Pale ones are not well determined."
-                                  : ""));
+                      by_classes           ? " Pale ones show no difference between the classes."
+                      : is_tested(outcome) ? " Pale ones are not well determined."
+                                           : ""));
   page.overview(maps);
 }
 
