@@ -53,10 +53,10 @@ std::string percent(double share) {
   return with_decimals(100 * share, 1) + '%';
 }
 
-std::string role_in_words(const Outcome& outcome, Index m) {
+std::string role_in_words(const Outcome& outcome, const Vector& source_share, Index m) {
   const Dataset& dataset = outcome.dataset;
-  if (const Vector shares = source_shares(outcome); shares.size() > 0)
-    return text("It holds ", percent(shares[m]), " of the variance. ");
+  if (source_share.size() > 0)
+    return text("It holds ", percent(source_share[m]), " of the variance. ");
   if (dataset.groups.empty()) return "";
   if (const auto& shares = outcome.mapped.explained) {
     const std::string least = percent(shares->mode.col(m).minCoeff());
@@ -104,12 +104,13 @@ std::string unplaced_in_words(const ScalpMap& map, const ChannelValues& values) 
                     ", which has no place on the map.");
 }
 
-void add_card(Page& page, const Outcome& outcome, const std::optional<ScalpMap>& map, Index m) {
+void add_card(Page& page, const Outcome& outcome, const std::optional<ScalpMap>& map,
+              const Vector& shares, Index m) {
   const ChannelValues values = values_of_component(outcome, m);
   std::vector<std::string> figures = {map ? map->render(values) : render_bars(values)};
   for (const Plot& plot : card_plots(outcome, m)) figures.push_back(render_svg({plot}));
   page.card(text("Component ", m + 1),
-            role_in_words(outcome, m) + direction_in_words(outcome.result, m) +
+            role_in_words(outcome, shares, m) + direction_in_words(outcome.result, m) +
                 replication_in_words(outcome.result.check, m) +
                 (map ? unplaced_in_words(*map, values) : ""),
             is_found(outcome, m) ? Tone::good : Tone::unsure, figures);
@@ -163,8 +164,9 @@ void add_cards(Page& page, const Outcome& outcome) {
   const Index all = outcome.result.components;
   const Index leading = std::min(all, leading_count(outcome));
   const Index drawn = std::min<Index>(all, has_sources(outcome) ? 32 : 12);
+  const Vector shares = source_shares(outcome);
   const std::vector<Index> order = shown_order(outcome);
-  for (Index n = 0; n < leading; ++n) add_card(page, outcome, map, order[n]);
+  for (Index n = 0; n < leading; ++n) add_card(page, outcome, map, shares, order[n]);
 
   std::vector<std::string> unplaced;
   const std::vector<std::string> labels = channel_labels(outcome);
@@ -177,7 +179,7 @@ void add_cards(Page& page, const Outcome& outcome) {
   if (drawn == leading) return;
   page.open_fold(drawn == leading + 1 ? "The next component"
                                       : text("The next ", drawn - leading, " components"));
-  for (Index n = leading; n < drawn; ++n) add_card(page, outcome, map, order[n]);
+  for (Index n = leading; n < drawn; ++n) add_card(page, outcome, map, shares, order[n]);
   page.close_fold();
 }
 
