@@ -137,7 +137,7 @@ TEST_CASE("every level can be stored, exported, applied and extended, on any num
     const Analysed fitted(box, "run c.json --threads 1");
     CHECK(fitted.json["structure"] == level);
     CHECK(same_result(fitted.folder, Analysed(box, "run c.json --threads 3").folder));
-    CHECK_CONTAINS(contents(fitted.folder / "report.html"), "he groups ");
+    CHECK_CONTAINS(contents(fitted.folder / "report.html"), "'>The groups ");
     const std::string folder = shell_word(fitted.folder);
     CHECK(box.run("export " + folder + " --out stan").exit_code == 0);
     CHECK(contains(contents(box / "stan/draws.csv"), "remaining_variance") ==
