@@ -6,7 +6,7 @@ import inspect
 from collections.abc import Callable, Mapping
 from numbers import Integral
 from statistics import NormalDist
-from typing import Any
+from typing import Any, TypeVar
 
 import joblib
 import numpy as np
@@ -27,6 +27,7 @@ from ._source import Source
 from ._threads import default_threads
 
 Seed = int | np.random.RandomState | np.random.Generator | None
+Self = TypeVar("Self", bound="Estimator")
 
 _PICKLE_VERSION = 2
 _RESAMPLES = 100
@@ -38,6 +39,10 @@ class _NotConverged(FitWarning, ConvergenceWarning):  # type: ignore[misc]
     """A warnings filter for either of its bases catches it."""
 
 
+class _DataDropped(ValueError, AttributeError):
+    """As an AttributeError it lets `hasattr` say that there is no `result_`."""
+
+
 def seed_from(state: Seed) -> int:
     if isinstance(state, np.random.Generator):
         return int(state.integers(2**31 - 1))
@@ -46,8 +51,9 @@ def seed_from(state: Seed) -> int:
     return int(check_random_state(state).randint(2**31 - 1))
 
 
-def has_intervals(result: Result) -> bool:
-    return bool(result.resamples) or result.draws["log_likelihood"].size > 0
+def _reach(level: float) -> float:
+    """Half the width of a normal interval, in sds."""
+    return NormalDist().inv_cdf((1 + level) / 2)
 
 
 def _modes_of(result: Result) -> Modes:
@@ -87,11 +93,14 @@ class Estimator(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator
     n_jobs: int | None
     options: Mapping[str, Any] | None
     _resampled: Result | None = None  # a run without chains
+    _saved: dict[str, Array] | None = None  # what `drop_data` kept of the intervals, if it ran
 
     @property
     def result_(self) -> Result:
         """The whole posterior. It is sampled when it is first asked for."""
         check_is_fitted(self)
+        if self._saved is not None:
+            raise _DataDropped("result_ needs the data that drop_data() has dropped; fit again")
         if "result_" not in self.__dict__:
             self._tell(_modes_of(self._sample()))
         stored: Result = self.__dict__["result_"]
@@ -108,14 +117,35 @@ class Estimator(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator
         """
         check_choice("of", of, ("patterns", "filters"))
         check_level(level)
-        return self._interval_in(self._with_intervals(), of, level)
+        self._check_has_intervals()
+        lower, upper = self._ends(of, level)
+        return lower, upper
 
     def direction_sd(self) -> Array:
         """Each component's robust sd in degrees, or NaN if its direction is unknown.
 
         The first call resamples the data.
         """
-        return self._direction_sd_in(self._with_intervals())
+        self._check_has_intervals()
+        if (degrees := self._degrees()) is None:
+            raise ValueError("an older release fitted this, and made no check; fit it again")
+        return degrees
+
+    def drop_data(self: Self, *, intervals: bool = True) -> Self:
+        """Forgets the training data and `result_`, so that a pickle is small and holds neither.
+
+        It first resamples the data, so that `interval`, `direction_sd` and the marks in plots stay.
+        ``intervals=False`` saves that time, and gives them up.
+        """
+        check_is_fitted(self)
+        saved = {}
+        if intervals and self._has_intervals():
+            saved = {of: self._ends(of) for of in ("patterns", "filters")}
+            saved |= {} if (degrees := self._degrees()) is None else {"degrees": degrees}
+        self._saved = saved
+        for name in ("_values", "_description", "_resampled", "result_"):
+            self.__dict__.pop(name, None)
+        return self
 
     def _run(self, document: Document) -> Result:
         running = {key: value for key, value in (self.options or {}).items() if key in _OF_THE_RUN}
@@ -147,14 +177,20 @@ class Estimator(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator
                 self._tell(_modes_of(self._resampled))
         return self._resampled if self._resampled.resamples else self.result_
 
-    def _with_intervals(self) -> Result:
+    def _has_intervals(self) -> bool:
+        if self._saved is not None:
+            return bool(self._saved)
         result = self._surest()
-        if not has_intervals(result):
-            raise ValueError(
-                "the mode alone has no intervals, and nothing was resampled; fit again without "
-                "draws=0"
-            )
-        return result
+        return bool(result.resamples) or result.draws["log_likelihood"].size > 0
+
+    def _check_has_intervals(self) -> None:
+        if self._has_intervals():
+            return
+        raise ValueError(
+            "the mode alone has no intervals, and nothing was resampled; fit again without draws=0"
+            if self._saved is None
+            else "drop_data() kept no intervals, and they need the data; fit again"
+        )
 
     def _tell(self, modes: Modes) -> None:
         """Issues each warning once. The estimator must have its components."""
@@ -183,11 +219,16 @@ class Estimator(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator
             )
         return columns, signs
 
-    def _interval_in(self, result: Result, of: str, level: float = 0.9) -> tuple[Array, Array]:
+    def _ends(self, of: str, level: float = 0.9) -> Array:
+        """The lower and the upper ends, each as components x the channels that the engine saw."""
+        if self._saved is not None:
+            ends = self._saved[of]
+            return np.array(ends + (ends - ends.mean(axis=0)) * (_reach(level) / _reach(0.9) - 1))
+        result = self._surest()
         name = of if getattr(result, of) else "B"
         estimate = getattr(result, name)
         if result.check and result.check.resamples > 0:
-            reach = NormalDist().inv_cdf((1 + level) / 2) * estimate.robust_sd
+            reach = _reach(level) * estimate.robust_sd
             ends = np.array([estimate.mode - reach, estimate.mode + reach])
         elif level == 0.9:  # these need no draws, which keep_draws may have dropped
             ends = np.array([estimate.lower, estimate.upper])
@@ -196,12 +237,15 @@ class Estimator(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator
         if name != "filters":
             ends = ends.swapaxes(1, 2)
         columns, signs = self._counterparts(result)
-        lower, upper = np.sort(ends[:, columns] * signs[:, None], axis=0)
-        return lower, upper
+        return np.sort(ends[:, columns] * signs[:, None], axis=0)
 
-    def _direction_sd_in(self, result: Result) -> Array:
+    def _degrees(self) -> Array | None:
+        """None for a fit of the first release, which made no check."""
+        if self._saved is not None:
+            return self._saved["degrees"].copy() if "degrees" in self._saved else None
+        result = self._surest()
         if result.check is None:
-            raise ValueError("an older release fitted this, and made no check; fit it again")
+            return None
         columns, signs = self._counterparts(result)
         degrees = np.array(result.check.direction_sd, dtype=float)[columns]
         return np.where(np.isnan(signs), np.nan, degrees)
@@ -255,7 +299,7 @@ class Estimator(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator
             document,
         )
         self._said: list[str] = []
-        self._resampled = None
+        self._resampled = self._saved = None
         if self._must_sample():
             return _modes_of(self._sample())
         return find() if find else find_modes(source, document, self._threads())

@@ -10,7 +10,7 @@ from sklearn.utils.validation import check_array, check_is_fitted, validate_data
 
 from . import _mne
 from ._draws import Array
-from ._estimator import Estimator, has_intervals
+from ._estimator import Estimator
 from ._projectors import check_prepared_alike, projected, projector_of
 from ._source import as_array, column_index, column_names
 
@@ -137,14 +137,12 @@ class SpatialEstimator(Estimator):
         name_format = keywords.pop("name_format")
         titles = [name_format % index if "%" in name_format else name_format for index in shown]
         ends = None
-        result = self._surest() if keywords.pop("intervals", True) else None
-        if result is not None and has_intervals(result):
-            ends = np.array(self._interval_in(result, of))[:, shown]
-            if result.check is not None:
-                degrees = self._direction_sd_in(result)[shown]
+        if keywords.pop("intervals", True) and self._has_intervals():
+            ends = self._ends(of)[:, shown]
+            if (degrees := self._degrees()) is not None:
                 titles = [
                     f"{title}\n{_plots.reliability(sd)}"
-                    for title, sd in zip(titles, degrees, strict=True)
+                    for title, sd in zip(titles, degrees[shown], strict=True)
                 ]
         names = self._names
         if info is not None:

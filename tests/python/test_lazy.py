@@ -171,3 +171,40 @@ def test_a_channel_that_varies_only_in_its_last_digit_is_flat_for_csp_as_for_the
         csp = bayesjd.CSP().fit(epochs, CLASSES)
     result = bayesjd.fit(epochs, labels=CLASSES, analysis="csp", layout="TCS", draws=0)
     assert np.allclose(csp.filters_, result.filters.mode)
+
+
+@pytest.mark.parametrize("kind", DATA)
+def test_an_estimator_that_dropped_its_data_pickles_small_and_keeps_its_intervals(kind, runs):
+    X, y = DATA[kind]
+    whole = getattr(bayesjd, kind)(2).fit(X, y)
+    stored = pickle.dumps(clone(whole).fit(X, y).drop_data())
+    assert len(stored) < 3000 < len(pickle.dumps(whole))
+    expected = [whole.interval("filters", 0.5), whole.interval("patterns"), whole.direction_sd()]
+    runs.clear()
+    light = pickle.loads(stored).drop_data()
+    found = [light.interval("filters", 0.5), light.interval("patterns"), light.direction_sd()]
+    for ours, theirs in zip(found, expected, strict=True):
+        assert np.allclose(ours, theirs, rtol=1e-12, equal_nan=True)
+    assert np.array_equal(light.transform(X), whole.transform(X))
+    assert not hasattr(light, "result_") and not runs
+    with pytest.raises(ValueError, match=r"drop_data\(\) has dropped; fit again"):
+        light.result_.converged  # noqa: B018
+    assert light.fit(X, y).result_.components == whole.result_.components
+
+
+def test_dropping_the_data_without_intervals_resamples_nothing(runs):
+    light = bayesjd.ICA().fit(SAMPLES).drop_data(intervals=False)
+    assert light.plot_components().axes[0].get_title() == "ICA000" and not runs
+    with pytest.raises(ValueError, match="kept no intervals"):
+        light.direction_sd()
+
+
+@pytest.mark.parametrize("name", ["estimators_v1", "estimators_v2", "estimators_v2_dropped"])
+def test_stored_estimators_can_drop_their_data(name):
+    for estimator, X, _, expected in pickle.loads(
+        (ROOT / f"tests/fixtures/{name}.pickle").read_bytes()
+    ):
+        ends = estimator.interval()
+        light = pickle.loads(pickle.dumps(estimator.drop_data()))
+        assert np.allclose(light.transform(X), expected, rtol=1e-10)
+        assert np.array_equal(light.interval(), ends) and not hasattr(light, "result_")
