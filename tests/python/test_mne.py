@@ -21,6 +21,10 @@ import decoding  # noqa: E402
 
 mne.set_log_level("error")
 CAP = ["Fp1", "Fp2", "F3", "F4", "C3", "Cz", "C4", "P3", "P4", "Oz"]
+HAS_NEW_CSP = hasattr(mne.decoding, "get_spatial_filter_from_estimator")
+needs_new_csp = pytest.mark.skipif(
+    not HAS_NEW_CSP, reason="this MNE's CSP has no evals_ to compare"
+)
 
 
 @pytest.fixture(autouse=True)
@@ -57,6 +61,7 @@ def raw():
     return raw.set_annotations(mne.Annotations([10, 30], [2, 0], ["BAD_jump", "cue"])), sources
 
 
+@needs_new_csp
 @pytest.mark.parametrize(
     "arguments",
     [
@@ -92,6 +97,7 @@ def test_csps_arguments_mean_what_they_do_in_mne(arguments, epochs):
     assert np.allclose(np.abs(ours.inverse_transform(features)), mapped, rtol=1e-6, atol=0)
 
 
+@needs_new_csp
 def test_a_stated_rank_keeps_the_principal_subspace(epochs):
     X, y = epochs.get_data(), epochs.events[:, 2]
     axes = np.linalg.svd(np.hstack(list(X)), full_matrices=False)[0][:, :6]
@@ -141,7 +147,7 @@ def crosses(axes):
     return sum(len(line.get_xdata()) for line in axes.lines if line.get_marker() == "x")
 
 
-@pytest.mark.parametrize("montage", ["spherical_1020", None])
+@pytest.mark.parametrize("montage", ["biosemi32", None])
 def test_maps_mark_the_channels_whose_interval_includes_zero(montage, epochs):
     placed = epochs.copy().set_montage(montage)
     csp = bayesjd.CSP(7).fit(placed.get_data(), placed.events[:, 2])
@@ -153,11 +159,14 @@ def test_maps_mark_the_channels_whose_interval_includes_zero(montage, epochs):
     assert crosses(panels[1]) > 0
     assert crosses(csp.plot_patterns(placed.info, intervals=False).axes[6]) == 0
     assert len(csp.plot_patterns().axes[0].patches) == 10  # bars, since it knows no names
-    if montage:
+    if montage and HAS_NEW_CSP:
         spatial = bayesjd.get_spatial_filter_from_estimator(csp, info=placed.info)
         assert spatial.plot_scree().axes and spatial.plot_patterns(components=np.arange(4)).axes
 
 
+@pytest.mark.skipif(
+    "spherical_1010" not in mne.channels.get_builtin_montages(), reason="this MNE lacks the montage"
+)
 def test_scalp_sites_are_those_of_mnes_spherical_montage():
     places = mne.channels.make_standard_montage("spherical_1010").get_positions()["ch_pos"]
     expected = np.array([place / np.linalg.norm(place) for place in places.values()])
@@ -242,7 +251,11 @@ def test_mnes_examples_score_the_same_on_physionet():
 def test_all_but_the_plots_works_without_mne_and_matplotlib():
     script = """
 import sys
-sys.modules["mne"] = sys.modules["matplotlib"] = sys.modules["pandas"] = None
+class Absent:
+    def find_spec(self, name, *_):
+        if name in ("mne", "matplotlib", "pandas"):
+            raise ModuleNotFoundError(name)
+sys.meta_path.insert(0, Absent())
 import bayesjd, numpy
 X = numpy.random.default_rng(0).normal(size=(20, 3, 50))
 csp = bayesjd.CSP(reg="oas").fit(X, numpy.arange(20) % 2)

@@ -44,7 +44,7 @@ def test_a_fit_to_epochs_applies_their_projector_to_the_raw(kind, picks):
     fitted = pickle.loads(pickle.dumps(getattr(bayesjd, kind)().fit(epochs, picks=picks)))
     sources = fitted.get_sources(raw).get_data()
     assert np.allclose(sources, np.hstack(list(fitted.get_sources(epochs).get_data())), atol=1e-6)
-    theirs = mne.preprocessing.ICA(5, method="infomax", rng=0).fit(epochs, picks=picks)
+    theirs = mne.preprocessing.ICA(5, method="infomax", max_iter=1).fit(epochs, picks=picks)
     untouched = theirs.apply(raw.copy()).get_data()
     assert np.allclose(fitted.apply(raw).get_data(), untouched, rtol=0, atol=1e-12)
     if kind == "ICA":  # the sources are white, so SOBI cannot tell them apart
