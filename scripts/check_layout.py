@@ -31,7 +31,7 @@ def read_units(root: Path) -> Sources:
     units: Sources = {}
     folders = {layer.split("/")[0] for layer in LAYERS} | {"python"}
     paths = [path for folder in folders for path in (root / folder).rglob("*.[ch]pp")]
-    for path in sorted([*paths, *root.glob("python/bayesjd/*.py")]):
+    for path in sorted([*paths, *root.glob("python/bayesjd/**/*.py")]):
         unit = path.relative_to(root).with_suffix("").as_posix()
         units[unit] = units.get(unit, "") + path.read_text()
     return units

@@ -1,5 +1,6 @@
 """Bayesian approximate joint diagonalization. Names that start with an underscore are internal."""
 
+from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from ._ajd import ajd
@@ -11,6 +12,7 @@ from ._mne import get_spatial_filter_from_estimator
 from ._result import Estimate, Result, load
 
 if TYPE_CHECKING:
+    from . import mne as mne
     from ._estimators import CSP as CSP
     from ._estimators import ICA as ICA
     from ._estimators import SOBI as SOBI
@@ -30,7 +32,9 @@ __all__ = [
 
 
 def __getattr__(name: str) -> Any:
-    """The estimators load on first use, since only they need scikit-learn."""
+    """The estimators and `mne` load on first use, since only they need scikit-learn and MNE."""
+    if name == "mne":
+        return import_module(".mne", __name__)
     if name not in ("CSP", "ICA", "SOBI", "CommonPCA"):
         raise AttributeError(f"module 'bayesjd' has no attribute {name!r}")
     try:

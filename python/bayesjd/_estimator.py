@@ -51,7 +51,7 @@ def seed_from(state: Seed) -> int:
     return int(check_random_state(state).randint(2**31 - 1))
 
 
-def _reach(level: float) -> float:
+def normal_reach(level: float) -> float:
     """Half the width of a normal interval, in sds."""
     return NormalDist().inv_cdf((1 + level) / 2)
 
@@ -223,12 +223,14 @@ class Estimator(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator
         """The lower and the upper ends, each as components x the channels that the engine saw."""
         if self._saved is not None:
             ends = self._saved[of]
-            return np.array(ends + (ends - ends.mean(axis=0)) * (_reach(level) / _reach(0.9) - 1))
+            return np.array(
+                ends + (ends - ends.mean(axis=0)) * (normal_reach(level) / normal_reach(0.9) - 1)
+            )
         result = self._surest()
         name = of if getattr(result, of) else "B"
         estimate = getattr(result, name)
         if result.check and result.check.resamples > 0:
-            reach = _reach(level) * estimate.robust_sd
+            reach = normal_reach(level) * estimate.robust_sd
             ends = np.array([estimate.mode - reach, estimate.mode + reach])
         elif level == 0.9:  # these need no draws, which keep_draws may have dropped
             ends = np.array([estimate.lower, estimate.upper])

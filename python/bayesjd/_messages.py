@@ -7,6 +7,7 @@ import functools
 import inspect
 import warnings
 from collections.abc import Callable, Iterable
+from numbers import Integral
 from typing import ParamSpec, TypeVar
 
 Arguments = ParamSpec("Arguments")
@@ -81,3 +82,8 @@ def ignores_keywords(
 def check_choice(name: str, value: object, choices: tuple[str | None, ...]) -> None:
     if not (value is None or isinstance(value, str)) or value not in choices:
         raise ValueError(f"{name} is {value!r}; use {' or '.join(map(repr, choices))}")
+
+
+def check_count(name: str, value: object) -> None:
+    if not (isinstance(value, Integral) and int(value) >= 1):
+        raise ValueError(f"{name} is {value!r}; use a whole number, 1 or more")

@@ -15,7 +15,8 @@ from ._messages import suggests_keywords
 
 _HEAD_RADIUS = 0.095  # metres, as MNE draws it
 _MOST_COLUMNS = 8
-_CROSS = {
+CROSS_MEANING = "×: the 90% interval includes 0"
+CROSS = {
     "marker": "x",
     "markersize": 4,
     "markeredgecolor": "k",
@@ -71,7 +72,7 @@ def _scalp_maps(maps: Maps, info: Any, keywords: dict[str, Any]) -> Any:
     marks = maps.ends is not None and keywords.get("mask") is None
     if maps.ends is not None and marks:
         keywords["mask"] = ~(np.sign(maps.ends).prod(axis=0) > 0)[:, placed].T
-        keywords["mask_params"] = keywords.get("mask_params") or dict(_CROSS)
+        keywords["mask_params"] = keywords.get("mask_params") or dict(CROSS)
     if keywords.get("axes") is None and not {"nrows", "ncols"} & set(keywords):
         keywords |= {"nrows": _grid(len(values))[0], "ncols": "auto"}
     keywords = {"units": "AU", "scalings": 1, "cmap": "RdBu_r", "size": 1.2, "cbar_fmt": "%.2g"} | {
@@ -86,7 +87,7 @@ def _scalp_maps(maps: Maps, info: Any, keywords: dict[str, Any]) -> Any:
     for axes, title in zip(panels, maps.titles, strict=False):
         axes.set_title(title, fontsize="medium")
     if marks and own_figure:
-        figure.supxlabel("×: the 90% interval includes 0", fontsize="small")
+        figure.supxlabel(CROSS_MEANING, fontsize="small")
     return figure
 
 

@@ -73,11 +73,12 @@ def recording_source(
     return Source(as_array(values), source.description | {"events": events})
 
 
-def channel_means(source: Source, keeps_bad: bool) -> Array:
+def good_samples(source: Source, keeps_bad: bool = False) -> Array:
+    """Samples x channels, of all that the engine fits."""
     values = source.values
     assert values is not None
     if values.ndim == 3:
-        return np.array(values.mean(axis=(0, 2)))
+        return np.vstack(list(values.swapaxes(1, 2)))
     if not keeps_bad and (events := source.description.get("events")):
-        values = values[_mne.good_rows(events, source.description["rate"], len(values))]
-    return np.array(values.mean(axis=0))
+        return values[_mne.good_rows(events, source.description["rate"], len(values))]
+    return values

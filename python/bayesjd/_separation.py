@@ -12,8 +12,9 @@ from sklearn.utils.validation import check_array, check_is_fitted, validate_data
 from . import _mne
 from ._config import Document
 from ._draws import Array
+from ._engine import Modes
 from ._messages import suggests_keywords, warn
-from ._recording import channel_means, recording_source
+from ._recording import good_samples, recording_source
 from ._signals import band_passed
 from ._source import Source, as_array, is_frame
 from ._spatial import SpatialEstimator
@@ -82,21 +83,7 @@ class Separation(SpatialEstimator):
                 )
             source = Source(values.copy(), self._describe_channels())
 
-        assert source.values is not None
-        keys["columns"] = list(range(1, source.values.shape[1] + 1))  # so all are signals
-        if source.values.ndim == 3:
-            keys["layout"] = "TCS"
-        self._adapt(document, source.values)
-        modes = self._find_modes(source, document)
-        assert modes.filters is not None and modes.patterns is not None
-        kept = self._kept(modes.patterns)
-        self.n_components_ = self._n_features_out = len(kept)
-        self.components_ = self.filters_ = modes.filters[kept]
-        self.patterns_ = modes.patterns.T[kept]
-        self.mixing_ = self.patterns_.T
-        self._note_loss(modes.patterns)
-        self.mean_ = channel_means(source, keys.get("bad") == "keep")
-        self._tell(modes)
+        self._tell(self._separate(source, document))
         return self
 
     @property
@@ -228,6 +215,33 @@ class Separation(SpatialEstimator):
             "patterns", info if inst is None else inst.info, picks, defaults | keywords
         )
 
+    def _separate(self, source: Source, document: Document) -> Modes:
+        assert source.values is not None
+        keys = document.setdefault("data", {})
+        keys["columns"] = list(range(1, source.values.shape[1] + 1))  # so all are signals
+        if source.values.ndim == 3:
+            keys["layout"] = "TCS"
+        self._adapt(document, source.values)
+        modes = self._find_modes(source, document)
+        assert modes.filters is not None and modes.patterns is not None
+        self._keep(modes.filters, modes.patterns.T)
+        self._note_loss(modes.patterns)
+        self.mean_: Array = good_samples(source, self._keeps_bad()).mean(axis=0)
+        return modes
+
+    def _keep(self, filters: Array, patterns: Array) -> None:
+        """Takes the leading components."""
+        self._set_components(filters, patterns, self._kept_count(len(filters)))
+
+    def _set_components(self, filters: Array, patterns: Array, count: int) -> None:
+        self.n_components_ = self._n_features_out = count
+        self.components_ = self.filters_ = filters[:count].copy()
+        self.patterns_ = patterns[:count].copy()
+        self.mixing_ = self.patterns_.T
+
+    def _keeps_bad(self) -> bool:
+        return bool(self._document["data"].get("bad") == "keep")
+
     def _note_loss(self, every_pattern: Array) -> None:
         keeps_all = len(self.patterns_) == every_pattern.shape[1]
         kept, whole = (np.square(one).sum() for one in (self.patterns_, every_pattern))
@@ -253,6 +267,3 @@ class Separation(SpatialEstimator):
 
     def _adapt(self, document: Document, values: Array) -> None:
         """Fits the config to the data."""
-
-    def _kept(self, patterns: Array) -> list[int]:
-        return list(range(self._kept_count(patterns.shape[1])))

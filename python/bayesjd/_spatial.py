@@ -144,11 +144,14 @@ class SpatialEstimator(Estimator):
                     f"{title}\n{_plots.reliability(sd)}"
                     for title, sd in zip(titles, degrees[shown], strict=True)
                 ]
-        names = self._names
-        if info is not None:
-            probe = _mne.stand_in(info)
-            info = _mne.picked_info(
-                info, [probe.ch_names.index(name) for name in self._channels_in(probe)]
-            )
-            names = info["ch_names"]
-        return _plots.draw(_plots.Maps(values, ends, titles, names), info or self._info, keywords)
+        info = self._fitted_info(info)
+        names = self._names if info is None else info["ch_names"]
+        return _plots.draw(_plots.Maps(values, ends, titles, names), info, keywords)
+
+    def _fitted_info(self, info: Any) -> Any:
+        """The fitted channels of that Info, or else of the fit's own, if it has one."""
+        if info is None:
+            return self._info
+        probe = _mne.stand_in(info)
+        names = self._channels_in(probe)
+        return _mne.picked_info(info, [probe.ch_names.index(name) for name in names])
