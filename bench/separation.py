@@ -3,11 +3,11 @@
 import argparse
 import statistics
 import tempfile
-from collections.abc import Callable
 from pathlib import Path
 
 import mne
 import numpy as np
+from components import Method, count_components
 from intervals import Data, Fitter, field
 from mixings import pham_criterion
 from picard import picard
@@ -18,8 +18,6 @@ from scipy.optimize import linear_sum_assignment
 from scipy.signal import lfilter
 from scipy.stats import differential_entropy
 from timing import Array
-
-Method = Callable[[Array], Array]  # from samples x channels to filters, one a row
 
 
 def by_picard(samples: Array) -> Array:
@@ -108,6 +106,8 @@ def main() -> None:
         for table in (known_sources, real_eeg):
             table(methods, arguments.data)
             print()
+        count_components({name: methods[name] for name in ("ica", "Picard")}, arguments.data)
+        print()
         covariances(program, arguments.data)
 
 
