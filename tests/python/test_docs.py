@@ -37,7 +37,7 @@ def test_a_pages_commands_and_snippets_work(page, tmp_path):
             ("*", "Selected")
         ):  # the other rows, and later columns, vary with the processor
             assert line.split()[:3] in [row.split()[:3] for row in printed.splitlines()]
-    if snippets := blocks(page, "python"):
+    if (snippets := blocks(page, "python")) and page.name != "tutorial.md":  # it has its own test
         run(sys.executable, "-c", "\n".join(snippets), cwd=tmp_path)
     for config in blocks(page, "json"):
         (tmp_path / "config.json").write_text(
@@ -58,6 +58,7 @@ def test_the_tutorial_removes_blinks_and_classifies(source, tmp_path):
         (tmp_path / "recording.edf").symlink_to(external_data("eeg/S001R06.edf"))
     script = "\n".join(blocks(ROOT / "docs/tutorial.md", "python"))
     printed = run(sys.executable, "-c", script, cwd=tmp_path)
+    assert re.search(r"component \d+: eye blink, probability \S+ support (1.00|0.9)", printed)
     before, after = map(int, re.findall(r"Fpz \w+: (\d+) uV", printed))
     assert after < 0.7 * before
     power = re.search(r"has (\S+) to (\S+) uV\^2", printed)
