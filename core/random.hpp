@@ -19,7 +19,8 @@ enum class Purpose : std::uint64_t {
   bin,
   hop,
   support,
-  pointwise
+  pointwise,
+  permute
 };
 
 struct StreamKey {

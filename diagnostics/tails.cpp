@@ -1,11 +1,17 @@
 #include "bayesjd/diagnostics/tails.hpp"
 
+#include <boost/math/distributions/students_t.hpp>
 #include <unsupported/Eigen/SpecialFunctions>
 
 namespace bayesjd::internal {
 
 double chi_squared_tail(double value, double freedom) {
   return value > 0 ? Eigen::numext::igammac(freedom / 2, value / 2) : 1;
+}
+
+double student_quantile(double probability, double freedom) {
+  using Policy = boost::math::policies::policy<boost::math::policies::promote_double<false>>;
+  return quantile(boost::math::students_t_distribution<double, Policy>(freedom), probability);
 }
 
 // Each value's share is Beta(1/2, (n - 1)/2), and the factor n is the Bonferroni bound.

@@ -9,6 +9,8 @@ namespace bayesjd::internal {
 
 double chi_squared_tail(double value, double freedom);
 
+double student_quantile(double probability, double freedom);
+
 // Returns an upper bound on the probability that any of `count` independent normal values makes up
 // more than `share` of their sum of squares.
 double largest_share_tail(double share, Index count);
