@@ -13,6 +13,7 @@
 #include "bayesjd/data/formats/gzip.hpp"
 #include "bayesjd/data/formats/matlab/mat.hpp"
 #include "bayesjd/data/formats/sound.hpp"
+#include "bayesjd/data/formats/tables/word_table.hpp"
 #include "bayesjd/data/formats/tables/xlsx.hpp"
 
 namespace bayesjd::internal {
@@ -42,13 +43,16 @@ FileContent parse_bytes(std::string_view bytes, Format format, const Path& name,
     return parse_edf(bytes, lower_case(name.extension().string()) == ".bdf");
   if (format == Format::gdf) return parse_gdf(bytes);
   if (format == Format::json) return parse_json_array(bytes);
-  return parse_text_table(bytes, options);
+  return options.heading ? parse_word_table(bytes, options) : parse_text_table(bytes, options);
 }
 
 Table read_xlsx(const Path& path, const ReadOptions& options) {
   const Sheet sheet = read_sheet(path, options.variable);
-  Table table = parse_text_table(
-      sheet.csv, {.header = options.text.header, .decimal = DecimalMark::point, .delimiter = ','});
+  Table table = std::get<Table>(parse_bytes(sheet.csv, Format::text, path,
+                                            {.header = options.text.header,
+                                             .decimal = DecimalMark::point,
+                                             .delimiter = ',',
+                                             .heading = options.text.heading}));
   table.notes.insert(table.notes.begin(), sheet.notes.begin(), sheet.notes.end());
   return table;
 }

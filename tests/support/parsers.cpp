@@ -14,6 +14,7 @@
 #include "bayesjd/data/formats/labels.hpp"
 #include "bayesjd/data/formats/matlab/mat.hpp"
 #include "bayesjd/data/formats/matlab/mat_classic.hpp"
+#include "bayesjd/data/formats/tables/word_table.hpp"
 #include "bayesjd/data/formats/tables/xlsx.hpp"
 #include "bayesjd/data/formats/text.hpp"
 #include "bayesjd/data/formats/zip_archive.hpp"
@@ -47,6 +48,12 @@ void try_table(std::string_view bytes) {
          std::ssize(table.columns) == table.values.cols());
   insist_whole(to_array(table));
   parse_text_table(bytes, {.header = true, .decimal = DecimalMark::comma, .uneven = true});
+}
+
+void try_design(std::string_view bytes) {
+  const Table table = parse_word_table(bytes, {.heading = "subject"});
+  insist(std::ssize(table.cells) == table.values.size() &&
+         std::ssize(table.columns) == table.values.cols());
 }
 
 void insist_whole(const Table& table) {
@@ -158,6 +165,11 @@ std::vector<Parser> all_parsers() {
            try_table,
            {"kind,x,y\na,5.1,3.5\nb,4.9,3\n",
             "Title\r\n\"\";\"a\";b\r\nr1;1,5;\"2\"\r\nr2;1.000,5;3\r\n", "# x y\n1 2\n3\t4\n"}},
+          {"design",
+           try_design,
+           {"file,subject,age\na.edf,s1,20\nb.edf,\"s 2\",31.5\n",
+            "Title;\r\n\r\nsubject;dose\r\n;(mg)\r\nx;1,5\r\ny;2\r\nthe end\r\n",
+            "# subject kind\n1 a\n2 b\n"}},
           {"labels",
            try_labels,
            {"a\n\"b\"\n1.0\n", "1, 2, 3", ",label\n0,left\n1,right\n2,left\n",

@@ -52,7 +52,7 @@ class RowPattern {
   }
 
   std::size_t width() const { return numeric_.size(); }
-  bool numeric(std::size_t column) const { return numeric_[column]; }
+  const std::vector<bool>& numeric() const { return numeric_; }
 
   // Over half of the filled cells in numeric columns are numbers, or marks of a missing one.
   bool is_data(const TextRow& row) const {
@@ -188,7 +188,7 @@ void trim_uneven_rows(std::vector<TextRow>& body, const RowPattern& pattern, cha
     bool fits = row.cells.size() > pattern.width() ||
                 (row.cells.size() < pattern.width() && delimiter != ' ' && &row != &body.back());
     for (std::size_t c = 0; fits && c < std::min(row.cells.size(), pattern.width()); ++c)
-      fits = is_missing(row.cells[c]) || is_numeral(row.cells[c]) == pattern.numeric(c);
+      fits = is_missing(row.cells[c]) || is_numeral(row.cells[c]) == pattern.numeric()[c];
     if (!fits) continue;
     lines.push_back(row.line - 1);
     row.cells.resize(pattern.width());
@@ -216,7 +216,7 @@ void even_out(std::vector<TextRow>& body, std::size_t width, char delimiter) {
 }
 
 // Infers the decimal mark. Cells such as 1.234 and 1,234 are ambiguous, so other forms decide.
-DecimalMark find_decimal_mark(const std::vector<TextRow>& body, const RowPattern& pattern,
+DecimalMark find_decimal_mark(const std::vector<TextRow>& body, const std::vector<bool>& numeric,
                               char delimiter) {
   std::string point_only, comma_only, either;
   bool plain = false;
@@ -224,7 +224,7 @@ DecimalMark find_decimal_mark(const std::vector<TextRow>& body, const RowPattern
     for (std::size_t c = 0; c < row.cells.size(); ++c) {
       const std::string_view cell = row.cells[c];
       const bool marked = cell.find_first_of(".,") != std::string_view::npos;
-      if (!pattern.numeric(c) || (!point_only.empty() && cell.find(',') == std::string_view::npos))
+      if (!numeric[c] || (!point_only.empty() && cell.find(',') == std::string_view::npos))
         continue;
       const bool point = parse_numeral(cell, DecimalMark::point).has_value();
       const bool comma = marked && parse_numeral(cell, DecimalMark::comma);
@@ -293,26 +293,33 @@ Table parse_text_table(std::string_view bytes, const TextOptions& options) {
   });
   if (rows.empty()) refuse("has a header but no rows of numbers; check the file");
   if (options.uneven) trim_uneven_rows(rows, pattern, delimiter, table.notes);
-  even_out(rows, pattern.width(), delimiter);
+  return filled(std::move(table),
+                {names, headings.units, std::move(rows), pattern.numeric(), delimiter}, options);
+}
+
+Table filled(Table table, TableText found, const TextOptions& options) {
+  const Cells& names = found.names;
+  std::vector<TextRow>& rows = found.body;
+  even_out(rows, found.numeric.size(), found.delimiter);
   const DecimalMark mark =
-      options.decimal ? *options.decimal : find_decimal_mark(rows, pattern, delimiter);
+      options.decimal ? *options.decimal : find_decimal_mark(rows, found.numeric, found.delimiter);
 
   std::vector<std::size_t> kept;
   if (has_row_names(names, rows)) {
     for (const TextRow& row : rows) table.row_names.emplace_back(row.cells[0]);
   }
-  for (std::size_t c = table.row_names.empty() ? 0 : 1; c < pattern.width(); ++c) {
+  for (std::size_t c = table.row_names.empty() ? 0 : 1; c < found.numeric.size(); ++c) {
     const bool blank = std::all_of(rows.begin(), rows.end(),
                                    [&](const TextRow& row) { return row.cells[c].empty(); });
     const std::string name(names.empty() ? "" : names[c]);
     if (blank && name.empty()) continue;
     kept.push_back(c);
-    const std::string unit = headings.units.empty() ? "" : plain_unit(headings.units[c]);
+    const std::string unit = found.units.empty() ? "" : plain_unit(found.units[c]);
     table.columns.push_back({.name = name,
                              .unit = base_unit(unit).empty() ? split_off_unit(name).second : unit,
-                             .kind = pattern.numeric(c) ? ColumnKind::signal
-                                     : blank            ? ColumnKind::empty
-                                                        : ColumnKind::text});
+                             .kind = found.numeric[c] ? ColumnKind::signal
+                                     : blank          ? ColumnKind::empty
+                                                      : ColumnKind::text});
   }
   table.values.resize(std::ssize(rows), std::ssize(kept));
   table.cells.reserve(table.values.size());
