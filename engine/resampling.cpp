@@ -5,6 +5,10 @@
 
 namespace bayesjd::internal {
 
+Rng resample_stream(std::uint64_t seed, Index key, Index number) {
+  return Rng({.seed = seed, .candidate = key, .sweep = number, .purpose = Purpose::resample});
+}
+
 // In a checkpoint the resamples are a model with one chain, whose state is the sums so far.
 Resampled run_resamples(const Task& task, Index key, const Schema& schema, Progress progress,
                         Index count, const Resample& resample) {
@@ -20,8 +24,7 @@ Resampled run_resamples(const Task& task, Index key, const Schema& schema, Progr
     std::vector<Arrays> results(std::min<Index>(count - done, 10 * arena_threads()));
     store->resize(done + std::ssize(results));
     parallel_each(std::ssize(results), [&](Index n) {
-      Rng rng(
-          {.seed = task.seed, .candidate = key, .sweep = done + n, .purpose = Purpose::resample});
+      Rng rng = resample_stream(task.seed, key, done + n);
       results[n] = resample(rng, store->record(0, done + n));
     });
     for (const Arrays& result : results) {

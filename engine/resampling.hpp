@@ -21,4 +21,7 @@ struct Resampled {
 Resampled run_resamples(const Task& task, Index key, const Schema& schema, Progress progress,
                         Index count, const Resample& resample);
 
+// The stream that `run_resamples` gives to that resample, counted from 0.
+Rng resample_stream(std::uint64_t seed, Index key, Index number);
+
 }  // namespace bayesjd::internal

@@ -11,17 +11,6 @@
 namespace bayesjd::internal {
 namespace {
 
-// Puts numeric labels first, in order of value, and then the others in byte order.
-std::vector<std::string> sorted_groups(const std::set<std::string>& labels) {
-  std::vector<std::string> groups(labels.begin(), labels.end());
-  const auto value = [](const std::string& label) {
-    return parse_numeral(label, DecimalMark::point).value_or(HUGE_VAL);
-  };
-  std::stable_sort(groups.begin(), groups.end(),
-                   [&](const auto& a, const auto& b) { return value(a) < value(b); });
-  return groups;
-}
-
 void keep_units(const std::vector<Index>& units, Observations& observations) {
   const auto keep = [&](auto& values) {
     for (std::size_t n = 0; n < units.size() && !values.empty(); ++n) values[n] = values[units[n]];
@@ -48,9 +37,9 @@ Members form_groups(const std::vector<Word>& wanted, const std::vector<std::stri
     dataset.groups.push_back(plain_label(name.word));
     if (present.contains(dataset.groups.back())) continue;
     refuse("has no trial of class ", in_quotes(name.word), "; choose csp.classes from ",
-           listed_in_quotes(sorted_groups(present), "and"));
+           listed_in_quotes(sorted_labels(present), "and"));
   }
-  if (dataset.groups.empty()) dataset.groups = sorted_groups(present);
+  if (dataset.groups.empty()) dataset.groups = sorted_labels(present);
   std::map<std::string, Index> position;
   std::set<std::string> spellings;
   for (const std::string& group : dataset.groups) {

@@ -1,5 +1,6 @@
 #include "bayesjd/data/formats/labels.hpp"
 
+#include <algorithm>
 #include <cmath>
 #include <nlohmann/json.hpp>
 
@@ -62,6 +63,16 @@ LabelList read_labels(const Path& path, const std::string& variable) {
   run_abandonable([=] { *list = read_any_labels(path, variable); });
   for (std::string& label : list->labels) label = plain_label(label);
   return std::move(*list);
+}
+
+std::vector<std::string> sorted_labels(const std::set<std::string>& labels) {
+  std::vector<std::string> sorted(labels.begin(), labels.end());
+  const auto value = [](const std::string& label) {
+    return parse_numeral(label, DecimalMark::point).value_or(HUGE_VAL);
+  };
+  std::stable_sort(sorted.begin(), sorted.end(),
+                   [&](const auto& a, const auto& b) { return value(a) < value(b); });
+  return sorted;
 }
 
 std::string plain_label(std::string_view label) {
