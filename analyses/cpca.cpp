@@ -2,6 +2,7 @@
 #include "bayesjd/analyses/common/group_checks.hpp"
 #include "bayesjd/analyses/common/groups.hpp"
 #include "bayesjd/analyses/common/sample_analysis.hpp"
+#include "bayesjd/analyses/common/trial_runs.hpp"
 #include "bayesjd/core/linear_algebra.hpp"
 #include "bayesjd/data/observations/grouped_samples.hpp"
 #include "bayesjd/data/signals/covariance.hpp"
@@ -58,12 +59,13 @@ Matrix as_fitted(const Matrix& covariance, const Matrix& axes, double shrinkage)
 class Cpca final : public SampleAnalysis {
  public:
   Cpca()
-      : SampleAnalysis({.name = "cpca",
-                        .features = {Feature::group, Feature::labels, Feature::columns,
-                                     Feature::transpose, Feature::wishart, Feature::shrinkage},
-                        .kinds = {&orthogonal_kind(), &partial_kind()},
-                        .space = Space::channels,
-                        .projected = Projected::scores}) {}
+      : SampleAnalysis(
+            {.name = "cpca",
+             .features = {Feature::group, Feature::labels, Feature::columns, Feature::transpose,
+                          Feature::wishart, Feature::shrinkage, Feature::design},
+             .kinds = {&orthogonal_kind(), &partial_kind()},
+             .space = Space::channels,
+             .projected = Projected::scores}) {}
 
   Observations read(const Request& request, Use use) const override {
     return read_grouped_samples(request.data, use);
@@ -101,6 +103,7 @@ class Cpca final : public SampleAnalysis {
 
   void prepare(const Request& request, Dataset& dataset) const override {
     add_sample_covariances(form_groups({}, request.data.described.groups, dataset), dataset);
+    form_runs(dataset);
     dataset.matrix_name = "group";
     // Measurements are often coarse. A column that others determine up to rounding is harmless in
     // cpca, so the rounding level is capped to keep it.

@@ -46,7 +46,7 @@ class Csp final : public SampleAnalysis {
       : SampleAnalysis({.name = "csp",
                         .features = {Feature::group, Feature::labels, Feature::columns,
                                      Feature::transpose, Feature::sample_sizes, Feature::trials,
-                                     Feature::wishart, Feature::shrinkage},
+                                     Feature::wishart, Feature::shrinkage, Feature::design},
                         .kinds = {&orthogonal_kind(), &nonorthogonal_kind()},
                         .space = Space::whitened,
                         .projected = Projected::features,
@@ -109,7 +109,7 @@ void prepare_classes(const Request& request, Dataset& dataset) {
   dataset.matrix_name = "class";
   if (members.size() < 2)
     refuse("has only the class ", in_quotes(dataset.groups[0]), "; give two or more");
-  join_overlapping(dataset);
+  form_runs(dataset);
   const bool has_trials = !dataset.observations.trials.empty();
   for (std::size_t k = 0; has_trials && k < members.size(); ++k)
     dataset.matrices.push_back(mean_of(trials_of(dataset, members[k])));

@@ -6,7 +6,7 @@ namespace bayesjd::internal {
 const Analysis& matrices_analysis() {
   static const Analysis analysis(
       {.name = "matrices",
-       .features = {Feature::sample_sizes, Feature::wishart, Feature::shrinkage}});
+       .features = {Feature::sample_sizes, Feature::wishart, Feature::shrinkage, Feature::design}});
   return analysis;
 }
 

@@ -35,12 +35,14 @@ inline constexpr Concern rival_modes{"rival_modes", false};
 inline constexpr Concern close_call{"close_call", false};
 inline constexpr Concern exact_fit{"exact_fit", false};
 inline constexpr Concern point_estimate{"point_estimate", false};
+inline constexpr Concern departure{"departure", false};
 inline constexpr Concern input{"input", false};
 
 inline constexpr std::array all = {
-    unconverged,  too_narrow, not_shared,  no_difference, better_basis, outlier,        flat,
-    singular,     symmetric,  prior,       unresolved,    one_matrix,   idle_setting,   inseparable,
-    undetermined, unsettled,  rival_modes, close_call,    exact_fit,    point_estimate, input};
+    unconverged,  too_narrow,     not_shared,   no_difference, better_basis, outlier,
+    flat,         singular,       symmetric,    prior,         unresolved,   one_matrix,
+    idle_setting, inseparable,    undetermined, unsettled,     rival_modes,  close_call,
+    exact_fit,    point_estimate, departure,    input};
 
 }  // namespace concern
 

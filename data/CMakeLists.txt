@@ -9,5 +9,5 @@ target_link_libraries(bayesjd_formats
   PRIVATE fmt::fmt Iconv::Iconv PkgConfig::formats)
 
 bayesjd_layer(observations observations)
-target_link_libraries(bayesjd_observations PUBLIC bayesjd_formats bayesjd_signals)
+target_link_libraries(bayesjd_observations PUBLIC bayesjd_engine bayesjd_formats bayesjd_signals)
 bayesjd_optimise(bayesjd_observations 1)

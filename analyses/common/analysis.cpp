@@ -62,6 +62,7 @@ Dataset Analysis::load(const Request& request) const {
     dataset.truth = std::move(simulated.truth);
   } else {
     dataset.matrices = read_matrices(request.data, dataset.observations);
+    attach_design(request.data, "matrices", dataset);
   }
   if (request.csp.shrinkage > 0) shrink_covariances(request.csp.shrinkage, dataset.matrices);
   return dataset;
@@ -72,7 +73,12 @@ Options Analysis::options(const Request& request, const Dataset& /*dataset*/) co
 }
 
 Units Analysis::units(const Request& /*request*/, const Dataset& dataset) const {
-  return {.group_sizes = {std::ssize(dataset.matrices)}};
+  Units units{.group_sizes = {std::ssize(dataset.matrices)}};
+  if (const auto& design = dataset.design) {
+    units.plural = design->plural();
+    for (const Index row : design->rows) units.parts.push_back({design->units.of_row[row], 1});
+  }
+  return units;
 }
 
 void Analysis::examine(const Request& /*request*/, const Dataset& /*dataset*/,
@@ -93,6 +99,12 @@ Projection Analysis::project(const Observations& observations, const Matrix& fil
   Projection projection = internal::project(traits.projected, observations, filters, centre);
   if (traits.keeps_rows) projection.dropped_rows = observations.dropped_rows();
   return projection;
+}
+
+void attach_design(const DataConfig& data, std::string_view things, Dataset& dataset) {
+  Observations& observations = dataset.observations;
+  if (data.design.has_table())
+    dataset.design = read_design(data, observations.file_sizes, things, observations.notes);
 }
 
 bool is_orthonormal(const Request& request) {

@@ -50,7 +50,9 @@ enum class Feature {
   wishart,
   band,
   slices,
-  shrinkage
+  shrinkage,
+  design,
+  effects
 };
 
 // The coordinates of an orthonormal B. A non-orthogonal B is always in the channels.
@@ -121,6 +123,9 @@ class Analysis {
 
   const Traits traits;
 };
+
+// Reads the design, if there is one, for the dataset's observations. `things` is their plural.
+void attach_design(const DataConfig& data, std::string_view things, Dataset& dataset);
 
 bool is_orthonormal(const Request& request);
 

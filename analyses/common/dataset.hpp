@@ -3,6 +3,7 @@
 #pragma once
 
 #include "bayesjd/analyses/fit/units.hpp"
+#include "bayesjd/analyses/study/terms.hpp"
 #include "bayesjd/data/observations/observations.hpp"
 #include "bayesjd/data/signals/slices.hpp"
 
@@ -10,7 +11,8 @@ namespace bayesjd::internal {
 
 class Analysis;
 
-// Trials that overlap in time are not independent, so each run of them counts as one unit.
+// Trials that overlap in time are not independent, so each run of them counts as one unit. So
+// do all the trials or rows of one unit of a design.
 struct TrialRun {
   Index run;
   Index touches;  // a neighbouring run that the trial overlaps after a split, or else `run`
@@ -22,6 +24,8 @@ struct Dataset {
   std::string matrix_name = "input matrix";  // the label of a plot's axis over the matrices
   std::vector<Index> lags;                   // of the matrices, if they have any
   std::optional<Truth> truth;                // B is in the coordinates of the result's B
+  std::optional<Design> design;
+  std::optional<StudyPlan> study;
 
   // Only analyses that start from samples or trials use these.
   Observations observations;
@@ -29,7 +33,7 @@ struct Dataset {
   Vector centre;  // subtracted from samples before they are projected
   std::vector<std::string> groups;
   std::vector<Index> group_of;   // for each row or trial of the observations
-  std::vector<TrialRun> run_of;  // likewise; empty unless some trials overlap
+  std::vector<TrialRun> run_of;  // likewise; empty if each is independent
   std::vector<double> sample_sizes;
   Matrix embedding;  // if rank was lost: the orthonormal axes of `matrices` in the channels
   Array pooling;     // as in `Reporting`

@@ -123,7 +123,8 @@ bool scatters_as_wishart(const Dataset& dataset, const Matrix& power, const Memb
 }  // namespace
 
 Units group_units(const Dataset& dataset, const std::function<Matrix(const Matrix&)>& fitted) {
-  Units units{.plural = !dataset.run_of.empty()               ? "runs of trials"
+  Units units{.plural = dataset.design                        ? dataset.design->plural()
+                        : !dataset.run_of.empty()             ? "runs of trials"
                         : dataset.observations.trials.empty() ? "rows"
                                                               : "trials",
               .are_grouped = true};

@@ -158,21 +158,34 @@ Vector held_out_feature(const Dataset& dataset, const std::vector<std::optional<
 }
 
 // Returns Welch's t for class k against the rest. It uses ranks, so one artefact cannot dominate.
+// What a run adds to both sides, as a subject's own level does, cancels in the standard error.
 double held_out_t(const Dataset& dataset, const Vector& feature, Index k) {
   if (feature.hasNaN()) return undefined;
   const Vector scores = NormalScores(feature.size()).normalise(sort_draws(feature), feature.size());
   std::array<std::vector<double>, 2> sides;
+  std::array<std::vector<Index>, 2> their_runs;
   const Members members = members_of(dataset);
   for (Index group = 0; group < std::ssize(members); ++group) {
-    for (const Matrix& score : run_values(runs_among(dataset, members[group]),
-                                          [&](Index unit) -> Matrix { return scores.row(unit); }))
-      sides[group == k ? 0 : 1].push_back(score(0, 0));
+    const Members runs = runs_among(dataset, members[group]);
+    const Matrices values =
+        run_values(runs, [&](Index unit) -> Matrix { return scores.row(unit); });
+    for (std::size_t n = 0; n < runs.size(); ++n) {
+      sides[group == k ? 0 : 1].push_back(values[n](0, 0));
+      their_runs[group == k ? 0 : 1].push_back(run_of(dataset, runs[n][0]).run);
+    }
   }
-  const Vector own = Eigen::Map<const Vector>(sides[0].data(), std::ssize(sides[0]));
-  const Vector rest = Eigen::Map<const Vector>(sides[1].data(), std::ssize(sides[1]));
-  return (own.mean() - rest.mean()) /
-         std::sqrt(sample_variance(own) / static_cast<double>(own.size()) +
-                   sample_variance(rest) / static_cast<double>(rest.size()));
+  double difference = 0;
+  Vector errors = Vector::Zero(feature.size());  // by run
+  for (const int side : {0, 1}) {
+    const Array values =
+        (1 - 2 * side) * Eigen::Map<const Array>(sides[side].data(), std::ssize(sides[side]));
+    const auto count = static_cast<double>(values.size());
+    const double mean = values.mean();
+    difference += mean;
+    for (Index n = 0; n < values.size(); ++n)
+      errors[their_runs[side][n]] += (values[n] - mean) / std::sqrt(count * (count - 1));
+  }
+  return difference / errors.norm();
 }
 
 Estimate class_variances(const Dataset& dataset, const Matrix& features) {

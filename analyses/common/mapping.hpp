@@ -2,6 +2,7 @@
 #pragma once
 
 #include "bayesjd/analyses/fit/arena_fit.hpp"
+#include "bayesjd/analyses/study/effects.hpp"
 #include "bayesjd/data/signals/whitening.hpp"
 
 namespace bayesjd::internal {
@@ -27,6 +28,7 @@ struct Mapped {
   std::optional<Estimate>
       explained;  // each component's share of the variance: K x M by group, or 1 x M
   std::optional<HeldOut> held_out;
+  std::optional<StudyFindings> study;
 };
 
 // The filters and patterns of an orthonormal B that was fitted in whitened coordinates.

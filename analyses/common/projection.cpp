@@ -9,7 +9,8 @@
 namespace bayesjd::internal {
 
 std::string name_of(Projected what) {
-  constexpr std::array names = {"eigenvalues", "scores", "sources", "features"};
+  constexpr std::array names = {"eigenvalues", "scores",     "sources",
+                                "features",    "log_powers", "corrected_log_powers"};
   return names.at(static_cast<std::size_t>(what));
 }
 
@@ -29,7 +30,9 @@ Projection project(Projected what, const Observations& observations, const Matri
                    const Vector& centre) {
   const bool trials = !observations.trials.empty();
   return {what,
-          trials ? Unit::trial : Unit::row,
+          what == Projected::log_powers ? Unit::matrix
+          : trials                      ? Unit::trial
+                                        : Unit::row,
           trials
               ? log_variances(observations.trials, filters)
               : product(observations.samples.rowwise() - centre.transpose(), filters.transpose()),

@@ -6,7 +6,7 @@
 namespace bayesjd::internal {
 
 // The name of the projected data, which is also the name of its files.
-enum class Projected { eigenvalues, scores, sources, features };
+enum class Projected { eigenvalues, scores, sources, features, log_powers, corrected_log_powers };
 
 // What one row of the projected data stands for.
 enum class Unit { matrix, row, trial };
@@ -25,7 +25,8 @@ struct Projection {
   std::vector<Index> numbers;
   std::vector<std::string> labels;
   std::optional<double> sound_rate;
-  Index dropped_rows = 0;  // the dropped rows that `in_place` fills in
+  Index dropped_rows = 0;        // the dropped rows that `in_place` fills in
+  std::optional<Design> design;  // a study's, whose rows are written beside the values
 };
 
 // Centres and filters samples. For trials, it returns the log variance of each filter's output.

@@ -10,12 +10,12 @@ namespace bayesjd::internal {
 Dataset SampleAnalysis::load(const Request& request) const {
   const DataConfig& data = request.data;
   if (!data.simulate) {
-    Observations observations = read(request, Use::fit);
-    return at_place(data.paths[0].string(),
-                    [&] { return prepared(request, std::move(observations)); });
+    Dataset dataset{.analysis = this, .observations = read(request, Use::fit)};
+    attach_design(data, dataset.observations.trials.empty() ? "rows" : "trials", dataset);
+    return at_place(data.paths[0].string(), [&] { return prepared(request, std::move(dataset)); });
   }
   const SimulatedSamples simulated = simulate(data);
-  Dataset dataset = prepared(request, observe(data, simulated));
+  Dataset dataset = prepared(request, {.analysis = this, .observations = observe(data, simulated)});
   dataset.true_sources = simulated.sources;
   if (traits.space == Space::channels) {
     dataset.truth = {simulated.mixing, simulated.variances, {}};
@@ -32,8 +32,7 @@ Dataset SampleAnalysis::load(const Request& request) const {
   return dataset;
 }
 
-Dataset SampleAnalysis::prepared(const Request& request, Observations observations) const {
-  Dataset dataset{.analysis = this, .observations = std::move(observations)};
+Dataset SampleAnalysis::prepared(const Request& request, Dataset dataset) const {
   if (const Index dropped = dataset.observations.missing_rows; dropped > 0) {
     dataset.observations.notes.push_back(
         text("Dropped ", dropped, dropped == 1 ? " row" : " rows", " with a missing value."));

@@ -27,7 +27,7 @@ class SampleAnalysis : public Analysis {
   // Fills the dataset from its observations.
   virtual void prepare(const Request& request, Dataset& dataset) const = 0;
 
-  Dataset prepared(const Request& request, Observations observations) const;
+  Dataset prepared(const Request& request, Dataset dataset) const;
 };
 
 // Returns observations numbered from 1 and labelled as `groups` equal groups, or unlabelled for 0.

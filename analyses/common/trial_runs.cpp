@@ -46,12 +46,23 @@ bool has_enough_runs(const Dataset& dataset, Index count) {
          });
 }
 
+// The runs are numbered anew, since a unit may have no trial left.
+void join_by_unit(const Design& design, Dataset& dataset) {
+  std::map<Index, Index> runs;
+  for (const Index number : dataset.observations.numbers) {
+    const Index unit = design.units.of_row[design.rows[number - 1]];
+    const Index run = runs.emplace(unit, std::ssize(runs)).first->second;
+    dataset.run_of.push_back({run, run});
+  }
+}
+
 }  // namespace
 
 // Windows that slide through a whole recording would form a single run. It is cut into pieces five
 // windows long, which understates the variance of the mean by about a fifteenth, or into shorter
 // pieces if there would be too few.
-void join_overlapping(Dataset& dataset) {
+void form_runs(Dataset& dataset) {
+  if (dataset.design) return join_by_unit(*dataset.design, dataset);
   const std::vector<TrialSpan>& spans = dataset.observations.spans;
   if (spans.empty()) return;
   std::vector<Index> order(spans.size());

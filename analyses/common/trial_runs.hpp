@@ -1,12 +1,14 @@
-// Joins trials that overlap in time into runs, which folds and resamples treat as independent.
+// Joins the trials or rows that depend on each other into runs, which folds and resamples keep
+// whole.
 #pragma once
 
 #include "bayesjd/analyses/common/groups.hpp"
 
 namespace bayesjd::internal {
 
-// Sets `run_of` and adds a note, if any trials overlap. The groups must have been formed.
-void join_overlapping(Dataset& dataset);
+// Sets `run_of` to the design's units, or else to the trials that overlap in time, if any do. The
+// groups must have been formed.
+void form_runs(Dataset& dataset);
 
 // If no trials overlap, each trial is its own run.
 TrialRun run_of(const Dataset& dataset, Index trial);

@@ -15,7 +15,6 @@
 namespace bayesjd::internal {
 namespace {
 
-constexpr Index default_resamples = 100;
 constexpr Index screened_draws = 16;
 constexpr double normal_95 = 1.6448536269514722;
 
@@ -39,6 +38,8 @@ Observed observe_fit(const ModeProbe& probe, const DrawStore& draws,
   if (presentation.whitening) return observed;
   observed.test = probe.test();
   if (!units.are_enough() || draws.draws() == 0) return observed;
+  // No residual shows whether the parts of a whole are alike.
+  if (!units.parts.empty()) return observed;
   if (!units.sums) observed.scatter = screen(probe, draws);
   observed.passes_screen =
       (posterior.sines < most_sharp_sine).all() && !(observed.test && observed.test->rejects) &&
@@ -128,7 +129,7 @@ void check_fit(const Task& task, const ModeProbe* probe, const DrawStore& draws,
     set_robust(eigenvalue_sd, result.eigenvalues);
   }
   if (units.are_grouped) observed.eigenvalue_ratio = column_ratios(result.eigenvalues);
-  if (units.shares.size() > 0) observed.pattern_ratio = column_ratios(result.B);
+  if (units.shares.size() > 0 && has_filters) observed.pattern_ratio = column_ratios(result.B);
   add_directions(moves, probe, posterior, result);
   if (observed.test) {
     check.statistic = observed.test->statistic;

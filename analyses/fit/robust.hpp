@@ -7,6 +7,8 @@
 
 namespace bayesjd::internal {
 
+inline constexpr Index default_resamples = 100;
+
 // Fills the result's `check` and `resamples`, and the robust fields of B, the filters and the
 // eigenvalues where those apply. Warns of a matrix that dominates a component. `probe` may be null.
 void check_fit(const Task& task, const ModeProbe* probe, const DrawStore& draws,

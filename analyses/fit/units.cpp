@@ -36,7 +36,7 @@ Index Units::independent_count() const {
 }
 
 bool Units::are_enough() const {
-  return independent_count() >= 10 &&
+  return independent_count() >= fewest_units &&
          *std::min_element(group_sizes.begin(), group_sizes.end()) >= 4;
 }
 
@@ -46,7 +46,9 @@ Array draw_weights(const Units& units, Rng& rng) {
   Array weights(units.count());
   Index first = 0;
   for (const Index size : units.group_sizes) {
-    rng.fill_gamma(1 - 2 / static_cast<double>(size), values_of(weights).subspan(first, size));
+    const Index independent = std::min(size, units.independent_count());
+    rng.fill_gamma(1 - 2 / static_cast<double>(independent),
+                   values_of(weights).subspan(first, size));
     first += size;
   }
   Array sizes = Array::Ones(units.count());

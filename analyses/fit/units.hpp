@@ -9,6 +9,9 @@
 
 namespace bayesjd::internal {
 
+// With fewer independent units, their scatter cannot be estimated by resampling.
+inline constexpr Index fewest_units = 10;
+
 // A symmetric matrix as a sum over consecutive units.
 class UnitSum {
  public:
@@ -32,16 +35,15 @@ enum class Pooled { none, mean_of_sums, last_sum };
 struct Units {
   Index count() const;
   Index independent_count() const;
-
-  // With too few units, their scatter cannot be estimated by resampling.
   bool are_enough() const;
 
   std::string plural = "matrices";
   std::string whole;               // what the user calls them together, unless that is `plural`
   std::vector<Index> group_sizes;  // the units are ordered by group
 
-  // A run of overlapping trials (a whole) may span several groups. Each unit is then one group's
-  // part of a whole, and the parts of a whole share one weight. Otherwise `parts` is empty.
+  // A subject, or a run of overlapping trials, is a whole that may span several groups or matrices.
+  // Each unit is then a part of a whole, and the parts share one weight. Otherwise `parts` is
+  // empty.
   struct Part {
     Index whole;  // from 0, without gaps
     double size;

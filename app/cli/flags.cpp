@@ -56,12 +56,19 @@ Json band_from(const std::string& word) {
   return edges;
 }
 
+bool names_file(const std::string& key, const std::string& word) {
+  std::error_code absent;
+  return key == "data.labels" || key == "data.design" ||
+         (key == "data.channels" &&
+          (word.find(',') == std::string::npos || std::filesystem::exists(word, absent)));
+}
+
 }  // namespace
 
 std::span<const Flag> config_flags() {
   using namespace internal;
   static const std::array flags = std::to_array<Flag>({
-      {"--analysis", "analysis", "NAME", "matrices, cpca, ica, bss or csp"},
+      {"--analysis", "analysis", "NAME", "matrices, cpca, ica, bss, csp or study"},
       {"--variable", "data.variable", "NAME",
        "the array in an npz or MAT file, such as a.b or a{2}.b; or the sheet of a workbook"},
       {"--group", "data.group", "COLUMN", "the column that holds the group"},
@@ -78,12 +85,16 @@ std::span<const Flag> config_flags() {
       {"--transpose", "data.transpose", "true|false", "whether the rows are the channels"},
       {"--rate", "data.rate", "HZ", "the sample rate, if the file has none"},
       {"--sample-sizes", "data.sample_sizes", "N|N,N", "the samples behind each covariance"},
+      {"--channels", "data.channels", "A,B|FILE", "names for an array's channels"},
+      {"--design", "data.design", "FILE", "a table with a row for each matrix, trial or file"},
+      {"--unit", "design.unit", "COLUMN", "its column of independent units, such as subjects"},
+      {"--effects", "design.effects", "A,B,A:B", "study: its columns to estimate effects for"},
       {"--lags", "bss.lags", "L|1,2,5", "the lags 1 to L, or a list"},
       {"--bands", "ica.bands", "auto|N", "how many frequency bands ica fits"},
       {"--blocks", "ica.blocks", "auto|N", "how many time blocks ica fits"},
       {"--classes", "csp.classes", "A,B", "the labels or events to use"},
       {"--band", "csp.band", "LOW,HIGH",
-       "the frequencies to keep, in Hz; \"1,\" is a high-pass. data.band for ica and bss"},
+       "the frequencies to keep, in Hz; \"1,\" is a high-pass. data.band for ica, bss and study"},
       {"--window", "csp.window", "FROM,TO", "seconds after the event"},
       {"--shrinkage", "csp.shrinkage", "0..1",
        "of covariances, towards a multiple of the identity"},
@@ -118,14 +129,14 @@ void apply_flags(const std::map<std::string, std::string>& given, Json& document
   for (const auto& [key, word] : given) {
     if (key == "csp.band") {
       internal::set_key(document, internal::band_key(document), band_from(word));
-    } else if (key == "data.labels") {  // relative to the working folder, not to a config
+    } else if (names_file(key, word)) {  // relative to the working folder, not to a config
       internal::set_key(document, key,
                         word.empty() ? word : std::filesystem::absolute(word).string());
     } else {
       internal::set_key(document, key,
-                        key.ends_with("variable") ? Json(word)
-                        : key == "data.group"     ? number_or_word(word)
-                                                  : list_from(word));
+                        key.ends_with("variable")                     ? Json(word)
+                        : key == "data.group" || key == "design.unit" ? number_or_word(word)
+                                                                      : list_from(word));
     }
   }
 }

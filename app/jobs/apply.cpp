@@ -49,8 +49,10 @@ StoredResult read_result(const Path& folder) {
     if (!data.contains("bad")) data["bad"] = "keep";
     // These keys describe the fitted data only, and must not carry over to the new files.
     for (const char* key :
-         {"simulate", "labels", "labels_variable", "layout", "variable", "sample_sizes"})
+         {"simulate", "labels", "labels_variable", "layout", "variable", "sample_sizes", "design"})
       data.erase(key);
+    if (data.value("channels", Json()).is_string()) data.erase("channels");  // the file may be gone
+    stored.config.erase("design");
     return stored;
   } catch (const Json::exception& error) {
     refuse(folder.string(), ": is a damaged result (", json_complaint(error),
@@ -89,6 +91,8 @@ Config config_for(const ApplyJob& job, const StoredResult& stored) {
   if (job.adjust) job.adjust(document);
   Config config = at_place("command line", [&] { return parse_config(document, ""); });
   DataConfig& data = config.data;
+  if (data.design.has_table())
+    refuse("command line: apply estimates nothing, so it needs no data.design; leave that out");
   for (const std::string section : {"data", "csp"}) {
     const Json keys = before.value(section, Json::object());
     for (const auto& [name, value] : keys.items()) {
@@ -109,7 +113,7 @@ Config config_for(const ApplyJob& job, const StoredResult& stored) {
 std::optional<std::string> scale_warning(const Projection& projection) {
   constexpr double plausible = 30;
   const Matrix& values = projection.values;
-  const bool logs = projection.unit == Unit::trial;
+  const bool logs = projection.unit == Unit::trial || projection.what == Projected::log_powers;
   if (!logs && projection.what != Projected::sources) return {};
   const double ratio = logs ? std::exp(values.mean() / 2)
                             : std::exp(values.array().square().colwise().mean().log().mean() / 2);

@@ -23,7 +23,7 @@ namespace {
 
 std::uint64_t hash_data(const DataConfig& data, std::uint64_t hash) {
   std::vector<Path> files = data.paths;
-  if (data.labels) files.push_back(*data.labels);
+  for (const auto& side : data.side_files()) files.push_back(side.second);
   for (const Path& path : data.paths) {
     const std::vector<Path> more =
         at_place(path.string(), [&] { return checked_companions(path); });
@@ -37,11 +37,12 @@ std::uint64_t hash_data(const DataConfig& data, std::uint64_t hash) {
 // Returns the config without the keys that cannot change a result. Paths are dropped since files
 // are compared by content. Keys that an older release lacked get their defaults.
 Json essence(const std::string& config) {
-  Json json = config_to_json(parse_config(parse_json(config), ""));
+  const Config parsed = parse_config(parse_json(config), "");
+  Json json = config_to_json(parsed);
   json.erase("memory_mib");
   json.erase("checkpoint_seconds");
   json["data"].erase("path");
-  json["data"].erase("labels");
+  for (const auto& side : parsed.data.side_files()) json["data"].erase(side.first);
   return json;
 }
 

@@ -12,26 +12,16 @@
 namespace bayesjd::internal {
 namespace {
 
-// Shortens paths so that a report does not depend on where it was made. run.json has the full ones.
-std::vector<std::string> below_common_folder(std::vector<Path> paths) {
-  for (Path& path : paths) path = std::filesystem::absolute(path).lexically_normal();
-  Path folder = paths.at(0).parent_path();
-  for (const Path& path : paths) {
-    while (*path.lexically_relative(folder).begin() == "..") folder = folder.parent_path();
-  }
-  std::vector<std::string> names;
-  names.reserve(paths.size());
-  for (const Path& path : paths) names.push_back(path.lexically_relative(folder).string());
-  return names;
-}
-
+// The paths are short, so that a report does not depend on where it was made. run.json has them
+// whole.
 std::vector<std::string> inputs_of(const DataConfig& data) {
   if (data.simulate) return {"simulated data"};
   if (data.array) return {"an array of " + describe_shape(data.array->shape)};
   std::vector<Path> paths = data.paths;
-  if (data.labels) paths.push_back(*data.labels);
+  for (const auto& side : data.side_files()) paths.push_back(side.second);
   std::vector<std::string> inputs = below_common_folder(std::move(paths));
-  if (data.labels) inputs.back() += " (labels)";
+  std::size_t place = data.paths.size();
+  for (const auto& side : data.side_files()) inputs[place++] += " (" + side.first + ')';
   return inputs;
 }
 
@@ -82,8 +72,8 @@ Provenance provenance_of(const Path& source, const Config& config) {
                         {{"setting", "value"}},
                         {{"setting", "value"}, {"bayesjd", version()}}};
   // The files are listed separately, and the other keys here cannot change a result.
-  const std::set<std::string> unlisted = {"data.path", "data.labels", "memory_mib",
-                                          "checkpoint_seconds", "keep_draws"};
+  std::set<std::string> unlisted = {"data.path", "memory_mib", "checkpoint_seconds", "keep_draws"};
+  for (const auto& side : config.data.side_files()) unlisted.insert("data." + side.first);
   const Json given = config_to_json(config);
   const Json defaults = config_to_json(Config());
   for (const std::string& key : config_keys()) {

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "bayesjd/analyses/fit/directions.hpp"
+#include "bayesjd/app/output/study.hpp"
 #include "bayesjd/core/linear_algebra.hpp"
 #include "bayesjd/core/message.hpp"
 
@@ -50,6 +51,19 @@ void add_sizes(const Outcome& outcome, std::vector<TableColumn>& columns) {
   }
 }
 
+void add_effects(const Outcome& outcome, std::vector<TableColumn>& columns) {
+  if (!outcome.mapped.study) return;
+  columns.push_back({"peak", [&](Index m) { return peak_channel(outcome, m); }});
+  const Effects& effects = outcome.mapped.study->effects;
+  for (Index term = 0; term < effects.ratio.rows(); ++term) {
+    const auto cell = [&effects, term](Index m) {
+      return text(ratio_in_words(effects, term, m), "  ",
+                  with_decimals(effects.p_value(term, m), 4));
+    };
+    columns.push_back({outcome.dataset.study->terms[term].name + " (90%), p", cell});
+  }
+}
+
 }  // namespace
 
 const Estimate& in_channels(const Outcome& outcome) {
@@ -78,13 +92,18 @@ Vector source_shares(const Outcome& outcome) {
 
 // A mixing's eigenvalues are relative to each source's mean, so their order says nothing of size.
 std::vector<Index> shown_order(const Outcome& outcome) {
+  if (const Effects* effects = effects_of(outcome)) {
+    return falling_order(Vector::NullaryExpr(
+        effects->ratio.cols(), [&](Index m) { return effect_strengths(*effects, m).maxCoeff(); }));
+  }
   const Vector shares = source_shares(outcome);
   const bool by_size = shares.size() > 0 && find_kind(outcome.result.basis).has_filters();
   return falling_order(by_size ? shares : Vector::Zero(outcome.result.components));
 }
 
 bool is_tested(const Outcome& outcome) {
-  return has_intervals(outcome.result) || tested_out_of_sample(outcome) != nullptr;
+  return has_intervals(outcome.result) || tested_out_of_sample(outcome) != nullptr ||
+         effects_of(outcome) != nullptr;
 }
 
 bool has_replication(const Check& check) {
@@ -94,6 +113,8 @@ bool has_replication(const Check& check) {
 bool is_found(const Outcome& outcome, Index component) {
   if (const HeldOut* held_out = tested_out_of_sample(outcome))
     return std::ranges::count(held_out->holding, component + 1) > 0;
+  if (const Effects* effects = effects_of(outcome))
+    return effects->p_value.col(component).minCoeff() < study_level;
   return std::isfinite(outcome.result.check.direction_sd[component]);
 }
 
@@ -101,6 +122,7 @@ TextTable component_table(const Outcome& outcome, bool folded) {
   std::vector<TableColumn> columns = {{"component", [](Index m) { return text(m + 1); }}};
   add_sureness(outcome, columns);
   add_sizes(outcome, columns);
+  add_effects(outcome, columns);
   std::vector<Index> order = shown_order(outcome);
   const auto others = std::ranges::count_if(order, [&](Index m) { return !is_found(outcome, m); });
   const bool folds = folded && is_tested(outcome) && others > 1;
@@ -114,7 +136,9 @@ TextTable component_table(const Outcome& outcome, bool folded) {
   if (folds) {
     std::vector<std::string>& row = rows.emplace_back(columns.size(), "-");
     row[0] = order.empty() ? text("all ", others) : text(others, " others");
-    row[1] = tested_out_of_sample(outcome) ? "no difference shown" : "unknown";
+    row[1] = tested_out_of_sample(outcome) ? "no difference shown"
+             : effects_of(outcome)         ? "no effect shown"
+                                           : "unknown";
   }
   return rows;
 }

@@ -21,13 +21,15 @@ Vector source_shares(const Outcome& outcome);
 // The components in the order in which to show them. They keep their numbers.
 std::vector<Index> shown_order(const Outcome& outcome);
 
-// Whether there are intervals or a cross-validation, without which `is_found` means nothing.
+// Whether there are intervals, effects or a cross-validation, without which `is_found` means
+// nothing.
 bool is_tested(const Outcome& outcome);
 
 // Whether both halves of a recording were fitted.
 bool has_replication(const Check& check);
 
-// Whether the component tells the classes apart, or without classes has a known direction.
+// Whether the component tells the classes apart, or shows an effect of a study. With neither to
+// test, it is whether the component has a known direction.
 bool is_found(const Outcome& outcome, Index component);
 
 // With `folded`, the components that are not found share one row.

@@ -5,6 +5,7 @@
 #include "bayesjd/app/output/components.hpp"
 #include "bayesjd/app/output/hierarchy.hpp"
 #include "bayesjd/app/output/result_json.hpp"
+#include "bayesjd/app/output/study.hpp"
 #include "bayesjd/core/message.hpp"
 
 namespace bayesjd::internal {
@@ -77,10 +78,12 @@ std::string range_in_degrees(const Vector& degrees) {
 std::string classes_in_words(const Outcome& outcome, const HeldOut& held_out,
                              const std::vector<Index>& found) {
   const Check& check = outcome.result.check;
-  std::string accuracy = text(
-      "Of the ", outcome.dataset.observations.trials.empty() ? "rows" : "trials",
-      " that the filters did not see, ", whole_percent(held_out.accuracy.value()),
-      " are classified correctly, where chance is ", whole_percent(held_out.chance.value()), '.');
+  const auto& design = outcome.dataset.design;
+  std::string accuracy =
+      text("Of the ", outcome.dataset.observations.trials.empty() ? "rows" : "trials",
+           design ? " of " + design->plural() : "", " that the filters did not see, ",
+           whole_percent(held_out.accuracy.value()), " are classified correctly, where chance is ",
+           whole_percent(held_out.chance.value()), '.');
   if (found.empty()) return accuracy;
   const bool one = found.size() == 1;
   const std::string apart = text(numbered("Component", "Components", found),
@@ -94,8 +97,12 @@ std::string classes_in_words(const Outcome& outcome, const HeldOut& held_out,
                              : ".")});
 }
 
-std::string directions_in_words(const Result& result, const std::vector<Index>& found) {
+std::string directions_in_words(const Result& result) {
   const Index all = result.components;
+  std::vector<Index> found;
+  for (Index m = 0; m < all; ++m) {
+    if (std::isfinite(result.check.direction_sd[m])) found.push_back(m);
+  }
   const Index known = std::ssize(found);
   if (!has_intervals(result))
     return text(all, all == 1 ? " component was" : " components were", " fitted.");
@@ -116,6 +123,16 @@ std::string directions_in_words(const Result& result, const std::vector<Index>& 
                   (replication(found).array() > least_replication).count(), " of them again.")});
 }
 
+// The test of an effect holds for any filter, but a loose component may have it from a neighbour.
+std::string loose_effects_in_words(const Outcome& outcome, std::vector<Index> found) {
+  const Vector& degrees = outcome.result.check.direction_sd;
+  std::erase_if(found, [&](Index m) { return std::isfinite(degrees[m]); });
+  if (!effects_of(outcome) || found.empty() || !has_intervals(outcome.result)) return "";
+  return text(numbered("Component", "Components", found), found.size() == 1 ? " shows" : " show",
+              " an effect, but may be mixed with others, so read only the broad shape of ",
+              found.size() == 1 ? "its pattern." : "their patterns.");
+}
+
 }  // namespace
 
 Finding::Finding(const Outcome& outcome) {
@@ -126,11 +143,16 @@ Finding::Finding(const Outcome& outcome) {
   }
   const HeldOut* held_out = tested_out_of_sample(outcome);
   if (held_out) lines.push_back(classes_in_words(outcome, *held_out, found));
+  if (effects_of(outcome)) lines = effects_in_words(outcome);
   lines.push_back(choice_in_words(outcome));
   if (!held_out && result.components > 0) {
-    lines.push_back(separated(
-        {directions_in_words(result, found),
-         outcome.mapped.held_out ? "A class has too few trials to test them out of sample." : ""}));
+    lines.push_back(
+        separated({directions_in_words(result), loose_effects_in_words(outcome, found),
+                   !outcome.mapped.held_out
+                       ? ""
+                       : text("A class has too few ",
+                              outcome.dataset.design ? outcome.dataset.design->plural() : "trials",
+                              " to test them out of sample.")}));
   }
   if (result.components > 0) lines.push_back(result.check.assurance);
   std::erase(lines, "");

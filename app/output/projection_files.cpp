@@ -6,16 +6,34 @@
 #include "bayesjd/data/formats/tables/csv_writer.hpp"
 
 namespace bayesjd::internal {
+namespace {
+
+// A cell stays as it was typed, as the name "007" must. Only a number with a sign or a decimal mark
+// is written anew, so that it neither counts as a formula nor keeps a decimal comma.
+void add_design_row(const Table& table, Index row, CsvWriter& csv) {
+  for (Index c = 0; c < table.values.cols(); ++c) {
+    const std::string cell = table.cell(row, c);
+    const bool is_number = table.columns[c].holds_numbers() &&
+                           std::isfinite(table.values(row, c)) &&
+                           cell.find_first_not_of("0123456789.") != std::string::npos;
+    is_number ? csv << table.values(row, c) : csv << cell;
+  }
+}
+
+}  // namespace
 
 std::string projection_csv(const Projection& projection) {
   CsvWriter csv;
   csv << name_of(projection.unit);
   if (!projection.labels.empty()) csv << "group";
+  const auto& design = projection.design;
+  for (Index c = 0; design && c < design->table.values.cols(); ++c) csv << design->name_of(c);
   for (Index m = 1; m <= projection.values.cols(); ++m) csv << text("component_", m);
   csv.end_row();
   for (Index n = 0; n < projection.values.rows(); ++n) {
     csv << static_cast<double>(projection.numbers[n]);
     if (!projection.labels.empty()) csv << projection.labels[n];
+    if (design) add_design_row(design->table, design->rows[n], csv);
     for (const double value : projection.values.row(n)) csv << value;
     csv.end_row();
   }

@@ -29,11 +29,27 @@ std::vector<Path> result_files() {
   std::vector<Path> files;
   for (const std::string& name : draw_names()) files.emplace_back("draws/" + name + ".npy");
   for (const char* name : resample_names) files.emplace_back(text("resamples/", name, ".npy"));
-  files.insert(files.end(),
-               {"fitted/matrices.npy", "fitted/axes.npy", "simulated/matrices.npy", "scores.npy",
-                "scores.csv", "features.npy", "features.csv", "eigenvalues.npy", "eigenvalues.csv",
-                "sources.npy", "source-[0-9]*.wav", "figure-*.svg", "runs.csv", "report.html",
-                "run.json", "experiment.json", "result.json"});
+  files.insert(files.end(), {"fitted/matrices.npy",
+                             "fitted/axes.npy",
+                             "simulated/matrices.npy",
+                             "scores.npy",
+                             "scores.csv",
+                             "features.npy",
+                             "features.csv",
+                             "log_powers.npy",
+                             "log_powers.csv",
+                             "corrected_log_powers.npy",
+                             "corrected_log_powers.csv",
+                             "eigenvalues.npy",
+                             "eigenvalues.csv",
+                             "sources.npy",
+                             "source-[0-9]*.wav",
+                             "figure-*.svg",
+                             "runs.csv",
+                             "report.html",
+                             "run.json",
+                             "experiment.json",
+                             "result.json"});
   return files;
 }
 

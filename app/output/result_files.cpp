@@ -64,6 +64,12 @@ void write_result(const Provenance& provenance, const Outcome& outcome,
       [&] {
         if (dataset.truth) write_npy(folder.stage("simulated/matrices.npy"), dataset.matrices);
         if (outcome.projection) write_projection(*outcome.projection, folder);
+        if (const auto& study = outcome.mapped.study) {
+          Projection corrected = outcome.projection.value();
+          corrected.what = Projected::corrected_log_powers;
+          corrected.values = study->log_powers;
+          write_projection(corrected, folder);
+        }
         write_file(folder.stage("report.html"), render_report(provenance, outcome));
       },
       [&] { write_file(folder.stage("result.json"), format_json(result_to_json(outcome))); }};

@@ -106,6 +106,22 @@ void add_channels(const Observations& observations, Json& json) {
         {"layout", shape->order}, {"channels", shape->channels}, {"samples", shape->samples}};
 }
 
+void add_study(const Outcome& outcome, const StudyFindings& found, Json& json) {
+  const StudyPlan& plan = outcome.dataset.study.value();
+  const Effects& effects = found.effects;
+  json["effects"] = Json::object();
+  for (Index n = 0; n < std::ssize(plan.terms); ++n) {
+    json["effects"][plan.terms[n].name] = {{"ratio", json_list(effects.ratio.row(n))},
+                                           {"lower", json_list(effects.lower.row(n))},
+                                           {"upper", json_list(effects.upper.row(n))},
+                                           {"p_value", json_list(effects.p_value.row(n))}};
+  }
+  for (Index unit = 0; unit < found.departure.rows(); ++unit)
+    json["departure"][plan.units.names[unit]] = json_list(found.departure.row(unit));
+  json["log_powers"] = json_rows(outcome.projection.value().values);
+  json["corrected_log_powers"] = json_rows(found.log_powers);
+}
+
 void add_analysis(const Outcome& outcome, Json& json) {
   const Dataset& dataset = outcome.dataset;
   json["rank"] = dataset.whitening.rank();
@@ -141,6 +157,7 @@ void add_analysis(const Outcome& outcome, Json& json) {
                                        {"robust_upper", json_rows(variances.robust_upper)}};
     }
   }
+  if (const auto& study = outcome.mapped.study) add_study(outcome, *study, json);
   // At full rank the whitening is omitted, since filters.mode and patterns.mode imply it.
   if (outcome.mapped.filters && outcome.result.rank == 0 &&
       outcome.result.components < dataset.whitening.rank()) {

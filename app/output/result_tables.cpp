@@ -40,6 +40,10 @@ std::string describe_data(const Outcome& outcome) {
     matrices += text(", ", decimal(result.sample_sizes.mean(), 3), " samples a matrix");
   if (!dataset.analysis->has_channels()) return matrices;
   const Observations& observations = dataset.observations;
+  if (dataset.study) {
+    return text("study: ", dataset.study->units.names.size(), " units with ",
+                observations.channel_count(), " channels give ", matrices);
+  }
   return text(dataset.analysis->traits.name, ": ", observations.numbers.size(),
               observations.trials.empty() ? " samples of " : " trials of ",
               observations.channel_count(), " channels give ", matrices);

@@ -48,6 +48,8 @@ void check_simulation_keys(const Config& config) {
   unused(data.group.has_value(), "data.group");
   unused(!data.columns.empty(), "data.columns");
   unused(data.has_labels(), "data.labels");
+  unused(!data.channels.empty(), "data.channels");
+  unused(data.design.has_table(), "data.design");
   unused(data.missing == Missing::drop, "data.missing");
   unused(!data.missing_values.empty(), "data.missing_values");
   unused(data.bad == Bad::keep, "data.bad");
@@ -115,6 +117,17 @@ void check_keys_apply(const Config& config) {
   needs(!config.options.sample_sizes.empty(), "data.sample_sizes", Feature::sample_sizes);
   needs(config.bss.lags.values != Lags().values, "bss.lags", Feature::lags);
   needs(!data.band.empty(), "data.band", Feature::band);
+  const DesignConfig& design = data.design;
+  needs(!design.effects.empty(), "design.effects", Feature::effects);
+  needs(design.has_table(), "data.design", Feature::design);
+  needs(design.unit.has_value(), "design.unit", Feature::design);
+  if ((design.unit || !design.effects.empty()) && !design.has_table()) {
+    refuse(design.unit ? "design.unit" : "design.effects",
+           " names a column of the design, and there is none; set data.design (--design) to that "
+           "table, which may be the data's own file");
+  }
+  if (design.has_table() && !design.unit && !config.analysis->traits.has(Feature::effects))
+    refuse("data.design has no effect without design.unit; name the column of the units (--unit)");
   needs(config.ica.bands || config.ica.blocks, "the section ica", Feature::slices);
   const std::string& basis = config.options.model.basis;
   needs_trait("model.basis " + in_quotes(basis),

@@ -25,6 +25,8 @@ void visit_keys(Config& config, const Visit& visit) {
   visit("data.rate", config.data.rate);
   visit("data.band", config.data.band);
   visit("data.sample_sizes", config.options.sample_sizes);
+  visit("data.channels", config.data.channels);
+  visit("data.design", config.data.design.path);
   if (auto& simulate = config.data.simulate) {
     visit("data.simulate.size", simulate->size);
     visit("data.simulate.components", simulate->components);
@@ -42,6 +44,8 @@ void visit_keys(Config& config, const Visit& visit) {
     visit("data.simulate.covariances", config.data.simulate_samples.covariances, "auto");
   }
   visit("analysis", config.analysis);
+  visit("design.unit", config.data.design.unit);
+  visit("design.effects", config.data.design.effects);
   visit("bss.lags", config.bss.lags);
   visit("ica.bands", config.ica.bands, "auto");
   visit("ica.blocks", config.ica.blocks, "auto");
@@ -195,8 +199,7 @@ Config parse_config(const Json& document, const Path& folder) {
   visit_keys(config, [&](const char* key, auto& value, auto... word) {
     read_key(document, key, value, word...);
   });
-  for (Path& path : config.data.paths) path = folder / path;
-  if (config.data.labels) config.data.labels = folder / *config.data.labels;
+  config.data.change_paths([&](const Path& path) { return folder / path; });
   config.components_given = document.contains(pointer_to("model.components"));
   if (!document.contains(pointer_to("model.basis")))
     config.options.model.basis = config.analysis->traits.default_kind().name;
@@ -207,8 +210,7 @@ Config parse_config(const Json& document, const Path& folder) {
 Json config_to_json(const Config& config) {
   Json document = {{"format_version", config_format_version}};
   Config copy = config;
-  for (Path& path : copy.data.paths) path = std::filesystem::absolute(path);
-  if (copy.data.labels) copy.data.labels = std::filesystem::absolute(*copy.data.labels);
+  copy.data.change_paths([](const Path& path) { return std::filesystem::absolute(path); });
   visit_keys(copy, [&]<typename Value>(const char* key, const Value& value, auto... word) {
     Json json = Codec<Value>::write(value);
     if (json.is_null()) ((json = word), ...);

@@ -175,6 +175,22 @@ struct Codec<Word> {
 };
 
 template <>
+struct Codec<ChannelNames> {
+  static std::string wanted() { return "a list of names, or the name of a file with one a line"; }
+  static bool read(const Json& json, ChannelNames& channels) {
+    std::vector<Word> words;
+    if (!json.is_array()) return Codec<std::optional<Path>>::read(json, channels.file);
+    if (!Codec<std::vector<Word>>::read(json, words)) return false;
+    for (const Word& word : words) channels.names.push_back(word.word);
+    return true;
+  }
+  static Json write(const ChannelNames& channels) {
+    if (channels.file) return Codec<Path>::write(*channels.file);
+    return channels.names.empty() ? Json() : Json(channels.names);
+  }
+};
+
+template <>
 struct Codec<Shared> {
   static Names words() { return {"equal", "proportional", "all"}; }  // in the order of the kinds
   static std::string wanted() {

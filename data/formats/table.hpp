@@ -20,6 +20,7 @@ enum class ColumnKind {
   clock,
   counter,
   auxiliary,  // recorded with EEG: motion, battery, contact quality, spare inputs
+  unit,       // says whose each row is, as design.unit does
   text,
   empty
 };

@@ -18,11 +18,14 @@ bool has_names(const Table& table) {
 }
 
 // A caller's names are applied after the columns are classified, so that no name excludes a column.
-void name_columns(const std::vector<Column>& given, Table& table) {
+void name_columns(const DataConfig& data, Table& table) {
+  const std::vector<Column>& given = data.described.channels;
   for (std::size_t c = 0; given.size() == table.columns.size() && c < given.size(); ++c) {
     table.columns[c].name = given[c].name;
     table.columns[c].position = given[c].position;
   }
+  const auto names = data.names_for(std::ssize(table.columns), has_names(table));
+  for (std::size_t c = 0; c < names.size(); ++c) table.columns[c].name = names[c];
 }
 
 // A file without column names may have been fitted with columns that now look like clocks or
@@ -89,7 +92,7 @@ std::vector<Index> ChannelPicker::wanted_columns(Table& table, const std::vector
   if (data_.fitted && !data_.fitted->names.empty() && has_names(table)) {
     std::vector<Word> names;
     for (const std::string& name : distinct_names(data_.fitted->names)) names.push_back({name});
-    return named_columns(table, names, "the result", taken);
+    return named_columns(table, names, data_.fitted->source, taken);
   }
   // Reuse the first file's column kinds, since a trigger channel may be silent in this file.
   for (std::size_t c = 0; c < std::min(table.columns.size(), first_file_.size()); ++c) {
@@ -141,8 +144,8 @@ std::vector<std::string> ChannelPicker::target_units(const Table& table,
 
 void ChannelPicker::convert(Table& table, const std::vector<Index>& columns) {
   const std::vector<std::string> targets = target_units(table, columns);
-  const std::string_view source =
-      data_.fitted && data_.fitted->units ? "the result" : "the first file";
+  const std::string source =
+      data_.fitted && data_.fitted->units ? data_.fitted->source : "the first file";
   const std::vector<std::string>& before = earlier_units();
   std::map<std::pair<std::string, std::string>, std::vector<Index>> converted;
   for (std::size_t n = 0; n < columns.size(); ++n) {
@@ -198,7 +201,7 @@ void ChannelPicker::describe_channels(const Table& table, const std::vector<Inde
 }
 
 std::vector<Index> ChannelPicker::choose(Table& table, const std::vector<Index>& taken) {
-  name_columns(data_.described.channels, table);
+  name_columns(data_, table);
   std::vector<Index> columns = wanted_columns(table, taken);
   if (!first_file_.empty()) match_first_file(table, columns);
   if (std::ssize(columns) > max_size) {

@@ -40,6 +40,8 @@ std::string left_out_because(const Table& table, Index c) {
       return "counts or numbers the rows";
     case ColumnKind::auxiliary:
       return "is no EEG";
+    case ColumnKind::unit:
+      return "names the units";
     case ColumnKind::text:
       return "holds text";
     case ColumnKind::empty:
@@ -74,6 +76,10 @@ bool is_among(const std::vector<Index>& list, Index c) {
   std::vector<std::string> names;
   for (const Column& column : table.columns) {
     if (!column.name.empty()) names.push_back(column.name);
+  }
+  if (key == "the first file") {
+    refuse("lacks the channel ", in_quotes(wanted),
+           ", which the first file has; name the channels that all files share in data.columns");
   }
   refuse(key, " names ", in_quotes(wanted), ", which is no column here; use a number from 1 to ",
          table.columns.size(),
@@ -132,11 +138,22 @@ Index find_column(const Table& table, const Word& reference, std::string_view ke
   return found - names.begin();
 }
 
+std::optional<Index> own_unit_column(const Table& table, const DataConfig& data) {
+  const auto& unit = data.design.unit;
+  if (unit && data.design.path && std::ranges::count(data.paths, *data.design.path) > 0)
+    return find_column(table, *unit, "design.unit");
+  for (Index c = 0; unit && c < std::ssize(table.columns); ++c) {
+    if (comparable(table.columns[c].name) == comparable(unit->word)) return c;
+  }
+  return {};
+}
+
 Index group_column(const Table& table, const DataConfig& data) {
   if (data.group) return find_column(table, *data.group, "data.group");
   std::vector<Index> found;
   for (Index c = 0; c < std::ssize(table.columns); ++c) {
-    if (table.columns[c].kind == ColumnKind::text) found.push_back(c);
+    if (table.columns[c].kind == ColumnKind::text && c != own_unit_column(table, data))
+      found.push_back(c);
   }
   const std::size_t count = found.size();
   if (count > 1) std::erase_if(found, [&](Index c) { return holds_dates(table, c); });

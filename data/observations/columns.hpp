@@ -17,6 +17,9 @@ std::vector<std::string> distinct_names(const Table& table);
 // that pad EDF labels are ignored.
 Index find_column(const Table& table, const Word& reference, std::string_view key);
 
+// A table of measurements may also have the column of design.unit, which is then no measurement.
+std::optional<Index> own_unit_column(const Table& table, const DataConfig& data);
+
 // Returns the column that data.group names, or else the only text column, preferably not of dates.
 Index group_column(const Table& table, const DataConfig& data);
 

@@ -3,13 +3,27 @@
 #include <algorithm>
 
 #include "bayesjd/core/message.hpp"
+#include "bayesjd/core/platform/limits.hpp"
 #include "bayesjd/data/formats/format.hpp"
+#include "bayesjd/data/formats/text.hpp"
 
 namespace bayesjd::internal {
 
 const std::vector<std::string>& layout_names() {
   static const std::vector<std::string> names = {"KNN", "NNK", "TCS", "TSC",
                                                  "CTS", "CST", "STC", "SCT"};
+  return names;
+}
+
+std::vector<std::string> below_common_folder(std::vector<Path> paths) {
+  for (Path& path : paths) path = std::filesystem::absolute(path).lexically_normal();
+  Path folder = paths.at(0).parent_path();
+  for (const Path& path : paths) {
+    while (*path.lexically_relative(folder).begin() == "..") folder = folder.parent_path();
+  }
+  std::vector<std::string> names;
+  names.reserve(paths.size());
+  for (const Path& path : paths) names.push_back(path.lexically_relative(folder).string());
   return names;
 }
 
@@ -26,6 +40,53 @@ FileContent DataConfig::content(const Path& path) const {
   options.text.uneven = !columns.empty() || (fitted && !fitted->names.empty());
   options.plain = layout || transpose || rate;
   return read_data(path, options);
+}
+
+std::map<std::string, Path> DataConfig::side_files() const {
+  std::map<std::string, Path> files;
+  if (labels) files["labels"] = *labels;
+  if (design.path) files["design"] = *design.path;
+  if (channels.file) files["channels"] = *channels.file;
+  return files;
+}
+
+void DataConfig::change_paths(const std::function<Path(const Path&)>& change) {
+  for (Path& path : paths) path = change(path);
+  for (std::optional<Path>* path : {&labels, &design.path, &channels.file}) {
+    if (*path) *path = change(**path);
+  }
+}
+
+std::vector<std::string> DataConfig::names_for(Index count, bool has_own_names) const {
+  if (channels.empty()) return {};
+  refuse_unused(has_own_names, "data.channels", "names its channels itself");
+  if (has_own_names) return {};
+  std::vector<std::string> names = channels.names;
+  if (channels.file) {
+    const std::string lines = at_place(channels.file->string(), [&] {
+      return decode_text(read_file(*channels.file, max_text_bytes)).text;
+    });
+    for (const std::string_view line : split_at(lines, '\n')) {
+      std::string_view name = trimmed(line);
+      if (name.size() > 1 && name.starts_with('"') && name.ends_with('"'))
+        name = name.substr(1, name.size() - 2);
+      if (!name.empty()) names.emplace_back(name);
+    }
+  }
+  if (std::ssize(names) != count) {
+    if (inherited.contains("data.channels")) return {};
+    refuse("has ", count, " channels, but data.channels has ", names.size(),
+           names.size() == 1 ? " name" : " names",
+           names.empty() ? "" : text(", starting with ", in_quotes(names[0])),
+           "; give one name for each", channels.file ? ", one a line and with no heading" : "");
+  }
+  std::set<std::string> seen;
+  for (const std::string& name : names) {
+    if (name.empty() || !seen.insert(name).second)
+      refuse("data.channels has ", name.empty() ? "an empty name" : in_quotes(name) + " twice",
+             "; give each channel a name of its own");
+  }
+  return names;
 }
 
 void DataConfig::refuse_unused(bool given, const std::string& key, std::string_view is) const {

@@ -1,6 +1,7 @@
 // Which data to read, and how.
 #pragma once
 
+#include <map>
 #include <optional>
 #include <set>
 
@@ -18,6 +19,9 @@ enum class Missing { refuse, drop };
 enum class Bad { skip, keep };
 
 const std::vector<std::string>& layout_names();
+
+// Each path from the deepest folder that holds them all.
+std::vector<std::string> below_common_folder(std::vector<Path> paths);
 
 // A config value that names a column or a class. `number` says that it was written as a number.
 struct Word {
@@ -39,6 +43,7 @@ struct FittedData {
   std::optional<std::vector<std::string>> units;  // if none are stored, nothing is converted
   std::optional<EpochShape> epochs;
   bool had_labels = false;
+  std::string source = "the result";  // what messages call it
 };
 
 // What a caller tells us about an array in memory, in place of a file's header. All is optional.
@@ -54,11 +59,41 @@ struct ArrayDescription {
   std::optional<Rounding> rounding;
   std::optional<double> trial_length;
   std::vector<Index> trial_starts;  // as `place_traces` gives them
+  std::vector<Path> files;          // the recording behind each
+};
+
+// The names that data.channels lists, or the file that has them.
+struct ChannelNames {
+  bool empty() const { return names.empty() && !file; }
+
+  std::vector<std::string> names;
+  std::optional<Path> file;
+};
+
+struct DesignConfig {
+  bool has_table() const { return path || given; }
+
+  std::optional<Path> path;
+  std::optional<Word> unit;
+  std::vector<Word> effects;
+
+  // A caller can pass the table in memory, and put the levels of some of its columns in order.
+  std::shared_ptr<const Table> given;
+  std::map<std::string, std::vector<std::string>> given_levels;
 };
 
 struct DataConfig {
   FileContent content(const Path& path) const;
   bool has_labels() const { return labels || !labels_variable.empty() || !given_labels.empty(); }
+
+  // The files that are read beside `paths`, by their keys in the section data.
+  std::map<std::string, Path> side_files() const;
+
+  // Replaces the path of every file, those of `side_files` too.
+  void change_paths(const std::function<Path(const Path&)>& change);
+
+  // Returns data.channels for a file with that many channels, or nothing if it is not to be used.
+  std::vector<std::string> names_for(Index count, bool has_own_names) const;
 
   // Throws if `key` was given although it has no effect on this data, which `is` describes for the
   // message. Keys that come from a stored run are exempt.
@@ -82,6 +117,8 @@ struct DataConfig {
   bool transpose = false;
   std::optional<double> rate;
   Passband band;
+  ChannelNames channels;
+  DesignConfig design;
 
   // The remaining members have no config key.
 

@@ -28,6 +28,8 @@ Observations read_grouped_samples(const DataConfig& data, Use use) {
       } catch (const InputError&) {
         if (use == Use::fit) throw;
       }
+      if (const auto unit = own_unit_column(table, data); unit && table.columns[*unit].is_signal())
+        table.columns[*unit].kind = ColumnKind::unit;
       mark_named_kinds(table);
       if (!data.array) mark_row_counters(table);
       const std::vector<Index> columns = picker.choose(table, group);
@@ -46,7 +48,7 @@ Observations read_grouped_samples(const DataConfig& data, Use use) {
           observations.note(text("Spellings of the group ", in_quotes(composed(cell)),
                                  " that differ only in how accents are stored count as one."));
       }
-      rows += table.values.rows();
+      rows += observations.file_sizes.emplace_back(table.values.rows());
     });
   }
   if (labelled_apart) {

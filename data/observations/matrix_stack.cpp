@@ -1,9 +1,12 @@
 #include "bayesjd/data/observations/matrix_stack.hpp"
 
+#include <algorithm>
+
 #include "bayesjd/core/checks.hpp"
 #include "bayesjd/core/message.hpp"
 #include "bayesjd/core/precision.hpp"
 #include "bayesjd/data/observations/matrix_names.hpp"
+#include "bayesjd/data/observations/square_trials.hpp"
 
 namespace bayesjd::internal {
 namespace {
@@ -54,6 +57,32 @@ Matrices to_matrices(const NumericArray& array, std::optional<Layout> layout) {
   return slice(array.values, shape[1], layout.value_or(knn ? Layout::knn : Layout::nnk));
 }
 
+bool holds_matrices(const FileContent& content) {
+  const auto* table = std::get_if<Table>(&content);
+  const auto holds_numbers = [](const Column& column) { return column.holds_numbers(); };
+  if (table && (table->rate || !table->epochs.empty() ||
+                table->values.rows() % table->values.cols() != 0 || table->values.hasNaN() ||
+                !std::all_of(table->columns.begin(), table->columns.end(), holds_numbers)))
+    return false;
+  const NumericArray array = named_array(content).array;
+  const auto is_finite = [](double value) { return std::isfinite(value); };
+  return array.shape[0] % array.shape[1] == 0 &&
+         std::all_of(array.values.begin(), array.values.end(), is_finite) &&
+         kind_of_square_trials(to_matrices(array, {})) == SquareTrials::covariances;
+}
+
+std::optional<Matrices> square_covariances(const NumericArray& array, std::optional<Layout> given) {
+  const std::vector<Index>& shape = array.shape;
+  for (const Layout layout : {Layout::knn, Layout::nnk}) {
+    const bool square = shape.size() == 2 ? layout == Layout::knn
+                                          : shape[1] == shape[layout == Layout::knn ? 2 : 0];
+    if (!square || given.value_or(layout) != layout) continue;
+    Matrices matrices = to_matrices(array, layout);
+    if (are_covariances(matrices, given.has_value())) return matrices;
+  }
+  return {};
+}
+
 void refuse_keys_of_samples(const DataConfig& data) {
   constexpr std::string_view is = "is read as matrices";
   data.refuse_unused(data.transpose, "data.transpose", is);
@@ -83,6 +112,8 @@ Matrices read_matrices(const DataConfig& data, Observations& observations) {
         refuse("its matrices are ", size, " x ", size, ", unlike those of ", data.paths[0].string(),
                "; give files with matrices of one size");
       }
+      if (const auto given = data.names_for(size, !names.empty()); !given.empty()) names = given;
+      observations.file_sizes.push_back(std::ssize(matrices));
       if (wanted.empty()) wanted = names;
       match_names(names, wanted, source, matrices, array.notes);
       for (const std::string& note : array.notes) observations.note(note);

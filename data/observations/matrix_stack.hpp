@@ -9,6 +9,12 @@ namespace bayesjd::internal {
 // symmetry does if K = N. An array with two axes holds the matrices one under another.
 Matrices to_matrices(const NumericArray& array, std::optional<Layout> layout);
 
+// Whether a table, or an array with two axes, holds symmetric matrices one under another.
+bool holds_matrices(const FileContent& content);
+
+// Returns the matrices of an array with two or three axes, or nothing if it holds epochs.
+std::optional<Matrices> square_covariances(const NumericArray& array, std::optional<Layout> given);
+
 // Throws if a config key is set that applies only to samples, not to matrices.
 void refuse_keys_of_samples(const DataConfig& data);
 

@@ -32,6 +32,7 @@ struct Observations {
   std::vector<std::string> labels;  // each observation's group; optional when applying a result
   bool classes_are_events = false;  // csp.classes named events, not the labels that replaced them
   std::vector<Index> numbers;       // each observation's position in the input, from 1
+  std::vector<Index> file_sizes;    // how many of those positions each file has; not for recordings
   Rounding rounding;
   std::optional<double> rate;        // of a recording, if it is known
   std::optional<double> clock_rate;  // guessed from a time column; only used to label plots

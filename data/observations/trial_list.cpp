@@ -169,6 +169,7 @@ std::vector<Index> TrialList::select(Observations& observations) const {
   std::map<Trial::Fate, Index> counts;
   std::vector<Index> kept;
   Index number = 0;
+  observations.file_sizes.resize(data.paths.size());
   for (const Trial& trial : chosen) {
     if (trial.fate == Trial::Fate::too_short)
       refuse(
@@ -176,7 +177,10 @@ std::vector<Index> TrialList::select(Observations& observations) const {
           ": a trial has under 2 samples; set csp.window (--window), in seconds after the event");
     ++counts[trial.fate];
     // An event whose window does not fit in the recording gets no trial number.
-    if (trial.fate != Trial::Fate::outside || events.empty()) ++number;
+    if (trial.fate != Trial::Fate::outside || events.empty()) {
+      ++number;
+      ++observations.file_sizes[trial.file];
+    }
     if (trial.fate != Trial::Fate::measured) continue;
     kept.push_back(trial.measurement);
     observations.numbers.push_back(number);

@@ -14,6 +14,7 @@ struct Trial {
   bool is_named = false;  // csp.classes names it
   Fate fate = Fate::measured;
   Index measurement = -1;  // its index among the trials that were measured
+  Index file = -1;
 };
 
 struct TrialList {

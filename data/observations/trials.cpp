@@ -13,7 +13,6 @@
 #include "bayesjd/data/observations/matrix_names.hpp"
 #include "bayesjd/data/observations/matrix_stack.hpp"
 #include "bayesjd/data/observations/recording.hpp"
-#include "bayesjd/data/observations/square_trials.hpp"
 #include "bayesjd/data/observations/trial_list.hpp"
 #include "bayesjd/data/signals/covariance.hpp"
 #include "bayesjd/data/signals/resolution.hpp"
@@ -38,6 +37,7 @@ class TrialReader {
 
   // Adds one file's trials. Returns false if the file holds single samples instead.
   bool add(FileContent content);
+  void end_file(Index file);
   Observations finish();
 
  private:
@@ -273,14 +273,8 @@ void TrialReader::add_array(const NamedArray& named) {
     refuse("is ", describe_shape(shape),
            "; give trials x channels x samples, or a stack of covariances");
   for (const std::string& note : array.notes) result_.note(note);
-  for (const Layout layout : {Layout::knn, Layout::nnk}) {
-    const bool square = shape.size() == 2 ? layout == Layout::knn
-                                          : shape[1] == shape[layout == Layout::knn ? 2 : 0];
-    if (!square || data_.layout.value_or(layout) != layout) continue;
-    Matrices matrices = to_matrices(array, layout);
-    if (are_covariances(matrices, data_.layout.has_value()))
-      return add_covariances(std::move(matrices), named.names);
-  }
+  if (auto matrices = square_covariances(array, data_.layout))
+    return add_covariances(std::move(*matrices), named.names);
   if (shape.size() == 2)
     refuse("is ", describe_shape(shape), ", which does not fit data.layout; leave that key out");
   if (shape[1] == shape[2] && data_.layout.value_or(Layout::knn) == Layout::knn)
@@ -300,21 +294,6 @@ bool TrialReader::is_recording(Table& table) const {
                      [](const Column& column) { return column.kind == ColumnKind::trigger; });
 }
 
-// Whether the content is a stack of symmetric matrices, one under another.
-bool holds_matrices(const FileContent& content) {
-  const auto* table = std::get_if<Table>(&content);
-  const auto holds_numbers = [](const Column& column) { return column.holds_numbers(); };
-  if (table && (table->rate || !table->epochs.empty() ||
-                table->values.rows() % table->values.cols() != 0 || table->values.hasNaN() ||
-                !std::all_of(table->columns.begin(), table->columns.end(), holds_numbers)))
-    return false;
-  const NumericArray array = named_array(content).array;
-  const auto is_finite = [](double value) { return std::isfinite(value); };
-  return array.shape[0] % array.shape[1] == 0 &&
-         std::all_of(array.values.begin(), array.values.end(), is_finite) &&
-         kind_of_square_trials(to_matrices(array, {})) == SquareTrials::covariances;
-}
-
 bool TrialReader::add(FileContent content) {
   const auto* array = std::get_if<NumericArray>(&content);
   if ((array && array->shape.size() != 2) || holds_matrices(content)) {
@@ -330,6 +309,11 @@ bool TrialReader::add(FileContent content) {
     return false;
   }
   return true;
+}
+
+void TrialReader::end_file(Index file) {
+  for (auto trial = list_.trials.rbegin(); trial != list_.trials.rend() && trial->file < 0; ++trial)
+    trial->file = file;
 }
 
 Observations TrialReader::finish() {
@@ -388,6 +372,7 @@ Observations read_trials(const DataConfig& data, const CspConfig& csp, Use use) 
   for (const Path& path : data.paths) {
     if (!at_place(path.string(), [&] { return reader.add(data.content(path)); }))
       return read_single_samples(data, csp, use);
+    reader.end_file(&path - data.paths.data());
   }
   return reader.finish();
 }

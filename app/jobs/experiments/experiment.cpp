@@ -127,11 +127,11 @@ void summarise_setting(Setting& setting, Experiment& experiment) {
 
 // Returns each choice of files once, since most settings share theirs.
 std::vector<const DataConfig*> distinct_inputs(const Experiment& experiment) {
-  std::set<std::pair<std::vector<Path>, std::optional<Path>>> seen;
+  std::set<std::pair<std::vector<Path>, std::map<std::string, Path>>> seen;
   std::vector<const DataConfig*> inputs;
   for (const Setting& setting : experiment.settings) {
     const DataConfig& data = setting.config.data;
-    if (seen.emplace(data.paths, data.labels).second) inputs.push_back(&data);
+    if (seen.emplace(data.paths, data.side_files()).second) inputs.push_back(&data);
   }
   return inputs;
 }

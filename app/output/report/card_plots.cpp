@@ -5,6 +5,7 @@
 
 #include "bayesjd/analyses/common/groups.hpp"
 #include "bayesjd/app/output/components.hpp"
+#include "bayesjd/app/output/report/study_plots.hpp"
 #include "bayesjd/core/linear_algebra.hpp"
 #include "bayesjd/core/message.hpp"
 #include "bayesjd/data/signals/spectrum.hpp"
@@ -122,7 +123,9 @@ Plot variance_plot(const Outcome& outcome, Index component) {
 
 std::vector<Plot> card_plots(const Outcome& outcome, Index component) {
   std::vector<Plot> plots;
-  if (outcome.projection && outcome.projection->what == Projected::sources) {
+  if (outcome.mapped.study) {
+    plots = study_plots(outcome, component);
+  } else if (outcome.projection && outcome.projection->what == Projected::sources) {
     const Vector source = outcome.projection->values.col(component);
     plots = {spectrum_plot(outcome.dataset.observations, source),
              stretch_plot(outcome.dataset.observations, source)};

@@ -4,10 +4,13 @@
 
 #include "bayesjd/analyses/fit/directions.hpp"
 #include "bayesjd/analyses/fit/warnings.hpp"
+#include "bayesjd/analyses/study/departure.hpp"
 #include "bayesjd/app/output/components.hpp"
 #include "bayesjd/app/output/report/bars.hpp"
 #include "bayesjd/app/output/report/card_plots.hpp"
 #include "bayesjd/app/output/report/scalp_map.hpp"
+#include "bayesjd/app/output/report/study_plots.hpp"
+#include "bayesjd/app/output/study.hpp"
 #include "bayesjd/core/linear_algebra.hpp"
 #include "bayesjd/core/message.hpp"
 
@@ -95,6 +98,30 @@ std::string replication_in_words(const Check& check, Index m) {
               with_decimals(check.replication[m], 2), " with it. ");
 }
 
+// The strongest effect comes first.
+std::string all_effects_in_words(const Outcome& outcome, Index m) {
+  std::string words;
+  if (const Effects* effects = effects_of(outcome)) {
+    for (const Index term : falling_order(effect_strengths(*effects, m)))
+      words += effect_in_words(outcome, term, m) + ' ';
+  }
+  return words;
+}
+
+std::string departures_in_words(const Outcome& outcome, Index m) {
+  if (!outcome.mapped.study) return "";
+  const Vector degrees = outcome.mapped.study->departure.col(m);
+  std::vector<std::string> names;
+  for (const Index unit : far_units(degrees)) {
+    names.push_back(text(in_quotes(outcome.dataset.study->units.names[unit]), " (",
+                         with_decimals(degrees[unit], 0), " degrees)"));
+  }
+  return text(
+      "The units' own patterns depart from it by ", with_decimals(degrees.mean(), 0),
+      " degrees on average. ",
+      names.empty() ? "" : text("The departure is far greater for ", listed(names, "and"), ". "));
+}
+
 // Warns if the component's strongest channel has no position, since the map would then mislead.
 std::string unplaced_in_words(const ScalpMap& map, const ChannelValues& values) {
   const Index strongest = falling_order(values.mode.cwiseAbs())[0];
@@ -110,8 +137,9 @@ void add_card(Page& page, const Outcome& outcome, const std::optional<ScalpMap>&
   std::vector<std::string> figures = {map ? map->render(values) : render_bars(values)};
   for (const Plot& plot : card_plots(outcome, m)) figures.push_back(render_svg({plot}));
   page.card(text("Component ", m + 1),
-            role_in_words(outcome, shares, m) + direction_in_words(outcome.result, m) +
-                replication_in_words(outcome.result.check, m) +
+            all_effects_in_words(outcome, m) + role_in_words(outcome, shares, m) +
+                direction_in_words(outcome.result, m) +
+                replication_in_words(outcome.result.check, m) + departures_in_words(outcome, m) +
                 (map ? unplaced_in_words(*map, values) : ""),
             is_found(outcome, m) ? Tone::good : Tone::unsure, figures);
 }
@@ -119,6 +147,9 @@ void add_card(Page& page, const Outcome& outcome, const std::optional<ScalpMap>&
 // More cards are shown for a recording's sources, because users search them for artefacts.
 Index leading_count(const Outcome& outcome) {
   if (has_sources(outcome)) return 8;
+  if (const Effects* effects = effects_of(outcome))
+    return std::max<Index>((effects->p_value.colwise().minCoeff().array() < study_level).count(),
+                           4);
   const auto& held_out = outcome.mapped.held_out;
   return held_out && !held_out->holding.empty() ? std::clamp<Index>(held_out->holding.back(), 4, 8)
                                                 : 4;
@@ -152,9 +183,10 @@ void add_overview(Page& page, const Outcome& outcome) {
   page.paragraph(text("Each component on the scalp",
                       shares.size() > 0 ? ", with its share of the variance" : "", '.',
                       has_intervals(result) ? " The angle is the sd of its direction." : "",
-                      by_classes           ? " Pale ones show no difference between the classes."
-                      : is_tested(outcome) ? " Pale ones are not well determined."
-                                           : ""));
+                      by_classes            ? " Pale ones show no difference between the classes."
+                      : effects_of(outcome) ? " Pale ones show no effect."
+                      : is_tested(outcome)  ? " Pale ones are not well determined."
+                                            : ""));
   page.overview(maps);
 }
 
@@ -163,7 +195,8 @@ void add_cards(Page& page, const Outcome& outcome) {
   const auto map = ScalpMap::of(observations.channels, observations.positions);
   const Index all = outcome.result.components;
   const Index leading = std::min(all, leading_count(outcome));
-  const Index drawn = std::min<Index>(all, has_sources(outcome) ? 32 : 12);
+  const Index drawn =
+      outcome.mapped.study ? all : std::min<Index>(all, has_sources(outcome) ? 32 : 12);
   const Vector shares = source_shares(outcome);
   const std::vector<Index> order = shown_order(outcome);
   for (Index n = 0; n < leading; ++n) add_card(page, outcome, map, shares, order[n]);

@@ -100,6 +100,7 @@ std::string draw_series(const Series& series, const Axis& x, const Axis& y, cons
   std::string line;
   std::string points;
   std::string strokes;
+  bool starts = true;
   for (Index n = 0; n < series.y.size(); ++n) {
     const double up = y(series.y[n]);
     if (series.mark == Mark::rule) {
@@ -107,14 +108,17 @@ std::string draw_series(const Series& series, const Axis& x, const Axis& y, cons
       continue;
     }
     const double across = x(series.x[n]);
-    if (!std::isfinite(across + up)) continue;
+    if (!std::isfinite(across + up)) {
+      starts = starts || series.mark == Mark::threads;
+      continue;
+    }
     const std::string place = pixel(across) + ' ' + pixel(up);
-    if (series.mark != Mark::points) line += (line.empty() ? 'M' : 'L') + place;
+    if (series.mark != Mark::points) line += (std::exchange(starts, false) ? 'M' : 'L') + place;
     if (series.mark != Mark::line) points += 'M' + place + "h0";
     if (series.lower.size() > 0)
       strokes += segment(across, y(series.lower[n]), across, y(series.upper[n]));
   }
-  const bool crowded = series.y.size() > 60;
+  const bool crowded = series.y.size() > 60 || series.mark == Mark::threads;
   return svg_path(line, colour, crowded ? "stroke-opacity='.8'" : "stroke-width='1.5'") +
          svg_path(strokes, colour, series.mark == Mark::rule ? "stroke-dasharray='5 3'" : "") +
          svg_path(points, colour,
@@ -169,7 +173,8 @@ std::string draw_panel(const Plot& plot, double& height) {
   double down = legend_top;
   for (std::size_t n = 0; n < plot.series.size(); ++n) {
     const Series& series = plot.series[n];
-    const bool is_guide = series.mark == Mark::rule && series.label.empty();
+    const bool is_guide =
+        (series.mark == Mark::rule || series.mark == Mark::threads) && series.label.empty();
     const char* colour = is_guide ? "#999" : palette[n % palette.size()];
     panel += draw_series(series, x, y, colour, frame);
     if (series.label.empty()) continue;

@@ -8,7 +8,9 @@
 
 namespace bayesjd::internal {
 
-enum class Mark { line, points, both, rule };  // a rule is a dashed horizontal line at each y
+// A rule is a dashed horizontal line at each y. Threads are grey lines with points, and each ends
+// at a point that is not finite.
+enum class Mark { line, points, both, rule, threads };
 
 // Points that are not finite are left out.
 struct Series {

@@ -38,6 +38,7 @@ TEST_CASE("a key of data.simulate is listed as idle exactly if it leaves the dat
     "shared": 0, "trials": 3, "sources": "sines", "variances": [[1, 2, 3], [3, 1, 2]]})");
   const std::string section = "data.simulate.";
   for (const Analysis* analysis : every_analysis()) {
+    if (analysis == &study_analysis()) continue;  // it simulates no data
     for (const char* variant :
          {"{}", R"({"covariances": true})", R"({"variances": [[1, 2, 5], [4, 1, 2]]})",
           R"({"covariances": true, "variances": [[1, 2, 5], [4, 1, 2]]})"}) {
