@@ -27,6 +27,7 @@
 #include "bayesjd/core/platform/interrupt.hpp"
 #include "bayesjd/data/formats/format.hpp"
 #include "bayesjd/data/formats/text.hpp"
+#include "bayesjd/data/observations/covariances.hpp"
 #include "bayesjd/engine/parallel.hpp"
 #include "bayesjd/engine/storage/draw_store.hpp"
 #include "description.hpp"
@@ -192,6 +193,14 @@ nb::dict modes(const std::string& config, const InputArray& data, const std::str
   return found;
 }
 
+// The covariance of one recording of a study, and the variances that rounding adds to its channels.
+nb::tuple recording_covariance(const std::string& config, const InputArray& data,
+                               const std::string& description) {
+  const Observations one =
+      read_covariances_of_recordings(job_for(config, data, description, 0).config.data);
+  return nb::make_tuple(to_numpy(one.trials[0]), to_numpy(one.rounding.variances));
+}
+
 // For each model, the default first, the axes of each quantity that its results may hold.
 nb::dict draw_axes() {
   nb::dict models;
@@ -226,6 +235,7 @@ NB_MODULE(_core, module) {  // NOLINT: the macro's own names and copies
   module.def("run", &run, nb::arg("config"), nb::arg("data").none(), nb::arg("description"),
              nb::arg("threads"), nb::arg("out"), nb::arg("force"), nb::arg("watch"));
   module.def("modes", &modes);
+  module.def("recording_covariance", &recording_covariance);
   module.def("pointwise", &pointwise);
   define_signal_functions(module);
   module.def("usable_threads", [] { return thread_count(0); });

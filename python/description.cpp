@@ -5,6 +5,7 @@
 #include "bayesjd/core/message.hpp"
 #include "bayesjd/data/formats/eeg/channels.hpp"
 #include "bayesjd/data/formats/eeg/triggers.hpp"
+#include "bayesjd/data/formats/tables/word_table.hpp"
 
 namespace bayesjd::internal {
 namespace {
@@ -29,6 +30,18 @@ void add_triggers(const Json& triggers, Index samples, ArrayDescription& known) 
   known.event_notes = std::move(table.event_notes);
 }
 
+void add_design(const Json& columns, DesignConfig& design) {
+  std::vector<std::string> names;
+  std::vector<std::vector<std::string>> cells;
+  for (const Json& column : columns) {
+    names.push_back(column.at("name").get<std::string>());
+    cells.push_back(column.at("cells").get<std::vector<std::string>>());
+    if (column.contains("levels"))
+      design.given_levels[names.back()] = column["levels"].get<std::vector<std::string>>();
+  }
+  design.given = std::make_shared<Table>(table_of_columns(names, cells));
+}
+
 }  // namespace
 
 void read_description(const Json& description, DataConfig& data) {
@@ -40,6 +53,8 @@ void read_description(const Json& description, DataConfig& data) {
   data.given_labels = list("labels").get<Words>();
   ArrayDescription& known = data.described;
   known.groups = list("groups").get<Words>();
+  for (const std::string& file : list("files").get<Words>()) known.files.emplace_back(file);
+  if (!list("design").empty()) add_design(description["design"], data.design);
   known.rate = number("rate");
   known.event_time = number("event_time");
   known.trial_length = number("trial_length");

@@ -21,8 +21,9 @@ _SECTIONS = {
     "stop": ("rhat", "ess", "max_draws", "draws", "statistic"),
     "data": (
         *("layout", "variable", "group", "columns", "missing", "bad", "rate", "sample_sizes"),
-        *("header", "decimal", "transpose", "labels_variable", "missing_values"),
+        *("header", "decimal", "transpose", "labels_variable", "missing_values", "channels"),
     ),
+    "design": ("unit", "effects"),
     "robust": ("resamples",),
     "bss": ("lags",),
     "ica": ("bands", "blocks"),
@@ -30,7 +31,7 @@ _SECTIONS = {
 }
 _SECTION_OF = {name: section for section, names in _SECTIONS.items() for name in names}
 _OUTER_KEYS = {key.partition(".")[0] for key in _core.config_keys}
-_ARGUMENTS_OF_FIT = {"labels", "config", "threads", "out", "force", "progress"}
+_ARGUMENTS_OF_FIT = {"labels", "design", "config", "threads", "out", "force", "progress"}
 
 
 def _plain(value: Any) -> Any:
@@ -58,7 +59,9 @@ def config_for_engine(document: Document) -> str:
         return re.sub("[\udc80-\udcff]", lambda byte: f"\0{ord(byte[0]) & 0xFF:x}", name)
 
     keys = document.get("data", {})
-    files = {key: stored(keys[key]) for key in ("path", "labels") if key in keys}
+    files = {
+        key: stored(keys[key]) for key in ("path", "labels", "design", "channels") if key in keys
+    }
     return as_json(changed(document, data=files) if files else document)
 
 
@@ -83,8 +86,12 @@ def make_document(config: Mapping[str, Any] | None, options: Mapping[str, Any]) 
     for name, value in json.loads(as_json(options), parse_constant=_refuse_number).items():
         if value is None:
             continue
-        section = "data" if name == "band" and analysis in ("bss", "ica") else _SECTION_OF.get(name)
-        if section is None and name not in _OUTER_KEYS:
+        section = (
+            "data"
+            if name == "band" and analysis in ("bss", "ica", "study")
+            else _SECTION_OF.get(name)
+        )
+        if section is None and name not in _OUTER_KEYS - _ARGUMENTS_OF_FIT:
             _refuse_keyword(name)
         (document.setdefault(section, {}) if section else document)[name] = value
     return document

@@ -15,6 +15,7 @@ from . import _core, _mne, _trials
 from ._config import Document, as_json, make_document
 from ._csp_mode import csp_modes, for_one_mode
 from ._csp_order import alternating, first_class_shares, holding_first
+from ._design import described_design
 from ._draws import Array
 from ._engine import Modes
 from ._estimator import Seed
@@ -70,8 +71,11 @@ class CSP(SpatialEstimator):
         self.n_jobs = n_jobs
         self.options = options
 
-    def fit(self, X: Any, y: ArrayLike | None = None) -> CSP:
-        """Epochs need no `y`: their events are the classes."""
+    def fit(self, X: Any, y: ArrayLike | None = None, groups: ArrayLike | None = None) -> CSP:
+        """Epochs need no `y`: their events are the classes.
+
+        `groups` names each trial's subject or session, which resamples and folds then keep whole.
+        """
         check_choice("transform_into", self.transform_into, ("average_power", "csp_space"))
         check_choice("cov_est", self.cov_est, ("concat", "epoch", None))
         check_choice("restr_type", self.restr_type, ("restricting", "whitening", None))
@@ -81,12 +85,15 @@ class CSP(SpatialEstimator):
         self._take_steps(document)
 
         X = _mne.joined(X)
-        values, labels = self._labelled(X, y, document)
+        values, labels, groups = self._labelled(X, y, groups, document)
         self.classes_ = labels.classes
         trials = self._measured(values, X, labels, rule)
         self._regularise(trials, rule, document)
         means = trials.class_means()
         description = trials.description() | self._describe_channels()
+        if groups is not None:
+            description["design"] = described_design({"groups": groups})
+            document["design"] = {"unit": "groups"}
 
         def find() -> Modes:
             """Warns only about the data. The other warnings wait for the intervals."""
@@ -193,7 +200,9 @@ class CSP(SpatialEstimator):
             )
         data["layout"] = layout
 
-    def _labelled(self, X: Any, y: Any, document: Document) -> tuple[Array, Labels]:
+    def _labelled(
+        self, X: Any, y: Any, groups: Any, document: Document
+    ) -> tuple[Array, Labels, Any]:
         """The trials of the wanted classes, in the chosen channels."""
         columns, names = document["data"].pop("columns", None), None
         if_unclear = {"KNN": True, "TCS": False}.get(document["data"]["layout"])
@@ -213,9 +222,14 @@ class CSP(SpatialEstimator):
             self._choose_channels(X, values.shape[1], columns, self.info)
             values = self._narrowed(values)
         labels = Labels.of(y, names)
+        if groups is not None and np.shape(groups) != (len(values),):
+            raise ValueError(
+                f"groups has shape {np.shape(groups)}, and X has {len(values)} trials; give one "
+                "for each"
+            )
         if wanted := document["csp"].pop("classes", None):
             labels, kept = labels.only(wanted)
-            values = values[kept]
+            values, groups = values[kept], None if groups is None else np.asarray(groups)[kept]
         if len(labels.names) < 2:
             raise ValueError(f"y has only the one class {labels.names[0]!r}; give two or more")
         if self.component_order == "alternate" and len(labels.names) > 2:
@@ -223,7 +237,7 @@ class CSP(SpatialEstimator):
                 f"component_order='alternate' is for two classes, and y has {len(labels.names)}; "
                 "use 'mutual_info'"
             )
-        return values, labels
+        return values, labels, groups
 
     def _narrowed(self, values: Array) -> Array:
         narrow = super()._narrowed(values)

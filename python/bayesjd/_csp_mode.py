@@ -34,7 +34,10 @@ def csp_modes(
     threads: int,
     holds_out: bool,
 ) -> Modes:
-    """Unless trials are to be held out, the classes' means and sample sizes are enough."""
+    """Unless trials are to be held out or grouped, the classes' means and sizes are enough."""
+    if "design" in description:
+        source = Source(trials.covariances, description)
+        return find_modes(source, for_one_mode(document, len(means)), threads)
     sizes = document["data"].get("sample_sizes")
     shows_scatter = all(len(members) > 1 for members in trials.labels.members())
     if shows_scatter and not (sizes or holds_out or document.get("model")):

@@ -85,6 +85,8 @@ def stack_source(frames: Any) -> Source:
 def frame_source(frame: Any, document: Document, has_labels: bool) -> Source:
     """Takes data.group and data.columns out of the document, and acts on them."""
     keys = document.get("data", {})
+    if (unit := document.get("design", {}).get("unit")) in column_names(frame):
+        frame = frame[[name for name in frame.columns if str(name) != unit]]  # no measurement
     names, count = column_names(frame), len(frame.columns)
     if rows := _rows_by_name(frame):
         frame = frame.iloc[rows]

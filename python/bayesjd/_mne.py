@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from . import _core
 from ._draws import Array
-from ._source import Source, as_array
+from ._source import Source, as_array, column_index
 
 Event = tuple[float, float, str]  # seconds from the first sample, seconds, label
 
@@ -86,6 +86,15 @@ def picked_names(info: Any, picks: Any = None) -> list[str]:
     by_type = "ref_meg" not in words and any(word in (None, "data", "meg", "all") for word in words)
     kinds = zip(probe.ch_names, probe.get_channel_types(), strict=True)
     return [name for name, kind in kinds if not (by_type and kind == "ref_meg")]
+
+
+def chosen_names(data: Any, columns: Any) -> list[str]:
+    """The channels that the option `columns` gives by name or number, or else the default ones."""
+    if not columns:
+        return picked_names(data.info)
+    names: list[str] = data.ch_names
+    wanted = columns if isinstance(columns, list) else [columns]
+    return [names[column_index(one, names, len(names), "columns")] for one in wanted]
 
 
 def eog_names(data: Any, wanted: Any) -> list[str]:

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import importlib.util
 import os
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any
 
 from . import _core, _mne
@@ -39,20 +40,30 @@ def _concatenated(parts: list[Any]) -> Any:
     return join(parts, on_mismatch="warn", verbose="error")
 
 
-def read_instead(paths: Sequence[str], refusal: ValueError) -> Any:
-    """One MNE object of files that the engine refused. Raises `refusal` if MNE does no better."""
-    forms = {_core.reads_as(os.fsencode(path)) for path in paths}
-    may_help = forms != {"its format"} and all(map(os.path.exists, paths))
-    if not may_help or importlib.util.find_spec("mne") is None:
-        raise refusal
+def _through_mne(paths: Sequence[str], refusal: ValueError, read: Callable[[], Any]) -> Any:
     try:
-        return _concatenated([_read(path) for path in paths])
+        return read()
     except MemoryError:
         raise
     except Exception as error:  # MNE's readers raise many kinds
+        forms = {_core.reads_as(os.fsencode(path)) for path in paths}
         if "nothing" not in forms or str(error).startswith("Unsupported file type"):
             raise refusal from None
         raise ValueError(
             f"{', '.join(paths)}: MNE cannot read this ({error}); read it with the right one of "
             "MNE's functions, and give bayesjd.fit what that returns"
         ) from error
+
+
+def read_instead(paths: Sequence[str], refusal: ValueError, apart: bool = False) -> Any:
+    """One MNE object of files that the engine refused. Raises `refusal` if MNE does no better.
+
+    With `apart` it gives an iterator, which reads each file when its turn comes.
+    """
+    forms = {_core.reads_as(os.fsencode(path)) for path in paths}
+    may_help = forms != {"its format"} and all(map(os.path.exists, paths))
+    if not may_help or importlib.util.find_spec("mne") is None:
+        raise refusal
+    if apart:
+        return (_through_mne([path], refusal, partial(_read, path)) for path in paths)
+    return _through_mne(paths, refusal, lambda: _concatenated([_read(path) for path in paths]))

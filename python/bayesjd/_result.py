@@ -43,6 +43,10 @@ def _estimate(stored: Mapping[str, Any]) -> Estimate:
     return Estimate(**{name: np.array(stored[name], dtype=float) for name in names})
 
 
+def _arrays(lists: Mapping[str, Any]) -> dict[str, Array]:
+    return {name: np.array(values, dtype=float) for name, values in lists.items()}
+
+
 class _Section(dict[str, Any]):
     """A part of result.json, whose fields can also be read as attributes."""
 
@@ -127,6 +131,30 @@ class Result:
     def held_out(self) -> _Section | None:
         """For csp: the cross-validated `accuracy`, `chance`, `holding`, `variances` and so on."""
         return _Section(self.document["held_out"]) if "held_out" in self.document else None
+
+    @property
+    def effects(self) -> dict[str, _Section] | None:
+        """For a study: each term's `ratio`, `lower`, `upper` and `p_value`, over the components."""
+        if "effects" not in self.document:
+            return None
+        terms = self.document["effects"].items()
+        return {term: _Section(_arrays(lists)) for term, lists in terms}
+
+    @property
+    def departure(self) -> dict[str, Array] | None:
+        """For a study: how far each unit's own patterns lie from the shared ones, in degrees."""
+        return _arrays(self.document["departure"]) if "departure" in self.document else None
+
+    @property
+    def log_powers(self) -> Array | None:
+        """For a study: matrices x components, the natural logarithms of their power."""
+        return np.array(self.document["log_powers"]) if "log_powers" in self.document else None
+
+    @property
+    def corrected_log_powers(self) -> Array | None:
+        """The same, less what other sources leak in. The effects are estimated from these."""
+        values = self.document.get("corrected_log_powers")
+        return None if values is None else np.array(values)
 
     def __repr__(self) -> str:
         level = f"structure={self.structure!r}, " if self.structure else ""
