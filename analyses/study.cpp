@@ -101,6 +101,11 @@ class Study final : public Analysis {
     Dataset dataset{.analysis = this, .matrix_name = "matrix"};
     Observations& observations = dataset.observations;
     const bool is_ready = has_ready_covariances(data);
+    if (!is_ready && data.paths.size() == 1) {
+      refuse(data.paths[0].string(),
+             ": is one recording, or one set of epochs; give a study one file for each row of its "
+             "design, or a stack of covariances");
+    }
     if (is_ready) observations = ready_covariances(data);
     if (!is_ready) observations.file_sizes.assign(data.paths.size(), 1);
     attach_design(data, is_ready ? "matrices" : "recordings", dataset);

@@ -27,7 +27,7 @@ std::string how_to_resample(const Units& units) {
   if (units.are_enough()) return "Use --resamples 100 to get intervals by resampling.";
   const Index least = *std::min_element(units.group_sizes.begin(), units.group_sizes.end());
   return text("Resampling needs ", fewest_units, ' ', units.plural,
-              units.group_sizes.size() > 1
+              units.independent_count() >= fewest_units
                   ? text(" and 4 in each group, and the smallest has ", least, " of ")
                   : ", and the data has ",
               units.independent_count(), '.');

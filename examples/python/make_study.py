@@ -1,8 +1,8 @@
 """Writes a simulated study of 24 subjects, at rest and in a task: make_study.py FOLDER
 
-Each recording has 19 channels and lasts a minute. The task multiplies the power of the source under Pz
-by 0.7. Each year of age multiplies that of the source under Fz by 0.96. Nothing else has an effect.
-For subject 7, the leads of Fp1 and O1 were swapped.
+Each recording has 19 channels and lasts a minute. The task multiplies the power of the source under
+Pz by 0.7. Each year of age multiplies that of the source under Fz by 0.96. Nothing else has an
+effect. For subject 7, the leads of Fp1 and O1 were swapped.
 """
 
 import sys

@@ -162,6 +162,7 @@ TEST_CASE("a faulty design is refused with the name of its fault") {
   box.write("few.csv", design_of(file_of, 10));
   check_refused(box.run(text("fit r1?.csv --design few.csv", quick_study)),
                 "has only 5 units in \"subject\", and a study needs 10");
+  check_refused(box.run("fit r10.csv --analysis study"), "r10.csv: is one recording");
   box.write("r20.csv", "a,c\n1,2\n3,5\n4,4\n");
   check_refused(box.run(text("fit r*.csv --design design.csv", quick_study)),
                 "r20.csv: lacks the channel \"b\"");

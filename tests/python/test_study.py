@@ -3,6 +3,7 @@
 import re
 import sys
 
+import bayesjd
 import mne
 import numpy as np
 import pandas as pd
@@ -13,8 +14,6 @@ from sklearn import config_context
 from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 from sklearn.model_selection import StratifiedGroupKFold, cross_val_score
 from sklearn.pipeline import make_pipeline
-
-import bayesjd
 
 TASK = "condition[task]"
 
