@@ -6,7 +6,7 @@
 namespace bayesjd::internal {
 namespace {
 
-// In degrees. Beyond this, simulations cover a source's true ratio less than 85% of the time.
+// In degrees. Up to this, simulated ratios hardly shrink. At 32, a true 0.7 comes out as 0.75.
 constexpr double leaky_departure = 25;
 
 // What a term's ratio compares, as in: for condition "task" against "rest".
