@@ -33,16 +33,12 @@ std::vector<std::string> matrix_names(const DataConfig& data, Index count) {
   return distinct_names(std::move(names));
 }
 
-// Scales each unit's matrices by one factor, so that all units have the same mean of `sizes`.
+// Scales each unit's matrices by one factor, so that the means of all units have the same size.
 Matrices levelled(Matrices matrices, const Levels& units,
                   const std::function<double(const Matrix&)>& size_of) {
-  Array sums = Array::Zero(std::ssize(units.names));
-  Array counts = sums;
-  for (std::size_t k = 0; k < matrices.size(); ++k) {
-    sums[units.of_row[k]] += size_of(matrices[k]);
-    ++counts[units.of_row[k]];
-  }
-  const Array logs = (sums / counts).log();
+  const Matrices means = units.means_of(matrices);
+  const Array logs =
+      Array::NullaryExpr(std::ssize(means), [&](Index unit) { return size_of(means[unit]); }).log();
   const Array gains = (logs - logs.mean()).exp();
   for (std::size_t k = 0; k < matrices.size(); ++k) matrices[k] /= gains[units.of_row[k]];
   return matrices;
@@ -68,14 +64,11 @@ void form_matrices(Dataset& dataset) {
 
 void warn_of_departures(const Matrix& departure, const Levels& units, Result& result) {
   const Vector means = departure.rowwise().mean();
-  std::vector<std::string> names;
-  for (const Index unit : far_units(means))
-    names.push_back(
-        text(in_quotes(units.names[unit]), " (", with_decimals(means[unit], 0), " degrees)"));
+  const std::string names = far_units_in_words(means, units);
   if (names.empty()) return;
   warn(
       {concern::departure,
-       text("The patterns of ", listed(names, "and"),
+       text("The patterns of ", names,
             " lie far from the shared ones, where the mean of all units is ",
             with_decimals(means.mean(), 0),
             " degrees. Check the channels' order, the reference and the artefacts in those data.")},
@@ -101,13 +94,15 @@ class Study final : public Analysis {
     Dataset dataset{.analysis = this, .matrix_name = "matrix"};
     Observations& observations = dataset.observations;
     const bool is_ready = has_ready_covariances(data);
-    if (!is_ready && data.paths.size() == 1) {
+    if (is_ready) {
+      observations = ready_covariances(data);
+    } else if (data.paths.size() > 1) {
+      observations.file_sizes.assign(data.paths.size(), 1);
+    } else {
       refuse(data.paths[0].string(),
              ": is one recording, or one set of epochs; give a study one file for each row of its "
              "design, or a stack of covariances");
     }
-    if (is_ready) observations = ready_covariances(data);
-    if (!is_ready) observations.file_sizes.assign(data.paths.size(), 1);
     attach_design(data, is_ready ? "matrices" : "recordings", dataset);
     const std::vector<std::string> names =
         matrix_names(data, std::ssize(is_ready ? observations.numbers : observations.file_sizes));

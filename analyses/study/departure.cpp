@@ -4,18 +4,19 @@
 
 #include "bayesjd/analyses/fit/directions.hpp"
 #include "bayesjd/core/linear_algebra.hpp"
+#include "bayesjd/core/message.hpp"
 #include "bayesjd/diagnostics/summary.hpp"
 
 namespace bayesjd::internal {
 
 Matrix departures(const Matrices& matrices, const Levels& units, const Whitening& whitening,
                   const Matrix& filters, const Matrix& patterns) {
-  Matrices sums(units.names.size(), Matrix::Zero(patterns.rows(), patterns.rows()));
-  for (std::size_t k = 0; k < matrices.size(); ++k) sums[units.of_row[k]] += matrices[k];
+  const Matrices means = units.means_of(matrices);
   const Matrix shared = unit_directions(whitening.forward, patterns);
-  Matrix degrees(std::ssize(sums), patterns.cols());
+  Matrix degrees(std::ssize(means), patterns.cols());
   for (Index unit = 0; unit < degrees.rows(); ++unit) {
-    const Matrix own = unit_directions(whitening.forward, product(sums[unit], filters.transpose()));
+    const Matrix own =
+        unit_directions(whitening.forward, product(means[unit], filters.transpose()));
     degrees.row(unit) = own.cwiseProduct(shared).colwise().sum().array().abs().min(1).acos() * 180 /
                         std::numbers::pi;
   }
@@ -31,6 +32,15 @@ std::vector<Index> far_units(const Vector& degrees) {
   std::vector<Index> units = falling_order(degrees);
   units.resize((degrees.array() > bound).count());
   return units;
+}
+
+std::string far_units_in_words(const Vector& degrees, const Levels& units) {
+  std::vector<std::string> names;
+  for (const Index unit : far_units(degrees)) {
+    names.push_back(
+        text(in_quotes(units.names[unit]), " (", with_decimals(degrees[unit], 0), " degrees)"));
+  }
+  return names.empty() ? "" : listed(names, "and");
 }
 
 }  // namespace bayesjd::internal

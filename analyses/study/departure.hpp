@@ -14,4 +14,7 @@ Matrix departures(const Matrices& matrices, const Levels& units, const Whitening
 // The units whose angle stands out from the others', the farthest first.
 std::vector<Index> far_units(const Vector& degrees);
 
+// Those units, as in: "s07" (33 degrees) and "s02" (30 degrees). It is empty if there are none.
+std::string far_units_in_words(const Vector& degrees, const Levels& units);
+
 }  // namespace bayesjd::internal

@@ -16,7 +16,7 @@ constexpr Index most_weightings = 400;
 
 // A resample moves the coefficients by its weights, and again by its own filters, so their scatter
 // holds the error of the components too. The two moves are added. Their product is left out: it
-// counts that error twice, and on real EEG halves of the subjects then agreed in 98% of effects.
+// counts that error twice, and on real EEG halves of the subjects then agreed in 97% to 99%.
 // The filters' move may cancel some of the weights', and is not trusted to narrow an interval.
 Effects estimate_effects(const StudyPlan& plan, const CorrectedPowers& powers,
                          const Matrix& log_powers, const Units& units, const Result& result,

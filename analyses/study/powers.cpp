@@ -17,16 +17,11 @@ constexpr double variance_floor = 1e-4;
 CorrectedPowers::CorrectedPowers(const Matrices& matrices, const Levels& units,
                                  const Whitening& whitening)
     : matrices_(matrices), units_(units), whitening_(whitening) {
-  Matrices sums(units.names.size(), Matrix::Zero(whitening.rank(), whitening.rank()));
-  std::vector<double> counts(sums.size());
-  for (std::size_t k = 0; k < matrices.size(); ++k) {
-    Matrix& matrix = whitened_.emplace_back(transformed(whitening.forward, matrices[k]));
+  for (const Matrix& given : matrices) {
+    Matrix& matrix = whitened_.emplace_back(transformed(whitening.forward, given));
     matrix.diagonal().array() += variance_floor * matrix.diagonal().mean();
-    sums[units.of_row[k]] += matrix;
-    ++counts[units.of_row[k]];
   }
-  for (std::size_t unit = 0; unit < sums.size(); ++unit)
-    inverse_means_.push_back(inverse(sums[unit] / counts[unit]));
+  for (const Matrix& mean : units.means_of(whitened_)) inverse_means_.push_back(inverse(mean));
 }
 
 // The diagonal is `quotient` times the plain power over its mean. It may be negative where G is

@@ -102,6 +102,17 @@ std::vector<Index> matched_rows(const Table& table, const DataConfig& data,
 
 }  // namespace
 
+Matrices Levels::means_of(const Matrices& matrices) const {
+  Matrices means(names.size(), Matrix::Zero(matrices[0].rows(), matrices[0].cols()));
+  std::vector<double> counts(names.size());
+  for (std::size_t row = 0; row < matrices.size(); ++row) {
+    means[of_row[row]] += matrices[row];
+    ++counts[of_row[row]];
+  }
+  for (std::size_t level = 0; level < means.size(); ++level) means[level] /= counts[level];
+  return means;
+}
+
 Index Design::column(const Word& name, std::string_view key) const {
   return at_place(place, [&] { return find_column(table, name, key); });
 }

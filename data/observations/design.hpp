@@ -7,6 +7,9 @@ namespace bayesjd::internal {
 
 // A column of words, as their distinct values and each row's place among those.
 struct Levels {
+  // For each level, the mean of its rows' matrices. Every level must have one.
+  Matrices means_of(const Matrices& matrices) const;
+
   std::vector<std::string> names;
   std::vector<Index> of_row;
 };

@@ -111,15 +111,10 @@ std::string all_effects_in_words(const Outcome& outcome, Index m) {
 std::string departures_in_words(const Outcome& outcome, Index m) {
   if (!outcome.mapped.study) return "";
   const Vector degrees = outcome.mapped.study->departure.col(m);
-  std::vector<std::string> names;
-  for (const Index unit : far_units(degrees)) {
-    names.push_back(text(in_quotes(outcome.dataset.study->units.names[unit]), " (",
-                         with_decimals(degrees[unit], 0), " degrees)"));
-  }
-  return text(
-      "The units' own patterns depart from it by ", with_decimals(degrees.mean(), 0),
-      " degrees on average. ",
-      names.empty() ? "" : text("The departure is far greater for ", listed(names, "and"), ". "));
+  const std::string names = far_units_in_words(degrees, outcome.dataset.study->units);
+  return text("The units' own patterns depart from it by ", with_decimals(degrees.mean(), 0),
+              " degrees on average. ",
+              names.empty() ? "" : text("The departure is far greater for ", names, ". "));
 }
 
 // Warns if the component's strongest channel has no position, since the map would then mislead.
