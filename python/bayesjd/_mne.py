@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from . import _core
 from ._draws import Array
-from ._source import Source, as_array, column_index
+from ._source import Source, as_array, column_indices
 
 Event = tuple[float, float, str]  # seconds from the first sample, seconds, label
 
@@ -93,8 +93,7 @@ def chosen_names(data: Any, columns: Any) -> list[str]:
     if not columns:
         return picked_names(data.info)
     names: list[str] = data.ch_names
-    wanted = columns if isinstance(columns, list) else [columns]
-    return [names[column_index(one, names, len(names), "columns")] for one in wanted]
+    return [names[index] for index in column_indices(columns, names, len(names))]
 
 
 def eog_names(data: Any, wanted: Any) -> list[str]:

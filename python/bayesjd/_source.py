@@ -62,6 +62,12 @@ def column_index(wanted: object, names: list[str], count: int, key: str) -> int:
     )
 
 
+def column_indices(columns: object, names: list[str], count: int) -> list[int]:
+    """Finds what the option `columns` gives: one column, or a list of them."""
+    wanted = columns if isinstance(columns, list) else [columns]
+    return [column_index(one, names, count, "columns") for one in wanted]
+
+
 def as_labels(labels: Any) -> list[str]:
     """A label that is missing becomes an empty one."""
     words = [str(label) for label in np.asarray(labels).ravel()]

@@ -12,7 +12,7 @@ from . import _mne
 from ._draws import Array
 from ._estimator import Estimator
 from ._projectors import check_prepared_alike, projected, projector_of
-from ._source import as_array, column_index, column_names
+from ._source import as_array, column_indices, column_names
 
 
 class SpatialEstimator(Estimator):
@@ -40,8 +40,7 @@ class SpatialEstimator(Estimator):
             )
         chosen = list(range(count))
         if columns:
-            wanted = columns if isinstance(columns, list) else [columns]
-            chosen = [column_index(one, names, count, "columns") for one in wanted]
+            chosen = column_indices(columns, names, count)
         elif _mne.is_mne(X) or (info is not None and info["bads"]):
             chosen = [names.index(name) for name in _mne.picked_names(info, picks)]
         self._picks = None if chosen == list(range(count)) else chosen
