@@ -158,6 +158,7 @@ TEST_CASE("a faulty design is refused with the name of its fault") {
   refused(with("1", "2"), "subject", "\"subject\" names the units");
   refused(design_of([](Index row) { return text(row / 2 + 100 * (row % 2)); }), "condition,more",
           R"("condition[task]" and "more" are confounded)");
+  refused(with("\"1,234\"", "7"), "more", "may count thousands; write a fraction with four");
 
   box.write("few.csv", design_of(file_of, 10));
   check_refused(box.run(text("fit r1?.csv --design few.csv", quick_study)),

@@ -217,7 +217,7 @@ void even_out(std::vector<TextRow>& body, std::size_t width, char delimiter) {
 
 // Infers the decimal mark. Cells such as 1.234 and 1,234 are ambiguous, so other forms decide.
 DecimalMark find_decimal_mark(const std::vector<TextRow>& body, const std::vector<bool>& numeric,
-                              char delimiter) {
+                              char delimiter, std::string_view cure) {
   std::string point_only, comma_only, either;
   bool plain = false;
   for (const TextRow& row : body) {
@@ -243,8 +243,7 @@ DecimalMark find_decimal_mark(const std::vector<TextRow>& body, const std::vecto
   const bool commas = either.find(',') != std::string::npos;
   if (!commas && (delimiter != ';' || !plain)) return DecimalMark::point;
   if (commas && delimiter == ';' && !plain) return DecimalMark::comma;
-  refuse(either,
-         " may be a fraction or may count thousands; set data.decimal to \"point\" or \"comma\"");
+  refuse(either, " may be a fraction or may count thousands; ", cure);
 }
 
 // R and pandas put row names first, under an empty heading. Each occurs once.
@@ -301,8 +300,13 @@ Table filled(Table table, TableText found, const TextOptions& options) {
   const Cells& names = found.names;
   std::vector<TextRow>& rows = found.body;
   even_out(rows, found.numeric.size(), found.delimiter);
-  const DecimalMark mark =
-      options.decimal ? *options.decimal : find_decimal_mark(rows, found.numeric, found.delimiter);
+  // data.decimal speaks of the data's files, and not of a design beside them.
+  const char* cure = options.heading
+                         ? "write a fraction with four decimals, and a count with no separator"
+                         : R"(set data.decimal to "point" or "comma")";
+  const DecimalMark mark = options.decimal
+                               ? *options.decimal
+                               : find_decimal_mark(rows, found.numeric, found.delimiter, cure);
 
   std::vector<std::size_t> kept;
   if (has_row_names(names, rows)) {
