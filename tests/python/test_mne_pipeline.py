@@ -123,6 +123,15 @@ def test_support_is_the_share_of_resamples_that_iclabel_gives_the_same_label(sim
     assert ica.labels_["brain"] == [m for m in range(8) if found["labels"][m] == "brain"]
 
 
+def test_worker_processes_leave_a_recordings_memory_mapped_file_alone(simulated, tmp_path):
+    simulated.copy().filter(1, None).crop(0, 10).save(tmp_path / "short_raw.fif")
+    raw = mne.io.read_raw_fif(tmp_path / "short_raw.fif", preload=str(tmp_path / "mapped"))
+    ica = ICA(4).fit(raw)
+    found = label_components(raw, ica, resamples=3, n_jobs=2)
+    assert (tmp_path / "mapped").exists()
+    assert np.array_equal(found["support"], label_components(raw, ica, resamples=3)["support"])
+
+
 def test_other_objects_are_refused_with_the_cure(simulated):
     with pytest.raises(TypeError, match=r"give ica.to_mne\(\)"):
         label_components(simulated, bayesjd.ICA())

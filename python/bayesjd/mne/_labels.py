@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import pickle
 import warnings
 from collections.abc import Callable
 from importlib.util import find_spec
@@ -29,10 +30,10 @@ def _labeller() -> Labeller:
     return labeller
 
 
-def _labels_of_resample(inst: Any, fit: Any, method: str) -> list[str]:
+def _labels_of_resample(pickled: bytes, fit: Any, method: str) -> list[str]:
     """The warnings would only repeat those about the fit itself."""
     with mne.use_log_level("error"):
-        return list(_labeller()(inst, fit, method)["labels"])
+        return list(_labeller()(pickle.loads(pickled), fit, method)["labels"])
 
 
 @suggests_keywords
@@ -57,7 +58,10 @@ def label_components(
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", _NOT_INFOMAX)
         found = _labeller()(inst, ica, method)
+    # joblib would share the samples through a file, which MNE 1.7 deletes with a worker's copy.
+    pickled = pickle.dumps(inst)
     labels = joblib.Parallel(n_jobs)(
-        joblib.delayed(_labels_of_resample)(inst, fit, method) for fit in ica.resampled(resamples)
+        joblib.delayed(_labels_of_resample)(pickled, fit, method)
+        for fit in ica.resampled(resamples)
     )
     return found | {"support": (np.array(labels) == found["labels"]).mean(axis=0)}
