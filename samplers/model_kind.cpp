@@ -42,6 +42,19 @@ void refuse_orthogonal_settings(const Options& options) {
   refuse_if(options.sampler.kernel == KernelKind::paper, "sampler.kernel \"paper\"");
 }
 
+void check_symmetry(const Matrices& matrices) {
+  const double precision = stored_precision(matrices);
+  for (std::size_t k = 0; k < matrices.size(); ++k) {
+    if (is_symmetric(matrices[k], precision)) continue;
+    Index row = 0;
+    Index column = 0;
+    const double gap = (matrices[k] - matrices[k].transpose()).maxCoeff(&row, &column);
+    refuse("model.likelihood needs symmetric matrices, but in matrix ", k + 1, " row ", row + 1,
+           ", column ", column + 1, " differs from its mirror image by ", gap,
+           "; use \"general\", or average each matrix with its transpose");
+  }
+}
+
 // Definiteness is tested on the correlations, so that variables in small units are not overlooked.
 void check_covariances(const Matrices& matrices, std::string_view cure) {
   const double stored = stored_precision(matrices);

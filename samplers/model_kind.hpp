@@ -105,6 +105,9 @@ void check_sample_size_count(const Options& options, Index count);
 // Refuses the settings that only the orthogonal model has.
 void refuse_orthogonal_settings(const Options& options);
 
+// Refuses a matrix that is not symmetric, for a likelihood that needs it.
+void check_symmetry(const Matrices& matrices);
+
 // Refuses a matrix that is not a covariance. `cure` ends the message.
 void check_covariances(const Matrices& matrices, std::string_view cure);
 

@@ -2,31 +2,10 @@
 #pragma once
 
 #include "bayesjd/samplers/common/frame.hpp"
+#include "bayesjd/samplers/common/parameters.hpp"
 #include "bayesjd/samplers/mode_probe.hpp"
 
 namespace bayesjd::internal {
-
-// All parameters except the frame Q, in the units of the packed data.
-struct Parameters {
-  Parameters() = default;
-  Parameters(Index count, Index components)
-      : eigenvalues(Matrix::Zero(count, components)),
-        noise_variance(Array::Ones(count)),
-        signal_ratio(Array::Ones(count)) {}
-
-  Matrix eigenvalues;      // lambda, K x M
-  Array noise_variance;    // sigma_k^2
-  Array signal_ratio;      // v_k^2
-  double noise_scale = 1;  // b
-};
-
-// All that a chain carries from one sweep to the next.
-struct State {
-  Index components() const { return parameters.eigenvalues.cols(); }
-
-  Matrix basis;  // Q, N x N
-  Parameters parameters;
-};
 
 // What the parameters' conditionals need to know of the data and the frame.
 struct Statistics {

@@ -1,14 +1,19 @@
 // The general and symmetric likelihoods: Gaussian errors around B diag(lambda_k) B'.
 #pragma once
 
-#include "bayesjd/samplers/model.hpp"
+#include "bayesjd/samplers/common/normal_errors.hpp"
 #include "bayesjd/samplers/orthogonal/family.hpp"
 
 namespace bayesjd::internal {
 
 class GaussianFamily final : public Family {
  public:
-  GaussianFamily(const PackedData& data, Likelihood likelihood, Noise noise, const Prior& prior);
+  explicit GaussianFamily(NormalErrors errors)
+      : Family(errors.data()), errors_(std::move(errors)) {}
+  GaussianFamily(const PackedData& data, Likelihood likelihood, Noise noise, const Prior& prior)
+      : GaussianFamily(NormalErrors(data, likelihood, noise, prior)) {}
+
+  const NormalErrors& errors() const { return errors_; }
 
   void observe(const FrameSums& frame, Statistics& statistics) const override;
   void initialise(const Statistics& statistics, Parameters& parameters, Start start) const override;
@@ -32,37 +37,19 @@ class GaussianFamily final : public Family {
   double observation_count() const override;
   Index variance_count(Index components) const override;
 
-  // The Gibbs blocks of `draw`, in its order. The first two integrate the eigenvalues out.
+  // The first Gibbs blocks of `draw`, in its order. Two of them integrate the eigenvalues out.
   void draw_noise_variance(const Statistics& statistics, Parameters& parameters, Rng& rng) const;
   void shift_noise_level(const Statistics& statistics, Parameters& parameters, Rng& rng) const;
   static void draw_eigenvalues(const Statistics& statistics, Parameters& parameters, Rng& rng);
-  void draw_signal_ratio(Parameters& parameters, Rng& rng) const;
-  void draw_noise_scale(Parameters& parameters, Rng& rng) const;
 
   // The paper's kernel uses this in place of the first block.
   void draw_noise_variance_given_eigenvalues(const Statistics& statistics, Parameters& parameters,
                                              Rng& rng) const;
 
-  // The part of the residual R_k that does not depend on the frame.
-  const Array& least_residual() const { return least_residual_; }
-
  private:
-  // Draws the noise variances, given for each matrix a sum of `terms` squared errors.
-  template <typename Squares>
-  void draw_from_squares(const Squares& squares, double terms, Parameters& parameters,
-                         Rng& rng) const;
-
   void maximise_given_noise(const Statistics& statistics, Parameters& parameters) const;
 
-  Index noise_groups() const { return shared_ ? 1 : data().count; }
-  double group_size() const { return shared_ ? static_cast<double>(data().count) : 1; }
-  double precision_sum(const Parameters& parameters) const;
-
-  Likelihood likelihood_;
-  double observations_;  // n, of one matrix
-  bool shared_;
-  Prior prior_;  // in the units of the packed data
-  Array least_residual_;
+  NormalErrors errors_;
 };
 
 }  // namespace bayesjd::internal

@@ -1,7 +1,6 @@
 #include "bayesjd/samplers/orthogonal/gaussian_marginal.hpp"
 
 #include <cmath>
-#include <numbers>
 #include <unordered_map>
 
 #include "bayesjd/diagnostics/tails.hpp"
@@ -70,78 +69,51 @@ class SignalIntegral {
   std::unordered_map<int, std::array<double, 4>> cells_;
 };
 
-// One scale may couple the matrices, and so cannot be integrated out matrix by matrix. It is
-// log sigma^2 if the noise is shared, and otherwise log b if b is learned.
 class GaussianMarginal final : public Marginal {
  public:
-  GaussianMarginal(const PackedData& data, double observations, bool shared, const Prior& prior,
-                   Index components)
-      : prior_(prior),
-        shared_(shared),
-        observations_(observations),
-        power_(prior.noise_shape + observations / 2),
-        signal_(prior, components, shared ? std::nullopt : std::optional(power_)),
-        constant_(-observations * (std::log(2 * std::numbers::pi) / 2 + std::log(data.scale))) {
-    if (!shared) constant_ += log_gamma(power_) - log_gamma(prior.noise_shape);
-  }
+  GaussianMarginal(const NormalErrors& errors, Index components)
+      : errors_(errors),
+        signal_(errors.prior(), components,
+                errors.is_shared() ? std::nullopt : std::optional(errors.power())) {}
 
-  bool has_scale() const override { return shared_ || !prior_.noise_scale; }
+  bool has_scale() const override { return errors_.has_free_scale(); }
 
   double draw_scale(const Array& noise_variance, Rng& rng) const override {
-    if (shared_) return std::log(noise_variance[0]);
-    return std::log(rng.gamma(prior_.noise_shape * static_cast<double>(noise_variance.size())) /
-                    noise_variance.inverse().sum());
+    return errors_.draw_log_scale(noise_variance, rng);
   }
 
   double log_density(const Statistics& statistics, double log_scale) override {
-    const double shape = prior_.noise_shape;
-    const double scale = scale_at(log_scale);
-    double sum = log_densities(statistics, log_scale).sum();
-    if (shared_ && prior_.noise_scale) {
-      const double ratio = *prior_.noise_scale / scale;
-      sum += shape * std::log(ratio) - ratio - log_gamma(shape);
-    }
-    return sum;
+    return log_densities(statistics, log_scale).sum() + errors_.log_scale_prior(log_scale);
   }
 
   Array log_densities(const Statistics& statistics, double log_scale) override {
-    const double scale = scale_at(log_scale);
-    return constant_ + (shared_ ? -observations_ / 2 : prior_.noise_shape) * std::log(scale) +
+    const double scale = errors_.scale_at(log_scale);
+    return errors_.log_constant(scale) +
            Array::NullaryExpr(statistics.explained.size(),
                               [&](Index k) { return of_matrix(statistics, k, scale); });
   }
 
   Array by_matrix(const Statistics& statistics, const Parameters& parameters) override {
-    return log_densities(statistics,
-                         std::log(shared_ ? parameters.noise_variance[0] : parameters.noise_scale));
+    return log_densities(statistics, std::log(errors_.is_shared() ? parameters.noise_variance[0]
+                                                                  : parameters.noise_scale));
   }
 
  private:
-  double scale_at(double log_scale) const {
-    return has_scale() ? std::exp(log_scale) : *prior_.noise_scale;
-  }
-
   double of_matrix(const Statistics& statistics, Index k, double scale) {
     const double half_residual = statistics.residual[0][k] / 2;
-    const double unit = shared_ ? scale : scale + half_residual;
+    const double unit = errors_.is_shared() ? scale : scale + half_residual;
     return signal_(statistics.explained[k] / (2 * unit)) -
-           (shared_ ? half_residual / scale : power_ * std::log(unit));
+           (errors_.is_shared() ? half_residual / scale : errors_.power() * std::log(unit));
   }
 
-  Prior prior_;
-  bool shared_;
-  double observations_;
-  double power_;
+  const NormalErrors& errors_;
   SignalIntegral signal_;
-  double constant_;  // of one matrix
 };
 
 }  // namespace
 
-std::unique_ptr<Marginal> make_gaussian_marginal(const PackedData& data, double observations,
-                                                 bool shared, const Prior& prior,
-                                                 Index components) {
-  return std::make_unique<GaussianMarginal>(data, observations, shared, prior, components);
+std::unique_ptr<Marginal> make_gaussian_marginal(const NormalErrors& errors, Index components) {
+  return std::make_unique<GaussianMarginal>(errors, components);
 }
 
 }  // namespace bayesjd::internal

@@ -1,13 +1,10 @@
-// What the two kernels share: a state as the engine's arrays, and a draw as its record.
+// What the two kernels share: a draw as its record.
 #pragma once
 
 #include "bayesjd/engine/model.hpp"
 #include "bayesjd/samplers/orthogonal/family.hpp"
 
 namespace bayesjd::internal {
-
-Arrays pack_state(const State& state);
-State unpack_state(const Arrays& arrays);
 
 // Writes the stored fields, in the data's units.
 void record_draw(const Family& family, const Schema& schema, const Eigen::Ref<const Matrix>& basis,

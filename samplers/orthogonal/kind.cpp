@@ -2,6 +2,7 @@
 #include "bayesjd/core/linear_algebra.hpp"
 #include "bayesjd/core/message.hpp"
 #include "bayesjd/core/precision.hpp"
+#include "bayesjd/samplers/common/noise_warnings.hpp"
 #include "bayesjd/samplers/orthogonal/gaussian.hpp"
 #include "bayesjd/samplers/orthogonal/kernel.hpp"
 #include "bayesjd/samplers/orthogonal/mode.hpp"
@@ -13,19 +14,6 @@
 
 namespace bayesjd::internal {
 namespace {
-
-void check_symmetry(const Matrices& matrices) {
-  const double precision = stored_precision(matrices);
-  for (std::size_t k = 0; k < matrices.size(); ++k) {
-    if (is_symmetric(matrices[k], precision)) continue;
-    Index row = 0;
-    Index column = 0;
-    const double gap = (matrices[k] - matrices[k].transpose()).maxCoeff(&row, &column);
-    refuse("model.likelihood needs symmetric matrices, but in matrix ", k + 1, " row ", row + 1,
-           ", column ", column + 1, " differs from its mirror image by ", gap,
-           "; use \"general\", or average each matrix with its transpose");
-  }
-}
 
 void check_wishart(Index count, const Options& options) {
   if (options.model.likelihood.value_or(Likelihood::wishart) != Likelihood::wishart) {
@@ -139,7 +127,7 @@ class OrthogonalModels final : public FitModels {
   }
 
   std::vector<Warning> data_warnings(const Model& /*model*/, const Mode& mode, const Estimates& own,
-                                     bool has_draws) const override {
+                                     bool /*has_draws*/) const override {
     if (rests_on_singular(mode)) {
       return {
           {concern::singular,
@@ -147,41 +135,9 @@ class OrthogonalModels final : public FitModels {
            "it has no variance by chance. Shrink the covariances, as with --shrinkage 0.1."}};
     }
     if (likelihood_ == Likelihood::wishart) return {};
-    const Array noise = mode.state.at("noise_variance");
-    std::vector<Warning> warnings;
-    std::vector<Index> zero;
-    for (Index k = 0; k < data_.count; ++k) {
-      if (data_.total[k] == 0) zero.push_back(k);
-    }
-    if (!zero.empty()) {
-      warnings.push_back(
-          {concern::flat, text("All entries are zero in ", numbered("matrix", "matrices", zero),
-                               ". Remove any matrix that stands for missing data.")});
-    }
-    const Array residual = noise * static_cast<double>(data_.size * data_.size);
-    const bool exact = fits_exactly(noise);
-    if (has_draws &&
-        fits_exactly(own.at(noise_variance_name).upper.array() / (data_.scale * data_.scale))) {
-      warnings.push_back(
-          {concern::exact_fit,
-           "The fit is exact to rounding. The noise variances and the widths of the intervals "
-           "reflect only the least noise that bayesjd assumes, 1e-11 of each matrix."});
-    } else if (exact && has_draws) {
-      warnings.push_back(
-          {concern::prior,
-           "The mode fits exactly, but too few entries are left over to learn the noise level, so "
-           "the means and intervals come largely from the prior. Use the mode, or state the noise "
-           "through model.prior.noise_scale."});
-    }
-    // Independent errors put about half of the residual in the antisymmetric part.
-    if (likelihood_ == Likelihood::general && data_.size > 1 && !exact &&
-        (symmetric_ || data_.antisymmetric.sum() < 1e-3 * residual.sum())) {
-      warnings.push_back(
-          {concern::symmetric,
-           "The matrices are symmetric, or nearly so, but the general likelihood counts each pair "
-           "of entries twice, which makes the intervals too narrow. Average each matrix with its "
-           "transpose and use model.likelihood \"symmetric\"."});
-    }
+    std::vector<Warning> warnings =
+        noise_warnings(data_, likelihood_, symmetric_, mode.state.at("noise_variance"),
+                       own.at(noise_variance_name));
     // The analyses of whitened matrices do not use the noise variances.
     if (!mode.interior && !whitened_) {
       warnings.push_back(

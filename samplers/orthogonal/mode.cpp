@@ -1,5 +1,7 @@
 #include "bayesjd/samplers/orthogonal/mode.hpp"
 
+#include "bayesjd/samplers/common/normal_errors.hpp"
+
 namespace bayesjd::internal {
 namespace {
 

@@ -20,11 +20,6 @@ struct Effort {
   Index max_sweeps;
 };
 
-// Whether noise variances, in the units of the packed data, are all at the level of rounding.
-inline bool fits_exactly(const Array& noise_variance) {
-  return noise_variance.mean() < 1e-19;
-}
-
 // Optimises from the frame of `start`. The result depends on nothing else in that state.
 FrameMode find_mode(const Family& family, const State& start, const Effort& effort);
 

@@ -8,11 +8,8 @@
 
 namespace bayesjd::internal {
 
-// A draw has one variance for each matrix: the noise's under Gaussian errors, and that of the
-// directions outside B under the Wishart likelihood.
-inline constexpr const char* noise_variance_name = "noise_variance";
-
-// Lists a draw's quantities, with one variance per matrix for each of `variance_names`.
+// Lists a draw's quantities, with one variance per matrix for each of `variance_names`. That is
+// the noise's under normal errors, and that of the directions outside B under the Wishart model.
 std::vector<Quantity> frame_quantities(const std::vector<std::string>& variance_names);
 
 // What the models of one data set share. It must outlive them.

@@ -32,8 +32,8 @@ class PaperKernel final : public ChainKernel {
       const ActivityTimer timer(Activity::random_draws);
       GaussianFamily::draw_eigenvalues(statistics_, parameters, rng);
       family_.draw_noise_variance_given_eigenvalues(statistics_, parameters, rng);
-      family_.draw_signal_ratio(parameters, rng);
-      family_.draw_noise_scale(parameters, rng);
+      family_.errors().draw_signal_ratio(parameters, rng);
+      family_.errors().draw_noise_scale(parameters, rng);
     }
     if (record)
       record_draw(family_, schema_, state_.basis, parameters,
@@ -77,7 +77,7 @@ class PaperKernel final : public ChainKernel {
           table.row(k).transpose() - packed_.lazyProduct(statistics_.diagonal.row(k).transpose());
       residual[k] = error.cwiseAbs2().dot(multiplicity_);
     }
-    residual += family_.least_residual();
+    residual += family_.errors().least_residual();
   }
 
   const GaussianFamily& family_;

@@ -158,8 +158,8 @@ TEST_CASE("the shift of the noise level leaves the posterior with a learned scal
       for (int sweep = 0; sweep < 100; ++sweep) {
         family.draw_noise_variance(world.statistics, world.parameters, rng);
         world.draw_eigenvalues();
-        family.draw_signal_ratio(world.parameters, rng);
-        family.draw_noise_scale(world.parameters, rng);
+        family.errors().draw_signal_ratio(world.parameters, rng);
+        family.errors().draw_noise_scale(world.parameters, rng);
       }
       const Array before = world.measures();
       for (int step = 0; step < 10; ++step)
@@ -184,7 +184,7 @@ TEST_CASE("the eigenvalue block is invariant, but not without shrinkage") {
 TEST_CASE("the signal ratio block is invariant, but not with its shape off by a half") {
   const auto block = [](double shape) -> Block {
     return [shape](World& world) {
-      world.family({3, 1, shape, 8}).draw_signal_ratio(world.parameters, world.rng);
+      world.family({3, 1, shape, 8}).errors().draw_signal_ratio(world.parameters, world.rng);
     };
   };
   check_block(block(3), block(3.5));
@@ -193,7 +193,7 @@ TEST_CASE("the signal ratio block is invariant, but not with its shape off by a 
 TEST_CASE("the noise scale block is invariant, but not with its shape off by a half") {
   const auto block = [](double shape) -> Block {
     return [shape](World& world) {
-      world.family({shape, {}, 3, 8}).draw_noise_scale(world.parameters, world.rng);
+      world.family({shape, {}, 3, 8}).errors().draw_noise_scale(world.parameters, world.rng);
     };
   };
   check_block(block(3), block(3.5));
