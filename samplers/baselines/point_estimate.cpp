@@ -6,6 +6,7 @@
 #include "bayesjd/core/platform/interrupt.hpp"
 #include "bayesjd/diagnostics/convention.hpp"
 #include "bayesjd/samplers/common/frame.hpp"
+#include "bayesjd/samplers/common/terms.hpp"
 
 namespace bayesjd::internal {
 namespace {
@@ -16,15 +17,6 @@ struct Iterated {
   bool converged = false;
   Index iterations = 0;
 };
-
-// K x M: the eigenvalues that fit best in least squares, for columns that need not be orthogonal.
-Matrix fitted_eigenvalues(const Matrices& matrices, const Matrix& basis) {
-  Matrix projections(std::ssize(matrices), basis.cols());
-  for (Index k = 0; k < projections.rows(); ++k) {
-    projections.row(k) = product(matrices[k], basis).cwiseProduct(basis).colwise().sum();
-  }
-  return product(projections, pseudo_inverse(product(basis.transpose(), basis).cwiseAbs2()));
-}
 
 // The best column is the leading eigenvector of sum_k lambda_km (C_k minus the other components).
 // It is kept at unit length, and the eigenvalues are rescaled. Returns how far the column moved.

@@ -34,20 +34,23 @@ struct MeanSquare {
   double sum = 0;
 };
 
-// If two components have equal eigenvalues, p = (T_ii - T_jj) / 2 and q = T_ij are both noise, and
-// the mode just rotates the pair until p is the larger. The posterior can then look sharp, so this
-// tests the gap between the two sums of squares instead. In units of the noise variance, the gap is
-// chi-squared on 2 degrees of freedom for K = 1. For large K, its square is 4K times such a
-// variable.
-bool separable(const Congruence& frame, const Array& precision, Index i, Index j) {
-  constexpr double critical = 13.8;  // the 0.1% point
-  const double p = (precision * (frame.entry(i, i) - frame.entry(j, j)).square()).sum() / 4;
-  const double q = (precision * frame.entry(i, j).square()).sum();
-  const double noise = std::max(q, static_cast<double>(precision.size()));  // larger for a poor fit
-  return (p - q) * (p - q) > critical * (critical + 4 * noise);
-}
-
 }  // namespace
+
+PairScores::PairScores(Index count, Index components, Index directions)
+    : squares(Matrix::Zero(components, directions)),
+      concentration(squares),
+      variance(squares),
+      information(Matrix::Zero(count, components)) {}
+
+void PairScores::add(Index i, Index j, const Array& weights, const Array& squared_residuals,
+                     double angle_variance) {
+  squares(i, j) = (weights * squared_residuals).sum();
+  concentration(i, j) = weights.square().sum();
+  variance(i, j) = angle_variance;
+  for (const Index m : {i, j}) {
+    if (m < information.cols()) information.col(m).array() += weights;
+  }
+}
 
 // Matrix k gives the angle of columns i and j the information w_k = (lambda_ki - lambda_kj)^2 /
 // var(T_k[i,j]), and the squared score w_k z_k^2, where z_k is T_k[i,j] over its sd. The angle's
@@ -55,21 +58,14 @@ bool separable(const Congruence& frame, const Array& precision, Index i, Index j
 // unlike at the mode, the z of a true model are standard normal with no loss of freedom.
 PairScores pair_scores(const Diagonalised& draw) {
   const Congruence& frame = draw.matrices;
-  const Matrix zero = Matrix::Zero(draw.components, frame.data().size);
-  PairScores scores{zero, zero, zero, Matrix::Zero(frame.data().count, draw.components)};
-  for (Index i = 0; i < zero.rows(); ++i) {
-    for (Index j = i + 1; j < zero.cols(); ++j) {
+  PairScores scores(frame.data().count, draw.components, frame.data().size);
+  for (Index i = 0; i < draw.components; ++i) {
+    for (Index j = i + 1; j < frame.data().size; ++j) {
       const Array precision = draw.precision(i, j);
-      Array weights = precision * (draw.expected(i) - draw.expected(j)).square();
-      const double information = weights.sum();
-      if (!(information > 0)) continue;
-      weights /= information;
-      scores.squares(i, j) = (weights * precision * frame.entry(i, j).square()).sum();
-      scores.concentration(i, j) = weights.square().sum();
-      scores.variance(i, j) = 1 / information;
-      for (const Index m : {i, j}) {
-        if (m < draw.components) scores.information.col(m).array() += weights;
-      }
+      const Array weights = precision * (draw.expected(i) - draw.expected(j)).square();
+      if (const double information = weights.sum(); information > 0)
+        scores.add(i, j, weights / information, precision * frame.entry(i, j).square(),
+                   1 / information);
     }
   }
   return scores;
@@ -111,18 +107,39 @@ ScoreScatter score_scatter(const std::vector<PairScores>& draws) {
   return scatter;
 }
 
+// If two components have equal eigenvalues, p = (T_ii - T_jj) / 2 and q = T_ij are both noise, and
+// the mode just rotates the pair until p is the larger. The posterior can then look sharp, so this
+// tests the gap between the two sums of squares instead. In units of the noise variance, the gap is
+// chi-squared on 2 degrees of freedom for K = 1. For large K, its square is 4K times such a
+// variable.
+bool separable(const Array& p, const Array& q, const Array& precision) {
+  constexpr double critical = 13.8;  // the 0.1% point
+  const double least = (precision * q.square()).sum();
+  const double gap = (precision * p.square()).sum() - least;
+  const double noise =
+      std::max(least, static_cast<double>(precision.size()));  // larger for a poor fit
+  return gap * gap > critical * (critical + 4 * noise);
+}
+
 PairFlags alike_pairs(const Diagonalised& mode) {
+  const Congruence& frame = mode.matrices;
   const Index components = mode.components;
   return PairFlags::NullaryExpr(components, components, [&](Index i, Index j) {
-    return i < j && !separable(mode.matrices, mode.precision(i, j), i, j);
+    return i < j && !separable((frame.entry(i, i) - frame.entry(j, j)) / 2, frame.entry(i, j),
+                               mode.precision(i, j));
   });
 }
 
 // The gap is the modulus of the weighted sum of (p + iq)^2, which no rotation of the pair changes.
+void PairSpread::set(Index i, Index j, const Array& p, const Array& q, const Array& precision) {
+  cross(i, j) = (precision * q * q).sum();
+  gap(i, j) = std::hypot((precision * (p * p - q * q)).sum(), 2 * (precision * p * q).sum());
+}
+
 PairSpread pair_spread(const Diagonalised& mode, const Congruence* origin) {
   const Congruence& frame = mode.matrices;
   const Index components = mode.components;
-  PairSpread spread{Matrix::Zero(components, components), Matrix::Zero(components, components)};
+  PairSpread spread(components);
   Array p;
   Array q;
   for (Index j = 0; j < components; ++j) {
@@ -133,10 +150,7 @@ PairSpread pair_spread(const Diagonalised& mode, const Congruence* origin) {
         p -= (origin->entry(i, i) - origin->entry(j, j)) / 2;
         q -= origin->entry(i, j);
       }
-      const Array precision = mode.precision(i, j);
-      spread.cross(i, j) = (precision * q * q).sum();
-      spread.gap(i, j) =
-          std::hypot((precision * (p * p - q * q)).sum(), 2 * (precision * p * q).sum());
+      spread.set(i, j, p, q, mode.precision(i, j));
     }
   }
   return spread;

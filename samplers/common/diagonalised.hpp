@@ -21,6 +21,13 @@ struct Diagonalised {
 
 // What one draw shows about the angle of each component i with each later column j, as M x N.
 struct PairScores {
+  PairScores() = default;
+  PairScores(Index count, Index components, Index directions);
+
+  // `weights` are each matrix's share of the information on the angle, and sum to 1.
+  void add(Index i, Index j, const Array& weights, const Array& squared_residuals,
+           double angle_variance);
+
   Matrix squares;        // the weighted mean square of the standardised residuals
   Matrix concentration;  // the sum of the squares of those weights
   Matrix variance;       // the posterior's, of the angle; 0 if the matrices say nothing about it
@@ -43,12 +50,21 @@ ScoreScatter score_scatter(const std::vector<PairScores>& draws);
 // An M x M array, of which only the entries above the diagonal are used.
 using PairFlags = Eigen::ArrayXX<bool>;
 
+// Whether the matrices spread further along p than along q, by more than noise would explain.
+bool separable(const Array& p, const Array& q, const Array& precision);
+
 // Flags the pairs whose eigenvalues differ by no more than noise. The noise level is the model's,
 // or that of the residuals if it is larger.
 PairFlags alike_pairs(const Diagonalised& mode);
 
 // Statistics of each pair's 2 x 2 blocks of T, in units of the noise variance.
 struct PairSpread {
+  PairSpread() = default;
+  explicit PairSpread(Index components) : gap(Matrix::Zero(components, components)), cross(gap) {}
+
+  // `p` is half the difference of each block's diagonal, and `q` its off-diagonal entry.
+  void set(Index i, Index j, const Array& p, const Array& q, const Array& precision);
+
   Matrix gap;    // how far the blocks are from multiples of the identity, on their best common axes
   Matrix cross;  // the sum of the squares of their off-diagonal entries
 };

@@ -2,6 +2,7 @@
 
 #include <numbers>
 
+#include "bayesjd/core/linear_algebra.hpp"
 #include "bayesjd/diagnostics/tails.hpp"
 
 namespace bayesjd::internal {
@@ -95,6 +96,15 @@ double NormalErrors::log_likelihood(double misfit, const Parameters& parameters)
   return -(observations_ * count() * constant +
            observations_ * sum_of_logs(parameters.noise_variance) + misfit) /
          2;
+}
+
+MatrixTerm NormalErrors::term(const State& state, Index k, const Matrix& matrix) const {
+  const auto basis = state.basis.leftCols(state.components());
+  const double variance = state.parameters.noise_variance[k];
+  const Matrix errors =
+      matrix - product(basis * state.parameters.eigenvalues.row(k).asDiagonal(), basis.transpose());
+  return {-(observations_ * std::log(variance) + errors.squaredNorm() / variance) / 2,
+          errors / -variance};
 }
 
 double NormalErrors::log_prior(const Parameters& parameters) const {

@@ -4,6 +4,7 @@
 
 #include "bayesjd/samplers/common/packed.hpp"
 #include "bayesjd/samplers/common/parameters.hpp"
+#include "bayesjd/samplers/mode_probe.hpp"
 #include "bayesjd/samplers/model.hpp"
 
 namespace bayesjd::internal {
@@ -79,6 +80,9 @@ class NormalErrors {
   // `misfit` is the sum of each matrix's squared error over its noise variance.
   double log_likelihood(double misfit, const Parameters& parameters) const;
 
+  // Returns the term of matrix k, which is given in the units of the packed data.
+  MatrixTerm term(const State& state, Index k, const Matrix& matrix) const;
+
   // This omits a constant that may depend on M.
   double log_prior(const Parameters& parameters) const;
 
@@ -86,6 +90,9 @@ class NormalErrors {
   // matrix. It is sigma^2 if the noise is shared, and otherwise b. It is free unless b is given.
   bool has_free_scale() const { return shared_ || !prior_.noise_scale; }
   double scale_at(double log_scale) const;
+  double scale_of(const Parameters& parameters) const {
+    return shared_ ? parameters.noise_variance[0] : parameters.noise_scale;
+  }
 
   // Draws the log scale from its conditional, given a posterior draw of the noise variances.
   double draw_log_scale(const Array& noise_variance, Rng& rng) const;

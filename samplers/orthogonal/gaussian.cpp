@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include "bayesjd/core/linear_algebra.hpp"
 #include "bayesjd/samplers/orthogonal/gaussian_marginal.hpp"
 
 namespace bayesjd::internal {
@@ -178,12 +177,7 @@ double GaussianFamily::log_likelihood(const Statistics& statistics,
 }
 
 MatrixTerm GaussianFamily::term(const State& state, Index k, const Matrix& matrix) const {
-  const auto basis = state.basis.leftCols(state.components());
-  const double variance = state.parameters.noise_variance[k];
-  const Matrix errors =
-      matrix - product(basis * state.parameters.eigenvalues.row(k).asDiagonal(), basis.transpose());
-  return {-(errors_.observations() * std::log(variance) + errors.squaredNorm() / variance) / 2,
-          errors / -variance};
+  return errors_.term(state, k, matrix);
 }
 
 double GaussianFamily::log_prior(const Parameters& parameters) const {

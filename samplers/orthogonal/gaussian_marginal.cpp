@@ -94,8 +94,7 @@ class GaussianMarginal final : public Marginal {
   }
 
   Array by_matrix(const Statistics& statistics, const Parameters& parameters) override {
-    return log_densities(statistics, std::log(errors_.is_shared() ? parameters.noise_variance[0]
-                                                                  : parameters.noise_scale));
+    return log_densities(statistics, std::log(errors_.scale_of(parameters)));
   }
 
  private:

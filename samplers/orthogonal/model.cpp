@@ -3,6 +3,7 @@
 #include "bayesjd/core/linear_algebra.hpp"
 #include "bayesjd/data/signals/covariance.hpp"
 #include "bayesjd/engine/parallel.hpp"
+#include "bayesjd/samplers/common/summaries.hpp"
 #include "bayesjd/samplers/orthogonal/density.hpp"
 #include "bayesjd/samplers/orthogonal/mode.hpp"
 #include "bayesjd/samplers/orthogonal/paper_kernel.hpp"
@@ -109,16 +110,7 @@ class FrameModel final : public Model, Sketcher, EvidenceSource {
     return record;
   }
 
-  // The derived values are in the units of the packed data, so that their squares cannot overflow.
-  void derive(double* record) const override {
-    const auto count = static_cast<double>(data_.count);
-    Eigen::Map<RowMatrix>(record + strength_.first, 1, components_) =
-        schema_.eigenvalues().in(record).colwise().norm() / (data_.scale * std::sqrt(count));
-    if (means_.size() == 0) return;
-    const Eigen::Map<const Array> variance(record + variance_.first, data_.count);
-    const double unit = family_.variance_unit();
-    means_.in(record) << variance.mean() / unit, count / (unit / variance).sum();
-  }
+  void derive(double* record) const override { summaries_.derive(record); }
 
   const EvidenceSource* evidence_source() const override { return this; }
 
@@ -142,9 +134,7 @@ class FrameModel final : public Model, Sketcher, EvidenceSource {
   const Schema& schema_ = schema();
   Index components_ = schema_.components();
   bool paper_ = setup_.sampler.kernel == KernelKind::paper;
-  Field strength_ = schema_.field("strength");
-  Field means_ = schema_.field("means");
-  const Field& variance_ = schema_.matrix_variance();
+  Summaries summaries_{schema_, data_.scale, family_.variance_unit()};
   std::unique_ptr<Model> twin_ = family_.repeats_next(components_)
                                      ? make_frame_model(setup_, components_ + 1, false)
                                      : nullptr;
@@ -152,11 +142,8 @@ class FrameModel final : public Model, Sketcher, EvidenceSource {
 
 }  // namespace
 
-// Eigenvalues and variances are too many to test singly, so the stop rule tests each component's
-// root mean square eigenvalue, and the arithmetic and harmonic means of the variances.
 std::vector<Quantity> frame_quantities(const std::vector<std::string>& variance_names) {
-  std::vector<Quantity> quantities = {{"strength", {"component"}, Role::derived}};
-  if (!variance_names.empty()) quantities.push_back({"means", {"mean"}, Role::derived});
+  std::vector<Quantity> quantities = Summaries::quantities(!variance_names.empty());
   quantities.insert(quantities.end(), {basis_quantity(Symmetry::sign), eigenvalue_quantity()});
   for (const std::string& name : variance_names) quantities.push_back({name, {"matrix"}});
   return quantities;
