@@ -65,6 +65,16 @@ Whitening whiten(const Matrix& covariance, const Rounding& rounding) {
   return whitening;
 }
 
+Whitening followed_by(const Whitening& first, const Whitening& second) {
+  return {product(second.forward, first.forward), product(first.backward, second.backward)};
+}
+
+double log_stretch(const Whitening& whitening) {
+  const Matrix& backward = whitening.backward;
+  return whitening.rank() == backward.rows() ? log_volume(backward)
+                                             : log_volume(inner_products(backward, backward)) / 2;
+}
+
 std::optional<std::string> lost_rank_note(const Whitening& whitening,
                                           const std::function<std::string(Index)>& name) {
   const Index rank = whitening.rank();

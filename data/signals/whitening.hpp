@@ -31,6 +31,11 @@ struct Whitening {
 // covariance of rank 0.
 Whitening whiten(const Matrix& covariance, const Rounding& rounding);
 
+Whitening followed_by(const Whitening& first, const Whitening& second);
+
+// The log of the factor by which `backward` stretches volumes.
+double log_stretch(const Whitening& whitening);
+
 // A sentence for users, unless the rank is full. `name` gives a channel's name.
 std::optional<std::string> lost_rank_note(const Whitening& whitening,
                                           const std::function<std::string(Index)>& name);
