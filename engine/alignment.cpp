@@ -18,7 +18,7 @@ Aligner::Aligner(const Schema& schema, const Matrix& reference)
 }
 
 void Aligner::align(double* record) {
-  schema_.has_filters() ? match_by_filters(record) : match_by_cosines(record);
+  schema_.has_filters() ? match_by_probes(record) : match_by_cosines(record);
   const Index components = moved_.size();
   const bool in_order = std::is_sorted(source_.begin(), source_.end());
   for (const Field& field : schema_.stored()) {
@@ -50,9 +50,9 @@ void Aligner::match_by_cosines(const double* record) {
   measure();
 }
 
-// Matches each of the draw's filters to the reference column for which its gain is largest.
-void Aligner::match_by_filters(const double* record) {
-  const Matrix gain = product(schema_.filters().in(record), reference_).transpose();
+// Matches each of the draw's probes to the reference column for which its gain is largest.
+void Aligner::match_by_probes(const double* record) {
+  const Matrix gain = product(schema_.probes_in(record), reference_).transpose();
   const std::vector<Index> places = scale_free_match(gain);
   for (Index m = 0; m < gain.cols(); ++m) {
     source_[places[m]] = m;

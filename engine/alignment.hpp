@@ -15,7 +15,7 @@ class Aligner {
 
  private:
   void match_by_cosines(const double* record);
-  void match_by_filters(const double* record);
+  void match_by_probes(const double* record);
 
   const Schema& schema_;
   RowMatrix reference_;

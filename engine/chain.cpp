@@ -7,6 +7,7 @@
 namespace bayesjd::internal {
 
 Arrays common_start(const ModelSet& models, std::uint64_t seed, Index chain) {
+  if (models.given_start) return *models.given_start;
   Rng rng({.seed = seed, .chain = chain, .purpose = Purpose::start});
   return models.common_start(rng);
 }

@@ -139,6 +139,10 @@ class Model {
   // Refines a result of `climb` until it is precise enough to report.
   virtual Mode polished(const Mode& rough) const { return rough; }
 
+  // Whether the mode shows that the data does not hold this many components. The chains may then
+  // never converge, so they get few draws unless the user sets a limit.
+  virtual bool is_degenerate(const Mode& /*mode*/) const { return false; }
+
   // Fills the derived fields of an aligned record.
   virtual void derive(double* /*record*/) const {}
 
@@ -158,6 +162,9 @@ class ModelSet {
 
   // Draws the random part of a chain's starting state, which all candidates share.
   virtual Arrays common_start(Rng& rng) const = 0;
+
+  // If this is set, it replaces every common start, and no other mode is searched for.
+  std::optional<Arrays> given_start;
 
   // They run from the simplest to the most complex. If two scores tie, the earlier one wins.
   std::vector<std::unique_ptr<const Model>> candidates;

@@ -66,6 +66,9 @@ struct ModelResult {
 
   // Among the levels that were scored, by the evidence if there is one and otherwise by BIC.
   std::optional<double> probability;
+
+  // Internal, and may change: whether its mode has components that the data does not hold.
+  bool degenerate = false;
 };
 
 }  // namespace bayesjd

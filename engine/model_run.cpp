@@ -38,6 +38,7 @@ ModelRun::ModelRun(const Task& task, const Model& model)
   state_.report.name = model.candidate.name;
   state_.report.components = schema_.components();
   if (!restored) return;
+  if (state_.status != RunStatus::not_started && !state_.mode.state.empty()) judge_mode();
   if (state_.chains.empty()) {
     store_.reset();
   } else if (state_.is_aligned()) {
@@ -93,6 +94,7 @@ void ModelRun::search(const std::vector<Arrays>& common_starts, const Hints& hin
     if (limit_ == 0)
       note_rivalry(ModePool(model_, state_.mode).rivalry(std::move(found.firsts), {}));
   }
+  judge_mode();
   for (Arrays& start : starts)
     state_.chains.push_back({std::ssize(state_.chains), 0, std::move(start)});
   state_.status = RunStatus::warming_up;
@@ -221,6 +223,15 @@ void ModelRun::adopt_mode(Mode mode) {
   state_.mode = std::move(mode);
 }
 
+// A degenerate model gets fewer draws the larger it is, so that its run ends within seconds.
+void ModelRun::judge_mode() {
+  limit_ = draw_limit(task_.stop, task_.chains, schema_);
+  state_.report.degenerate =
+      limit_ > 0 && !state_.report.approximate && model_.is_degenerate(state_.mode);
+  if (report().degenerate && !task_.stop.draws && !task_.stop.max_draws)
+    limit_ = std::min(limit_, std::max<Index>((1 << 20) / schema_.length(), 1024));
+}
+
 // Aligns the draws to the mode, and adds them to the running estimates.
 void ModelRun::take_in_draws(Index first_draw) {
   if (first_draw == 0 && task_.checkpoint) task_.checkpoint->draws_change(model_.candidate.key);
@@ -289,6 +300,7 @@ void ModelRun::review_modes(Occasion occasion) {
   if (improved) {
     reached.push_back(state_.mode);
     adopt_mode(pool.in_use());
+    judge_mode();
     state_.report.unsettled.clear();
     state_.evidence_due = 0;
   }

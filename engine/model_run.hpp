@@ -50,6 +50,7 @@ class ModelRun {
   void run_round(Index warmup);
   Index warmup() const { return task_.warmup.value_or(model_.candidate.warmup); }
   void adopt_mode(Mode mode);
+  void judge_mode();
   void take_in_draws(Index first_draw);
   void absorb_draws(Index first_draw);
   void note_level();

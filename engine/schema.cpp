@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <stdexcept>
 
+#include "bayesjd/core/linear_algebra.hpp"
+
 namespace bayesjd::internal {
 namespace {
 
@@ -60,7 +62,9 @@ Schema::Schema(std::vector<Quantity> quantities, Lengths lengths)
 Schema Schema::with_length(const std::string& axis, Index length) const {
   Lengths lengths = lengths_;
   lengths[axis] = length;
-  return {quantities_, lengths};
+  Schema other(quantities_, lengths);
+  other.metric = metric;
+  return other;
 }
 
 Field Schema::field(const std::string& name) const {
@@ -72,6 +76,13 @@ Field Schema::field(const std::string& name) const {
 Matrix Schema::filters_in(const double* record) const {
   if (has_filters()) return filters_.in(record);
   return basis_.in(record).transpose();
+}
+
+Matrix Schema::probes_in(const double* record) const {
+  if (!metric) return filters_in(record);
+  const Matrix columns = product(*metric, basis_.in(record));
+  return inner_products(columns * columns.colwise().squaredNorm().cwiseInverse().asDiagonal(),
+                        *metric);
 }
 
 std::optional<Index> Schema::component_at(Index position) const {

@@ -89,11 +89,22 @@ class Schema {
   // The M x N rows that project data onto the components: the filters, or else B transposed.
   Matrix filters_in(const double* record) const;
 
+  // Whether any linear map of the channels leaves the model the same, as it has no `metric`.
+  bool is_equivariant() const { return has_filters() && !metric; }
+
+  // The M x N rows whose products with another B show which of its columns match these components.
+  // They are the filters, or with a metric the columns themselves. Each has the gain 1 for its own.
+  Matrix probes_in(const double* record) const;
+
   // The component that a position in the record belongs to, if it belongs to one.
   std::optional<Index> component_at(Index position) const;
 
   // What results and checkpoints keep, in the model's order and with the log-likelihood last.
   const std::vector<Field>& stored() const { return stored_; }
+
+  // A model sets this if its columns need not be independent, so that its filters may be wild. It
+  // maps B's rows to the coordinates in which the model measures its errors and angles.
+  std::optional<Matrix> metric;
 
  private:
   std::vector<Quantity> quantities_;

@@ -56,14 +56,14 @@ void check_symmetry(const Matrices& matrices) {
 }
 
 // Definiteness is tested on the correlations, so that variables in small units are not overlooked.
-void check_covariances(const Matrices& matrices, std::string_view cure) {
+std::optional<std::string> why_no_covariances(const Matrices& matrices) {
   const double stored = stored_precision(matrices);
   const double slack = std::clamp(8 * entry_precision(matrices), 1e-7, 1e-3) *
                        static_cast<double>(matrices[0].rows());
   for (std::size_t k = 0; k < matrices.size(); ++k) {
     const Matrix& matrix = matrices[k];
-    if (!is_symmetric(matrix, stored)) refuse("matrix ", k + 1, " is not symmetric", cure);
-    if (matrix.isZero(0)) refuse("matrix ", k + 1, " is zero, so it is no covariance; remove it");
+    if (!is_symmetric(matrix, stored)) return text("matrix ", k + 1, " is not symmetric");
+    if (matrix.isZero(0)) continue;
     const Vector scales = matrix.diagonal()
                               .cwiseAbs()
                               .cwiseMax(1e-29 * matrix.cwiseAbs().maxCoeff())
@@ -72,8 +72,17 @@ void check_covariances(const Matrices& matrices, std::string_view cure) {
     Matrix correlations = scales.asDiagonal() * matrix * scales.asDiagonal();
     correlations.diagonal().array() += slack;
     if (std::isnan(log_determinant(correlations)))
-      refuse("matrix ", k + 1, " has the negative eigenvalue ", symmetric_eigen(matrix).values[0],
-             cure);
+      return text("matrix ", k + 1, " has the negative eigenvalue ",
+                  symmetric_eigen(matrix).values[0]);
+  }
+  return {};
+}
+
+void check_covariances(const Matrices& matrices, std::string_view cure) {
+  if (const auto fault = why_no_covariances(matrices)) refuse(*fault, cure);
+  for (std::size_t k = 0; k < matrices.size(); ++k) {
+    if (matrices[k].isZero(0))
+      refuse("matrix ", k + 1, " is zero, so it is no covariance; remove it");
   }
 }
 

@@ -28,6 +28,9 @@ inline constexpr const char* remaining_variance_name = "remaining_variance";
 // The candidates for one data set, and what a result says about them. Its additions are optional.
 class FitModels : public ModelSet {
  public:
+  // Returns the common start at a user's filters, which lie one a row, if this model can take them.
+  virtual std::optional<Arrays> start_at(const Matrix& /*filters*/) const { return {}; }
+
   // Returns a probe of the selected candidate, which has at least one component. If it returns
   // null, the fit is neither checked nor resampled.
   virtual std::unique_ptr<ModeProbe> probe(const Model& /*model*/, const Mode& /*mode*/) const {
@@ -85,8 +88,9 @@ struct ModelKind {
   // Refuses matrices and options that this kind cannot use, before any work. It may be null.
   void (*check)(const Matrices&, const Options&) = nullptr;
 
-  Index fewest_components = 1;  // the least M that a user may ask for
-  std::string adjective;        // describes the matrices' model in the closing table; may be empty
+  Index fewest_components = 1;     // the least M that a user may ask for
+  bool limits_components = false;  // whether `check` sets the greatest M, which is otherwise N
+  std::string adjective;  // describes the matrices' model in the closing table; may be empty
 
   // Whether its candidates are levels of sharing. Choosing one is then the point of the fit, so no
   // analysis narrows them by default.
@@ -107,6 +111,9 @@ void refuse_orthogonal_settings(const Options& options);
 
 // Refuses a matrix that is not symmetric, for a likelihood that needs it.
 void check_symmetry(const Matrices& matrices);
+
+// Describes the first matrix that is not symmetric or has a negative eigenvalue, if there is one.
+std::optional<std::string> why_no_covariances(const Matrices& matrices);
 
 // Refuses a matrix that is not a covariance. `cure` ends the message.
 void check_covariances(const Matrices& matrices, std::string_view cure);
