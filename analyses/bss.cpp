@@ -16,9 +16,20 @@ class Bss final : public RecordingAnalysis {
       : RecordingAnalysis(
             {.name = "bss",
              .features = {Feature::columns, Feature::transpose, Feature::lags, Feature::band},
-             .kinds = {&orthogonal_kind()},
+             .kinds = {&orthogonal_kind(), &nonorthogonal_kind()},
              .space = Space::whitened,
-             .projected = Projected::sources}) {}
+             .projected = Projected::sources,
+             .has_even_noise = true}) {}
+
+  // Lagged covariances are no Wishart matrices, even if they happen to be positive definite.
+  Options options(const Request& request, const Dataset& dataset) const override {
+    if (is_orthonormal(request)) return RecordingAnalysis::options(request, dataset);
+    Options options = request.options;
+    if (!request.components_given) options.model.components = {dataset.whitening.rank()};
+    if (!options.model.likelihood) options.model.likelihood = Likelihood::symmetric;
+    options.model.whiten = false;  // the recording is whitened already
+    return options;
+  }
 
   Units units(const Request& request, const Dataset& dataset) const override {
     return stretch_units(dataset, request.bss.lags.values);

@@ -133,6 +133,7 @@ class Study final : public Analysis {
     const Index rank = dataset.whitening.rank();
     if (!request.components_given) options.model.components = {rank};
     check_rank(options.model, rank);
+    if (!is_orthonormal(request)) options.model.likelihood = Likelihood::wishart;
     if (!options.robust.resamples) options.robust.resamples = default_resamples;
     return options;
   }

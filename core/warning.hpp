@@ -27,6 +27,8 @@ inline constexpr Concern prior{"prior", true};
 inline constexpr Concern unresolved{"unresolved", true};
 inline constexpr Concern one_matrix{"one_matrix", true};
 inline constexpr Concern idle_setting{"idle_setting", true};
+inline constexpr Concern merged{"merged", true};
+inline constexpr Concern surplus{"surplus", true};
 
 inline constexpr Concern inseparable{"inseparable", false};
 inline constexpr Concern undetermined{"undetermined", false};
@@ -36,13 +38,15 @@ inline constexpr Concern close_call{"close_call", false};
 inline constexpr Concern exact_fit{"exact_fit", false};
 inline constexpr Concern point_estimate{"point_estimate", false};
 inline constexpr Concern departure{"departure", false};
+inline constexpr Concern inexact_filters{"inexact_filters", false};
 inline constexpr Concern input{"input", false};
 
 inline constexpr std::array all = {
-    unconverged,  too_narrow,     not_shared,   no_difference, better_basis, outlier,
-    flat,         singular,       symmetric,    prior,         unresolved,   one_matrix,
-    idle_setting, inseparable,    undetermined, unsettled,     rival_modes,  close_call,
-    exact_fit,    point_estimate, departure,    input};
+    unconverged, too_narrow,  not_shared,   no_difference, better_basis,
+    outlier,     flat,        singular,     symmetric,     prior,
+    unresolved,  one_matrix,  idle_setting, inseparable,   undetermined,
+    unsettled,   rival_modes, close_call,   exact_fit,     point_estimate,
+    departure,   input,       merged,       surplus,       inexact_filters};
 
 }  // namespace concern
 

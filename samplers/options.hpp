@@ -21,7 +21,11 @@ struct ModelOptions {
   Noise noise = Noise::per_matrix;
   Selection selection = Selection::bic;
   Prior prior;
-  std::string basis = "orthogonal";  // or, for covariances, "nonorthogonal" or "partial"
+  std::string basis = "orthogonal";  // or "nonorthogonal", or for covariances "partial"
+
+  // For a non-orthogonal basis with normal errors: whether the errors have one size in whitened
+  // coordinates, and not in the matrices' own. Empty: whichever fits better.
+  std::optional<bool> whiten;
 };
 
 struct SamplerOptions {

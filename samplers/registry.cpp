@@ -3,6 +3,36 @@
 #include "bayesjd/core/message.hpp"
 
 namespace bayesjd::internal {
+namespace {
+
+// Covariances get the Wishart likelihood, unless the options name another.
+const ModelKind& nonorthogonal_kind_for(const Matrices& matrices, const Options& options) {
+  const auto& likelihood = options.model.likelihood;
+  const bool is_wishart = likelihood
+                              ? likelihood == Likelihood::wishart
+                              : !options.sample_sizes.empty() || !why_no_covariances(matrices);
+  return is_wishart ? mixing_kind() : oblique_kind();
+}
+
+}  // namespace
+
+const ModelKind& nonorthogonal_kind() {
+  static const ModelKind kind{
+      .name = "nonorthogonal",
+      .quantities = oblique_kind().quantities,  // which include the other model's
+      .models =
+          [](const Matrices& matrices, const Options& options, const Reporting& reporting) {
+            return nonorthogonal_kind_for(matrices, options).models(matrices, options, reporting);
+          },
+      .check =
+          [](const Matrices& matrices, const Options& options) {
+            nonorthogonal_kind_for(matrices, options).check(matrices, options);
+          },
+      .fewest_components = 0,
+      .limits_components = true,
+      .adjective = "non-orthogonal"};
+  return kind;
+}
 
 std::vector<std::string> kind_names() {
   std::vector<std::string> names;

@@ -6,8 +6,13 @@
 namespace bayesjd::internal {
 
 const ModelKind& orthogonal_kind();
-const ModelKind& nonorthogonal_kind();
 const ModelKind& partial_kind();
+
+// This name stands for two models: one for covariances, and one with normal errors for any
+// matrices.
+const ModelKind& nonorthogonal_kind();
+const ModelKind& mixing_kind();
+const ModelKind& oblique_kind();
 
 // The first is the default, also for a stored result that names none. Only tests change the list.
 inline std::vector<const ModelKind*>& every_kind() {

@@ -42,11 +42,18 @@ void shrink_covariances(double shrinkage, Matrices& matrices) {
 }
 
 // cpca has no non-orthogonal model, so its users are sent to csp, which takes the same data.
-void suggest_other_basis(const Traits& traits, const Dataset& dataset, Result& result) {
-  if (!traits.has(Feature::wishart)) return;
-  if (traits.takes(nonorthogonal_kind())) return suggest_nonorthogonal(dataset.matrices, result);
-  suggest_nonorthogonal(dataset.matrices, result,
-                        "--analysis csp --basis nonorthogonal fits that to the same groups.");
+void suggest_other_basis(const Request& request, const Dataset& dataset, Result& result) {
+  const Traits& traits = request.analysis->traits;
+  if (traits.has(Feature::wishart)) {
+    suggest_mixing(dataset.matrices, result,
+                   traits.takes(nonorthogonal_kind())
+                       ? use_nonorthogonal
+                       : "--analysis csp --basis nonorthogonal fits that to the same groups.");
+  }
+  if (!traits.takes_oblique()) return;
+  ModelOptions model = request.options.model;
+  if (!traits.has(Feature::wishart)) model.likelihood = result.likelihood;
+  suggest_oblique(dataset.matrices, model, result);
 }
 
 }  // namespace
@@ -54,10 +61,12 @@ void suggest_other_basis(const Traits& traits, const Dataset& dataset, Result& r
 Dataset Analysis::load(const Request& request) const {
   Dataset dataset{.analysis = this};
   const auto& simulation = request.data.simulate;
-  if (simulation && request.data.simulate_samples.covariances.value_or(!is_orthonormal(request))) {
+  if (simulation && simulates_covariances(request)) {
     simulate_covariances(request.data, dataset);
   } else if (simulation) {
-    SimulatedData simulated = simulate_matrices(*simulation);
+    Simulation settled = *simulation;
+    settled.orthogonal = simulation->orthogonal.value_or(is_orthonormal(request));
+    SimulatedData simulated = simulate_matrices(settled);
     dataset.matrices = std::move(simulated.matrices);
     dataset.truth = std::move(simulated.truth);
   } else {
@@ -111,6 +120,20 @@ bool is_orthonormal(const Request& request) {
   return !find_kind(request.options.model.basis).has_filters();
 }
 
+Noise default_noise(const Request& request) {
+  return request.analysis->traits.has_even_noise && !is_orthonormal(request) ? Noise::shared
+                                                                             : Noise::per_matrix;
+}
+
+bool asks_for_normal_errors(const Request& request) {
+  return request.options.model.likelihood.value_or(Likelihood::wishart) != Likelihood::wishart;
+}
+
+bool simulates_covariances(const Request& request) {
+  return request.data.simulate_samples.covariances.value_or(!is_orthonormal(request) &&
+                                                            !asks_for_normal_errors(request));
+}
+
 Dataset load_dataset(const Request& request) {
   if (request.data.paths.empty() && !request.data.simulate)
     refuse("no data is named; add \"data\": {\"path\": \"matrices.npy\"}, or data.simulate");
@@ -128,6 +151,7 @@ Findings fit_dataset(const Request& request, const Dataset& dataset, const Hooks
                    {{traits.order, traits.space == Space::whitened ? &dataset.whitening : nullptr,
                      dataset.pooling},
                     dataset.embedding,
+                    request.start,
                     units},
                    workplace);
   workplace.on_step("taking the components back to the data");
@@ -143,7 +167,7 @@ Findings fit_dataset(const Request& request, const Dataset& dataset, const Hooks
   }
   if (result.components > 0) analysis.examine(request, dataset, units, findings);
   give_verdict(units, result);
-  suggest_other_basis(traits, dataset, result);
+  suggest_other_basis(request, dataset, result);
   for (const std::string& note : dataset.observations.notes) warn({concern::input, note}, result);
   return findings;
 }

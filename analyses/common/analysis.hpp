@@ -36,6 +36,7 @@ struct Request {
   BssConfig bss;
   CspConfig csp;
   IcaConfig ica;
+  Matrix start;  // as in `Presentation`; only Python's `ajd` gives one
 };
 
 // The settings that only some analyses use. The others refuse them.
@@ -71,6 +72,9 @@ struct Traits {
     return std::find(kinds.begin(), kinds.end(), &kind) != kinds.end() || kinds.empty();
   }
 
+  // Whether its non-orthogonal model may have normal errors. Those that form covariances need not.
+  bool takes_oblique() const { return space == Space::matrices || !has(Feature::wishart); }
+
   const ModelKind& default_kind() const { return *(kinds.empty() ? every_kind() : kinds).front(); }
 
   std::string name;
@@ -81,6 +85,9 @@ struct Traits {
   Order order = Order::strength;
   bool is_fit = true;       // if not, it runs only as an experiment
   bool keeps_rows = false;  // whether a dropped row keeps its place in the projected data
+
+  // Whether its matrices have errors of about one size, which a non-orthogonal fit then assumes.
+  bool has_even_noise = false;
 };
 
 struct Findings {
@@ -128,6 +135,15 @@ class Analysis {
 void attach_design(const DataConfig& data, std::string_view things, Dataset& dataset);
 
 bool is_orthonormal(const Request& request);
+
+// The noise of a request that does not name one.
+Noise default_noise(const Request& request);
+
+// Whether the request names the general or the symmetric likelihood.
+bool asks_for_normal_errors(const Request& request);
+
+// Whether data.simulate gives the analysis of plain matrices covariances of samples.
+bool simulates_covariances(const Request& request);
 
 // These two call the request's analysis. The second runs in the caller's thread arena.
 Dataset load_dataset(const Request& request);

@@ -87,6 +87,7 @@ Fitted fit_in_arena(const Matrices& matrices, const Options& options, const Hook
   const ModelKind& kind = find_kind(options.model.basis);
   workplace.on_step("preparing the models");
   const auto models = kind.models(matrices, options, presentation);
+  if (presentation.start.size() > 0) models->given_start = models->start_at(presentation.start);
   const Task task{
       .models = *models,
       .chains = options.sampler.chains,

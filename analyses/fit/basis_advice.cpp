@@ -2,12 +2,17 @@
 
 #include <algorithm>
 
+#include "bayesjd/analyses/fit/directions.hpp"
 #include "bayesjd/analyses/fit/warnings.hpp"
 #include "bayesjd/core/linear_algebra.hpp"
 #include "bayesjd/core/message.hpp"
 #include "bayesjd/core/precision.hpp"
+#include "bayesjd/engine/storage/draw_store.hpp"
+#include "bayesjd/engine/survey.hpp"
 #include "bayesjd/samplers/mixing/mode.hpp"
 #include "bayesjd/samplers/mixing/pilot.hpp"
+#include "bayesjd/samplers/model_kind.hpp"
+#include "bayesjd/samplers/oblique/mode.hpp"
 #include "bayesjd/samplers/orthogonal/mode.hpp"
 #include "bayesjd/samplers/orthogonal/search.hpp"
 #include "bayesjd/samplers/orthogonal/wishart.hpp"
@@ -26,9 +31,15 @@ Matrix orthonormal_filters(const Matrices& matrices, const Matrix& filters) {
   return find_mode(family, state_at(family, start, data.size), effort).state.basis;
 }
 
+void advise(const std::string& gain, std::string_view cure, Result& result) {
+  const std::string words = text("A non-orthogonal mixing fits much better: ", gain, ". ", cure);
+  warn({concern::better_basis, words}, result);
+  if (result.check.fits == false) result.check.verdict += ' ' + words;
+}
+
 }  // namespace
 
-void suggest_nonorthogonal(const Matrices& matrices, Result& result, std::string_view cure) {
+void suggest_mixing(const Matrices& matrices, Result& result, std::string_view cure) {
   const auto is_definite = [](const Matrix& matrix) {
     return std::isfinite(log_determinant(matrix));
   };
@@ -50,10 +61,34 @@ void suggest_nonorthogonal(const Matrices& matrices, Result& result, std::string
   if (!(bound > 1e-9 &&
         (failed ? free < 0.8 * bound && over_chance > 4 : free < 0.5 * bound && over_chance > 10)))
     return;
-  warn({concern::better_basis,
-        text("A non-orthogonal mixing fits much better: Pham's criterion falls from ",
-             decimal(bound, 3), " to ", decimal(free < 1e-9 ? 0 : free, 3), ". ", cure)},
-       result);
+  advise(text("Pham's criterion falls from ", decimal(bound, 3), " to ",
+              decimal(free < 1e-9 ? 0 : free, 3)),
+         cure, result);
+}
+
+// A few steps from the orthogonal mode show whether there is much to gain. A check of the
+// residuals would not, since it takes a misfit that all matrices have for noise. The errors of
+// lagged covariances are correlated, which flatters the larger model, so it must win twice over.
+void suggest_oblique(const Matrices& matrices, const ModelOptions& model, Result& result) {
+  if (result.basis != "orthogonal" || result.likelihood == Likelihood::wishart ||
+      !has_intervals(result) || result.components < 2 || matrices.size() < 3 ||
+      std::ranges::count(result.warning_codes, concern::better_basis.code) > 0)
+    return;
+  const PackedData data(matrices);
+  const NormalErrors errors(data, result.likelihood, model.noise, model.prior);
+  State start{result.B.mode, {data.count, result.components}};
+  start.parameters.noise_variance = result.noise_variance.mode / (data.scale * data.scale);
+  start.parameters.signal_ratio = data.total / start.parameters.noise_variance + 1;
+  if (fits_exactly(start.parameters.noise_variance)) return;
+  const double reached = climb_oblique(errors, start, {.tolerance = 1, .rounds = 4}).log_likelihood;
+  const double gain = result.selected().bic - oblique_bic(errors, result.components, reached);
+  const double penalty = 2 * (reached - result.draws.store().mode()[Schema::log_likelihood]) - gain;
+  if (!(gain > penalty + 2 * bic_margin)) return;
+  const bool would_be_wishart = !model.likelihood && !why_no_covariances(matrices);
+  advise(text("it lowers the BIC by at least ", with_decimals(std::floor(gain), 0)),
+         would_be_wishart ? "Use --basis nonorthogonal with --likelihood symmetric."
+                          : use_nonorthogonal,
+         result);
 }
 
 }  // namespace bayesjd::internal

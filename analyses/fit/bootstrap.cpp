@@ -32,10 +32,12 @@ class Resampler {
         fitted_(draws.schema()),
         units_(presentation.units),
         whitening_(presentation.whitening_for(fitted_)),
-        to_channels_(whitening_ ? whitening_->backward : presentation.embedding),
+        to_channels_(whitening_ && !fitted_.has_filters() ? whitening_->backward
+                                                          : presentation.embedding),
         signs_(presentation.signs_of(fitted_.basis().in(draws.mode()))),
         axes_(unit_directions(sphering_, fitted_.basis().in(draws.mode()))),
-        dual_(fitted_.filters_in(draws.mode()).transpose()),
+        probes_(fitted_.probes_in(draws.mode())),
+        overlaps_(product(probes_, fitted_.basis().in(draws.mode()))),
         sums_(units_.sums ? units_.sums() : std::vector<UnitSum>()) {}
 
   const Schema& schema() const { return schema_; }
@@ -50,7 +52,10 @@ class Resampler {
     // A resample has its own whitening, so its components are taken to the full data's first.
     Matrix basis = fitted_.basis().in(refit.record.data());
     Matrix filters = fitted_.filters_in(refit.record.data());
-    if (whitening_) {
+    if (whitening_ && fitted_.has_filters()) {
+      basis = product(transformed_back(data.unwhitening), basis);
+      filters = product(filters, transformed_back(data.whitening));
+    } else if (whitening_) {
       basis = product(data.unwhitening, basis);
       filters = product(product(filters, data.whitening), whitening_->forward);
     }
@@ -64,7 +69,7 @@ class Resampler {
     const Vector cosines = unit.cwiseProduct(axes_).colwise().sum();
     Arrays terms = {
         {"direction", (unit - axes_ * cosines.asDiagonal()).colwise().squaredNorm().transpose()},
-        {"mixing", inner_products(dual_, basis).colwise().normalized().cwiseAbs2()}};
+        {"mixing", leanings(basis).colwise().normalized().cwiseAbs2()}};
     if (shows_all_noise()) {
       terms.insert({{"cross", refit.noise.cross},
                     {"gap", refit.noise.gap},
@@ -74,6 +79,20 @@ class Resampler {
   }
 
  private:
+  // Takes a map of the whitened coordinates to one of the channels.
+  Matrix transformed_back(const Matrix& map) const {
+    return product(product(whitening_->backward, map), whitening_->forward);
+  }
+
+  // How much of the mode's component l each new column m holds, within the plane of l and m.
+  Matrix leanings(const Matrix& basis) const {
+    const Matrix gains = product(probes_, basis);
+    Matrix shares = (gains - overlaps_ * gains.diagonal().asDiagonal()).array() /
+                    (1 - overlaps_.array() * overlaps_.array().transpose()).max(1e-12);
+    shares.diagonal() = gains.diagonal();
+    return shares;
+  }
+
   const ModeProbe& probe_;
   const Schema& fitted_;
   const Units& units_;
@@ -84,7 +103,9 @@ class Resampler {
   Array unshown_ = unshown_shares(units_);
   Vector signs_;
   Matrix axes_;
-  Matrix dual_;
+  Matrix probes_;
+  Matrix overlaps_;  // the probes' gains for the mode, which are 0 between components if they are
+                     // filters
   std::vector<UnitSum> sums_;
 };
 

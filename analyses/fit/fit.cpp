@@ -19,7 +19,8 @@ internal::Lent<Result> internal::lend_fit(const Matrices& given, const Options& 
     result = fit_in_arena(matrices, options, hooks).result;
     const InterruptScope scope(&hooks.interrupted);
     give_verdict({.group_sizes = {std::ssize(matrices)}}, result);
-    suggest_nonorthogonal(matrices, result);
+    suggest_mixing(matrices, result);
+    suggest_oblique(matrices, options.model, result);
   });
   return lend(std::move(result));
 }

@@ -8,9 +8,9 @@
 namespace bayesjd::internal {
 
 struct Presentation : Reporting {
-  // The whitening that a resample must make anew. A model with filters of its own needs none.
+  // The whitening that a resample must make anew. An equivariant model needs none.
   const Whitening* whitening_for(const Schema& schema) const {
-    return schema.has_filters() ? nullptr : whitening;
+    return schema.is_equivariant() ? nullptr : whitening;
   }
 
   // The sign that each column of the mode's B gets, so that its largest embedded entry is positive.
@@ -21,6 +21,7 @@ struct Presentation : Reporting {
   }
 
   Matrix embedding;  // unless empty, orthonormal columns that take B to a larger space
+  Matrix start;      // unless empty, filters from which the search for the mode must start
   Units units;       // if it has no groups, each matrix is one unit
 };
 

@@ -71,7 +71,8 @@ void check_options(const Options& options) {
 void check_together(const Matrices& matrices, const Options& options) {
   const Index size = matrices[0].rows();
   const Index most = candidate_components(options.model, 1, size).back();
-  if (most > 0) check_components(most, size);
+  const ModelKind& kind = find_kind(options.model.basis);
+  if (most > 0 && !kind.limits_components) check_components(most, size);
   const double scale = root_mean_square(matrices);
   if (scale == 0)
     refuse("all matrices are zero, so they have no direction to find; check the data");
@@ -84,7 +85,7 @@ void check_together(const Matrices& matrices, const Options& options) {
     refuse("model.prior.noise_scale is ", *noise_scale, ", but the entries are about ", scale,
            "; use a value near their noise variance, or \"learned\"");
   }
-  if (const auto check = find_kind(options.model.basis).check) check(matrices, options);
+  if (kind.check) kind.check(matrices, options);
 }
 
 }  // namespace bayesjd::internal

@@ -135,7 +135,7 @@ void warn_of_choice(const FitModels& models, const Result& result, Warnings& war
                 with_decimals(model.max_rhat, 2), "), and its log evidence trails by only ",
                 decimal(gap, 2),
                 ", so it is unresolved: a close call. Fit it alone with model.components.")});
-    } else if (gap < 3 * error) {
+    } else if (gap < 3 * error && !model.degenerate) {
       warnings.push_back(
           {concern::unresolved,
            text("The evidence is too noisy to decide between ", best.name, " and ", model.name,

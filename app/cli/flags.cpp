@@ -106,6 +106,8 @@ std::span<const Flag> config_flags() {
       {"--checkpoint-seconds", "checkpoint_seconds", "S", "the least time between two checkpoints"},
       {"--keep-draws", "keep_draws", "all|none|A,B",
        "the draws to write, among " + listed(draw_names(), "and")},
+      {"--whiten", "model.whiten", "auto|true|false",
+       "fit a non-orthogonal basis in whitened coordinates"},
       {"--noise", "model.noise", "NAME", "per_matrix or shared"},
       {"--layout", "data.layout", "KNN|NNK|TCS",
        "which axis counts the matrices; for epochs, the order of trials, channels and samples"},

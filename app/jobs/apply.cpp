@@ -2,6 +2,7 @@
 
 #include <nlohmann/json.hpp>
 
+#include "bayesjd/analyses/fit/names.hpp"
 #include "bayesjd/app/output/projection_files.hpp"
 #include "bayesjd/app/output/result_folder.hpp"
 #include "bayesjd/app/output/stored.hpp"
@@ -11,6 +12,8 @@
 #include "bayesjd/data/formats/arrays/npy.hpp"
 #include "bayesjd/data/observations/matrix_stack.hpp"
 #include "bayesjd/data/observations/trials.hpp"
+#include "bayesjd/data/signals/covariance.hpp"
+#include "bayesjd/samplers/common/terms.hpp"
 
 namespace bayesjd::internal {
 namespace {
@@ -20,6 +23,10 @@ struct StoredResult {
   Matrix filters;
   Vector centre;
   FittedData data;
+
+  // A non-orthogonal B with normal errors, and the whitening that it was fitted after.
+  Matrix basis;
+  Matrix whitening;
 };
 
 StoredResult read_result(const Path& folder) {
@@ -33,6 +40,12 @@ StoredResult read_result(const Path& folder) {
     stored.filters = result.contains("filters")
                          ? matrix_from_json(result.at("filters").at("mode"))
                          : matrix_from_json(result.at("B").at("mode")).transpose();
+    if (result.contains("filters") && result.at("likelihood") != name_of(Likelihood::wishart)) {
+      stored.basis = matrix_from_json(result.at("B").at("mode"));
+      stored.whitening = result.contains("whitening")
+                             ? matrix_from_json(result["whitening"].at("forward"))
+                             : Matrix::Identity(stored.basis.rows(), stored.basis.rows());
+    }
     stored.centre = Vector::Zero(stored.filters.cols());
     for (Index c = 0; result.contains("centre") && c < stored.centre.size(); ++c)
       stored.centre[c] = result.at("centre").at(c).get<double>();
@@ -64,6 +77,18 @@ void check_channels(Index found, const StoredResult& stored, const Path& file) {
   if (found == stored.filters.cols()) return;
   refuse(file.string(), ": has ", found, " channels, but the result has ", stored.filters.cols(),
          "; pick the same ones with --columns");
+}
+
+// Filters would amplify the noise, and cannot isolate more components than there are channels.
+Matrix least_squares_eigenvalues(Matrices matrices, const StoredResult& stored,
+                                 const Path& folder) {
+  if (stored.basis.rows() != stored.filters.cols() ||
+      stored.whitening.cols() != stored.filters.cols())
+    refuse(folder.string(), ": is a damaged result (its arrays differ in size); run the fit again");
+  for (Matrix& matrix : matrices) matrix = transformed(stored.whitening, matrix);
+  const Matrix basis = product(stored.whitening, stored.basis);
+  return fitted_eigenvalues(matrices, basis.colwise().normalized()) *
+         basis.colwise().squaredNorm().cwiseInverse().asDiagonal();
 }
 
 // Recovers the recorded channels from a fit to band power, which has an entry per channel and band.
@@ -165,6 +190,8 @@ Applied apply_result(const ApplyJob& job) {
     applied.notes = observations.notes;
     check_channels(matrices[0].rows(), stored, config.data.paths[0]);
     applied.projection = project(matrices, stored.filters);
+    if (stored.basis.size() > 0)
+      applied.projection.values = least_squares_eigenvalues(matrices, stored, job.result);
   }
   applied.out = write_applied(job, applied.projection);
   return applied;

@@ -6,6 +6,7 @@
 #include "bayesjd/app/output/study.hpp"
 #include "bayesjd/core/linear_algebra.hpp"
 #include "bayesjd/core/message.hpp"
+#include "bayesjd/engine/storage/draw_store.hpp"
 
 namespace bayesjd::internal {
 namespace {
@@ -86,6 +87,7 @@ Vector source_shares(const Outcome& outcome) {
   if (!outcome.mapped.patterns || !dataset.groups.empty()) return {};
   const Vector powers = outcome.mapped.patterns->mode.colwise().squaredNorm();
   if (dataset.analysis->has_channels()) return powers / dataset.whitening.backward.squaredNorm();
+  if (outcome.result.likelihood != Likelihood::wishart) return {};
   const Array freedom = outcome.result.sample_sizes.array() - 1;
   return powers / weighted_sum(dataset.matrices, freedom / freedom.sum()).trace();
 }
@@ -97,7 +99,7 @@ std::vector<Index> shown_order(const Outcome& outcome) {
         effects->ratio.cols(), [&](Index m) { return effect_strengths(*effects, m).maxCoeff(); }));
   }
   const Vector shares = source_shares(outcome);
-  const bool by_size = shares.size() > 0 && find_kind(outcome.result.basis).has_filters();
+  const bool by_size = shares.size() > 0 && outcome.result.draws.store().schema().is_equivariant();
   return falling_order(by_size ? shares : Vector::Zero(outcome.result.components));
 }
 

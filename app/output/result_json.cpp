@@ -4,6 +4,7 @@
 
 #include "bayesjd/analyses/fit/names.hpp"
 #include "bayesjd/app/output/stored.hpp"
+#include "bayesjd/core/linear_algebra.hpp"
 #include "bayesjd/diagnostics/amari.hpp"
 
 namespace bayesjd::internal {
@@ -174,12 +175,19 @@ const Matrix& centre_of(const Estimate& estimate) {
   return estimate.mean.hasNaN() ? estimate.mode : estimate.mean;
 }
 
+Matrix model_whitening(const Outcome& outcome) {
+  const auto& metric = outcome.result.draws.store().schema().metric;
+  if (!metric || outcome.dataset.analysis->has_channels()) return {};
+  return metric->rows() == metric->cols() && metric->isIdentity(0) ? Matrix() : *metric;
+}
+
 double rounded_support(const ModelResult& model) {
   return std::nearbyint(100 * model.support.value_or(undefined)) / 100;
 }
 
 std::optional<double> amari_against_truth(const Matrix& estimate, const Dataset& dataset) {
-  if (!dataset.truth || dataset.truth->B.cols() != estimate.cols() || estimate.cols() == 0)
+  if (!dataset.truth || dataset.truth->B.cols() != estimate.cols() || estimate.cols() == 0 ||
+      estimate.cols() > estimate.rows())
     return {};
   return amari_index(estimate, dataset.truth->B);
 }
@@ -224,6 +232,9 @@ Json result_to_json(const Outcome& outcome) {
   } else if (!dataset.observations.channels.empty()) {
     json["channels"] = dataset.observations.channels;
   }
+  if (const Matrix forward = model_whitening(outcome); forward.size() > 0)
+    json["whitening"] = {{"forward", json_rows(forward)},
+                         {"backward", json_rows(pseudo_inverse(forward))}};
   if (const auto& filters = outcome.mapped.filters)
     json["filters"] = estimate_to_json(*filters, json_rows);
   if (const auto& patterns = outcome.mapped.patterns)

@@ -9,6 +9,9 @@ namespace bayesjd::internal {
 // The mean, or the mode where there are no draws.
 const Matrix& centre_of(const Estimate& estimate);
 
+// The map by which the model chose to whiten plain matrices, or nothing.
+Matrix model_whitening(const Outcome& outcome);
+
 // Rounds to whole per cents, so that a table and a sentence cannot round one support differently.
 double rounded_support(const ModelResult& model);
 

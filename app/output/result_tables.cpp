@@ -35,7 +35,8 @@ std::string describe_data(const Outcome& outcome) {
           ? text(sliced->bands.size(), " bands and ", sliced->blocks, " blocks")
           : text(dataset.matrices.size(), dataset.matrices.size() == 1 ? " matrix" : " matrices"),
       " of ", size, " x ", size, ", ", adjective.empty() ? "" : adjective + ", ",
-      name_of(result.likelihood), " likelihood");
+      model_whitening(outcome).size() > 0 ? "whitened, " : "", name_of(result.likelihood),
+      " likelihood");
   if (result.rank > 0 && !dataset.analysis->has_channels())
     matrices += text(", ", decimal(result.sample_sizes.mean(), 3), " samples a matrix");
   if (!dataset.analysis->has_channels()) return matrices;

@@ -137,6 +137,12 @@ void check_keys_apply(const Config& config) {
   needs(csp.shrinkage > 0, "csp.shrinkage", Feature::shrinkage);
   needs(config.options.model.likelihood == Likelihood::wishart, "the Wishart likelihood",
         Feature::wishart);
+  if (asks_for_normal_errors(config) && !is_orthonormal(config)) {
+    needs_trait(
+        text("model.likelihood ", in_quotes(name_of(config.options.model.likelihood.value())),
+             " with model.basis ", in_quotes(basis)),
+        [](const Traits& traits) { return traits.takes_oblique(); });
+  }
   if (data.simulate) check_simulation_keys(config);
   if (!csp.band.empty() && !csp.band_power.empty())
     refuse("csp has both band and band_power; keep one");

@@ -35,6 +35,7 @@ void visit_keys(Config& config, const Visit& visit) {
     visit("data.simulate.noise_variance", simulate->noise_variance);
     visit("data.simulate.last_noise_variance", simulate->last_noise_variance);
     visit("data.simulate.symmetric", simulate->symmetric);
+    visit("data.simulate.orthogonal", simulate->orthogonal, "auto");
     visit("data.simulate.seed", simulate->seed);
     visit("data.simulate.samples", config.data.simulate_samples.samples);
     visit("data.simulate.trials", config.data.simulate_samples.trials);
@@ -60,6 +61,7 @@ void visit_keys(Config& config, const Visit& visit) {
   visit("model.basis", model.basis);
   visit("model.likelihood", model.likelihood, "auto");
   visit("model.noise", model.noise);
+  visit("model.whiten", model.whiten, "auto");
   visit("model.selection", model.selection);
   visit("model.prior.noise_shape", model.prior.noise_shape);
   visit("model.prior.noise_scale", model.prior.noise_scale, "learned");
@@ -203,6 +205,8 @@ Config parse_config(const Json& document, const Path& folder) {
   config.components_given = document.contains(pointer_to("model.components"));
   if (!document.contains(pointer_to("model.basis")))
     config.options.model.basis = config.analysis->traits.default_kind().name;
+  if (!document.contains(pointer_to("model.noise")))
+    config.options.model.noise = default_noise(config);
   check_config(config, config_keys());
   return config;
 }
@@ -221,6 +225,8 @@ Json config_to_json(const Config& config) {
   // A default basis is omitted, so that it follows any change of analysis by a flag or experiment.
   if (config.options.model.basis == config.analysis->traits.default_kind().name)
     document["model"].erase("basis");
+  if (config.analysis->traits.has_even_noise && config.options.model.noise == default_noise(config))
+    document["model"].erase("noise");  // likewise, since it follows the basis
   return document;
 }
 

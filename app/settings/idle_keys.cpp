@@ -28,14 +28,15 @@ void add_idle_in_simulation(const Config& config, IdleKeys& idle) {
     add("shared", "only analysis \"cpca\" simulates partly shared groups");
   if (traits.projected == Projected::sources) {
     return add(
-        "components count eigenvalue_sd last_noise_variance symmetric trials variances covariances",
+        "components count eigenvalue_sd last_noise_variance symmetric trials variances covariances "
+        "orthogonal",
         simulates + "one recording of as many sources as data.simulate.size");
   }
   if (config.analysis->has_channels()) {
-    add("components noise_variance last_noise_variance symmetric sources covariances",
+    add("components noise_variance last_noise_variance symmetric sources covariances orthogonal",
         simulates + "groups of as many normal sources as data.simulate.size, without noise");
-  } else if (shape.covariances.value_or(!is_orthonormal(config))) {
-    add("noise_variance last_noise_variance symmetric trials sources",
+  } else if (simulates_covariances(config)) {
+    add("noise_variance last_noise_variance symmetric trials sources orthogonal",
         "the matrices are simulated as covariances, whose noise follows from "
         "data.simulate.samples");
   } else {
@@ -71,6 +72,11 @@ IdleKeys idle_keys(const Config& config, Likelihood likelihood) {
     add_idle(idle, "model.prior", "variance_shape variance_scale",
              cause + ", and only \"wishart\" has that prior");
   }
+  if (is_orthonormal(config) || likelihood == Likelihood::wishart ||
+      config.analysis->has_channels())
+    idle.push_back(
+        {"model.whiten",
+         "only a non-orthogonal fit of plain matrices with normal errors has that choice"});
   if (config.options.sampler.kernel != KernelKind::paper)
     idle.push_back({"sampler.bingham", "only sampler.kernel \"paper\" uses it"});
   return idle;

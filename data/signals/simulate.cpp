@@ -17,10 +17,13 @@ void check_together(const Simulation& simulation) {
   if (size * size * static_cast<double>(simulation.count) > 0x1p28) {
     refuse("data.simulate.size and count ask for over 2 GiB of matrices; lower one of them");
   }
-  if (simulation.components > simulation.size) {
+  const Index most = simulation.orthogonal == false ? simulation.size * (simulation.size + 1) / 2
+                                                    : simulation.size;
+  if (simulation.components > most) {
     refuse("data.simulate.components is ", simulation.components, ", but size is ", simulation.size,
-           "; use 0 to ", simulation.size);
+           "; use 0 to ", most);
   }
+  at_place("data.simulate", [&] { check_value_count({simulation.size, simulation.components}); });
   if (simulation.last_noise_variance && simulation.noise_variance == 0) {
     refuse(
         "data.simulate.noise_variance is 0, and cannot grow geometrically to last_noise_variance; "
@@ -49,7 +52,11 @@ SimulatedData simulate_matrices(const Simulation& simulation) {
   Rng rng({.seed = simulation.seed, .purpose = Purpose::simulate});
   SimulatedData data;
   Truth& truth = data.truth;
-  truth.B = random_basis(simulation.size, rng).leftCols(simulation.components);
+  if (simulation.orthogonal == false) {
+    truth.B = normal_matrix(simulation.size, simulation.components, rng).colwise().normalized();
+  } else {
+    truth.B = random_basis(simulation.size, rng).leftCols(simulation.components);
+  }
   truth.eigenvalues =
       simulation.eigenvalue_sd * normal_matrix(simulation.count, simulation.components, rng);
   apply_convention(truth.B, truth.eigenvalues);

@@ -22,6 +22,10 @@ struct Simulation {
   // If set, the errors are (E + E') / 2, as the symmetric likelihood assumes.
   bool symmetric = false;
   std::uint64_t seed = 1;
+
+  // If false, B's columns are independent unit vectors, and may be more than N. If it is empty, B
+  // is orthogonal, except in a config with a non-orthogonal basis.
+  std::optional<bool> orthogonal;
 };
 
 struct Truth {

@@ -49,19 +49,15 @@ MixingSetup make_setup(const Sphered& sphered, const Array& freedom, double shap
   Whitening channels = fitted;
   Array pooling = freedom / freedom.sum();
   if (const Whitening* first = reporting.whitening) {
-    channels = {
-        product(fitted.forward, first->forward), product(first->backward, fitted.backward), {}};
+    channels = followed_by(*first, fitted);
     pooling.setConstant(1 / static_cast<double>(pooling.size()));
   }
   if (reporting.pooling.size() > 0) pooling = reporting.pooling;
-  const double log_stretch = fitted.rank() == fitted.backward.rows()
-                                 ? log_volume(fitted.backward)
-                                 : log_volume(inner_products(fitted.backward, fitted.backward)) / 2;
   return {{sphered.matrices, freedom, shape, sphered.floors.round},
           fitted,
           channels,
           pooling,
-          -freedom.sum() * log_stretch,
+          -freedom.sum() * log_stretch(fitted),
           reporting.order};
 }
 
@@ -83,7 +79,14 @@ class MixingModels final : public FitModels {
       candidates.push_back(make_mixing_model(setup_, m));
   }
 
-  Arrays common_start(Rng& rng) const override { return common_mixing_start(setup_.problem, rng); }
+  Arrays common_start(Rng& rng) const override {
+    return common_mixing_start(setup_.problem, random_basis(rank, rng));
+  }
+
+  std::optional<Arrays> start_at(const Matrix& filters) const override {
+    return common_mixing_start(setup_.problem,
+                               product(filters, setup_.fitted.backward).transpose());
+  }
 
   std::unique_ptr<ModeProbe> probe(const Model& model, const Mode& mode) const override {
     return make_mixing_probe(setup_, testable_, model, mode);
@@ -149,10 +152,15 @@ class MixingModels final : public FitModels {
 void check_mixing(const Matrices& matrices, const Options& options) {
   refuse_orthogonal_settings(options);
   if (!options.sample_sizes.empty()) check_sample_size_count(options, std::ssize(matrices));
-  check_covariances(
-      matrices,
-      "; model.basis \"nonorthogonal\" needs covariances, so use \"orthogonal\" for other "
-      "matrices, or analysis \"ica\" for a recording");
+  check_covariances(matrices,
+                    "; the Wishart likelihood needs covariances, so leave it and data.sample_sizes "
+                    "out for other matrices");
+  if (const Index size = matrices[0].rows(),
+      most = candidate_components(options.model, 0, size).back();
+      most > size) {
+    refuse("model.components is ", most, ", but the matrices are ", size, " x ", size,
+           "; use 1 to ", size, ", or model.likelihood \"symmetric\", whose model allows more");
+  }
 }
 
 std::unique_ptr<FitModels> mixing_models(const Matrices& matrices, const Options& options,
@@ -168,13 +176,9 @@ std::unique_ptr<FitModels> mixing_models(const Matrices& matrices, const Options
 
 }  // namespace
 
-const ModelKind& nonorthogonal_kind() {
-  static const ModelKind kind{.name = "nonorthogonal",
-                              .quantities = mixing_quantities(),
-                              .models = mixing_models,
-                              .check = check_mixing,
-                              .fewest_components = 0,
-                              .adjective = "non-orthogonal"};
+const ModelKind& mixing_kind() {
+  static const ModelKind kind{
+      .quantities = mixing_quantities(), .models = mixing_models, .check = check_mixing};
   return kind;
 }
 

@@ -2,6 +2,7 @@
 
 #include "bayesjd/core/linear_algebra.hpp"
 #include "bayesjd/samplers/common/frame.hpp"
+#include "bayesjd/samplers/common/summaries.hpp"
 #include "bayesjd/samplers/mixing/chain.hpp"
 #include "bayesjd/samplers/mixing/density.hpp"
 
@@ -160,11 +161,7 @@ class MixingModel final : public Model, Sketcher, EvidenceSource {
     return record;
   }
 
-  void derive(double* record) const override {
-    Eigen::Map<RowMatrix>(record + strength_.first, 1, components_) =
-        schema_.eigenvalues().in(record).colwise().norm() /
-        std::sqrt(static_cast<double>(problem_.data.count));
-  }
+  void derive(double* record) const override { summaries_.derive(record); }
 
   const EvidenceSource* evidence_source() const override { return this; }
 
@@ -194,16 +191,16 @@ class MixingModel final : public Model, Sketcher, EvidenceSource {
   const MixingProblem& problem_ = setup_.problem;
   const Schema& schema_ = schema();
   Index components_ = schema_.components();
-  Field strength_ = schema_.field("strength");
+  Summaries summaries_{schema_, 1, 1};
 };
 
 }  // namespace
 
 std::vector<Quantity> mixing_quantities() {
-  return {{"strength", {"component"}, Role::derived},
-          basis_quantity(Symmetry::scale),
-          eigenvalue_quantity(),
-          filter_quantity()};
+  std::vector<Quantity> quantities = Summaries::quantities(false);
+  quantities.insert(quantities.end(),
+                    {basis_quantity(Symmetry::scale), eigenvalue_quantity(), filter_quantity()});
+  return quantities;
 }
 
 Arrays pack_mixing(const MixingMode& mode) {
@@ -246,9 +243,8 @@ std::unique_ptr<Model> make_mixing_model(const MixingSetup& setup, Index compone
   return std::make_unique<MixingModel>(setup, counted_candidate(schema, data.size * components));
 }
 
-Arrays common_mixing_start(const MixingProblem& problem, Rng& rng) {
-  const Index size = problem.data.size;
-  MixingMode mode = climb_mixing(problem, random_basis(size, rng), size, first_ascent);
+Arrays common_mixing_start(const MixingProblem& problem, const Matrix& filters) {
+  MixingMode mode = climb_mixing(problem, filters, problem.data.size, first_ascent);
   const std::vector<Index> order = most_varying_first(problem, mode.powers);
   mode.state = {mode.state.filters(Eigen::all, order), mode.state.variances(Eigen::all, order)};
   return pack_mixing(mode);

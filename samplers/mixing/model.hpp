@@ -6,7 +6,6 @@
 
 namespace bayesjd::internal {
 
-// For convergence, each source's root mean square variance is tested instead of its K variances.
 std::vector<Quantity> mixing_quantities();
 
 Arrays pack_mixing(const MixingMode& mode);
@@ -18,8 +17,8 @@ MixingState at_unit_variance(const MixingProblem& problem, const Array& pooling,
 // The setup must outlive the model.
 std::unique_ptr<Model> make_mixing_model(const MixingSetup& setup, Index components);
 
-// Returns the start that one chain uses for every M. It is the mode for M = N, found from a random
-// basis, with the sources whose power varies most first.
-Arrays common_mixing_start(const MixingProblem& problem, Rng& rng);
+// Returns the start that one chain uses for every M. It is the mode for M = N, found from these
+// filters, with the sources whose power varies most first.
+Arrays common_mixing_start(const MixingProblem& problem, const Matrix& filters);
 
 }  // namespace bayesjd::internal

@@ -85,6 +85,12 @@ class OrthogonalModels final : public FitModels {
         {"basis", setup_.sampler.kernel == KernelKind::paper ? basis : open_search(data_, basis)}};
   }
 
+  std::optional<Arrays> start_at(const Matrix& filters) const override {
+    Matrix basis = filters.transpose();
+    orthonormalise(basis);
+    return Arrays{{"basis", open_search(data_, basis)}};
+  }
+
   std::unique_ptr<ModeProbe> probe(const Model& model, const Mode& mode) const override {
     return make_frame_probe(*setup_.family, matrices_, freedom_, model, mode);
   }

@@ -1,6 +1,7 @@
 #include "bayesjd/app/jobs/experiments/measures.hpp"
 
 #include <algorithm>
+#include <numbers>
 
 #include "bayesjd/app/jobs/experiments/bingham_run.hpp"
 #include "bayesjd/core/message.hpp"
@@ -45,8 +46,8 @@ Names available_measures(const Config& config) {
     add({"coverage" + second, "coverage_robust"});
     if (config.analysis->has_channels() || !is_orthonormal(config))
       add({"coverage_robust" + second});
-    add({"correct", "coverage", "amari_mean", "amari_mode", "amari_draw_min", "amari_draw_mean",
-         "amari_draw_sd", "amari_draw_max", "amari_draw_best"});
+    add({"correct", "coverage", "angle_max", "amari_mean", "amari_mode", "amari_draw_min",
+         "amari_draw_mean", "amari_draw_sd", "amari_draw_max", "amari_draw_best"});
   }
   for (const Estimator estimator : config.options.compare) {
     const std::string name = name_of(estimator);
@@ -114,7 +115,8 @@ void add_shares_covered(const std::string& suffix, const Estimate& estimate, con
 void add_coverage(const Dataset& dataset, const Result& result, const Mapped& mapped,
                   Values& values) {
   const Truth& truth = *dataset.truth;
-  const Matrix gain = product(mode_filters(result), truth.B);
+  const DrawStore& store = result.draws.store();
+  const Matrix gain = product(store.schema().probes_in(store.mode()), truth.B);
   if (!mapped.patterns) {
     add_shares_covered("", result.B, matched(truth.B, gain), values);
     add_shares_covered("_eigenvalues", result.eigenvalues,
@@ -136,10 +138,21 @@ bool has_true_structure(const Config& config, const Result& result) {
           (result.structure == "proportional") == (kind == Shared::Kind::proportional));
 }
 
+// In degrees, between a column and the true one that it is matched to.
+double largest_angle(const Matrix& basis, const Matrix& truth) {
+  const Matrix cosines =
+      inner_products(basis.colwise().normalized(), truth.colwise().normalized()).cwiseAbs();
+  const double least = cosines(Eigen::all, best_assignment(cosines)).diagonal().minCoeff();
+  return std::acos(std::min(least, 1.0)) * 180 / std::numbers::pi;
+}
+
 void add_accuracy(const Config& config, const Result& result, const Matrix& truth, Values& values) {
   values["correct"] =
       result.components == truth.cols() && has_true_structure(config, result) ? 1 : 0;
   if (result.components != truth.cols() || result.components == 0) return;
+
+  values["angle_max"] = largest_angle(result.B.mode, truth);
+  if (truth.cols() > truth.rows()) return;  // the Amari index needs exact filters
 
   values["amari_mode"] = amari_index(result.B.mode, truth);
   values["amari_mean"] = values["amari_draw_mean"] = undefined;

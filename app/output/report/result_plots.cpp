@@ -163,7 +163,8 @@ Plot residual_plot(const Dataset& dataset, const Result& result) {
   Matrix basis = narrowed(result.B.mode);
   Matrix dual = narrowed(mode_filters(result).transpose());
   // With a non-orthogonal B, the sources outside it are estimated by the mean matrix's residual.
-  const bool mixed = result.draws.store().schema().has_filters();
+  const Schema& schema = result.draws.store().schema();
+  const bool mixed = schema.has_filters();
   if (mixed && dataset.analysis->has_channels()) {
     basis = product(dataset.whitening.forward, basis);
     dual = inner_products(dataset.whitening.backward, dual);
@@ -186,9 +187,12 @@ Plot residual_plot(const Dataset& dataset, const Result& result) {
   const Index step = (count + most_points - 1) / most_points;
   Series series{"", counting_from_one(count)(Eigen::seq(0, count - 1, step)), {}, Mark::points};
   series.y = series.x.unaryExpr([&](double number) {
-    const Matrix& matrix = dataset.matrices[static_cast<Index>(number) - 1];
-    return std::round(1e6 * (left_by_components(matrix) - steady).norm() / matrix.norm()) /
-           1e4;  // hides round-off
+    const Index k = static_cast<Index>(number) - 1;
+    const Matrix& matrix = dataset.matrices[k];
+    const Matrix left =
+        schema.metric ? matrix - transformed(basis, result.eigenvalues.mode.row(k).asDiagonal())
+                      : left_by_components(matrix);
+    return std::round(1e6 * (left - steady).norm() / matrix.norm()) / 1e4;  // hides round-off
   });
   series.x = matrix_places(dataset)(Eigen::seq(0, count - 1, step));
   Plot plot{"Residuals",

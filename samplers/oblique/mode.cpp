@@ -1,0 +1,343 @@
+#include "bayesjd/samplers/oblique/mode.hpp"
+
+#include <deque>
+#include <numeric>
+
+#include "bayesjd/samplers/common/frame.hpp"
+
+namespace bayesjd::internal {
+namespace {
+
+// The precision of an angle that is spread over a quarter turn.
+constexpr double loose_precision = 5;
+
+// Returns Q such that lambda' Q lambda sums lambda' S^-1 lambda over all 2 x 2 blocks of S.
+Matrix pair_leverages(const Matrix& information) {
+  const Array own = information.diagonal();
+  Eigen::ArrayXXd inverse_determinants =
+      (own.matrix().lazyProduct(own.matrix().transpose()) - information.cwiseAbs2())
+          .array()
+          .inverse();
+  inverse_determinants.matrix().diagonal().setZero();
+  Matrix form = -information.array() * inverse_determinants;
+  form.diagonal() = inverse_determinants.matrix().lazyProduct(own.matrix());
+  return form;
+}
+
+// Approximates the inverse Hessian by a sum of two parts. The first is the step of alternating
+// least squares, which copes with columns that are far from orthogonal. It overlooks that two
+// columns with similar eigenvalues can turn together almost for free, so the second adds that turn.
+class InverseCurvature {
+ public:
+  InverseCurvature(const Regression& regression, Matrix information, const Matrix& gradient)
+      : basis_(regression.basis()) {
+    constexpr double longest_turn = 0.3;
+    const Matrix& cosines = regression.cosines();
+    information.diagonal().array() = (1 + 1e-12) * information.diagonal().array() + 1;
+    alternating_ = inverse(2 * information.cwiseProduct(cosines));
+
+    // The turn moves b_m by own_m b_l, and b_l by cross_ml own_l b_m.
+    own_ = information.diagonal().cwiseSqrt().cwiseInverse();
+    const Eigen::ArrayXXd correlations = own_.asDiagonal() * information * own_.asDiagonal();
+    cross_ = (correlations > 0).select(-1, Eigen::ArrayXXd::Ones(own_.size(), own_.size()));
+    const Eigen::ArrayXXd squares = cosines.array().square();
+    const Eigen::ArrayXXd stiffness =
+        (1 - squares).square() / (1 + squares) * (1 - correlations.abs());
+    const Eigen::ArrayXXd reach = own_.replicate(1, own_.size());
+    gain_ =
+        (1 - stiffness) / (4 * stiffness + 1e-12 +
+                           slopes(gradient).abs() * reach.max(reach.transpose()) / longest_turn);
+    gain_.matrix().diagonal().setZero();
+  }
+
+  Matrix operator()(const Matrix& gradient) const {
+    const Matrix move = product(gradient, alternating_) +
+                        product(basis_, (gain_ * slopes(gradient)).matrix()) * own_.asDiagonal();
+    return move - basis_ * move.cwiseProduct(basis_).colwise().sum().asDiagonal();
+  }
+
+ private:
+  Eigen::ArrayXXd slopes(const Matrix& gradient) const {
+    const Eigen::ArrayXXd each = inner_products(basis_, gradient) * own_.asDiagonal();
+    return each + cross_ * each.transpose();
+  }
+
+  const Matrix& basis_;
+  Matrix alternating_;
+  Vector own_;
+  Eigen::ArrayXXd cross_;
+  Eigen::ArrayXXd gain_;
+};
+
+double inner(const Matrix& one, const Matrix& other) {
+  return one.reshaped().dot(other.reshaped());
+}
+
+// Held variances keep their proportions, and only their level follows the fit.
+enum class Variances { held, estimated };
+
+// Alternates between the variances and a few steps of L-BFGS on B, in which the eigenvalues are
+// always at their best.
+class ObliqueClimber {
+ public:
+  ObliqueClimber(const NormalErrors& errors, State start, Array emphasis,
+                 Variances variances = Variances::estimated)
+      : errors_(errors),
+        variances_(variances),
+        emphasis_(std::move(emphasis)),
+        fit_(errors, start.basis),
+        parameters_(std::move(start.parameters)) {
+    reweigh();
+  }
+
+  const Matrix& basis() const { return fit_.basis(); }
+
+  // Returns whether it gained more than `tolerance` nats.
+  bool round(double tolerance) {
+    constexpr int steps = 5;
+    const double start = height(fit_);
+    if (basis().size() > basis().cols()) gradient_ = gradient();
+    for (int n = 0; n < steps && gradient_.size() > 0 && step(tolerance / steps); ++n) {
+    }
+    const double gain = height(fit_) - start;
+    const Array before = weights_;
+    const Array variance = parameters_.noise_variance;
+    reweigh();
+    for (Secant& secant : memory_) secant.change *= weights_.sum() / before.sum();
+    const double change = (parameters_.noise_variance / variance).log().square().sum();
+    return gain + change > tolerance;
+  }
+
+  void climb(Patience patience) {
+    const double tolerance = patience.tolerance * static_cast<double>(basis().cols() + 1);
+    int rounds = 0;
+    while (rounds < patience.rounds && round(tolerance)) ++rounds;
+  }
+
+  ObliqueMode mode() {
+    parameters_.eigenvalues = fit_.mean_eigenvalues(parameters_.signal_ratio);
+    const double log_likelihood = errors_.log_likelihood(
+        (fit_.squares(parameters_.eigenvalues) / parameters_.noise_variance).sum(), parameters_);
+    return {
+        {basis(), parameters_}, log_likelihood, log_likelihood + errors_.log_prior(parameters_)};
+  }
+
+ private:
+  struct Secant {
+    Matrix move;
+    Matrix change;
+  };
+
+  double height(const Regression& fit) const {
+    return -(weights_ * fit.penalised_squares(parameters_.signal_ratio)).sum() / 2;
+  }
+
+  Matrix gradient() const { return fit_.gradient(parameters_.signal_ratio, weights_, false); }
+
+  // The degrees of freedom that each matrix spends on B. Each pair of columns takes two, and each
+  // column one for every direction outside B. The matrices share them by what they tell.
+  Array leverages(const Matrix& eigenvalues) const {
+    const auto size = static_cast<double>(basis().rows());
+    const auto components = static_cast<double>(basis().cols());
+    Matrix information = information_of(eigenvalues, emphasis_ / parameters_.noise_variance);
+    information.diagonal().array() =
+        (1 + 1e-12) * information.diagonal().array() + loose_precision / 2;
+    Matrix form = pair_leverages(information);
+    if (components > size) form *= (size - 1) / (components - 1);
+    form.diagonal() += std::max(size - components, 0.0) * information.diagonal().cwiseInverse();
+    return product(eigenvalues, form).cwiseProduct(eigenvalues).rowwise().sum().array() /
+           parameters_.noise_variance;
+  }
+
+  void reweigh() {
+    Array& variance = parameters_.noise_variance;
+    if (variances_ == Variances::held) {
+      variance *= (fit_.penalised_squares(parameters_.signal_ratio) / variance).mean() /
+                  errors_.observations();
+    } else {
+      estimate_variances();
+      estimate_variances();
+    }
+    weights_ = emphasis_ / variance;
+  }
+
+  // B can fit any two matrices exactly, and the joint density has a spike wherever it does. So each
+  // noise variance counts only the degrees of freedom that its matrix has left, as in restricted
+  // maximum likelihood. A learned scale is then moved at once to where these estimates balance.
+  void estimate_variances() {
+    const Prior& prior = errors_.prior();
+    Array& variance = parameters_.noise_variance;
+    Array& ratio = parameters_.signal_ratio;
+    const Matrix eigenvalues = fit_.mean_eigenvalues(ratio);
+    const Array spent = fit_.spent_freedom(ratio);
+    Array squares = fit_.squares(eigenvalues);
+    Array spare =
+        (errors_.observations() - spent - leverages(eigenvalues)).max(0) + 1 / errors_.count();
+    if (errors_.is_shared()) {
+      squares = (emphasis_ * squares).sum();
+      spare = (emphasis_ * spare).sum();
+    }
+    variance = (2 * errors_.likeliest_noise_scale(parameters_) + squares) /
+               (2 * prior.noise_shape + spare);
+    if (!prior.noise_scale)
+      variance *= (emphasis_ * squares / variance).sum() / (emphasis_ * spare).sum();
+    ratio = (2 * prior.signal_scale + eigenvalues.rowwise().squaredNorm().array() / variance) /
+            (2 * prior.signal_shape + spent);
+    parameters_.noise_scale = errors_.likeliest_noise_scale(parameters_);
+  }
+
+  Matrix direction() const {
+    const InverseCurvature solve(
+        fit_, information_of(fit_.mean_eigenvalues(parameters_.signal_ratio), weights_), gradient_);
+    Matrix move = gradient_;
+    std::vector<double> shares(memory_.size());
+    for (std::size_t n = memory_.size(); n-- > 0;) {
+      const auto& [past, change] = memory_[n];
+      shares[n] = inner(past, move) / inner(past, change);
+      move -= shares[n] * change;
+    }
+    move = solve(move);
+    if (!memory_.empty()) {
+      const auto& [past, change] = memory_.back();
+      move *= inner(past, change) / inner(change, solve(change));
+    }
+    for (std::size_t n = 0; n < memory_.size(); ++n) {
+      const auto& [past, change] = memory_[n];
+      move += (shares[n] - inner(change, move) / inner(past, change)) * past;
+    }
+    return move;
+  }
+
+  // Returns false if the predicted gain is under `tolerance` nats, or rounding prevents any gain.
+  bool step(double tolerance) {
+    constexpr std::size_t most_secants = 20;
+    Matrix move = direction();
+    if (!(inner(move, gradient_) / 2 > tolerance)) return false;
+    move *= std::min(1.0, 1 / move.colwise().norm().maxCoeff());
+    for (int attempt = 0; attempt < 5; ++attempt, move *= 0.3) {
+      Regression next(errors_, basis() + move);
+      if (!(height(next) > height(fit_))) continue;
+      Secant secant{next.basis() - basis(), gradient_};
+      fit_ = std::move(next);
+      gradient_ = gradient();
+      secant.change -= gradient_;
+      if (inner(secant.move, secant.change) > 0) memory_.push_back(std::move(secant));
+      if (memory_.size() > most_secants) memory_.pop_front();
+      return true;
+    }
+    return !std::exchange(memory_, {}).empty();
+  }
+
+  const NormalErrors& errors_;
+  Variances variances_;
+  Array emphasis_;
+  Regression fit_;
+  Parameters parameters_;
+  Array weights_;  // the emphasis over the noise variances
+  Matrix gradient_;
+  std::deque<Secant> memory_;
+};
+
+}  // namespace
+
+Matrix first_columns(const PackedData& data, Index components, Rng& rng) {
+  constexpr int sweeps = 6;
+  Frame frame(data);
+  frame.reset(random_basis(data.size, rng));
+  Rows weight(1, data.count);
+  weight[0] = (data.total + 1e-200).inverse();
+  for (int sweep = 0; sweep < sweeps; ++sweep) frame.diagonalise(0, data.size, weight);
+  const Vector strengths = inner_products(frame.diagonals().cwiseAbs2(), weight[0].matrix());
+  Matrix columns = normal_matrix(data.size, std::max(data.size, components), rng);
+  columns.leftCols(data.size) = frame.basis()(Eigen::all, falling_order(strengths));
+  return columns;
+}
+
+// Far from a mode, the prior would split a strong component among several columns, and a matrix
+// with a weak one would be taken for noisy. So plain least squares comes first.
+ObliqueMode climb_oblique(const NormalErrors& errors, const Matrix& basis, Patience patience) {
+  const PackedData& data = errors.data();
+  State start{basis, {data.count, basis.cols()}};
+  start.parameters.noise_variance = (data.total + errors.least_residual()) / errors.observations();
+  if (errors.is_shared()) start.parameters.noise_variance = start.parameters.noise_variance.mean();
+  start.parameters.signal_ratio = 1e12;
+  ObliqueClimber climber(errors, std::move(start), Array::Ones(data.count), Variances::held);
+  climber.climb({0.1, sketch_patience.rounds});
+  return climb_oblique(errors, climber.mode().state, patience);
+}
+
+ObliqueMode climb_oblique(const NormalErrors& errors, State start, Patience patience) {
+  ObliqueClimber climber(errors, std::move(start), Array::Ones(errors.data().count));
+  climber.climb(patience);
+  return climber.mode();
+}
+
+State follow_oblique(const NormalErrors& errors, State start, const Array& emphasis) {
+  constexpr int most_rounds = 12;
+  constexpr double small_round = 0.1;
+  constexpr double lost = 0.6;  // after a move this large, the column is undetermined anyway
+  const Matrix origin = start.basis;
+  ObliqueClimber climber(errors, std::move(start), emphasis);
+  const auto distance_from = [&](const Matrix& other) -> Array {
+    return (climber.basis() - other).colwise().norm();
+  };
+  for (int n = 0; n < most_rounds; ++n) {
+    const Matrix before = climber.basis();
+    if (!climber.round(1e-9)) break;
+    const Array moved = distance_from(origin);
+    if ((distance_from(before) <= small_round * moved || moved > lost).all()) break;
+  }
+  return climber.mode().state;
+}
+
+double oblique_bic(const NormalErrors& errors, Index components, double log_likelihood) {
+  const PackedData& data = errors.data();
+  const Index parameters = components * (data.size - 1 + data.count) + errors.noise_groups();
+  return -2 * log_likelihood +
+         static_cast<double>(parameters) * std::log(errors.observations() * errors.count());
+}
+
+// Dropping term m adds lambda_km^2 / H_mm to the squared error, where H is the inverse of G. The
+// other terms then take over what they can of it.
+Elimination eliminate(const NormalErrors& errors, const State& state) {
+  const Regression fit(errors, state.basis);
+  Matrix eigenvalues = fit.fitted_eigenvalues();
+  Matrix inverse_gram = fit.inverse_gram();
+  std::vector<Index> left(state.components());
+  std::iota(left.begin(), left.end(), 0);
+  Elimination result{{}, eigenvalues};
+  const auto loss = [&](Index m) {
+    return eigenvalues.col(m).array().square() / inverse_gram(m, m);
+  };
+  while (!left.empty()) {
+    const Index least = std::ranges::min(
+        left, {}, [&](Index m) { return (loss(m) / state.parameters.noise_variance).sum(); });
+    result.losses.col(std::ssize(result.order)) = loss(least);
+    result.order.push_back(least);
+    std::erase(left, least);
+    const Eigen::RowVectorXd shares = inverse_gram.row(least) / inverse_gram(least, least);
+    eigenvalues -= Vector(eigenvalues.col(least)).lazyProduct(shares);
+    inverse_gram -= Vector(inverse_gram.col(least)).lazyProduct(shares);
+  }
+  return result;
+}
+
+Matrix resized_basis(const NormalErrors& errors, const State& state, Index components) {
+  if (components <= state.components()) {
+    const std::vector<Index> order = eliminate(errors, state).order;
+    return state.basis(Eigen::all, std::vector(order.end() - components, order.end()));
+  }
+  const Index size = state.basis.rows();
+  Matrix basis = state.basis;
+  while (basis.cols() < components) {
+    const Regression fit(errors, basis);
+    Matrix squares = Matrix::Zero(size, size);
+    for (const Matrix& residual : fit.standardised_residuals(state.parameters.noise_variance))
+      squares += product(residual, residual);
+    basis.conservativeResize(size, basis.cols() + 1);
+    basis.rightCols<1>() = symmetric_eigen(squares).vectors.rightCols<1>();
+  }
+  return basis;
+}
+
+}  // namespace bayesjd::internal
