@@ -125,7 +125,9 @@ Job job_for(const std::string& config, const std::optional<InputArray>& data,
     job.config.data.paths = {"data"};
     job.config.data.array = std::make_shared<NumericArray>(std::move(array));
   }
-  read_description(parse_json(description), job.config.data);
+  const Json known = parse_json(description);
+  read_description(known, job.config.data);
+  if (known.contains("start")) job.config.start = matrix_from_json(known["start"]);
   return job;
 }
 

@@ -15,14 +15,18 @@
 #include "bayesjd/app/settings/config_json.hpp"
 #include "bayesjd/core/linear_algebra.hpp"
 #include "bayesjd/core/message.hpp"
+#include "bayesjd/core/precision.hpp"
 #include "bayesjd/data/formats/eeg/channels.hpp"
 #include "bayesjd/data/formats/eeg/scalp_sites.hpp"
 #include "bayesjd/data/observations/marks.hpp"
 #include "bayesjd/data/observations/square_trials.hpp"
 #include "bayesjd/data/observations/trials.hpp"
+#include "bayesjd/data/signals/balancing.hpp"
 #include "bayesjd/data/signals/covariance.hpp"
 #include "bayesjd/data/signals/resolution.hpp"
 #include "bayesjd/data/signals/trial_moments.hpp"
+#include "bayesjd/diagnostics/assignment.hpp"
+#include "bayesjd/samplers/model_kind.hpp"
 #include "description.hpp"
 
 namespace bayesjd::internal {
@@ -113,6 +117,13 @@ void define_signal_functions(nanobind::module_& module) {
   module.def("trace_weights", &trace_weights);
   module.def("place_traces", &place_traces);
   module.def("rank_of", &rank_of);
+  module.def("are_covariances",
+             [](const Stack& stack) { return !why_no_covariances(matrices_of(stack)); });
+  module.def("common_rank", [](const Stack& stack) {
+    const Matrices matrices = matrices_of(stack);
+    return common_rank(side_by_side(matrices), stored_precision(matrices));
+  });
+  module.def("scale_free_match", &scale_free_match);
   module.def("centred", &centred);
   module.def("covariance", &covariance);
   module.def("shrunk", &shrunk);

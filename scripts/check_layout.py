@@ -21,6 +21,7 @@ RELEASED_NAMES = {
     "data/signals/simulate": "a setting of the simulation",
     "app/output/result_json": "the true noise of simulated data",
     "python/bayesjd/_ajd": "the values of ajd's argument `basis`",
+    "python/bayesjd/_sobi": "the values of SOBI's argument `basis`",
     "python/bayesjd/_common_pca": "the values of CommonPCA's argument `basis`",
 }
 

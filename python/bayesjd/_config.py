@@ -16,7 +16,7 @@ from ._messages import WrongKeyword, suggestion
 Document = dict[str, Any]
 
 _SECTIONS = {
-    "model": ("components", "basis", "likelihood", "noise", "selection", "prior"),
+    "model": ("components", "basis", "likelihood", "noise", "whiten", "selection", "prior"),
     "sampler": ("kernel", "bingham", "chains", "seed", "warmup"),
     "stop": ("rhat", "ess", "max_draws", "draws", "statistic"),
     "data": (

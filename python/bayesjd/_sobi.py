@@ -8,14 +8,19 @@ from typing import Any
 from ._config import Document
 from ._draws import Array
 from ._estimator import Seed
-from ._messages import suggests_keywords, warn
+from ._messages import check_choice, suggests_keywords, warn
 from ._separation import Separation
 
 
 class SOBI(Separation):
-    """Second-order blind identification. `lags` is L for 1..L, or a list."""
+    """Second-order blind identification. `lags` is L for 1..L, or a list.
+
+    With `basis="nonorthogonal"` the sources need not be uncorrelated after whitening, so that
+    sensor noise no longer bends the result.
+    """
 
     _prefix = "SOBI"
+    basis = "orthogonal"  # for pickles from before it was an argument
 
     @suggests_keywords
     def __init__(
@@ -23,18 +28,22 @@ class SOBI(Separation):
         n_components: int | None = None,
         *,
         lags: int | Sequence[int] = 12,
+        basis: str = "orthogonal",
         random_state: Seed = 1,
         n_jobs: int | None = None,
         options: Mapping[str, Any] | None = None,
     ) -> None:
         self.n_components = n_components
         self.lags = lags
+        self.basis = basis
         self.random_state = random_state
         self.n_jobs = n_jobs
         self.options = options
 
     def _settings(self) -> dict[str, Any]:
-        return {"analysis": "bss", "lags": self.lags}
+        check_choice("basis", self.basis, ("orthogonal", "nonorthogonal"))
+        chosen = {} if self.basis == "orthogonal" else {"basis": self.basis}
+        return {"analysis": "bss", "lags": self.lags, **chosen}
 
     def _adapt(self, document: Document, values: Array) -> None:
         lags = document.get("bss", {}).get("lags")
