@@ -81,13 +81,19 @@ const Estimate& shown_variances(const Outcome& outcome) {
   return held_out ? held_out->variances : outcome.result.eigenvalues;
 }
 
-// A source has unit pooled variance, so it adds its pattern's squared length to the total.
+// A source has unit pooled variance, so it explains the squared length of its covariance with the
+// channels. That covariance is its pattern, unless the model lets the sources correlate.
 Vector source_shares(const Outcome& outcome) {
   const Dataset& dataset = outcome.dataset;
   if (!outcome.mapped.patterns || !dataset.groups.empty()) return {};
-  const Vector powers = outcome.mapped.patterns->mode.colwise().squaredNorm();
+  Matrix covariances = outcome.mapped.patterns->mode;
+  if (outcome.result.draws.store().schema().metric) {
+    if (!dataset.analysis->has_channels()) return {};
+    const Matrix& root = dataset.whitening.backward;
+    covariances = product(root, product(mode_filters(outcome.result), root).transpose());
+  }
+  const Vector powers = covariances.colwise().squaredNorm();
   if (dataset.analysis->has_channels()) return powers / dataset.whitening.backward.squaredNorm();
-  if (outcome.result.likelihood != Likelihood::wishart) return {};
   const Array freedom = outcome.result.sample_sizes.array() - 1;
   return powers / weighted_sum(dataset.matrices, freedom / freedom.sum()).trace();
 }
