@@ -76,7 +76,7 @@ Found search_for_mode(const Task& task, const Model& model, const std::vector<Ar
     const Mode best = search_for_mode(task, *twin, commons, its_starts, hints).best;
     return {model.polished(model.climb(model.start_near(best))), std::move(firsts)};
   }
-  if (!task.models.given_start) explore(task, model, pool);
+  if (!task.models.given_start || model.is_degenerate(pool.highest())) explore(task, model, pool);
   pool.choose();
   if (hints.promise > pool.in_use().log_likelihood + clearly_better) {
     std::vector<Arrays> near(hints.modes.size());

@@ -163,7 +163,8 @@ class ModelSet {
   // Draws the random part of a chain's starting state, which all candidates share.
   virtual Arrays common_start(Rng& rng) const = 0;
 
-  // If this is set, it replaces every common start, and no other mode is searched for.
+  // If this is set, it replaces every common start. Other modes are then searched for only if it
+  // leads to a degenerate one.
   std::optional<Arrays> given_start;
 
   // They run from the simplest to the most complex. If two scores tie, the earlier one wins.

@@ -27,11 +27,14 @@ void warn_of_convergence(const FitModels& models, const StopOptions& stop, const
   const Schema& schema = result.draws.store().schema();
   double parameters = -1.0 - static_cast<double>(schema.filters().size());
   for (const Field& field : schema.stored()) parameters += static_cast<double>(field.size());
-  const char* cure = stop.draws ? "Raise stop.draws, or leave it out to run until convergence."
-                     : *most - *least > 3 * std::sqrt(parameters)
-                         ? "The chains sit in different modes: try other values of "
-                           "model.components, or a longer sampler.warmup."
-                         : "Raise stop.max_draws, or choose fewer model.components.";
+  const char* cure =
+      model.degenerate
+          ? "The likely cause is that the data does not hold this many separate components."
+      : stop.draws ? "Raise stop.draws, or leave it out to run until convergence."
+      : *most - *least > 3 * std::sqrt(parameters)
+          ? "The chains sit in different modes: try other values of "
+            "model.components, or a longer sampler.warmup."
+          : "Raise stop.max_draws, or choose fewer model.components.";
   warnings.push_back(
       {concern::unconverged,
        text(model.name, " did not converge in ", model.draws_per_chain, " draws a chain: R-hat is ",
