@@ -109,7 +109,8 @@ Coordinates own_coordinates(Index size) {
 }
 
 // A map has N (N + 1) / 2 parameters, and by chance it gains a quarter of a nat for each. It is
-// searched for if the residuals promise twice that, and used if it gains four times that.
+// searched for if the residuals promise half as much again, and used if it gains three times that.
+// A 2 x 2 matrix has only one residual, which cannot show a shape.
 Coordinates choose_coordinates(const Matrices& matrices, Likelihood likelihood,
                                const ModelOptions& model) {
   const Index size = matrices[0].rows();
@@ -120,16 +121,17 @@ Coordinates choose_coordinates(const Matrices& matrices, Likelihood likelihood,
   const auto whitened = [&] { return trials.whitened(balancing_map(stack, precision)); };
   if (model.whiten || common_rank(stack, precision) < size) return whitened().coordinates;
 
-  const double needed = 4 + static_cast<double>(size * (size + 1)) / 2;
+  if (size <= 2) return own_coordinates(size);
+  const double chance = static_cast<double>(size * (size + 1)) / 8;
   Trial plain = trials.plain({});
-  if (std::isinf(plain.score) || !(plain.unevenness > needed / 2)) return plain.coordinates;
+  if (std::isinf(plain.score) || !(plain.unevenness > 1.5 * chance)) return plain.coordinates;
   const Trial other = whitened();
 
   // Whitening also eases the search, so the plain fit gets a second chance from the whitened mode.
   if (Trial again = trials.plain(product(other.coordinates.map.backward, other.basis()));
       again.score > plain.score)
     plain = std::move(again);
-  return (other.score > plain.score + needed ? other : plain).coordinates;
+  return (other.score > plain.score + 3 * chance ? other : plain).coordinates;
 }
 
 }  // namespace bayesjd::internal

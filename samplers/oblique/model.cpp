@@ -81,7 +81,9 @@ class ObliqueModel final : public Model, Sketcher, EvidenceSource {
 
   // If M is too small, every start may settle on the same few components, and others fit better.
   std::optional<Arrays> lead(const Mode& mode, Index rank) const override {
-    if (rank == 0 && setup_.pilot) return start_near({pack_state(*setup_.pilot)});
+    if (const auto& pilot = setup_.pilot; rank == 0 && pilot)
+      return pilot->components() == components_ ? pack_chain(*pilot, {*pilot})
+                                                : start_near({pack_state(*pilot)});
     return rank < 2 && components_ < data_.size ? detour(mode, 1 + 2 * rank) : std::nullopt;
   }
 
