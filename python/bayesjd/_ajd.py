@@ -48,7 +48,9 @@ def _first_filters(init: ArrayLike, matrices: Array, count: int) -> Array:
     """Keeps the `count` most independent rows, if the matrices have lost rank."""
     rows, size = as_array(init), matrices.shape[1]
     if rows.shape not in {(size, size), (count, size)} or not np.isfinite(rows).all():
-        raise ValueError(f"init must be {size} x {size} finite numbers, with one filter in each row")
+        raise ValueError(
+            f"init must be {size} x {size} finite numbers, with one filter in each row"
+        )
     channels = np.abs(matrices).max(axis=(0, 2)) ** 0.5
     axes = np.linalg.svd(np.hstack(list(matrices)), full_matrices=False)[0][:, :count]
     left = rows * channels if count == size else rows @ axes
@@ -60,7 +62,7 @@ def _first_filters(init: ArrayLike, matrices: Array, count: int) -> Array:
         if lengths[best] < 1e-10:
             raise ValueError("init is singular; give independent filters, or leave it out")
         left = left - np.outer(left @ left[best], left[best]) / lengths[best] ** 2
-    return rows[np.sort(kept)]
+    return np.array(rows[np.sort(kept)])
 
 
 @suggests_keywords

@@ -203,12 +203,17 @@ class Estimator(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator
 
     def _matches(self, patterns: Array) -> tuple[Indices, Array]:
         """For each component its column among these, and the sign there; NaN if it has none."""
+        cosines = self._cosines(patterns)
+        if cosines.size == 0:
+            return np.zeros(len(cosines), dtype=np.intp), np.full(len(cosines), np.nan)
+        columns = np.abs(cosines).argmax(axis=1)
+        best = cosines[np.arange(len(cosines)), columns]
+        return columns, np.where(np.abs(best) < _LEAST_COSINE, np.nan, np.sign(best))
+
+    def _cosines(self, patterns: Array) -> Array:
+        """How alike each component, in a row, is to each of these patterns."""
         gains = self._unmixing() @ patterns
-        if gains.size == 0:
-            return np.zeros(len(gains), dtype=np.intp), np.full(len(gains), np.nan)
-        columns = np.abs(gains).argmax(axis=1)
-        cosines = gains[np.arange(len(gains)), columns] / np.linalg.norm(gains, axis=1)
-        return columns, np.where(np.abs(cosines) < _LEAST_COSINE, np.nan, np.sign(cosines))
+        return np.array(gains / np.linalg.norm(gains, axis=1, keepdims=True))
 
     def _counterparts(self, result: Result) -> tuple[Indices, Array]:
         columns, signs = self._matches((result.patterns or result.B).mode)

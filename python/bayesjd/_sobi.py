@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+import numpy as np
+
 from ._config import Document
 from ._draws import Array
 from ._estimator import Seed
@@ -44,6 +46,17 @@ class SOBI(Separation):
         check_choice("basis", self.basis, ("orthogonal", "nonorthogonal"))
         chosen = {} if self.basis == "orthogonal" else {"basis": self.basis}
         return {"analysis": "bss", "lags": self.lags, **chosen}
+
+    def _cosines(self, patterns: Array) -> Array:
+        """With more sources than channels no filter isolates one, so the patterns are compared."""
+        if patterns.shape[1] == 0 or np.allclose(
+            self.filters_ @ self.mixing_, np.eye(len(self.filters_)), atol=1e-6
+        ):
+            return super()._cosines(patterns)
+        own, others = (self.filters_ @ columns for columns in (self.mixing_, patterns))
+        return np.array(
+            (own / np.linalg.norm(own, axis=0)).T @ (others / np.linalg.norm(others, axis=0))
+        )
 
     def _adapt(self, document: Document, values: Array) -> None:
         lags = document.get("bss", {}).get("lags")
