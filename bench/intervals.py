@@ -89,6 +89,9 @@ def real_data(folder: Path) -> Iterator[tuple[str, Data, int, list[str]]]:
     recording = np.concatenate(pieces).transpose(0, 2, 1)
     yield "PhysioNet, bss, 16 channels", Data("bss", recording[:, :, ::4]), 4, []
     yield "PhysioNet, bss, 64 channels", Data("bss", recording), 4, []
+    for size in (16, 32):
+        narrow = Data("bss", recording[:, :, :: 64 // size])
+        yield f"PhysioNet, non-orthogonal bss, {size} channels", narrow, 4, mixed
     yield "PhysioNet, ica, 16 channels", Data("ica", recording[:, :, ::4]), 4, []
     yield "PhysioNet, ica, 32 channels", Data("ica", recording[:, :, ::2]), 4, []
 

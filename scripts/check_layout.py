@@ -13,6 +13,7 @@ LAYERS = (
 )
 NOT_IN_ENGINE = r"wishart|gaussian|symmetric|rotation|paper|bingham|orthogonal|cpca|bss|csp|\bica\b"
 REGISTRY = "samplers/registry"
+NAMED = r'(?:\.name|\w_name) = "(\w+)"'
 
 # These spell a model's name or field because a released interface or format does.
 RELEASED_NAMES = {
@@ -65,7 +66,8 @@ def model_faults(units: Sources) -> Iterator[str]:
     """A model is a folder with a kind.cpp. Only the registry and the analyses may name one."""
     for folder in (unit.removesuffix("kind") for unit in units if unit.endswith("/kind")):
         own = "".join(text for unit, text in units.items() if unit.startswith(folder))
-        words = re.findall(r'(?:\.name|\w_name) = "(\w+)"', own)
+        # Models that share a name get it from the registry.
+        words = re.findall(NAMED, own) or re.findall(NAMED, units[REGISTRY])
         naming = re.compile(rf'"({"|".join(words)})"|\b({"|".join(words)})_kind\b|bayesjd/{folder}')
         for unit, text in units.items():
             if unit.startswith((folder, REGISTRY, "analyses/")) or unit in RELEASED_NAMES:

@@ -68,6 +68,7 @@ Dataset Analysis::load(const Request& request) const {
     settled.orthogonal = simulation->orthogonal.value_or(is_orthonormal(request));
     SimulatedData simulated = simulate_matrices(settled);
     dataset.matrices = std::move(simulated.matrices);
+    if (!is_orthonormal(request)) dataset.true_patterns = simulated.truth.B;
     dataset.truth = std::move(simulated.truth);
   } else {
     dataset.matrices = read_matrices(request.data, dataset.observations);

@@ -28,8 +28,8 @@ void add_idle_in_simulation(const Config& config, IdleKeys& idle) {
     add("shared", "only analysis \"cpca\" simulates partly shared groups");
   if (traits.projected == Projected::sources) {
     return add(
-        "components count eigenvalue_sd last_noise_variance symmetric trials variances covariances "
-        "orthogonal",
+        "components count eigenvalue_sd last_noise_variance symmetric trials orthogonal variances "
+        "covariances",
         simulates + "one recording of as many sources as data.simulate.size");
   }
   if (config.analysis->has_channels()) {
