@@ -194,7 +194,7 @@ TEST_CASE("ica's settings are obeyed or refused") {
                                     {"ica --basis orthogonal", "no meaning for analysis \"ica\""},
                                     {"ica --lags 5", "bss.lags has no meaning"},
                                     {"bss --bands 4", "section ica has no meaning"},
-                                    {"bss --basis nonorthogonal", "\"ica\""}})
+                                    {"bss --basis partial", "\"cpca\""}})
     check_refused(box.run(text("fit x.npy --analysis ", flags)), part);
 }
 

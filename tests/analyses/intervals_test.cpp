@@ -461,6 +461,8 @@ TEST_CASE("real halves agree for PhysioNet") {
   Options fewer = briefly;
   fewer.robust.resamples = 40;
   check_halves("ica", pieces, {}, 4, fewer);
+  fewer.model = {.noise = Noise::shared, .basis = "nonorthogonal"};
+  check_halves("bss", pieces, {}, 4, fewer);
 }
 
 TEST_CASE("real halves agree for the banknotes") {

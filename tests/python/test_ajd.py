@@ -56,7 +56,7 @@ def test_lost_rank_is_solved_in_the_subspace_and_bad_input_is_refused(covariance
     for matrices, keywords, message in [
         (covariances[0], {}, "K x N x N"),
         (covariances[:0], {}, "K x N x N"),
-        (-covariances, {}, "matrix 1"),
+        (-covariances[:1], {}, "only one matrix"),
         (covariances * np.nan, {}, "NaN"),
         (covariances, {"basis": "oblique"}, "'orthogonal'"),
         (covariances, {"sample_weight": [1]}, "60 positive"),

@@ -40,6 +40,7 @@ TEST_CASE("a run interrupted again and again ends with the same bytes, for every
        R"({"data": {"simulate": {"size": 3, "components": 2, "count": 9}}, "stop": {"draws": 400}, "sampler": {"warmup": 9000, "chains": 1}})",
        R"({"data": {"simulate": {"size": 4, "components": 2, "count": 20}}, "stop": {"max_draws": 900}, "sampler": {"kernel": "paper", "warmup": 0}})",
        R"({"data": {"simulate": {"size": 4, "components": 2, "count": 12}}, "model": {"basis": "nonorthogonal", "selection": "evidence"}})",
+       R"({"data": {"simulate": {"size": 3, "components": 2, "count": 12}}, "model": {"basis": "nonorthogonal", "likelihood": "general", "selection": "evidence"}, "robust": {"resamples": 30}})",
        R"({"data": {"simulate": {"size": 4, "count": 3, "shared": 2}}, "analysis": "cpca", "model": {"basis": "partial", "selection": "evidence"}})",
        R"({"data": {"simulate": {"size": 3, "count": 3, "shared": "proportional"}}, "analysis": "cpca", "model": {"basis": "partial"}, "stop": {"ess": 4000}})",
        R"({"data": {"simulate": {"size": 3, "samples": 900}}, "analysis": "ica", "ica": {"blocks": 5}, "stop": {"ess": 2000}})",
@@ -320,6 +321,13 @@ TEST_CASE("a version 4 checkpoint of the hierarchy goes on from its draws") {
   CHECK(result.structure == "partial");
   CHECK(result.components == 2);
   CHECK(result.models[0].statistic > result.selected().statistic);
+}
+
+TEST_CASE("a version 5 checkpoint of the oblique model goes on from its draws") {
+  const Outcome outcome = resumed_from_draws(Sandbox(), "oblique_checkpoint_v5");
+  const Estimate& basis = outcome.result.B;
+  const Matrix misses = basis.mean - outcome.dataset.truth.value_or(Truth()).B;
+  CHECK((misses.array().abs() < max_standard_errors * basis.sd.array()).all());
 }
 
 TEST_CASE("a finished run of version 1 is left alone, until resamples are asked for") {

@@ -35,7 +35,7 @@ TEST_CASE("a key of data.simulate is listed as idle exactly if it leaves the dat
   // A new key needs a value here, which differs from that of the problems below.
   Json others = parse_json(R"({"size": 4, "components": 1, "count": 3, "eigenvalue_sd": 2,
     "noise_variance": 0.5, "last_noise_variance": 2, "symmetric": true, "seed": 2, "samples": 700,
-    "shared": 0, "trials": 3, "sources": "sines", "variances": [[1, 2, 3], [3, 1, 2]]})");
+    "orthogonal": false, "shared": 0, "trials": 3, "sources": "sines", "variances": [[1, 2, 3], [3, 1, 2]]})");
   const std::string section = "data.simulate.";
   for (const Analysis* analysis : every_analysis()) {
     if (analysis == &study_analysis()) continue;  // it simulates no data

@@ -223,10 +223,10 @@ TEST_CASE(
 TEST_CASE(
     "the non-orthogonal model refuses what is no covariance, and settings that it would ignore") {
   const Matrix good{{2, 1}, {1, 2}};
-  CHECK_REFUSED(fit({good, good, Matrix{{1, 3}, {3, 1}}}, nonorthogonal({})),
-                "matrix 3 has the negative eigenvalue -2; model.basis \"nonorthogonal\" needs "
-                "covariances, so use \"orthogonal\"");
-  CHECK_REFUSED(fit({good, Matrix{{2, 1}, {0, 2}}}, nonorthogonal({})),
+  CHECK_REFUSED(
+      fit({good, good, Matrix{{1, 3}, {3, 1}}}, nonorthogonal({}, {9})),
+      "matrix 3 has the negative eigenvalue -2; the Wishart likelihood needs covariances");
+  CHECK_REFUSED(fit({good, Matrix{{2, 1}, {0, 2}}}, nonorthogonal({}, {9})),
                 "matrix 2 is not symmetric");
   CHECK_REFUSED(fit({good, Matrix::Zero(2, 2)}, nonorthogonal({})), "matrix 2 is zero");
   CHECK_REFUSED(fit({good, good}, nonorthogonal({}, {1.2})), "too few for matrices of rank 2");
