@@ -60,7 +60,7 @@ class Trials {
   // they are easy to find. What is then left of the matrices is their errors, which are evened
   // next.
   Trial whitened(const Whitening& first) const {
-    const Trial once = in(mapped(first), {});
+    Trial once = in(mapped(first), {});
     const Whitening second = balancing_map(once.residuals, 0);
     if (std::isinf(once.score) || second.rank() < first.rank()) return once;
     const Trial twice =
