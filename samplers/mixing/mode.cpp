@@ -1,9 +1,9 @@
 #include "bayesjd/samplers/mixing/mode.hpp"
 
 #include <cmath>
-#include <deque>
 
 #include "bayesjd/core/linear_algebra.hpp"
+#include "bayesjd/samplers/common/secants.hpp"
 #include "bayesjd/samplers/mixing/profile.hpp"
 
 namespace bayesjd::internal {
@@ -34,10 +34,6 @@ class PairHessians {
   Eigen::ArrayXXd own_;
 };
 
-double dot(const Matrix& one, const Matrix& other) {
-  return one.reshaped().dot(other.reshaped());
-}
-
 // L-BFGS on relative steps, preconditioned by the pairs' Hessians (Ablin, Cardoso and Gramfort
 // 2018). On real data those alone approximate the full Hessian poorly.
 template <typename Real>
@@ -48,13 +44,10 @@ class QuasiNewton {
   // Returns false if the predicted gain is under `tolerance` nats, or rounding prevents any gain.
   bool step(double tolerance) {
     const PairHessians hessians(profile_.curvatures(), gradient_);
-    Matrix move = direction(hessians);
+    Matrix move =
+        memory_.direction(gradient_, [&](const Matrix& slopes) { return hessians.solve(slopes); });
     if (!(profile_.total_freedom() * dot(move, gradient_) / 2 > tolerance)) return false;
-    if (!search_line(move)) {
-      const bool try_afresh = !memory_.empty();
-      memory_.clear();
-      return try_afresh;
-    }
+    if (!search_line(move)) return memory_.forget();
     const Matrix before = std::exchange(gradient_, profile_.gradient());
     remember(move, before - gradient_, hessians);
     return true;
@@ -63,25 +56,6 @@ class QuasiNewton {
   double least_curvature() const { return least_curvature_; }
 
  private:
-  struct Secant {
-    Matrix move;
-    Matrix change;
-    double curvature;
-  };
-
-  Matrix direction(const PairHessians& hessians) const {
-    Matrix move = gradient_;
-    std::vector<double> shares(memory_.size());
-    for (std::size_t n = memory_.size(); n-- > 0;) {
-      shares[n] = dot(memory_[n].move, move) / memory_[n].curvature;
-      move -= shares[n] * memory_[n].change;
-    }
-    move = hessians.solve(move);
-    for (std::size_t n = 0; n < memory_.size(); ++n)
-      move += (shares[n] - dot(memory_[n].change, move) / memory_[n].curvature) * memory_[n].move;
-    return move;
-  }
-
   // Shortens the move until it raises the log posterior. If it never does, the move is undone.
   bool search_line(Matrix& move) {
     const Matrix start = profile_.filters();
@@ -96,18 +70,16 @@ class QuasiNewton {
   }
 
   void remember(const Matrix& move, const Matrix& change, const PairHessians& hessians) {
-    constexpr std::size_t most_secants = 12;
     const double curvature = dot(move, change);
     const double relative = curvature / hessians.quadratic_form(move);
     if (!(relative > 1e-4)) return;
     least_curvature_ = std::min(least_curvature_, relative);
-    if (memory_.size() == most_secants) memory_.pop_front();
-    memory_.push_back({move, change, curvature});
+    memory_.add({move, change, curvature});
   }
 
   Profile<Real>& profile_;
   Matrix gradient_;
-  std::deque<Secant> memory_;
+  Secants memory_{12};
   double least_curvature_ = 1;
 };
 

@@ -2,6 +2,7 @@
 
 #include "bayesjd/core/message.hpp"
 #include "bayesjd/samplers/oblique/mode.hpp"
+#include "bayesjd/samplers/oblique/resizing.hpp"
 
 namespace bayesjd::internal {
 

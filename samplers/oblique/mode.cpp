@@ -1,9 +1,7 @@
 #include "bayesjd/samplers/oblique/mode.hpp"
 
-#include <deque>
-#include <numeric>
-
 #include "bayesjd/samplers/common/frame.hpp"
+#include "bayesjd/samplers/common/secants.hpp"
 
 namespace bayesjd::internal {
 namespace {
@@ -69,10 +67,6 @@ class InverseCurvature {
   Eigen::ArrayXXd gain_;
 };
 
-double inner(const Matrix& one, const Matrix& other) {
-  return one.reshaped().dot(other.reshaped());
-}
-
 // Held variances keep their proportions, and only their level follows the fit.
 enum class Variances { held, estimated };
 
@@ -96,14 +90,16 @@ class ObliqueClimber {
   bool round(double tolerance) {
     constexpr int steps = 5;
     const double start = height(fit_);
-    if (basis().size() > basis().cols()) gradient_ = gradient();
-    for (int n = 0; n < steps && gradient_.size() > 0 && step(tolerance / steps); ++n) {
+    if (basis().rows() > 1 && basis().cols() > 0) {
+      gradient_ = gradient();
+      int taken = 0;
+      while (taken < steps && step(tolerance / steps)) ++taken;
     }
     const double gain = height(fit_) - start;
     const Array before = weights_;
     const Array variance = parameters_.noise_variance;
     reweigh();
-    for (Secant& secant : memory_) secant.change *= weights_.sum() / before.sum();
+    memory_.scale(weights_.sum() / before.sum());
     const double change = (parameters_.noise_variance / variance).log().square().sum();
     return gain + change > tolerance;
   }
@@ -123,11 +119,6 @@ class ObliqueClimber {
   }
 
  private:
-  struct Secant {
-    Matrix move;
-    Matrix change;
-  };
-
   double height(const Regression& fit) const {
     return -(weights_ * fit.penalised_squares(parameters_.signal_ratio)).sum() / 2;
   }
@@ -189,43 +180,32 @@ class ObliqueClimber {
   Matrix direction() const {
     const InverseCurvature solve(
         fit_, information_of(fit_.mean_eigenvalues(parameters_.signal_ratio), weights_), gradient_);
-    Matrix move = gradient_;
-    std::vector<double> shares(memory_.size());
-    for (std::size_t n = memory_.size(); n-- > 0;) {
-      const auto& [past, change] = memory_[n];
-      shares[n] = inner(past, move) / inner(past, change);
-      move -= shares[n] * change;
+    double factor = 1;  // which makes that guess right along the last step
+    if (!memory_.kept().empty()) {
+      const Secants::Secant& last = memory_.kept().back();
+      factor = last.curvature / dot(last.change, solve(last.change));
     }
-    move = solve(move);
-    if (!memory_.empty()) {
-      const auto& [past, change] = memory_.back();
-      move *= inner(past, change) / inner(change, solve(change));
-    }
-    for (std::size_t n = 0; n < memory_.size(); ++n) {
-      const auto& [past, change] = memory_[n];
-      move += (shares[n] - inner(change, move) / inner(past, change)) * past;
-    }
-    return move;
+    return memory_.direction(gradient_,
+                             [&](const Matrix& slopes) { return Matrix(factor * solve(slopes)); });
   }
 
   // Returns false if the predicted gain is under `tolerance` nats, or rounding prevents any gain.
   bool step(double tolerance) {
-    constexpr std::size_t most_secants = 20;
     Matrix move = direction();
-    if (!(inner(move, gradient_) / 2 > tolerance)) return false;
+    if (!(dot(move, gradient_) / 2 > tolerance)) return false;
     move *= std::min(1.0, 1 / move.colwise().norm().maxCoeff());
     for (int attempt = 0; attempt < 5; ++attempt, move *= 0.3) {
       Regression next(errors_, basis() + move);
       if (!(height(next) > height(fit_))) continue;
-      Secant secant{next.basis() - basis(), gradient_};
+      move = next.basis() - basis();
       fit_ = std::move(next);
-      gradient_ = gradient();
-      secant.change -= gradient_;
-      if (inner(secant.move, secant.change) > 0) memory_.push_back(std::move(secant));
-      if (memory_.size() > most_secants) memory_.pop_front();
+      Matrix change = std::exchange(gradient_, gradient());
+      change -= gradient_;
+      if (const double curvature = dot(move, change); curvature > 0)
+        memory_.add({move, change, curvature});
       return true;
     }
-    return !std::exchange(memory_, {}).empty();
+    return memory_.forget();
   }
 
   const NormalErrors& errors_;
@@ -235,7 +215,7 @@ class ObliqueClimber {
   Parameters parameters_;
   Array weights_;  // the emphasis over the noise variances
   Matrix gradient_;
-  std::deque<Secant> memory_;
+  Secants memory_{20};
 };
 
 }  // namespace
@@ -295,49 +275,6 @@ double oblique_bic(const NormalErrors& errors, Index components, double log_like
   const Index parameters = components * (data.size - 1 + data.count) + errors.noise_groups();
   return -2 * log_likelihood +
          static_cast<double>(parameters) * std::log(errors.observations() * errors.count());
-}
-
-// Dropping term m adds lambda_km^2 / H_mm to the squared error, where H is the inverse of G. The
-// other terms then take over what they can of it.
-Elimination eliminate(const NormalErrors& errors, const State& state) {
-  const Regression fit(errors, state.basis);
-  Matrix eigenvalues = fit.fitted_eigenvalues();
-  Matrix inverse_gram = fit.inverse_gram();
-  std::vector<Index> left(state.components());
-  std::iota(left.begin(), left.end(), 0);
-  Elimination result{{}, eigenvalues};
-  const auto loss = [&](Index m) {
-    return eigenvalues.col(m).array().square() / inverse_gram(m, m);
-  };
-  while (!left.empty()) {
-    const Index least = std::ranges::min(
-        left, {}, [&](Index m) { return (loss(m) / state.parameters.noise_variance).sum(); });
-    result.losses.col(std::ssize(result.order)) = loss(least);
-    result.order.push_back(least);
-    std::erase(left, least);
-    const Eigen::RowVectorXd shares = inverse_gram.row(least) / inverse_gram(least, least);
-    eigenvalues -= Vector(eigenvalues.col(least)).lazyProduct(shares);
-    inverse_gram -= Vector(inverse_gram.col(least)).lazyProduct(shares);
-  }
-  return result;
-}
-
-Matrix resized_basis(const NormalErrors& errors, const State& state, Index components) {
-  if (components <= state.components()) {
-    const std::vector<Index> order = eliminate(errors, state).order;
-    return state.basis(Eigen::all, std::vector(order.end() - components, order.end()));
-  }
-  const Index size = state.basis.rows();
-  Matrix basis = state.basis;
-  while (basis.cols() < components) {
-    const Regression fit(errors, basis);
-    Matrix squares = Matrix::Zero(size, size);
-    for (const Matrix& residual : fit.standardised_residuals(state.parameters.noise_variance))
-      squares += product(residual, residual);
-    basis.conservativeResize(size, basis.cols() + 1);
-    basis.rightCols<1>() = symmetric_eigen(squares).vectors.rightCols<1>();
-  }
-  return basis;
 }
 
 }  // namespace bayesjd::internal

@@ -1,4 +1,4 @@
-// The posterior mode of the oblique model, and ways from a mode to one with another M.
+// The posterior mode of the oblique model.
 #pragma once
 
 #include "bayesjd/samplers/oblique/regression.hpp"
@@ -38,15 +38,5 @@ State follow_oblique(const NormalErrors& errors, State start, const Array& empha
 
 // It charges each parameter as the orthogonal model does, so that the two can be compared.
 double oblique_bic(const NormalErrors& errors, Index components, double log_likelihood);
-
-// The columns in the order in which they can best be spared, with the others held as they are.
-struct Elimination {
-  std::vector<Index> order;  // the least needed first
-  Matrix losses;             // K x M: what each, in that order, adds to the squared errors
-};
-Elimination eliminate(const NormalErrors& errors, const State& state);
-
-// Returns B without its least needed columns, or with new ones where the residuals are largest.
-Matrix resized_basis(const NormalErrors& errors, const State& state, Index components);
 
 }  // namespace bayesjd::internal

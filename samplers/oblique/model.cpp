@@ -5,6 +5,7 @@
 #include "bayesjd/samplers/oblique/density.hpp"
 #include "bayesjd/samplers/oblique/faults.hpp"
 #include "bayesjd/samplers/oblique/mode.hpp"
+#include "bayesjd/samplers/oblique/resizing.hpp"
 
 namespace bayesjd::internal {
 namespace {
