@@ -32,7 +32,7 @@ void refuse_orthogonal_settings(const Options& options) {
   const ModelOptions& model = options.model;
   const auto refuse_if = [&](bool given, std::string_view setting) {
     if (given)
-      refuse(setting, " has no meaning for model.basis ", in_quotes(model.basis),
+      refuse(setting, " has no meaning for covariances under model.basis ", in_quotes(model.basis),
              "; leave one of them out");
   };
   refuse_if(model.likelihood.value_or(Likelihood::wishart) != Likelihood::wishart,
