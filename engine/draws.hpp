@@ -44,7 +44,9 @@ class Draws {
   Matrix filters(Index chain, Index draw) const { return *lend_part(Part::filters, chain, draw); }
 
   Vector noise_variance(Index chain, Index draw) const {
-    return *lend_part(Part::variance, chain, draw);
+    // The conversion uses aligned loads, so it must read the caller's own copy.
+    const Matrix own = *lend_part(Part::variance, chain, draw);
+    return own;
   }
   double log_likelihood(Index chain, Index draw) const;
 
