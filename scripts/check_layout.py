@@ -13,6 +13,7 @@ LAYERS = (
 )
 NOT_IN_ENGINE = r"wishart|gaussian|symmetric|rotation|paper|bingham|orthogonal|cpca|bss|csp|\bica\b"
 REGISTRY = "samplers/registry"
+COMMON = "samplers/common/"
 NAMED = r'(?:\.name|\w_name) = "(\w+)"'
 
 # These spell a model's name or field because a released interface or format does.
@@ -74,6 +75,12 @@ def model_faults(units: Sources) -> Iterator[str]:
                 continue
             if named := naming.search(text):
                 yield f"{unit} names {named.group()}, of {folder}; ask the registry or the schema"
+    common = "".join(text for unit, text in units.items() if unit.startswith(COMMON))
+    for word in re.findall(NAMED, common):
+        for unit, text in units.items():
+            is_free = unit.startswith(("samplers/", "analyses/")) or unit in RELEASED_NAMES
+            if f'"{word}"' in text and not is_free:
+                yield f'{unit} names "{word}", of {COMMON}; ask the schema'
     for unit, text in units.items():
         if unit.startswith("engine/") and (named := re.search(NOT_IN_ENGINE, text, re.IGNORECASE)):
             yield f'{unit} names "{named.group()}"; ask the Model instead'
