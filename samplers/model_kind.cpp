@@ -20,7 +20,12 @@ Array freedom_of(const std::vector<double>& sample_sizes, Index count) {
                             [&](Index k) { return sample_sizes[k % sample_sizes.size()] - 1; });
 }
 
-void check_sample_size_count(const Options& options, Index count) {
+void check_sample_sizes(const Options& options, Index count) {
+  if (options.model.likelihood.value_or(Likelihood::wishart) != Likelihood::wishart) {
+    refuse(
+        "data.sample_sizes is used only by model.likelihood \"wishart\"; choose that, "
+        "or leave it out");
+  }
   const Index sizes = std::ssize(options.sample_sizes);
   if (sizes == 1 || sizes == count) return;
   refuse("the Wishart likelihood needs the samples behind each of the ", count,

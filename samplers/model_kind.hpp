@@ -103,8 +103,9 @@ std::vector<Index> candidate_components(const ModelOptions& model, Index fewest,
 // The degrees of freedom of `count` covariances, from one sample size for each or one for all.
 Array freedom_of(const std::vector<double>& sample_sizes, Index count);
 
-// Refuses sample sizes that are neither one for each matrix nor one for all.
-void check_sample_size_count(const Options& options, Index count);
+// Refuses sample sizes that the likelihood cannot use, or that are neither one for each matrix nor
+// one for all.
+void check_sample_sizes(const Options& options, Index count);
 
 // Refuses the settings that only the orthogonal model has.
 void refuse_orthogonal_settings(const Options& options);

@@ -151,7 +151,7 @@ class MixingModels final : public FitModels {
 
 void check_mixing(const Matrices& matrices, const Options& options) {
   refuse_orthogonal_settings(options);
-  if (!options.sample_sizes.empty()) check_sample_size_count(options, std::ssize(matrices));
+  if (!options.sample_sizes.empty()) check_sample_sizes(options, std::ssize(matrices));
   check_covariances(matrices,
                     "; the Wishart likelihood needs covariances, so leave it and data.sample_sizes "
                     "out for other matrices");

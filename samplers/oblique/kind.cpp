@@ -142,11 +142,7 @@ void check_oblique(const Matrices& matrices, const Options& options) {
   const Index count = std::ssize(matrices);
   if (options.sampler.kernel == KernelKind::paper)
     refuse("sampler.kernel \"paper\" needs an orthogonal basis; leave one of them out");
-  if (!options.sample_sizes.empty()) {
-    refuse(
-        "data.sample_sizes is used only by model.likelihood \"wishart\"; choose that, or leave it "
-        "out");
-  }
+  if (!options.sample_sizes.empty()) check_sample_sizes(options, count);
   if (model.likelihood == Likelihood::symmetric) check_symmetry(matrices);
   const Index most = candidate_components(model, 1, size).back();
   if (side_by_side(matrices).isZero(0))

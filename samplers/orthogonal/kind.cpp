@@ -16,12 +16,7 @@ namespace bayesjd::internal {
 namespace {
 
 void check_wishart(Index count, const Options& options) {
-  if (options.model.likelihood.value_or(Likelihood::wishart) != Likelihood::wishart) {
-    refuse(
-        "data.sample_sizes is used only by model.likelihood \"wishart\"; choose that, "
-        "or leave it out");
-  }
-  check_sample_size_count(options, count);
+  check_sample_sizes(options, count);
   if (options.sampler.kernel == KernelKind::paper || options.model.noise == Noise::shared) {
     refuse(
         "the Wishart likelihood has neither the paper's kernel nor shared noise; leave those out, "

@@ -179,7 +179,7 @@ void check_hierarchy(const Matrices& matrices, const Options& options) {
   check_covariances(
       matrices,
       "; model.basis \"partial\" needs covariances, so use \"orthogonal\" for other matrices");
-  check_sample_size_count(options, std::ssize(matrices));
+  check_sample_sizes(options, std::ssize(matrices));
 }
 
 std::unique_ptr<FitModels> hierarchy_models(const Matrices& matrices, const Options& options,
