@@ -51,9 +51,10 @@ def _first_filters(init: ArrayLike, matrices: Array, count: int) -> Array:
         raise ValueError(
             f"init must be {size} x {size} finite numbers, with one filter in each row"
         )
-    channels = np.abs(matrices).max(axis=(0, 2)) ** 0.5
-    axes = np.linalg.svd(np.hstack(list(matrices)), full_matrices=False)[0][:, :count]
-    left = rows * channels if count == size else rows @ axes
+    if count == size:
+        left = rows * np.abs(matrices).max(axis=(0, 2)) ** 0.5
+    else:
+        left = rows @ np.linalg.svd(np.hstack(list(matrices)), full_matrices=False)[0][:, :count]
     left = left / np.maximum(np.linalg.norm(left, axis=1, keepdims=True), 1e-300)
     kept = []
     for _ in range(count):
