@@ -35,7 +35,7 @@ class Draws {
   Index chains() const;
   Index draws_per_chain() const;
 
-  // B is N x M, the eigenvalues are K x M, and the filters are M x N, with filters * B = I.
+  // B is N x M, the eigenvalues are K x M, and the filters are M x N. If M <= N, filters * B = I.
   // NOLINTNEXTLINE(readability-identifier-naming)
   Matrix B(Index chain, Index draw) const { return *lend_part(Part::basis, chain, draw); }
   Matrix eigenvalues(Index chain, Index draw) const {

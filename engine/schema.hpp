@@ -40,7 +40,7 @@ struct Quantity {
 Quantity basis_quantity(Symmetry symmetry);
 Quantity eigenvalue_quantity();
 
-// A model whose B is not orthonormal also records the filters, with filters * B = I.
+// A model whose B is not orthonormal also records the filters. If M <= N, filters * B = I.
 Quantity filter_quantity();
 
 // A quantity with its place in a record, which is one draw as a run of doubles. It is row-major.

@@ -56,8 +56,8 @@ struct Result {
 
   std::string basis = "orthogonal";  // as in the options
 
-  // Only a non-orthogonal fit sets these. Its sources have unit pooled variance.
-  Estimate filters;     // M x N, with filters.mode * B.mode = I
+  // Only a non-orthogonal fit sets these. The sources of covariances have unit pooled variance.
+  Estimate filters;     // M x N, with filters.mode * B.mode = I if M <= N
   Vector sample_sizes;  // K: as given, or else as learned from the matrices
   Index rank = 0;
 

@@ -18,7 +18,7 @@ Matrix information_of(const Matrix& eigenvalues, const Array& weights);
 // (G + I / v_k^2) / sigma_k^2. So one eigendecomposition of G serves every matrix.
 class Regression {
  public:
-  // The columns are scaled to unit length. The errors must outlive the regression.
+  // The columns are scaled to unit length.
   Regression(const NormalErrors& errors, const Matrix& basis);
 
   const Matrix& basis() const { return basis_; }
