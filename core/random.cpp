@@ -6,7 +6,6 @@
 #include <limits>
 #include <numbers>
 
-#include "bayesjd/core/linear_algebra.hpp"
 #include "bayesjd/core/vector_math.hpp"
 
 namespace bayesjd::internal {
@@ -210,10 +209,10 @@ Matrix normal_matrix(Index rows, Index columns, Rng& rng) {
   return matrix;
 }
 
-Matrix random_basis(Index size, Rng& rng) {
-  Matrix basis = normal_matrix(size, size, rng);
-  orthonormalise(basis);
-  orthonormalise(basis);  // the second pass removes what an ill-conditioned draw left
+Matrix random_basis(Index size, Rng& rng, const Algebra& algebra) {
+  Matrix basis = normal_matrix(algebra.parts * size, size, rng);
+  algebra.orthonormalise(basis);
+  algebra.orthonormalise(basis);  // the second pass removes what an ill-conditioned draw left
   return basis;
 }
 

@@ -5,7 +5,7 @@
 #include <pcg_random.hpp>
 #include <span>
 
-#include "bayesjd/core/types.hpp"
+#include "bayesjd/core/algebra.hpp"
 
 namespace bayesjd::internal {
 
@@ -65,7 +65,7 @@ class Rng {
 
 Matrix normal_matrix(Index rows, Index columns, Rng& rng);
 
-// A draw from the uniform distribution of orthogonal matrices.
-Matrix random_basis(Index size, Rng& rng);
+// A draw from the uniform distribution of orthogonal or unitary matrices.
+Matrix random_basis(Index size, Rng& rng, const Algebra& algebra = real_numbers);
 
 }  // namespace bayesjd::internal

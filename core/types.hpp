@@ -16,6 +16,9 @@ using Vector = Eigen::VectorXd;
 // K square matrices of one size.
 using Matrices = std::vector<Matrix>;
 
+using ComplexMatrix = Eigen::MatrixXcd;
+using ComplexMatrices = std::vector<ComplexMatrix>;
+
 namespace internal {
 using Array = Eigen::ArrayXd;
 using RowMatrix = Eigen::Matrix<double, Eigen::Dynamic, Eigen::Dynamic, Eigen::RowMajor>;

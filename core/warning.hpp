@@ -29,6 +29,7 @@ inline constexpr Concern one_matrix{"one_matrix", true};
 inline constexpr Concern idle_setting{"idle_setting", true};
 inline constexpr Concern merged{"merged", true};
 inline constexpr Concern surplus{"surplus", true};
+inline constexpr Concern real_values{"real_values", true};
 
 inline constexpr Concern inseparable{"inseparable", false};
 inline constexpr Concern undetermined{"undetermined", false};
@@ -41,12 +42,13 @@ inline constexpr Concern departure{"departure", false};
 inline constexpr Concern inexact_filters{"inexact_filters", false};
 inline constexpr Concern input{"input", false};
 
-inline constexpr std::array all = {
-    unconverged, too_narrow,  not_shared,   no_difference, better_basis,
-    outlier,     flat,        singular,     symmetric,     prior,
-    unresolved,  one_matrix,  idle_setting, inseparable,   undetermined,
-    unsettled,   rival_modes, close_call,   exact_fit,     point_estimate,
-    departure,   input,       merged,       surplus,       inexact_filters};
+inline constexpr std::array all = {unconverged,     too_narrow,  not_shared,   no_difference,
+                                   better_basis,    outlier,     flat,         singular,
+                                   symmetric,       prior,       unresolved,   one_matrix,
+                                   idle_setting,    inseparable, undetermined, unsettled,
+                                   rival_modes,     close_call,  exact_fit,    point_estimate,
+                                   departure,       input,       merged,       surplus,
+                                   inexact_filters, real_values};
 
 }  // namespace concern
 

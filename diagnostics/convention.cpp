@@ -14,12 +14,13 @@ std::vector<Index> component_order(const Matrix& basis, const Matrix& eigenvalue
   return falling_order(keys);
 }
 
-void apply_convention(Matrix& basis, Matrix& eigenvalues, Order by) {
+void apply_convention(Matrix& basis, Matrix& eigenvalues, Order by, const Algebra& algebra) {
   const std::vector<Index> order = component_order(basis, eigenvalues, by);
   const Matrix old_basis = basis;
   const Matrix old_eigenvalues = eigenvalues;
   for (Index m = 0; m < eigenvalues.cols(); ++m) {
-    basis.col(m) = leading_sign(old_basis.col(order[m])) * old_basis.col(order[m]);
+    const Vector column = old_basis.col(order[m]);
+    basis.col(m) = algebra.times(column, algebra.leading_phase(column));
     eigenvalues.col(m) = old_eigenvalues.col(order[m]);
   }
 }

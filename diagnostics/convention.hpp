@@ -1,7 +1,7 @@
 // The order and signs in which components are reported.
 #pragma once
 
-#include "bayesjd/core/types.hpp"
+#include "bayesjd/core/algebra.hpp"
 
 namespace bayesjd::internal {
 
@@ -14,8 +14,9 @@ enum class Order {
 
 std::vector<Index> component_order(const Matrix& basis, const Matrix& eigenvalues, Order by);
 
-// Sorts the components, and makes the largest entry of each column positive. If `basis` has more
-// columns than `eigenvalues`, the extra ones are left unchanged.
-void apply_convention(Matrix& basis, Matrix& eigenvalues, Order by = Order::strength);
+// Sorts the components, and makes the largest entry of each column real and positive. If `basis`
+// has more columns than `eigenvalues`, the extra ones are left unchanged.
+void apply_convention(Matrix& basis, Matrix& eigenvalues, Order by = Order::strength,
+                      const Algebra& algebra = real_numbers);
 
 }  // namespace bayesjd::internal

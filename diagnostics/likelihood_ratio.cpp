@@ -6,17 +6,19 @@
 namespace bayesjd::internal {
 
 std::optional<LikelihoodRatio> likelihood_ratio(const Matrices& matrices, const Array& freedom,
-                                                const Array& fitted, Index parameters) {
+                                                const Array& fitted, Index parameters,
+                                                const Algebra& algebra) {
   constexpr double level = 0.01;
-  const Index size = matrices[0].rows();
+  const Index size = algebra.size_of(matrices[0]);
   const Index count = std::ssize(matrices);
-  const Index restrictions = count * size * (size + 1) / 2 - parameters;
-  if (restrictions <= 0 || freedom.minCoeff() < static_cast<double>(size)) return {};
+  const Index restrictions = count * (size + algebra.parts * size * (size - 1) / 2) - parameters;
+  if (restrictions <= 0 || freedom.minCoeff() < static_cast<double>(algebra.parts * size))
+    return {};
   double statistic = 0;
   double inflation = 0;
   for (Index k = 0; k < count; ++k) {
-    statistic += freedom[k] * (fitted[k] - log_determinant(matrices[k]));
-    inflation += bartlett_factor(freedom[k], size) / static_cast<double>(count);
+    statistic += freedom[k] * (fitted[k] - log_determinant(matrices[k]) / algebra.beta());
+    inflation += bartlett_factor(freedom[k], size, algebra.beta()) / static_cast<double>(count);
   }
   if (!std::isfinite(statistic)) return {};
   const auto degrees = static_cast<double>(restrictions);

@@ -20,13 +20,13 @@ double largest_share_tail(double share, Index count) {
   return n * Eigen::numext::betainc((n - 1) / 2, 0.5, std::max(1 - share, 0.0));
 }
 
-// det R is a product of independent Beta((nu - i)/2, i/2) variables, for i = 1..N - 1.
-double bartlett_factor(double freedom, Index size) {
+// det R is a product of independent Beta((nu - beta i)/2, beta i/2) variables, for i = 1..N - 1.
+double bartlett_factor(double freedom, Index size, double beta) {
   double mean = 0;
   for (Index i = 1; i < size; ++i)
     mean += freedom * (Eigen::numext::digamma(freedom / 2) -
-                       Eigen::numext::digamma((freedom - static_cast<double>(i)) / 2));
-  return 2 * mean / static_cast<double>(size * (size - 1));
+                       Eigen::numext::digamma((freedom - beta * static_cast<double>(i)) / 2));
+  return 2 * mean / (beta * static_cast<double>(size * (size - 1)));
 }
 
 }  // namespace bayesjd::internal

@@ -15,9 +15,9 @@ double student_quantile(double probability, double freedom);
 // more than `share` of their sum of squares.
 double largest_share_tail(double share, Index count);
 
-// The mean of -nu log det R over its large-sample value N (N - 1) / 2, for the correlations R of N
-// independent variables on nu degrees of freedom.
-double bartlett_factor(double freedom, Index size);
+// The mean of -nu log det R over its large-sample value beta N (N - 1) / 2, for the correlations R
+// of N independent variables on nu real degrees of freedom. Beta is 2 if they are complex.
+double bartlett_factor(double freedom, Index size, double beta = 1);
 
 // std::lgamma writes to a global.
 inline double log_gamma(double x) {

@@ -27,7 +27,7 @@ std::vector<Index> real_directions(const Spectrum& spectrum, const Vector& noise
 
 }  // namespace
 
-Whitening whiten(const Matrix& covariance, const Rounding& rounding) {
+Whitening whiten(const Matrix& covariance, const Rounding& rounding, const Algebra& algebra) {
   const Array variance = covariance.diagonal();
   if (!variance.allFinite()) refuse("the values are too large to square; rescale them");
   // In a covariance that the user gave, a flat channel may have a tiny variance from rounding.
@@ -45,40 +45,49 @@ Whitening whiten(const Matrix& covariance, const Rounding& rounding) {
                            ? Vector(rounding.variances.cwiseProduct(inverse_sd.cwiseAbs2()))
                            : Vector::Zero(sd.size());
   const Spectrum spectrum =
-      symmetric_eigen(inverse_sd.asDiagonal() * covariance * inverse_sd.asDiagonal());
+      algebra.eigen(inverse_sd.asDiagonal() * covariance * inverse_sd.asDiagonal());
 
   const std::vector<Index> kept = real_directions(spectrum, noise, rounding.relative);
   Matrix axes = spectrum.vectors(Eigen::all, kept);
-  for (Index n = 0; n < axes.cols(); ++n) axes.col(n) *= leading_sign(axes.col(n));
-  const Vector spread = spectrum.values(kept).cwiseSqrt();
+  for (Index n = 0; n < axes.cols(); ++n)
+    axes.col(n) = algebra.times(axes.col(n), algebra.leading_phase(axes.col(n)));
+  axes = algebra.real_form(axes);
+  const Vector spread = spectrum.values(kept).cwiseSqrt().replicate(algebra.parts, 1);
   Whitening whitening{
       spread.cwiseInverse().asDiagonal() * axes.transpose() * inverse_sd.asDiagonal(),
       sd.asDiagonal() * axes * spread.asDiagonal(),
-      {}};
-  if (whitening.rank() == sd.size()) {  // turned back, so that coordinate n stays nearest channel n
+      {},
+      algebra};
+  if (whitening.rank() ==
+      whitening.channels()) {  // turned back, so that coordinate n stays nearest channel n
     whitening.forward = product(axes, whitening.forward);
     whitening.backward = product(whitening.backward, axes.transpose());
   }
-  for (Index c = 0; c < sd.size(); ++c) {
+  for (Index c = 0; c < whitening.channels(); ++c) {
     if (!live[c]) whitening.flat.push_back(c);
   }
   return whitening;
 }
 
 Whitening followed_by(const Whitening& first, const Whitening& second) {
-  return {product(second.forward, first.forward), product(first.backward, second.backward)};
+  return {product(second.forward, first.forward),
+          product(first.backward, second.backward),
+          {},
+          first.algebra};
 }
 
 double log_stretch(const Whitening& whitening) {
   const Matrix& backward = whitening.backward;
-  return whitening.rank() == backward.rows() ? log_volume(backward)
-                                             : log_volume(inner_products(backward, backward)) / 2;
+  const double of_real_form = whitening.rank() == whitening.channels()
+                                  ? log_volume(backward)
+                                  : log_volume(inner_products(backward, backward)) / 2;
+  return of_real_form / whitening.algebra.beta();
 }
 
 std::optional<std::string> lost_rank_note(const Whitening& whitening,
                                           const std::function<std::string(Index)>& name) {
   const Index rank = whitening.rank();
-  const Index channels = whitening.backward.rows();
+  const Index channels = whitening.channels();
   if (rank == channels) return {};
   std::vector<std::string> flat;
   flat.reserve(whitening.flat.size());

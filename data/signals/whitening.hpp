@@ -5,7 +5,7 @@
 #include <optional>
 #include <string>
 
-#include "bayesjd/core/types.hpp"
+#include "bayesjd/core/algebra.hpp"
 
 namespace bayesjd::internal {
 
@@ -18,18 +18,21 @@ struct Rounding {
   double relative = 0;  // of the covariance's own entries
 };
 
-// forward * backward = I.
+// forward * backward = I. Complex maps are in their real form.
 struct Whitening {
-  Index rank() const { return forward.rows(); }
+  Index rank() const { return algebra.size_of(forward); }
+  Index channels() const { return algebra.size_of(backward); }
 
   Matrix forward;           // rank x channels
   Matrix backward;          // channels x rank
   std::vector<Index> flat;  // channels without variance
+  Algebra algebra{};
 };
 
 // The rank is judged on the correlations, so that no channel is lost for its units. Refuses a
 // covariance of rank 0.
-Whitening whiten(const Matrix& covariance, const Rounding& rounding);
+Whitening whiten(const Matrix& covariance, const Rounding& rounding,
+                 const Algebra& algebra = real_numbers);
 
 Whitening followed_by(const Whitening& first, const Whitening& second);
 
