@@ -21,6 +21,13 @@ Estimate estimate_like(const Matrix& mode) {
   return {mode, mode, mode, mode, mode};
 }
 
+Estimate transposed(const Estimate& estimate) {
+  return {estimate.mode.transpose(),         estimate.mean.transpose(),
+          estimate.sd.transpose(),           estimate.lower.transpose(),
+          estimate.upper.transpose(),        estimate.robust_sd.transpose(),
+          estimate.robust_lower.transpose(), estimate.robust_upper.transpose()};
+}
+
 void fill_entry(Estimate& estimate, Index row, Index column, std::span<double> draws) {
   const Summary summary =
       draws.empty() ? Summary{undefined, undefined, undefined, undefined} : summarise(draws);

@@ -15,6 +15,8 @@ Estimate estimate_field(const DrawStore& store, const Field& field, Matrix* mcse
 // Returns an estimate with this mode, whose other matrices have its shape and are yet to be filled.
 Estimate estimate_like(const Matrix& mode);
 
+Estimate transposed(const Estimate& estimate);
+
 // Summarises one entry from its draws, which are reordered in the process.
 void fill_entry(Estimate& estimate, Index row, Index column, std::span<double> draws);
 

@@ -14,9 +14,10 @@ constexpr double within_reach = 3;  // in log-likelihood; polishing seldom gains
 // Returns the squared sine between each component of one record and its match in the other. The
 // cosines come from probes times patterns, so rescaling or mixing the channels cannot alter them.
 Array squared_sines(const Schema& schema, const Vector& one, const Vector& other) {
-  const Matrix there = product(schema.probes_in(one.data()), schema.basis().in(other.data()));
-  const Matrix back = product(schema.probes_in(other.data()), schema.basis().in(one.data()));
-  const Matrix cosines = there.cwiseProduct(back.transpose());
+  const Algebra& algebra = schema.algebra();
+  const Matrix there = schema.gains(one.data(), schema.basis().in(other.data()));
+  const Matrix back = schema.gains(other.data(), schema.basis().in(one.data()));
+  const Matrix cosines = algebra.sum_of_parts(there.cwiseProduct(algebra.adjoint(back)));
   const std::vector<Index> match = best_assignment(cosines);
   return Array::NullaryExpr(cosines.rows(),
                             [&](Index m) { return std::abs(1 - cosines(m, match[m])); });

@@ -12,6 +12,19 @@ Quantity log_likelihood_quantity() {
   return {"log_likelihood", {}, Role::monitored};
 }
 
+// Calls visit(place in the record, place in the array, sign) for both parts of a complex field.
+template <typename Visit>
+void for_each_part(const Field& field, const Visit& visit) {
+  const bool is_adjoint = field.stacked_axis == 1;
+  const Index run = is_adjoint ? field.columns / 2 : field.size() / 2;
+  for (Index start = 0; start < field.size(); start += 2 * run) {
+    for (Index n = 0; n < run; ++n) {
+      visit(field.first + start + n, start + 2 * n, 1);
+      visit(field.first + start + run + n, start + 2 * n + 1, is_adjoint ? -1 : 1);
+    }
+  }
+}
+
 }  // namespace
 
 bool Quantity::has_axis(const std::string& axis) const {
@@ -33,20 +46,42 @@ Quantity filter_quantity() {
 std::vector<Index> Field::shape() const {
   std::vector<Index> lengths = {rows, columns};
   lengths.resize(axes.size());
+  if (stacked_axis) lengths[*stacked_axis] /= 2;
   return lengths;
 }
 
-Schema::Schema(std::vector<Quantity> quantities, Lengths lengths)
-    : quantities_(quantities), lengths_(std::move(lengths)) {
+void Field::copy_to_array(const double* record, double* array) const {
+  if (!stacked_axis) return void(std::copy_n(record + first, size(), array));
+  for_each_part(*this, [&](Index in_record, Index in_array, double sign) {
+    array[in_array] = sign * record[in_record];
+  });
+}
+
+void Field::copy_from_array(const double* array, double* record) const {
+  if (!stacked_axis) return void(std::copy_n(array, size(), record + first));
+  for_each_part(*this, [&](Index in_record, Index in_array, double sign) {
+    record[in_record] = sign * array[in_array];
+  });
+}
+
+Schema::Schema(std::vector<Quantity> quantities, Lengths lengths, const Algebra& algebra)
+    : quantities_(quantities), lengths_(std::move(lengths)), algebra_(algebra) {
   quantities.insert(quantities.begin(), log_likelihood_quantity());
   std::stable_partition(quantities.begin(), quantities.end(),
                         [](const Quantity& quantity) { return quantity.role != Role::stored; });
   for (const Quantity& quantity : quantities) {
     const std::vector<std::string>& axes = quantity.axes;
     if (axes.size() > 2) throw std::logic_error(quantity.name + " has more than two axes");
-    const auto along = [&](std::size_t n) { return n < axes.size() ? lengths_.at(axes[n]) : 1; };
+    std::optional<Index> stacked;
+    for (Index n = 0; n < std::ssize(axes) && algebra.is_complex(); ++n) {
+      if (axes[n] == "row" || axes[n] == "channel") stacked = n;
+    }
+    const auto along = [&](Index n) {
+      return n < std::ssize(axes) ? (stacked == n ? 2 : 1) * lengths_.at(axes[n]) : 1;
+    };
     const Index step = !quantity.has_axis("component") ? 0 : axes[0] == "component" ? along(1) : 1;
-    fields_.push_back({quantity, fields_.empty() ? 0 : length(), along(0), along(1), step});
+    fields_.push_back(
+        {quantity, fields_.empty() ? 0 : length(), along(0), along(1), step, stacked});
     if (quantity.role != Role::stored) monitored_ = length();
   }
   for (const Quantity& quantity : stored_among(quantities_)) {
@@ -62,7 +97,7 @@ Schema::Schema(std::vector<Quantity> quantities, Lengths lengths)
 Schema Schema::with_length(const std::string& axis, Index length) const {
   Lengths lengths = lengths_;
   lengths[axis] = length;
-  Schema other(quantities_, lengths);
+  Schema other(quantities_, lengths, algebra_);
   other.metric = metric;
   return other;
 }
@@ -83,6 +118,11 @@ Matrix Schema::probes_in(const double* record) const {
   const Matrix columns = product(*metric, basis_.in(record));
   return inner_products(columns * columns.colwise().squaredNorm().cwiseInverse().asDiagonal(),
                         *metric);
+}
+
+Matrix Schema::gains(const double* record, const Matrix& columns) const {
+  if (!algebra_.is_complex()) return product(probes_in(record), columns);
+  return algebra_.inner_products(probes_in(record).transpose(), columns);
 }
 
 std::optional<Index> Schema::component_at(Index position) const {

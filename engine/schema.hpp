@@ -7,7 +7,7 @@
 #include <string>
 #include <vector>
 
-#include "bayesjd/core/types.hpp"
+#include "bayesjd/core/algebra.hpp"
 
 namespace bayesjd::internal {
 
@@ -21,8 +21,9 @@ enum class Role {
 // components is always free.
 enum class Symmetry {
   none,
-  sign,   // It has unit length, and only its sign is free.
-  scale,  // Any factor is free. The kernel fixes the factor's size, and alignment fixes its sign.
+  sign,   // It has unit length, and only its sign, or its phase if it is complex, is free.
+  scale,  // Any factor is free. The kernel fixes the factor's size, and alignment fixes its sign or
+          // phase.
 };
 
 // An array of at most two axes. The fit gives a meaning to the axes "component", "matrix", "row"
@@ -44,10 +45,20 @@ Quantity eigenvalue_quantity();
 Quantity filter_quantity();
 
 // A quantity with its place in a record, which is one draw as a run of doubles. It is row-major.
+//
+// If B is complex, so is each field with the axis "row" or "channel", and that axis is twice as
+// long. The field then holds stacked columns (core/algebra.hpp). If the axis is its second, it
+// holds their transpose, and stands for their adjoint.
 struct Field : Quantity {
   Index size() const { return rows * columns; }
   Index end() const { return first + size(); }
+
+  // Users get the field as an array of this shape, in which a complex entry is two neighbours.
   std::vector<Index> shape() const;
+  void copy_to_array(const double* record, double* array) const;
+  void copy_from_array(const double* array, double* record) const;
+
+  bool is_complex() const { return stacked_axis.has_value(); }
 
   Eigen::Map<const RowMatrix> in(const double* record) const {
     return {record + first, rows, columns};
@@ -58,6 +69,7 @@ struct Field : Quantity {
   Index rows = 0;
   Index columns = 1;
   Index component_step = 0;  // from one component's value to the next's; 0 without that axis
+  std::optional<Index> stacked_axis{};
 };
 
 class Schema {
@@ -65,7 +77,7 @@ class Schema {
   using Lengths = std::map<std::string, Index>;
 
   // `lengths` has an entry for "component", and for every other axis that a quantity uses.
-  Schema(std::vector<Quantity> quantities, Lengths lengths);
+  Schema(std::vector<Quantity> quantities, Lengths lengths, const Algebra& algebra = real_numbers);
 
   Schema with_length(const std::string& axis, Index length) const;
 
@@ -74,6 +86,7 @@ class Schema {
   Index monitored() const { return monitored_; }
   Index length() const { return fields_.back().end(); }
   Index components() const { return lengths_.at("component"); }
+  const Algebra& algebra() const { return algebra_; }
 
   // Each of these has size 0 if the model does not have it.
   Field field(const std::string& name) const;
@@ -96,6 +109,9 @@ class Schema {
   // They are the filters, or with a metric the columns themselves. Each has the gain 1 for its own.
   Matrix probes_in(const double* record) const;
 
+  // The products of those rows with `columns`, stacked if they are complex.
+  Matrix gains(const double* record, const Matrix& columns) const;
+
   // The component that a position in the record belongs to, if it belongs to one.
   std::optional<Index> component_at(Index position) const;
 
@@ -109,6 +125,7 @@ class Schema {
  private:
   std::vector<Quantity> quantities_;
   Lengths lengths_;
+  Algebra algebra_;
   std::vector<Field> fields_;  // in the order of the record
   std::vector<Field> stored_;
   Index monitored_ = 0;

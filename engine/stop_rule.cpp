@@ -17,14 +17,19 @@ namespace {
 // Whether a value is constant by construction, so that convergence cannot be tested. If B's columns
 // have unit length, that is an entry which rounds to 1 in every draw, as when N = 1 or the data is
 // exactly diagonal. If their length is free, it is any constant value of a component, such as a
-// flat channel's zero or the eigenvalue of a single matrix.
-bool is_pinned(const Schema& schema, Index position, const Matrix& series) {
+// flat channel's zero or the eigenvalue of a single matrix. The imaginary part of an entry that
+// holds its whole column is 0 but for rounding, since alignment fixes its phase.
+bool is_pinned(const DrawStore& store, Index position, const Matrix& series) {
+  const Schema& schema = store.schema();
   const Field& basis = schema.basis();
   const double range = series.maxCoeff() - series.minCoeff();
+  const bool in_basis = position >= basis.first && position < basis.end();
+  if (basis.is_complex() && in_basis && position >= basis.first + basis.size() / 2 &&
+      range <= 1e-13 * std::abs(store.record(0, 0)[position - basis.size() / 2]))
+    return true;
   if (basis.symmetry == Symmetry::scale)
     return schema.component_at(position) && range <= 1e-13 * std::abs(series(0));
-  return position >= basis.first && position < basis.end() && std::abs(series(0)) > 0.99 &&
-         range < 1e-13;
+  return in_basis && std::abs(series(0)) > 0.99 && range < 1e-13;
 }
 
 class Judge {
@@ -32,11 +37,11 @@ class Judge {
   Judge(const StopOptions& options, const DrawStore& store, const std::vector<Index>& set_aside)
       : statistic_(options.statistic),
         set_aside_(set_aside),
-        schema_(store.schema()),
+        store_(store),
         diagnoser_(store.draws(), store.chains()) {}
 
   Convergence operator()(Index position, const Matrix& series) const {
-    if (!is_watched(schema_, position, set_aside_) || is_pinned(schema_, position, series))
+    if (!is_watched(store_.schema(), position, set_aside_) || is_pinned(store_, position, series))
       return {};
     Convergence seen = diagnoser_(series);
     if (statistic_ == RhatKind::gelman_rubin) seen.rhat = rhat_basic(series);
@@ -46,7 +51,7 @@ class Judge {
  private:
   RhatKind statistic_;
   const std::vector<Index>& set_aside_;
-  const Schema& schema_;
+  const DrawStore& store_;
   Diagnoser diagnoser_;
 };
 

@@ -25,11 +25,6 @@ Estimate mapped_estimate(const Matrix& map, const DrawStore& store, const Field&
   return estimate;
 }
 
-Estimate transposed(const Estimate& estimate) {
-  return {estimate.mode.transpose(), estimate.mean.transpose(), estimate.sd.transpose(),
-          estimate.lower.transpose(), estimate.upper.transpose()};
-}
-
 }  // namespace
 
 Mapped unwhitened(const Whitening& whitening, const Fitted& fitted) {

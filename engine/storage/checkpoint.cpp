@@ -61,20 +61,23 @@ Segment write_segment(const Path& path, const DrawStore& store, Index first) {
   return {path.filename().string(), store.draws(), hash};
 }
 
-// `streams` holds either one stream for all fields, or one for each field.
+// `streams` holds either one stream of records, or one of users' arrays for each field.
 bool read_segment(std::vector<std::ifstream> streams, const Segment& segment, DrawStore& store) {
   const Index first = store.draws();
+  const std::vector<Field>& fields = store.schema().stored();
   store.resize(segment.end);
   bool whole = true;
-  const std::uint64_t hash =
-      visit_draws(store, store.schema().stored(), first, segment.end,
-                  [&](std::size_t field, std::span<double> values) {
-                    poll_interrupt();
-                    if (!values.empty())
-                      whole = streams[field % streams.size()].read(
-                                  reinterpret_cast<char*>(values.data()), std::ssize(values) * 8) &&
-                              whole;
-                  });
+  const std::uint64_t hash = visit_draws(
+      store, fields, first, segment.end, [&](std::size_t field, std::span<double> values) {
+        poll_interrupt();
+        if (values.empty()) return;
+        whole = streams[field % streams.size()].read(reinterpret_cast<char*>(values.data()),
+                                                     std::ssize(values) * 8) &&
+                whole;
+        if (streams.size() == 1 || !fields[field].is_complex()) return;
+        const std::vector<double> array(values.begin(), values.end());
+        fields[field].copy_from_array(array.data(), values.data() - fields[field].first);
+      });
   return whole && (hash == segment.hash ||
                    hash_draws(store, fields_of_version_1(store.schema()), first) == segment.hash);
 }
