@@ -7,11 +7,14 @@ namespace bayesjd {
 
 enum class Likelihood {
   general,    // N^2 observations a matrix
-  symmetric,  // N (N + 1) / 2 observations a matrix
+  symmetric,  // N (N + 1) / 2 observations a matrix, or N^2 if it is complex Hermitian
   wishart,    // sample covariances, with their sample sizes
 };
 
 enum class Noise { per_matrix, shared };
+
+// Whether complex matrices get a complex B or a real one.
+enum class NumberField { complex, real };
 
 // sigma_k^2 ~ InvGamma(noise_shape, noise_scale), v_k^2 ~ InvGamma(signal_shape, signal_scale),
 // lambda_k ~ N(0, sigma_k^2 v_k^2 I).

@@ -20,6 +20,25 @@ Array freedom_of(const std::vector<double>& sample_sizes, Index count) {
                             [&](Index k) { return sample_sizes[k % sample_sizes.size()] - 1; });
 }
 
+Algebra algebra_of(const Options& options) {
+  return options.complex_data && options.model.field == NumberField::complex ? complex_numbers
+                                                                             : real_numbers;
+}
+
+Array freedom_of(const Options& options, Index count) {
+  return (options.complex_data ? 2 : 1) * freedom_of(options.sample_sizes, count);
+}
+
+Vector sample_sizes_of(const Options& options, const Array& freedom) {
+  return freedom / (options.complex_data ? 2 : 1) + 1;
+}
+
+void refuse_if_complex(const Options& options, std::string_view what, std::string_view cure) {
+  if (!algebra_of(options).is_complex()) return;
+  refuse("the matrices are complex, and ", what, " is for real ones; ", cure,
+         ", or fit their real parts with model.field \"real\" (--field real)");
+}
+
 void check_sample_sizes(const Options& options, Index count) {
   if (options.model.likelihood.value_or(Likelihood::wishart) != Likelihood::wishart) {
     refuse(

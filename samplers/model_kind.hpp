@@ -100,8 +100,19 @@ struct ModelKind {
 // Returns the requested values of M, sorted and distinct. The default is `fewest` to `most`.
 std::vector<Index> candidate_components(const ModelOptions& model, Index fewest, Index most);
 
+// The numbers that B is made of. If they are complex, the matrices are in their real form.
+Algebra algebra_of(const Options& options);
+
 // The degrees of freedom of `count` covariances, from one sample size for each or one for all.
 Array freedom_of(const std::vector<double>& sample_sizes, Index count);
+
+// The models count real degrees of freedom, of which a complex sample has two. The likelihood of
+// complex covariances is then that of real ones, whether B is complex or real.
+Array freedom_of(const Options& options, Index count);
+Vector sample_sizes_of(const Options& options, const Array& freedom);
+
+// Refuses `what` if B is to be complex.
+void refuse_if_complex(const Options& options, std::string_view what, std::string_view cure);
 
 // Refuses sample sizes that the likelihood cannot use, or that are neither one for each matrix nor
 // one for all.

@@ -26,6 +26,8 @@ struct ModelOptions {
   // For a non-orthogonal basis with normal errors: whether the errors have one size in whitened
   // coordinates, and not in the matrices' own. Empty: whichever fits better.
   std::optional<bool> whiten;
+
+  NumberField field = NumberField::complex;  // real matrices ignore it
 };
 
 struct SamplerOptions {
@@ -54,6 +56,9 @@ struct Options {
   Index memory_mib = 256;
 
   RobustOptions robust;
+
+  // Internal, and may change: whether the matrices that the user gave were complex.
+  bool complex_data = false;
 };
 
 }  // namespace bayesjd

@@ -1,17 +1,18 @@
 // Coordinates for B around a reference frame, in which the uniform density is known exactly.
 #pragma once
 
-#include "bayesjd/core/types.hpp"
+#include "bayesjd/core/algebra.hpp"
 
 namespace bayesjd::internal {
 
 // Column m, counted from 0, has N - m - 1 coordinates. They give the direction and the angle (under
 // 90 degrees) of its rotation from the reference, within the space orthogonal to the earlier
-// columns. The chart covers every B, up to the signs of its columns.
+// columns. The chart covers every B, up to the signs or phases of its columns. A complex column has
+// twice as many coordinates.
 class Chart {
  public:
-  Chart(Matrix reference, Index components)
-      : reference_(std::move(reference)), components_(components) {}
+  Chart(Matrix reference, Index components, const Algebra& algebra = real_numbers)
+      : reference_(std::move(reference)), components_(components), algebra_(algebra) {}
 
   Vector coordinates(const Matrix& basis) const;
 
@@ -22,6 +23,7 @@ class Chart {
  private:
   Matrix reference_;
   Index components_;
+  Algebra algebra_;
 };
 
 }  // namespace bayesjd::internal

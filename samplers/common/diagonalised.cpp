@@ -64,10 +64,11 @@ PairScores pair_scores(const Diagonalised& draw) {
       const Array precision = draw.precision(i, j);
       const Array weights = precision * (draw.expected(i) - draw.expected(j)).square();
       if (const double information = weights.sum(); information > 0)
-        scores.add(i, j, weights / information, precision * frame.entry(i, j).square(),
+        scores.add(i, j, weights / information, precision * frame.mean_square(i, j),
                    1 / information);
     }
   }
+  scores.concentration /= frame.data().algebra.beta();  // each square is the mean of that many
   return scores;
 }
 
@@ -111,10 +112,11 @@ ScoreScatter score_scatter(const std::vector<PairScores>& draws) {
 // the mode just rotates the pair until p is the larger. The posterior can then look sharp, so this
 // tests the gap between the two sums of squares instead. In units of the noise variance, the gap is
 // chi-squared on 2 degrees of freedom for K = 1. For large K, its square is 4K times such a
-// variable.
-bool separable(const Array& p, const Array& q, const Array& precision) {
-  constexpr double critical = 13.8;  // the 0.1% point
-  const double least = (precision * q.square()).sum();
+// variable. A complex q adds a degree of freedom, and the test is then cautious for large K.
+bool separable(const Array& p, const Array& squared_q, const Array& precision,
+               const Algebra& algebra) {
+  const double critical = algebra.is_complex() ? 16.3 : 13.8;  // the 0.1% points
+  const double least = (precision * squared_q).sum();
   const double gap = (precision * p.square()).sum() - least;
   const double noise =
       std::max(least, static_cast<double>(precision.size()));  // larger for a poor fit
@@ -125,8 +127,8 @@ PairFlags alike_pairs(const Diagonalised& mode) {
   const Congruence& frame = mode.matrices;
   const Index components = mode.components;
   return PairFlags::NullaryExpr(components, components, [&](Index i, Index j) {
-    return i < j && !separable((frame.entry(i, i) - frame.entry(j, j)) / 2, frame.entry(i, j),
-                               mode.precision(i, j));
+    return i < j && !separable((frame.entry(i, i) - frame.entry(j, j)) / 2, frame.mean_square(i, j),
+                               mode.precision(i, j), frame.data().algebra);
   });
 }
 

@@ -14,7 +14,8 @@ struct Diagonalised {
   const Congruence& matrices;
   Index components;
 
-  // These return, for each k, the model's mean of T_k[j,j] and the inverse variance of T_k[i,j].
+  // These return, for each k, the model's mean of T_k[j,j] and the inverse variance of T_k[i,j], or
+  // of each of its parts.
   std::function<Array(Index j)> expected;
   std::function<Array(Index i, Index j)> precision;
 };
@@ -51,7 +52,8 @@ ScoreScatter score_scatter(const std::vector<PairScores>& draws);
 using PairFlags = Eigen::ArrayXX<bool>;
 
 // Whether the matrices spread further along p than along q, by more than noise would explain.
-bool separable(const Array& p, const Array& q, const Array& precision);
+bool separable(const Array& p, const Array& squared_q, const Array& precision,
+               const Algebra& algebra = real_numbers);
 
 // Flags the pairs whose eigenvalues differ by no more than noise. The noise level is the model's,
 // or that of the residuals if it is larger.
@@ -69,7 +71,8 @@ struct PairSpread {
   Matrix cross;  // the sum of the squares of their off-diagonal entries
 };
 
-// If `origin` is given, the statistics are computed from the difference between T and its T.
+// It needs real matrices. If `origin` is given, the statistics are computed from the difference
+// between T and its T.
 PairSpread pair_spread(const Diagonalised& mode, const Congruence* origin = nullptr);
 
 // Returns the connected groups of two or more components (counted from 0) that the pairs form.

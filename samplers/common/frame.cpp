@@ -30,8 +30,8 @@ template <typename Real>
 void FrameOf<Real>::reset(const Matrix& basis) {
   this->own_basis() = basis;
   // For a large basis, testing orthonormality costs a tenth as much as restoring it.
-  if (data_.size < 96 || !inner_products(basis, basis).isIdentity(1e-14))
-    orthonormalise(this->own_basis());
+  if (data_.size < 96 || !data_.algebra.inner_products(basis, basis).isIdentity(1e-14))
+    data_.algebra.orthonormalise(this->own_basis());
   this->transform(true);
 }
 
@@ -93,7 +93,7 @@ double FrameOf<Real>::rotate_tile(const simd::Tile& tile, const MoveOf& move_of,
     if (count > 0) loops_.rotate_inside(matrix, tile, std::span(level).first(count));
     first = end;
   }
-  if (order.pairs > 0) loops_.rotate_outside(matrix, tile, turns);
+  if (order.pairs > 0) this->update_outside(tile, turns);
   return gain;
 }
 
@@ -101,8 +101,8 @@ template <typename Real>
 template <typename MoveOf>
 double FrameOf<Real>::rotate_range(Index first, Index last, const MoveOf& move_of, Rng* rng) {
   double gain = 0;
-  for_each_tile(first, last,
-                [&](const simd::Tile& tile) { gain += rotate_tile(tile, move_of, rng); });
+  this->for_each_tile(first, last,
+                      [&](const simd::Tile& tile) { gain += rotate_tile(tile, move_of, rng); });
   return gain;
 }
 
@@ -111,8 +111,8 @@ template <typename Real>
 template <typename MoveOf>
 double FrameOf<Real>::rotate_with_rest(Index first, Index last, const MoveOf& move_of, Rng* rng) {
   double gain = 0;
-  for_each_crossing_tile(first, last, data_.size,
-                         [&](const simd::Tile& tile) { gain += rotate_tile(tile, move_of, rng); });
+  this->for_each_crossing_tile(
+      first, last, [&](const simd::Tile& tile) { gain += rotate_tile(tile, move_of, rng); });
   return gain;
 }
 
@@ -167,7 +167,7 @@ void FrameOf<Real>::unexplained(Index components, Rows& sum) const {
   };
   sum[0] = 0;
   add(components, data_.size, 1);
-  add(data_.size, entries_.count(), 2);
+  add(data_.size, entries_.count(), 2 / data_.algebra.beta());
 }
 
 template <typename Real>

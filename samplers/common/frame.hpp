@@ -1,4 +1,5 @@
-// An orthogonal frame Q, whose first M columns are B, kept together with T_k = Q' sym(C_k) Q.
+// An orthogonal or unitary frame Q, whose first M columns are B, kept together with T_k = Q'
+// sym(C_k) Q.
 #pragma once
 
 #include "bayesjd/samplers/common/angles.hpp"
@@ -88,6 +89,11 @@ using Frame = FrameOf<double>;
 // Returns the dimension of the N x M orthonormal matrices, which equals the rotations in a sweep.
 inline Index free_angles(Index size, Index components) {
   return size * components - components * (components + 1) / 2;
+}
+
+// A complex pair has two angles. The phases of the columns do not count.
+inline Index free_angles(const PackedData& data, Index components) {
+  return data.algebra.parts * free_angles(data.size, components);
 }
 
 }  // namespace bayesjd::internal

@@ -101,10 +101,11 @@ double NormalErrors::log_likelihood(double misfit, const Parameters& parameters)
 MatrixTerm NormalErrors::term(const State& state, Index k, const Matrix& matrix) const {
   const auto basis = state.basis.leftCols(state.components());
   const double variance = state.parameters.noise_variance[k];
-  const Matrix errors =
-      matrix - product(basis * state.parameters.eigenvalues.row(k).asDiagonal(), basis.transpose());
-  return {-(observations_ * std::log(variance) + errors.squaredNorm() / variance) / 2,
-          errors / -variance};
+  const Algebra& algebra = data_.algebra;
+  const Matrix errors = matrix - algebra.composed(basis, state.parameters.eigenvalues.row(k));
+  const double of_real_form = algebra.beta() * variance;
+  return {-(observations_ * std::log(variance) + errors.squaredNorm() / of_real_form) / 2,
+          errors / -of_real_form};
 }
 
 double NormalErrors::log_prior(const Parameters& parameters) const {

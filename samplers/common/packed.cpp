@@ -42,14 +42,28 @@ void RowsOf<Real>::Release::operator()(Real* values) const {
 template class RowsOf<float>;
 template class RowsOf<double>;
 
-std::vector<Index> packed_offsets(Index size, Index stride) {
+std::vector<Index> packed_offsets(Index size, Index stride, const Algebra& algebra) {
   std::vector<Index> offsets(size * size);
   Index next = size;
   for (Index i = 0; i < size; ++i) {
-    for (Index j = i; j < size; ++j)
-      offsets[i * size + j] = offsets[j * size + i] = (i == j ? i : next++) * stride;
+    offsets[i * size + i] = i * stride;
+    for (Index j = i + 1; j < size; ++j, next += algebra.parts) {
+      offsets[i * size + j] = next * stride;
+      offsets[j * size + i] = (next + algebra.parts - 1) * stride;
+    }
   }
   return offsets;
+}
+
+Matrix packed_form(const Matrix& matrix, const Algebra& algebra) {
+  return algebra.sum_of_parts(matrix.leftCols(algebra.size_of(matrix)));
+}
+
+Matrix unpacked_form(const Matrix& packed, const Algebra& algebra) {
+  if (!algebra.is_complex()) return packed;
+  Matrix parts(2 * packed.rows(), packed.cols());
+  parts << packed + packed.transpose(), packed - packed.transpose();
+  return algebra.real_form(parts / 2);
 }
 
 double root_mean_square(const Matrices& matrices) {
@@ -62,12 +76,13 @@ double root_mean_square(const Matrices& matrices) {
          std::sqrt(squares / static_cast<double>(std::ssize(matrices) * matrices[0].size()));
 }
 
-PackedData::PackedData(const Matrices& matrices, double unit)
-    : size(matrices.front().rows()),
+PackedData::PackedData(const Matrices& matrices, double unit, const Algebra& numbers)
+    : algebra(numbers),
+      size(algebra.size_of(matrices.front())),
       count(std::ssize(matrices)),
       scale(unit),
-      entries(size * (size + 1) / 2, count),
-      offsets(packed_offsets(size, entries.stride())),
+      entries(size + algebra.parts * size * (size - 1) / 2, count),
+      offsets(packed_offsets(size, entries.stride(), algebra)),
       total(count),
       antisymmetric(count) {
   constexpr Index together = 8;  // matrices at a time, to fill one cache line of a row
@@ -75,14 +90,16 @@ PackedData::PackedData(const Matrices& matrices, double unit)
   for (Index first = 0; first < count; first += together) {
     const Index width = std::min(together, count - first);
     for (Index n = 0; n < width; ++n) {
-      const Matrix& matrix = scaled[n] = matrices[first + n] / scale;
-      total[first + n] = matrix.squaredNorm();
-      antisymmetric[first + n] = (matrix - matrix.transpose()).squaredNorm() / 4;
+      const Matrix matrix = matrices[first + n] / scale;
+      total[first + n] = matrix.squaredNorm() / algebra.beta();
+      antisymmetric[first + n] = (matrix - matrix.transpose()).squaredNorm() / (4 * algebra.beta());
+      scaled[n] = (matrix + matrix.transpose()) / 2;
+      if (algebra.is_complex()) scaled[n] = packed_form(scaled[n], algebra);
     }
     for (Index i = 0; i < size; ++i) {
-      for (Index j = i; j < size; ++j) {
-        double* const row = entries.data() + offsets[i * size + j] + first;
-        for (Index n = 0; n < width; ++n) row[n] = (scaled[n](i, j) + scaled[n](j, i)) / 2;
+      for (Index j = algebra.is_complex() ? 0 : i; j < size; ++j) {
+        double* const row = entries.data() + offsets[j * size + i] + first;
+        for (Index n = 0; n < width; ++n) row[n] = scaled[n](j, i);
       }
     }
   }

@@ -1,10 +1,13 @@
 // The matrices in the samplers' layout: one row for each entry (i, j), which runs over k.
+//
+// A Hermitian matrix S + iA is packed as the real matrix S + A, which has the same norm and the
+// same diagonal. A real map of the columns acts on S and on A alike, and so on their sum.
 #pragma once
 
 #include <memory>
 #include <vector>
 
-#include "bayesjd/core/types.hpp"
+#include "bayesjd/core/algebra.hpp"
 
 namespace bayesjd::internal {
 
@@ -43,25 +46,31 @@ class RowsOf {
 
 using Rows = RowsOf<double>;
 
-// Returns the N x N offsets of a symmetric matrix's entries, stored as rows `stride` apart.
-std::vector<Index> packed_offsets(Index size, Index stride);
+// Returns the N x N offsets of a matrix's entries, stored as rows `stride` apart. The two sides of
+// a real matrix share their rows.
+std::vector<Index> packed_offsets(Index size, Index stride, const Algebra& algebra);
+
+// These convert between the real form of a Hermitian matrix and S + A. Real matrices stay the same.
+Matrix packed_form(const Matrix& matrix, const Algebra& algebra);
+Matrix unpacked_form(const Matrix& packed, const Algebra& algebra);
 
 // The root mean square of all entries, without overflow.
 double root_mean_square(const Matrices& matrices);
 
 // The matrices divided by their root mean square, so that no result depends on the units.
 struct PackedData {
-  explicit PackedData(const Matrices& matrices)
-      : PackedData(matrices, root_mean_square(matrices)) {}
+  explicit PackedData(const Matrices& matrices, const Algebra& numbers = real_numbers)
+      : PackedData(matrices, root_mean_square(matrices), numbers) {}
 
   // Divides by `unit` instead, so that parameters fitted to data of that scale still apply.
-  PackedData(const Matrices& matrices, double unit);
+  PackedData(const Matrices& matrices, double unit, const Algebra& numbers = real_numbers);
 
+  Algebra algebra;
   Index size;   // N
   Index count;  // K
   double scale;
 
-  // The symmetric parts: the N diagonal entries, then those above the diagonal.
+  // The symmetric or Hermitian parts: the N diagonal entries, and then the others.
   Rows entries;
   std::vector<Index> offsets;  // N x N, into `entries`
 

@@ -136,29 +136,32 @@ HWY_INLINE void turn_crossing_block(const Packed<Real>& matrix, const Turn& down
   }
 }
 
-// Calls visit(column) for the tile's columns that are in none of the pairs.
-template <typename Pair, typename Visit>
-HWY_INLINE void for_each_idle(const Tile& tile, std::span<const Pair> pairs, const Visit& visit) {
+// Calls visit(side, row) for the tile's columns that are in none of the pairs, once with the matrix
+// and, unless that is symmetric, once with its transpose.
+template <typename Real, typename Pair, typename Visit>
+HWY_INLINE void for_each_idle(const Packed<Real>& matrix, const Tile& tile,
+                              std::span<const Pair> pairs, const Visit& visit) {
   const Size columns = tile.first_count + tile.second_count;
   for (Size n = 0; n < columns && 2 * std::ssize(pairs) < columns; ++n) {
     const Size column = tile.column(n);
     bool idle = true;
     for (const Pair& one : pairs) idle = idle && column != one.first && column != one.second;
-    if (idle) visit(column);
+    if (idle) visit(matrix, column);
+    if (idle && matrix.mirrored) visit(matrix.transposed(), column);
   }
 }
 
 template <typename Real>
 void rotate_inside(const Packed<Real>& matrix, const Tile& tile, std::span<const Turn> turns) {
   for (const Turn& one : turns) {
-    turn_diagonal_block(matrix, one.first, one.second, one.rotation);
-    for (const Turn* other = turns.data(); other != &one; ++other)
+    if (!matrix.mirrored) turn_diagonal_block(matrix, one.first, one.second, one.rotation);
+    const Turn* const end = matrix.mirrored ? turns.data() + turns.size() : &one;
+    for (const Turn* other = turns.data(); other != end; ++other)
       turn_crossing_block(matrix, one, *other);
   }
-  for_each_idle(tile, turns, [&](Size row) HWY_ATTR {
+  for_each_idle(matrix, tile, turns, [&](const Packed<Real>& side, Size row) HWY_ATTR {
     for (const Turn& one : turns)
-      turn_rows(entry(matrix, row, one.first), entry(matrix, row, one.second), one.shear,
-                matrix.length);
+      turn_rows(entry(side, row, one.first), entry(side, row, one.second), one.shear, side.length);
   });
 }
 
@@ -198,7 +201,8 @@ void mix_rows(Real* first, Real* second, const Mix& mix, Size length) {
   }
 }
 
-// Updates the four entries where two pairs cross. For a pair with itself, two of them coincide.
+// Updates the four entries where two pairs cross. For a pair with itself, two of them coincide if
+// the matrix is symmetric.
 template <typename Real>
 HWY_INLINE void mix_block(const Packed<Real>& matrix, Mix down, Mix across) {
   const std::array at = {
@@ -219,12 +223,38 @@ HWY_INLINE void mix_block(const Packed<Real>& matrix, Mix down, Mix across) {
 template <typename Real>
 void mix_inside(const Packed<Real>& matrix, const Tile& tile, std::span<const Mix> mixes) {
   for (const Mix& one : mixes) {
-    for (const Mix* other = mixes.data(); other <= &one; ++other) mix_block(matrix, one, *other);
+    const Mix* const end = matrix.mirrored ? mixes.data() + mixes.size() : &one + 1;
+    for (const Mix* other = mixes.data(); other != end; ++other) mix_block(matrix, one, *other);
   }
-  for_each_idle(tile, mixes, [&](Size row) HWY_ATTR {
+  for_each_idle(matrix, tile, mixes, [&](const Packed<Real>& side, Size row) HWY_ATTR {
     for (const Mix& one : mixes)
-      mix_rows(entry(matrix, row, one.first), entry(matrix, row, one.second), one, matrix.length);
+      mix_rows(entry(side, row, one.first), entry(side, row, one.second), one, side.length);
   });
+}
+
+template <typename Real>
+void real_part(const Packed<Real>& matrix, Size i, Size j, Real* target) {
+  const Real* const upper = entry(matrix, i, j);
+  const Real* const lower = entry(matrix, j, i);
+  const Size length = matrix.length;
+  for (Size k = 0; k < length; k += lanes<Real>)
+    store(splat<Real>(0.5) * (load(upper + k) + load(lower + k)), target + k);
+}
+
+// S + iA becomes -A + iS, so S + A becomes S - A, and S - A becomes -(S + A).
+template <typename Real>
+void turn_phase(const Packed<Real>& matrix, Size column) {
+  const Size length = matrix.length;
+  for (Size row = 0; row < matrix.size; ++row) {
+    if (row == column) continue;
+    Real* const sum = entry(matrix, row, column);
+    Real* const difference = entry(matrix, column, row);
+    for (Size k = 0; k < length; k += lanes<Real>) {
+      const auto before = load(sum + k);
+      store(load(difference + k), sum + k);
+      store(hn::Neg(before), difference + k);
+    }
+  }
 }
 
 // The counts are template arguments so that the tile's entries stay in registers.
@@ -375,7 +405,8 @@ LoopsOf<Real> loops() {
   return {hwy::TargetName(HWY_TARGET), lanes<double>,        &linear_moments<Real>,
           &quadratic_moments<Real>,    &rotate_inside<Real>, &rotate_outside<Real>,
           &turn_rows<double>,          &pair_grams<Real>,    &mix_inside<Real>,
-          &mix_rows<double>,           &add_squares<Real>,   &transform<Real>};
+          &mix_rows<double>,           &real_part<Real>,     &turn_phase<Real>,
+          &add_squares<Real>,          &transform<Real>};
 }
 
 }  // namespace bayesjd::internal::simd::HWY_NAMESPACE

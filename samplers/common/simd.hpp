@@ -89,13 +89,17 @@ struct PairRows {
   Real* cross;
 };
 
-// A packed symmetric matrix of rows: entry (i, j) starts at values + offsets[i * size + j].
+// A packed matrix of rows: entry (i, j) starts at values + offsets[i * size + j]. It is symmetric
+// unless it has `mirrored`, which are the offsets of its transpose.
 template <typename Real>
 struct Packed {
+  Packed transposed() const { return {values, mirrored, size, length, offsets}; }
+
   Real* values;
   const Size* offsets;
   Size size;
   Size length;
+  const Size* mirrored = nullptr;
 };
 
 // Columns [first, first + first_count) paired with [second, second + second_count), or with one
@@ -146,6 +150,12 @@ struct LoopsOf {
   // These are like `rotate_inside` and `rotate_rows`, but apply general linear maps.
   void (*mix_inside)(const Packed<Real>& matrix, const Tile& tile, std::span<const Mix> mixes);
   void (*mix_rows)(double* first, double* second, const Mix& mix, Size length);
+
+  // For a Hermitian T, packed as in samplers/common/packed.hpp. The first writes the real part of
+  // T[i,j] to `target`, and the second follows the multiplication of a column by the imaginary
+  // unit.
+  void (*real_part)(const Packed<Real>& matrix, Size i, Size j, Real* target);
+  void (*turn_phase)(const Packed<Real>& matrix, Size column);
 
   // sum[k] += factor * (the sum of the squares of `count` rows that lie `stride` apart).
   void (*add_squares)(const Real* rows, Size count, Size stride, double factor, Real* sum,

@@ -22,7 +22,7 @@ MixingChainOf<Real>::MixingChainOf(const MixingProblem& problem, Index component
 template <typename Real>
 void MixingChainOf<Real>::load(const MixingState& state) {
   unmixing_.reset(state.filters);
-  log_volume_ = log_volume(state.filters);
+  log_volume_ = problem_.data.algebra.log_volume(state.filters);
   passes_ = 0;
   variances_.leftCols(components_) = state.variances;
 }
@@ -80,10 +80,12 @@ double MixingChainOf<Real>::log_likelihood(const Matrix& patterns, Rng& rng) con
     return mixing_log_likelihood(problem_, log_volume_, powers, variances_);
   const Index steady = problem_.data.size - components_;
   const double freedom = problem_.freedom.sum();
-  double trace = 2 * rng.gamma(static_cast<double>(steady * (steady - 1)) / 4);
-  double log_squared_volume = components_ > 0 ? -log_volume(inner_products(patterns, patterns)) : 0;
+  const Algebra& algebra = problem_.data.algebra;
+  double trace = 2 * rng.gamma(static_cast<double>(algebra.parts * steady * (steady - 1)) / 4);
+  double log_squared_volume =
+      components_ > 0 ? -algebra.log_volume(algebra.inner_products(patterns, patterns)) : 0;
   for (Index n = 0; n < steady; ++n) {
-    const double square = 2 * rng.gamma((freedom - static_cast<double>(n)) / 2);
+    const double square = 2 * rng.gamma((freedom - static_cast<double>(algebra.parts * n)) / 2);
     trace += square;
     log_squared_volume += std::log(square / freedom);
   }

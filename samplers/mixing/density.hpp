@@ -9,7 +9,8 @@ namespace bayesjd::internal {
 // The variances and the steady sources are integrated out exactly, which leaves the M filters. Each
 // is exp(s) times the sum of the mode's filter and some amount of each other filter of the mode.
 // The coordinates are s and those amounts. The density is zero where alignment would reorder the
-// filters. Elsewhere it is multiplied by the number of their orders and signs.
+// filters. Elsewhere it is multiplied by the number of their orders, and by the measure of their
+// signs or phases.
 class MixingDensity final : public EvidenceTarget {
  public:
   MixingDensity(const MixingSetup& setup, const Schema& schema, const MixingState& mode);
@@ -27,6 +28,7 @@ class MixingDensity final : public EvidenceTarget {
   const MixingSetup& setup_;
   const Schema& schema_;
   const MixingProblem& problem_ = setup_.problem;
+  const Algebra& algebra_ = problem_.data.algebra;
   Index components_;
   Matrix mode_;  // N x N filters, of which the first M are scaled to a level of 1
   Matrix mode_inverse_;

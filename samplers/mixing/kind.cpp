@@ -24,7 +24,8 @@ double learned_freedom(const Sphered& sphered) {
   const Index count = std::ssize(sphered.matrices);
   const Index size = sphered.whitening.rank();
   if (!can_learn_freedom(count, size)) return most_learned_freedom;
-  const double least = std::max(1.0, static_cast<double>(size + 1) / static_cast<double>(count));
+  const double least = sphered.whitening.algebra.beta() *
+                       std::max(1.0, static_cast<double>(size + 1) / static_cast<double>(count));
   return std::clamp(1 / leftover_correlations(sphered, Array::Ones(count)).mean(), least,
                     most_learned_freedom);
 }
@@ -37,8 +38,8 @@ void check_enough_known(const Options& options, const Array& freedom, Index rank
            " exactly, so their noise cannot be learned; set data.sample_sizes (--sample-sizes), or "
            "stop.draws to 0 for the mode alone");
   }
-  if (freedom.sum() < static_cast<double>(rank)) {
-    refuse("data.sample_sizes gives ", freedom.sum(),
+  if (freedom.sum() < static_cast<double>(algebra_of(options).parts * rank)) {
+    refuse("data.sample_sizes gives ", freedom_of(options.sample_sizes, freedom.size()).sum(),
            " degrees of freedom in all, too few for matrices of rank ", rank, "; correct it");
   }
 }
@@ -53,7 +54,7 @@ MixingSetup make_setup(const Sphered& sphered, const Array& freedom, double shap
     pooling.setConstant(1 / static_cast<double>(pooling.size()));
   }
   if (reporting.pooling.size() > 0) pooling = reporting.pooling;
-  return {{sphered.matrices, freedom, shape, sphered.floors.round},
+  return {{sphered.matrices, freedom, shape, sphered.floors.round, fitted.algebra},
           fitted,
           channels,
           pooling,
@@ -70,7 +71,7 @@ class MixingModels final : public FitModels {
         singular_(std::move(sphered.floors.singular)) {
     if (!learned_ && singular_.empty()) testable_ = std::move(sphered.matrices);
     likelihood = Likelihood::wishart;
-    sample_sizes = freedom + 1;
+    sample_sizes = sample_sizes_of(options, freedom);
     rank = setup_.fitted.rank();
     one_matrix_warning =
         "There is only one matrix, so no variance can differ between matrices, and the choice of M "
@@ -80,7 +81,7 @@ class MixingModels final : public FitModels {
   }
 
   Arrays common_start(Rng& rng) const override {
-    return common_mixing_start(setup_.problem, random_basis(rank, rng));
+    return common_mixing_start(setup_.problem, random_basis(rank, rng, setup_.fitted.algebra));
   }
 
   std::optional<Arrays> start_at(const Matrix& filters) const override {
@@ -97,13 +98,14 @@ class MixingModels final : public FitModels {
     Profile<double> profile(problem, Array::Ones(problem.data.count), model.schema().components());
     profile.move_to(mode.state.at("filters"));
     const Matrix filters = inner_products(setup_.fitted.forward, profile.filters());
-    const double volume = log_volume(profile.filters());
+    const Algebra& algebra = problem.data.algebra;
+    const double volume = algebra.log_volume(profile.filters());
     std::vector<MatrixTerm> each;
     for (Index k = 0; k < problem.data.count; ++k) {
       const Vector weights = profile.weights().columns().row(k);
       each.push_back({problem.freedom[k] * (volume + weights.array().log().sum() / 2) -
                           profile.powers().row(k).dot(weights) / 2,
-                      product(filters * weights.asDiagonal(), filters.transpose()) / -2});
+                      algebra.composed(filters, weights) / (-2 * algebra.beta())});
     }
     return each;
   }
@@ -116,8 +118,9 @@ class MixingModels final : public FitModels {
   // their being too few explains why every matrix has one.
   bool rests_on_singular(const Mode& /*mode*/) const override {
     const Array& freedom = setup_.problem.freedom;
-    return learned_ ? std::ssize(singular_) == freedom.size()
-                    : (freedom(singular_) < static_cast<double>(rank)).any();
+    return learned_
+               ? std::ssize(singular_) == freedom.size()
+               : (freedom(singular_) < static_cast<double>(setup_.fitted.forward.rows())).any();
   }
 
   std::vector<Warning> data_warnings(const Model& /*model*/, const Mode& /*mode*/,
@@ -155,20 +158,22 @@ void check_mixing(const Matrices& matrices, const Options& options) {
   check_covariances(matrices,
                     "; the Wishart likelihood needs covariances, so leave it and data.sample_sizes "
                     "out for other matrices");
-  if (const Index size = matrices[0].rows(),
+  if (const Index size = algebra_of(options).size_of(matrices[0]),
       most = candidate_components(options.model, 0, size).back();
       most > size) {
     refuse("model.components is ", most, ", but the matrices are ", size, " x ", size,
-           "; use 1 to ", size, ", or model.likelihood \"symmetric\", whose model allows more");
+           "; use 1 to ", size,
+           algebra_of(options).is_complex()
+               ? ""
+               : ", or model.likelihood \"symmetric\", whose model allows more");
   }
 }
 
 std::unique_ptr<FitModels> mixing_models(const Matrices& matrices, const Options& options,
                                          const Reporting& reporting) {
   const Index count = std::ssize(matrices);
-  Array freedom =
-      options.sample_sizes.empty() ? Array::Ones(count) : freedom_of(options.sample_sizes, count);
-  Sphered sphered = sphere(matrices, freedom, reporting.whitening != nullptr);
+  Array freedom = options.sample_sizes.empty() ? Array::Ones(count) : freedom_of(options, count);
+  Sphered sphered = sphere(matrices, freedom, reporting.whitening != nullptr, algebra_of(options));
   check_enough_known(options, freedom, sphered.whitening.rank());
   if (options.sample_sizes.empty()) freedom *= learned_freedom(sphered);
   return std::make_unique<MixingModels>(std::move(sphered), freedom, options, reporting);

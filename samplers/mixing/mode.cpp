@@ -11,26 +11,36 @@ namespace {
 
 // With the variances fixed, a pair of filters has the Hessian [h_jm 1; 1 h_mj]. That is singular
 // for similar sources, so its diagonal is raised until the Newton step is at most about 0.3.
+// For the imaginary parts it has -1 in place of 1, which adjoints take care of.
 class PairHessians {
  public:
-  PairHessians(const Matrix& curvatures, const Matrix& gradient) {
+  PairHessians(const Matrix& curvatures, const Matrix& gradient, const Algebra& algebra)
+      : algebra_(algebra) {
     const Eigen::ArrayXXd own = curvatures;
     const Eigen::ArrayXXd mean = (own * own.transpose()).sqrt();
-    const Eigen::ArrayXXd slopes = gradient.array() * (mean / own).sqrt();
-    const Eigen::ArrayXXd raised = mean.max(1 + 1e-12 + (slopes - slopes.transpose()).abs() / 0.6);
+    const Matrix slopes = gradient.array() * for_each_part((mean / own).sqrt());
+    const Eigen::ArrayXXd raised =
+        mean.max(1 + 1e-12 + algebra.moduli(slopes - algebra.adjoint(slopes)).array() / 0.6);
     own_ = own * raised / mean;
   }
 
   Matrix solve(const Matrix& slopes) const {
-    return (own_.transpose() * slopes.array() - slopes.array().transpose()) /
-           (own_ * own_.transpose() - 1);
+    return (for_each_part(own_.transpose()) * slopes.array() - algebra_.adjoint(slopes).array()) /
+           for_each_part(own_ * own_.transpose() - 1);
   }
 
   double quadratic_form(const Matrix& step) const {
-    return (step.array() * (own_ * step.array() + step.array().transpose())).sum();
+    return (step.array() * (for_each_part(own_) * step.array() + algebra_.adjoint(step).array()))
+        .sum();
   }
 
  private:
+  Eigen::ArrayXXd for_each_part(Eigen::ArrayXXd values) const {
+    if (!algebra_.is_complex()) return values;
+    return values.replicate(2, 1);
+  }
+
+  Algebra algebra_;
   Eigen::ArrayXXd own_;
 };
 
@@ -43,7 +53,7 @@ class QuasiNewton {
 
   // Returns false if the predicted gain is under `tolerance` nats, or rounding prevents any gain.
   bool step(double tolerance) {
-    const PairHessians hessians(profile_.curvatures(), gradient_);
+    const PairHessians hessians(profile_.curvatures(), gradient_, profile_.algebra());
     Matrix move =
         memory_.direction(gradient_, [&](const Matrix& slopes) { return hessians.solve(slopes); });
     if (!(profile_.total_freedom() * dot(move, gradient_) / 2 > tolerance)) return false;
@@ -60,9 +70,9 @@ class QuasiNewton {
   bool search_line(Matrix& move) {
     const Matrix start = profile_.filters();
     const double height = profile_.value();
-    move *= std::min(1.0, 0.5 / move.cwiseAbs().maxCoeff());
+    move *= std::min(1.0, 0.5 / profile_.algebra().moduli(move).maxCoeff());
     for (int attempt = 0; attempt < 5; ++attempt, move *= 0.3) {
-      profile_.move_to(start + product(start, move));
+      profile_.move_to(start + profile_.algebra().product(start, move));
       if (profile_.value() > height) return true;
     }
     profile_.move_to(start);
@@ -188,7 +198,7 @@ Matrix most_needed_first(const MixingProblem& problem, const Matrix& filters) {
     rest.col(least).swap(rest.col(last));
     std::swap(losses[least], losses[last]);
     const Vector axis = rest.col(last).normalized();
-    for (Index m = 0; m < last; ++m) rest.col(m) -= axis.dot(rest.col(m)) * axis;
+    for (Index m = 0; m < last; ++m) profile.algebra().remove_along(axis, rest.col(m));
   }
   return ordered;
 }
@@ -202,7 +212,7 @@ Vector nested_mixing_log_likelihoods(const MixingProblem& problem, const Matrix&
   const std::vector<Index> order = most_varying_first(problem, profile.powers());
   profile.settle(profile.filters()(Eigen::all, order), profile.powers()(Eigen::all, order));
   Matrix sphered = profile.filters().rowwise().reverse();
-  orthonormalise(sphered);
+  profile.algebra().orthonormalise(sphered);
   const Matrix variances = profile.state().variances;
   Vector each(size + 1);
   each[size] = profile.log_likelihood();
@@ -217,12 +227,12 @@ Vector nested_mixing_log_likelihoods(const MixingProblem& problem, const Matrix&
   return each;
 }
 
-double pham_criterion(const Matrices& matrices, const Matrix& filters) {
+double pham_criterion(const Matrices& matrices, const Matrix& filters, const Algebra& algebra) {
   double sum = 0;
   for (const Matrix& matrix : matrices)
     sum += product(matrix, filters).cwiseProduct(filters).colwise().sum().array().log().sum() -
-           log_determinant(matrix);
-  return sum / static_cast<double>(matrices.size()) - 2 * log_volume(filters);
+           log_determinant(matrix) / algebra.beta();
+  return sum / static_cast<double>(matrices.size()) - 2 * algebra.log_volume(filters);
 }
 
 Array squared_correlations(const MixingProblem& problem, const Matrix& filters) {
@@ -232,7 +242,7 @@ Array squared_correlations(const MixingProblem& problem, const Matrix& filters) 
   Array sum = Array::Zero(problem.data.count);
   for (Index j = 0; j < size; ++j) {
     for (Index i = 0; i < j; ++i)
-      sum += unmixing.entry(i, j).square() / (unmixing.entry(i, i) * unmixing.entry(j, j));
+      sum += unmixing.mean_square(i, j) / (unmixing.entry(i, i) * unmixing.entry(j, j));
   }
   return 2 * sum / static_cast<double>(std::max<Index>(size * (size - 1), 1));
 }

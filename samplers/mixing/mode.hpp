@@ -43,7 +43,8 @@ Matrix most_needed_first(const MixingProblem& problem, const Matrix& filters);
 Vector nested_mixing_log_likelihoods(const MixingProblem& problem, const Matrix& filters);
 
 // Returns the mean over k of log det diag(T_k) - log det T_k, which is 0 only if all are diagonal.
-double pham_criterion(const Matrices& matrices, const Matrix& filters);
+double pham_criterion(const Matrices& matrices, const Matrix& filters,
+                      const Algebra& algebra = real_numbers);
 
 // For each matrix, the mean squared correlation of two sources. The model expects 1 / nu_k.
 Array squared_correlations(const MixingProblem& problem, const Matrix& filters);

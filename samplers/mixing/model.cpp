@@ -65,7 +65,7 @@ class MixingKernel final : public ChainKernel {
   // Each draw is normalised by its own variances, so that their uncertainty carries into its scale.
   void write(Rng& rng, double* record) const {
     const Matrix filters = chain_.unmixing().basis();
-    const Matrix patterns = dual_columns(filters, components_);
+    const Matrix patterns = setup_.problem.data.algebra.dual_columns(filters, components_);
     MixingState state{filters.leftCols(components_), chain_.variances().leftCols(components_)};
     const Vector spreads = inner_products(state.variances, setup_.pooling.matrix()).cwiseSqrt();
     rescale(spreads.cwiseInverse(), state);
@@ -93,7 +93,7 @@ class MixingModel final : public Model, Sketcher, EvidenceSource {
   bool accepts(const Arrays& state) const override {
     const PackedData& data = problem_.data;
     return has_shapes_of(
-        pack_mixing({{Matrix(data.size, data.size), Matrix(data.count, components_)}}), state);
+        pack_mixing({{algebra_.identity(data.size), Matrix(data.count, components_)}}), state);
   }
 
   std::unique_ptr<ChainKernel> kernel() const override {
@@ -149,14 +149,15 @@ class MixingModel final : public Model, Sketcher, EvidenceSource {
       return static_cast<double>(parameters) * std::max(std::log(samples), 2.0);
     };
     return -2 * log_likelihood +
-           charge(free_angles(problem_.data.size, components_), problem_.freedom.sum()) +
+           charge(free_angles(problem_.data, components_), problem_.freedom.sum()) +
            charge(components_ * (problem_.data.count - 1), problem_.freedom.mean());
   }
 
   Vector record_of(const Mode& mode) const override {
     Vector record = Vector::Zero(schema_.length());
     const MixingState state = unpack_mixing(mode.state);
-    record_sources(setup_, schema_, state, dual_columns(state.filters, components_), record.data());
+    record_sources(setup_, schema_, state, algebra_.dual_columns(state.filters, components_),
+                   record.data());
     record[Schema::log_likelihood] = mode.log_likelihood;
     return record;
   }
@@ -176,12 +177,12 @@ class MixingModel final : public Model, Sketcher, EvidenceSource {
     mode.least_curvature = std::min(mode.least_curvature, start.at("least_curvature")(0, 0));
     const MixingState found = at_unit_variance(problem_, setup_.pooling, mode.state);
     const Matrix patterns =
-        product(setup_.channels.backward, dual_columns(found.filters, components_));
+        product(setup_.channels.backward, algebra_.dual_columns(found.filters, components_));
     const std::vector<Index> order = component_order(patterns, found.variances, setup_.order);
     mode.state = found;
     for (Index m = 0; m < components_; ++m) {
-      mode.state.filters.col(m) =
-          leading_sign(patterns.col(order[m])) * found.filters.col(order[m]);
+      mode.state.filters.col(m) = algebra_.times(found.filters.col(order[m]),
+                                                 algebra_.leading_phase(patterns.col(order[m])));
       mode.state.variances.col(m) = found.variances.col(order[m]);
     }
     return {pack_mixing(mode), setup_.log_jacobian + mode.log_likelihood, mode.log_posterior};
@@ -189,6 +190,7 @@ class MixingModel final : public Model, Sketcher, EvidenceSource {
 
   const MixingSetup& setup_;
   const MixingProblem& problem_ = setup_.problem;
+  const Algebra& algebra_ = problem_.data.algebra;
   const Schema& schema_ = schema();
   Index components_ = schema_.components();
   Summaries summaries_{schema_, 1, 1};
@@ -221,7 +223,7 @@ MixingState at_unit_variance(const MixingProblem& problem, const Array& pooling,
                                               data.count))
         .sum();
   });
-  const Vector factors = product(pooled, state.filters)
+  const Vector factors = product(unpacked_form(pooled, data.algebra), state.filters)
                              .cwiseProduct(state.filters)
                              .colwise()
                              .sum()
@@ -234,13 +236,14 @@ MixingState at_unit_variance(const MixingProblem& problem, const Array& pooling,
 }
 
 std::unique_ptr<Model> make_mixing_model(const MixingSetup& setup, Index components) {
-  const Index channels = setup.channels.backward.rows();
+  const Index channels = setup.channels.channels();
   const PackedData& data = setup.problem.data;
-  const Schema schema(mixing_quantities(), {{"row", channels},
-                                            {"channel", channels},
-                                            {"component", components},
-                                            {"matrix", data.count}});
-  return std::make_unique<MixingModel>(setup, counted_candidate(schema, data.size * components));
+  const Schema schema(
+      mixing_quantities(),
+      {{"row", channels}, {"channel", channels}, {"component", components}, {"matrix", data.count}},
+      data.algebra);
+  return std::make_unique<MixingModel>(
+      setup, counted_candidate(schema, data.algebra.parts * data.size * components));
 }
 
 Arrays common_mixing_start(const MixingProblem& problem, const Matrix& filters) {

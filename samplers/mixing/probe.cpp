@@ -35,7 +35,8 @@ class MixingProbe final : public ModeProbe {
     const Index components = mode_.components();
     const Matrix own = product(schema_.filters().in(draw), setup_.channels.backward).transpose();
     const Matrix patterns = product(setup_.channels.forward, schema_.basis().in(draw));
-    Matrix filters = mode_.filters - product(own, inner_products(patterns, mode_.filters));
+    Matrix filters =
+        mode_.filters - algebra_.product(own, algebra_.inner_products(patterns, mode_.filters));
     filters.colwise().normalize();
     filters.leftCols(components) = own;
     Unmixing unmixing(problem_.data);
@@ -49,10 +50,11 @@ class MixingProbe final : public ModeProbe {
     const PackedData& data = problem_.data;
     const Index components = mode_.components();
     const Array fitted = unmixing_.diagonals().leftCols(components).array().log().rowwise().sum() -
-                         2 * log_volume(mode_.filters);
+                         2 * algebra_.log_volume(mode_.filters);
     return likelihood_ratio(
         testable_, problem_.freedom, fitted,
-        data.entries.count() + free_angles(data.size, components) + components * (data.count - 1));
+        data.entries.count() + free_angles(data, components) + components * (data.count - 1),
+        algebra_);
   }
 
   // New matrices are not sphered. The filters are mapped to their coordinates and back instead.
@@ -62,7 +64,7 @@ class MixingProbe final : public ModeProbe {
     Matrices floored = problem_.tolerates_floats ? Matrices() : matrices;
     floor_singular(floored);
     const MixingProblem problem(floored.empty() ? matrices : floored, problem_.freedom,
-                                problem_.shape, problem_.tolerates_floats);
+                                problem_.shape, problem_.tolerates_floats, algebra_);
     const Matrix start = inner_products(setup_.fitted.forward, mode_.filters);
     MixingState state = followed(problem, weights, start);
     state.filters = inner_products(setup_.fitted.backward, state.filters);
@@ -100,6 +102,7 @@ class MixingProbe final : public ModeProbe {
 
   const MixingSetup& setup_;
   const MixingProblem& problem_;
+  const Algebra& algebra_ = problem_.data.algebra;
   const Matrices& testable_;
   MixingState mode_;
   const Model& model_;

@@ -1,7 +1,5 @@
 #include "bayesjd/samplers/mixing/problem.hpp"
 
-#include <numbers>
-
 #include "bayesjd/core/vector_math.hpp"
 
 namespace bayesjd::internal {
@@ -11,13 +9,21 @@ const Eigen::MatrixX<Real>& Stacks::of(const PackedData& data) {
   const std::scoped_lock lock(mutex_);
   auto& stack = std::get<Eigen::MatrixX<Real>>(made_);
   if (stack.size() > 0) return stack;
-  stack.resize(data.size, data.size * data.count);
-  const Index entries = data.size * data.size;
+  const Index size = data.size;
+  const Index length = data.algebra.parts * size;
+  stack.resize(length, length * data.count);
   for (Index first = 0; first < data.count; first += 8) {  // 8 matrices share a cache line
     const Index end = std::min(first + 8, data.count);
-    for (Index n = 0; n < entries; ++n) {
-      const double* const row = data.entries.data() + data.offsets[n];
-      for (Index k = first; k < end; ++k) stack.data()[k * entries + n] = static_cast<Real>(row[k]);
+    for (Index j = 0; j < size; ++j) {
+      for (Index i = 0; i < size; ++i) {
+        const double* const row = data.entries.data() + data.offsets[i * size + j];
+        for (Index k = first; k < end; ++k) stack(i, k * length + j) = static_cast<Real>(row[k]);
+      }
+    }
+    for (Index k = first; k < end && data.algebra.is_complex(); ++k) {
+      auto matrix = stack.middleCols(k * length, length);
+      matrix = unpacked_form(matrix.topLeftCorner(size, size).template cast<double>(), data.algebra)
+                   .template cast<Real>();
     }
   }
   return stack;
@@ -27,8 +33,8 @@ template const Eigen::MatrixXf& Stacks::of(const PackedData&);
 template const Matrix& Stacks::of(const PackedData&);
 
 MixingProblem::MixingProblem(const Matrices& matrices, Array degrees, double prior_shape,
-                             bool round)
-    : data(matrices, 1),
+                             bool round, const Algebra& algebra)
+    : data(matrices, 1, algebra),
       freedom(std::move(degrees)),
       shape(prior_shape),
       tolerates_floats(round && gains_from_floats(data)) {}
@@ -37,7 +43,8 @@ double mixing_log_likelihood(const MixingProblem& problem, double log_volume, co
                              const Eigen::Ref<const Matrix>& variances) {
   const Array& freedom = problem.freedom;
   const auto size = static_cast<double>(problem.data.size);
-  double sum = freedom.sum() * (size * std::log(2 * std::numbers::pi) - 2 * log_volume);
+  double sum =
+      freedom.sum() * (size * std::log(problem.data.algebra.normal_constant()) - 2 * log_volume);
   for (Index m = 0; m < variances.cols(); ++m) {
     sum += weighted_log_sum(freedom.data(), variances.col(m).data(), freedom.size()) +
            (freedom * powers.col(m).array() / variances.col(m).array()).sum();

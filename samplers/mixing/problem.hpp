@@ -4,6 +4,9 @@
 //
 // Rescaling a filter only rescales its variances, so filters are kept at any scale. A source's
 // `level` is that scale: its variances are InvGamma(a, a * level), or equal the level if steady.
+//
+// For complex matrices A is complex, and the prior is |det W|^-2N dW. Here nu_k counts real degrees
+// of freedom, two for each sample, and the conditionals are then those of real matrices.
 #pragma once
 
 #include <memory>
@@ -16,8 +19,8 @@
 
 namespace bayesjd::internal {
 
-// The matrices side by side, as N x NK, for matrix products. All threads share one copy in each
-// precision, which is made when it is first asked for.
+// The matrices side by side, in their real form, for matrix products. All threads share one copy in
+// each precision, which is made when it is first asked for.
 class Stacks {
  public:
   template <typename Real>
@@ -31,7 +34,8 @@ class Stacks {
 // The matrices are positive definite, and their sum is well conditioned.
 struct MixingProblem {
   // `round` says that no matrix has an eigenvalue under 1e-4 of its mean eigenvalue.
-  MixingProblem(const Matrices& matrices, Array degrees, double prior_shape, bool round = false);
+  MixingProblem(const Matrices& matrices, Array degrees, double prior_shape, bool round = false,
+                const Algebra& algebra = real_numbers);
 
   PackedData data;
   Array freedom;          // nu_k

@@ -15,7 +15,7 @@ Profile<Real>::Profile(const MixingProblem& problem, const Array& emphasis, Inde
       freedom_(emphasis * problem.freedom),
       shapes_(emphasis * (problem.shape + problem.freedom / 2)),
       stack_(problem.stacks->of<Real>(problem.data)),
-      images_(stack_.cols(), stack_.rows()),
+      images_(stack_.cols(), problem.data.size),
       levels_(Array::Zero(components)),
       variances_(problem.data.count, problem.data.size),
       weights_(problem.data.size, problem.data.count) {}
@@ -24,21 +24,22 @@ Profile<Real>::Profile(const MixingProblem& problem, const Array& emphasis, Inde
 template <typename Real>
 void Profile<Real>::move_to(const Matrix& filters) {
   const Matrix unit = filters.colwise().normalized();
-  const Index size = unit.rows();
+  const Index size = unit.cols();
+  const Index height = unit.rows();
   const Index count = problem_.data.count;
-  RowsOf<Real> rows(size, size);
-  for (Index i = 0; i < size; ++i) rows[i] = unit.row(i).cast<Real>();
+  RowsOf<Real> rows(height, size);
+  for (Index i = 0; i < height; ++i) rows[i] = unit.row(i).cast<Real>();
   const Index length = rows.padded_length();
-  const Index together = std::max<Index>(192 / size, 1);  // so that `images_` is still in cache
+  const Index together = std::max<Index>(192 / height, 1);  // so that `images_` is still in cache
   RowsOf<Real> powers(count, size);
   for (Index first = 0; first < count; first += together) {
     poll_interrupt();
     const Index end = std::min(first + together, count);
-    multiply({rows.data(), length, size, 1, rows.stride()},
-             strided(stack_.middleCols(first * size, (end - first) * size)),
-             images_.data(first * size), images_.stride());
+    multiply({rows.data(), length, height, 1, rows.stride()},
+             strided(stack_.middleCols(first * height, (end - first) * height)),
+             images_.data(first * height), images_.stride());
     for (Index k = first; k < end; ++k)
-      sum_products(images_.data(k * size), images_.stride(), rows.data(), rows.stride(), size,
+      sum_products(images_.data(k * height), images_.stride(), rows.data(), rows.stride(), height,
                    length, powers.data(k));
   }
   settle(unit, powers.columns().transpose().template cast<double>());
@@ -50,7 +51,7 @@ void Profile<Real>::settle(const Matrix& filters, const Matrix& powers) {
   const Array half = problem_.freedom / 2;
   filters_ = filters;
   powers_ = powers.cwiseMax(1e-300);
-  log_volume_ = log_volume(filters);
+  log_volume_ = problem_.data.algebra.log_volume(filters);
   value_ = total_freedom() * log_volume_;
   for (Index m = 0; m < variances_.cols(); ++m) {
     const auto power = powers_.col(m).array();
@@ -92,22 +93,25 @@ double Profile<Real>::log_likelihood() const {
 
 template <typename Real>
 Matrix Profile<Real>::gradient() const {
-  const Index size = filters_.rows();
+  const Index size = filters_.cols();
+  const Index height = filters_.rows();
   constexpr Index together = 8;  // matrices, so that memory is read nearly in order
   const Index count = problem_.data.count;
   RowsOf<Real> weights(count, size);
   for (Index k = 0; k < count; ++k) weights[k] = weights_.columns().row(k).template cast<Real>();
-  RowsOf<Real> sums(size, size);
+  RowsOf<Real> sums(height, size);
   for (Index first = 0; first < count; first += together) {
-    for (Index i = 0; i < size; ++i) {
-      sum_products(images_.data(first * size + i), size * images_.stride(), weights.data(first),
+    for (Index i = 0; i < height; ++i) {
+      sum_products(images_.data(first * height + i), height * images_.stride(), weights.data(first),
                    weights.stride(), std::min(together, count - first), sums.padded_length(),
                    sums.data(i));
     }
   }
   Matrix slopes =
-      product(sums.columns().template cast<double>(), filters_).transpose() / -total_freedom();
-  slopes.diagonal().setZero();
+      product(sums.columns().template cast<double>(), problem_.data.algebra.real_form(filters_))
+          .transpose() /
+      -total_freedom();
+  for (Index row = 0; row < height; ++row) slopes(row, row % size) = 0;
   return slopes;
 }
 

@@ -17,6 +17,7 @@ class Profile {
   // Evaluates it from known T_k[m,m], given as K x N. `gradient` is not valid after this call.
   void settle(const Matrix& filters, const Matrix& powers);
 
+  const Algebra& algebra() const { return problem_.data.algebra; }
   double value() const { return value_; }
   double total_freedom() const { return freedom_.sum(); }
   const Matrix& filters() const { return filters_; }
@@ -26,6 +27,7 @@ class Profile {
   double log_likelihood() const;
 
   // Entry (j, m) of each is a derivative for adding some of filter j to filter m, divided by nu.
+  // A complex gradient is stacked, and its two parts have the same curvature.
   Matrix gradient() const;
   Matrix curvatures() const;
 

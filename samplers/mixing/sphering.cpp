@@ -19,20 +19,20 @@ void apply_map(const Matrix& forward, const Matrix& backward, Sphered& sphered) 
 
 // Sphering is unique only up to a rotation. The eigenvectors of the matrices' mean square fix that
 // rotation, so that a given seed leads to the same mode however the channels were mixed.
-Matrix canonical_axes(const Matrices& matrices, const Array& shares) {
+Matrix canonical_axes(const Matrices& matrices, const Array& shares, const Algebra& algebra) {
   Matrix squares = Matrix::Zero(matrices[0].rows(), matrices[0].cols());
   for (Index k = 0; k < shares.size(); ++k)
     squares += shares[k] * product(matrices[k], matrices[k]);
-  const Matrix axes = symmetric_eigen(squares).vectors.rowwise().reverse();
+  Matrix axes = algebra.eigen(squares).vectors.rowwise().reverse();
   Vector links = Vector::Zero(axes.rows());
   for (Index k = 0; k < shares.size(); ++k) {
     const Vector image = matrices[k] * axes.col(0);
     links += shares[k] * image.dot(axes.col(0)) * image;
   }
-  return axes * inner_products(axes, links)
-                    .col(0)
-                    .unaryExpr([](double link) { return std::copysign(1.0, link); })
-                    .asDiagonal();
+  axes = algebra.in_phase_with(axes, links.replicate(1, axes.cols()));
+  const Vector signs =
+      inner_products(axes, links).unaryExpr([](double link) { return std::copysign(1.0, link); });
+  return algebra.real_form(axes * signs.asDiagonal());
 }
 
 }  // namespace
@@ -56,13 +56,15 @@ Floors floor_singular(Matrices& matrices) {
 }
 
 // A second sphering corrects for the raised eigenvalues and for the rounding error of the first.
-Sphered sphere(const Matrices& matrices, const Array& weights, bool whitened) {
+Sphered sphere(const Matrices& matrices, const Array& weights, bool whitened,
+               const Algebra& algebra) {
   const Array shares = weights / weights.sum();
   const Matrix identity = Matrix::Identity(matrices[0].rows(), matrices[0].cols());
-  Sphered sphered{matrices, {identity, identity, {}}, {}};
+  Sphered sphered{matrices, {identity, identity, {}, algebra}, {}};
   if (!whitened) {
-    const Whitening first = whiten(symmetric_part(weighted_sum(matrices, shares)),
-                                   {.relative = std::max(3 * entry_precision(matrices), 1e-16)});
+    const Whitening first =
+        whiten(symmetric_part(weighted_sum(matrices, shares)),
+               {.relative = std::max(3 * entry_precision(matrices), 1e-16)}, algebra);
     apply_map(first.forward, first.backward, sphered);
     sphered.whitening.flat = first.flat;
   }
@@ -77,7 +79,7 @@ Sphered sphere(const Matrices& matrices, const Array& weights, bool whitened) {
     forward.setIdentity();
     backward.setIdentity();
   }
-  const Matrix axes = canonical_axes(sphered.matrices, shares);
+  const Matrix axes = canonical_axes(sphered.matrices, shares, algebra);
   apply_map(inner_products(axes, forward), product(backward, axes), sphered);
   // `round` was measured before the second sphering, so it holds only if that changed little.
   sphered.floors.round = sphered.floors.round && spread.maxCoeff() < 2 * spread.minCoeff();

@@ -19,6 +19,7 @@ struct Sphered {
 };
 
 // Drops the directions in which no matrix has variance, unless the matrices are already `whitened`.
-Sphered sphere(const Matrices& matrices, const Array& weights, bool whitened = false);
+Sphered sphere(const Matrices& matrices, const Array& weights, bool whitened = false,
+               const Algebra& algebra = real_numbers);
 
 }  // namespace bayesjd::internal

@@ -78,8 +78,8 @@ void UnmixingOf<Real>::mix_pairs(const Rows& weights, Index end, Rng* rng, doubl
   const auto mix = [&, &own = this->rounded(weights)](const simd::Tile& tile) {
     mix_tile(tile, own, rng, strength);
   };
-  for_each_crossing_tile(0, end, this->data().size, mix);
-  for_each_tile(0, end, mix);
+  this->for_each_crossing_tile(0, end, mix);
+  this->for_each_tile(0, end, mix);
 }
 
 // A tile's updates depend only on its own rows, so the other rows are updated once, at the end. The
@@ -116,7 +116,7 @@ void UnmixingOf<Real>::mix_tile(const simd::Tile& tile, const RowsOf<Real>& weig
     if (count > 0) loops_.mix_inside(matrix, tile, std::span(level).first(count));
     first = end;
   }
-  if (order.pairs > 0) loops_.rotate_outside(matrix, tile, turns);
+  if (order.pairs > 0) this->update_outside(tile, turns);
 }
 
 template class UnmixingOf<float>;

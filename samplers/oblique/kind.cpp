@@ -138,6 +138,13 @@ class ObliqueModels final : public FitModels {
 
 void check_oblique(const Matrices& matrices, const Options& options) {
   const ModelOptions& model = options.model;
+  if (algebra_of(options).is_complex()) {
+    const auto fault = why_no_covariances(matrices);
+    refuse_if_complex(options, "the non-orthogonal model with normal errors",
+                      fault ? text("the complex one needs covariances, but ", *fault,
+                                   ". Use model.basis \"orthogonal\"")
+                            : "leave model.likelihood out");
+  }
   const Index size = matrices[0].rows();
   const Index count = std::ssize(matrices);
   if (options.sampler.kernel == KernelKind::paper)

@@ -11,12 +11,12 @@ namespace {
 class FrameDensity final : public EvidenceTarget {
  public:
   FrameDensity(const Family& family, const Schema& schema, const Matrix& mode)
-      : family_(family), schema_(schema), chart_(mode, components_) {}
+      : family_(family), schema_(schema), chart_(mode, components_, family.data().algebra) {}
 
   std::vector<Index> blocks() const override {
     std::vector<Index> lengths;
     for (Index m = 0; m < std::min(components_, family_.data().size - 1); ++m)
-      lengths.push_back(family_.data().size - m - 1);
+      lengths.push_back(family_.data().algebra.parts * (family_.data().size - m - 1));
     if (marginal_->has_scale()) lengths.push_back(1);
     return lengths;
   }
@@ -32,7 +32,7 @@ class FrameDensity final : public EvidenceTarget {
 
   // The density is multiplied by M!, since the aligned region covers only one order of the columns.
   double log_density(const Vector& point) override {
-    const Index angles = free_angles(family_.data().size, components_);
+    const Index angles = free_angles(family_.data(), components_);
     Matrix basis;
     const double log_prior = chart_.place(point.head(angles), basis);
     if (!std::isfinite(log_prior)) return log_prior;

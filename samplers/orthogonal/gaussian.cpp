@@ -26,7 +26,7 @@ void GaussianFamily::initialise(const Statistics& statistics, Parameters& parame
   // A single symmetric matrix, or 1 x 1 matrices, can be fitted almost exactly at any noise level.
   // Such data shows only that the noise is no larger than the matrices, so it starts at that size.
   const double spare = static_cast<double>(data().count) * (errors_.observations() - components) -
-                       static_cast<double>(free_angles(data().size, statistics.diagonal.cols()));
+                       static_cast<double>(free_angles(data(), statistics.diagonal.cols()));
   const bool saturated = start == Start::bulk && spare <= 2;
   Array& variance = parameters.noise_variance;
   variance = statistics.residual[0] + (saturated ? 1 : 0) * statistics.explained;
@@ -131,9 +131,10 @@ void GaussianFamily::gauge_pull(const Parameters& parameters, Statistics& statis
       2 * parameters.signal_ratio / ((1 + parameters.signal_ratio) * parameters.noise_variance);
   Array used = Array::Zero(data().count);
   auto information = statistics.scratch.col(0);
-  const auto share_out = [&](const auto& gap, Index angles) {
+  const auto share_out = [&](const auto& gap, Index pairs) {
+    const auto angles = static_cast<double>(data().algebra.parts * pairs);
     information = weight * gap.array().square();
-    used += information * (static_cast<double>(angles) / (information.sum() + uniform_precision));
+    used += information * (angles / (information.sum() + uniform_precision));
   };
   for (Index i = 0; i < components; ++i) {
     share_out(diagonal.col(i), data().size - components);

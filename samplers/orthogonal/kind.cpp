@@ -25,11 +25,11 @@ void check_wishart(Index count, const Options& options) {
 }
 
 // Two symmetric matrices whose mean is the identity, as csp's are, share their eigenvectors.
-std::optional<Matrix> frame_of_whitened_pair(const Matrices& matrices) {
+std::optional<Matrix> frame_of_whitened_pair(const Matrices& matrices, const Algebra& algebra) {
   if (matrices.size() != 2 || !((matrices[0] + matrices[1]) / 2).isIdentity(1e-6) ||
       !all_symmetric(matrices))
     return {};
-  return symmetric_eigen(matrices[0]).vectors;
+  return algebra.eigen(matrices[0]).vectors;
 }
 
 class OrthogonalModels final : public FitModels {
@@ -43,9 +43,8 @@ class OrthogonalModels final : public FitModels {
                                                           ? Likelihood::wishart
                                                       : symmetric_ ? Likelihood::symmetric
                                                                    : Likelihood::general)),
-        data_(matrices),
-        freedom_(
-            freedom_of(options.sample_sizes, likelihood_ == Likelihood::wishart ? data_.count : 0)),
+        data_(matrices, algebra_of(options)),
+        freedom_(freedom_of(options, likelihood_ == Likelihood::wishart ? data_.count : 0)),
         setup_{matrices,
                {},
                make_family(options.model),
@@ -54,8 +53,8 @@ class OrthogonalModels final : public FitModels {
                reporting.order} {
     // Finding the mode needs the warm-up search, which only the rotation kernel makes.
     if (options.stop.draws == 0) setup_.sampler.kernel = KernelKind::rotation;
-    if (options.stop.draws == 0) known_frame_ = frame_of_whitened_pair(matrices);
-    if (!known_frame_) setup_.spectra = packed_spectra(matrices, data_.scale);
+    if (options.stop.draws == 0) known_frame_ = frame_of_whitened_pair(matrices, data_.algebra);
+    if (!known_frame_) setup_.spectra = packed_spectra(matrices, data_);
     likelihood = likelihood_;
     one_matrix_warning =
         "There is only one matrix, so its eigenvectors are common by definition and the choice of "
@@ -75,14 +74,14 @@ class OrthogonalModels final : public FitModels {
   // Draws a random frame. The paper's kernel starts there without a search, as published.
   Arrays common_start(Rng& rng) const override {
     if (known_frame_) return {{"basis", *known_frame_}};
-    const Matrix basis = random_basis(data_.size, rng);
+    const Matrix basis = with_channel_phases(random_basis(data_.size, rng, data_.algebra));
     return {
         {"basis", setup_.sampler.kernel == KernelKind::paper ? basis : open_search(data_, basis)}};
   }
 
   std::optional<Arrays> start_at(const Matrix& filters) const override {
     Matrix basis = filters.transpose();
-    orthonormalise(basis);
+    data_.algebra.orthonormalise(basis);
     return Arrays{{"basis", open_search(data_, basis)}};
   }
 
@@ -114,7 +113,7 @@ class OrthogonalModels final : public FitModels {
     const Schema& schema = model.schema();
     const Family& family = *setup_.family;
     Frame frame(data_);
-    frame.reset(completed_basis(schema.basis().in(draw)));
+    frame.reset(data_.algebra.completed_basis(schema.basis().in(draw)));
     Statistics statistics(data_.count, schema.components());
     family.observe(frame, statistics);
     const auto marginal = family.marginal(schema.components());
@@ -151,10 +150,19 @@ class OrthogonalModels final : public FitModels {
   }
 
  private:
+  // Gives each row the phase that its channel has against the first, so that a seed makes the same
+  // search and the same draws whatever phases the channels were multiplied by.
+  Matrix with_channel_phases(const Matrix& basis) const {
+    const Algebra& algebra = data_.algebra;
+    if (!algebra.is_complex()) return basis;
+    const Eigen::VectorXcd phases = algebra.as_complex(matrices_[0].col(0)).unaryExpr(&phase_of);
+    return algebra.stacked(phases.asDiagonal() * algebra.as_complex(basis));
+  }
+
   std::unique_ptr<Family> make_family(const ModelOptions& model) const {
     if (likelihood_ != Likelihood::wishart)
       return std::make_unique<GaussianFamily>(data_, likelihood_, model.noise, model.prior);
-    const Array least = least_variances(matrices_);
+    const Array least = least_variances(matrices_, data_.algebra);
     return std::make_unique<WishartFamily>(data_, freedom_, model.prior.variance_shape,
                                            wishart_prior_scale(least, model.prior), least);
   }
@@ -171,6 +179,11 @@ class OrthogonalModels final : public FitModels {
 };
 
 void check_orthogonal(const Matrices& matrices, const Options& options) {
+  if (options.model.likelihood == Likelihood::general)
+    refuse_if_complex(options, "model.likelihood \"general\"",
+                      "use \"symmetric\", whose errors are Hermitian");
+  if (options.sampler.kernel == KernelKind::paper)
+    refuse_if_complex(options, "sampler.kernel \"paper\"", "use \"rotation\"");
   const bool wishart =
       options.model.likelihood == Likelihood::wishart || !options.sample_sizes.empty();
   if (wishart) check_wishart(std::ssize(matrices), options);

@@ -91,7 +91,7 @@ class Climber {
  private:
   // Makes one sweep, and returns whether it gained too little to go on.
   bool turn() {
-    const auto pairs = static_cast<double>(free_angles(family_.data().size, weights_.components()));
+    const auto pairs = static_cast<double>(free_angles(family_.data(), weights_.components()));
     family_.weigh(parameters_, weights_);
     const double gain = frame_.rotate_all(weights_, nullptr);
     family_.observe(frame_, statistics_);
@@ -149,7 +149,10 @@ Parameters follow_mode(const Family& family, Frame& frame, const FrameMode& mode
     }
   };
   const auto distance_from = [&](const Matrix& other) -> Array {
-    return (frame.basis() - other).leftCols(components).colwise().norm();
+    return (family.data().algebra.in_phase_with(frame.basis(), other) - other)
+        .leftCols(components)
+        .colwise()
+        .norm();
   };
   settle_roughly();
   for (int sweep = 0; sweep < max_sweeps; ++sweep) {

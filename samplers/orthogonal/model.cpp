@@ -34,7 +34,7 @@ class FrameModel final : public Model, Sketcher, EvidenceSource {
 
   bool accepts(const Arrays& state) const override {
     return has_shapes_of(
-        pack_state({Matrix::Zero(data_.size, data_.size), {data_.count, components_}}), state);
+        pack_state({data_.algebra.identity(data_.size), {data_.count, components_}}), state);
   }
 
   std::unique_ptr<ChainKernel> kernel() const override {
@@ -68,8 +68,10 @@ class FrameModel final : public Model, Sketcher, EvidenceSource {
     const Index k = order[rank];
     const bool stands_out = headroom[k] > 2 * headroom[order[data_.count / 2]];
     if (!stands_out && (data_.count > few_matrices || is_wide(data_))) return {};
-    const Spectrum own = symmetric_eigen(symmetric_part(setup_.matrices[k] / data_.scale));
-    const Matrix basis = own.vectors(Eigen::all, falling_order(own.values.cwiseAbs()));
+    const Spectrum own = data_.algebra.eigen(symmetric_part(setup_.matrices[k] / data_.scale));
+    const Matrix basis =
+        data_.algebra.in_phase_with(own.vectors(Eigen::all, falling_order(own.values.cwiseAbs())),
+                                    setup_.matrices[0].col(0).replicate(1, data_.size));
     return pack_state(search_from(family_, basis, components_));
   }
 
@@ -124,7 +126,8 @@ class FrameModel final : public Model, Sketcher, EvidenceSource {
   }
 
   Mode in_order(FrameMode mode) const {
-    apply_convention(mode.state.basis, mode.state.parameters.eigenvalues, setup_.order);
+    apply_convention(mode.state.basis, mode.state.parameters.eigenvalues, setup_.order,
+                     data_.algebra);
     return {pack_state(mode.state), mode.log_likelihood, mode.log_posterior, mode.interior};
   }
 
@@ -149,10 +152,10 @@ std::vector<Quantity> frame_quantities(const std::vector<std::string>& variance_
   return quantities;
 }
 
-Matrix packed_spectra(const Matrices& matrices, double scale) {
-  Matrix spectra(std::ssize(matrices), matrices[0].rows());
+Matrix packed_spectra(const Matrices& matrices, const PackedData& data) {
+  Matrix spectra(data.count, data.size);
   parallel_each(spectra.rows(), [&](Index k) {
-    spectra.row(k) = symmetric_eigenvalues(symmetric_part(matrices[k] / scale));
+    spectra.row(k) = data.algebra.eigenvalues(symmetric_part(matrices[k] / data.scale));
   });
   return spectra;
 }
@@ -165,8 +168,9 @@ std::unique_ptr<Model> make_frame_model(const FrameSetup& setup, Index component
   if (family.variance_count(components) > 0) variances.push_back(setup.variance_name);
   Candidate candidate = counted_candidate(
       {frame_quantities(variances),
-       {{"row", data.size}, {"component", components}, {"matrix", data.count}, {"mean", 2}}},
-      free_angles(data.size, components));
+       {{"row", data.size}, {"component", components}, {"matrix", data.count}, {"mean", 2}},
+       data.algebra},
+      free_angles(data, components));
   candidate.repeats_next = next_is_scored && family.repeats_next(components);
   if (setup.sampler.kernel == KernelKind::paper) {  // as published, it makes no search
     candidate.starts_at_mode = false;

@@ -22,8 +22,8 @@ struct FrameSetup {
   Order order;
 };
 
-// Returns the eigenvalues of each matrix's symmetric part in a row, divided by `scale`.
-Matrix packed_spectra(const Matrices& matrices, double scale);
+// Returns the eigenvalues of each matrix's symmetric part in a row, in the units of `data`.
+Matrix packed_spectra(const Matrices& matrices, const PackedData& data);
 
 // `next_is_scored` says whether M + 1 is a candidate too.
 std::unique_ptr<Model> make_frame_model(const FrameSetup& setup, Index components,

@@ -51,7 +51,8 @@ class FrameProbe final : public ModeProbe {
     });
     return likelihood_ratio(
         matrices_, freedom_, fitted,
-        data.count * (components + (outside > 0 ? 1 : 0)) + free_angles(data.size, components));
+        data.count * (components + (outside > 0 ? 1 : 0)) + free_angles(data, components),
+        data.algebra);
   }
 
   Refit refit(const Matrices& matrices, const Array& weights) const override {
@@ -60,7 +61,7 @@ class FrameProbe final : public ModeProbe {
       frame.reset(mode_.state.basis);
       return {followed(family_, frame, weights), {}};
     }
-    const PackedData data(matrices, family_.data().scale);
+    const PackedData data(matrices, family_.data().scale, family_.data().algebra);
     Frame frame(data);
     frame.reset(mode_.state.basis);
     const PairSpread noise = pair_spread(seen(frame, mode_.state.parameters), &frame_);

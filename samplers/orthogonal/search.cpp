@@ -177,17 +177,18 @@ Index columns_to_refine(const PackedData& data, Index components) {
 }
 
 // Whether every column of B is clearly stronger than noise. In pure noise, the best column's
-// squared eigenvalues sum to about (sqrt(K) + sqrt(2N))^2 times the noise variance.
+// squared eigenvalues sum to about (sqrt(K) + sqrt(2 beta N))^2 times the noise variance.
 bool stand_clear_of_noise(const Frame& frame, Index components) {
   const PackedData& data = frame.data();
   const auto size = static_cast<double>(data.size);
   Rows off_diagonal(1, data.count);
   frame.unexplained(data.size, off_diagonal);
-  const Array noise = (2 * off_diagonal[0] / (size * (size - 1))).max(1e-200);
+  const Array noise = (2 * off_diagonal[0] / (data.algebra.beta() * size * (size - 1))).max(1e-200);
   const Array level = frame.diagonals().rightCols(data.size - components).rowwise().mean();
   const Eigen::ArrayXXd squares =
       (frame.diagonals().leftCols(components).array().colwise() - level).square();
-  const double reach = std::sqrt(static_cast<double>(data.count)) + std::sqrt(2 * size);
+  const double reach =
+      std::sqrt(static_cast<double>(data.count)) + std::sqrt(2 * data.algebra.beta() * size);
   return (squares.colwise() / noise).colwise().sum().minCoeff() > 1.5 * reach * reach;
 }
 

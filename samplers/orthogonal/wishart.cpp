@@ -1,7 +1,6 @@
 #include "bayesjd/samplers/orthogonal/wishart.hpp"
 
 #include <cmath>
-#include <numbers>
 
 #include "bayesjd/core/linear_algebra.hpp"
 #include "bayesjd/core/message.hpp"
@@ -25,9 +24,9 @@ class WishartMarginal final : public Marginal {
       return (shape + count * half_).unaryExpr(&log_gamma) - log_gamma(shape) +
              shape * scale_.log();
     };
-    constants_ =
-        static_cast<double>(components) * normaliser(1) + normaliser(outside_) -
-        static_cast<double>(data.size) * half_ * std::log(2 * std::numbers::pi * data.scale);
+    constants_ = static_cast<double>(components) * normaliser(1) + normaliser(outside_) -
+                 static_cast<double>(data.size) * half_ *
+                     std::log(data.algebra.normal_constant() * data.scale);
   }
 
   double log_density(const Statistics& statistics, double log_scale) override {
@@ -87,7 +86,8 @@ WishartFamily::WishartFamily(const PackedData& data, Array freedom, double prior
       scale_(prior_scale / data.scale),
       floor_(Array::Zero(data.count)) {
   if (least.size() > 0)
-    floor_ = (freedom_ < static_cast<double>(data.size)).select(least / data.scale, 0);
+    floor_ = (freedom_ < static_cast<double>(data.algebra.parts * data.size))
+                 .select(least / data.scale, 0);
 }
 
 // `residual` is the trace outside B. Variances that rounding has made negative are set to zero.
@@ -163,7 +163,7 @@ double WishartFamily::log_likelihood(const Statistics& statistics,
   const auto eigenvalues = parameters.eigenvalues.array();
   const Array& rest = parameters.noise_variance;
   const double constant =
-      static_cast<double>(data().size) * std::log(2 * std::numbers::pi * data().scale);
+      static_cast<double>(data().size) * std::log(data().algebra.normal_constant() * data().scale);
   const auto inside =
       (eigenvalues.log() + statistics.diagonal.array() / eigenvalues).rowwise().sum();
   return -(freedom_ * (constant + inside + outside_count(parameters) * rest.log() +
@@ -176,7 +176,7 @@ MatrixTerm WishartFamily::term(const State& state, Index k, const Matrix& matrix
   Array variances = Array::Constant(data().size, state.parameters.noise_variance[k]);
   variances.head(state.components()) = state.parameters.eigenvalues.row(k);
   const Vector weights = -freedom_[k] / (2 * variances);
-  const Matrix slope = product(state.basis * weights.asDiagonal(), state.basis.transpose());
+  const Matrix slope = data().algebra.composed(state.basis, weights / data().algebra.beta());
   return {slope.cwiseProduct(matrix).sum() - freedom_[k] / 2 * variances.log().sum(), slope};
 }
 
@@ -220,11 +220,11 @@ Array WishartFamily::cross_precision(const Parameters& parameters, Index i, Inde
   return freedom_ / (expected_diagonal(parameters, i) * expected_diagonal(parameters, j));
 }
 
-Array least_variances(const Matrices& matrices) {
+Array least_variances(const Matrices& matrices, const Algebra& algebra) {
   const double precision = std::max(8 * entry_precision(matrices), 1e-14);
   Array least(std::ssize(matrices));
   for (Index k = 0; k < least.size(); ++k) {
-    const Array values = symmetric_eigenvalues(matrices[k]);
+    const Array values = algebra.eigenvalues(matrices[k]);
     const double largest = values.maxCoeff();
     if (!(largest > 0) || values.minCoeff() < -std::max(precision, 1e-7) * largest *
                                                   std::sqrt(static_cast<double>(values.size()))) {

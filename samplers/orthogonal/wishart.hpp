@@ -42,14 +42,14 @@ class WishartFamily final : public Family {
     return static_cast<double>(data().size - parameters.eigenvalues.cols());
   }
 
-  Array freedom_;  // nu_k
+  Array freedom_;  // nu_k, or twice that for complex samples
   double shape_;
   Array scale_;
   Array floor_;  // under the variances at the mode
 };
 
 // Returns each matrix's smallest nonzero eigenvalue. Refuses all but covariances.
-Array least_variances(const Matrices& matrices);
+Array least_variances(const Matrices& matrices, const Algebra& algebra = real_numbers);
 
 // The default scale is `variance_shape` times the least variance, so the prior has little effect.
 Array wishart_prior_scale(const Array& least, const Prior& prior);

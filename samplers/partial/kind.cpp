@@ -58,7 +58,7 @@ void check_groups(const Groups& groups, const ModelOptions& model) {
 class Hierarchy final : public FitModels {
  public:
   Hierarchy(const Matrices& matrices, const Options& options, const Reporting& reporting)
-      : groups_(matrices, freedom_of(options.sample_sizes, std::ssize(matrices))) {
+      : groups_(matrices, freedom_of(options, std::ssize(matrices))) {
     check_groups(groups_, options.model);
     likelihood = Likelihood::wishart;
     if (options.model.components.empty()) {
@@ -165,6 +165,7 @@ class Hierarchy final : public FitModels {
 };
 
 void check_hierarchy(const Matrices& matrices, const Options& options) {
+  refuse_if_complex(options, "model.basis \"partial\"", "use another basis");
   refuse_orthogonal_settings(options);
   if (matrices.size() < 2) {
     refuse(
