@@ -11,36 +11,44 @@ namespace {
 
 // With the variances fixed, a pair of filters has the Hessian [h_jm 1; 1 h_mj]. That is singular
 // for similar sources, so its diagonal is raised until the Newton step is at most about 0.3.
-// For the imaginary parts it has -1 in place of 1, which adjoints take care of.
+// For the imaginary parts of a complex step it has -1 in place of 1.
 class PairHessians {
  public:
-  PairHessians(const Matrix& curvatures, const Matrix& gradient, const Algebra& algebra)
-      : algebra_(algebra) {
+  PairHessians(const Matrix& curvatures, const Matrix& gradient) {
     const Eigen::ArrayXXd own = curvatures;
     const Eigen::ArrayXXd mean = (own * own.transpose()).sqrt();
-    const Matrix slopes = gradient.array() * for_each_part((mean / own).sqrt());
-    const Eigen::ArrayXXd raised =
-        mean.max(1 + 1e-12 + algebra.moduli(slopes - algebra.adjoint(slopes)).array() / 0.6);
-    own_ = own * raised / mean;
+    Eigen::ArrayXXd squares = Eigen::ArrayXXd::Zero(own.rows(), own.cols());
+    for_each_part(gradient, [&](const auto& part, Index /*first*/, double coupling) {
+      const Eigen::ArrayXXd slopes = part * (mean / own).sqrt();
+      squares += (slopes - coupling * slopes.transpose()).square();
+    });
+    own_ = own * mean.max(1 + 1e-12 + squares.sqrt() / 0.6) / mean;
   }
 
   Matrix solve(const Matrix& slopes) const {
-    return (for_each_part(own_.transpose()) * slopes.array() - algebra_.adjoint(slopes).array()) /
-           for_each_part(own_ * own_.transpose() - 1);
+    Matrix step(slopes.rows(), slopes.cols());
+    for_each_part(slopes, [&](const auto& part, Index first, double coupling) {
+      step.middleRows(first, step.cols()) =
+          (own_.transpose() * part - coupling * part.transpose()) / (own_ * own_.transpose() - 1);
+    });
+    return step;
   }
 
   double quadratic_form(const Matrix& step) const {
-    return (step.array() * (for_each_part(own_) * step.array() + algebra_.adjoint(step).array()))
-        .sum();
+    double sum = 0;
+    for_each_part(step, [&](const auto& part, Index /*first*/, double coupling) {
+      sum += (part * (own_ * part + coupling * part.transpose())).sum();
+    });
+    return sum;
   }
 
  private:
-  Eigen::ArrayXXd for_each_part(Eigen::ArrayXXd values) const {
-    if (!algebra_.is_complex()) return values;
-    return values.replicate(2, 1);
+  template <typename Visit>
+  static void for_each_part(const Matrix& stacked, const Visit& visit) {
+    for (Index first = 0; first < stacked.rows(); first += stacked.cols())
+      visit(stacked.middleRows(first, stacked.cols()).array(), first, first == 0 ? 1 : -1);
   }
 
-  Algebra algebra_;
   Eigen::ArrayXXd own_;
 };
 
@@ -53,7 +61,7 @@ class QuasiNewton {
 
   // Returns false if the predicted gain is under `tolerance` nats, or rounding prevents any gain.
   bool step(double tolerance) {
-    const PairHessians hessians(profile_.curvatures(), gradient_, profile_.algebra());
+    const PairHessians hessians(profile_.curvatures(), gradient_);
     Matrix move =
         memory_.direction(gradient_, [&](const Matrix& slopes) { return hessians.solve(slopes); });
     if (!(profile_.total_freedom() * dot(move, gradient_) / 2 > tolerance)) return false;
@@ -70,7 +78,7 @@ class QuasiNewton {
   bool search_line(Matrix& move) {
     const Matrix start = profile_.filters();
     const double height = profile_.value();
-    move *= std::min(1.0, 0.5 / profile_.algebra().moduli(move).maxCoeff());
+    move *= std::min(1.0, 0.5 / move.cwiseAbs().maxCoeff());
     for (int attempt = 0; attempt < 5; ++attempt, move *= 0.3) {
       profile_.move_to(start + profile_.algebra().product(start, move));
       if (profile_.value() > height) return true;
