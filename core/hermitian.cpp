@@ -31,10 +31,11 @@ Matrix form_of(const Matrix& real, const Matrix& imaginary) {
 void check_hermitian(const Matrices& real, const Matrices& imaginary) {
   check_matrices(real);
   check_matrices(imaginary);
-  const double precision = stored_precision(real);
-  for (std::size_t k = 0; k < real.size(); ++k) {
-    const Matrix form = form_of(real[k], imaginary[k]);
-    if (!is_symmetric(form, precision)) refuse_not_hermitian(form, k + 1);
+  Matrices forms;
+  for (std::size_t k = 0; k < real.size(); ++k) forms.push_back(form_of(real[k], imaginary[k]));
+  const double precision = stored_precision(forms);
+  for (std::size_t k = 0; k < forms.size(); ++k) {
+    if (!is_symmetric(forms[k], precision)) refuse_not_hermitian(forms[k], k + 1);
   }
 }
 

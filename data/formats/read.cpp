@@ -82,6 +82,8 @@ FileContent read_by_format(const Path& path, const ReadOptions& options) {
 FileContent read_data(const Path& path, const ReadOptions& options) {
   const auto content = std::make_shared<FileContent>();
   run_abandonable([=] { *content = read_by_format(path, options); });
+  const auto* array = std::get_if<NumericArray>(content.get());
+  if (array && !options.takes_complex) check_is_real(*array);
   return std::move(*content);
 }
 

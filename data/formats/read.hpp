@@ -10,7 +10,8 @@ namespace bayesjd::internal {
 struct ReadOptions {
   std::string variable;
   TextOptions text;
-  bool plain = false;  // prefer a bare array to a recording; see `read_mat`
+  bool plain = false;          // prefer a bare array to a recording; see `read_mat`
+  bool takes_complex = false;  // if not, a complex array is refused
 };
 
 FileContent read_data(const Path& path, const ReadOptions& options = {});

@@ -27,7 +27,8 @@ std::vector<std::string> below_common_folder(std::vector<Path> paths) {
   return names;
 }
 
-FileContent DataConfig::content(const Path& path) const {
+FileContent DataConfig::content(const Path& path, bool takes_complex) const {
+  if (array && !takes_complex) check_is_real(*array);
   if (array && array->shape.size() == 2 && described.rate) {
     Table table = to_table(*array);
     table.rate = described.rate;
@@ -38,6 +39,7 @@ FileContent DataConfig::content(const Path& path) const {
   if (array) return *array;
   ReadOptions options = read;
   options.text.uneven = !columns.empty() || (fitted && !fitted->names.empty());
+  options.takes_complex = takes_complex;
   options.plain = layout || transpose || rate;
   return read_data(path, options);
 }

@@ -83,7 +83,7 @@ struct DesignConfig {
 };
 
 struct DataConfig {
-  FileContent content(const Path& path) const;
+  FileContent content(const Path& path, bool takes_complex = false) const;
   bool has_labels() const { return labels || !labels_variable.empty() || !given_labels.empty(); }
 
   // The files that are read beside `paths`, by their keys in the section data.

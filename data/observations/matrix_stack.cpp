@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "bayesjd/core/checks.hpp"
+#include "bayesjd/core/hermitian.hpp"
 #include "bayesjd/core/message.hpp"
 #include "bayesjd/core/precision.hpp"
 #include "bayesjd/data/observations/matrix_names.hpp"
@@ -23,25 +24,21 @@ Matrices slice(const std::vector<double>& values, Index size, Layout layout) {
   return matrices;
 }
 
-Matrices slice_cube(const std::vector<double>& values, Index size) {
-  Matrices first_axis = slice(values, size, Layout::knn);
+Layout layout_of_cube(const std::vector<double>& values, Index size) {
+  const Matrices first_axis = slice(values, size, Layout::knn);
   check_matrices(first_axis);
-  if (all_symmetric(first_axis)) return first_axis;
-  Matrices last_axis = slice(values, size, Layout::nnk);
-  if (all_symmetric(last_axis)) return last_axis;
+  if (all_symmetric(first_axis)) return Layout::knn;
+  if (all_symmetric(slice(values, size, Layout::nnk))) return Layout::nnk;
   refuse("is ", describe_shape({size, size, size}),
          " and not symmetric, so it is unclear which axis counts the matrices; set data.layout "
          "(--layout) to KNN for the first, as in NumPy, or NNK for the last, as in MATLAB and R");
 }
 
-}  // namespace
-
-Matrices to_matrices(const NumericArray& array, std::optional<Layout> layout) {
+Layout layout_of(const NumericArray& array, std::optional<Layout> layout) {
   const std::vector<Index>& shape = array.shape;
   if (layout && layout != Layout::knn && layout != Layout::nnk)
     refuse("is read as matrices, so data.layout cannot be an order of epochs; use KNN or NNK");
-  if (shape.size() == 2 && shape[0] % shape[1] == 0)
-    return slice(array.values, shape[1], Layout::knn);
+  if (shape.size() == 2 && shape[0] % shape[1] == 0) return Layout::knn;
   const bool knn = shape.size() == 3 && shape[1] == shape[2];
   const bool nnk = shape.size() == 3 && shape[0] == shape[1];
   if (!knn && !nnk) {
@@ -53,8 +50,15 @@ Matrices to_matrices(const NumericArray& array, std::optional<Layout> layout) {
     refuse("is ", describe_shape(shape), ", which does not fit data.layout ",
            *layout == Layout::knn ? "KNN" : "NNK", "; leave the layout out to have it inferred");
   }
-  if (!layout && knn && nnk) return slice_cube(array.values, shape[1]);
-  return slice(array.values, shape[1], layout.value_or(knn ? Layout::knn : Layout::nnk));
+  if (!layout && knn && nnk) return layout_of_cube(array.values, shape[1]);
+  return layout.value_or(knn ? Layout::knn : Layout::nnk);
+}
+
+}  // namespace
+
+Matrices to_matrices(const NumericArray& array, std::optional<Layout> layout) {
+  const Layout found = layout_of(array, layout);
+  return slice(array.values, array.shape[1], found);
 }
 
 bool holds_matrices(const FileContent& content) {
@@ -92,7 +96,7 @@ void refuse_keys_of_samples(const DataConfig& data) {
   data.refuse_unused(data.bad == Bad::keep, "data.bad", is);
 }
 
-Matrices read_matrices(const DataConfig& data, Observations& observations) {
+Matrices read_matrices(const DataConfig& data, Observations& observations, Matrices* imaginary) {
   Matrices stack;
   std::vector<std::string>& wanted = observations.channels;
   if (data.fitted) wanted = data.fitted->names;
@@ -100,7 +104,7 @@ Matrices read_matrices(const DataConfig& data, Observations& observations) {
   for (const Path& path : data.paths) {
     at_place(path.string(), [&] {
       refuse_keys_of_samples(data);
-      auto [array, names] = named_array(data.content(path));
+      auto [array, names] = named_array(data.content(path, imaginary != nullptr));
       for (const Column& column : data.described.channels) names.push_back(column.name);
       Matrices matrices = to_matrices(array, data.layout);
       data.refuse_unused(
@@ -117,9 +121,19 @@ Matrices read_matrices(const DataConfig& data, Observations& observations) {
       if (wanted.empty()) wanted = names;
       match_names(names, wanted, source, matrices, array.notes);
       for (const std::string& note : array.notes) observations.note(note);
+      if (imaginary && !array.imaginary.empty()) {
+        Matrices parts = slice(array.imaginary, size, layout_of(array, data.layout));
+        match_names(names, wanted, source, parts, array.notes);
+        check_hermitian(matrices, parts);
+        imaginary->resize(stack.size(), Matrix::Zero(size, size));
+        std::move(parts.begin(), parts.end(), std::back_inserter(*imaginary));
+      }
       std::move(matrices.begin(), matrices.end(), std::back_inserter(stack));
     });
   }
+  if (!imaginary || imaginary->empty() || data.paths.size() == 1) return stack;
+  imaginary->resize(stack.size(), Matrix::Zero(stack[0].rows(), stack[0].cols()));
+  at_place("the files together", [&] { check_hermitian(stack, *imaginary); });
   return stack;
 }
 

@@ -20,6 +20,8 @@ void refuse_keys_of_samples(const DataConfig& data);
 
 // Reads the matrices of all files, and matches their rows and columns by name. The names and any
 // notes go into `observations`. Error messages include the file's path.
-Matrices read_matrices(const DataConfig& data, Observations& observations);
+// If `imaginary` is given and any file is complex, it receives the imaginary parts of all matrices.
+Matrices read_matrices(const DataConfig& data, Observations& observations,
+                       Matrices* imaginary = nullptr);
 
 }  // namespace bayesjd::internal

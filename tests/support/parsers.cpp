@@ -34,6 +34,7 @@ void insist(bool holds) {
 void insist_whole(const NumericArray& array) {
   insist(std::accumulate(array.shape.begin(), array.shape.end(), Index{1}, std::multiplies()) ==
          std::ssize(array.values));
+  insist(array.imaginary.empty() || array.imaginary.size() == array.values.size());
 }
 
 void try_config(std::string_view bytes) {
@@ -152,7 +153,8 @@ std::vector<Parser> all_parsers() {
   return {{"npy",
            [](std::string_view bytes) { insist_whole(parse_npy(bytes)); },
            {sample_bytes("tests/fixtures/npy/good_f2_big_f.npy"),
-            sample_bytes("tests/fixtures/npy/good_version3.npy")}},
+            sample_bytes("tests/fixtures/npy/good_version3.npy"),
+            sample_bytes("tests/fixtures/hermitian/single_big.npy")}},
           {"json_array",
            [](std::string_view bytes) { insist_whole(parse_json_array(bytes)); },
            {"[[[1, 2.5], [-3e2, 4]], [[0, 1], [1, 0]]]"}},
@@ -190,6 +192,7 @@ std::vector<Parser> all_parsers() {
           {"mat",
            try_mat,
            {format_sample("v4.mat"), format_sample("v5.mat"), format_sample("objects.mat"),
+            format_sample("../hermitian/v4.mat"), format_sample("../hermitian/v5.mat"),
             recording_sample("fieldtrip.mat"), recording_sample("bnci.mat"),
             recording_sample("epochs.set"), recording_sample("../oddities/two_events.set"),
             recording_sample("../oddities/timelock_turned.mat")}},

@@ -22,6 +22,16 @@ void check_is_list(const std::vector<Index>& shape, std::string_view advice) {
          ", not a list of labels; name the right array in data.labels_variable", advice);
 }
 
+void refuse_complex() {
+  refuse(
+      "holds complex values, which only the analysis \"matrices\" takes, as Hermitian matrices; "
+      "give the real part if that is what you mean");
+}
+
+void check_is_real(const NumericArray& array) {
+  if (!array.imaginary.empty()) refuse_complex();
+}
+
 NumericArray from_column_major(const std::vector<Index>& shape, const std::vector<double>& values) {
   NumericArray array{shape, std::vector<double>(values.size())};
   std::vector<Index> stride(shape.size(), 1);

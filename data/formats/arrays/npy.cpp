@@ -67,14 +67,15 @@ Dtype parse_dtype(std::string_view header) {
   return {name, name.substr(ordered ? 1 : 0), little_endian ? name[0] == '>' : name[0] != '<'};
 }
 
-ElementType real_type(const Dtype& dtype) {
-  if (const auto type = find_element_type(dtype.code)) return *type;
-  if (dtype.code.starts_with('c')) {
-    refuse("holds complex values (dtype ", in_quotes(dtype.name),
-           "), and the model is for real matrices; save the real part if that is what you mean");
+// A complex element is two floating-point numbers, and this returns the type of one.
+ElementType part_type(const Dtype& dtype) {
+  std::string code(dtype.code);
+  for (const int bytes : {4, 8, 12, 16}) {
+    if (dtype.code == text('c', 2 * bytes)) code = text('f', bytes);
   }
+  if (const auto type = find_element_type(code)) return *type;
   refuse("has dtype ", in_quotes(dtype.name),
-         ", which is not a real number type; save it with .astype(float)");
+         ", which is not a number type; save it with .astype(float)");
 }
 
 void check_length(const std::vector<Index>& shape, std::size_t element_size, std::size_t bytes) {
@@ -130,15 +131,20 @@ std::vector<Index> npy_shape(std::string_view bytes) {
 NumericArray parse_npy(std::string_view bytes) {
   const std::string_view header = take_header(bytes);
   const Dtype dtype = parse_dtype(header);
-  const ElementType type = real_type(dtype);
+  const ElementType type = part_type(dtype);
   const std::vector<Index> shape = parse_shape(after_key(header, "shape"));
   const std::string_view order = after_key(header, "fortran_order");
   if (!order.starts_with("True") && !order.starts_with("False")) refuse_header("bad fortran_order");
-  check_length(shape, type.size, bytes.size());
-  std::vector<double> values(bytes.size() / type.size);
-  type.convert(bytes.data(), type.size, dtype.big_endian, values);
-  return order.starts_with("True") ? from_column_major(shape, values)
-                                   : NumericArray{shape, std::move(values)};
+  const bool is_complex = dtype.code.starts_with('c');
+  const std::size_t step = is_complex ? 2 * type.size : type.size;
+  check_length(shape, step, bytes.size());
+  const auto part = [&](std::size_t offset) {
+    std::vector<double> values(bytes.size() / step);
+    type.convert(bytes.data() + offset, step, dtype.big_endian, values);
+    if (order.starts_with("True")) values = from_column_major(shape, values).values;
+    return values;
+  };
+  return {shape, part(0), {}, is_complex ? part(type.size) : std::vector<double>()};
 }
 
 std::vector<std::string> parse_npy_labels(std::string_view whole) {
@@ -149,7 +155,9 @@ std::vector<std::string> parse_npy_labels(std::string_view whole) {
   check_is_list(npy_shape(whole));
   std::vector<std::string> labels;
   if (!dtype.code.starts_with('U') && !dtype.code.starts_with('S')) {
-    for (const double value : parse_npy(whole).values) labels.push_back(decimal(value));
+    const NumericArray numbers = parse_npy(whole);
+    check_is_real(numbers);
+    for (const double value : numbers.values) labels.push_back(decimal(value));
     return labels;
   }
   // Each string is padded with zeros to one length, in bytes or in 32-bit characters.
@@ -167,11 +175,11 @@ std::vector<std::string> parse_npy_labels(std::string_view whole) {
   return labels;
 }
 
-std::string npy_header(const std::vector<Index>& shape) {
+std::string npy_header(const std::vector<Index>& shape, bool is_complex) {
   constexpr std::size_t preamble = 10;
   constexpr std::size_t alignment = 64;
-  std::string header =
-      text("{'descr': '", little_endian ? '<' : '>', "f8', 'fortran_order': False, 'shape': (");
+  std::string header = text("{'descr': '", little_endian ? '<' : '>', is_complex ? "c16" : "f8",
+                            "', 'fortran_order': False, 'shape': (");
   for (const Index extent : shape) header += text(extent, ", ");
   header += "), }";
   header.append(alignment - 1 - (preamble + header.size()) % alignment, ' ');
@@ -182,6 +190,17 @@ std::string npy_header(const std::vector<Index>& shape) {
 
 void write_npy(const Path& path, const Matrix& matrix, Durability durability) {
   write_rows(path, {matrix.rows(), matrix.cols()}, {&matrix, 1}, durability);
+}
+
+void write_npy(const Path& path, const ComplexMatrices& matrices) {
+  AtomicFile file(path);
+  file.write(npy_header({std::ssize(matrices), matrices[0].rows(), matrices[0].cols()}, true));
+  for (const ComplexMatrix& matrix : matrices) {
+    const ComplexMatrix rows = matrix.transpose();
+    file.write(bytes_of(
+        {reinterpret_cast<const double*>(rows.data()), 2 * static_cast<std::size_t>(rows.size())}));
+  }
+  file.commit(Durability::process);
 }
 
 void write_npy(const Path& path, const Matrices& matrices) {

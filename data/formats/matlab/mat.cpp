@@ -107,12 +107,18 @@ MatArray likeliest_data(std::vector<MatArray> arrays) {
 }
 
 NumericArray stacked_parts(const MatArray& array) {
-  std::vector<double> values = array.parts[0].numbers();
-  for (std::size_t n = 1; n < array.parts.size(); ++n) {
-    const std::vector<double> more = array.parts[n].numbers();
-    values.insert(values.end(), more.begin(), more.end());
-  }
-  return from_column_major(array.label.shape, values);
+  const auto stacked = [&](bool imaginary) {
+    std::vector<double> values = array.parts[0].part(imaginary);
+    for (std::size_t n = 1; n < array.parts.size(); ++n) {
+      const std::vector<double> more = array.parts[n].part(imaginary);
+      values.insert(values.end(), more.begin(), more.end());
+    }
+    return from_column_major(array.label.shape, values);
+  };
+  NumericArray result = stacked(false);
+  if (std::ranges::any_of(array.parts, &MatValue::is_complex))
+    result.imaginary = stacked(true).values;
+  return result;
 }
 
 // Removes a suffix such as "(:,2)" and returns its column: 0 if there is none, -1 if it is invalid.

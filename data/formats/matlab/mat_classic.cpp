@@ -61,9 +61,11 @@ ClassicVariable take_version_4(const std::shared_ptr<ClassicFile>& file, std::ui
   MatValue value{.kind = kinds[code % 10],
                  .shape = {static_cast<Index>(rows), static_cast<Index>(columns)},
                  .is_complex = imaginary > 0};
-  value.load = [=, count = static_cast<std::size_t>(value.count())] {
+  value.load = [=, count = static_cast<std::size_t>(value.count())](bool second) {
+    const std::size_t bytes = count * type.size;
     std::vector<double> values(count);
-    type.convert(file->read(start, count * type.size).data(), type.size, big_endian, values);
+    type.convert(file->read(start + (second ? bytes : 0), bytes).data(), type.size, big_endian,
+                 values);
     return values;
   };
   return {decode_field(name), [value] { return value; }};
@@ -109,7 +111,7 @@ ClassicVariable take_version_5(const std::shared_ptr<ClassicFile>& file, std::ui
             }};
   }
   if (value.count() > static_cast<Index>(tag.length)) refuse_damaged_mat();
-  value.load = [whole] { return whole().numbers(); };
+  value.load = [whole](bool imaginary) { return whole().part(imaginary); };
   return {outline.name, [value] { return value; }};
 }
 

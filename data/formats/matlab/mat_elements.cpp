@@ -130,7 +130,8 @@ MatValue parse_mat_array(const MatBytes& bytes) {
   const auto stored = static_cast<Index>(content.bytes.size() / content.stored().size);
   if (is_text ? stored < value.count() : stored != value.count()) refuse_damaged_mat();
   // MATLAB's length counts UTF-16 units, so UTF-8 text may decode to fewer letters and is padded.
-  value.load = [content, owner = bytes.owner, count = value.count()] {
+  value.load = [content, rest, count = value.count()](bool imaginary) {
+    if (MatBytes after = rest; imaginary) return take_element(after).numbers();
     if (content.type != utf8_type) return content.numbers();
     std::u32string letters = code_points(content.bytes);
     letters.resize(static_cast<std::size_t>(count), ' ');

@@ -85,6 +85,18 @@ std::vector<Element> read_dataset(const Handle& dataset, hid_t type) {
   return values;
 }
 
+// MATLAB calls the two members of a complex number "real" and "imag".
+std::vector<double> read_part(const Handle& dataset, bool imaginary) {
+  const Handle stored(H5Dget_type(*dataset));
+  if (H5Tget_class(*stored) != H5T_COMPOUND)
+    return read_dataset<double>(dataset, H5T_NATIVE_DOUBLE);
+  const char* name = imaginary ? "imag" : "real";
+  const Handle member(H5Tcreate(H5T_COMPOUND, sizeof(double)));
+  if (H5Tget_member_index(*stored, name) < 0 || H5Tinsert(*member, name, 0, H5T_NATIVE_DOUBLE) < 0)
+    refuse_damaged_mat("its complex numbers lack the members real and imag");
+  return read_dataset<double>(dataset, *member);
+}
+
 // Skips MATLAB's internal names, which start with #, and links that could lead out of the file.
 std::vector<std::string> member_names(const Handle& group) {
   std::vector<std::string> names;
@@ -165,7 +177,7 @@ MatValue describe_object(const File& file, const Object& object) {
   } else if (elements == H5T_INTEGER || elements == H5T_FLOAT || elements == H5T_COMPOUND) {
     value.kind = name == "char" ? Kind::characters : Kind::numbers;
     value.is_complex = elements == H5T_COMPOUND;
-    value.load = [file, object] { return read_dataset<double>(*object, H5T_NATIVE_DOUBLE); };
+    value.load = [file, object](bool imaginary) { return read_part(*object, imaginary); };
   }
   return value;
 }

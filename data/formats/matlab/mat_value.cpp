@@ -5,6 +5,7 @@
 
 #include "bayesjd/core/message.hpp"
 #include "bayesjd/core/platform/limits.hpp"
+#include "bayesjd/data/formats/arrays/array.hpp"
 #include "bayesjd/data/formats/text.hpp"
 
 namespace bayesjd::internal {
@@ -36,14 +37,15 @@ MatValue MatValue::operator[](Index element) const {
 }
 
 std::vector<double> MatValue::numbers() const {
+  if (is_complex && count() > 0) refuse_complex();
+  return part(false);
+}
+
+std::vector<double> MatValue::part(bool imaginary) const {
   if (count() == 0 || (kind != Kind::numbers && kind != Kind::characters)) return {};
-  if (is_complex) {
-    refuse(
-        "holds complex values, and the model is for real ones; save the real part if that is what "
-        "you mean");
-  }
   check_value_count(shape);
-  std::vector<double> values = load();
+  if (imaginary && !is_complex) return std::vector<double>(count());
+  std::vector<double> values = load(imaginary);
   if (std::ssize(values) != count()) refuse_damaged_mat();
   return values;
 }

@@ -27,6 +27,9 @@ struct MatValue {
   // Returns the values in column-major order. Throws if they are complex or too many.
   std::vector<double> numbers() const;
 
+  // Returns one part of each value instead. The imaginary parts of real values are zeros.
+  std::vector<double> part(bool imaginary) const;
+
   // Returns the value of a numeric scalar, or else NaN.
   double number() const;
 
@@ -42,7 +45,7 @@ struct MatValue {
   std::vector<Index> shape;
   std::vector<std::string> fields;
   bool is_complex = false;
-  std::function<std::vector<double>()> load;  // the numbers, or the characters' codes
+  std::function<std::vector<double>(bool imaginary)> load;  // the numbers, or the characters' codes
   std::function<MatValue(Index element, std::size_t field)> child;
 };
 

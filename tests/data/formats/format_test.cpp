@@ -8,6 +8,7 @@
 #include "bayesjd/data/formats/tables/xlsx.hpp"
 #include "bayesjd/data/formats/zip_archive.hpp"
 #include "bayesjd/data/observations/grouped_samples.hpp"
+#include "bayesjd/data/observations/matrix_stack.hpp"
 #include "support.hpp"
 
 namespace bayesjd::test {
@@ -41,6 +42,35 @@ TEST_CASE("npz and MAT files give the named array, or the only likely one") {
   check_stack(sample_file("kinds.mat"), "i");
   CHECK_REFUSED(read_data(sample_file("kinds.mat"), {"z"}), "complex");
   CHECK_REFUSED(read_data(sample_file("two.npz")), "holds several arrays; set data.variable");
+}
+
+TEST_CASE("complex matrices are read from every kind of array file, and only as matrices") {
+  const Matrix expected{{0, 2, -1}, {-2, 0, 0.5}, {1, -0.5, 0}};
+  const Sandbox box;
+  const Path real_file = box.write("real.csv", "2,1,0\n1,2,0\n0,0,1\n");
+  const Path skew_file = box.write("skew.csv", "2,1,0\n0,2,0\n0,0,1\n");
+  for (const auto& file :
+       std::filesystem::directory_iterator(source_path("tests/fixtures/hermitian"))) {
+    INFO(file.path().string());
+    Observations observations;
+    Matrices imaginary;
+    const Matrices real = read_matrices({.paths = {file.path()}}, observations, &imaginary);
+    REQUIRE((real.size() == 2 && imaginary.size() == 2));
+    CHECK(real[1] == Matrix{{5, 1, 3}, {1, 6, 0}, {3, 0, 7}});
+    CHECK(imaginary[0] == expected);
+    CHECK(imaginary[1].isZero(0));
+    CHECK_REFUSED(read_data(file.path()), "holds complex values");
+
+    imaginary.clear();
+    const Matrices all =
+        read_matrices({.paths = {real_file, file.path(), real_file}}, observations, &imaginary);
+    REQUIRE((all.size() == 4 && imaginary.size() == 4));
+    CHECK(imaginary[1] == expected);
+    imaginary.clear();
+    CHECK_REFUSED(read_matrices({.paths = {file.path(), skew_file}}, observations, &imaginary),
+                  "matrix 3 is complex and not Hermitian");
+  }
+  CHECK_REFUSED(read_data(source_path("tests/fixtures/npy/complex.npy")), "holds complex values");
 }
 
 TEST_CASE("a truncated or corrupted container is never read in part") {

@@ -36,9 +36,9 @@ TEST_CASE("npy files read alike in every dtype, byte order, memory order and ver
   CHECK(files == 24);
 }
 
-TEST_CASE("npy files that hold no real array are refused") {
-  CHECK_REFUSED(parse_npy(npy_fixture("complex")), "complex values");
-  CHECK_REFUSED(parse_npy(npy_fixture("text")), "not a real number type");
+TEST_CASE("npy files that hold no array of numbers are refused") {
+  CHECK_REFUSED(parse_npy_labels(npy_header({1}, true) + std::string(16, 0)), "complex values");
+  CHECK_REFUSED(parse_npy(npy_fixture("text")), "not a number type");
   CHECK_REFUSED(parse_npy(npy_fixture("structured")), "structured");
   const std::string good = npy_fixture("good_f8_little");
   for (std::size_t length = 1; length < good.size(); ++length)
