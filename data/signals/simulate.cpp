@@ -46,33 +46,36 @@ void check_ranges(const Simulation& simulation) {
   at_least("last_noise_variance", simulation.last_noise_variance.value_or(1), 1e-300);
 }
 
-SimulatedData simulate_matrices(const Simulation& simulation) {
+SimulatedData simulate_matrices(const Simulation& simulation, bool complex) {
   check_ranges(simulation);
   check_together(simulation);
+  const Algebra algebra = complex ? complex_numbers : real_numbers;
+  const Index rows = algebra.parts * simulation.size;
   Rng rng({.seed = simulation.seed, .purpose = Purpose::simulate});
   SimulatedData data;
   Truth& truth = data.truth;
   if (simulation.orthogonal == false) {
-    truth.B = normal_matrix(simulation.size, simulation.components, rng).colwise().normalized();
+    truth.B = normal_matrix(rows, simulation.components, rng).colwise().normalized();
   } else {
-    truth.B = random_basis(simulation.size, rng).leftCols(simulation.components);
+    truth.B = random_basis(simulation.size, rng, algebra).leftCols(simulation.components);
   }
   truth.eigenvalues =
       simulation.eigenvalue_sd * normal_matrix(simulation.count, simulation.components, rng);
-  apply_convention(truth.B, truth.eigenvalues);
+  apply_convention(truth.B, truth.eigenvalues, Order::strength, algebra);
   truth.noise_variance = Vector::Constant(simulation.count, simulation.noise_variance);
 
+  const Matrix columns = algebra.real_form(truth.B);
   for (Index k = 0; k < simulation.count; ++k) {
     if (simulation.last_noise_variance && k > 0) {
       const double along = static_cast<double>(k) / static_cast<double>(simulation.count - 1);
       truth.noise_variance[k] *=
           std::pow(*simulation.last_noise_variance / simulation.noise_variance, along);
     }
-    const Matrix scaled = truth.B * truth.eigenvalues.row(k).asDiagonal();
-    Matrix matrix =
-        std::sqrt(truth.noise_variance[k]) * normal_matrix(simulation.size, simulation.size, rng);
-    matrix += scaled.lazyProduct(truth.B.transpose());
-    if (simulation.symmetric) matrix = symmetric_part(matrix);
+    const Matrix scaled = algebra.real_form(truth.B * truth.eigenvalues.row(k).asDiagonal());
+    Matrix matrix = std::sqrt(truth.noise_variance[k]) *
+                    algebra.real_form(normal_matrix(rows, simulation.size, rng));
+    matrix += scaled.lazyProduct(columns.transpose());
+    if (simulation.symmetric || complex) matrix = symmetric_part(matrix);
     data.matrices.push_back(std::move(matrix));
   }
   return data;

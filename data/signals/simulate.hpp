@@ -43,7 +43,8 @@ namespace internal {
 // Checks the range of each field, but not whether the fields agree with one another.
 void check_ranges(const Simulation& simulation);
 
-SimulatedData simulate_matrices(const Simulation& simulation);
+// With `complex`, B is complex and the errors are Hermitian; see core/algebra.hpp for their form.
+SimulatedData simulate_matrices(const Simulation& simulation, bool complex = false);
 Lent<SimulatedData> lend_simulated(const Simulation& simulation);
 }  // namespace internal
 

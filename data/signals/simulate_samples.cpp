@@ -7,6 +7,7 @@
 #include "bayesjd/core/message.hpp"
 #include "bayesjd/core/platform/limits.hpp"
 #include "bayesjd/core/random.hpp"
+#include "bayesjd/data/signals/covariance.hpp"
 
 namespace bayesjd::internal {
 namespace {
@@ -47,6 +48,12 @@ std::vector<std::vector<double>> spaced_variances(const Simulation& simulation,
       group.push_back(std::exp(shift + step * (static_cast<double>(rank) - (size - 1) / 2)));
   }
   return variances;
+}
+
+void check_source_count(const Simulation& simulation) {
+  if (simulation.components > simulation.size)
+    refuse("data.simulate.components is ", simulation.components, ", over its size; use 0 to ",
+           simulation.size);
 }
 
 void check_amount(const Simulation& simulation, const std::vector<Index>& shape) {
@@ -105,9 +112,7 @@ SimulatedSamples simulate_sharing_groups(const Simulation& simulation, SampleSim
 
 SimulatedSamples simulate_varying_groups(const Simulation& simulation,
                                          const SampleSimulation& shape) {
-  if (simulation.components > simulation.size)
-    refuse("data.simulate.components is ", simulation.components, ", over its size; use 0 to ",
-           simulation.size);
+  check_source_count(simulation);
   SimulatedSamples data =
       simulate_groups(simulation, {.samples = shape.samples, .variances = shape.variances}, false);
   for (Index m = simulation.components; m < simulation.size; ++m) {
@@ -116,6 +121,33 @@ SimulatedSamples simulate_varying_groups(const Simulation& simulation,
           std::sqrt(std::exchange(data.variances(k, m), 1));
   }
   data.samples = product(data.sources, data.mixing.transpose());
+  return data;
+}
+
+// Centring n samples leaves n - 1 that are independent, and each is two real ones.
+SimulatedData simulate_complex_covariances(const Simulation& simulation,
+                                           const SampleSimulation& shape, bool orthogonal,
+                                           const Algebra& algebra) {
+  const Index size = simulation.size;
+  check_source_count(simulation);
+  check_amount(simulation, {simulation.count, 2, std::max(shape.samples, 2 * size), size});
+  Rng rng({.seed = simulation.seed, .purpose = Purpose::simulate});
+  const Matrix mixing = orthogonal ? random_basis(size, rng, algebra)
+                                   : normal_matrix(algebra.parts * size, size, rng);
+  Matrix variances = group_variances(simulation, shape, rng);
+  variances.rightCols(size - simulation.components).setOnes();
+  SimulatedData data{.truth = {mixing.leftCols(simulation.components),
+                               variances.leftCols(simulation.components),
+                               {}}};
+  const Index freedom = 2 * (shape.samples - 1);
+  const Vector weights =
+      Vector::Constant(freedom / algebra.parts, 1 / static_cast<double>(freedom));
+  for (Index k = 0; k < simulation.count; ++k) {
+    const Matrix samples =
+        algebra.product(mixing * variances.row(k).cwiseSqrt().asDiagonal(),
+                        normal_matrix(algebra.parts * size, weights.size(), rng));
+    data.matrices.push_back(symmetric_part(algebra.composed(samples, weights)));
+  }
   return data;
 }
 

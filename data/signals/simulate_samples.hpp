@@ -1,6 +1,7 @@
 // Synthetic samples, recordings and trials with a known mixing.
 #pragma once
 
+#include "bayesjd/core/algebra.hpp"
 #include "bayesjd/data/signals/simulate.hpp"
 
 namespace bayesjd::internal {
@@ -26,6 +27,7 @@ struct SampleSimulation {
   std::vector<std::vector<double>> variances;  // groups x sources; empty: log-normal
   std::optional<bool> covariances;  // whether to simulate matrices as covariances of such samples
   std::optional<Shared> shared;     // empty: all vectors, with log-normal variances
+  std::optional<bool> complex;      // whether matrices are complex Hermitian
 };
 
 struct SimulatedSamples {
@@ -46,6 +48,12 @@ SimulatedSamples simulate_sharing_groups(const Simulation& simulation, SampleSim
 // Does the same with a Gaussian matrix, but only `components` sources differ between the groups.
 SimulatedSamples simulate_varying_groups(const Simulation& simulation,
                                          const SampleSimulation& shape);
+
+// Returns covariances of complex samples, in which only `components` sources differ between the
+// groups. If `algebra` is real, so is the mixing, and only the real parts are returned.
+SimulatedData simulate_complex_covariances(const Simulation& simulation,
+                                           const SampleSimulation& shape, bool orthogonal,
+                                           const Algebra& algebra);
 
 // Mixes sources by a Gaussian random matrix, and adds sensor noise. Autoregressive sources have
 // unit variance, and coefficients spread evenly over (-1, 1). Sine n makes 2n - 1 cycles.
