@@ -20,7 +20,7 @@ foreach(header IN ITEMS
     core/error core/lending core/types diagnostics/amari data/signals/simulate
     engine/control engine/draws engine/model_result
     samplers/model samplers/options samplers/common/bingham samplers/baselines/point_estimate
-    analyses/fit/fit analyses/fit/result)
+    analyses/fit/complex_result analyses/fit/fit analyses/fit/result)
   get_filename_component(folder ${header} DIRECTORY)
   install(FILES ${header}.hpp DESTINATION ${CMAKE_INSTALL_INCLUDEDIR}/bayesjd/${folder})
 endforeach()

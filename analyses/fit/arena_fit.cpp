@@ -121,6 +121,7 @@ Fitted fit_in_arena(const Matrices& matrices, const Options& options, const Hook
   result.likelihood = models->likelihood;
   result.sample_sizes = models->sample_sizes;
   result.rank = models->rank;
+  if (options.complex_data) result.field = options.model.field;
   result.models = selected.models;
   result.components = selected.store->schema().components();
   result.draws = Draws(presentation.embedding.size() > 0 ? embedded(presentation, *selected.store)
@@ -137,8 +138,7 @@ Fitted fit_in_arena(const Matrices& matrices, const Options& options, const Hook
   if (result.components > 0) {
     check_fit(task, models->probe(*selected.winner, selected.mode).get(), *selected.store,
               presentation, options.robust.resamples, result);
-    judge_sharing(matrices, options.sample_sizes,
-                  selected.store->schema().basis().in(selected.store->mode()),
+    judge_sharing(matrices, options, selected.store->schema().basis().in(selected.store->mode()),
                   presentation.units.are_grouped && selected.store->draws() > 0, result);
   } else {
     set_robust({}, result.B);
@@ -149,6 +149,7 @@ Fitted fit_in_arena(const Matrices& matrices, const Options& options, const Hook
               models->data_warnings(*selected.winner, selected.mode, fitted.own,
                                     selected.store->draws() > 0),
               result);
+  warn_of_real_values(matrices, result);
   return fitted;
 }
 

@@ -21,12 +21,13 @@ namespace bayesjd::internal {
 namespace {
 
 // Returns Flury's estimate of B, optimised from `filters` made orthonormal.
-Matrix orthonormal_filters(const Matrices& matrices, const Matrix& filters) {
-  const PackedData data(matrices);
+Matrix orthonormal_filters(const Matrices& matrices, const Matrix& filters,
+                           const Algebra& algebra) {
+  const PackedData data(matrices, algebra);
   const WishartFamily family(data, Array::Constant(data.count, ample_freedom), 0.5,
-                             wishart_prior_scale(least_variances(matrices), {}));
+                             wishart_prior_scale(least_variances(matrices, algebra), {}));
   Matrix start = filters;
-  orthonormalise(start);
+  algebra.orthonormalise(start);
   const Effort effort{1e-6 * ample_freedom * static_cast<double>(data.count), 30};
   return find_mode(family, state_at(family, start, data.size), effort).state.basis;
 }
@@ -51,11 +52,13 @@ void suggest_mixing(const Matrices& matrices, Result& result, std::string_view c
   if (!in_doubt || result.basis != "orthogonal" || count < 3 ||
       !std::all_of(matrices.begin(), matrices.end(), is_definite) || !all_symmetric(matrices))
     return;
-  const Sphered sphered = sphere(matrices, Array::Ones(count));
-  if (sphered.whitening.rank() < matrices[0].rows()) return;
+  const Algebra& algebra = result.draws.store().schema().algebra();
+  const Sphered sphered = sphere(matrices, Array::Ones(count), false, algebra);
+  if (sphered.whitening.rank() < sphered.whitening.channels()) return;
   const Matrix filters = inner_products(sphered.whitening.forward, pilot_filters(sphered));
-  const double free = std::max(pham_criterion(matrices, filters), 0.0);
-  const double bound = pham_criterion(matrices, orthonormal_filters(matrices, filters));
+  const double free = std::max(pham_criterion(matrices, filters, algebra), 0.0);
+  const double bound =
+      pham_criterion(matrices, orthonormal_filters(matrices, filters, algebra), algebra);
   // By chance alone, one more parameter per pair gains 1 / (K - 2) of the criterion that remains.
   const double over_chance = (bound - free) * static_cast<double>(count - 2) / free;
   if (!(bound > 1e-9 &&
@@ -71,7 +74,8 @@ void suggest_mixing(const Matrices& matrices, Result& result, std::string_view c
 // lagged covariances are correlated, which flatters the larger model, so it must win twice over.
 void suggest_oblique(const Matrices& matrices, const ModelOptions& model, Result& result) {
   if (result.basis != "orthogonal" || result.likelihood == Likelihood::wishart ||
-      !has_intervals(result) || result.components < 2 || matrices.size() < 3 ||
+      !has_intervals(result) || result.field == NumberField::complex || result.components < 2 ||
+      matrices.size() < 3 ||
       std::ranges::count(result.warning_codes, concern::better_basis.code) > 0)
     return;
   const PackedData data(matrices);

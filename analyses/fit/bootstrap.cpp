@@ -17,12 +17,13 @@ Array unshown_shares(const Units& units) {
 Schema schema_in_channels(const Schema& fitted, const Matrix& to_channels, bool whitened) {
   std::vector<Quantity> quantities = {basis_quantity(Symmetry::none), eigenvalue_quantity()};
   if (whitened || fitted.has_filters()) quantities.push_back(filter_quantity());
-  const Index channels = to_channels.size() > 0 ? to_channels.rows() : fitted.basis().rows;
+  const Index channels = to_channels.size() > 0 ? to_channels.rows() : fitted.basis().shape()[0];
   return {quantities,
           {{"row", channels},
            {"channel", channels},
            {"component", fitted.components()},
-           {"matrix", fitted.eigenvalues().rows}}};
+           {"matrix", fitted.eigenvalues().rows}},
+          fitted.algebra()};
 }
 
 class Resampler {
@@ -36,8 +37,8 @@ class Resampler {
                                                           : presentation.embedding),
         signs_(presentation.signs_of(fitted_.basis().in(draws.mode()))),
         axes_(unit_directions(sphering_, fitted_.basis().in(draws.mode()))),
-        probes_(fitted_.probes_in(draws.mode())),
-        overlaps_(product(probes_, fitted_.basis().in(draws.mode()))),
+        mode_(draws.mode()),
+        overlaps_(fitted_.gains(mode_, fitted_.basis().in(mode_))),
         sums_(units_.sums ? units_.sums() : std::vector<UnitSum>()) {}
 
   const Schema& schema() const { return schema_; }
@@ -65,7 +66,7 @@ class Resampler {
     schema_.eigenvalues().in(record) = fitted_.eigenvalues().in(refit.record.data());
     if (schema_.has_filters()) schema_.filters().in(record) = filters;
 
-    const Matrix unit = unit_directions(sphering_, basis);
+    const Matrix unit = fitted_.algebra().in_phase_with(unit_directions(sphering_, basis), axes_);
     const Vector cosines = unit.cwiseProduct(axes_).colwise().sum();
     Arrays terms = {
         {"direction", (unit - axes_ * cosines.asDiagonal()).colwise().squaredNorm().transpose()},
@@ -86,7 +87,8 @@ class Resampler {
 
   // How much of the mode's component l each new column m holds, within the plane of l and m.
   Matrix leanings(const Matrix& basis) const {
-    const Matrix gains = product(probes_, basis);
+    const Matrix gains = fitted_.gains(mode_, basis);
+    if (!fitted_.metric) return fitted_.algebra().moduli(gains);
     Matrix shares = (gains - overlaps_ * gains.diagonal().asDiagonal()).array() /
                     (1 - overlaps_.array() * overlaps_.array().transpose()).max(1e-12);
     shares.diagonal() = gains.diagonal();
@@ -103,9 +105,8 @@ class Resampler {
   Array unshown_ = unshown_shares(units_);
   Vector signs_;
   Matrix axes_;
-  Matrix probes_;
-  Matrix overlaps_;  // the probes' gains for the mode, which are 0 between components if they are
-                     // filters
+  const double* mode_;
+  Matrix overlaps_;  // the probes' gains for the mode; only with a metric do components overlap
   std::vector<UnitSum> sums_;
 };
 

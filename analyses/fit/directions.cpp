@@ -18,6 +18,7 @@ Directions posterior_directions(const Result& result, const Matrix& sphering) {
     return {Array(basis.sd.colwise().norm()) / lengths,
             Array(basis.mean.cwiseProduct(basis.mode).colwise().sum()) / lengths.square()};
   }
+  const Algebra& algebra = draws.store().schema().algebra();
   const Matrix axes = unit_directions(sphering, basis.mode);
   Matrix sums = Matrix::Zero(axes.rows(), axes.cols());
   Array squares = Array::Zero(axes.cols());
@@ -25,7 +26,8 @@ Directions posterior_directions(const Result& result, const Matrix& sphering) {
   for (Index chain = 0; chain < draws.chains(); ++chain) {
     for (Index draw = 0; draw < draws.draws_per_chain();
          draw += 1 + draws.draws_per_chain() / most_draws) {
-      const Matrix move = unit_directions(sphering, draws.B(chain, draw)) - axes;
+      const Matrix move =
+          algebra.in_phase_with(unit_directions(sphering, draws.B(chain, draw)), axes) - axes;
       sums += move;
       squares += Array(move.colwise().squaredNorm());
       ++count;

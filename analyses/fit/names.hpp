@@ -29,6 +29,9 @@ inline Names names_of(Likelihood /*type*/) {
 inline Names names_of(Noise /*type*/) {
   return {"per_matrix", "shared"};
 }
+inline Names names_of(NumberField /*type*/) {
+  return {"complex", "real"};
+}
 inline Names names_of(Selection /*type*/) {
   return {"bic", "evidence"};
 }

@@ -31,7 +31,7 @@ Matrix pointwise_log_likelihoods(const Matrices& matrices, const Options& option
   const auto at_draw = [&](Index n) {
     Vector record = Vector::Zero(model.schema().length());
     for (const Field& field : model.schema().stored())
-      record.segment(field.first, field.size()) = draws.at(field.name).row(n);
+      field.copy_from_array(draws.at(field.name).row(n).data(), record.data());
     Rng rng({.seed = options.sampler.seed, .sweep = n, .purpose = Purpose::pointwise});
     return models->pointwise(model, record.data(), rng);
   };

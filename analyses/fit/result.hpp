@@ -72,6 +72,8 @@ struct Result {
   // the interval of a derived quantity.
   Draws resamples;
 
+  std::optional<NumberField> field;  // as in the options; empty if the matrices were real
+
   const ModelResult& selected() const;
 };
 

@@ -5,6 +5,7 @@
 #include "bayesjd/analyses/fit/warnings.hpp"
 #include "bayesjd/core/linear_algebra.hpp"
 #include "bayesjd/core/message.hpp"
+#include "bayesjd/engine/storage/draw_store.hpp"
 #include "bayesjd/samplers/partial/ladder.hpp"
 #include "bayesjd/samplers/partial/probe.hpp"
 #include "bayesjd/samplers/registry.hpp"
@@ -57,13 +58,11 @@ Level best_level(const Covariances& covariances) {
 // Counting takes about N^4 (N + K) steps. Up to this many, it takes no more than a few seconds.
 constexpr double most_counting_work = 3e8;
 
-std::string count_in_words(const Matrices& matrices, const std::vector<double>& sample_sizes) {
+std::string count_in_words(const Matrices& matrices, const Array& freedom, bool counts) {
   const Index size = matrices[0].rows();
   const Index count = std::ssize(matrices);
-  if (!sample_sizes.empty() &&
-      std::pow(size, 4) * static_cast<double>(size + count) <= most_counting_work) {
-    if (const Groups groups(matrices, freedom_of(sample_sizes, count));
-        groups.are_well_conditioned())
+  if (counts && std::pow(size, 4) * static_cast<double>(size + count) <= most_counting_work) {
+    if (const Groups groups(matrices, freedom); groups.are_well_conditioned())
       return text("A quick search by BIC finds that ",
                   level_in_words(best_level(groups.observed), size),
                   ". Use --basis partial to compare every level and fit the best.");
@@ -72,15 +71,18 @@ std::string count_in_words(const Matrices& matrices, const std::vector<double>& 
 }
 
 // The plain model leaves one variance outside the components, and each level leaves a covariance.
-std::string fault_in_words(const Matrices& matrices, const std::vector<double>& sample_sizes,
-                           const Matrix& basis, const Result& result) {
+std::string fault_in_words(const Matrices& matrices, const Array& freedom, const Matrix& basis,
+                           const Result& result) {
   for (const Structure pooled : {Structure::equal, Structure::proportional}) {
     if (result.structure == structure_name(pooled))
       return "The covariances are not " + result.structure;
   }
-  if (result.basis == orthogonal_kind().name && basis.cols() < basis.rows() - 1) {
-    const auto test =
-        test_components({matrices, freedom_of(sample_sizes, std::ssize(matrices))}, basis);
+  if (result.basis == orthogonal_kind().name &&
+      basis.cols() < result.draws.store().schema().algebra().size_of(basis) - 1) {
+    if (result.field == NumberField::complex)
+      return "The covariances do not share these components, or the variance outside them is not "
+             "the same in all directions";
+    const auto test = test_components({matrices, freedom}, basis);
     if (test ? !test->rejects : matrices.size() == 1) {
       return text(test ? "The covariances may well share these components " +
                              figures(test->statistic, test->freedom, test->p_value) + ", but the"
@@ -93,15 +95,17 @@ std::string fault_in_words(const Matrices& matrices, const std::vector<double>& 
 
 }  // namespace
 
-void judge_sharing(const Matrices& matrices, const std::vector<double>& sample_sizes,
-                   const Matrix& basis, bool counts, Result& result) {
+void judge_sharing(const Matrices& matrices, const Options& options, const Matrix& basis,
+                   bool counts, Result& result) {
   const Check& check = result.check;
   if (!check.rejected) return;
+  const Array freedom = freedom_of(options, std::ssize(matrices));
   std::string words =
-      text(fault_in_words(matrices, sample_sizes, basis, result), ' ',
+      text(fault_in_words(matrices, freedom, basis, result), ' ',
            figures(check.statistic.value(), check.freedom.value(), check.p_value.value()), '.');
-  if (result.basis == orthogonal_kind().name && matrices.size() > 1)
-    words += ' ' + count_in_words(matrices, counts ? sample_sizes : std::vector<double>());
+  if (result.basis == orthogonal_kind().name && matrices.size() > 1 &&
+      result.field != NumberField::complex)
+    words += ' ' + count_in_words(matrices, freedom, counts);
   if (!result.structure.empty()) words += " Report this level only as an approximation.";
   fail_check({concern::not_shared, words}, result);
 }

@@ -69,7 +69,7 @@ void check_options(const Options& options) {
 }
 
 void check_together(const Matrices& matrices, const Options& options) {
-  const Index size = matrices[0].rows();
+  const Index size = algebra_of(options).size_of(matrices[0]);
   const Index most = candidate_components(options.model, 1, size).back();
   const ModelKind& kind = find_kind(options.model.basis);
   if (most > 0 && !kind.limits_components) check_components(most, size);
@@ -85,6 +85,8 @@ void check_together(const Matrices& matrices, const Options& options) {
     refuse("model.prior.noise_scale is ", *noise_scale, ", but the entries are about ", scale,
            "; use a value near their noise variance, or \"learned\"");
   }
+  if (!options.compare.empty())
+    refuse_if_complex(options, "each point estimator of compare", "leave that key out");
   if (kind.check) kind.check(matrices, options);
 }
 

@@ -206,6 +206,20 @@ void warn(const Warning& warning, Result& result) {
   result.warning_codes.emplace(codes.begin() + place, warning.concern.code);
 }
 
+void warn_of_real_values(const Matrices& matrices, Result& result) {
+  const Index size = matrices[0].rows() / 2;
+  const auto is_real = [&](const Matrix& form) {
+    return form.bottomLeftCorner(size, size).isZero(0);
+  };
+  if (result.field != NumberField::complex || size == 1 || !std::ranges::all_of(matrices, is_real))
+    return;
+  warn({concern::real_values,
+        "The matrices have a complex type, but all their imaginary parts are zero. The complex "
+        "model counts those zeros as data, which makes its intervals and its choice of M "
+        "unreliable. Give the matrices as real numbers."},
+       result);
+}
+
 void fail_check(const Warning& warning, Result& result) {
   result.check.faults.push_back(warning.message);
   warn(warning, result);

@@ -18,6 +18,9 @@ bool needs_action(std::string_view code);
 void warn_of_fit(const FitModels& models, const StopOptions& stop,
                  const std::vector<Warning>& of_data, Result& result);
 
+// Warns if matrices that got a complex B have no imaginary parts.
+void warn_of_real_values(const Matrices& matrices, Result& result);
+
 // "components 1 and 4 to 9", for numbers that count from 1.
 std::string named_components(std::vector<Index> numbers);
 

@@ -137,10 +137,11 @@ class MixingModels final : public FitModels {
                 "0.1.")});
     }
     if (learned_ && setup_.problem.freedom[0] == most_learned_freedom) {
-      warnings.push_back({concern::exact_fit,
-                          text("The fit is exact, or nearly so, and shows no noise. ",
-                               has_draws ? "The intervals and BIC assume" : "BIC assumes",
-                               " 1e8 samples a matrix; set data.sample_sizes if you know them.")});
+      warnings.push_back(
+          {concern::exact_fit, text("The fit is exact, or nearly so, and shows no noise. ",
+                                    has_draws ? "The intervals and BIC assume" : "BIC assumes",
+                                    sample_sizes[0] > most_learned_freedom ? " 1e8" : " 5e7",
+                                    " samples a matrix; set data.sample_sizes if you know them.")});
     }
     return warnings;
   }
