@@ -6,7 +6,8 @@ namespace bayesjd::internal {
 const Analysis& matrices_analysis() {
   static const Analysis analysis(
       {.name = "matrices",
-       .features = {Feature::sample_sizes, Feature::wishart, Feature::shrinkage, Feature::design}});
+       .features = {Feature::sample_sizes, Feature::wishart, Feature::shrinkage, Feature::design,
+                    Feature::complex}});
   return analysis;
 }
 

@@ -5,6 +5,7 @@
 #include "bayesjd/analyses/fit/validate.hpp"
 #include "bayesjd/analyses/fit/verdict.hpp"
 #include "bayesjd/analyses/fit/warnings.hpp"
+#include "bayesjd/core/hermitian.hpp"
 #include "bayesjd/core/message.hpp"
 #include "bayesjd/core/precision.hpp"
 #include "bayesjd/data/observations/matrix_stack.hpp"
@@ -16,17 +17,42 @@ namespace {
 
 // Simulates covariances of mixed normal sources. Only the first M sources vary between the
 // matrices.
-void simulate_covariances(const DataConfig& data, Dataset& dataset) {
-  const Simulation& simulation = data.simulate.value();
-  const Index length = data.simulate_samples.samples;
-  const SimulatedSamples simulated = simulate_varying_groups(simulation, data.simulate_samples);
+SimulatedData simulate_covariances(const Simulation& simulation, const SampleSimulation& shape) {
+  const SimulatedSamples simulated = simulate_varying_groups(simulation, shape);
+  SimulatedData data{.truth = {simulated.mixing.leftCols(simulation.components),
+                               simulated.variances.leftCols(simulation.components),
+                               {}}};
   for (Index k = 0; k < simulation.count; ++k)
-    dataset.matrices.push_back(covariance(simulated.samples.middleRows(k * length, length)));
-  const Matrix variances = simulated.variances.leftCols(simulation.components);
-  const Vector pooled = variances.colwise().mean();
-  dataset.true_patterns =
-      simulated.mixing.leftCols(simulation.components) * pooled.cwiseSqrt().asDiagonal();
-  dataset.truth = {dataset.true_patterns, variances * pooled.cwiseInverse().asDiagonal(), {}};
+    data.matrices.push_back(
+        covariance(simulated.samples.middleRows(k * shape.samples, shape.samples)));
+  return data;
+}
+
+void scale_to_unit_variance(Truth& truth) {
+  const Vector pooled = truth.eigenvalues.colwise().mean();
+  truth.B *= pooled.cwiseSqrt().asDiagonal();
+  truth.eigenvalues *= pooled.cwiseInverse().asDiagonal();
+}
+
+void simulate_into(const Request& request, Dataset& dataset) {
+  Simulation simulation = request.data.simulate.value();
+  const SampleSimulation& shape = request.data.simulate_samples;
+  bool has_patterns = !is_orthonormal(request);
+  SimulatedData simulated;
+  if (!simulates_covariances(request)) {
+    simulation.orthogonal = simulation.orthogonal.value_or(!has_patterns);
+    simulation.symmetric = simulation.symmetric || dataset.is_complex;
+    simulated = simulate_matrices(simulation, dataset.algebra.is_complex());
+  } else {
+    has_patterns = has_patterns || !dataset.is_complex;
+    simulated = dataset.is_complex ? simulate_complex_covariances(simulation, shape, !has_patterns,
+                                                                  dataset.algebra)
+                                   : simulate_covariances(simulation, shape);
+    if (has_patterns) scale_to_unit_variance(simulated.truth);
+  }
+  dataset.matrices = std::move(simulated.matrices);
+  if (has_patterns) dataset.true_patterns = simulated.truth.B;
+  dataset.truth = std::move(simulated.truth);
 }
 
 void shrink_covariances(double shrinkage, Matrices& matrices) {
@@ -60,26 +86,29 @@ void suggest_other_basis(const Request& request, const Dataset& dataset, Result&
 
 Dataset Analysis::load(const Request& request) const {
   Dataset dataset{.analysis = this};
-  const auto& simulation = request.data.simulate;
-  if (simulation && simulates_covariances(request)) {
-    simulate_covariances(request.data, dataset);
-  } else if (simulation) {
-    Simulation settled = *simulation;
-    settled.orthogonal = simulation->orthogonal.value_or(is_orthonormal(request));
-    SimulatedData simulated = simulate_matrices(settled);
-    dataset.matrices = std::move(simulated.matrices);
-    if (!is_orthonormal(request)) dataset.true_patterns = simulated.truth.B;
-    dataset.truth = std::move(simulated.truth);
+  const auto set_complex = [&](bool is_complex) {
+    dataset.is_complex = is_complex;
+    dataset.algebra = algebra_of(Analysis::options(request, dataset));
+  };
+  if (request.data.simulate) {
+    set_complex(request.data.simulate_samples.complex == true && traits.has(Feature::complex));
+    simulate_into(request, dataset);
   } else {
-    dataset.matrices = read_matrices(request.data, dataset.observations);
+    Matrices imaginary;
+    Matrices real = read_matrices(request.data, dataset.observations,
+                                  traits.has(Feature::complex) ? &imaginary : nullptr);
+    set_complex(!imaginary.empty());
+    dataset.matrices = hermitian_forms(std::move(real), imaginary, dataset.algebra);
     attach_design(request.data, "matrices", dataset);
   }
   if (request.csp.shrinkage > 0) shrink_covariances(request.csp.shrinkage, dataset.matrices);
   return dataset;
 }
 
-Options Analysis::options(const Request& request, const Dataset& /*dataset*/) const {
-  return request.options;
+Options Analysis::options(const Request& request, const Dataset& dataset) const {
+  Options options = request.options;
+  options.complex_data = dataset.is_complex;
+  return options;
 }
 
 Units Analysis::units(const Request& /*request*/, const Dataset& dataset) const {

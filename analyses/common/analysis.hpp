@@ -52,6 +52,7 @@ enum class Feature {
   band,
   slices,
   shrinkage,
+  complex,
   design,
   effects
 };

@@ -21,6 +21,11 @@ struct TrialRun {
 struct Dataset {
   const Analysis* analysis = nullptr;
   Matrices matrices;
+
+  // Complex data is fitted in its real form, or as its real parts if `algebra` is real.
+  bool is_complex = false;
+  Algebra algebra;
+
   std::string matrix_name = "input matrix";  // the label of a plot's axis over the matrices
   std::vector<Index> lags;                   // of the matrices, if they have any
   std::optional<Truth> truth;                // B is in the coordinates of the result's B

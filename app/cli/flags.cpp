@@ -100,6 +100,8 @@ std::span<const Flag> config_flags() {
        "of covariances, towards a multiple of the identity"},
       {"--components", "model.components", "all|5|2..8", "the values of M to score"},
       {"--basis", "model.basis", "NAME", "the model: " + listed(kind_names(), "or")},
+      {"--field", "model.field", "complex|real",
+       "whether complex matrices get a complex or a real B"},
       {"--likelihood", "model.likelihood", "NAME", "auto, general, symmetric or wishart"},
       {"--selection", "model.selection", "NAME", "bic or evidence"},
       {"--memory-mib", "memory_mib", "N", "draws beyond this spill to disk"},

@@ -8,6 +8,7 @@
 #include "bayesjd/app/output/stored.hpp"
 #include "bayesjd/app/settings/config_checks.hpp"
 #include "bayesjd/app/settings/config_json.hpp"
+#include "bayesjd/core/hermitian.hpp"
 #include "bayesjd/core/message.hpp"
 #include "bayesjd/data/formats/arrays/npy.hpp"
 #include "bayesjd/data/observations/matrix_stack.hpp"
@@ -27,7 +28,21 @@ struct StoredResult {
   // A non-orthogonal B with normal errors, and the whitening that it was fitted after.
   Matrix basis;
   Matrix whitening;
+
+  Algebra algebra;  // complex filters are the transpose of stacked columns
 };
+
+Matrix filters_in(const Json& result, const Algebra& algebra) {
+  const bool has_filters = result.contains("filters");
+  const Json& mode = result.at(has_filters ? "filters" : "B").at("mode");
+  ComplexMatrix numbers = matrix_from_json(algebra.is_complex() ? mode.at("real") : mode);
+  for (Index row = 0; algebra.is_complex() && row < numbers.rows(); ++row) {
+    for (Index column = 0; column < numbers.cols(); ++column)
+      numbers(row, column).imag(mode.at("imag").at(row).at(column).get<double>());
+  }
+  if (has_filters) numbers.adjointInPlace();
+  return algebra.stacked(numbers).transpose();
+}
 
 StoredResult read_result(const Path& folder) {
   settle_folder(folder);
@@ -37,9 +52,9 @@ StoredResult read_result(const Path& folder) {
     if (result.at("components") == 0)
       refuse(folder.string(), ": found no common component, so it has nothing to apply");
     StoredResult stored{run.at("config")};
-    stored.filters = result.contains("filters")
-                         ? matrix_from_json(result.at("filters").at("mode"))
-                         : matrix_from_json(result.at("B").at("mode")).transpose();
+    if (result.value("field", "") == name_of(NumberField::complex))
+      stored.algebra = complex_numbers;
+    stored.filters = filters_in(result, stored.algebra);
     if (result.contains("filters") && result.at("likelihood") != name_of(Likelihood::wishart)) {
       stored.basis = matrix_from_json(result.at("B").at("mode"));
       stored.whitening = result.contains("whitening")
@@ -50,7 +65,8 @@ StoredResult read_result(const Path& folder) {
     for (Index c = 0; result.contains("centre") && c < stored.centre.size(); ++c)
       stored.centre[c] = result.at("centre").at(c).get<double>();
     Json& data = stored.config.at("data");
-    stored.data = {stored.filters.cols(), result.value("channels", std::vector<std::string>())};
+    stored.data = {stored.filters.cols() / stored.algebra.parts,
+                   result.value("channels", std::vector<std::string>())};
     if (result.contains("units"))
       stored.data.units = result["units"].get<std::vector<std::string>>();
     if (result.contains("epochs")) {
@@ -74,8 +90,8 @@ StoredResult read_result(const Path& folder) {
 }
 
 void check_channels(Index found, const StoredResult& stored, const Path& file) {
-  if (found == stored.filters.cols()) return;
-  refuse(file.string(), ": has ", found, " channels, but the result has ", stored.filters.cols(),
+  if (found == stored.data.channels) return;
+  refuse(file.string(), ": has ", found, " channels, but the result has ", stored.data.channels,
          "; pick the same ones with --columns");
 }
 
@@ -186,9 +202,11 @@ Applied apply_result(const ApplyJob& job) {
           text("Rows dropped for a missing value: ", observations.missing_rows, '.'));
   } else {
     Observations observations;
-    const Matrices matrices = read_matrices(config.data, observations);
+    Matrices imaginary;
+    Matrices matrices = read_matrices(config.data, observations, &imaginary);
     applied.notes = observations.notes;
     check_channels(matrices[0].rows(), stored, config.data.paths[0]);
+    matrices = hermitian_forms(std::move(matrices), imaginary, stored.algebra);
     applied.projection = project(matrices, stored.filters);
     if (stored.basis.size() > 0)
       applied.projection.values = least_squares_eigenvalues(matrices, stored, job.result);

@@ -95,7 +95,8 @@ Vector source_shares(const Outcome& outcome) {
   const Vector powers = covariances.colwise().squaredNorm();
   if (dataset.analysis->has_channels()) return powers / dataset.whitening.backward.squaredNorm();
   const Array freedom = outcome.result.sample_sizes.array() - 1;
-  return powers / weighted_sum(dataset.matrices, freedom / freedom.sum()).trace();
+  return dataset.algebra.beta() * powers /
+         weighted_sum(dataset.matrices, freedom / freedom.sum()).trace();
 }
 
 // A mixing's eigenvalues are relative to each source's mean, so their order says nothing of size.

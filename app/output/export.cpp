@@ -75,6 +75,18 @@ bool was_kept(const Json& run, const std::string& name) {
 // The first array is lp__, with the axes chain and draw. The others have up to two more.
 using NamedArrays = std::vector<std::pair<std::string, NumericArray>>;
 
+// The readers of these files know only real numbers, so a complex array becomes two.
+void add_array(const std::string& name, NumericArray array, NamedArrays& arrays) {
+  if (array.imaginary.empty()) return void(arrays.emplace_back(name, std::move(array)));
+  arrays.push_back({name + "_real", {array.shape, std::move(array.values)}});
+  arrays.push_back({name + "_imag", {array.shape, std::move(array.imaginary)}});
+}
+
+NumericArray read_stored_array(const Path& path) {
+  return at_place(path.string(),
+                  [&] { return to_array(read_data(path, {.takes_complex = true})); });
+}
+
 // Resamples have no log-likelihood, so lp__ is 0, as in Stan's runs without a density.
 NamedArrays read_resamples(const Path& result) {
   const Json stored = read_stored(result / "result.json", result_format_version);
@@ -89,13 +101,13 @@ NamedArrays read_resamples(const Path& result) {
   for (const char* name : resample_names) {
     if (!stored.contains(Json::json_pointer(text('/', name, "/robust_sd")))) continue;
     const Path path = result / text("resamples/", name, ".npy");
-    NumericArray array = at_place(path.string(), [&] { return read_array(path); });
+    NumericArray array = read_stored_array(path);
     if (array.shape.size() != 3 || array.shape[0] != count) {
       refuse(path.string(), ": is ", describe_shape(array.shape), ", but the result has ", count,
              " resamples; run the fit again");
     }
     array.shape.insert(array.shape.begin(), 1);
-    arrays.emplace_back(name, std::move(array));
+    add_array(name, std::move(array), arrays);
     arrays[0].second.values.assign(count, 0);
   }
   if (arrays.size() == 1)
@@ -126,8 +138,8 @@ NamedArrays read_draws(const Path& result) {
     const bool is_empty = quantity.has_axis("component") && stored.value("components", Json()) == 0;
     if (!arrays.empty() && (!was_kept(run, name) || !stored.contains(name) || is_empty)) continue;
     const Path path = result / text("draws/", name, ".npy");
-    NumericArray array = at_place(path.string(), [&] { return read_array(path); });
-    arrays.emplace_back(arrays.empty() ? "lp__" : name, std::move(array));
+    NumericArray array = read_stored_array(path);
+    add_array(arrays.empty() ? "lp__" : name, std::move(array), arrays);
     const std::vector<Index>& shape = arrays.back().second.shape;
     if (shape.size() < 2 || shape.size() > 4 ||
         !std::equal(shape.begin(), shape.begin() + 2, arrays[0].second.shape.begin())) {

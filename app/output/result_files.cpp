@@ -5,6 +5,7 @@
 #include "bayesjd/app/output/projection_files.hpp"
 #include "bayesjd/app/output/report/report.hpp"
 #include "bayesjd/app/output/result_json.hpp"
+#include "bayesjd/core/hermitian.hpp"
 #include "bayesjd/core/message.hpp"
 #include "bayesjd/core/platform/activity.hpp"
 #include "bayesjd/core/platform/fingerprint.hpp"
@@ -20,13 +21,23 @@ void write_draws(const DrawStore& store, const Field& field, std::vector<Index> 
                  const Path& path) {
   for (const Index length : field.shape()) shape.push_back(length);
   AtomicFile file(path);
-  file.write(npy_header(shape));
+  file.write(npy_header(shape, field.is_complex()));
+  std::vector<double> array(field.size());
   for (Index chain = 0; chain < store.chains(); ++chain) {
-    for (Index draw = 0; draw < store.draws(); ++draw)
-      file.write(bytes_of(
-          {store.record(chain, draw) + field.first, static_cast<std::size_t>(field.size())}));
+    for (Index draw = 0; draw < store.draws(); ++draw) {
+      field.copy_to_array(store.record(chain, draw), array.data());
+      file.write(bytes_of(array));
+    }
   }
   file.commit(Durability::process);
+}
+
+void write_matrices(const Dataset& dataset, const Path& path) {
+  if (!dataset.is_complex) return write_npy(path, dataset.matrices);
+  ComplexMatrices matrices;
+  for (const Matrix& form : dataset.matrices)
+    matrices.push_back(hermitian_matrix(form, dataset.algebra));
+  write_npy(path, matrices);
 }
 
 }  // namespace
@@ -62,7 +73,7 @@ void write_result(const Provenance& provenance, const Outcome& outcome,
   const DrawStore& store = result.draws.store();
   std::vector<std::function<void()>> writers = {
       [&] {
-        if (dataset.truth) write_npy(folder.stage("simulated/matrices.npy"), dataset.matrices);
+        if (dataset.truth) write_matrices(dataset, folder.stage("simulated/matrices.npy"));
         if (outcome.projection) write_projection(*outcome.projection, folder);
         if (const auto& study = outcome.mapped.study) {
           Projection corrected = outcome.projection.value();
@@ -87,7 +98,7 @@ void write_result(const Provenance& provenance, const Outcome& outcome,
   }
   if (keeps_matrices(outcome, kept)) {
     writers.emplace_back([&] {
-      write_npy(folder.stage("fitted/matrices.npy"), dataset.matrices);
+      write_matrices(dataset, folder.stage("fitted/matrices.npy"));
       if (const Matrix axes = fitted_axes(outcome); axes.size() > 0)
         write_npy(folder.stage("fitted/axes.npy"), axes);
     });

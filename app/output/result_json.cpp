@@ -2,6 +2,7 @@
 
 #include <nlohmann/json.hpp>
 
+#include "bayesjd/analyses/fit/complex_result.hpp"
 #include "bayesjd/analyses/fit/names.hpp"
 #include "bayesjd/app/output/stored.hpp"
 #include "bayesjd/core/linear_algebra.hpp"
@@ -10,8 +11,8 @@
 namespace bayesjd::internal {
 namespace {
 
-template <typename Convert>
-Json estimate_to_json(const Estimate& estimate, const Convert& convert) {
+template <typename AnyEstimate, typename Convert>
+Json estimate_to_json(const AnyEstimate& estimate, const Convert& convert) {
   Json json;
   json["mode"] = convert(estimate.mode);
   json["mean"] = convert(estimate.mean);
@@ -23,6 +24,28 @@ Json estimate_to_json(const Estimate& estimate, const Convert& convert) {
   json["robust_lower"] = convert(estimate.robust_lower);
   json["robust_upper"] = convert(estimate.robust_upper);
   return json;
+}
+
+// Writes real or complex arrays of two axes.
+struct AnyRows {
+  Json operator()(const Matrix& values) const { return json_rows(values); }
+  Json operator()(const ComplexMatrix& values) const {
+    return {{"real", json_rows(values.real())}, {"imag", json_rows(values.imag())}};
+  }
+};
+
+Json columns_to_json(const Matrix& columns, const Algebra& algebra) {
+  return algebra.is_complex() ? AnyRows()(algebra.as_complex(columns)) : json_rows(columns);
+}
+
+Json columns_to_json(const Estimate& estimate, const Algebra& algebra) {
+  return algebra.is_complex() ? estimate_to_json(complex_columns(estimate), AnyRows())
+                              : estimate_to_json(estimate, json_rows);
+}
+
+Json filters_to_json(const Estimate& estimate, const Algebra& algebra) {
+  return algebra.is_complex() ? estimate_to_json(complex_filters(estimate), AnyRows())
+                              : estimate_to_json(estimate, json_rows);
 }
 
 template <typename Value>
@@ -187,9 +210,11 @@ double rounded_support(const ModelResult& model) {
 
 std::optional<double> amari_against_truth(const Matrix& estimate, const Dataset& dataset) {
   if (!dataset.truth || dataset.truth->B.cols() != estimate.cols() || estimate.cols() == 0 ||
-      estimate.cols() > estimate.rows())
+      estimate.cols() > dataset.algebra.size_of(estimate))
     return {};
-  return amari_index(estimate, dataset.truth->B);
+  const Algebra& algebra = dataset.algebra;
+  const Matrix filters = pseudo_inverse(algebra.real_form(estimate));
+  return amari_of_gain(algebra.moduli(product(filters, dataset.truth->B)));
 }
 
 Json summary_to_json(const Result& result) {
@@ -211,8 +236,9 @@ Json result_to_json(const Outcome& outcome) {
   const Result& result = outcome.result;
   const Dataset& dataset = outcome.dataset;
   Json json = summary_to_json(result);
-  json["B"] = estimate_to_json(result.B, json_rows);
-  json["B_mcse"] = json_rows(result.B_mcse);
+  const Algebra& algebra = dataset.algebra;
+  json["B"] = columns_to_json(result.B, algebra);
+  json["B_mcse"] = json_rows(algebra.moduli(result.B_mcse));
   json["eigenvalues"] = estimate_to_json(result.eigenvalues, json_rows);
   for (const Field& field : result.draws.store().schema().stored()) {
     if (!outcome.own.contains(field.name)) continue;
@@ -223,6 +249,7 @@ Json result_to_json(const Outcome& outcome) {
   }
   json["analysis"] = dataset.analysis->traits.name;
   json["basis"] = result.basis;
+  if (result.field) json["field"] = name_of(*result.field);
   if (result.rank > 0) {
     json["rank"] = result.rank;
     json["sample_sizes"] = json_list(result.sample_sizes);
@@ -236,16 +263,16 @@ Json result_to_json(const Outcome& outcome) {
     json["whitening"] = {{"forward", json_rows(forward)},
                          {"backward", json_rows(pseudo_inverse(forward))}};
   if (const auto& filters = outcome.mapped.filters)
-    json["filters"] = estimate_to_json(*filters, json_rows);
+    json["filters"] = filters_to_json(*filters, algebra);
   if (const auto& patterns = outcome.mapped.patterns)
-    json["patterns"] = estimate_to_json(*patterns, json_rows);
+    json["patterns"] = columns_to_json(*patterns, algebra);
   json["fitted"] = {{"candidate", result.draws.store().candidate().key},
                     {"config", parse_json(outcome.fitted_config)}};
 
   if (const auto& truth = dataset.truth) {
-    json["truth"]["B"] = json_rows(truth->B);
+    json["truth"]["B"] = columns_to_json(truth->B, algebra);
     if (dataset.true_patterns.size() > 0)
-      json["truth"]["patterns"] = json_rows(dataset.true_patterns);
+      json["truth"]["patterns"] = columns_to_json(dataset.true_patterns, algebra);
     if (truth->eigenvalues.rows() > 0) json["truth"]["eigenvalues"] = json_rows(truth->eigenvalues);
     if (truth->noise_variance.size() > 0)
       json["truth"]["noise_variance"] = json_list(truth->noise_variance);

@@ -26,17 +26,18 @@ TextTable by_component(const std::string& corner, const std::vector<std::string>
 
 std::string describe_data(const Outcome& outcome) {
   const Dataset& dataset = outcome.dataset;
-  const Index size = dataset.matrices[0].rows();
+  const Index size = dataset.algebra.size_of(dataset.matrices[0]);
   const Result& result = outcome.result;
   const auto& sliced = dataset.sliced;
   const std::string& adjective = find_kind(result.basis).adjective;
-  std::string matrices = text(
-      sliced
-          ? text(sliced->bands.size(), " bands and ", sliced->blocks, " blocks")
-          : text(dataset.matrices.size(), dataset.matrices.size() == 1 ? " matrix" : " matrices"),
-      " of ", size, " x ", size, ", ", adjective.empty() ? "" : adjective + ", ",
-      model_whitening(outcome).size() > 0 ? "whitened, " : "", name_of(result.likelihood),
-      " likelihood");
+  std::string matrices =
+      text(sliced ? text(sliced->bands.size(), " bands and ", sliced->blocks, " blocks")
+                  : text(result.field == NumberField::real ? "The real parts of " : "",
+                         dataset.matrices.size(), result.field ? " Hermitian" : "",
+                         dataset.matrices.size() == 1 ? " matrix" : " matrices"),
+           " of ", size, " x ", size, ", ", adjective.empty() ? "" : adjective + ", ",
+           model_whitening(outcome).size() > 0 ? "whitened, " : "", name_of(result.likelihood),
+           " likelihood");
   if (result.rank > 0 && !dataset.analysis->has_channels())
     matrices += text(", ", decimal(result.sample_sizes.mean(), 3), " samples a matrix");
   if (!dataset.analysis->has_channels()) return matrices;

@@ -134,6 +134,7 @@ void check_keys_apply(const Config& config) {
               [&](const Traits& traits) { return traits.takes(find_kind(basis)); });
   needs(!csp.classes.empty() || !csp.band.empty() || !csp.window.empty() || !csp.band_power.empty(),
         "the section csp", Feature::trials);
+  needs(config.options.model.field == NumberField::real, "model.field", Feature::complex);
   needs(csp.shrinkage > 0, "csp.shrinkage", Feature::shrinkage);
   needs(config.options.model.likelihood == Likelihood::wishart, "the Wishart likelihood",
         Feature::wishart);

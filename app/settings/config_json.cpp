@@ -43,6 +43,7 @@ void visit_keys(Config& config, const Visit& visit) {
     visit("data.simulate.variances", config.data.simulate_samples.variances);
     visit("data.simulate.shared", config.data.simulate_samples.shared);
     visit("data.simulate.covariances", config.data.simulate_samples.covariances, "auto");
+    visit("data.simulate.complex", config.data.simulate_samples.complex);
   }
   visit("analysis", config.analysis);
   visit("design.unit", config.data.design.unit);
@@ -59,6 +60,7 @@ void visit_keys(Config& config, const Visit& visit) {
   ModelOptions& model = config.options.model;
   visit("model.components", model.components, "all");
   visit("model.basis", model.basis);
+  visit("model.field", model.field);
   visit("model.likelihood", model.likelihood, "auto");
   visit("model.noise", model.noise);
   visit("model.whiten", model.whiten, "auto");
@@ -227,6 +229,8 @@ Json config_to_json(const Config& config) {
     document["model"].erase("basis");
   if (config.analysis->traits.has_even_noise && config.options.model.noise == default_noise(config))
     document["model"].erase("noise");  // likewise, since it follows the basis
+  // Real matrices have no use for this key, so it is stored only if it was changed.
+  if (config.options.model.field == NumberField::complex) document["model"].erase("field");
   return document;
 }
 

@@ -26,6 +26,8 @@ void add_idle_in_simulation(const Config& config, IdleKeys& idle) {
   const std::string simulates = text("analysis ", in_quotes(traits.name), " simulates ");
   if (traits.space != Space::channels)
     add("shared", "only analysis \"cpca\" simulates partly shared groups");
+  if (!traits.has(Feature::complex))
+    add("complex", "only analysis \"matrices\" takes complex data");
   if (traits.projected == Projected::sources) {
     return add(
         "components count eigenvalue_sd last_noise_variance symmetric trials orthogonal variances "
@@ -40,6 +42,8 @@ void add_idle_in_simulation(const Config& config, IdleKeys& idle) {
         "the matrices are simulated as covariances, whose noise follows from "
         "data.simulate.samples");
   } else {
+    if (shape.complex == true && traits.has(Feature::complex))
+      add("symmetric", "complex matrices are always simulated as Hermitian");
     return add("samples trials sources variances",
                "the matrices are simulated directly, and not from samples");
   }

@@ -12,6 +12,7 @@
 
 #include "bayesjd/analyses/fit/directions.hpp"
 #include "bayesjd/app/output/report/result_plots.hpp"
+#include "bayesjd/app/output/result_json.hpp"
 #include "bayesjd/app/settings/names.hpp"
 #include "bayesjd/core/linear_algebra.hpp"
 #include "bayesjd/core/platform/interrupt.hpp"
@@ -77,11 +78,13 @@ Vector basis_ess(const DrawStore& store) {
 
 void add_draw_indices(const Draws& draws, const Matrix& truth, Values& values) {
   Vector indices(draws.chains() * draws.draws_per_chain());
+  const Algebra& algebra = draws.store().schema().algebra();
   double best = -HUGE_VAL;
   for (Index n = 0; n < indices.size(); ++n) {
     const Index chain = n % draws.chains();
     const Index draw = n / draws.chains();
-    indices[n] = amari_of_gain(draws.filters(chain, draw).lazyProduct(truth));
+    indices[n] = amari_of_gain(algebra.moduli(
+        algebra.real_form(draws.filters(chain, draw).transpose()).transpose().lazyProduct(truth)));
     if (draws.log_likelihood(chain, draw) <= best) continue;
     best = draws.log_likelihood(chain, draw);
     values["amari_draw_best"] = indices[n];
@@ -93,13 +96,13 @@ void add_draw_indices(const Draws& draws, const Matrix& truth, Values& values) {
   values["amari_draw_sd"] = summary.sd;
 }
 
-// Reorders and flips the true columns to match those of the mode. `gain` is filters x truth.
-Matrix matched(const Matrix& truth, const Matrix& gain) {
-  const std::vector<Index> match = best_assignment(gain.cwiseAbs());
-  Matrix ordered = truth(Eigen::all, match);
-  for (Index m = 0; m < ordered.cols(); ++m)
-    ordered.col(m) *= std::copysign(1.0, gain(m, match[m]));
-  return ordered;
+// Gives the true columns, in the order of the mode's, the signs or phases of those.
+Matrix matched(const Matrix& truth, const DrawStore& store) {
+  const Matrix probes = store.schema().probes_in(store.mode()).transpose();
+  Matrix turned = store.schema().algebra().in_phase_with(truth, probes);
+  for (Index m = 0; m < turned.cols(); ++m)
+    turned.col(m) *= std::copysign(1.0, probes.col(m).dot(turned.col(m)));
+  return turned;
 }
 
 void add_shares_covered(const std::string& suffix, const Estimate& estimate, const Matrix& truth,
@@ -116,18 +119,21 @@ void add_coverage(const Dataset& dataset, const Result& result, const Mapped& ma
                   Values& values) {
   const Truth& truth = *dataset.truth;
   const DrawStore& store = result.draws.store();
-  const Matrix gain = product(store.schema().probes_in(store.mode()), truth.B);
+  const Algebra& algebra = dataset.algebra;
+  const std::vector<Index> match =
+      best_assignment(algebra.moduli(store.schema().gains(store.mode(), truth.B)));
   if (!mapped.patterns) {
-    add_shares_covered("", result.B, matched(truth.B, gain), values);
-    add_shares_covered("_eigenvalues", result.eigenvalues,
-                       truth.eigenvalues(Eigen::all, best_assignment(gain.cwiseAbs())), values);
+    add_shares_covered("", result.B, matched(truth.B(Eigen::all, match), store), values);
+    add_shares_covered("_eigenvalues", result.eigenvalues, truth.eigenvalues(Eigen::all, match),
+                       values);
     return;
   }
-  const Matrix patterns = matched(dataset.true_patterns, gain);
+  const Matrix patterns = matched(dataset.true_patterns(Eigen::all, match), store);
   add_shares_covered("", *mapped.patterns, patterns, values);
   // With fewer patterns than channels, the true filters are not determined.
-  if (patterns.rows() == patterns.cols())
-    add_shares_covered("_filters", *mapped.filters, pseudo_inverse(patterns), values);
+  if (algebra.size_of(patterns) != patterns.cols()) return;
+  add_shares_covered("_filters", *mapped.filters,
+                     pseudo_inverse(algebra.real_form(patterns)).topRows(patterns.cols()), values);
 }
 
 // The first three levels of the hierarchy have as many components, so their number is not enough.
@@ -139,25 +145,27 @@ bool has_true_structure(const Config& config, const Result& result) {
 }
 
 // In degrees, between a column and the true one that it is matched to.
-double largest_angle(const Matrix& basis, const Matrix& truth) {
-  const Matrix cosines =
-      inner_products(basis.colwise().normalized(), truth.colwise().normalized()).cwiseAbs();
+double largest_angle(const Matrix& basis, const Matrix& truth, const Algebra& algebra) {
+  const Matrix cosines = algebra.moduli(
+      algebra.inner_products(basis.colwise().normalized(), truth.colwise().normalized()));
   const double least = cosines(Eigen::all, best_assignment(cosines)).diagonal().minCoeff();
   return std::acos(std::min(least, 1.0)) * 180 / std::numbers::pi;
 }
 
-void add_accuracy(const Config& config, const Result& result, const Matrix& truth, Values& values) {
+void add_accuracy(const Config& config, const Result& result, const Dataset& dataset,
+                  Values& values) {
+  const Matrix& truth = dataset.truth->B;
   values["correct"] =
       result.components == truth.cols() && has_true_structure(config, result) ? 1 : 0;
   if (result.components != truth.cols() || result.components == 0) return;
 
-  values["angle_max"] = largest_angle(result.B.mode, truth);
+  values["angle_max"] = largest_angle(result.B.mode, truth, dataset.algebra);
   if (truth.cols() > truth.rows()) return;  // the Amari index needs exact filters
 
-  values["amari_mode"] = amari_index(result.B.mode, truth);
+  values["amari_mode"] = amari_against_truth(result.B.mode, dataset).value();
   values["amari_mean"] = values["amari_draw_mean"] = undefined;
   if (result.draws.draws_per_chain() > 0) {
-    values["amari_mean"] = amari_index(result.B.mean, truth);
+    values["amari_mean"] = amari_against_truth(result.B.mean, dataset).value();
     add_draw_indices(result.draws, truth, values);
   }
   for (const PointEstimate& estimate : result.point_estimates) {
@@ -189,7 +197,7 @@ void measure_fit(const Config& config, const Dataset& dataset, const Names& name
     values["converged_" + name_of(estimate.estimator)] = estimate.converged ? 1 : 0;
   }
   if (sampled && any_starts_with(names, "ess_")) add_ess(basis_ess(result.draws.store()), values);
-  if (dataset.truth) add_accuracy(config, result, dataset.truth->B, values);
+  if (dataset.truth) add_accuracy(config, result, dataset, values);
   if (sampled && values["correct"] == 1 && result.components > 0)
     add_coverage(dataset, result, findings.mapped, values);
   for (auto& [kind, panels] : measured.panels) {

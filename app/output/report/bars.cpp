@@ -8,19 +8,21 @@
 
 namespace bayesjd::internal {
 
-std::string render_bars(const ChannelValues& values) {
+std::string render_bars(const ChannelValues& values, const Vector& sizes) {
   constexpr std::size_t most_bars = 24;
   constexpr double left = 112;
   constexpr double right = 308;
   constexpr double top = 28;
-  std::vector<Index> shown = falling_order(values.mode.cwiseAbs());
+  std::vector<Index> shown = falling_order(sizes);
   if (shown.size() > most_bars) shown.resize(16);
   std::sort(shown.begin(), shown.end());
   const bool has_intervals = !values.spread.empty();
-  double largest = values.mode.cwiseAbs().maxCoeff();
+  double largest =
+      std::max(values.mode(shown).cwiseAbs().maxCoeff(), std::numeric_limits<double>::min());
   if (has_intervals)
     largest = std::max({largest, -values.lower(shown).minCoeff(), values.upper(shown).maxCoeff()});
   const auto across = [&](double value) {
+    if (values.is_size) return left + (right - left) * value / largest;
     return (left + right) / 2 + (right - left) / 2 * value / largest;
   };
 
@@ -30,7 +32,9 @@ std::string render_bars(const ChannelValues& values) {
   std::string body =
       svg_text(160, 18,
                std::ssize(shown) < values.mode.size()
-                   ? text(values.title, ": the ", count, " largest of ", values.mode.size())
+                   ? values.mode.cwiseAbs() == sizes
+                         ? text(values.title, ": the ", count, " largest of ", values.mode.size())
+                         : text(values.title, ", in the ", count, " strongest")
                    : values.title,
                "text-anchor='middle' font-weight='bold'");
   double down = top + step / 2;
@@ -47,7 +51,7 @@ std::string render_bars(const ChannelValues& values) {
   body +=
       svg_path(segment(across(0), top, across(0), bottom) + segment(left, bottom, right, bottom),
                "#777") +
-      svg_text(left, bottom + 15, decimal(-largest, 2), "") +
+      (values.is_size ? "" : svg_text(left, bottom + 15, decimal(-largest, 2), "")) +
       svg_text(across(0), bottom + 15, "0") +
       svg_text(right, bottom + 15, decimal(largest, 2), "text-anchor='end'");
   const std::string legend =

@@ -5,7 +5,7 @@
 
 namespace bayesjd::internal {
 
-// If there are many channels, only those with the largest entries are shown.
-std::string render_bars(const ChannelValues& values);
+// If there are many channels, only those with the largest `sizes` are shown.
+std::string render_bars(const ChannelValues& values, const Vector& sizes);
 
 }  // namespace bayesjd::internal

@@ -8,6 +8,7 @@
 #include "bayesjd/app/output/components.hpp"
 #include "bayesjd/app/output/report/bars.hpp"
 #include "bayesjd/app/output/report/card_plots.hpp"
+#include "bayesjd/app/output/report/polar.hpp"
 #include "bayesjd/app/output/report/scalp_map.hpp"
 #include "bayesjd/app/output/report/study_plots.hpp"
 #include "bayesjd/app/output/study.hpp"
@@ -128,8 +129,15 @@ std::string unplaced_in_words(const ScalpMap& map, const ChannelValues& values) 
 
 void add_card(Page& page, const Outcome& outcome, const std::optional<ScalpMap>& map,
               const Vector& shares, Index m) {
-  const ChannelValues values = values_of_component(outcome, m);
-  std::vector<std::string> figures = {map ? map->render(values) : render_bars(values)};
+  ChannelValues values = values_of_component(outcome, m);
+  std::optional<Polar> polar;
+  if (outcome.dataset.algebra.is_complex()) {
+    polar = polar_form(outcome.result, m, values);
+    values = polar->size;
+  }
+  const Vector sizes = values.mode.cwiseAbs();
+  std::vector<std::string> figures = {map ? map->render(values) : render_bars(values, sizes)};
+  if (polar) figures.push_back(render_bars(polar->phase, sizes));
   for (const Plot& plot : card_plots(outcome, m)) figures.push_back(render_svg({plot}));
   page.card(text("Component ", m + 1),
             all_effects_in_words(outcome, m) + role_in_words(outcome, shares, m) +
@@ -155,7 +163,7 @@ Index leading_count(const Outcome& outcome) {
 std::vector<std::string> channel_labels(const Outcome& outcome) {
   std::vector<std::string> labels = outcome.dataset.observations.channels;
   const bool are_variables = outcome.dataset.analysis->traits.space == Space::channels;
-  while (std::ssize(labels) < in_channels(outcome).mode.rows())
+  while (std::ssize(labels) < outcome.dataset.algebra.size_of(in_channels(outcome).mode))
     labels.push_back(text(are_variables ? "variable " : "channel ", labels.size() + 1));
   return labels;
 }
@@ -167,15 +175,18 @@ void add_overview(Page& page, const Outcome& outcome) {
   const Result& result = outcome.result;
   const bool by_classes = tested_out_of_sample(outcome) != nullptr;
   const Vector shares = source_shares(outcome);
+  const Algebra& algebra = outcome.dataset.algebra;
+  const Matrix& mode = in_channels(outcome).mode;
+  const Matrix patterns = algebra.is_complex() ? algebra.moduli(mode) : mode;
   std::vector<std::string> maps;
   for (const Index m : shown_order(outcome)) {
     maps.push_back(
-        map->thumbnail(in_channels(outcome).mode.col(m),
+        map->thumbnail(patterns.col(m),
                        shares.size() > 0 ? text(m + 1, " (", percent(shares[m]), ')') : text(m + 1),
                        has_intervals(result) ? "±" + decimal(result.check.spread[m], 2) + "°" : "",
                        !is_tested(outcome) || is_found(outcome, m)));
   }
-  page.paragraph(text("Each component on the scalp",
+  page.paragraph(text(algebra.is_complex() ? "The size of each" : "Each", " component on the scalp",
                       shares.size() > 0 ? ", with its share of the variance" : "", '.',
                       has_intervals(result) ? " The angle is the sd of its direction." : "",
                       by_classes            ? " Pale ones show no difference between the classes."

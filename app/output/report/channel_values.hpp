@@ -17,6 +17,7 @@ struct ChannelValues {
   Vector sd;
   Vector lower;
   Vector upper;
+  bool is_size = false;  // whether the values cannot be negative
 };
 
 }  // namespace bayesjd::internal

@@ -7,6 +7,7 @@
 #include "bayesjd/app/output/report/ellipses.hpp"
 #include "bayesjd/app/output/report/heatmap.hpp"
 #include "bayesjd/app/output/report/page.hpp"
+#include "bayesjd/app/output/report/polar.hpp"
 #include "bayesjd/app/output/report/result_plots.hpp"
 #include "bayesjd/app/output/result_tables.hpp"
 #include "bayesjd/core/message.hpp"
@@ -26,13 +27,25 @@ void add_estimate(Page& page, const std::string& name, const Estimate& estimate,
                                resampled ? estimate.robust_sd : estimate.sd, rows)});
 }
 
+void add_complex_estimate(Page& page, const std::string& name, const Estimate& stacked,
+                          const std::vector<std::string>& rows, bool resampled) {
+  std::vector<std::string> figures = {
+      render_heatmap(name + ": size at the mode", complex_numbers.moduli(stacked.mode), rows),
+      render_heatmap(name + ": phase in degrees", phases_in_degrees(stacked.mode), rows)};
+  if (!stacked.robust_sd.hasNaN())
+    figures.push_back(render_heatmap(name + (resampled ? ": robust sd" : ": posterior sd"),
+                                     complex_numbers.moduli(stacked.robust_sd), rows));
+  page.figures(figures);
+}
+
 void add_arrays(Page& page, const Outcome& outcome) {
   const Result& result = outcome.result;
   const bool resampled = result.check.resamples > 0;
   const auto& patterns = outcome.mapped.patterns;
   page.heading("Whole arrays");
-  add_estimate(page, patterns ? "Patterns" : "B", patterns ? *patterns : result.B,
-               channel_labels(outcome), resampled);
+  const auto add = outcome.dataset.algebra.is_complex() ? add_complex_estimate : add_estimate;
+  add(page, patterns ? "Patterns" : "B", patterns ? *patterns : result.B, channel_labels(outcome),
+      resampled);
   if (patterns && !result.draws.store().schema().has_filters())
     add_estimate(page, "B, whitened", result.B, {}, false);
   page.heading("Eigenvalues and residuals");
@@ -55,8 +68,13 @@ void add_convergence(Page& page, const Result& result) {
   Index column = 0;
   const Eigen::ArrayXXd slowness = result.B_mcse.array() / result.B.sd.array();
   slowness.isFinite().select(slowness, 0).maxCoeff(&row, &column);
-  add(store.schema().basis().first + row * result.components + column,
-      text("B[", row + 1, ',', column + 1, "], the slowest entry"));
+  const Field& basis = store.schema().basis();
+  const Index size = basis.shape()[0];
+  add(basis.first + row * result.components + column,
+      text(!basis.is_complex() ? ""
+           : row < size        ? "Re "
+                               : "Im ",
+           "B[", row % size + 1, ',', column + 1, "], the slowest entry"));
 }
 
 void add_diagnostics(Page& page, const Outcome& outcome) {
@@ -79,6 +97,12 @@ void add_components(Page& page, const Outcome& outcome) {
                         takes_whitening_as_known
                             ? " These intervals take the whitening as known, and so are too narrow."
                             : ""));
+  }
+  if (dataset.algebra.is_complex()) {
+    page.paragraph(
+        "Each component has a size and a phase in every channel. Only differences of phase have a "
+        "meaning, so they are measured against the channel in which the component is largest. "
+        "Phases near 0 and 180 degrees show a mixing without delay.");
   }
   if (dataset.observations.clock_rate)
     page.paragraph("Seconds and Hz take the time column for seconds. data.rate can say otherwise.");

@@ -171,7 +171,7 @@ Plot residual_plot(const Dataset& dataset, const Result& result) {
   }
   const auto left_by_components = [&](const Matrix& matrix) -> Matrix {
     const Vector diagonal = product(matrix, dual).cwiseProduct(dual).colwise().sum();
-    Matrix left = matrix - product(basis * diagonal.asDiagonal(), basis.transpose());
+    Matrix left = matrix - dataset.algebra.composed(basis, diagonal);
     if (result.structure.empty()) return left;
     // A level of the hierarchy leaves each matrix free outside the components.
     return left - transformed(Matrix::Identity(basis.rows(), basis.rows()) -

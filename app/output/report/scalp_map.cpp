@@ -123,11 +123,11 @@ ScalpMap::Grid ScalpMap::make_grid(Index side) const {
 }
 
 // Draws one SVG path for each shade, made of horizontal runs of cells.
-std::string ScalpMap::coloured(const Grid& grid, const Vector& values, double largest,
-                               bool grey) const {
+std::string ScalpMap::coloured(const Grid& grid, const Vector& values, double largest, bool grey,
+                               bool is_size) const {
   const Array shares = inner_products(grid.terms, product(solver_, values(placed) / largest));
   if (!shares.allFinite()) return "";
-  const Eigen::ArrayXi levels = (shades * shares.max(grey ? 0 : -1).min(1)).round().cast<int>();
+  const Eigen::ArrayXi levels = (shades * shares.max(is_size ? 0 : -1).min(1)).round().cast<int>();
   std::map<int, std::string> runs;
   for (Index first = 0, end = 1; first < levels.size(); first = end++) {
     const Index cell = grid.cells[first];
@@ -185,15 +185,16 @@ std::string ScalpMap::render(const ChannelValues& pattern) const {
   const double largest = pattern.mode(placed).cwiseAbs().maxCoeff();
   const std::string end = decimal(largest, 2);
   const std::string unit = pattern.unit.empty() ? "" : " (" + shortened(pattern.unit, 8) + ')';
-  std::string body = svg_text(pattern_head.x, 18, pattern.title + unit,
-                              "text-anchor='middle' font-weight='bold'") +
-                     on_head(pattern_head, coloured(fine_, pattern.mode, largest, false)) +
-                     electrodes(pattern) + colour_bar(64, 245, 88, -shades, false) +
-                     svg_text(60, 249, '-' + end, "text-anchor='end'") +
-                     svg_text(157, 249, end, "");
+  std::string body =
+      svg_text(pattern_head.x, 18, pattern.title + unit,
+               "text-anchor='middle' font-weight='bold'") +
+      on_head(pattern_head, coloured(fine_, pattern.mode, largest, false, pattern.is_size)) +
+      electrodes(pattern) + colour_bar(64, 245, 88, pattern.is_size ? 0 : -shades, false) +
+      svg_text(60, 249, pattern.is_size ? "0" : '-' + end, "text-anchor='end'") +
+      svg_text(157, 249, end, "");
   if (!pattern.spread.empty()) {
     body += svg_text(sd_head.x, 52, pattern.spread + " sd") +
-            on_head(sd_head, coloured(coarse_, pattern.sd, largest, true)) +
+            on_head(sd_head, coloured(coarse_, pattern.sd, largest, true, true)) +
             colour_bar(230, 170, 72, 0, true) + svg_text(230, 188, "0", "") +
             svg_text(304, 188, end, "text-anchor='end'") +
             svg_text(sd_head.x, 214, "×: 90% interval") + svg_text(sd_head.x, 228, "includes 0");

@@ -31,7 +31,8 @@ class ScalpMap {
 
   Vector terms_at(const Eigen::Vector2d& point) const;
   Grid make_grid(Index side) const;
-  std::string coloured(const Grid& grid, const Vector& values, double largest, bool grey) const;
+  std::string coloured(const Grid& grid, const Vector& values, double largest, bool grey,
+                       bool is_size = false) const;
   std::string electrodes(const ChannelValues& pattern) const;
 
   Matrix points_;  // 2 x placed, in a head of radius 1, with y downwards

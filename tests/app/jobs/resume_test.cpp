@@ -4,6 +4,7 @@
 
 #include "analysis_support.hpp"
 #include "bayesjd/app/jobs/job.hpp"
+#include "bayesjd/app/output/result_json.hpp"
 #include "bayesjd/app/settings/config_json.hpp"
 #include "bayesjd/core/platform/interrupt.hpp"
 #include "bayesjd/data/formats/read.hpp"
@@ -41,6 +42,8 @@ TEST_CASE("a run interrupted again and again ends with the same bytes, for every
        R"({"data": {"simulate": {"size": 4, "components": 2, "count": 20}}, "stop": {"max_draws": 900}, "sampler": {"kernel": "paper", "warmup": 0}})",
        R"({"data": {"simulate": {"size": 4, "components": 2, "count": 12}}, "model": {"basis": "nonorthogonal", "selection": "evidence"}})",
        R"({"data": {"simulate": {"size": 3, "components": 2, "count": 12}}, "model": {"basis": "nonorthogonal", "likelihood": "general", "selection": "evidence"}, "robust": {"resamples": 30}})",
+       R"({"data": {"simulate": {"size": 3, "components": 2, "count": 12, "complex": true}}, "robust": {"resamples": 30}})",
+       R"({"data": {"simulate": {"size": 3, "components": 2, "count": 12, "complex": true}}, "model": {"basis": "nonorthogonal", "selection": "evidence"}})",
        R"({"data": {"simulate": {"size": 4, "count": 3, "shared": 2}}, "analysis": "cpca", "model": {"basis": "partial", "selection": "evidence"}})",
        R"({"data": {"simulate": {"size": 3, "count": 3, "shared": "proportional"}}, "analysis": "cpca", "model": {"basis": "partial"}, "stop": {"ess": 4000}})",
        R"({"data": {"simulate": {"size": 3, "samples": 900}}, "analysis": "ica", "ica": {"blocks": 5}, "stop": {"ess": 2000}})",
@@ -328,6 +331,21 @@ TEST_CASE("a version 5 checkpoint of the oblique model goes on from its draws") 
   const Estimate& basis = outcome.result.B;
   const Matrix misses = basis.mean - outcome.dataset.truth.value_or(Truth()).B;
   CHECK((misses.array().abs() < max_standard_errors * basis.sd.array()).all());
+}
+
+TEST_CASE("a version 5 checkpoint of complex matrices goes on, as does the finished run") {
+  const Sandbox box;
+  const Outcome outcome = resumed_from_draws(box, "complex_checkpoint_v5");
+  CHECK(amari_against_truth(outcome.result.B.mode, outcome.dataset).value() < 0.5);
+
+  // Its draws are now those of the result, which are complex arrays.
+  Job job = job_to_resume(box / "out");
+  job.config.options.stop.ess = 3000;
+  Index first = 0;
+  const Hooks hooks{
+      [&](const Progress& progress) { first = first > 0 ? first : progress.draws_per_chain; }};
+  CHECK(run_job(job, hooks).value().result.converged);
+  CHECK(first == outcome.result.draws.draws_per_chain());
 }
 
 TEST_CASE("a finished run of version 1 is left alone, until resamples are asked for") {

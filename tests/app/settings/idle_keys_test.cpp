@@ -40,13 +40,15 @@ TEST_CASE("a key of data.simulate is listed as idle exactly if it leaves the dat
   for (const Analysis* analysis : every_analysis()) {
     if (analysis == &study_analysis()) continue;  // it simulates no data
     for (const char* variant :
-         {"{}", R"({"covariances": true})", R"({"variances": [[1, 2, 5], [4, 1, 2]]})",
+         {"{}", R"({"covariances": true})", R"({"complex": true})",
+          R"({"complex": true, "covariances": true})", R"({"variances": [[1, 2, 5], [4, 1, 2]]})",
           R"({"covariances": true, "variances": [[1, 2, 5], [4, 1, 2]]})"}) {
       Json document = parse_json(
           R"({"data": {"simulate": {"size": 3, "components": 2, "count": 2, "samples": 600}}})");
       document["analysis"] = analysis->traits.name;
       set_key(document, "data.simulate", parse_json(variant));
       others["covariances"] = !contains(variant, "covariances");
+      others["complex"] = !contains(variant, "complex");
       const Config config = parse_config(document, "");
       const std::vector<double> entries = simulated_entries(config);
       INFO(on_one_line(document));

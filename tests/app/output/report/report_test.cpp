@@ -48,7 +48,7 @@ TEST_CASE("a scalp map has the nose up and the left ear left, and crosses what m
   CHECK(first_cell_of(svg, -shades).second > middle);
   CHECK(occurrences(svg, "l5 5m") == 11);
   CHECK_CONTAINS(svg, "<title>F3: 1, sd 0.1</title>");
-  CHECK_CONTAINS(render_bars(values), "&#60;ECG&#62;");
+  CHECK_CONTAINS(render_bars(values, values.mode), "&#60;ECG&#62;");
 }
 
 TEST_CASE("a file's positions go before the names, even if they coincide") {
