@@ -10,6 +10,7 @@
 #include <future>
 #include <mutex>
 #include <nlohmann/json.hpp>
+#include <numeric>
 
 #include "bayesjd/analyses/fit/fit.hpp"
 #include "bayesjd/analyses/fit/pointwise.hpp"
@@ -22,6 +23,7 @@
 #include "bayesjd/app/output/result_json.hpp"
 #include "bayesjd/app/output/stored.hpp"
 #include "bayesjd/app/settings/config_json.hpp"
+#include "bayesjd/core/hermitian.hpp"
 #include "bayesjd/core/message.hpp"
 #include "bayesjd/core/platform/address_space.hpp"
 #include "bayesjd/core/platform/interrupt.hpp"
@@ -39,32 +41,58 @@ namespace nb = nanobind;
 using namespace bayesjd;
 using namespace bayesjd::internal;
 
-nb::object owning_array(std::unique_ptr<double[]> values, std::span<const std::size_t> shape) {
+// A complex array has two values for each entry of its shape.
+nb::object owning_array(std::unique_ptr<double[]> values, const std::vector<Index>& shape,
+                        bool is_complex) {
   const nb::capsule owner(values.get(),
                           [](void* memory) noexcept { delete[] static_cast<double*>(memory); });
-  return nb::ndarray<nb::numpy, double>(values.release(), shape.size(), shape.data(), owner).cast();
+  std::vector<std::size_t> lengths(shape.begin(), shape.end());
+  if (is_complex) lengths.back() *= 2;
+  const nb::object array =
+      nb::ndarray<nb::numpy, double>(values.release(), lengths.size(), lengths.data(), owner)
+          .cast();
+  return is_complex ? array.attr("view")("complex128") : array;
 }
 
-nb::object copy_matrices(const Matrices& matrices) {
-  const Index size = matrices[0].rows();
-  auto values = std::make_unique_for_overwrite<double[]>(matrices.size() * size * size);
-  for (Index k = 0; k < std::ssize(matrices); ++k)
-    Eigen::Map<RowMatrix>(values.get() + k * size * size, size, size) = matrices[k];
-  const auto side = static_cast<std::size_t>(size);
-  return owning_array(std::move(values), std::array{matrices.size(), side, side});
+nb::object copy_matrices(const Dataset& dataset) {
+  const Index count = std::ssize(dataset.matrices);
+  const Index size = dataset.algebra.size_of(dataset.matrices[0]);
+  const Index length = (dataset.is_complex ? 2 : 1) * size * size;
+  auto values = std::make_unique_for_overwrite<double[]>(count * length);
+  for (Index k = 0; k < count; ++k) {
+    double* const target = values.get() + k * length;
+    if (dataset.is_complex) {
+      Eigen::Map<ComplexMatrix>(reinterpret_cast<std::complex<double>*>(target), size, size) =
+          hermitian_matrix(dataset.matrices[k], dataset.algebra).transpose();
+    } else {
+      Eigen::Map<RowMatrix>(target, size, size) = dataset.matrices[k];
+    }
+  }
+  return owning_array(std::move(values), {count, size, size}, dataset.is_complex);
+}
+
+// `shape` has the leading axes, which together count the records.
+nb::object copy_records(const Field& field, std::vector<Index> shape,
+                        const std::function<const double*(Index)>& record) {
+  const Index count = std::accumulate(shape.begin(), shape.end(), Index{1}, std::multiplies());
+  auto values = std::make_unique_for_overwrite<double[]>(count * field.size());
+  for (Index n = 0; n < count; ++n) field.copy_to_array(record(n), values.get() + n * field.size());
+  for (const Index length : field.shape()) shape.push_back(length);
+  return owning_array(std::move(values), shape, field.is_complex());
 }
 
 nb::object copy_draws(const DrawStore& store, const Field& field) {
-  const std::array<std::size_t, 4> shape = {
-      static_cast<std::size_t>(store.chains()), static_cast<std::size_t>(store.draws()),
-      static_cast<std::size_t>(field.rows), static_cast<std::size_t>(field.columns)};
-  auto values =
-      std::make_unique_for_overwrite<double[]>(store.chains() * store.draws() * field.size());
-  for (Index n = 0; n < store.chains() * store.draws(); ++n) {
-    std::copy_n(store.record(n / store.draws(), n % store.draws()) + field.first, field.size(),
-                values.get() + n * field.size());
-  }
-  return owning_array(std::move(values), std::span(shape).first(2 + field.axes.size()));
+  return copy_records(field, {store.chains(), store.draws()},
+                      [&](Index n) { return store.record(n / store.draws(), n % store.draws()); });
+}
+
+// Complex values come as an array whose first axis has their real and their imaginary parts.
+NumericArray array_of(const InputArray& data, bool is_complex) {
+  const double* const middle = data.data() + data.size() / (is_complex ? 2 : 1);
+  return {{data.shape_ptr() + (is_complex ? 1 : 0), data.shape_ptr() + data.ndim()},
+          {data.data(), middle},
+          {},
+          {middle, data.data() + data.size()}};
 }
 
 // Runs `work` on a thread of its own, without the GIL. This one wakes to let Python handle signals,
@@ -117,15 +145,14 @@ Job job_for(const std::string& config, const std::optional<InputArray>& data,
   check_options(job.config.options);
   if (job.config.is_experiment())
     refuse("experiments run from the command line; use `bayesjd run`");
+  const Json known = parse_json(description);
   if (data) {
-    NumericArray array{{data->shape_ptr(), data->shape_ptr() + data->ndim()},
-                       {data->data(), data->data() + data->size()}};
+    NumericArray array = array_of(*data, known.value("complex", false));
     if (array.values.empty())
       refuse("data: is empty (", describe_shape(array.shape), "); give an array with values");
     job.config.data.paths = {"data"};
     job.config.data.array = std::make_shared<NumericArray>(std::move(array));
   }
-  const Json known = parse_json(description);
   read_description(known, job.config.data);
   if (known.contains("start")) job.config.start = matrix_from_json(known["start"]);
   return job;
@@ -149,7 +176,7 @@ nb::tuple run(const std::string& config, const std::optional<InputArray>& data,
         copy_draws(outcome.result.resamples.store(), stored)[nb::int_(0)];
   const nb::dict fitted;
   if (keeps_matrices(outcome, kept)) {
-    fitted["matrices"] = copy_matrices(outcome.dataset.matrices);
+    fitted["matrices"] = copy_matrices(outcome.dataset);
     if (const Matrix axes = fitted_axes(outcome); axes.size() > 0) fitted["axes"] = to_numpy(axes);
   }
   return nb::make_tuple(format_json(result_to_json(outcome)), draws, resamples, fitted);
@@ -157,20 +184,25 @@ nb::tuple run(const std::string& config, const std::optional<InputArray>& data,
 
 using FlatArray = nb::ndarray<const double, nb::ndim<2>, nb::c_contig, nb::device::cpu>;
 
-// No likelihood tells a matrix from its transpose.
-nb::object pointwise(const std::string& config, Index key, const Stack& matrices,
+// No likelihood tells a real matrix from its transpose.
+nb::object pointwise(const std::string& config, Index key, const Stack& real,
+                     const std::optional<Stack>& imaginary,
                      const std::map<std::string, FlatArray>& draws, int threads,
                      const nb::object& poll) {
   FlatDraws flat;
   for (const auto& [name, array] : draws)
     flat.try_emplace(name, array.data(), array.shape(0), array.shape(1));
-  const Options options = parse_config(parse_json(config), "").options;
+  Options options = parse_config(parse_json(config), "").options;
+  options.complex_data = imaginary.has_value();
+  Matrices parts = imaginary ? matrices_of(*imaginary) : Matrices();
+  for (Matrix& part : parts) part.transposeInPlace();
+  const Matrices matrices = hermitian_forms(matrices_of(real), parts, algebra_of(options));
   std::atomic<bool> stop = false;
   const InterruptCheck stopped = [&] { return stop.load(); };
   Matrix values;
   const auto work = [&] {
     const InterruptScope scope(&stopped);
-    values = pointwise_log_likelihoods(matrices_of(matrices), options, key, flat);
+    values = pointwise_log_likelihoods(matrices, options, key, flat);
   };
   run_aside(threads, stop, work, [&] { poll(); });
   return to_numpy(values);
@@ -186,6 +218,15 @@ nb::dict modes(const std::string& config, const InputArray& data, const std::str
   found["eigenvalues"] = to_numpy(outcome.result.eigenvalues.mode);
   if (mapped.filters) found["filters"] = to_numpy(mapped.filters->mode);
   if (mapped.patterns) found["patterns"] = to_numpy(mapped.patterns->mode);
+  if (outcome.dataset.algebra.is_complex()) {
+    const DrawStore& store = outcome.result.draws.store();
+    const auto mode_of = [&](const Field& field) {
+      return copy_records(field, {}, [&](Index /*only*/) { return store.mode(); });
+    };
+    found["B"] = mode_of(store.schema().basis());
+    if (mapped.patterns) found["patterns"] = found["B"];
+    if (mapped.filters) found["filters"] = mode_of(store.schema().filters());
+  }
   if (mapped.explained) found["explained"] = to_numpy(mapped.explained->mode);
   if (mapped.held_out && mapped.held_out->components) found["holding"] = mapped.held_out->holding;
   if (!outcome.result.structure.empty()) found["structure"] = outcome.result.structure;
@@ -238,7 +279,8 @@ NB_MODULE(_core, module) {  // NOLINT: the macro's own names and copies
              nb::arg("threads"), nb::arg("out"), nb::arg("force"), nb::arg("watch"));
   module.def("modes", &modes);
   module.def("recording_covariance", &recording_covariance);
-  module.def("pointwise", &pointwise);
+  module.def("pointwise", &pointwise, nb::arg(), nb::arg(), nb::arg(), nb::arg().none(), nb::arg(),
+             nb::arg(), nb::arg());
   define_signal_functions(module);
   module.def("usable_threads", [] { return thread_count(0); });
   module.def("reads_as", [](const nb::bytes& path) {

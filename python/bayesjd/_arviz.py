@@ -10,6 +10,10 @@ import numpy as np
 from ._draws import Array, axes_of, is_whitened
 
 
+def _real_parts(values: Array) -> dict[str, Array]:
+    return {"_real": values.real, "_imag": values.imag} if np.iscomplexobj(values) else {"": values}
+
+
 def groups_of(
     document: Mapping[str, Any],
     draws: Mapping[str, Array],
@@ -35,9 +39,10 @@ def groups_of(
 
     posterior = dataset(
         {
-            name: (axes, draws[name])
+            name + suffix: (axes, values)
             for name, axes in axes_of(document).items()
             if name != "log_likelihood" and name in draws and draws[name].size > 0
+            for suffix, values in _real_parts(draws[name]).items()
         }
     )
     groups = {"posterior": posterior}

@@ -16,7 +16,16 @@ from ._messages import WrongKeyword, suggestion
 Document = dict[str, Any]
 
 _SECTIONS = {
-    "model": ("components", "basis", "likelihood", "noise", "whiten", "selection", "prior"),
+    "model": (
+        "components",
+        "basis",
+        "field",
+        "likelihood",
+        "noise",
+        "whiten",
+        "selection",
+        "prior",
+    ),
     "sampler": ("kernel", "bingham", "chains", "seed", "warmup"),
     "stop": ("rhat", "ess", "max_draws", "draws", "statistic"),
     "data": (

@@ -25,7 +25,8 @@ def run(
 def pointwise(
     config: str,
     key: int,
-    matrices: _Array,
+    real: _Array,
+    imaginary: _Array | None,
     draws: dict[str, _Array],
     threads: int,
     poll: Callable[[], None],

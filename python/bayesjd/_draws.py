@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from ._core import draw_axes
 
 Array = NDArray[np.float64]
+Numbers = NDArray[Any]  # real or complex
 
 # The axes of the draws that an analysis derives from B.
 _MAPPED_AXES = {"filters": ["component", "channel"], "patterns": ["channel", "component"]}

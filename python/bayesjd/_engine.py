@@ -81,6 +81,7 @@ def sample(
     force: bool = False,
     progress: Progress = None,
 ) -> Result:
+    source = source.in_real_numbers()
     config, description = config_for_engine(document), as_json(source.description)
     threads = threads or default_threads()
     with _watching(progress) as watch:
@@ -91,6 +92,7 @@ def sample(
 
 
 def find_modes(source: Source, document: Document, threads: int | None = None) -> Modes:
+    source = source.in_real_numbers()
     assert source.values is not None
     config = as_json(changed(document, stop={"draws": 0}, robust={"resamples": 0}))
     threads = threads or default_threads()

@@ -7,6 +7,7 @@ import os
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _mne
@@ -17,7 +18,7 @@ from ._frames import are_frames, frame_source, stack_source
 from ._messages import WrongKeyword, warn
 from ._mne_files import read_instead
 from ._result import Result
-from ._source import Source, as_array, as_labels, is_frame
+from ._source import Source, as_labels, as_numbers, is_frame
 from ._study import covariances_source
 from ._trials import holds_covariances
 
@@ -51,10 +52,10 @@ def _source(data: Any, document: Document, has_labels: bool) -> Source:
     if analysis == "study" and (isinstance(data, Iterator) or _are_recordings(data)):
         return covariances_source(data, document)
     if not _mne.is_mne(data):
-        source = stack_source(data) if are_frames(data) else Source(as_array(data))
+        source = stack_source(data) if are_frames(data) else Source(as_numbers(data))
         array = source.values
         if array is not None and array.ndim == 3 and array.shape[1] == array.shape[2]:
-            if analysis == "csp" and "layout" not in keys:
+            if analysis == "csp" and "layout" not in keys and not np.iscomplexobj(array):
                 holds_covariances(array)  # refuses what is unclear, before KNN would decide it
             keys.setdefault("layout", "KNN")
         return source
@@ -128,6 +129,7 @@ def fit(
     data: an array, a DataFrame, an MNE Raw or Epochs, the path of a data file or a list of paths;
         or None if `config` names the data. MNE, if it is installed, reads the formats that bayesjd
         does not, such as FIF. A study also takes a list or an iterator of MNE's objects.
+        Matrices may be complex if they are Hermitian.
     labels: one for each trial or row, for the analyses "csp" and "cpca".
     design: a table with a row for each matrix, trial, row or file: a DataFrame, a dict of columns
         or a path. ``unit=`` names its column of subjects, and ``effects=`` a study's other columns.

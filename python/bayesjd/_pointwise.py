@@ -28,15 +28,16 @@ def pointwise_log_likelihoods(
             arrays["filters"] = arrays["filters"] @ np.linalg.pinv(fitted["axes"])
     chains, length = arrays["log_likelihood"].shape
     flat = {
-        name: np.ascontiguousarray(values).reshape(chains * length, values[0, 0].size)
+        name: np.ascontiguousarray(values).reshape(chains * length, values[0, 0].size).view(float)
         for name, values in arrays.items()
     }
-    model = document["fitted"]
+    model, matrices = document["fitted"], fitted["matrices"]
     with inside_engine():
         values = _core.pointwise(
             as_json(model["config"]),
             model["candidate"],
-            fitted["matrices"],
+            np.ascontiguousarray(matrices.real),
+            np.ascontiguousarray(matrices.imag) if np.iscomplexobj(matrices) else None,
             flat,
             default_threads(),
             leave_if_exiting,

@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike
 
 from ._arviz import groups_of
 from ._core import draw_axes, resample_names, result_format_version, settle_folder
-from ._draws import Array, Draws, axes_of, basis_of
+from ._draws import Array, Draws, Numbers, axes_of, basis_of
 from ._intervals import Draw, central_interval, check_level
 from ._messages import warn
 from ._pointwise import pointwise_log_likelihoods
@@ -26,21 +26,30 @@ class Estimate:
 
     The robust fields are what to report. They are None for an array that has none, and in results
     from before they existed.
+
+    For a complex array, an sd is that of the complex deviation, and the ends of an interval bound
+    the real and the imaginary part separately.
     """
 
-    mode: Array
-    mean: Array
+    mode: Numbers
+    mean: Numbers
     sd: Array
-    lower: Array
-    upper: Array
+    lower: Numbers
+    upper: Numbers
     robust_sd: Array | None = None
-    robust_lower: Array | None = None
-    robust_upper: Array | None = None
+    robust_lower: Numbers | None = None
+    robust_upper: Numbers | None = None
+
+
+def _numbers(stored: Any) -> Numbers:
+    if isinstance(stored, Mapping):
+        return _numbers(stored["real"]) + 1j * _numbers(stored["imag"])
+    return np.array(stored, dtype=float)
 
 
 def _estimate(stored: Mapping[str, Any]) -> Estimate:
     names = [field.name for field in fields(Estimate) if field.name in stored]
-    return Estimate(**{name: np.array(stored[name], dtype=float) for name in names})
+    return Estimate(**{name: _numbers(stored[name]) for name in names})
 
 
 def _arrays(lists: Mapping[str, Any]) -> dict[str, Array]:
@@ -118,6 +127,11 @@ class Result:
         return basis_of(self.document)
 
     @property
+    def field(self) -> str | None:
+        """Whether complex matrices got a "complex" or a "real" B. None for real matrices."""
+        return self.document.get("field")
+
+    @property
     def structure(self) -> str | None:
         """The selected level of Flury's hierarchy, such as "proportional". None in other models."""
         return self.document.get("structure")
@@ -193,7 +207,8 @@ class Result:
         is only `posterior`, which holds the resamples as one chain.
 
         The axes `row` and `matrix` are numbered, and have their names beside them as `row_name` and
-        `group`. With `names` those take the place of the numbers.
+        `group`. With `names` those take the place of the numbers. ArviZ needs real numbers,
+        so a complex array such as B becomes `B_real` and `B_imag`.
         """
         import xarray
 
@@ -241,7 +256,7 @@ def _resamples_in(folder: Path, document: Mapping[str, Any]) -> dict[str, Array]
     names = [name for name in resample_names if count and "robust_sd" in document.get(name, {})]
     arrays = {name: np.load(folder / f"{name}.npy") for name in names}
     for name, values in arrays.items():
-        if values.shape != (count, *np.shape(document[name]["mode"])):
+        if values.shape != (count, *np.shape(document[name]["sd"])):
             raise ValueError(f"resamples/{name}.npy has the shape {values.shape}; fit again")
     return arrays
 

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ._draws import Array
+from ._draws import Array, Numbers
 
 
 class _NotNumbers(ValueError, TypeError):
@@ -18,16 +18,36 @@ class _NotNumbers(ValueError, TypeError):
 class Source:
     """`description` holds plain values, under the keys that python/description.cpp reads."""
 
-    values: Array | None
+    values: Numbers | None
     description: dict[str, Any] = field(default_factory=dict)
+
+    def in_real_numbers(self) -> Source:
+        """Complex values get a first axis for their two parts."""
+        if self.values is None or not np.iscomplexobj(self.values):
+            return self
+        parts = np.array([self.values.real, self.values.imag], dtype=np.float64, order="C")
+        return Source(parts, self.description | {"complex": True})
+
+
+def _unmasked(data: Any) -> Numbers:
+    if np.ma.is_masked(data):
+        data = np.where(np.ma.getmaskarray(np.asanyarray(data)), np.nan, np.asarray(data))
+    return np.asarray(data)
+
+
+def as_numbers(data: Any) -> Numbers:
+    """As `as_array`, but complex values stay complex."""
+    array = _unmasked(data)
+    return array.astype(np.complex128, copy=False) if np.iscomplexobj(array) else as_array(data)
 
 
 def as_array(data: Any) -> Array:
-    if np.ma.is_masked(data):
-        data = np.where(np.ma.getmaskarray(np.asanyarray(data)), np.nan, np.asarray(data))
-    array = np.asarray(data)
+    array = _unmasked(data)
     if np.iscomplexobj(array):
-        raise ValueError("data: holds complex values; give the real part if that is what you mean")
+        raise ValueError(
+            "data: holds complex values, which only fit and ajd take, as Hermitian matrices; "
+            "give the real part if that is what you mean"
+        )
     try:
         return np.ascontiguousarray(array, dtype=np.float64)
     except TypeError as error:

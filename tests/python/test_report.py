@@ -43,6 +43,16 @@ def test_a_report_starts_with_its_verdict_and_has_its_sections(config, sections,
     assert "marginal likelihood" not in dom
 
 
+def test_a_complex_report_shows_sizes_and_phases(tmp_path):
+    program("run", ROOT / "configs/spectra.json", "--out", tmp_path / "out")
+    dom = rendered(tmp_path / "out/report.html", tmp_path)
+    mode = json.loads((tmp_path / "out/result.json").read_text())["patterns"]["mode"]
+    for real, imaginary in zip(*(zip(*mode[part], strict=True) for part in mode), strict=True):
+        sizes = list(map(abs, map(complex, real, imaginary)))
+        assert f"phase against channel {sizes.index(max(sizes)) + 1}" in dom
+    assert dom.count(">size</text>") == 3 and "Patterns: phase in degrees" in dom
+
+
 def test_a_hierarchy_draws_ellipses_and_says_what_is_shared(tmp_path):
     program("run", ROOT / "configs/iris.json", "--basis", "partial", "--out", tmp_path / "out")
     dom = rendered(tmp_path / "out/report.html", tmp_path)
