@@ -65,6 +65,15 @@ def test_a_program_of_the_first_release_works_in_every_pairing(flags, prefix, li
         assert run(tmp_path / "program", env=environment).startswith("all is well")
 
 
+def test_a_program_with_wider_vectors_fits_complex_matrices(prefix, libraries, tmp_path):
+    paths = ("-I", prefix / "include", "-I/usr/include/eigen3", "-o", tmp_path / "program")
+    source = ROOT / "tests/fixtures/program_complex/main.cpp"
+    run("c++", "-std=c++20", FLAGS["native"], *paths, source, libraries[0])
+    for library in libraries:
+        environment = {**os.environ, "LD_LIBRARY_PATH": str(library.parent)}
+        assert run(tmp_path / "program", env=environment).startswith("all is well")
+
+
 def test_the_library_exports_no_inline_function(libraries):
     for library in libraries:
         lines = run("nm", "--dynamic", "--defined-only", "--demangle", library).splitlines()

@@ -9,15 +9,15 @@ namespace {
 
 void check_consistent(const Frame& frame, const Matrices& matrices, Index components) {
   const Matrix basis = frame.basis();
-  const Index size = basis.rows();
-  CHECK(largest_difference(product(basis.transpose(), basis), Matrix::Identity(size, size)) <
-        1e-13);
+  const Algebra& algebra = frame.data().algebra;
+  const Index size = basis.cols();
+  CHECK(largest_difference(algebra.inner_products(basis, basis), algebra.identity(size)) < 1e-13);
   Rows unexplained(1, std::ssize(matrices));
   frame.unexplained(components, unexplained);
   double error = 0;
   for (Index k = 0; k < std::ssize(matrices); ++k) {
     const Matrix symmetric = (matrices[k] + matrices[k].transpose()) / (2 * frame.data().scale);
-    Matrix rotated = product(basis.transpose(), product(symmetric, basis));
+    Matrix rotated = algebra.sum_of_parts(algebra.inner_products(basis, product(symmetric, basis)));
     for (Index n = 0; n < rotated.size(); ++n)
       error += std::abs(frame.entry(n % size, n / size)[k] - rotated(n));
     rotated.diagonal().head(components).setZero();
@@ -46,6 +46,36 @@ TEST_CASE("rotations keep T equal to Q'CQ for every tile shape and instruction s
           if (size > 1) CHECK(largest_difference(frame.basis(), start) > 1e-6);
         }
       }
+    }
+  }
+}
+
+// At 50 rows T is computed in two strips.
+TEST_CASE("complex rotations and reordering keep T equal to Q'CQ, in both precisions") {
+  Rng rng({});
+  for (const Index size : {1, 2, 3, 5, 8, 13, 50}) {
+    const Matrices matrices =
+        simulate_matrices({.size = size, .components = 1, .count = 9, .noise_variance = 1}, true)
+            .matrices;
+    const PackedData data(matrices, complex_numbers);
+    for (std::size_t set = 0; set < simd::usable_loops().size(); ++set) {
+      INFO(std::string(simd::usable_loops()[set].name), ": N = ", size);
+      const Index components = (size + 1) / 2;
+      const Matrix start = random_basis(size, rng, complex_numbers);
+      const std::vector<Index> order = falling_order(normal_matrix(size, 1, rng));
+      const auto move = [&](auto& frame) {
+        Rng same({});
+        frame.reset(start);
+        frame.rotate_all(FrameWeights(9, components), &same);
+        frame.reorder(order);
+      };
+      Frame frame(data, simd::usable_loops()[set]);
+      FrameOf<float> rough(data, simd::usable_loops<float>()[set]);
+      move(frame);
+      move(rough);
+      check_consistent(frame, matrices, components);
+      CHECK((rough.entry(0, size - 1).cast<double>() - frame.entry(0, size - 1)).abs().maxCoeff() <
+            1e-4);
     }
   }
 }

@@ -25,7 +25,7 @@ Array mixing_measures(const MixingChain& chain) {
   const Unmixing& t = chain.unmixing();
   const auto variance = [&](Index m) { return chain.variances().col(m).array(); };
   const auto power = [&](Index i, Index j) {
-    return (true_freedom * t.entry(i, j).square() / (variance(i) * variance(j))).sum();
+    return (true_freedom * t.mean_square(i, j) / (variance(i) * variance(j))).sum();
   };
   const Array logs = Array{
       {(true_freedom * t.entry(0, 0) / variance(0)).sum(), t.entry(1, 1)[0] / variance(1)[0],
@@ -39,50 +39,56 @@ Array mixing_measures(const MixingChain& chain) {
 }
 
 // Two of four sources vary.
-double worst_mixing_shift(const Belief& belief, const MixingBlock& block) {
+double worst_mixing_shift(const Belief& belief, const MixingBlock& block, const Algebra& algebra) {
   return largest_shift(20'000, [&](Rng& rng) -> Array {
     Matrix variances = Matrix::Ones(3, 4);
     variances.leftCols(2) =
         Matrix::NullaryExpr(3, 2, [&] { return true_shape / rng.gamma(true_shape); });
     Matrices matrices;
     for (Index k = 0; k < 3; ++k) {
-      const Matrix samples = normal_matrix(static_cast<Index>(true_freedom[k]), 4, rng) *
-                             variances.row(k).cwiseSqrt().asDiagonal();
-      matrices.push_back(inner_products(samples, samples) / true_freedom[k]);
+      const auto length = static_cast<Index>(true_freedom[k]);
+      const Vector sds = variances.row(k).transpose().cwiseSqrt().replicate(algebra.parts, 1);
+      matrices.push_back(
+          algebra.composed(sds.asDiagonal() * normal_matrix(sds.size(), length, rng),
+                           Vector::Constant(length, 1 / (algebra.beta() * true_freedom[k]))));
     }
-    const MixingProblem problem(matrices, belief.freedom_factor * true_freedom, belief.shape);
+    const MixingProblem problem(matrices, algebra.beta() * belief.freedom_factor * true_freedom,
+                                belief.shape, false, algebra);
     MixingChain chain(problem, 2);
-    chain.load({Matrix::Identity(4, 4), variances.leftCols(2)});
+    chain.load({algebra.identity(4), variances.leftCols(2)});
     const Array before = mixing_measures(chain);
     block(chain, rng);
     return mixing_measures(chain) - before;
   });
 }
 
-void check_mixing_block(const MixingBlock& block, const Belief& broken) {
-  CHECK(worst_mixing_shift({}, block) < max_standard_errors);
-  CHECK(worst_mixing_shift(broken, block) > max_standard_errors);
+void check_mixing_block(const MixingBlock& block, const std::vector<Belief>& broken) {
+  for (const Algebra& algebra : {real_numbers, complex_numbers}) {
+    INFO("beta = ", algebra.parts);
+    CHECK(worst_mixing_shift({}, block, algebra) < max_standard_errors);
+    for (const Belief& belief : broken)
+      CHECK(worst_mixing_shift(belief, block, algebra) > max_standard_errors);
+  }
 }
 
 }  // namespace
 
 TEST_CASE("the sources' levels are invariant, but not with a wrong shape or freedom") {
   const MixingBlock block = [](MixingChain& chain, Rng& rng) { chain.draw_levels(rng); };
-  check_mixing_block(block, {.shape = 3});
-  CHECK(worst_mixing_shift({.freedom_factor = 0.7}, block) > max_standard_errors);
+  check_mixing_block(block, {{.shape = 3}, {.freedom_factor = 0.7}});
 }
 
 TEST_CASE(
     "the sources' variances are invariant at any over-relaxation, but not with a wrong shape") {
   for (const double strength : {0.0, 0.25, 0.75})
     check_mixing_block([=](MixingChain& chain, Rng& rng) { chain.draw_variances(rng, strength); },
-                       {.shape = 1});
+                       {{.shape = 1}});
 }
 
 TEST_CASE("mixing pairs is invariant at any over-relaxation, but not with halved weights") {
   for (const double strength : {0.0, 0.25, 0.75})
     check_mixing_block([=](MixingChain& chain, Rng& rng) { chain.draw_pairs(rng, strength); },
-                       {.freedom_factor = 0.5});
+                       {{.freedom_factor = 0.5}});
 }
 
 TEST_CASE(
@@ -138,26 +144,33 @@ TEST_CASE("an over-relaxed angle overshoots and is exact, but not without its Me
 
 TEST_CASE("mixed pairs keep T = W C W' for every tile shape and instruction set") {
   Rng rng({});
+  const auto check = [&](const simd::Loops& loops, const Algebra& algebra, Index size) {
+    Matrices matrices;
+    for (int k = 0; k < 9; ++k)
+      matrices.push_back(algebra.composed(normal_matrix(algebra.parts * size, 20, rng),
+                                          Vector::Constant(20, 0.05)));
+    const PackedData data(matrices, 1, algebra);
+    Rows weights(size, data.count);
+    for (Index m = 0; m < size; ++m)
+      weights[m] = 19 * (normal_matrix(data.count, 1, rng) / 2).array().exp();
+    Unmixing unmixing(data, loops);
+    const Matrix start = random_basis(size, rng, algebra);
+    unmixing.reset(start);
+    unmixing.mix_pairs(weights, size, &rng, 0.75);
+    for (const Index end : {size, size / 2}) unmixing.mix_pairs(weights, end, nullptr);
+    CHECK((size == 1 || largest_difference(unmixing.basis(), start) > 1e-3));
+    for (Index k = 0; k < data.count; ++k) {
+      const Matrix kept = Matrix::NullaryExpr(
+          size, size, [&](Index i, Index j) { return unmixing.entry(i, j)[k]; });
+      const Matrix filters = algebra.real_form(unmixing.basis());
+      CHECK(largest_difference(unpacked_form(kept, algebra),
+                               transformed(filters.transpose(), matrices[k])) < 1e-10);
+    }
+  };
   for (const simd::Loops& loops : simd::usable_loops()) {
     for (Index size = 1; size <= 11; ++size) {
-      Matrices matrices;
-      for (int k = 0; k < 9; ++k) matrices.push_back(covariance(normal_matrix(20, size, rng)));
-      const PackedData data(matrices, 1);
-      Rows weights(size, data.count);
-      for (Index m = 0; m < size; ++m)
-        weights[m] = 19 * (normal_matrix(data.count, 1, rng) / 2).array().exp();
-      Unmixing unmixing(data, loops);
-      const Matrix start = random_basis(size, rng);
-      unmixing.reset(start);
-      unmixing.mix_pairs(weights, size, &rng, 0.75);
-      unmixing.mix_pairs(weights, size, nullptr);
-      CHECK((size == 1 || largest_difference(unmixing.basis(), start) > 1e-3));
-      for (Index k = 0; k < data.count; ++k) {
-        const Matrix kept = Matrix::NullaryExpr(
-            size, size, [&](Index i, Index j) { return unmixing.entry(i, j)[k]; });
-        CHECK(largest_difference(kept, transformed(unmixing.basis().transpose(), matrices[k])) <
-              1e-10);
-      }
+      check(loops, real_numbers, size);
+      check(loops, complex_numbers, size);
     }
   }
 }

@@ -15,12 +15,13 @@ class World {
   static constexpr Index components = 2;
   static constexpr Index count = 3;
 
-  World(Likelihood likelihood, Noise noise, Rng& source)
+  World(Likelihood likelihood, Noise noise, Rng& source, const Algebra& algebra = real_numbers)
       : rng(source),
         likelihood_(likelihood),
         noise_(noise),
-        basis_(random_basis(size, rng)),
-        data_(generate()),
+        algebra_(algebra),
+        basis_(random_basis(size, rng, algebra)),
+        data_(generate(), algebra),
         frame_(data_) {
     parameters.eigenvalues /= data_.scale;
     parameters.noise_variance /= data_.scale * data_.scale;
@@ -29,7 +30,9 @@ class World {
     family().observe(frame_, statistics);
   }
 
-  GaussianFamily family(const Prior& prior = true_prior, bool wrong_likelihood = false) const {
+  // A Hermitian matrix has 9 observations. Its wrong count, a real one's 6, comes by the prior.
+  GaussianFamily family(Prior prior = true_prior, bool wrong_likelihood = false) const {
+    if (wrong_likelihood && algebra_.is_complex()) prior.noise_shape -= 1.5;
     const Likelihood other =
         likelihood_ == Likelihood::general ? Likelihood::symmetric : Likelihood::general;
     return {data_, wrong_likelihood ? other : likelihood_, noise_, prior};
@@ -75,12 +78,10 @@ class World {
       parameters.noise_variance[k] = variance;
       parameters.signal_ratio[k] = true_prior.signal_scale / rng.gamma(true_prior.signal_shape);
       Matrix matrix =
-          Matrix::NullaryExpr(size, size, [&] { return std::sqrt(variance) * rng.normal(); });
-      for (Index m = 0; m < components; ++m) {
-        parameters.eigenvalues(k, m) =
-            std::sqrt(variance * parameters.signal_ratio[k]) * rng.normal();
-        matrix += parameters.eigenvalues(k, m) * product(basis_.col(m), basis_.col(m).transpose());
-      }
+          std::sqrt(variance) * algebra_.real_form(normal_matrix(basis_.rows(), size, rng));
+      parameters.eigenvalues.row(k) =
+          std::sqrt(variance * parameters.signal_ratio[k]) * normal_matrix(1, components, rng);
+      matrix += algebra_.composed(basis_.leftCols(components), parameters.eigenvalues.row(k));
       matrices.push_back(likelihood_ == Likelihood::general ? matrix
                                                             : (matrix + matrix.transpose()) / 2);
     }
@@ -89,6 +90,7 @@ class World {
 
   Likelihood likelihood_;
   Noise noise_;
+  Algebra algebra_;
   Matrix basis_;
   PackedData data_;
   Frame frame_;
@@ -96,9 +98,10 @@ class World {
 
 using Block = std::function<void(World&)>;
 
-double worst_shift(Likelihood likelihood, Noise noise, int replicates, const Block& block) {
+double worst_shift(Likelihood likelihood, Noise noise, const Algebra& algebra, int replicates,
+                   const Block& block) {
   return largest_shift(replicates, [&](Rng& rng) -> Array {
-    World world(likelihood, noise, rng);
+    World world(likelihood, noise, rng, algebra);
     const Array before = world.measures();
     block(world);
     return world.measures() - before;
@@ -106,10 +109,12 @@ double worst_shift(Likelihood likelihood, Noise noise, int replicates, const Blo
 }
 
 void check_block(const Block& right, const Block& broken) {
-  for (const auto& [likelihood, noise] : {std::pair(Likelihood::general, Noise::per_matrix),
-                                          std::pair(Likelihood::symmetric, Noise::shared)}) {
-    CHECK(worst_shift(likelihood, noise, 30'000, right) < max_standard_errors);
-    CHECK(worst_shift(likelihood, noise, 10'000, broken) > max_standard_errors);
+  for (const auto& [likelihood, noise, algebra] :
+       {std::tuple(Likelihood::general, Noise::per_matrix, real_numbers),
+        std::tuple(Likelihood::symmetric, Noise::shared, real_numbers),
+        std::tuple(Likelihood::symmetric, Noise::per_matrix, complex_numbers)}) {
+    CHECK(worst_shift(likelihood, noise, algebra, 30'000, right) < max_standard_errors);
+    CHECK(worst_shift(likelihood, noise, algebra, 10'000, broken) > max_standard_errors);
   }
 }
 

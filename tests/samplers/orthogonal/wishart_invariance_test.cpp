@@ -13,12 +13,13 @@ class WishartWorld {
   static constexpr double shape = 2;
   static constexpr double scale = 3;
 
-  WishartWorld(Index components, Rng& rng)
+  WishartWorld(Index components, const Algebra& algebra, Rng& rng)
       : rng_(rng),
+        algebra_(algebra),
         parameters_(count, components),
         statistics_(count, components),
-        basis_(random_basis(size, rng)),
-        data_(generate()),
+        basis_(random_basis(size, rng, algebra)),
+        data_(generate(), algebra),
         frame_(data_) {
     parameters_.eigenvalues /= data_.scale;
     parameters_.noise_variance /= data_.scale;
@@ -53,7 +54,7 @@ class WishartWorld {
   static Array freedom() { return Eigen::Array2d(3, 8); }
 
   WishartFamily family(double extra) const {
-    return {data_, freedom() + extra, shape, Array::Constant(count, scale)};
+    return {data_, algebra_.beta() * (freedom() + extra), shape, Array::Constant(count, scale)};
   }
 
   Matrices generate() {
@@ -63,14 +64,17 @@ class WishartWorld {
       Vector variances = Vector::Constant(size, parameters_.noise_variance[k]);
       for (Index m = 0; m < parameters_.eigenvalues.cols(); ++m)
         variances[m] = parameters_.eigenvalues(k, m) = scale / rng_.gamma(shape);
-      const Matrix samples = product(normal_matrix(static_cast<Index>(freedom()[k]), size, rng_),
-                                     variances.cwiseSqrt().asDiagonal() * basis_.transpose());
-      matrices.emplace_back(inner_products(samples, samples) / freedom()[k]);
+      const auto length = static_cast<Index>(freedom()[k]);
+      const Matrix samples = algebra_.product(basis_ * variances.cwiseSqrt().asDiagonal(),
+                                              normal_matrix(basis_.rows(), length, rng_));
+      matrices.push_back(algebra_.composed(
+          samples, Vector::Constant(length, 1 / (algebra_.beta() * freedom()[k]))));
     }
     return matrices;
   }
 
   Rng& rng_;
+  Algebra algebra_;
   Parameters parameters_;
   Statistics statistics_;
   Matrix basis_;
@@ -80,17 +84,19 @@ class WishartWorld {
 
 void check_wishart_block(Index components,
                          const std::function<void(WishartWorld&, double extra)>& block) {
-  const auto shift = [&](double extra, int replicates) {
+  const auto shift = [&](const Algebra& algebra, double extra, int replicates) {
     return largest_shift(replicates, [&](Rng& rng) -> Array {
-      WishartWorld world(components, rng);
+      WishartWorld world(components, algebra, rng);
       const Array before = world.measures();
       block(world, extra);
       return world.measures() - before;
     });
   };
-  INFO("M = ", components);
-  CHECK(shift(0, 30'000) < max_standard_errors);
-  CHECK(shift(2, 15'000) > max_standard_errors);
+  for (const Algebra& algebra : {real_numbers, complex_numbers}) {
+    INFO("M = ", components, ", beta = ", algebra.parts);
+    CHECK(shift(algebra, 0, 30'000) < max_standard_errors);
+    CHECK(shift(algebra, 2, 15'000) > max_standard_errors);
+  }
 }
 
 }  // namespace
