@@ -147,7 +147,7 @@ Measurement measure(const Config& config, const Hooks& hooks) {
   const double peak = peak_memory_mib();
   const Result& result = outcome.result;
   const double alone = seconds_alone(config, result, hooks);
-  return {outcome.dataset.matrices[0].rows(),
+  return {outcome.dataset.algebra.size_of(outcome.dataset.matrices[0]),
           result.components,
           std::ssize(outcome.dataset.matrices),
           name_of(config.options.sampler.kernel),

@@ -107,12 +107,13 @@ def halves(folder: Path) -> None:
     ):
         matrices = np.concatenate(alpha_covariances(folder, channels, seconds))
         chosen = bayesjd.fit(matrices, draws=0, **models[name]).components
-        fit = partial(bayesjd.fit, components=chosen, max_draws=200, resamples=100, **models[name])
+        options = {"max_draws": 200, "resamples": 100, **models[name]}
         rng = np.random.default_rng(0)
         shares: dict[str, list[float]] = {"posterior": [], "robust": []}
         spreads = []
         for _ in range(30):
-            fits = [fit(half) for half in np.array_split(rng.permutation(matrices), 2)]
+            parts = np.array_split(rng.permutation(matrices), 2)
+            fits = [bayesjd.fit(half, chosen, **options) for half in parts]
             spreads += fits[0].document["check"]["spread"][:4]
             for statistic, values in shares.items():
                 values.append(agreement(fits[0], fits[1], statistic, min(chosen, 4)))
