@@ -35,7 +35,7 @@ CongruenceOf<Real>::CongruenceOf(const PackedData& data, const simd::LoopsOf<Rea
 }
 
 // Small real matrices go several at a time, one in each SIMD lane. Large ones would overflow the
-// cache.
+// cache, and that loop knows only symmetric matrices.
 template <typename Real>
 void CongruenceOf<Real>::transform(bool rough) {
   const ActivityTimer timer(Activity::rotations);

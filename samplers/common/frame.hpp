@@ -1,5 +1,5 @@
-// An orthogonal or unitary frame Q, whose first M columns are B, kept together with T_k = Q'
-// sym(C_k) Q.
+// An orthogonal or unitary frame Q, whose first M columns are B, kept together with the matrices
+// T_k = Q' sym(C_k) Q.
 #pragma once
 
 #include "bayesjd/samplers/common/angles.hpp"

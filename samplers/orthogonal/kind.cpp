@@ -151,7 +151,7 @@ class OrthogonalModels final : public FitModels {
 
  private:
   // Gives each row the phase that its channel has against the first, so that a seed makes the same
-  // search and the same draws whatever phases the channels were multiplied by.
+  // search whatever phases the channels were multiplied by.
   Matrix with_channel_phases(const Matrix& basis) const {
     const Algebra& algebra = data_.algebra;
     if (!algebra.is_complex()) return basis;

@@ -172,8 +172,9 @@ TEST_CASE(
         max_standard_errors * mcse_mean(drops) + 0.01 * parameters);
 }
 
+// All sources vary, since a refit may end anywhere among components that cannot be told apart.
 TEST_CASE("multiplying the channels by phases changes only the rows of B") {
-  const ComplexMatrices matrices = complex_covariances(6, 3, true);
+  const ComplexMatrices matrices = complex_covariances(6, 6, true);
   Rng rng({});
   const Eigen::VectorXcd phases =
       Eigen::VectorXcd::NullaryExpr(6, [&] { return std::polar(1.0, 7 * rng.uniform()); });
