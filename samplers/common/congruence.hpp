@@ -57,7 +57,8 @@ class CongruenceOf {
 
   // The square of T_k[i,j], or the mean of those of its two parts.
   auto mean_square(Index i, Index j) const {
-    return (entry(i, j).square() + entry(j, i).square()) / static_cast<Real>(2 * data_.algebra.parts);
+    return (entry(i, j).square() + entry(j, i).square()) /
+           static_cast<Real>(2 * data_.algebra.parts);
   }
 
   // Moves column order[n] to position n, and permutes T, which is far cheaper than recomputing it.
