@@ -39,7 +39,7 @@ Eigen::VectorX<Number> leans_of(Eigen::MatrixX<Number> local) {
 template <typename Number>
 double apply_leans(const Eigen::VectorX<Number>& leans, Index components,
                    Eigen::MatrixX<Number>& local) {
-  constexpr Index parts = sizeof(Number) / sizeof(double);
+  constexpr Index parts = std::is_same_v<Number, double> ? 1 : 2;
   const Index size = local.rows();
   double log_density = 0;
   for (Index m = components - 1, end = leans.size(); m >= 0; --m) {
