@@ -15,7 +15,7 @@ from intervals import NORMAL_95, percent, physionet
 from numpy.typing import NDArray
 from pyriemann.geometry.ajd import ajd_pham
 from scipy.optimize import linear_sum_assignment
-from timing import median_ratio, timed
+from timing import median_ratio, parse_with_parts, timed
 
 Complex = NDArray[np.complex128]
 NONORTHOGONAL = {"basis": "nonorthogonal"}
@@ -150,13 +150,10 @@ def main() -> None:
     parts = {"pham": pham, "halves": halves, "sweeps": sweeps}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("data", type=Path, help="the folder of the public recordings")
-    parser.add_argument("parts", nargs="*", help=f"among {', '.join(parts)}; by default all")
-    arguments = parser.parse_args()
-    if unknown := set(arguments.parts) - set(parts):
-        parser.error(f"{unknown.pop()} is no part; use {', '.join(parts)}")
+    arguments = parse_with_parts(parser, parts)
     mne.set_log_level("ERROR")
     warnings.simplefilter("ignore")
-    for name in arguments.parts or parts:
+    for name in arguments.parts:
         parts[name](arguments.data)
         print()
 

@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.optimize import linear_sum_assignment
 from scipy.signal import lfilter
-from timing import Array, Program
+from timing import Array, Program, parse_with_parts
 
 Document = dict[str, Any]
 NORMAL_95 = 1.645
@@ -227,15 +227,12 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("program")
     parser.add_argument("data", type=Path, help="the folder of the public recordings")
-    parser.add_argument("parts", nargs="*", help=f"among {', '.join(parts)}; by default all")
     parser.add_argument("--repeats", type=int, default=30, help="splits of each real data set")
-    arguments = parser.parse_args()
-    if unknown := set(arguments.parts) - set(parts):
-        parser.error(f"{unknown.pop()} is no part; use {', '.join(parts)}")
+    arguments = parse_with_parts(parser, parts)
     mne.set_log_level("ERROR")
     with tempfile.TemporaryDirectory() as scratch:
         program = Fitter(Path(arguments.program).resolve(), Path(scratch))
-        for name in arguments.parts or parts:
+        for name in arguments.parts:
             parts[name](program, arguments.data, arguments.repeats)
             print()
 

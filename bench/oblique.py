@@ -10,7 +10,7 @@ import bayesjd
 import numpy as np
 from pyriemann.geometry.ajd import uwedge
 from scipy.signal import lfilter
-from timing import Array, median_ratio, timed
+from timing import Array, median_ratio, parse_with_parts, timed
 
 Problem = tuple[Array, Array]  # the matrices and the true mixing
 Random = np.random.Generator
@@ -164,13 +164,10 @@ def speed(repeats: int) -> None:
 def main() -> None:
     parts = {"accuracy": accuracy, "speed": speed}
     parser = argparse.ArgumentParser(prog="bench/oblique", description=__doc__)
-    parser.add_argument("parts", nargs="*", help=f"among {', '.join(parts)}; by default all")
     parser.add_argument("--repeats", type=int, default=40, help="data sets for each accuracy")
-    arguments = parser.parse_args()
-    if unknown := set(arguments.parts) - set(parts):
-        parser.error(f"{unknown.pop()} is no part; use {', '.join(parts)}")
+    arguments = parse_with_parts(parser, parts)
     warnings.simplefilter("ignore")
-    for name in arguments.parts or parts:
+    for name in arguments.parts:
         parts[name](arguments.repeats)
         print()
 

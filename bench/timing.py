@@ -1,11 +1,12 @@
 """What the benchmarks share: running the program, taking ratios, and simulated problems."""
 
+import argparse
 import json
 import statistics
 import subprocess
 import tempfile
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from pathlib import Path
 from typing import Any
 
@@ -66,6 +67,16 @@ class Program:
             self.call("bench", config, "--json", "--threads", threads)
         )["cases"][-1]
         return case
+
+
+def parse_with_parts(parser: argparse.ArgumentParser, parts: Collection[str]) -> argparse.Namespace:
+    """Parses a command line whose last words name the parts to run, or none for all of them."""
+    parser.add_argument("parts", nargs="*", help=f"among {', '.join(parts)}; by default all")
+    arguments = parser.parse_args()
+    if unknown := set(arguments.parts) - set(parts):
+        parser.error(f"{unknown.pop()} is no part; use {', '.join(parts)}")
+    arguments.parts = arguments.parts or list(parts)
+    return arguments
 
 
 def timed(work: Callable[[], object]) -> float:
