@@ -38,7 +38,9 @@ def _unmasked(data: Any) -> Numbers:
 def as_numbers(data: Any) -> Numbers:
     """As `as_array`, but complex values stay complex."""
     array = _unmasked(data)
-    return array.astype(np.complex128, copy=False) if np.iscomplexobj(array) else as_array(data)
+    if np.iscomplexobj(array):
+        return array.astype(np.complex128, copy=False)
+    return _in_doubles(array, type(data))
 
 
 def as_array(data: Any) -> Array:
@@ -48,11 +50,15 @@ def as_array(data: Any) -> Array:
             "data: holds complex values, which only fit and ajd take, as Hermitian matrices; "
             "give the real part if that is what you mean"
         )
+    return _in_doubles(array, type(data))
+
+
+def _in_doubles(array: Numbers, given: type) -> Array:
     try:
         return np.ascontiguousarray(array, dtype=np.float64)
     except TypeError as error:
         raise _NotNumbers(
-            f"data: is a {type(data).__name__} that holds no plain numbers ({error}); "
+            f"data: is a {given.__name__} that holds no plain numbers ({error}); "
             "give an array of numbers, or the path of a file"
         ) from error
 
