@@ -58,8 +58,8 @@ Whitening whiten(const Matrix& covariance, const Rounding& rounding, const Algeb
       sd.asDiagonal() * axes * spread.asDiagonal(),
       {},
       algebra};
-  if (whitening.rank() ==
-      whitening.channels()) {  // turned back, so that coordinate n stays nearest channel n
+  // At full rank the axes are turned back, so that coordinate n stays nearest channel n.
+  if (whitening.rank() == whitening.channels()) {
     whitening.forward = product(axes, whitening.forward);
     whitening.backward = product(whitening.backward, axes.transpose());
   }
