@@ -3,7 +3,7 @@
 #include "bayesjd/analyses/common/groups.hpp"
 #include "bayesjd/analyses/common/sample_analysis.hpp"
 #include "bayesjd/analyses/common/trial_runs.hpp"
-#include "bayesjd/core/linear_algebra.hpp"
+#include "bayesjd/core/algebra.hpp"
 #include "bayesjd/data/observations/grouped_samples.hpp"
 #include "bayesjd/data/signals/covariance.hpp"
 #include "bayesjd/data/signals/kurtosis.hpp"
@@ -113,7 +113,7 @@ class Cpca final : public SampleAnalysis {
     whiten_and_report(pooled, dataset);
     if (dataset.whitening.rank() < pooled.rows()) {
       dataset.embedding = dataset.whitening.backward;
-      for (int pass = 0; pass < 2; ++pass) orthonormalise(dataset.embedding);
+      for (int pass = 0; pass < 2; ++pass) real_numbers.orthonormalise(dataset.embedding);
     }
     for (Matrix& matrix : dataset.matrices)
       matrix = as_fitted(matrix, dataset.embedding, request.csp.shrinkage);

@@ -99,7 +99,6 @@ void Algebra::remove_along(const Eigen::Ref<const Vector>& axis, Eigen::Ref<Vect
 }
 
 void Algebra::orthonormalise(Eigen::Ref<Matrix> columns) const {
-  if (!is_complex()) return internal::orthonormalise(columns);
   for (Index j = 0; j < columns.cols(); ++j) {
     for (Index i = 0; i < j; ++i) remove_along(columns.col(i), columns.col(j));
     columns.col(j).normalize();

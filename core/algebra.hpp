@@ -46,7 +46,11 @@ struct Algebra {
   Matrix inverse(const Matrix& columns) const;
   Matrix dual_columns(const Matrix& columns, Index count) const;
   double log_volume(const Matrix& columns) const;
+
+  // Modified Gram-Schmidt, in place and without allocation.
   void orthonormalise(Eigen::Ref<Matrix> columns) const;
+
+  // Returns an orthogonal or unitary matrix that starts with the given orthonormal columns.
   Matrix completed_basis(const Matrix& columns) const;
 
   Matrix adjoint(const Matrix& columns) const;

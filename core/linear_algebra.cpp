@@ -79,20 +79,6 @@ Matrix cholesky_factor(const Matrix& matrix) {
   return Eigen::LLT<Matrix>(matrix).matrixL();
 }
 
-void orthonormalise(Eigen::Ref<Matrix> columns) {
-  for (Index j = 0; j < columns.cols(); ++j) {
-    for (Index i = 0; i < j; ++i)
-      columns.col(j) -= columns.col(i).dot(columns.col(j)) * columns.col(i);
-    columns.col(j).normalize();
-  }
-}
-
-Matrix completed_basis(const Matrix& columns) {
-  Matrix basis = symmetric_eigen(-product(columns, columns.transpose())).vectors;
-  basis.leftCols(columns.cols()) = columns;
-  return basis;
-}
-
 Matrix weighted_sum(const Matrices& matrices, const Array& weights) {
   Matrix sum = Matrix::Zero(matrices[0].rows(), matrices[0].cols());
   for (Index k = 0; k < weights.size(); ++k) sum += weights[k] * matrices[k];

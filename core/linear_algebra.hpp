@@ -33,12 +33,6 @@ double log_determinant(const Matrix& matrix);
 // Returns the lower triangular L with L L' = matrix, which must be positive definite.
 Matrix cholesky_factor(const Matrix& matrix);
 
-// Modified Gram-Schmidt, in place and without allocation.
-void orthonormalise(Eigen::Ref<Matrix> columns);
-
-// Returns an orthogonal matrix that starts with the given orthonormal columns.
-Matrix completed_basis(const Matrix& columns);
-
 Matrix weighted_sum(const Matrices& matrices, const Array& weights);
 
 struct Spectrum {

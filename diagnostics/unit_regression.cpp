@@ -4,7 +4,7 @@
 #include <map>
 #include <numeric>
 
-#include "bayesjd/core/linear_algebra.hpp"
+#include "bayesjd/core/algebra.hpp"
 #include "bayesjd/core/platform/interrupt.hpp"
 #include "bayesjd/core/random.hpp"
 #include "bayesjd/diagnostics/tails.hpp"
@@ -54,7 +54,7 @@ class TermTest {
            const std::vector<Index>& unit_of)
       : unit_of_(unit_of), others_(columns.rows(), columns.cols() - 1) {
     for (Index n = 0; n < others_.cols(); ++n) others_.col(n) = columns.col(n < own ? n : n + 1);
-    orthonormalise(others_);
+    real_numbers.orthonormalise(others_);
     column_ = residual(columns.col(own));
     residuals_ = responses.transpose();
     for (Index m = 0; m < responses.cols(); ++m) residuals_.row(m) = residual(responses.col(m));

@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "bayesjd/analyses/fit/warnings.hpp"
-#include "bayesjd/core/linear_algebra.hpp"
+#include "bayesjd/core/algebra.hpp"
 #include "bayesjd/core/message.hpp"
 #include "bayesjd/engine/storage/draw_store.hpp"
 #include "bayesjd/samplers/partial/ladder.hpp"
@@ -26,9 +26,9 @@ std::optional<LikelihoodRatio> test_components(const Groups& groups, const Matri
   // The statistic is about as large as its degrees of freedom, so a smaller gain decides nothing.
   const double least_gain =
       0.01 * static_cast<double>(level.freedom(basis.rows(), observed.count()));
-  return test_level(
-      level, observed,
-      fit_level(level, observed, completed_basis(basis), std::max(least_gain, rough_gain)));
+  return test_level(level, observed,
+                    fit_level(level, observed, real_numbers.completed_basis(basis),
+                              std::max(least_gain, rough_gain)));
 }
 
 std::string level_in_words(const Level& level, Index size) {

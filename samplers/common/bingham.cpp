@@ -1,7 +1,7 @@
 #include "bayesjd/samplers/common/bingham.hpp"
 
+#include "bayesjd/core/algebra.hpp"
 #include "bayesjd/core/checks.hpp"
-#include "bayesjd/core/linear_algebra.hpp"
 #include "bayesjd/core/message.hpp"
 #include "bayesjd/core/random.hpp"
 #include "bayesjd/data/signals/covariance.hpp"
@@ -106,7 +106,7 @@ void step_langevin_bingham(const Matrices& exponents, BinghamScheme scheme, Rng&
       for (Index j = i + 1; j < components; ++j) step_pair(exponents, i, j, scheme, rng, basis);
     }
   }
-  orthonormalise(basis);
+  real_numbers.orthonormalise(basis);
 }
 
 }  // namespace internal

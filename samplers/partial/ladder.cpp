@@ -4,7 +4,7 @@
 #include <optional>
 #include <set>
 
-#include "bayesjd/core/linear_algebra.hpp"
+#include "bayesjd/core/algebra.hpp"
 #include "bayesjd/data/signals/covariance.hpp"
 #include "bayesjd/engine/parallel.hpp"
 #include "bayesjd/samplers/partial/turns.hpp"
@@ -154,7 +154,7 @@ SharedFrame climb_frame(const Covariances& covariances, Matrix frame, Index comm
                         double least_gain) {
   const FrameDensity density = profile_likelihood(covariances, common);
   const auto swept = [&](Matrix start) {
-    orthonormalise(start);
+    real_numbers.orthonormalise(start);
     turn_pairs(density, start, nullptr);
     turn_columns(density, start, nullptr);
     return start;

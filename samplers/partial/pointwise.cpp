@@ -2,7 +2,7 @@
 
 #include <numbers>
 
-#include "bayesjd/core/linear_algebra.hpp"
+#include "bayesjd/core/algebra.hpp"
 #include "bayesjd/data/signals/covariance.hpp"
 #include "bayesjd/diagnostics/tails.hpp"
 #include "bayesjd/samplers/partial/variances.hpp"
@@ -12,7 +12,7 @@ namespace {
 
 // The marginal's last factor is the prior's, of which every group has an equal part.
 Array sharing_pointwise(const Groups& groups, const Matrix& basis) {
-  const Matrix frame = completed_basis(basis);
+  const Matrix frame = real_numbers.completed_basis(basis);
   const FrameDensity all = marginal_likelihood(groups, basis.cols());
   const Index count = groups.observed.count();
   return Array::NullaryExpr(count, [&](Index k) {

@@ -2,7 +2,7 @@
 
 #include <mutex>
 
-#include "bayesjd/core/linear_algebra.hpp"
+#include "bayesjd/core/algebra.hpp"
 #include "bayesjd/samplers/partial/atlas.hpp"
 #include "bayesjd/samplers/partial/turns.hpp"
 #include "bayesjd/samplers/partial/variances.hpp"
@@ -20,7 +20,7 @@ class SharingChain final : public ChainKernel {
 
   void load(const Arrays& state) override {
     state_ = LevelState::unpack(state);
-    orthonormalise(state_.frame);
+    real_numbers.orthonormalise(state_.frame);
   }
 
   void sweep(Rng& rng, double* record) override {

@@ -1,6 +1,6 @@
 // The check and the robust intervals of plain matrices, through the C++ call.
 #include "bayesjd/analyses/fit/units.hpp"
-#include "bayesjd/core/linear_algebra.hpp"
+#include "bayesjd/core/algebra.hpp"
 #include "bayesjd/data/formats/read.hpp"
 #include "bayesjd/data/observations/matrix_stack.hpp"
 #include "bayesjd/data/signals/simulate.hpp"
@@ -181,7 +181,7 @@ TEST_CASE("a matrix that alone decides a component is named") {
   CHECK_FALSE(warns(fit(data.matrices, options_for(2)), "decides"));
   Matrix frame = Matrix::Identity(5, 3);
   frame.leftCols(2) = data.truth.B;
-  orthonormalise(frame);
+  real_numbers.orthonormalise(frame);
   data.matrices[6] += 100 * product(frame.col(2), frame.col(2).transpose());
   Options options = options_for(3);
   options.stop.draws = 100;

@@ -1,5 +1,5 @@
 // The short cuts of the non-orthogonal model for sources whose variance does not differ.
-#include "bayesjd/core/linear_algebra.hpp"
+#include "bayesjd/core/algebra.hpp"
 #include "bayesjd/data/signals/covariance.hpp"
 #include "bayesjd/diagnostics/ess.hpp"
 #include "bayesjd/samplers/common/frame.hpp"
@@ -80,7 +80,7 @@ TEST_CASE("the nested log-likelihoods are those of the same filters with the ste
   const Vector nested = nested_mixing_log_likelihoods(problem, filters);
   for (const Index components : {0, 1, 2, 9, 18}) {
     Matrix sphered = filters;
-    orthonormalise(sphered.rightCols(18 - components));
+    real_numbers.orthonormalise(sphered.rightCols(18 - components));
     CHECK(nested[components] ==
           doctest::Approx(climb_mixing(problem, sphered, components, {0, 1, 0}).log_likelihood)
               .epsilon(1e-9));
