@@ -21,6 +21,8 @@ namespace {
 constexpr std::array activity_names = {"rotations", "random_draws", "diagnostics", "output",
                                        "checkpoints"};
 
+constexpr std::array predicted_cores = {2, 8, 16, 64};
+
 void reset_peak_memory() {
 #ifdef __GLIBC__
   malloc_trim(0);
@@ -106,35 +108,7 @@ double seconds_alone(Config config, const Result& result, const Hooks& hooks) {
   return seconds;
 }
 
-}  // namespace
-
-std::vector<Config> standard_benchmarks() {
-  std::vector<Config> configs;
-  const auto add = [&](const Simulation& problem, KernelKind kernel) {
-    Config& config = configs.emplace_back();
-    config.data.simulate = problem;
-    config.options = {.model = {.components = {problem.components}},
-                      .sampler = {.kernel = kernel},
-                      .stop = {.max_draws = 2000}};
-  };
-  for (const KernelKind kernel : {KernelKind::paper, KernelKind::rotation}) {
-    add({10, 5, 100}, kernel);
-    add({10, 10, 100}, kernel);
-  }
-  for (const Simulation& problem : {Simulation{10, 5, 1000}, {32, 32, 100}, {64, 64, 100}})
-    add(problem, KernelKind::rotation);
-  for (const Simulation& problem : {Simulation{10, 5, 100}, {32, 16, 100}}) {
-    add(problem, KernelKind::rotation);
-    configs.back().options.model.components.clear();  // chooses among all M
-  }
-  return configs;
-}
-
-Measurement measure(const Config& config, const Hooks& hooks) {
-  if (config.is_experiment()) refuse("bench cannot time an experiment; give a config of one fit");
-  if (config.options.stop.draws == 0)
-    refuse("bench times the sampler, but stop.draws is 0; leave it out");
-  const InterruptScope scope(&hooks.interrupted);
+Measurement measure_in_arena(const Config& config, const Hooks& hooks) {
   const ScratchFolder folder;
   reset_peak_memory();
   start_timing_activities();
@@ -162,11 +136,56 @@ Measurement measure(const Config& config, const Hooks& hooks) {
           alone};
 }
 
+}  // namespace
+
+std::vector<Config> standard_benchmarks() {
+  std::vector<Config> configs;
+  const auto add = [&](const Simulation& problem, KernelKind kernel) {
+    Config& config = configs.emplace_back();
+    config.data.simulate = problem;
+    config.options = {.model = {.components = {problem.components}},
+                      .sampler = {.kernel = kernel},
+                      .stop = {.max_draws = 2000}};
+  };
+  for (const KernelKind kernel : {KernelKind::paper, KernelKind::rotation}) {
+    add({10, 5, 100}, kernel);
+    add({10, 10, 100}, kernel);
+  }
+  for (const Simulation& problem : {Simulation{10, 5, 1000}, {32, 32, 100}, {64, 64, 100}})
+    add(problem, KernelKind::rotation);
+  for (const Simulation& problem : {Simulation{10, 5, 100}, {32, 16, 100}}) {
+    add(problem, KernelKind::rotation);
+    configs.back().options.model.components.clear();  // chooses among all M
+  }
+  return configs;
+}
+
+std::vector<Measurement> measure(Config config, int most_threads, const Hooks& hooks) {
+  if (config.is_experiment()) refuse("bench cannot time an experiment; give a config of one fit");
+  if (config.options.stop.draws == 0)
+    refuse("bench times the sampler, but stop.draws is 0; leave it out");
+  const InterruptScope scope(&hooks.interrupted);
+  std::vector<Measurement> measurements;
+  int& threads = config.options.threads;
+  for (threads = 1;; threads = std::min(2 * threads, most_threads)) {
+    with_threads(threads, [&] { measurements.push_back(measure_in_arena(config, hooks)); });
+    if (threads == most_threads) break;
+  }
+  const ScratchFolder folder;
+  std::optional<Outcome> outcome;
+  const WorkAndSpan tasks = measure_work_and_span([&] {
+    outcome = run_job({config, "bench", folder.path()}, hooks);
+  });
+  for (Measurement& item : measurements) item.tasks = tasks;
+  return measurements;
+}
+
 TextTable benchmark_table(const std::vector<Measurement>& measurements) {
   TextTable rows = {{"kernel", "N", "M", "K", "threads", "sweeps/s", "seconds", "converged",
                      "ESS/s", "peak MiB"}};
   rows[0].insert(rows[0].end(), activity_names.begin(), activity_names.end());
-  rows[0].insert(rows[0].end(), {"models", "seconds alone", "all/alone"});
+  rows[0].insert(rows[0].end(), {"models", "seconds alone", "all/alone", "parallelism"});
+  for (const int cores : predicted_cores) rows[0].push_back(text("on ", cores));
   for (const Measurement& item : measurements) {
     rows.push_back({item.kernel, text(item.size), text(item.components), text(item.count),
                     text(item.threads), decimal(item.sweeps_per_second, 3),
@@ -177,7 +196,10 @@ TextTable benchmark_table(const std::vector<Measurement>& measurements) {
     const bool chose = std::isfinite(item.seconds_alone);
     rows.back().insert(rows.back().end(),
                        {text(item.models), chose ? decimal(item.seconds_alone, 2) : "-",
-                        with_decimals(item.seconds / item.seconds_alone, 2)});
+                        with_decimals(item.seconds / item.seconds_alone, 2),
+                        with_decimals(item.tasks.parallelism(), 1)});
+    for (const int cores : predicted_cores)
+      rows.back().push_back(with_decimals(item.tasks.speed_up_on(cores), 1));
   }
   return rows;
 }
@@ -203,6 +225,9 @@ Json benchmark_json(const std::vector<Measurement>& measurements) {
     row["models"] = item.models;
     row["seconds_alone"] = item.seconds_alone;
     row["all_over_alone"] = item.seconds / item.seconds_alone;
+    row["parallelism"] = item.tasks.parallelism();
+    for (const int cores : predicted_cores)
+      row["predicted_speed_up"][text(cores)] = item.tasks.speed_up_on(cores);
     json["cases"].push_back(row);
   }
   return json;

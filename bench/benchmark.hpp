@@ -4,6 +4,7 @@
 #include "bayesjd/app/jobs/job.hpp"
 #include "bayesjd/app/output/report/page.hpp"
 #include "bayesjd/core/platform/activity.hpp"
+#include "bayesjd/core/platform/work_span.hpp"
 #include "bayesjd/data/formats/json.hpp"
 
 namespace bayesjd::internal {
@@ -26,12 +27,14 @@ struct Measurement {
 
   Index models = 1;                  // how many values of M the run chose among
   double seconds_alone = undefined;  // of a second run, given the chosen M; NaN if there is none
+
+  WorkAndSpan tasks{};  // of a run of their own, since timing every task slows it a little
 };
 
 std::vector<Config> standard_benchmarks();
 
-// Runs in the caller's arena, which must have config.options.threads threads.
-Measurement measure(const Config& config, const Hooks& hooks);
+// Measures the config on 1, 2, 4, ... threads, up to `most_threads`.
+std::vector<Measurement> measure(Config config, int most_threads, const Hooks& hooks);
 
 TextTable benchmark_table(const std::vector<Measurement>& measurements);
 Json benchmark_json(const std::vector<Measurement>& measurements);

@@ -188,9 +188,45 @@ void start_arena_threads() {
   started = wanted;
 }
 
+// The clock of the step that this thread is in, while work and span are measured.
+thread_local TaskClock* running_clock = nullptr;
+
+class ClockScope {
+ public:
+  ClockScope() : outer_(std::exchange(running_clock, &clock_)) {}
+  ClockScope(const ClockScope&) = delete;
+  ClockScope& operator=(const ClockScope&) = delete;
+  ~ClockScope() { running_clock = outer_; }
+
+  WorkAndSpan stop() { return clock_.pause(); }
+
+ private:
+  TaskClock clock_;
+  TaskClock* outer_;
+};
+
+void time_each(Index count, const std::function<void(Index)>& body) {
+  running_clock->pause();
+  WorkAndSpan steps;
+  for (Index step = 0; step < count; ++step) {
+    poll_interrupt();
+    ClockScope timed;
+    body(step);
+    steps.add_beside(timed.stop());
+  }
+  running_clock->resume(steps);
+}
+
 }  // namespace
 
+WorkAndSpan measure_work_and_span(const std::function<void()>& work) {
+  ClockScope timed;
+  work();
+  return timed.stop();
+}
+
 void parallel_each(Index count, const std::function<void(Index)>& body) {
+  if (running_clock) return time_each(count, body);
   Loop loop(count, body);
   tbb::this_task_arena::isolate([&] { loop.run_with_helpers(); });
   loop.rethrow();

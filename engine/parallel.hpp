@@ -3,6 +3,7 @@
 
 #include <functional>
 
+#include "bayesjd/core/platform/work_span.hpp"
 #include "bayesjd/core/types.hpp"
 
 namespace bayesjd::internal {
@@ -15,6 +16,9 @@ void parallel_each(Index count, const std::function<void(Index)>& body);
 // Runs `work` in a TBB arena of that many threads; 0 means every core that the process may use.
 // A limit on virtual memory may leave room for fewer.
 void with_threads(int threads, const std::function<void()>& work);
+
+// Runs `work` on the calling thread alone, and times each step of its loops.
+WorkAndSpan measure_work_and_span(const std::function<void()>& work);
 
 int thread_count(int threads);
 

@@ -182,13 +182,10 @@ ExitCode benchmark(const Arguments& arguments, const StopCheck& stop) {
   const int most = thread_count(arguments.threads);
   std::vector<Measurement> measurements;
   ProgressDisplay display(arguments.quiet);
-  for (Config& config : configs) {
+  for (const Config& config : configs) {
     display.show(text("timing config ", &config - configs.data() + 1, " of ", configs.size()));
-    int& threads = config.options.threads;
-    for (threads = 1; threads <= most;
-         threads = threads == most ? most + 1 : std::min(2 * threads, most)) {
-      with_threads(threads, [&] { measurements.push_back(measure(config, {{}, stop})); });
-    }
+    const std::vector<Measurement> more = measure(config, most, {{}, stop});
+    measurements.insert(measurements.end(), more.begin(), more.end());
   }
   display.clear();
   std::cout << (arguments.json ? format_json(benchmark_json(measurements))
