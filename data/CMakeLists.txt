@@ -1,5 +1,5 @@
 bayesjd_layer(signals signals)
-target_link_libraries(bayesjd_signals PUBLIC bayesjd_diagnostics)
+target_link_libraries(bayesjd_signals PUBLIC bayesjd_engine)
 
 pkg_check_modules(formats REQUIRED IMPORTED_TARGET GLOBAL
   expat hdf5 libmpg123 libutf8proc libzip sndfile zlib)

@@ -7,22 +7,26 @@ namespace {
 
 std::atomic<bool> timing = false;
 std::array<std::atomic<std::chrono::nanoseconds::rep>, std::tuple_size_v<ActivitySeconds>> booked{};
-thread_local bool in_activity = false;
+thread_local std::optional<Activity> running;
 
 }  // namespace
 
 ActivityTimer::ActivityTimer(Activity activity)
-    : activity_(activity), counts_(timing.load(std::memory_order_relaxed) && !in_activity) {
+    : counts_(timing.load(std::memory_order_relaxed) && !running) {
   if (!counts_) return;
-  in_activity = true;
+  running = activity;
   start_ = std::chrono::steady_clock::now();
 }
 
 ActivityTimer::~ActivityTimer() {
-  if (!counts_) return;
-  booked[static_cast<std::size_t>(activity_)] +=
+  if (!counts_ || !running) return;
+  booked[static_cast<std::size_t>(*running)] +=
       std::chrono::nanoseconds(std::chrono::steady_clock::now() - start_).count();
-  in_activity = false;
+  running.reset();
+}
+
+std::optional<Activity> running_activity() {
+  return running;
 }
 
 void start_timing_activities() {

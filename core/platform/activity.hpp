@@ -3,6 +3,7 @@
 
 #include <array>
 #include <chrono>
+#include <optional>
 
 namespace bayesjd::internal {
 
@@ -19,10 +20,12 @@ class ActivityTimer {
   ~ActivityTimer();
 
  private:
-  Activity activity_;
   bool counts_;
   std::chrono::steady_clock::time_point start_;
 };
+
+// Returns the activity that this thread is being timed for, so that its helpers can be too.
+std::optional<Activity> running_activity();
 
 void start_timing_activities();
 

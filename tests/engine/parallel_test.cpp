@@ -64,8 +64,8 @@ TEST_CASE("a loop throws the error of its first failing step, and starts no more
   CHECK(started == 9);
 }
 
-// Only the preset `threads` runs this, and expects a report. That shows that what parallel.cpp
-// tells ThreadSanitizer hides no race between steps.
+// Only the preset `threads` runs this, and expects a report. That shows that the team's own
+// locking hides no race between steps from ThreadSanitizer.
 TEST_CASE("two steps race" * doctest::skip()) {
   std::atomic<int> arrived = 0;
   std::atomic<Index> turn = 0;
