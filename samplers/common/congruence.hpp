@@ -1,10 +1,13 @@
 // An N x N basis V, kept together with the transformed matrices T_k = V' sym(C_k) V. Pairs of
-// columns are updated in small groups (tiles), which this file also enumerates.
+// columns are updated a few at a time, in the order of samplers/common/pair_order.hpp.
 //
 // Every update is a real map of two columns, also if they are complex. A complex pair has a second
 // direction, which the same update reaches once one of the two has been multiplied by i.
 #pragma once
 
+#include <functional>
+
+#include "bayesjd/core/random.hpp"
 #include "bayesjd/samplers/common/packed.hpp"
 #include "bayesjd/samplers/common/simd.hpp"
 
@@ -20,24 +23,8 @@ inline bool gains_from_floats(const PackedData& data) {
 template <typename Real>
 inline constexpr double negligible = std::is_same_v<Real, float> ? 1e-7 : 1e-30;
 
-// Splits the columns [first, last) into as few blocks as possible, of nearly equal width.
-class ColumnBlocks {
- public:
-  ColumnBlocks(Index first, Index last)
-      : first_(first), columns_(last - first), count_((columns_ + simd::block - 1) / simd::block) {}
-
-  Index count() const { return count_; }
-  Index start(Index block) const { return first_ + block * columns_ / count_; }
-  Index width(Index block) const { return start(block + 1) - start(block); }
-
- private:
-  Index first_;
-  Index columns_;
-  Index count_;
-};
-
 // `Real` is float when rounding T is negligible beside the noise in the data, which halves both the
-// memory and the arithmetic. Updating the basis allocates nothing.
+// memory and the arithmetic. Updating a small basis allocates nothing.
 template <typename Real>
 class CongruenceOf {
  public:
@@ -74,44 +61,24 @@ class CongruenceOf {
   // summed in the precision of T, so an entry's error is relative to its whole matrix.
   void transform(bool rough);
 
-  // The real parts of a pair's entries. They are valid until the next call.
+  // The real parts of a pair's entries. They are valid until the next call with that i.
   simd::PairRows<Real> pair_rows(Index i, Index j) {
     if (!is_complex()) return {entries_.data(i), entries_.data(j), row_of(i, j)};
-    loops_.real_part(packed(), i, j, real_part_.data());
-    return {entries_.data(i), entries_.data(j), real_part_.data()};
+    loops_.real_part(packed(), i, j, real_part_.data(i));
+    return {entries_.data(i), entries_.data(j), real_part_.data(i)};
   }
   simd::Packed<Real> packed() {
     return {entries_.data(), offsets_.data(), data_.size, entries_.padded_length(),
             is_complex() ? mirrored_.data() : nullptr};
   }
 
-  // Applies a tile's maps to the entries of T that lie outside it.
-  void update_outside(const simd::Tile& tile, const simd::TileTurns& turns) {
-    loops_.rotate_outside(packed(), tile, turns);
-    if (is_complex()) loops_.rotate_outside(packed().transposed(), tile, turns);
-  }
+  // Chooses the maps of a tile's pairs, applies them to the basis and to the entries of T within
+  // the tile, and notes them in `turns` for the other entries. It returns what they gained. Tiles
+  // that share no column may be updated at the same time.
+  using TileUpdate = std::function<double(const simd::Tile&, simd::TileTurns& turns, Rng*)>;
 
-  // Calls visit(tile) to cover each direction of each pair of the columns [first, last).
-  template <typename Visit>
-  void for_each_tile(Index first, Index last, const Visit& visit) {
-    const ColumnBlocks blocks(first, last);
-    for (Index a = 0; a < blocks.count(); ++a) {
-      const Index end = blocks.start(a + 1);
-      visit(simd::Tile{blocks.start(a), blocks.width(a), blocks.start(a), 0});
-      cross_blocks(blocks, a, blocks, a + 1, visit, [&](Index column) {
-        if (column + 1 < end) visit(simd::Tile{column, 1, column + 1, end - column - 1});
-      });
-    }
-  }
-
-  // Does the same for the pairs of a column in [first, middle) and any later one.
-  template <typename Visit>
-  void for_each_crossing_tile(Index first, Index middle, const Visit& visit) {
-    const ColumnBlocks before(first, middle);
-    const ColumnBlocks after(middle, data_.size);
-    for (Index a = 0; a < before.count() && after.count() > 0; ++a)
-      cross_blocks(before, a, after, 0, visit, [](Index /*column*/) {});
-  }
+  // Updates each direction of each pair that `pairs` holds, and returns the sum of the gains.
+  double update_pairs(const simd::Tile& pairs, Rng* rng, const TileUpdate& update);
 
   // Converts up to N + 1 rows of weights to the precision of T. The next call overwrites them.
   const RowsOf<Real>& rounded(const Rows& weights);
@@ -125,25 +92,23 @@ class CongruenceOf {
   template <typename Sum>
   void transform_one_by_one();
   void swap_columns(Index i, Index j);
-  void multiply_by_i(Index column);
+
+  // A tile's maps or, for a tile of one column, that column's multiplication by i.
+  struct Step {
+    simd::Tile tile;
+    simd::TileTurns turns;
+  };
+  using Log = std::vector<Step>;
+
+  double cost_of(const simd::Tile& pairs, const simd::Tile& rows) const;
+  double update_group(const simd::Tile& pairs, Rng* rng, const TileUpdate& update, Log* log);
+  double update_tiles(const simd::Tile& pairs, const simd::Tile& rows, Rng* rng,
+                      const TileUpdate& update, Log* log);
+  void replay(const Log& log, const simd::Tile& rows);
+  void apply(const Step& step, const simd::Tile& rows);
 
   bool is_complex() const { return data_.algebra.is_complex(); }
   Real* row_of(Index i, Index j) { return entries_.data() + offsets_[i * data_.size + j]; }
-
-  // Pairs block `a` of `own` with each block of `others` from `first` on. Complex columns are then
-  // multiplied by i one by one, with a call of `turned` after each, and are paired again.
-  template <typename Visit, typename Turned>
-  void cross_blocks(const ColumnBlocks& own, Index a, const ColumnBlocks& others, Index first,
-                    const Visit& visit, const Turned& turned) {
-    for (Index part = 0; part < data_.algebra.parts; ++part) {
-      for (Index column = own.start(a); part > 0 && column < own.start(a + 1); ++column) {
-        multiply_by_i(column);
-        turned(column);
-      }
-      for (Index b = first; b < others.count(); ++b)
-        visit(simd::Tile{own.start(a), own.width(a), others.start(b), others.width(b)});
-    }
-  }
 
   std::vector<Index> offsets_;
   std::vector<Index> mirrored_;  // the offsets of the transpose; empty if T is real

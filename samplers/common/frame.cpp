@@ -5,7 +5,7 @@
 
 #include "bayesjd/core/linear_algebra.hpp"
 #include "bayesjd/core/platform/activity.hpp"
-#include "bayesjd/core/platform/interrupt.hpp"
+#include "bayesjd/engine/parallel.hpp"
 
 namespace bayesjd::internal {
 namespace {
@@ -53,17 +53,14 @@ auto FrameOf<Real>::quadratic_moves(const Rows& weight) {
   };
 }
 
-// A tile's angles depend only on entries of T within the tile, so the rest of T is updated once, at
-// the end. Each angle is drawn within the period of its density that is centred on zero, since the
-// other periods only flip or swap the two columns.
+// Each angle is drawn within the period of its density that is centred on zero, since the other
+// periods only flip or swap the two columns.
 template <typename Real>
 template <typename MoveOf>
-double FrameOf<Real>::rotate_tile(const simd::Tile& tile, const MoveOf& move_of, Rng* rng) {
-  poll_interrupt();
+double FrameOf<Real>::rotate_tile(const simd::Tile& tile, const MoveOf& move_of,
+                                  simd::TileTurns& turns, Rng* rng) {
   const simd::Packed<Real> matrix = this->packed();
   const simd::Schedule& order = schedule_of(tile);
-  simd::TileTurns turns;
-  turns.scale.fill(1);
   double gain = 0;
   Index first = 0;
   for (const Index end : order.level_end) {
@@ -93,27 +90,30 @@ double FrameOf<Real>::rotate_tile(const simd::Tile& tile, const MoveOf& move_of,
     if (count > 0) loops_.rotate_inside(matrix, tile, std::span(level).first(count));
     first = end;
   }
-  if (order.pairs > 0) this->update_outside(tile, turns);
   return gain;
 }
 
 template <typename Real>
 template <typename MoveOf>
+double FrameOf<Real>::rotate_pairs(const simd::Tile& pairs, const MoveOf& move_of, Rng* rng) {
+  return this->update_pairs(pairs, rng,
+                            [&](const simd::Tile& tile, simd::TileTurns& turns, Rng* own) {
+                              return rotate_tile(tile, move_of, turns, own);
+                            });
+}
+
+template <typename Real>
+template <typename MoveOf>
 double FrameOf<Real>::rotate_range(Index first, Index last, const MoveOf& move_of, Rng* rng) {
-  double gain = 0;
-  this->for_each_tile(first, last,
-                      [&](const simd::Tile& tile) { gain += rotate_tile(tile, move_of, rng); });
-  return gain;
+  return rotate_pairs({first, last - first}, move_of, rng);
 }
 
 // Pairs each of the columns [first, last) with each of the later ones.
 template <typename Real>
 template <typename MoveOf>
 double FrameOf<Real>::rotate_with_rest(Index first, Index last, const MoveOf& move_of, Rng* rng) {
-  double gain = 0;
-  this->for_each_crossing_tile(
-      first, last, [&](const simd::Tile& tile) { gain += rotate_tile(tile, move_of, rng); });
-  return gain;
+  if (last == data_.size) return 0;
+  return rotate_pairs({first, last - first, last, data_.size - last}, move_of, rng);
 }
 
 template <typename Real>
@@ -150,24 +150,38 @@ void FrameOf<Real>::copy_diagonals(Matrix& diagonal) const {
 
 // Floats are summed a few rows at a time, so that their rounding does not build up.
 template <typename Real>
-void FrameOf<Real>::unexplained(Index components, Rows& sum) const {
-  const auto add = [&](Index first, Index end, double factor) {
-    constexpr Index few = 256;
-    if constexpr (std::is_same_v<Real, double>) {
-      loops_.add_squares(entries_.data(first), end - first, entries_.stride(), factor, sum.data(),
-                         entries_.padded_length());
-    } else {
-      for (; first < end; first += few) {
-        partial_sum_[0] = 0;
-        loops_.add_squares(entries_.data(first), std::min(few, end - first), entries_.stride(),
-                           factor, partial_sum_.data(), entries_.padded_length());
-        sum[0] += partial_sum_[0].template cast<double>();
-      }
+void FrameOf<Real>::add_squares(Index first, Index end, double factor, RowsOf<Real>& scratch,
+                                Rows& sum) const {
+  constexpr Index few = 256;
+  if constexpr (std::is_same_v<Real, double>) {
+    loops_.add_squares(entries_.data(first), end - first, entries_.stride(), factor, sum.data(),
+                       entries_.padded_length());
+  } else {
+    for (; first < end; first += few) {
+      scratch[0] = 0;
+      loops_.add_squares(entries_.data(first), std::min(few, end - first), entries_.stride(),
+                         factor, scratch.data(), entries_.padded_length());
+      sum[0] += scratch[0].template cast<double>();
     }
-  };
+  }
+}
+
+template <typename Real>
+void FrameOf<Real>::unexplained(Index components, Rows& sum) const {
+  const Index size = data_.size;
+  const double factor = 2 / data_.algebra.beta();
+  const Index rows = entries_.count() - size;
+  const double cost = pass_cost(data_.count) / 4;  // these passes use the widest vectors
   sum[0] = 0;
-  add(components, data_.size, 1);
-  add(data_.size, entries_.count(), 2 / data_.algebra.beta());
+  add_squares(components, size, 1, partial_sum_, sum);
+  if (!is_worth_halving(rows, cost))
+    return add_squares(size, size + rows, factor, partial_sum_, sum);
+  sum[0] += parallel_ranges(size, size + rows, cost, [&](Index first, Index end) -> Array {
+    RowsOf<Real> scratch(1, data_.count);
+    Rows part(1, data_.count);
+    add_squares(first, end, factor, scratch, part);
+    return part[0];
+  });
 }
 
 template <typename Real>

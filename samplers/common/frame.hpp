@@ -72,11 +72,15 @@ class FrameOf final : public CongruenceOf<Real>, public FrameSums {
   };
 
   template <typename MoveOf>
-  double rotate_tile(const simd::Tile& tile, const MoveOf& move_of, Rng* rng);
+  double rotate_tile(const simd::Tile& tile, const MoveOf& move_of, simd::TileTurns& turns,
+                     Rng* rng);
   template <typename MoveOf>
   double rotate_range(Index first, Index last, const MoveOf& move_of, Rng* rng);
   template <typename MoveOf>
   double rotate_with_rest(Index first, Index last, const MoveOf& move_of, Rng* rng);
+  template <typename MoveOf>
+  double rotate_pairs(const simd::Tile& pairs, const MoveOf& move_of, Rng* rng);
+  void add_squares(Index first, Index end, double factor, RowsOf<Real>& scratch, Rows& sum) const;
 
   auto linear_moves(const FrameWeights& weights);
   auto quadratic_moves(const Rows& weight);

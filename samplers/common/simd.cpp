@@ -141,7 +141,7 @@ HWY_INLINE void turn_crossing_block(const Packed<Real>& matrix, const Turn& down
 template <typename Real, typename Pair, typename Visit>
 HWY_INLINE void for_each_idle(const Packed<Real>& matrix, const Tile& tile,
                               std::span<const Pair> pairs, const Visit& visit) {
-  const Size columns = tile.first_count + tile.second_count;
+  const Size columns = tile.width();
   for (Size n = 0; n < columns && 2 * std::ssize(pairs) < columns; ++n) {
     const Size column = tile.column(n);
     bool idle = true;
@@ -243,9 +243,10 @@ void real_part(const Packed<Real>& matrix, Size i, Size j, Real* target) {
 
 // S + iA becomes -A + iS, so S + A becomes S - A, and S - A becomes -(S + A).
 template <typename Real>
-void turn_phase(const Packed<Real>& matrix, Size column) {
+void turn_phase(const Packed<Real>& matrix, Size column, const Tile& rows) {
   const Size length = matrix.length;
-  for (Size row = 0; row < matrix.size; ++row) {
+  for (Size place = 0; place < rows.width(); ++place) {
+    const Size row = rows.column(place);
     if (row == column) continue;
     Real* const sum = entry(matrix, row, column);
     Real* const difference = entry(matrix, column, row);
@@ -259,7 +260,8 @@ void turn_phase(const Packed<Real>& matrix, Size column) {
 
 // The counts are template arguments so that the tile's entries stay in registers.
 template <typename Real, Size First, Size Second>
-void rotate_outside_of(const Packed<Real>& matrix, const Tile& tile, const TileTurns& turns) {
+void rotate_outside_of(const Packed<Real>& matrix, const Tile& tile, const TileTurns& turns,
+                       const Tile& rows) {
   constexpr Size columns = First + Second;
   static constexpr Schedule order(First, Second);
   PackOf<Real> into_first[order.pairs + 1];
@@ -272,21 +274,24 @@ void rotate_outside_of(const Packed<Real>& matrix, const Tile& tile, const TileT
   for (Size n = 0; n < columns; ++n) scale[n] = splat<Real>(turns.scale[n]);
 
   const Size length = matrix.length;
-  const auto next_row = [&](Size row) {
+  const Size count = rows.width();
+  const auto next_place = [&](Size place) {
     do {
-      ++row;
-    } while (tile.holds(row));
-    return row;
+      ++place;
+    } while (place < count && tile.holds(rows.column(place)));
+    return place;
   };
-  for (Size row = next_row(-1), next = 0; row < matrix.size; row = next) {
-    next = next_row(row);
+  for (Size place = next_place(-1), next = 0; place < count; place = next) {
+    next = next_place(place);
+    const Size row = rows.column(place);
+    const Size next_row = next < count ? rows.column(next) : row;
     Real* at[columns];
     const Real* coming[columns];
 #pragma GCC unroll 8
     for (Size n = 0; n < columns; ++n) {
       const Size column = n < First ? tile.first + n : tile.second + n - First;
       at[n] = entry(matrix, row, column);
-      coming[n] = entry(matrix, next < matrix.size ? next : row, column);
+      coming[n] = entry(matrix, next_row, column);
     }
     for (Size k = 0; k < length; k += lanes<Real>) {
       PackOf<Real> x[columns];
@@ -317,10 +322,11 @@ constexpr auto outside_table(std::integer_sequence<Size, Shape...> /*shapes*/) {
 }
 
 template <typename Real>
-void rotate_outside(const Packed<Real>& matrix, const Tile& tile, const TileTurns& turns) {
+void rotate_outside(const Packed<Real>& matrix, const Tile& tile, const TileTurns& turns,
+                    const Tile& rows) {
   static constexpr auto table =
       outside_table<Real>(std::make_integer_sequence<Size, block*(block + 1)>{});
-  table[(tile.first_count - 1) * (block + 1) + tile.second_count](matrix, tile, turns);
+  table[(tile.first_count - 1) * (block + 1) + tile.second_count](matrix, tile, turns, rows);
 }
 
 template <typename Real>

@@ -107,8 +107,10 @@ struct Packed {
 struct Tile {
   Size first;
   Size first_count;
-  Size second;
-  Size second_count;
+  Size second = 0;
+  Size second_count = 0;
+
+  Size width() const { return first_count + second_count; }
 
   Size column(Size position) const {
     return position < first_count ? first + position : second + position - first_count;
@@ -137,9 +139,10 @@ struct LoopsOf {
   // Applies rotations that share no column to the entries of T within the tile.
   void (*rotate_inside)(const Packed<Real>& matrix, const Tile& tile, std::span<const Turn> turns);
 
-  // Applies all of the tile's rotations, in the order of its schedule, to every other row in
-  // one pass over memory.
-  void (*rotate_outside)(const Packed<Real>& matrix, const Tile& tile, const TileTurns& turns);
+  // Applies all of the tile's rotations, in the order of its schedule, in one pass over memory. It
+  // changes the rows that `rows` holds and the tile does not.
+  void (*rotate_outside)(const Packed<Real>& matrix, const Tile& tile, const TileTurns& turns,
+                         const Tile& rows);
 
   void (*rotate_rows)(double* first, double* second, const Shear& shear, Size length);
 
@@ -153,9 +156,9 @@ struct LoopsOf {
 
   // For a Hermitian T, packed as in samplers/common/packed.hpp. The first writes the real part of
   // T[i,j] to `target`, and the second follows the multiplication of a column by the imaginary
-  // unit.
+  // unit, in those rows.
   void (*real_part)(const Packed<Real>& matrix, Size i, Size j, Real* target);
-  void (*turn_phase)(const Packed<Real>& matrix, Size column);
+  void (*turn_phase)(const Packed<Real>& matrix, Size column, const Tile& rows);
 
   // sum[k] += factor * (the sum of the squares of `count` rows that lie `stride` apart).
   void (*add_squares)(const Real* rows, Size count, Size stride, double factor, Real* sum,

@@ -3,7 +3,6 @@
 #include <cmath>
 
 #include "bayesjd/core/platform/activity.hpp"
-#include "bayesjd/core/platform/interrupt.hpp"
 
 namespace bayesjd::internal {
 namespace {
@@ -75,23 +74,23 @@ void UnmixingOf<Real>::reset(const Matrix& filters) {
 template <typename Real>
 void UnmixingOf<Real>::mix_pairs(const Rows& weights, Index end, Rng* rng, double strength) {
   const ActivityTimer timer(Activity::rotations);
-  const auto mix = [&, &own = this->rounded(weights)](const simd::Tile& tile) {
-    mix_tile(tile, own, rng, strength);
+  const RowsOf<Real>& own = this->rounded(weights);
+  const auto mix = [&](const simd::Tile& tile, simd::TileTurns& turns, Rng* stream) {
+    mix_tile(tile, own, turns, stream, strength);
+    return 0.0;
   };
-  this->for_each_crossing_tile(0, end, mix);
-  this->for_each_tile(0, end, mix);
+  if (const Index rest = this->data().size - end; rest > 0)
+    this->update_pairs({0, end, end, rest}, rng, std::cref(mix));
+  this->update_pairs({0, end}, rng, std::cref(mix));
 }
 
-// A tile's updates depend only on its own rows, so the other rows are updated once, at the end. The
-// pairs of a level go through each step together, so that their roots and divisions are pipelined.
+// The pairs of a level go through each step together, so that their roots and divisions are
+// pipelined.
 template <typename Real>
-void UnmixingOf<Real>::mix_tile(const simd::Tile& tile, const RowsOf<Real>& weights, Rng* rng,
-                                double strength) {
-  poll_interrupt();
+void UnmixingOf<Real>::mix_tile(const simd::Tile& tile, const RowsOf<Real>& weights,
+                                simd::TileTurns& turns, Rng* rng, double strength) {
   const simd::Packed<Real> matrix = this->packed();
   const simd::Schedule& order = schedule_of(tile);
-  simd::TileTurns turns;
-  turns.scale.fill(1);
   Index first = 0;
   for (const Index end : order.level_end) {
     std::array<PairAxes, simd::block> axes;
@@ -116,7 +115,6 @@ void UnmixingOf<Real>::mix_tile(const simd::Tile& tile, const RowsOf<Real>& weig
     if (count > 0) loops_.mix_inside(matrix, tile, std::span(level).first(count));
     first = end;
   }
-  if (order.pairs > 0) this->update_outside(tile, turns);
 }
 
 template class UnmixingOf<float>;

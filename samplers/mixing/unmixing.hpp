@@ -24,7 +24,8 @@ class UnmixingOf : public CongruenceOf<Real> {
   using CongruenceOf<Real>::basis_;
   using CongruenceOf<Real>::loops_;
 
-  void mix_tile(const simd::Tile& tile, const RowsOf<Real>& weights, Rng* rng, double strength);
+  void mix_tile(const simd::Tile& tile, const RowsOf<Real>& weights, simd::TileTurns& turns,
+                Rng* rng, double strength);
 };
 
 using Unmixing = UnmixingOf<double>;
