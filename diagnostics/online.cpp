@@ -33,18 +33,22 @@ void BatchMoments::add(const Eigen::Ref<const Array>& draw) {
   ++draws_;
 }
 
-Array BatchMoments::mean(Index first, Index count) const {
+Array BatchMoments::mean(const Parameters& some, Index first, Index count) const {
   const auto draws = static_cast<double>(count * batch_length_);
-  return origin_ + sums_.middleCols(first, count).rowwise().sum() / draws;
+  return origin_.segment(some.first, some.count) +
+         sums_.block(some.first, first, some.count, count).rowwise().sum() / draws;
 }
 
-Array BatchMoments::variance(Index first, Index count) const {
+Array BatchMoments::variance(const Parameters& some, Index first, Index count) const {
   const auto draws = static_cast<double>(count * batch_length_);
-  const Array sum = sums_.middleCols(first, count).rowwise().sum();
-  return (squares_.middleCols(first, count).rowwise().sum() - sum.square() / draws) / (draws - 1);
+  const Array sum = sums_.block(some.first, first, some.count, count).rowwise().sum();
+  return (squares_.block(some.first, first, some.count, count).rowwise().sum() -
+          sum.square() / draws) /
+         (draws - 1);
 }
 
-Screen screen(const std::vector<BatchMoments>& chains, Index parameters) {
+Screen screen(const std::vector<BatchMoments>& chains, const BatchMoments::Parameters& some) {
+  const Index parameters = some.count;
   const Index half = chains.front().batches() / 2;
   if (half < 1) {
     const Array unknown = Array::Constant(parameters, undefined);
@@ -59,10 +63,10 @@ Screen screen(const std::vector<BatchMoments>& chains, Index parameters) {
   for (Index n = 0; n < halves; ++n) {
     const BatchMoments& chain = chains[n / 2];
     const Index first = n % 2 == 0 ? 0 : chain.batches() - half;
-    half_means.col(n) = chain.mean(first, half);
-    half_variances.col(n) = chain.variance(first, half);
+    half_means.col(n) = chain.mean(some, first, half);
+    half_variances.col(n) = chain.variance(some, first, half);
     for (Index batch = 0; batch < half; ++batch) {
-      batch_means.col(n * half + batch) = chain.mean(first + batch, 1);
+      batch_means.col(n * half + batch) = chain.mean(some, first + batch, 1);
     }
   }
   const Array within = half_variances.rowwise().mean();

@@ -10,6 +10,11 @@ namespace bayesjd::internal {
 // One chain's moments in batches of draws. When the batches run out, neighbours are merged.
 class BatchMoments {
  public:
+  struct Parameters {
+    Index first;
+    Index count;
+  };
+
   explicit BatchMoments(Index parameters = 0);
 
   void add(const Eigen::Ref<const Array>& draw);
@@ -17,9 +22,9 @@ class BatchMoments {
   Index batch_length() const { return batch_length_; }
   Index batches() const { return draws_ / batch_length_; }  // complete batches only
 
-  // These cover `count` batches from `first` on, and return one value for each parameter.
-  Array mean(Index first, Index count) const;
-  Array variance(Index first, Index count) const;
+  // These cover `count` batches from `first` on, and return one value for each of those parameters.
+  Array mean(const Parameters& some, Index first, Index count) const;
+  Array variance(const Parameters& some, Index first, Index count) const;
 
  private:
   Array origin_;  // the first draw, which is subtracted to avoid cancellation
@@ -36,6 +41,6 @@ struct Screen {
   Array unevenness;  // how far the half chains differ in spread, which the folded R-hat detects
 };
 
-Screen screen(const std::vector<BatchMoments>& chains, Index parameters);
+Screen screen(const std::vector<BatchMoments>& chains, const BatchMoments::Parameters& some);
 
 }  // namespace bayesjd::internal

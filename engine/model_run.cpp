@@ -23,6 +23,18 @@ Vector mean_log_likelihoods(const DrawStore& store, Index first_draw) {
   return store.series(Schema::log_likelihood, first_draw).colwise().mean();
 }
 
+Screen screen_all(const std::vector<BatchMoments>& moments, Index parameters) {
+  Screen all{Array(parameters), Array(parameters), Array(parameters)};
+  const double cost = pass_cost(std::ssize(moments) * moments.front().batches());
+  parallel_ranges(0, parameters, cost, [&](Index first, Index end) {
+    const Screen part = screen(moments, {first, end - first});
+    all.rhat.segment(first, end - first) = part.rhat;
+    all.ess.segment(first, end - first) = part.ess;
+    all.unevenness.segment(first, end - first) = part.unevenness;
+  });
+  return all;
+}
+
 }  // namespace
 
 ModelRun::ModelRun(const Task& task, const Model& model)
@@ -145,7 +157,7 @@ void ModelRun::try_to_stop(const RoundCallback& on_round) {
 }
 
 Screen ModelRun::watched_screen() const {
-  Screen seen = screen(moments_, schema_.monitored());
+  Screen seen = screen_all(moments_, schema_.monitored());
   for (Index position = 0; position < schema_.monitored(); ++position) {
     if (!is_watched(schema_, position, report().unsettled))
       seen.rhat[position] = seen.ess[position] = seen.unevenness[position] = undefined;
@@ -236,11 +248,14 @@ void ModelRun::judge_mode() {
 void ModelRun::take_in_draws(Index first_draw) {
   if (first_draw == 0 && task_.checkpoint) task_.checkpoint->draws_change(model_.candidate.key);
   const Vector mode = model_.record_of(state_.mode);
-  parallel_each(store_->chains(), [&](Index chain) {
+  constexpr Index together = 16;  // each draw's match is the first guess for the next
+  const Index pieces = (store_->draws() - first_draw + together - 1) / together;
+  parallel_each(store_->chains() * pieces, [&](Index n) {
     const ActivityTimer timer(Activity::diagnostics);
     Aligner aligner(schema_, schema_.basis().in(mode.data()));
-    for (Index draw = first_draw; draw < store_->draws(); ++draw)
-      aligner.align(store_->record(chain, draw));
+    const Index first = first_draw + n % pieces * together;
+    for (Index draw = first; draw < std::min(first + together, store_->draws()); ++draw)
+      aligner.align(store_->record(n / pieces, draw));
   });
   absorb_draws(first_draw);
 }
@@ -330,7 +345,7 @@ void ModelRun::note_rivalry(const Rivalry& rivalry) {
 // mixing from the running R-hat, so later on the exact one decides close cases.
 std::vector<Index> ModelRun::unmixed_components() const {
   constexpr double far_apart = 1.5;
-  const Screen seen = screen(moments_, schema_.monitored());
+  const Screen seen = screen_all(moments_, schema_.monitored());
   if (!is_late_look(store_->draws())) return components_apart(schema_, seen, far_apart);
   std::vector<Index> apart = components_apart(schema_, seen, mixed_rhat);
   if (!apart.empty() || components_apart(schema_, seen, StopOptions().rhat).empty()) return apart;

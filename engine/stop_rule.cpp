@@ -97,21 +97,17 @@ bool is_watched(const Schema& schema, Index position, const std::vector<Index>& 
 
 Convergence diagnose_all(const StopOptions& options, const DrawStore& store,
                          const std::vector<Index>& set_aside, Thoroughness thoroughness) {
-  constexpr Index slice = 256;
   if (store.draws() == 0) return {undefined, undefined, undefined};
   const Judge judge(options, store, set_aside);
   std::vector<Convergence> each(store.schema().monitored());
   std::atomic<bool> failed = false;
-  for (Index first = 0; first < std::ssize(each) && !failed; first += slice) {
-    store.for_each_series(
-        first, std::min(first + slice, std::ssize(each)),
-        [&](Index position, const Matrix& series) {
-          if (failed) return;
-          each[position] = judge(position, series);
-          if (thoroughness == Thoroughness::until_one_fails && !satisfies(options, each[position]))
-            failed = true;
-        });
-  }
+  const auto visit = [&](Index position, const Matrix& series) {
+    if (failed) return;
+    each[position] = judge(position, series);
+    if (thoroughness == Thoroughness::until_one_fails && !satisfies(options, each[position]))
+      failed = true;
+  };
+  store.for_each_series(0, std::ssize(each), visit, &failed);
   return std::accumulate(each.begin(), each.end(), Convergence(), worst_of);
 }
 
@@ -147,22 +143,32 @@ Convergence screened(const Screen& screen) {
 
 bool may_have_converged(const StopOptions& options, const Screen& screen, const DrawStore& store,
                         const std::vector<Index>& set_aside) {
-  const auto worst_first = [](const Array& badness) {
-    return falling_order(badness.isNaN().select(-std::numeric_limits<double>::infinity(), badness));
-  };
-  const std::vector<Index> by_rhat = worst_first(screen.rhat);
-  const std::vector<Index> by_ess = worst_first(-screen.ess);
-  const std::vector<Index> by_spread = worst_first(screen.unevenness);
   const Index count = screen.rhat.size();
   const Index suspects = std::min(count, std::max<Index>(4, count / 128));
+  const auto worst_first = [&](const Array& values) {
+    const Array badness = values.isNaN().select(-std::numeric_limits<double>::infinity(), values);
+    std::vector<Index> order(count);
+    std::iota(order.begin(), order.end(), 0);
+    std::partial_sort(order.begin(), order.begin() + suspects, order.end(), [&](Index a, Index b) {
+      return std::pair(-badness[a], a) < std::pair(-badness[b], b);
+    });
+    return order;
+  };
+  const std::array orders = {worst_first(screen.rhat), worst_first(screen.unevenness),
+                             worst_first(-screen.ess)};
   const Judge judge(options, store, set_aside);
-  for (Index n = 0; n < suspects; ++n) {
-    for (const Index position : {by_rhat[n], by_spread[n], by_ess[n]}) {
-      const Convergence seen = judge(position, store.series(position));
-      if (!satisfies(options, seen)) return false;
+  std::atomic<bool> failed = false;
+  // The first suspects usually settle it.
+  for (Index first = 0, end = 1; first < suspects && !failed; first = std::exchange(end, 8 * end)) {
+    std::vector<Index> positions;
+    for (Index n = first; n < std::min(end, suspects); ++n) {
+      for (const std::vector<Index>& order : orders) positions.push_back(order[n]);
     }
+    store.for_each_series(positions, [&](Index position, const Matrix& series) {
+      if (!failed && !satisfies(options, judge(position, series))) failed = true;
+    });
   }
-  return true;
+  return !failed;
 }
 
 }  // namespace bayesjd::internal

@@ -1,6 +1,7 @@
 // Stores one model's draws as records of doubles, and extracts one value's series across draws.
 #pragma once
 
+#include <atomic>
 #include <functional>
 #include <memory>
 #include <vector>
@@ -40,14 +41,22 @@ class DrawStore {
   // Returns the values at one position of the record, as draws x chains.
   Matrix series(Index position, Index first_draw = 0) const;
 
-  // Calls visit(position, series) for the positions [first, end), in parallel.
-  void for_each_series(Index first, Index end,
-                       const std::function<void(Index, Matrix&)>& visit) const;
+  using Visit = std::function<void(Index position, Matrix& series)>;
+
+  // Visits the positions [first, end), in parallel. Once `*done` is set, the rest may be left out.
+  void for_each_series(Index first, Index end, const Visit& visit,
+                       const std::atomic<bool>* done = nullptr) const;
+
+  // Does the same for a few positions, which are read in one pass.
+  void for_each_series(const std::vector<Index>& positions, const Visit& visit) const;
 
  private:
-  // Copies the positions [first, end) into a matrix with a column for each record.
+  // Returns a matrix with a column for each record, which copy(record, column) fills.
+  template <typename Copy>
+  Matrix by_record(Index rows, Index first_draw, const Copy& copy) const;
   Matrix gather(Index first, Index end, Index first_draw) const;
   Matrix as_series(const Matrix& pieces, Index row) const;
+  void visit_rows(const Matrix& pieces, const Visit& visit) const;
 
   Candidate candidate_;
   DrawBudget budget_;

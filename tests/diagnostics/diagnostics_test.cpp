@@ -63,7 +63,7 @@ TEST_CASE(
       first(draw, chain) = state[0];
     }
   }
-  const Screen seen = screen(moments, parameters);
+  const Screen seen = screen(moments, {0, parameters});
   CHECK(seen.rhat[0] == doctest::Approx(rhat_basic(split_chains(first))).epsilon(1e-8));
 
   // The integrated autocorrelation time, less the known bias of batches of this length.
@@ -88,7 +88,7 @@ TEST_CASE("the online screen singles out the parameter whose chains differ only 
     }
   }
   Index worst = 0;
-  screen(moments, parameters).unevenness.maxCoeff(&worst);
+  screen(moments, {0, parameters}).unevenness.maxCoeff(&worst);
   CHECK(worst == uneven);
 }
 
