@@ -15,6 +15,7 @@
 #include "bayesjd/core/platform/fingerprint.hpp"
 #include "bayesjd/core/platform/interrupt.hpp"
 #include "bayesjd/data/formats/format.hpp"
+#include "bayesjd/engine/parallel.hpp"
 #include "bayesjd/engine/storage/checkpoint.hpp"
 #include "bayesjd/engine/storage/checkpoint_files.hpp"
 
@@ -120,11 +121,20 @@ Outcome analyse_in(const Path& folder, const Job& job, Dataset dataset, const Ho
   return outcome;
 }
 
-void deliver(const Job& job, RunRecord& record, ResultFolder& folder, Outcome& outcome) {
+void deliver(const Job& job, RunRecord& record, ResultFolder& folder, Outcome& outcome,
+             Checkpoint* checkpoint) {
   record.book_time("fit");
   job.on_step("writing the result");
-  write_result(provenance_of(job.source, job.config), outcome,
-               kept_fields(job.config, outcome.result.draws.store().schema()), folder);
+  const DrawStore& draws = outcome.result.draws.store();
+  parallel_each(checkpoint ? 2 : 1, [&](Index part) {
+    if (part == 0) {
+      write_result(provenance_of(job.source, job.config), outcome,
+                   kept_fields(job.config, draws.schema()), folder);
+    } else {
+      write_file(folder.stage(main_checkpoint("") / checkpoint_state_name),
+                 checkpoint->finished_state(draws));
+    }
+  });
   record.book_time("write");
   outcome.seconds = record.write(job.source, job.config, folder);
   outcome.folder = folder.path();
@@ -185,7 +195,7 @@ Outcome run_without_checkpoint(const Job& job, const Hooks& hooks) {
   ResultFolder folder(job.out, "", job.earlier != Earlier::refuse);
   record.book_time("read");
   Outcome outcome = analyse_in(folder.path(), job, std::move(dataset), hooks, nullptr);
-  deliver(job, record, folder, outcome);
+  deliver(job, record, folder, outcome, nullptr);
   return outcome;
 }
 
@@ -213,9 +223,7 @@ std::optional<Outcome> run_job(const Job& job, const Hooks& hooks) try {
     Outcome outcome = at_place(
         job.earlier == Earlier::resume ? folder.path().string() : job.source.string(),
         [&] { return analyse_in(folder.path(), job, std::move(dataset), hooks, &checkpoint); });
-    write_file(folder.stage(main_checkpoint("") / checkpoint_state_name),
-               checkpoint.finished_state(outcome.result.draws.store()));
-    deliver(job, record, folder, outcome);
+    deliver(job, record, folder, outcome, &checkpoint);
     return outcome;
   } catch (const Interrupted&) {
     checkpoint.flush();

@@ -85,7 +85,8 @@ class FrameOf final : public CongruenceOf<Real>, public FrameSums {
   auto linear_moves(const FrameWeights& weights);
   auto quadratic_moves(const Rows& weight);
 
-  mutable RowsOf<Real> partial_sum_{1, data_.count};
+  mutable RowsOf<Real> partial_sum_{1,
+                                    data_.count};  // for floats alone, so threads may share a Frame
 };
 
 using Frame = FrameOf<double>;

@@ -3,7 +3,9 @@
 #include <algorithm>
 #include <cmath>
 #include <new>
+#include <numeric>
 
+#include "bayesjd/engine/parallel.hpp"
 #include "bayesjd/samplers/common/simd.hpp"
 
 namespace bayesjd::internal {
@@ -67,13 +69,15 @@ Matrix unpacked_form(const Matrix& packed, const Algebra& algebra) {
 }
 
 double root_mean_square(const Matrices& matrices) {
-  double largest = 0;
-  for (const Matrix& matrix : matrices) largest = std::max(largest, matrix.cwiseAbs().maxCoeff());
+  const Index count = std::ssize(matrices);
+  const double cost = pass_cost(matrices[0].size());
+  Array each(count);
+  parallel_items(count, cost, [&](Index k) { each[k] = matrices[k].cwiseAbs().maxCoeff(); });
+  const double largest = each.maxCoeff();
   if (largest == 0) return 0;
-  double squares = 0;
-  for (const Matrix& matrix : matrices) squares += (matrix / largest).squaredNorm();
-  return largest *
-         std::sqrt(squares / static_cast<double>(std::ssize(matrices) * matrices[0].size()));
+  parallel_items(count, cost, [&](Index k) { each[k] = (matrices[k] / largest).squaredNorm(); });
+  const double squares = std::accumulate(each.begin(), each.end(), 0.0);
+  return largest * std::sqrt(squares / static_cast<double>(count * matrices[0].size()));
 }
 
 PackedData::PackedData(const Matrices& matrices, double unit, const Algebra& numbers)
@@ -86,9 +90,11 @@ PackedData::PackedData(const Matrices& matrices, double unit, const Algebra& num
       total(count),
       antisymmetric(count) {
   constexpr Index together = 8;  // matrices at a time, to fill one cache line of a row
-  Matrices scaled(std::min(together, count));
-  for (Index first = 0; first < count; first += together) {
+  const double cost = pass_cost(together * matrices[0].size());
+  parallel_items((count + together - 1) / together, cost, [&](Index batch) {
+    const Index first = batch * together;
     const Index width = std::min(together, count - first);
+    std::array<Matrix, together> scaled;
     for (Index n = 0; n < width; ++n) {
       const Matrix matrix = matrices[first + n] / scale;
       total[first + n] = matrix.squaredNorm() / algebra.beta();
@@ -102,7 +108,7 @@ PackedData::PackedData(const Matrices& matrices, double unit, const Algebra& num
         for (Index n = 0; n < width; ++n) row[n] = scaled[n](j, i);
       }
     }
-  }
+  });
 }
 
 }  // namespace bayesjd::internal

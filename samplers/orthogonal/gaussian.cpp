@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "bayesjd/engine/parallel.hpp"
 #include "bayesjd/samplers/orthogonal/gaussian_marginal.hpp"
 
 namespace bayesjd::internal {
@@ -129,17 +130,21 @@ void GaussianFamily::gauge_pull(const Parameters& parameters, Statistics& statis
   const Index components = diagonal.cols();
   const Array weight =
       2 * parameters.signal_ratio / ((1 + parameters.signal_ratio) * parameters.noise_variance);
-  Array used = Array::Zero(data().count);
-  auto information = statistics.scratch.col(0);
-  const auto share_out = [&](const auto& gap, Index pairs) {
-    const auto angles = static_cast<double>(data().algebra.parts * pairs);
-    information = weight * gap.array().square();
-    used += information * (angles / (information.sum() + uniform_precision));
+  const auto used_by = [&](Index first, Index end) {
+    Array used = Array::Zero(data().count);
+    Array information(data().count);
+    const auto share_out = [&](const auto& gap, Index pairs) {
+      const auto angles = static_cast<double>(data().algebra.parts * pairs);
+      information = weight * gap.array().square();
+      used += information * (angles / (information.sum() + uniform_precision));
+    };
+    for (Index i = first; i < end; ++i) {
+      share_out(diagonal.col(i), data().size - components);
+      for (Index j = 0; j < i; ++j) share_out(diagonal.col(i) - diagonal.col(j), 1);
+    }
+    return used;
   };
-  for (Index i = 0; i < components; ++i) {
-    share_out(diagonal.col(i), data().size - components);
-    for (Index j = 0; j < i; ++j) share_out(diagonal.col(i) - diagonal.col(j), 1);
-  }
+  const Array used = parallel_ranges(0, components, pass_cost(diagonal.size() / 2), used_by);
   const double freedom = std::max(errors_.observations() - static_cast<double>(components), 1.0);
   statistics.pull = parameters.noise_variance * used / (freedom - used).max(1e-12);
 }

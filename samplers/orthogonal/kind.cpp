@@ -2,6 +2,7 @@
 #include "bayesjd/core/linear_algebra.hpp"
 #include "bayesjd/core/message.hpp"
 #include "bayesjd/core/precision.hpp"
+#include "bayesjd/engine/parallel.hpp"
 #include "bayesjd/samplers/common/noise_warnings.hpp"
 #include "bayesjd/samplers/orthogonal/gaussian.hpp"
 #include "bayesjd/samplers/orthogonal/kernel.hpp"
@@ -91,10 +92,11 @@ class OrthogonalModels final : public FitModels {
 
   std::vector<MatrixTerm> terms(const Model& /*model*/, const Mode& mode) const override {
     const State state = unpack_state(mode.state);
-    std::vector<MatrixTerm> each;
-    for (Index k = 0; k < data_.count; ++k)
-      each.emplace_back(setup_.family->term(state, k, matrices_[k] / data_.scale)).slope /=
-          data_.scale;
+    std::vector<MatrixTerm> each(data_.count);
+    parallel_items(data_.count, pass_cost(matrices_[0].size()), [&](Index k) {
+      each[k] = setup_.family->term(state, k, matrices_[k] / data_.scale);
+      each[k].slope /= data_.scale;
+    });
     if (!by_evidence_) return each;
 
     // The evidence weighs a matrix with its eigenvalues integrated out. For weak components that

@@ -5,6 +5,7 @@
 #include <numeric>
 #include <tuple>
 #include <vector>
+#include "bayesjd/engine/parallel.hpp"
 
 namespace bayesjd::internal {
 namespace {
@@ -249,10 +250,10 @@ Vector nested_log_likelihoods(const Family& family, const Matrix& basis, Index f
   Frame frame(family.data());
   frame.reset(basis);
   put_best_first(family, frame, end - 1);
-  return Vector::NullaryExpr(end - first, [&](Index n) {
-    poll_interrupt();
-    return log_likelihood_at(family, frame, first + n);
-  });
+  Vector each(end - first);
+  parallel_each(each.size(),
+                [&](Index n) { each[n] = log_likelihood_at(family, frame, first + n); });
+  return each;
 }
 
 State state_at(const Family& family, const Matrix& basis, Index components) {
