@@ -24,16 +24,17 @@ constexpr double slice_shrinkage = 1e-3;
 constexpr double band_weight = 1.0 / 3;
 
 // Returns how many slices can each have at least 32 samples, and at least twice the rank.
-Index most_slices(const Matrix& white, Index limit) {
-  return std::clamp<Index>(white.rows() / std::max<Index>(2 * white.cols(), 32), 2, limit);
+Index most_slices(const Dataset& dataset, Index limit) {
+  const Index least = std::max<Index>(2 * dataset.whitening.rank(), 32);
+  return std::clamp<Index>(dataset.observations.samples.rows() / least, 2, limit);
 }
 
-Slices chosen_bands(const Request& request, const Observations& observations, const Matrix& white) {
+Slices chosen_bands(const Request& request, const Dataset& dataset, Matrix white) {
   if (request.ica.bands == 0) return {};
-  const double rate = observations.rate.value_or(1);
+  const double rate = dataset.observations.rate.value_or(1);
   const Band range = {request.data.band.lowest(rate), request.data.band.highest(rate)};
-  Slices bands = frequency_bands(white, observations.starts,
-                                 request.ica.bands.value_or(most_slices(white, 16)), range);
+  Slices bands = frequency_bands(std::move(white), dataset.observations.starts,
+                                 request.ica.bands.value_or(most_slices(dataset, 16)), range);
   if (request.ica.bands > std::ssize(bands.bands)) {
     refuse("ica.bands is ", *request.ica.bands, ", but its unbroken parts resolve only ",
            bands.bands.size(), " frequencies with power; ask for fewer");
@@ -41,19 +42,31 @@ Slices chosen_bands(const Request& request, const Observations& observations, co
   return bands;
 }
 
-Slices chosen_blocks(const Request& request, const Slices& bands, const Matrix& white) {
-  if (request.ica.blocks > white.rows() / 2)
-    refuse("ica.blocks is ", *request.ica.blocks, ", but it has ", white.rows(),
+Index block_count(const Request& request, const Dataset& dataset, Slices bands) {
+  const Index samples = dataset.observations.samples.rows();
+  if (request.ica.blocks > samples / 2)
+    refuse("ica.blocks is ", *request.ica.blocks, ", but it has ", samples,
            " samples; ask for at most half as many");
-  if (request.ica.blocks) return time_blocks(white, *request.ica.blocks);
-  const Index most = most_slices(white, 256);
-  return time_blocks(white, bands.bands.size() < 2 ? most : useful_blocks(bands, most));
+  if (request.ica.blocks) return *request.ica.blocks;
+  const Index most = most_slices(dataset, 256);
+  return bands.bands.size() < 2 ? most : useful_blocks(std::move(bands), most);
 }
 
-// Appends each slice's covariance as a sum over stretches, and sets each stretch's share of it.
-void add_sums(const Slices& slices, std::vector<UnitSum>& sums, Matrix& shares) {
-  const Index first_slice = std::ssize(sums);
-  sums.resize(sums.size() + slices.members.size(), UnitSum(0, 0, 0));
+// Each slice's covariance as a sum over the stretches of the recording.
+struct SliceSums {
+  void add(const Slices& slices);
+
+  Matrix shares;  // slices x stretches
+  Array sizes{};
+  std::vector<UnitSum> sums{};
+};
+
+void SliceSums::add(const Slices& slices) {
+  const Index first_slice = shares.rows();
+  const Index count = first_slice + std::ssize(slices.members);
+  shares.conservativeResizeLike(Matrix::Zero(count, shares.cols()));
+  sizes.conservativeResize(count);
+  sums.resize(count, UnitSum(0, 0, 0));
   parallel_each(std::ssize(slices.members), [&](Index k) {
     std::vector<std::vector<Index>> parts(shares.cols());
     for (const Index row : slices.members[k])
@@ -61,12 +74,11 @@ void add_sums(const Slices& slices, std::vector<UnitSum>& sums, Matrix& shares) 
     const auto is_filled = [](const std::vector<Index>& part) { return !part.empty(); };
     const Index first = std::find_if(parts.begin(), parts.end(), is_filled) - parts.begin();
     const Index end = parts.rend() - std::find_if(parts.rbegin(), parts.rend(), is_filled);
-    const auto size = static_cast<double>(slices.members[k].size());
+    const double size = sizes[first_slice + k] = static_cast<double>(slices.members[k].size());
     UnitSum& sum = sums[first_slice + k] = UnitSum(slices.rows.cols(), first, end - first);
     for (Index n = first; n < end; ++n) {
-      const Matrix part = slices.rows(parts[n], Eigen::all);
-      sum.set(n - first, shrunk(inner_products(part, part) / size, slice_shrinkage));
-      shares(first_slice + k, n) = static_cast<double>(part.rows()) / size;
+      sum.set(n - first, shrunk(slices.squares_of(parts[n]) / size, slice_shrinkage));
+      shares(first_slice + k, n) = static_cast<double>(parts[n].size()) / size;
     }
   });
 }
@@ -134,44 +146,43 @@ class Ica final : public RecordingAnalysis {
   }
 
  private:
+  // The bands use up the whitened samples. Whitening again for the blocks is cheaper than a copy.
   void prepare(const Request& request, Dataset& dataset) const override {
-    const Observations& observations = dataset.observations;
-    const Matrix white = whiten_recording(dataset);
-    const Slices bands = chosen_bands(request, observations, white);
-    const Slices blocks = chosen_blocks(request, bands, white);
-    const Index count = std::ssize(bands.members) + std::ssize(blocks.members);
-    if (count < 2)
+    Matrix white = whiten_recording(dataset);
+    const auto samples = static_cast<double>(white.rows());
+    const Matrix lagged =
+        lagged_products(white, dataset.observations.starts, 1, 0, white.rows()).sum / samples;
+    const Index stretches = stretch_count(white, lagged, 1);
+    SliceSums slices{Matrix(0, stretches)};
+    Slices spectrum = chosen_bands(request, dataset, std::move(white));
+    slices.add(spectrum);
+    const std::vector<Band> bands = spectrum.bands;
+    const Index wanted = block_count(request, dataset, std::move(spectrum));
+    if (wanted > 0) slices.add(time_blocks(whitened_samples(dataset), wanted));
+    const Index blocks = slices.sizes.size() - std::ssize(bands);
+    if (slices.sizes.size() < 2)
       refuse(
           "it gives under two bands and blocks, which separate nothing; raise ica.bands or "
           "ica.blocks, or give a longer recording");
 
-    const Matrix lagged = lagged_products(white, observations.starts, 1, 0, white.rows()).sum /
-                          static_cast<double>(white.rows());
-    const Index stretches = stretch_count(white, lagged, 1);
-    const auto sums = std::make_shared<std::vector<UnitSum>>();
-    Matrix shares = Matrix::Zero(count, stretches);
-    for (const Slices* slices : {&bands, &blocks}) add_sums(*slices, *sums, shares);
+    const auto sums = std::make_shared<const std::vector<UnitSum>>(std::move(slices.sums));
     for (const UnitSum& sum : *sums)
       dataset.matrices.push_back(sum.weighted(Array::Ones(stretches)));
-    dataset.sliced = {bands.bands,
-                      std::ssize(blocks.members),
+    dataset.sliced = {bands,
+                      blocks,
                       {.plural = "segments of the recording",
                        .whole = "recording",
                        .group_sizes = {stretches},
                        .sums = [sums] { return *sums; },
-                       .shares = shares}};
+                       .shares = slices.shares}};
+    dataset.matrix_name = blocks == 0     ? "band"
+                          : bands.empty() ? "block"
+                                          : text(bands.size(), " bands, then blocks");
 
-    dataset.matrix_name = blocks.members.empty() ? "band"
-                          : bands.bands.empty()  ? "block"
-                                                 : text(bands.bands.size(), " bands, then blocks");
-
-    Array sizes(count);
-    sizes << bands.sizes(), blocks.sizes();
     // The pooled covariance is taken from the blocks if any, since bands may omit frequencies.
-    dataset.pooling = sizes / static_cast<double>(white.rows());
-    if (!blocks.members.empty()) dataset.pooling.head(std::ssize(bands.members)) = 0;
-    for (const double freedom :
-         balanced_freedom(dataset.matrices, sizes, std::ssize(bands.members)))
+    dataset.pooling = slices.sizes / samples;
+    if (blocks > 0) dataset.pooling.head(std::ssize(bands)) = 0;
+    for (const double freedom : balanced_freedom(dataset.matrices, slices.sizes, std::ssize(bands)))
       dataset.sample_sizes.push_back(freedom + 1);
   }
 };

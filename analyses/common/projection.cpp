@@ -4,6 +4,7 @@
 
 #include "bayesjd/core/linear_algebra.hpp"
 #include "bayesjd/core/message.hpp"
+#include "bayesjd/data/signals/covariance.hpp"
 #include "bayesjd/data/signals/trial_moments.hpp"
 
 namespace bayesjd::internal {
@@ -19,10 +20,10 @@ std::string name_of(Unit unit) {
   return names.at(static_cast<std::size_t>(unit));
 }
 
-Matrix Projection::in_place(double filler) const {
-  if (dropped_rows == 0) return values;
-  Matrix all = Matrix::Constant(values.rows() + dropped_rows, values.cols(), filler);
-  for (Index n = 0; n < values.rows(); ++n) all.row(numbers[n] - 1) = values.row(n);
+Vector Projection::column_in_place(Index column, double filler) const {
+  if (dropped_rows == 0) return values.col(column);
+  Vector all = Vector::Constant(values.rows() + dropped_rows, filler);
+  for (Index n = 0; n < values.rows(); ++n) all[numbers[n] - 1] = values(n, column);
   return all;
 }
 
@@ -33,9 +34,8 @@ Projection project(Projected what, const Observations& observations, const Matri
           what == Projected::log_powers ? Unit::matrix
           : trials                      ? Unit::trial
                                         : Unit::row,
-          trials
-              ? log_variances(observations.trials, filters)
-              : product(observations.samples.rowwise() - centre.transpose(), filters.transpose()),
+          trials ? log_variances(observations.trials, filters)
+                 : mapped_rows(observations.samples, filters, centre),
           observations.numbers,
           observations.labels,
           observations.sound_rate};

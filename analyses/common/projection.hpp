@@ -16,8 +16,8 @@ std::string name_of(Unit unit);
 
 // `values` has a row for each unit and a column for each component.
 struct Projection {
-  // Returns the values with a row of `filler` inserted for each dropped row.
-  Matrix in_place(double filler) const;
+  // Returns a column of the values, with `filler` inserted for each dropped row.
+  Vector column_in_place(Index column, double filler) const;
 
   Projected what = Projected::eigenvalues;
   Unit unit = Unit::matrix;
@@ -25,7 +25,7 @@ struct Projection {
   std::vector<Index> numbers;
   std::vector<std::string> labels;
   std::optional<double> sound_rate;
-  Index dropped_rows = 0;        // the dropped rows that `in_place` fills in
+  Index dropped_rows = 0;        // the dropped rows that are filled in when it is written
   std::optional<Design> design;  // a study's, whose rows are written beside the values
 };
 

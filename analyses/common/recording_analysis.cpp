@@ -45,10 +45,10 @@ void RecordingAnalysis::examine(const Request& request, const Dataset& dataset, 
 
 Matrix RecordingAnalysis::whiten_recording(Dataset& dataset) {
   const Matrix& samples = dataset.observations.samples;
-  whiten_and_report(inner_products(samples, samples) / static_cast<double>(samples.rows()),
+  whiten_and_report(summed_products(samples, samples) / static_cast<double>(samples.rows()),
                     dataset);
   dataset.centre = Vector::Zero(samples.cols());
-  return product(samples, dataset.whitening.forward.transpose());
+  return whitened_samples(dataset);
 }
 
 SimulatedSamples RecordingAnalysis::simulate(const DataConfig& data) const {

@@ -17,10 +17,6 @@ Index first_row(Index stretch, Index count, Index rows) {
   return stretch * rows / count;
 }
 
-Matrix whitened_samples(const Dataset& dataset) {
-  return product(dataset.observations.samples, dataset.whitening.forward.transpose());
-}
-
 // A lagged product of two samples is assigned to the stretch that holds the earlier one.
 std::vector<UnitSum> stretch_sums(const Dataset& dataset, std::vector<Index> lags, Index count) {
   const Observations& observations = dataset.observations;
@@ -45,24 +41,38 @@ std::vector<UnitSum> stretch_sums(const Dataset& dataset, std::vector<Index> lag
 // about 2 r / (1 - r^2) / n of the variance. Returns the number of stretches that misses 5%.
 double most_for_power(const Matrix& white) {
   const Index count = std::min<Index>(white.rows() / 32, 256);
-  double own = 0;
-  double shared = 0;
-  Matrix last = Matrix::Zero(white.cols(), white.cols());
-  for (Index n = 0; n < count; ++n) {
+  const auto change_in = [&](Index n) {
     const Index first = first_row(n, count, white.rows());
-    const Matrix block = white.middleRows(first, first_row(n + 1, count, white.rows()) - first);
+    const auto block = white.middleRows(first, first_row(n + 1, count, white.rows()) - first);
     Matrix change = inner_products(block, block) / static_cast<double>(block.rows());
     change.diagonal().array() -= 1;
-    own += change.squaredNorm();
-    shared += change.cwiseProduct(last).sum();
-    last = std::move(change);
-  }
+    return change;
+  };
+  constexpr Index together = 16;  // each run of blocks also needs the one before it
+  Array owns = Array::Zero(count);
+  Array shares = owns;
+  parallel_each((count + together - 1) / together, [&](Index run) {
+    Matrix last =
+        run > 0 ? change_in(run * together - 1) : Matrix::Zero(white.cols(), white.cols());
+    for (Index n = run * together; n < std::min((run + 1) * together, count); ++n) {
+      Matrix change = change_in(n);
+      owns[n] = change.squaredNorm();
+      shares[n] = change.cwiseProduct(last).sum();
+      last = std::move(change);
+    }
+  });
+  const double own = owns.sum();
+  const double shared = shares.sum();
   if (!(shared > 0)) return std::numeric_limits<double>::infinity();
   const double r = shared / own;
   return static_cast<double>(count) * (1 - r * r) / (40 * r);
 }
 
 }  // namespace
+
+Matrix whitened_samples(const Dataset& dataset) {
+  return mapped_rows(dataset.observations.samples, dataset.whitening.forward, dataset.centre);
+}
 
 Index stretch_count(const Matrix& white, const Matrix& lagged, Index lag) {
   const Index samples = white.rows();

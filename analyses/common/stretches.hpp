@@ -5,6 +5,8 @@
 
 namespace bayesjd::internal {
 
+Matrix whitened_samples(const Dataset& dataset);
+
 // Returns 50, or as few as 20 if stretches must be longer to span ten autocorrelation times of the
 // slowest source (estimated from `lagged`) or of the sources' power. A short recording gets fewer
 // still, so that each stretch has 20 samples.

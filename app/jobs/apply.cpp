@@ -177,7 +177,7 @@ Path write_applied(const ApplyJob& job, const Projection& projection) {
   if (!job.replace && std::filesystem::exists(job.out))
     refuse(job.out.string(), ": already exists; add --force to replace it");
   if (extension == ".csv") write_file(job.out, projection_csv(projection), Durability::disk);
-  if (extension == ".npy") write_npy(job.out, projection.in_place(undefined), Durability::disk);
+  if (extension == ".npy") write_projection_npy(job.out, projection, Durability::disk);
   return job.out;
 }
 

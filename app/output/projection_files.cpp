@@ -1,6 +1,7 @@
 #include "bayesjd/app/output/projection_files.hpp"
 
 #include "bayesjd/core/message.hpp"
+#include "bayesjd/core/platform/fingerprint.hpp"
 #include "bayesjd/data/formats/arrays/npy.hpp"
 #include "bayesjd/data/formats/sound.hpp"
 #include "bayesjd/data/formats/tables/csv_writer.hpp"
@@ -51,14 +52,29 @@ double projection_bytes(const Projection& projection) {
           (projection.sound_rate ? in_sound : 0));
 }
 
+void write_projection_npy(const Path& path, const Projection& projection, Durability durability) {
+  const Matrix& values = projection.values;
+  const Index rows = values.rows() + projection.dropped_rows;
+  AtomicFile file(path);
+  file.write(npy_header({rows, values.cols()}));
+  Vector row(values.cols());
+  for (Index place = 0, next = 0; place < rows; ++place) {
+    const bool is_kept = projection.dropped_rows == 0 ||
+                         (next < values.rows() && projection.numbers[next] == place + 1);
+    is_kept ? row = values.row(next++) : row.setConstant(undefined);
+    file.write(bytes_of(values_of(row)));
+  }
+  file.commit(durability);
+}
+
 void write_projection(const Projection& projection, const ResultFolder& folder) {
-  write_npy(folder.stage(name_of(projection.what) + ".npy"), projection.in_place(undefined));
+  write_projection_npy(folder.stage(name_of(projection.what) + ".npy"), projection,
+                       Durability::process);
   if (projection.what != Projected::sources)
     write_file(folder.stage(name_of(projection.what) + ".csv"), projection_csv(projection));
   if (!projection.sound_rate) return;
-  const Matrix sounds = projection.in_place(0);
-  for (Index m = 0; m < sounds.cols(); ++m) {
-    write_sound(folder.stage(text("source-", m + 1, ".wav")), sounds.col(m),
+  for (Index m = 0; m < projection.values.cols(); ++m) {
+    write_sound(folder.stage(text("source-", m + 1, ".wav")), projection.column_in_place(m, 0),
                 *projection.sound_rate);
   }
 }

@@ -13,4 +13,7 @@ std::string projection_csv(const Projection& projection);
 // Estimates how many bytes `write_projection` writes.
 double projection_bytes(const Projection& projection);
 
+// A row that was dropped from the input is written as NaN.
+void write_projection_npy(const Path& path, const Projection& projection, Durability durability);
+
 }  // namespace bayesjd::internal

@@ -81,8 +81,8 @@ void write_result(const Provenance& provenance, const Outcome& outcome,
           corrected.values = study->log_powers;
           write_projection(corrected, folder);
         }
-        write_file(folder.stage("report.html"), render_report(provenance, outcome));
       },
+      [&] { write_file(folder.stage("report.html"), render_report(provenance, outcome)); },
       [&] { write_file(folder.stage("result.json"), format_json(result_to_json(outcome))); }};
   for (const Field& stored : kept) {
     writers.emplace_back([&, stored] {

@@ -21,6 +21,7 @@ NumericArray to_array(FileContent content) {
   if (auto* array = std::get_if<NumericArray>(&content)) return std::move(*array);
   const Table& table = std::get<Table>(content);
   NumericArray array{{table.values.rows(), 0}, {}, table.notes};
+  array.values.reserve(table.values.size());
   for (Index row = 0; row < table.values.rows(); ++row) {
     for (Index column = 0; column < table.values.cols(); ++column) {
       if (column == 0 && table.values.cols() > 1 && !table.columns[0].holds_numbers()) continue;
@@ -40,9 +41,16 @@ Table to_table(FileContent content) {
            "; this analysis takes a table, with one row a sample and one column a variable");
   }
   const Index columns = std::ssize(array.values) / array.shape[0];
-  return {.columns = std::vector<Column>(columns),
-          .values = Eigen::Map<const RowMatrix>(array.values.data(), array.shape[0], columns),
-          .notes = array.notes};
+  const Eigen::Map<const RowMatrix> rows(array.values.data(), array.shape[0], columns);
+  Table table{.columns = std::vector<Column>(columns),
+              .values = Matrix(rows.rows(), columns),
+              .notes = array.notes};
+  constexpr Index block = 64;  // rows, which stay in the cache while each column is copied
+  for (Index first = 0; first < rows.rows(); first += block) {
+    const Index count = std::min(block, rows.rows() - first);
+    table.values.middleRows(first, count) = rows.middleRows(first, count);
+  }
+  return table;
 }
 
 }  // namespace bayesjd::internal

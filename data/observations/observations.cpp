@@ -15,10 +15,11 @@ Table table_of(FileContent content, const DataConfig& data) {
   data.refuse_unused(data.transpose && is_recording, "data.transpose",
                      "says itself which axis is which");
   if (!data.transpose || is_recording) return table;
-  const Table numbers = to_table(to_array(std::move(table)));
-  return {.columns = std::vector<Column>(numbers.values.rows()),
-          .values = numbers.values.transpose(),
-          .notes = numbers.notes};
+  const NumericArray numbers = to_array(std::move(table));
+  return {
+      .columns = std::vector<Column>(numbers.shape[0]),
+      .values = Eigen::Map<const Matrix>(numbers.values.data(), numbers.shape[1], numbers.shape[0]),
+      .notes = numbers.notes};
 }
 
 Matrix filtered(const Matrix& samples, const Passband& band, std::optional<double> rate) {

@@ -82,14 +82,18 @@ Observations read_recording(const DataConfig& data) {
       for (const Index start : stretch_starts(kept, channels.cuts))
         observations.starts.push_back(std::ssize(observations.numbers) + start);
       for (const Index row : kept) observations.numbers.push_back(rows + row + 1);
-      parts[n] = table.values(kept, channels.columns);
+      parts[n].resize(std::ssize(kept), std::ssize(channels.columns));
+      parallel_items(parts[n].cols(), pass_cost(parts[n].rows()), [&](Index c) {
+        const double* const column = table.values.col(channels.columns[c]).data();
+        std::ranges::transform(kept, &parts[n](0, c), [&](Index row) { return column[row]; });
+      });
     });
     rows += tables[n].values.rows();
     tables[n].values = Matrix();
     const Vector rounding = rounding_variances(parts[n]);
     observations.rounding.variances =
         n == 0 ? rounding : Vector(rounding.cwiseMax(observations.rounding.variances));
-    parts[n] = centred(parts[n]);
+    parts[n] = centred(std::move(parts[n]));
   }
   observations.samples = parts.size() == 1 ? std::move(parts[0]) : stacked(parts);
   observations.rate = tables[0].rate;
@@ -106,9 +110,11 @@ void filter_recording(const DataConfig& data, Observations& observations) {
   for (std::size_t n = 0; n < starts.size(); ++n) {
     auto stretch = samples.middleRows(
         starts[n], (n + 1 < starts.size() ? starts[n + 1] : samples.rows()) - starts[n]);
-    stretch = filtered(stretch, data.band, observations.rate);
+    parallel_items(samples.cols(), pass_cost(4 * stretch.rows()), [&](Index c) {
+      stretch.col(c) = filtered(stretch.col(c), data.band, observations.rate);
+    });
   }
-  samples = centred(samples);
+  samples = centred(std::move(samples));
   observations.rounding.variances *= data.band.share(observations.rate.value());
 }
 

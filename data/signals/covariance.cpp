@@ -9,16 +9,33 @@ Matrix symmetric_part(const Matrix& matrix) {
   return (matrix + matrix.transpose()) / 2;
 }
 
-Matrix centred(const Matrix& samples) {
-  Matrix result(samples.rows(), samples.cols());
-  for (Index c = 0; c < samples.cols(); ++c) {
+Matrix centred(Matrix samples) {
+  parallel_items(samples.cols(), pass_cost(samples.rows()), [&](Index c) {
     poll_interrupt();
-    result.col(c) = samples.col(c).array() - samples(0, c);
-    const bool flat = result.col(c).cwiseAbs().maxCoeff() <= 1e-15 * std::abs(samples(0, c));
-    result.col(c) =
-        flat ? Vector::Zero(samples.rows()) : Vector(result.col(c).array() - result.col(c).mean());
-  }
-  return result;
+    auto column = samples.col(c).array();
+    const double first = column[0];
+    column -= first;
+    if (column.abs().maxCoeff() <= 1e-15 * std::abs(first)) column = 0;
+    column -= column.mean();
+  });
+  return samples;
+}
+
+Matrix summed_products(const Eigen::Ref<const Matrix>& left,
+                       const Eigen::Ref<const Matrix>& right) {
+  return by_row_blocks(left.rows(), left.cols(), [&](Index first, Index count) {
+    return inner_products(left.middleRows(first, count), right.middleRows(first, count));
+  });
+}
+
+Matrix mapped_rows(const Matrix& samples, const Matrix& map, const Vector& centre) {
+  const Matrix transposed = map.transpose();
+  Matrix mapped(samples.rows(), map.rows());
+  by_row_blocks(samples.rows(), samples.cols(), [&](Index first, Index count) {
+    mapped.middleRows(first, count) =
+        product(samples.middleRows(first, count).rowwise() - centre.transpose(), transposed);
+  });
+  return mapped;
 }
 
 Matrix covariance(const Matrix& samples) {
@@ -38,7 +55,7 @@ LaggedProducts lagged_products(const Matrix& samples, const std::vector<Index>& 
         std::min((n + 1 < starts.size() ? starts[n + 1] : samples.rows()) - lag, end) - from;
     if (overlap <= 0) continue;
     sum +=
-        inner_products(samples.middleRows(from + lag, overlap), samples.middleRows(from, overlap));
+        summed_products(samples.middleRows(from + lag, overlap), samples.middleRows(from, overlap));
     count += overlap;
   }
   return {symmetric_part(sum), count};
@@ -46,11 +63,11 @@ LaggedProducts lagged_products(const Matrix& samples, const std::vector<Index>& 
 
 Matrices lagged_covariances(const Matrix& samples, const std::vector<Index>& starts,
                             const std::vector<Index>& lags) {
-  Matrices matrices;
-  for (const Index lag : lags) {
-    const LaggedProducts products = lagged_products(samples, starts, lag, 0, samples.rows());
-    matrices.emplace_back(products.sum / static_cast<double>(products.count));
-  }
+  Matrices matrices(lags.size());
+  parallel_each(std::ssize(lags), [&](Index k) {
+    const LaggedProducts products = lagged_products(samples, starts, lags[k], 0, samples.rows());
+    matrices[k] = products.sum / static_cast<double>(products.count);
+  });
   return matrices;
 }
 

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "bayesjd/core/precision.hpp"
+#include "bayesjd/engine/parallel.hpp"
 
 namespace bayesjd::internal {
 namespace {
@@ -25,14 +26,15 @@ Vector rounding_variances(const Matrix& samples) {
   constexpr Index most_samples = 8192;
   const Index stride = samples.rows() / most_samples + 1;
   Vector variances = Vector::Zero(samples.cols());
-  for (Index c = 0; c < samples.cols() && samples.rows() > 1; ++c) {
+  if (samples.rows() < 2) return variances;
+  parallel_items(samples.cols(), pass_cost(16 * samples.rows() / stride), [&](Index c) {
     const Vector values = samples(Eigen::seq(0, Eigen::last, stride), c);
     // Arithmetic at the stored precision, such as taking off an average, rounds several times.
     const double binary = std::min(8 * stored_precision({values}), 1e-3) * values.norm() /
                           std::sqrt(static_cast<double>(values.size()));
     const double step = std::max({binary, decimal_step(values), grid_step(values)});
     variances[c] = step * step / 12;
-  }
+  });
   return variances;
 }
 

@@ -4,7 +4,6 @@
 #include <numeric>
 
 #include "bayesjd/core/linear_algebra.hpp"
-#include "bayesjd/core/platform/interrupt.hpp"
 #include "bayesjd/data/signals/cosine_transform.hpp"
 #include "bayesjd/data/signals/covariance.hpp"
 
@@ -28,20 +27,35 @@ void add_fast_pieces(Span span, std::vector<Span>& pieces) {
   }
 }
 
+// Transforms each of the spans in place. Columns go eight at a time, which share the set-up.
+void transform_spans(const std::vector<Span>& spans,
+                     void (CosineTransform::*direction)(Eigen::Ref<Matrix>), Matrix& rows) {
+  constexpr Index together = 8;
+  parallel_each(std::ssize(spans), [&](Index n) {
+    const Index start = spans[n].first;
+    const Index length = spans[n].length;
+    parallel_ranges(
+        0, (rows.cols() + together - 1) / together, pass_cost(together * length) / 4,
+        [&](Index first, Index end) {
+          const Index width = std::min(end * together, rows.cols()) - first * together;
+          (CosineTransform().*direction)(rows.block(start, first * together, length, width));
+        });
+  });
+}
+
 // The cosine transforms of a recording's pieces, with their frequencies in equal bins.
 class BinnedSpectrum {
  public:
-  BinnedSpectrum(const Matrix& white, const std::vector<Index>& starts, Index most_bins)
-      : rows(white) {
+  BinnedSpectrum(Matrix white, const std::vector<Index>& starts, Index most_bins)
+      : rows(std::move(white)) {
     for (std::size_t n = 0; n < starts.size(); ++n)
       add_fast_pieces(
-          {starts[n], (n + 1 < starts.size() ? starts[n + 1] : white.rows()) - starts[n]}, pieces);
-    for (const Span& piece : pieces) {
-      transform.forward(rows.middleRows(piece.first, piece.length));
-      bins = std::min(std::max(bins, piece.length), most_bins);
-    }
+          {starts[n], (n + 1 < starts.size() ? starts[n + 1] : rows.rows()) - starts[n]}, pieces);
+    transform_spans(pieces, &CosineTransform::forward, rows);
+    for (const Span& piece : pieces) bins = std::min(std::max(bins, piece.length), most_bins);
     power = counts = Array::Zero(bins);
-    const Array row_power = rows.rowwise().squaredNorm();
+    Array row_power = Array::Zero(rows.rows());
+    for (const auto column : rows.colwise()) row_power += column.array().square();
     for (const Span& piece : pieces) {
       for (Index k = 0; k < piece.length; ++k) {
         power[bin_of(piece, k)] += row_power[piece.first + k];
@@ -53,7 +67,6 @@ class BinnedSpectrum {
   Index bin_of(const Span& piece, Index k) const { return (2 * k + 1) * bins / (2 * piece.length); }
   double edge(Index bin) const { return static_cast<double>(bin) / static_cast<double>(2 * bins); }
 
-  CosineTransform transform;
   Matrix rows;
   std::vector<Span> pieces;
   Index bins = 1;
@@ -93,18 +106,23 @@ Index block_start(Index block, Index count, Index samples) {
 }
 
 // Whitens each band, and sorts the rows of all bands into time blocks. Empty blocks are left out.
-Slices flattened_blocks(const Slices& bands, Index count) {
-  Slices blocks{.rows = bands.rows, .members = std::vector<std::vector<Index>>(count)};
+Slices flattened_blocks(Slices bands, Index count) {
   const Matrices spectra = bands.covariances();
-  for (std::size_t b = 0; b < spectra.size(); ++b) {
+  Slices blocks{.rows = std::move(bands.rows), .members = std::vector<std::vector<Index>>(count)};
+  parallel_each(std::ssize(spectra), [&](Index b) {
     const Spectrum spectrum = symmetric_eigen(spectra[b]);
     const Vector gains =
         spectrum.values.cwiseMax(1e-6 * spectrum.values.mean()).cwiseSqrt().cwiseInverse();
-    blocks.rows(bands.members[b], Eigen::all) =
-        product(bands.rows(bands.members[b], Eigen::all),
-                transformed(spectrum.vectors, gains.asDiagonal()));
-    for (const Index row : bands.members[b])
-      blocks.members[bands.times[row] * count / bands.rows.rows()].push_back(row);
+    const Matrix whitening = transformed(spectrum.vectors, gains.asDiagonal());
+    const std::span<const Index> members = bands.members[b];
+    by_row_blocks(std::ssize(members), blocks.rows.cols(), [&](Index first, Index length) {
+      auto some = blocks.rows(members.subspan(first, length), Eigen::all);
+      some = product(some, whitening);
+    });
+  });
+  for (const std::vector<Index>& members : bands.members) {
+    for (const Index row : members)
+      blocks.members[bands.times[row] * count / blocks.rows.rows()].push_back(row);
   }
   std::erase_if(blocks.members, [](const std::vector<Index>& rows) { return rows.empty(); });
   return blocks;
@@ -112,13 +130,18 @@ Slices flattened_blocks(const Slices& bands, Index count) {
 
 }  // namespace
 
+Matrix Slices::squares_of(std::span<const Index> some) const {
+  return by_row_blocks(std::ssize(some), rows.cols(), [&](Index first, Index count) {
+    const Matrix part = rows(some.subspan(first, count), Eigen::all);
+    return inner_products(part, part);
+  });
+}
+
 Matrices Slices::covariances() const {
-  Matrices each;
-  for (const std::vector<Index>& slice : members) {
-    poll_interrupt();
-    const Matrix part = rows(slice, Eigen::all);
-    each.push_back(inner_products(part, part) / static_cast<double>(slice.size()));
-  }
+  Matrices each(members.size());
+  parallel_each(std::ssize(each), [&](Index k) {
+    each[k] = squares_of(members[k]) / static_cast<double>(members[k].size());
+  });
   return each;
 }
 
@@ -129,10 +152,11 @@ Array Slices::sizes() const {
 
 // Transforming a band's coefficients back alone leaves its covariance as it is, and gives the
 // band's own signal at a lower rate. So each row has a time.
-Slices frequency_bands(const Matrix& white, const std::vector<Index>& starts, Index count,
+Slices frequency_bands(Matrix white, const std::vector<Index>& starts, Index count,
                        const Band& range) {
-  BinnedSpectrum spectrum(white, starts, std::max<Index>(1024, count));
-  Slices slices{.times = std::vector<Index>(white.rows())};
+  BinnedSpectrum spectrum(std::move(white), starts, std::max<Index>(1024, count));
+  Slices slices{.times = std::vector<Index>(spectrum.rows.rows())};
+  std::vector<Span> all_runs;
   const std::vector<Index> band_of = share_out_bins(spectrum, count, range, slices.bands);
   slices.members.resize(slices.bands.size());
   for (const Span& piece : spectrum.pieces) {
@@ -143,7 +167,7 @@ Slices frequency_bands(const Matrix& white, const std::vector<Index>& starts, In
       std::vector<Span> runs;
       add_fast_pieces({piece.first + first, end - first}, runs);
       for (const Span& run : runs) {
-        spectrum.transform.backward(spectrum.rows.middleRows(run.first, run.length));
+        all_runs.push_back(run);
         for (Index n = 0; n < run.length; ++n) {
           slices.members[band].push_back(run.first + n);
           slices.times[run.first + n] = piece.first + (2 * n + 1) * piece.length / (2 * run.length);
@@ -151,20 +175,27 @@ Slices frequency_bands(const Matrix& white, const std::vector<Index>& starts, In
       }
     }
   }
+  transform_spans(all_runs, &CosineTransform::backward, spectrum.rows);
   slices.rows = std::move(spectrum.rows);
   return slices;
 }
 
-Slices time_blocks(const Matrix& white, Index count) {
+Slices time_blocks(Matrix white, Index count) {
   constexpr double still = 1e-8;
-  Slices slices{.rows = white, .times = std::vector<Index>(white.rows())};
+  const Index samples = white.rows();
+  Slices slices{std::move(white), std::vector<Index>(samples),
+                std::vector<std::vector<Index>>(count)};
   std::iota(slices.times.begin(), slices.times.end(), 0);
-  for (Index block = 0; block < count; ++block) {
-    const Index first = block_start(block, count, white.rows());
-    const Index end = block_start(block + 1, count, white.rows());
-    if (centred(white.middleRows(first, end - first)).cwiseAbs2().mean() > still)
-      slices.members.emplace_back(slices.times.begin() + first, slices.times.begin() + end);
-  }
+  parallel_each(count, [&](Index block) {
+    const Index first = block_start(block, count, samples);
+    const Index end = block_start(block + 1, count, samples);
+    double squares = 0;
+    for (const auto column : slices.rows.middleRows(first, end - first).colwise())
+      squares += (column.array() - column.mean()).square().mean();
+    if (squares > still * static_cast<double>(slices.rows.cols()))
+      slices.members[block].assign(slices.times.begin() + first, slices.times.begin() + end);
+  });
+  std::erase_if(slices.members, [](const std::vector<Index>& rows) { return rows.empty(); });
   return slices;
 }
 
@@ -172,27 +203,30 @@ Slices time_blocks(const Matrix& white, Index count) {
 // has independent standard normal rows, and a block of n has E |C - I|^2 = N (N + 1) / n. If real
 // changes lie on the sources' diagonal and are x times the noise there, K blocks inform an angle by
 // K x^2 / (1 + x). Longer blocks are tried by doubling.
-Index useful_blocks(const Slices& bands, Index most) {
+Index useful_blocks(Slices bands, Index most) {
   constexpr double standard_errors = 4;
   const auto size = static_cast<double>(bands.rows.cols());
   const Matrix identity = Matrix::Identity(bands.rows.cols(), bands.rows.cols());
-  const Slices finest = flattened_blocks(bands, most);
+  const Slices finest = flattened_blocks(std::move(bands), most);
   const Matrices blocks = finest.covariances();
   const Array lengths = finest.sizes();
   std::vector<std::pair<Index, double>> information;
   for (Index joined = 1; joined < lengths.size(); joined *= 2) {
     const Index count = (lengths.size() + joined - 1) / joined;
-    double scatter = 0;
-    for (Index first = 0; first < lengths.size(); first += joined) {
+    const auto scatter_in = [&](Index n) {
+      const Index first = n * joined;
       const Index end = std::min(first + joined, lengths.size());
       const double length = lengths.segment(first, end - first).sum();
       Matrix change = -length * identity;
       for (Index k = first; k < end; ++k) change += lengths[k] * blocks[k];
-      scatter += change.squaredNorm() / length;
-    }
+      return change.squaredNorm() / length;
+    };
+    Array scatters(count);
+    parallel_items(count, pass_cost(joined * identity.size()),
+                   [&](Index n) { scatters[n] = scatter_in(n); });
     const auto freedom = static_cast<double>(count - 1);
     const double expected = freedom * size * (size + 1);
-    const double excess = scatter / expected - 1;
+    const double excess = scatters.sum() / expected - 1;
     if (!(excess > standard_errors * std::sqrt(4 / expected))) continue;
     const double x = excess * (size + 1) / 2;
     information.emplace_back(joined == 1 ? most : count, freedom * x * x / (1 + x));

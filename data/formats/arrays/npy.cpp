@@ -140,8 +140,22 @@ NumericArray parse_npy(std::string_view bytes) {
   check_length(shape, step, bytes.size());
   const auto part = [&](std::size_t offset) {
     std::vector<double> values(bytes.size() / step);
-    type.convert(bytes.data() + offset, step, dtype.big_endian, values);
-    if (order.starts_with("True")) values = from_column_major(shape, values).values;
+    if (order.starts_with("False") || shape.size() < 2) {
+      type.convert(bytes.data() + offset, step, dtype.big_endian, values);
+      return values;
+    }
+    // Each run along the last axis is converted into its place, which saves a copy of the whole.
+    const std::span leading = std::span(shape).first(shape.size() - 1);
+    const std::size_t length = shape.back();
+    const std::size_t runs = values.size() / length;
+    for (std::size_t run = 0; run < runs; ++run) {
+      std::size_t place = 0;
+      std::size_t rest = run;
+      for (const std::size_t extent : leading)
+        place = place * extent + std::exchange(rest, rest / extent) % extent;
+      type.convert(bytes.data() + offset + run * step, runs * step, dtype.big_endian,
+                   std::span(values).subspan(place * length, length));
+    }
     return values;
   };
   return {shape, part(0), {}, is_complex ? part(type.size) : std::vector<double>()};
