@@ -9,6 +9,7 @@
 
 #include "bayesjd/core/multiply.hpp"
 #include "bayesjd/core/platform/interrupt.hpp"
+#include "bayesjd/core/vector_math.hpp"
 
 namespace bayesjd::internal {
 namespace {
@@ -62,17 +63,43 @@ Matrix dual_columns(const Matrix& matrix, Index count) {
   return matrix.transpose().partialPivLu().solve(Matrix::Identity(matrix.rows(), count).eval());
 }
 
+// These two are called for each matrix or each step of a climb. They are written out because Eigen
+// cannot choose its instructions at run time, and takes several times as long.
+
+// Crout's elimination with partial pivoting. The rows of U are kept as the columns of `upper`.
 double log_volume(const Matrix& matrix) {
-  return matrix.partialPivLu().matrixLU().diagonal().array().abs().log().sum();
+  const Index size = matrix.rows();
+  Matrix lower = matrix;
+  Matrix upper(size, size);
+  Array pivots(size);
+  for (Index j = 0; j < size; ++j) {
+    const Index rest = size - j - 1;
+    subtract_columns(&lower(j, 0), size, &upper(j, 0), size, j, rest + 1, &lower(j, j));
+    Index largest = 0;
+    pivots[j] = lower.col(j).tail(rest + 1).cwiseAbs().maxCoeff(&largest);
+    if (pivots[j] == 0) return -HUGE_VAL;
+    if (rest == 0) break;
+    if (largest > 0) lower.row(j).swap(lower.row(j + largest));
+    lower.col(j).tail(rest) /= lower(j, j);
+    upper.col(j).tail(rest) = lower.row(j).tail(rest);
+    subtract_columns(&upper(j + 1, 0), size, &lower(j, 0), size, j, rest, &upper(j + 1, j));
+  }
+  return pivots.log().sum();
 }
 
-double log_determinant(const Matrix& matrix) {
+// Cholesky's elimination, one column at a time.
+double log_determinant(Matrix matrix) {
   poll_interrupt();
-  const Eigen::LLT<Matrix> cholesky(matrix);
-  const Array pivots = cholesky.matrixLLT().diagonal().array().square();
-  const bool definite =
-      cholesky.info() == Eigen::Success && (pivots > 1e-12 * matrix.diagonal().array()).all();
-  return definite ? pivots.log().sum() : undefined;
+  const Index size = matrix.rows();
+  Array pivots(size);
+  for (Index j = 0; j < size; ++j) {
+    const double diagonal = matrix(j, j);
+    subtract_columns(&matrix(j, 0), size, &matrix(j, 0), size, j, size - j, &matrix(j, j));
+    pivots[j] = matrix(j, j);
+    if (!(pivots[j] > 1e-12 * std::abs(diagonal))) return undefined;
+    matrix.col(j).tail(size - j) *= 1 / std::sqrt(pivots[j]);
+  }
+  return pivots.log().sum();
 }
 
 Matrix cholesky_factor(const Matrix& matrix) {

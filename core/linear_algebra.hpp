@@ -28,7 +28,7 @@ double log_volume(const Matrix& matrix);
 Matrix dual_columns(const Matrix& matrix, Index count);
 
 // Takes a symmetric matrix. Returns NaN if it is not positive definite, or is nearly singular.
-double log_determinant(const Matrix& matrix);
+double log_determinant(Matrix matrix);
 
 // Returns the lower triangular L with L L' = matrix, which must be positive definite.
 Matrix cholesky_factor(const Matrix& matrix);

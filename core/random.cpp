@@ -175,30 +175,32 @@ double Rng::relax_normal(double current, double strength) {
 }
 
 // Adler's step leaves the normal part of the density of t invariant, and a Metropolis test corrects
-// for the remaining factor. Values are taken in batches so that the cube roots can use SIMD.
+// for the remaining factor. That test accepts if an exponential variate exceeds minus the log of
+// the ratio. Beyond a bound on that, the variate's excess is exponential again. So one variate,
+// `clock`, serves for many values.
 void Rng::relax_gammas(std::span<const double> shapes, std::span<double> values, double strength) {
-  constexpr std::size_t batch = 64;
-  const double kept = std::sqrt(1 - strength * strength);
-  std::array<double, batch> roots;
-  std::array<double, batch> noise;
-  for (std::size_t first = 0; first < values.size(); first += batch) {
-    const std::size_t count = std::min(batch, values.size() - first);
-    fill_normal(std::span(noise).first(count));
-    to_gamma_roots(&shapes[first], &values[first], static_cast<std::ptrdiff_t>(count), roots.data(),
-                   noise.data());
+  GammaProposals batch;
+  double clock = -std::log(uniform());
+  for (std::size_t first = 0; first < values.size(); first += GammaProposals::most) {
+    const std::size_t count = std::min(GammaProposals::most, values.size() - first);
+    fill_normal(std::span(batch.noise).first(count));
+    batch.make(&shapes[first], &values[first], static_cast<std::ptrdiff_t>(count), strength);
     for (std::size_t n = 0; n < count; ++n) {
       double& value = values[first + n];
-      const double d = shapes[first + n] - 1.0 / 3;
-      if (!(shapes[first + n] >= 1 && strength > 0)) {
+      if (clock > batch.hazard[n] && strength > 0) [[likely]] {
+        clock -= batch.hazard[n];
+        value = batch.proposal[n];
+      } else if (!(shapes[first + n] >= 1 && strength > 0)) {
         value = gamma(shapes[first + n]);
-        continue;
+      } else {
+        const double d = shapes[first + n] - 1.0 / 3;
+        const double from = std::cbrt(value / d) - 1;
+        const double t =
+            std::sqrt((1 - strength * strength) / (9 * d)) * batch.noise[n] - strength * from;
+        if (t > -1 && clock >= log_gamma_factor(d, from) - log_gamma_factor(d, t))
+          value = d * (1 + t) * (1 + t) * (1 + t);
+        clock = -std::log(uniform());
       }
-      const double from = (value > d / 4 && value < 4 * d ? roots[n] : std::cbrt(value / d)) - 1;
-      const double t = kept * noise[n] - strength * from;
-      const double u = uniform();
-      if (surely_under_gamma_factor(d, t, u) ||
-          (t > -1 && std::log(u) <= log_gamma_factor(d, t) - log_gamma_factor(d, from)))
-        value = d * (1 + t) * (1 + t) * (1 + t);
     }
   }
 }

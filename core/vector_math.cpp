@@ -52,29 +52,91 @@ void add_products(const Real* left, Size stride, const Real* right, Size right_s
 constexpr auto& float_products = add_products<float>;
 constexpr auto& double_products = add_products<double>;
 
-// Newton's method for x^(-1/3) needs no division. The starting value is within 6% of that root.
-template <typename AnyTag>
-HWY_INLINE void root_pack(AnyTag tag, const double* shapes, const double* values, double* roots,
-                          double* noise) {
-  const auto third = hn::Set(tag, 1.0 / 3);
-  const auto one = hn::Set(tag, 1);
-  const auto inverse_d = one / (hn::LoadU(tag, shapes) - third);
-  const auto x = hn::LoadU(tag, values) * inverse_d;
-  auto inverse = (one + one + x) / (one + x + x);
-  for (int step = 0; step < 4; ++step)
-    inverse =
-        hn::MulAdd(third * inverse, hn::NegMulAdd(x * inverse, inverse * inverse, one), inverse);
-  hn::StoreU(x * inverse * inverse, tag, roots);
-  hn::StoreU(hn::LoadU(tag, noise) * third * hn::Sqrt(inverse_d), tag, noise);
+// Calls visit(tag, n) for whole vectors from each n on, and then for the single values that are
+// left.
+template <typename Visit>
+HWY_INLINE void for_each_pack(Size count, const Visit& visit) {
+  Size n = 0;
+  for (; n + lanes <= count; n += lanes) visit(Tag{}, n);
+  for (; n < count; ++n) visit(hn::CappedTag<double, 1>{}, n);
 }
 
-void gamma_roots(const double* shapes, const double* values, Size count, double* roots,
-                 double* noise) {
+// A last vector that overlaps the one before it is cheaper than single values. So it is computed
+// first, from values that are not yet changed, and stored last.
+void subtract(const double* columns, Size stride, const double* factors, Size step, Size count,
+              Size length, double* target) {
+  const auto reduced = [&](auto tag, Size n) HWY_ATTR {
+    auto even = hn::LoadU(tag, target + n);
+    auto odd = hn::Zero(tag);
+    const auto take = [&](Size c, auto from) HWY_ATTR {
+      return hn::NegMulAdd(hn::LoadU(tag, columns + c * stride + n),
+                           hn::Set(tag, factors[c * step]), from);
+    };
+    for (Size c = 1; c < count; c += 2) {
+      even = take(c - 1, even);
+      odd = take(c, odd);
+    }
+    return (count % 2 == 1 ? take(count - 1, even) : even) + odd;
+  };
+  if (length < lanes) {
+    for (Size n = 0; n < length; ++n)
+      target[n] = hn::GetLane(reduced(hn::CappedTag<double, 1>{}, n));
+    return;
+  }
+  const auto last = reduced(Tag{}, length - lanes);
+  for (Size n = 0; n + lanes < length; n += lanes) hn::StoreU(reduced(Tag{}, n), Tag{}, target + n);
+  hn::StoreU(last, Tag{}, target + length - lanes);
+}
+
+std::array<double, 2> inverse_sums(const double* weights, const double* values, double shift,
+                                   Size count) {
+  const Tag tag;
+  auto first = hn::Zero(tag);
+  auto second = hn::Zero(tag);
   Size n = 0;
-  for (; n + lanes <= count; n += lanes)
-    root_pack(Tag{}, shapes + n, values + n, roots + n, noise + n);
-  for (; n < count; ++n)
-    root_pack(hn::CappedTag<double, 1>{}, shapes + n, values + n, roots + n, noise + n);
+  for (; n + lanes <= count; n += lanes) {
+    const auto value = hn::LoadU(tag, values + n);
+    const auto inverse = hn::Set(tag, 1) / (hn::Set(tag, shift) + value);
+    const auto term = hn::LoadU(tag, weights + n) * inverse;
+    first += term;
+    second = hn::MulAdd(term, value * inverse, second);
+  }
+  std::array sums = {hn::GetLane(hn::SumOfLanes(tag, first)),
+                     hn::GetLane(hn::SumOfLanes(tag, second))};
+  for (; n < count; ++n) {
+    const double inverse = 1 / (shift + values[n]);
+    sums[0] += weights[n] * inverse;
+    sums[1] += weights[n] * inverse * values[n] * inverse;
+  }
+  return sums;
+}
+
+// Newton's method for x^(-1/3) needs no division. The starting value is within 6% of that root.
+void propose_gammas(const double* shapes, const double* values, Size count, double strength,
+                    GammaProposals& out) {
+  const double kept = std::sqrt(1 - strength * strength);
+  for_each_pack(count, [&](auto tag, Size n) HWY_ATTR {
+    const auto all = [&](double value) HWY_ATTR { return hn::Set(tag, value); };
+    const auto one = all(1);
+    const auto third = all(1.0 / 3);
+    const auto shape = hn::LoadU(tag, shapes + n);
+    const auto d = shape - third;
+    const auto inverse_d = one / d;
+    const auto x = hn::LoadU(tag, values + n) * inverse_d;
+    auto inverse = (one + one + x) / (one + x + x);
+    for (int step = 0; step < 4; ++step)
+      inverse =
+          hn::MulAdd(third * inverse, hn::NegMulAdd(x * inverse, inverse * inverse, one), inverse);
+    const auto from = x * inverse * inverse - one;
+    const auto to =
+        all(kept / 3) * hn::Sqrt(inverse_d) * hn::LoadU(tag, &out.noise[n]) - all(strength) * from;
+    const auto root = one + to;
+    const auto is_usual =
+        hn::And(hn::And(x > all(0.25), x < all(4)), hn::And(shape >= one, root > all(0)));
+    const auto hazard = all(0.75) * d * (to * to) * (to * to) / hn::Min(one, root);
+    hn::StoreU(d * root * root * root, tag, &out.proposal[n]);
+    hn::StoreU(hn::IfThenElse(is_usual, hazard, all(HUGE_VAL)), tag, &out.hazard[n]);
+  });
 }
 
 }  // namespace bayesjd::internal::vector_math::HWY_NAMESPACE
@@ -86,7 +148,9 @@ namespace vector_math {
 HWY_EXPORT(log_sum);
 HWY_EXPORT(float_products);
 HWY_EXPORT(double_products);
-HWY_EXPORT(gamma_roots);
+HWY_EXPORT(subtract);
+HWY_EXPORT(inverse_sums);
+HWY_EXPORT(propose_gammas);
 }  // namespace vector_math
 
 double weighted_log_sum(const double* weights, const double* values, std::ptrdiff_t count) {
@@ -108,10 +172,23 @@ void sum_products(const double* left, std::ptrdiff_t stride, const double* right
   HWY_DYNAMIC_DISPATCH(double_products)(left, stride, right, right_stride, count, length, sum);
 }
 
-void to_gamma_roots(const double* shapes, const double* values, std::ptrdiff_t count, double* roots,
-                    double* noise) {
+void subtract_columns(const double* columns, std::ptrdiff_t stride, const double* factors,
+                      std::ptrdiff_t step, std::ptrdiff_t count, std::ptrdiff_t length,
+                      double* target) {
   using namespace vector_math;
-  HWY_DYNAMIC_DISPATCH(gamma_roots)(shapes, values, count, roots, noise);
+  HWY_DYNAMIC_DISPATCH(subtract)(columns, stride, factors, step, count, length, target);
+}
+
+std::array<double, 2> shifted_inverse_sums(const double* weights, const double* values,
+                                           double shift, std::ptrdiff_t count) {
+  using namespace vector_math;
+  return HWY_DYNAMIC_DISPATCH(inverse_sums)(weights, values, shift, count);
+}
+
+void GammaProposals::make(const double* shapes, const double* values, std::ptrdiff_t count,
+                          double strength) {
+  using namespace vector_math;
+  HWY_DYNAMIC_DISPATCH(propose_gammas)(shapes, values, count, strength, *this);
 }
 
 }  // namespace bayesjd::internal

@@ -1,6 +1,7 @@
 // SIMD loops for logarithms, cube roots and sums of products, chosen for the processor at run time.
 #pragma once
 
+#include <array>
 #include <cstddef>
 
 namespace bayesjd::internal {
@@ -17,9 +18,30 @@ void sum_products(const double* left, std::ptrdiff_t stride, const double* right
                   std::ptrdiff_t right_stride, std::ptrdiff_t count, std::ptrdiff_t length,
                   double* sum);
 
-// With d = shapes[n] - 1/3, sets roots[n] to the cube root of values[n] / d and divides noise[n] by
-// sqrt(9 d). The root is accurate to rounding only if values[n] / d lies between 1/4 and 4.
-void to_gamma_roots(const double* shapes, const double* values, std::ptrdiff_t count, double* roots,
-                    double* noise);
+// Subtracts from `target` the first `count` columns, each times its factor. The columns have that
+// length and lie `stride` apart. The factors lie `step` apart.
+void subtract_columns(const double* columns, std::ptrdiff_t stride, const double* factors,
+                      std::ptrdiff_t step, std::ptrdiff_t count, std::ptrdiff_t length,
+                      double* target);
+
+// Returns the sums of weights[n] / (shift + values[n]), and of that times values[n] / (shift +
+// values[n]).
+std::array<double, 2> shifted_inverse_sums(const double* weights, const double* values,
+                                           double shift, std::ptrdiff_t count);
+
+// The arithmetic of `Rng::relax_gammas`, for a batch of values.
+struct GammaProposals {
+  static constexpr std::size_t most = 64;
+
+  // Fills the other two arrays, given standard normals in `noise`. A hazard is at least minus the
+  // log of the probability of acceptance. It is infinite if the proposal is not valid: if that is
+  // not positive, the shape is under 1, or the value is not within a factor 4 of the shape less
+  // 1/3.
+  void make(const double* shapes, const double* values, std::ptrdiff_t count, double strength);
+
+  std::array<double, most> noise;
+  std::array<double, most> proposal;
+  std::array<double, most> hazard;
+};
 
 }  // namespace bayesjd::internal

@@ -95,7 +95,7 @@ std::optional<std::string> why_no_covariances(const Matrices& matrices) {
                               .cwiseInverse();
     Matrix correlations = scales.asDiagonal() * matrix * scales.asDiagonal();
     correlations.diagonal().array() += slack;
-    if (std::isnan(log_determinant(correlations)))
+    if (std::isnan(log_determinant(std::move(correlations))))
       return text("matrix ", k + 1, " has the negative eigenvalue ",
                   symmetric_eigen(matrix).values[0]);
   }

@@ -1,6 +1,8 @@
 #include "bayesjd/samplers/mixing/chain.hpp"
 
 #include "bayesjd/core/linear_algebra.hpp"
+#include "bayesjd/core/platform/activity.hpp"
+#include "bayesjd/engine/parallel.hpp"
 
 namespace bayesjd::internal {
 namespace {
@@ -16,7 +18,7 @@ MixingChainOf<Real>::MixingChainOf(const MixingProblem& problem, Index component
       unmixing_(problem.data),
       shapes_(problem.shape + problem.freedom / 2),
       levels_(Array::Ones(problem.data.size)),
-      variances_(Matrix::Ones(problem.data.count, problem.data.size)),
+      precisions_(Matrix::Ones(problem.data.count, problem.data.size)),
       weights_(problem.data.size, problem.data.count) {}
 
 template <typename Real>
@@ -24,14 +26,14 @@ void MixingChainOf<Real>::load(const MixingState& state) {
   unmixing_.reset(state.filters);
   log_volume_ = problem_.data.algebra.log_volume(state.filters);
   passes_ = 0;
-  variances_.leftCols(components_) = state.variances;
+  precisions_.leftCols(components_) = state.variances.cwiseInverse();
 }
 
 template <typename Real>
 MixingState MixingChainOf<Real>::save() const {
   const Vector factors = unmixing_.basis().colwise().norm().cwiseInverse();
   return {unmixing_.basis() * factors.asDiagonal(),
-          variances_.leftCols(components_) * factors.head(components_).cwiseAbs2().asDiagonal()};
+          variances().leftCols(components_) * factors.head(components_).cwiseAbs2().asDiagonal()};
 }
 
 // The invariant prior of W gives each level a prior density of 1 / level.
@@ -40,32 +42,39 @@ void MixingChainOf<Real>::draw_levels(Rng& rng) {
   const Array& freedom = problem_.freedom;
   const double shape = problem_.shape;
   for (Index m = 0; m < components_; ++m) {
-    levels_[m] = rng.gamma(shape * static_cast<double>(freedom.size())) /
-                 (shape * variances_.col(m).array().inverse().sum());
+    levels_[m] =
+        rng.gamma(shape * static_cast<double>(freedom.size())) / (shape * precisions_.col(m).sum());
   }
   for (Index m = components_; m < levels_.size(); ++m) {
     levels_[m] = (freedom * power(m)).sum() / 2 / rng.gamma(freedom.sum() / 2);
-    variances_.col(m).setConstant(levels_[m]);
+    precisions_.col(m).setConstant(1 / levels_[m]);
   }
 }
 
 // Each variance is inverse gamma, so the update is made on the gamma variate scale / variance.
 template <typename Real>
 void MixingChainOf<Real>::draw_variances(Rng& rng, double strength) {
-  for (Index m = 0; m < components_; ++m) {
-    auto variance = variances_.col(m).array();
-    const auto scale = problem_.shape * levels_[m] + problem_.freedom / 2 * power(m);
-    variance = scale / variance;
-    rng.relax_gammas(values_of(shapes_),
-                     {&variances_(0, m), static_cast<std::size_t>(variances_.rows())}, strength);
-    variance = scale / variance;
-  }
+  const ActivityTimer timer(Activity::random_draws);
+  const std::uint64_t seed = rng.bits();
+  const Index count = precisions_.rows();
+  parallel_ranges(0, components_, pass_cost(20 * count), [&](Index first, Index end) {
+    Rng own({.seed = seed, .chain = first});
+    Array scale(count);
+    for (Index m = first; m < end; ++m) {
+      auto precision = precisions_.col(m).array();
+      scale = problem_.shape * levels_[m] + 0.5 * problem_.freedom * power(m);
+      precision *= scale;
+      own.relax_gammas(values_of(shapes_), {&precisions_(0, m), static_cast<std::size_t>(count)},
+                       strength);
+      precision /= scale;
+    }
+  });
 }
 
 template <typename Real>
 void MixingChainOf<Real>::draw_pairs(Rng& rng, double strength) {
-  for (Index m = 0; m < variances_.cols(); ++m)
-    weights_[m] = problem_.freedom / variances_.col(m).array();
+  for (Index m = 0; m < precisions_.cols(); ++m)
+    weights_[m] = problem_.freedom * precisions_.col(m).array();
   const Index size = problem_.data.size;
   const bool skips_steady = passes_++ % 16 != 0 && has_many_steady(size, components_);
   unmixing_.mix_pairs(weights_, skips_steady ? components_ : size, &rng, strength);
@@ -77,7 +86,7 @@ template <typename Real>
 double MixingChainOf<Real>::log_likelihood(const Matrix& patterns, Rng& rng) const {
   const Matrix powers = unmixing_.diagonals().template cast<double>();
   if (!has_many_steady(problem_.data.size, components_))
-    return mixing_log_likelihood(problem_, log_volume_, powers, variances_);
+    return mixing_log_likelihood(problem_, log_volume_, powers, variances());
   const Index steady = problem_.data.size - components_;
   const double freedom = problem_.freedom.sum();
   const Algebra& algebra = problem_.data.algebra;
@@ -90,7 +99,7 @@ double MixingChainOf<Real>::log_likelihood(const Matrix& patterns, Rng& rng) con
     log_squared_volume += std::log(square / freedom);
   }
   return mixing_log_likelihood(problem_, log_squared_volume / 2, powers,
-                               variances_.leftCols(components_)) -
+                               variances().leftCols(components_)) -
          trace / 2;
 }
 

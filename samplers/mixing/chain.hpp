@@ -31,7 +31,9 @@ class MixingChainOf {
 
   const UnmixingOf<Real>& unmixing() const { return unmixing_; }
   const Array& levels() const { return levels_; }
-  const Matrix& variances() const { return variances_; }  // K x N, complete after `draw_levels`
+  Matrix variances() const {
+    return precisions_.cwiseInverse();
+  }  // K x N, complete after `draw_levels`
 
  private:
   auto power(Index m) const { return unmixing_.entry(m, m).template cast<double>(); }
@@ -43,7 +45,7 @@ class MixingChainOf {
   Index passes_ = 0;       // since `load`
   Array shapes_;           // of the variances' conditionals
   Array levels_;
-  Matrix variances_;
+  Matrix precisions_;  // the inverse variances, which is how every update uses them
   Rows weights_;
 };
 

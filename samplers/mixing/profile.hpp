@@ -32,13 +32,15 @@ class Profile {
   Matrix curvatures() const;
 
  private:
-  double best_level(Index m) const;
+  double settle_source(Index m, Array& data);
+  double best_level(const Array& data, double level) const;
 
   const MixingProblem& problem_;
   Index components_;
-  Array emphasis_;
+  double total_emphasis_;
   Array freedom_;
-  Array shapes_;  // of the variances' conditionals, times the emphasis
+  Array shapes_;          // of the variances' conditionals, times the emphasis
+  Array inverse_shapes_;  // without the emphasis
   const Eigen::MatrixX<Real>& stack_;
   RowsOf<Real> images_;  // row kN + i: row i of C_k times the filters
   Matrix filters_;
