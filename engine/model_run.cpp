@@ -117,7 +117,7 @@ void ModelRun::extend(std::size_t stage, Index horizon, const RoundCallback& on_
   if (limit_ == 0 && state_.status != RunStatus::ended)
     end(StopReason::fixed_draws, diagnose(task_.stop));
   while (state_.status != RunStatus::ended) {
-    save();
+    if (task_.checkpoint) task_.checkpoint->queue(model_.candidate.key, state_, store_.get());
     try_to_stop(on_round);
     if (state_.status == RunStatus::ended) break;
     if (store_->draws() >= horizon) {
@@ -225,8 +225,10 @@ void ModelRun::add_score_bounds() {
 void ModelRun::run_round(Index warmup) {
   const Index first_draw = store_->draws();
   store_->resize(next_round(first_draw, limit_));
-  parallel_each(store_->chains(), [&](Index chain) {
-    advance(model_, task_.seed, state_.chains[chain], warmup, *store_, first_draw);
+  parallel_each(1 + store_->chains(), [&](Index n) {
+    if (n > 0)
+      return advance(model_, task_.seed, state_.chains[n - 1], warmup, *store_, first_draw);
+    if (task_.checkpoint) task_.checkpoint->write_if_due();
   });
 }
 

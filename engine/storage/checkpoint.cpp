@@ -180,14 +180,16 @@ void Checkpoint::begin() {
   next_write_ = after_pause(seconds_.value_or(least_pause));
 }
 
-void Checkpoint::update(Index key, const RunState& state, const DrawStore* store) {
+void Checkpoint::queue(Index key, const RunState& state, const DrawStore* store) {
   const ActivityTimer timer(Activity::checkpoints);
   auto offer =
       std::make_shared<const Offer>(Offer{state, store ? std::optional(*store) : std::nullopt});
-  {
-    const std::lock_guard lock(mutex_);
-    offers_[key].swap(offer);
-  }
+  const std::lock_guard lock(mutex_);
+  offers_[key].swap(offer);
+}
+
+void Checkpoint::update(Index key, const RunState& state, const DrawStore* store) {
+  queue(key, state, store);
   write_if_due();
 }
 
@@ -205,6 +207,7 @@ void Checkpoint::flush() {
 }
 
 void Checkpoint::write_if_due() {
+  const ActivityTimer timer(Activity::checkpoints);
   const std::unique_lock lock(writer_, std::try_to_lock);
   const auto start = Clock::now();
   if (!lock || start < next_write_) return;

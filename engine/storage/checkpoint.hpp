@@ -35,10 +35,14 @@ class Checkpoint {
   void begin();
   bool has_written() const { return has_written_; }
 
-  // Queues a model's state between two rounds, and writes the queue if a write is due.
+  // Queues a model's state between two rounds. It may be written while the next round runs.
+  void queue(Index key, const RunState& state, const DrawStore* store);
+  void write_if_due();
+
+  // Does both of those.
   void update(Index key, const RunState& state, const DrawStore* store);
 
-  // Call this before changing in place any draws that were passed to `update`.
+  // Call this before changing in place any draws that were queued.
   void draws_change(Index key);
 
   // Writes the queue now, but only as many draws as can be written in well under a second.
@@ -55,7 +59,6 @@ class Checkpoint {
     std::optional<DrawStore> draws;  // shares the model's records
   };
 
-  void write_if_due();
   void write(Index most_bytes);
   Index write_offer(Index key, Index most_bytes);
   void write_state();
