@@ -15,7 +15,7 @@ struct MatrixTerm {
 
 struct Refit {
   Vector record;     // the new mode, aligned to the old
-  PairSpread noise;  // computed from the change in the matrices, if new ones were given
+  PairSpread noise;  // computed from the change in the matrices, if it was asked for
 };
 
 // The selected model at its mode. Any number of threads may call it at once.
@@ -38,8 +38,9 @@ class ModeProbe {
   virtual Matrix sphering() const { return {}; }
 
   // Finds the mode for new matrices, with their log-likelihoods multiplied by `weights`. If
-  // `matrices` is empty, the original matrices are used.
-  virtual Refit refit(const Matrices& matrices, const Array& weights) const = 0;
+  // `matrices` is empty, the original matrices are used. Only new ones can be asked for their
+  // noise.
+  virtual Refit refit(const Matrices& matrices, const Array& weights, bool with_noise) const = 0;
 
   // A refit moves the eigenvalues of an unchanged matrix only through B. This adds to a refit's
   // record the noise that the model expects of them, with each matrix's variance times its share.

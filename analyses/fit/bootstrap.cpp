@@ -47,7 +47,7 @@ class Resampler {
   Arrays operator()(Rng& rng, double* record) const {
     const Reweighted data = reweighted(
         sums_, units_.shares, whitening_ ? units_.pooled : Pooled::none, draw_weights(units_, rng));
-    Refit refit = probe_.refit(data.matrices, data.weights);
+    Refit refit = probe_.refit(data.matrices, data.weights, shows_all_noise());
     if (!shows_all_noise()) probe_.add_own_noise(unshown_, rng, refit.record.data());
 
     // A resample has its own whitening, so its components are taken to the full data's first.

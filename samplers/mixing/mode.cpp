@@ -57,7 +57,8 @@ class PairHessians {
 template <typename Real>
 class QuasiNewton {
  public:
-  explicit QuasiNewton(Profile<Real>& profile) : profile_(profile), gradient_(profile.gradient()) {}
+  QuasiNewton(Profile<Real>& profile, std::size_t memory)
+      : profile_(profile), gradient_(profile.gradient()), memory_(memory) {}
 
   // Returns false if the predicted gain is under `tolerance` nats, or rounding prevents any gain.
   bool step(double tolerance) {
@@ -97,7 +98,7 @@ class QuasiNewton {
 
   Profile<Real>& profile_;
   Matrix gradient_;
-  Secants memory_{12};
+  Secants memory_;
   double least_curvature_ = 1;
 };
 
@@ -129,7 +130,7 @@ MixingMode climb_in(const MixingProblem& problem, const Matrix& filters, Index c
   profile.move_to(ascent.pair_sweeps > 0 ? after_pair_sweeps(problem, filters, components,
                                                              ascent.pair_sweeps, tolerance, profile)
                                          : filters);
-  QuasiNewton optimiser(profile);
+  QuasiNewton optimiser(profile, 12);
   int steps = 0;
   while (steps < ascent.max_steps && optimiser.step(tolerance)) ++steps;
   return {profile.state(), profile.log_likelihood(), profile.value(), optimiser.least_curvature(),
@@ -148,7 +149,7 @@ MixingState follow_in(const MixingProblem& problem, const Array& emphasis, const
   const auto distance_from = [&](const Matrix& other) -> Array {
     return (profile.filters() - other).leftCols(components).colwise().norm();
   };
-  QuasiNewton optimiser(profile);
+  QuasiNewton optimiser(profile, 5);  // a resample moves so far that older curvature does not help
   Matrix before;
   for (int step = 0; step < max_steps; ++step) {
     before = profile.filters();

@@ -58,7 +58,7 @@ class MixingProbe final : public ModeProbe {
   }
 
   // New matrices are not sphered. The filters are mapped to their coordinates and back instead.
-  Refit refit(const Matrices& matrices, const Array& weights) const override {
+  Refit refit(const Matrices& matrices, const Array& weights, bool with_noise) const override {
     if (matrices.empty()) return {record_of(followed(problem_, weights, mode_.filters)), {}};
     // Reweighting cannot make well-conditioned matrices singular, so those need no floor.
     Matrices floored = problem_.tolerates_floats ? Matrices() : matrices;
@@ -68,6 +68,7 @@ class MixingProbe final : public ModeProbe {
     const Matrix start = inner_products(setup_.fitted.forward, mode_.filters);
     MixingState state = followed(problem, weights, start);
     state.filters = inner_products(setup_.fitted.backward, state.filters);
+    if (!with_noise) return {record_of(state), {}};
     Unmixing changed(problem.data);
     changed.reset(start);
     return {record_of(state), pair_spread(seen(changed, mode_.variances), &unmixing_)};

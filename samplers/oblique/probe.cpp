@@ -66,9 +66,11 @@ class ObliqueProbe final : public ModeProbe {
     return scores;
   }
 
-  Refit refit(const Matrices& matrices, const Array& weights) const override {
+  Refit refit(const Matrices& matrices, const Array& weights, bool with_noise) const override {
     if (matrices.empty()) return {record_of(follow_oblique(errors_, mode_, weights)), {}};
     const PackedData data(matrices, errors_.data().scale);
+    const Vector record = record_of(follow_oblique(errors_.for_data(data), mode_, weights));
+    if (!with_noise) return {record, {}};
     PairSpread noise(components_);
     State change = mode_;
     change.parameters.eigenvalues = Regression(errors_.for_data(data), mode_.basis)
@@ -79,7 +81,7 @@ class ObliqueProbe final : public ModeProbe {
           (changed.of(m, l).value().blocks - blocks).matrix().lazyProduct(axes_.at({m, l}));
       noise.set(m, l, minor.col(0), minor.col(1), precision_);
     });
-    return {record_of(follow_oblique(errors_.for_data(data), mode_, weights)), noise};
+    return {record, noise};
   }
 
   void add_own_noise(const Array& shares, Rng& rng, double* record) const override {

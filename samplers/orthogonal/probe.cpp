@@ -55,7 +55,7 @@ class FrameProbe final : public ModeProbe {
         data.algebra);
   }
 
-  Refit refit(const Matrices& matrices, const Array& weights) const override {
+  Refit refit(const Matrices& matrices, const Array& weights, bool with_noise) const override {
     if (matrices.empty()) {
       Frame frame(family_.data());
       frame.reset(mode_.state.basis);
@@ -64,7 +64,8 @@ class FrameProbe final : public ModeProbe {
     const PackedData data(matrices, family_.data().scale, family_.data().algebra);
     Frame frame(data);
     frame.reset(mode_.state.basis);
-    const PairSpread noise = pair_spread(seen(frame, mode_.state.parameters), &frame_);
+    const PairSpread noise =
+        with_noise ? pair_spread(seen(frame, mode_.state.parameters), &frame_) : PairSpread();
     return {followed(*family_.for_data(data), frame, weights), noise};
   }
 

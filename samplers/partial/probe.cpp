@@ -42,14 +42,14 @@ class LevelProbe final : public ModeProbe {
     return test_level(model_.level, groups_.observed, mode_);
   }
 
-  Refit refit(const Matrices& matrices, const Array& weights) const override {
+  Refit refit(const Matrices& matrices, const Array& weights, bool with_noise) const override {
     Covariances covariances =
         matrices.empty() ? groups_.regular : Groups(matrices, groups_.observed.freedom).regular;
     covariances.freedom *= weights;
     Refit refit{model_.record_for(covariances,
                                   fit_level(model_.level, covariances, mode_.frame, rough_gain))};
     Aligner(model_.schema(), mode_.frame.leftCols(mode_.common())).align(refit.record.data());
-    if (matrices.empty()) return refit;
+    if (!with_noise) return refit;
     const PackedData data(matrices, data_.scale);
     Frame frame(data);
     frame.reset(mode_.frame);
