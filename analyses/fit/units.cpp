@@ -5,6 +5,7 @@
 
 #include "bayesjd/core/linear_algebra.hpp"
 #include "bayesjd/data/signals/covariance.hpp"
+#include "bayesjd/engine/parallel.hpp"
 
 namespace bayesjd::internal {
 
@@ -23,6 +24,10 @@ Matrix UnitSum::weighted(const Array& weights) const {
     for (Index i = 0; i <= j; ++i) sum(i, j) = sum(j, i) = triangle[next++];
   }
   return sum;
+}
+
+double UnitSum::cost() const {
+  return pass_cost(triangles_.size() / 4 + size_ * size_);
 }
 
 Index Units::count() const {
@@ -74,9 +79,12 @@ Reweighted reweighted(const std::vector<UnitSum>& sums, const Matrix& shares, Po
                       const Array& weights) {
   if (sums.empty()) return {.weights = weights};
   Reweighted data{.weights = Array::Ones(std::ssize(sums) - (pooled == Pooled::last_sum ? 1 : 0))};
-  for (const UnitSum& sum : sums) data.matrices.push_back(sum.weighted(weights));
-  for (Index k = 0; k < shares.rows(); ++k)
-    data.matrices[k] /= data.weights[k] = shares.row(k).dot(weights.matrix());
+  data.matrices.resize(sums.size());
+  parallel_items(std::ssize(sums), sums.front().cost(), [&](Index k) {
+    data.matrices[k] = sums[k].weighted(weights);
+    if (k < shares.rows())
+      data.matrices[k] /= data.weights[k] = shares.row(k).dot(weights.matrix());
+  });
   if (pooled == Pooled::none) return data;
   const Spectrum spectrum =
       symmetric_eigen(pooled == Pooled::last_sum ? data.matrices.back() : mean_of(data.matrices));

@@ -22,6 +22,7 @@ class UnitSum {
 
   // `weights` has an entry for every unit, including those outside this sum.
   Matrix weighted(const Array& weights) const;
+  double cost() const;  // of that, in operations
 
  private:
   Index size_;

@@ -184,7 +184,7 @@ double CongruenceOf<Real>::update_group(const simd::Tile& pairs, Rng* rng, const
 // Rows go several at a time, since each step takes a while to load its factors.
 template <typename Real>
 void CongruenceOf<Real>::replay(const Log& log, const simd::Tile& rows) {
-  constexpr Index together = 8;
+  constexpr Index together = 4;
   if (log.empty()) return;
   const Index tile_cost = 6 * simd::block * simd::block * data_.algebra.parts * data_.count;
   parallel_ranges(0, (rows.width() + together - 1) / together,

@@ -1,6 +1,7 @@
 #include "bayesjd/samplers/mixing/problem.hpp"
 
 #include "bayesjd/core/vector_math.hpp"
+#include "bayesjd/engine/parallel.hpp"
 
 namespace bayesjd::internal {
 
@@ -12,7 +13,9 @@ const Eigen::MatrixX<Real>& Stacks::of(const PackedData& data) {
   const Index size = data.size;
   const Index length = data.algebra.parts * size;
   stack.resize(length, length * data.count);
-  for (Index first = 0; first < data.count; first += 8) {  // 8 matrices share a cache line
+  // Eight matrices share a cache line.
+  parallel_items((data.count + 7) / 8, pass_cost(8 * length * length), [&](Index batch) {
+    const Index first = 8 * batch;
     const Index end = std::min(first + 8, data.count);
     for (Index j = 0; j < size; ++j) {
       for (Index i = 0; i < size; ++i) {
@@ -25,7 +28,7 @@ const Eigen::MatrixX<Real>& Stacks::of(const PackedData& data) {
       matrix = unpacked_form(matrix.topLeftCorner(size, size).template cast<double>(), data.algebra)
                    .template cast<Real>();
     }
-  }
+  });
   return stack;
 }
 

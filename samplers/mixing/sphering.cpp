@@ -1,18 +1,18 @@
 #include "bayesjd/samplers/mixing/sphering.hpp"
 
+#include <atomic>
 #include "bayesjd/core/linear_algebra.hpp"
-#include "bayesjd/core/platform/interrupt.hpp"
 #include "bayesjd/core/precision.hpp"
 #include "bayesjd/data/signals/covariance.hpp"
+#include "bayesjd/engine/parallel.hpp"
 
 namespace bayesjd::internal {
 namespace {
 
 void apply_map(const Matrix& forward, const Matrix& backward, Sphered& sphered) {
-  for (Matrix& matrix : sphered.matrices) {
-    poll_interrupt();
-    matrix = transformed(forward, matrix);
-  }
+  Matrices& matrices = sphered.matrices;
+  parallel_items(std::ssize(matrices), 2 * product_cost(forward.cols()),
+                 [&](Index k) { matrices[k] = transformed(forward, matrices[k]); });
   sphered.whitening.forward = product(forward, sphered.whitening.forward);
   sphered.whitening.backward = product(sphered.whitening.backward, backward);
 }
@@ -20,9 +20,13 @@ void apply_map(const Matrix& forward, const Matrix& backward, Sphered& sphered) 
 // Sphering is unique only up to a rotation. The eigenvectors of the matrices' mean square fix that
 // rotation, so that a given seed leads to the same mode however the channels were mixed.
 Matrix canonical_axes(const Matrices& matrices, const Array& shares, const Algebra& algebra) {
-  Matrix squares = Matrix::Zero(matrices[0].rows(), matrices[0].cols());
-  for (Index k = 0; k < shares.size(); ++k)
-    squares += shares[k] * product(matrices[k], matrices[k]);
+  const Index size = matrices[0].rows();
+  const Matrix squares =
+      parallel_ranges(0, shares.size(), product_cost(size), [&](Index k, Index end) {
+        Matrix sum = Matrix::Zero(size, size);
+        for (; k < end; ++k) sum += shares[k] * product(matrices[k], matrices[k]);
+        return sum;
+      });
   Matrix axes = algebra.eigen(squares).vectors.rowwise().reverse();
   Vector links = Vector::Zero(axes.rows());
   for (Index k = 0; k < shares.size(); ++k) {
@@ -38,19 +42,27 @@ Matrix canonical_axes(const Matrices& matrices, const Array& shares, const Algeb
 }  // namespace
 
 Floors floor_singular(Matrices& matrices) {
-  Floors floors;
-  for (Index k = 0; k < std::ssize(matrices); ++k) {
+  const Index count = std::ssize(matrices);
+  std::atomic<bool> round = true;
+  Eigen::ArrayX<bool> raised = Eigen::ArrayX<bool>::Zero(count);
+  parallel_items(count, count > 0 ? product_cost(matrices[0].rows()) : 0, [&](Index k) {
     Matrix& matrix = matrices[k];
     const double least = 1e-9 * std::max(matrix.diagonal().mean(), 1e-30);
     const auto lies_above = [&](double bound) {
-      return std::isfinite(
-          log_determinant(matrix - bound * Matrix::Identity(matrix.rows(), matrix.cols())));
+      Matrix shifted = matrix;
+      shifted.diagonal().array() -= bound;
+      return std::isfinite(log_determinant(std::move(shifted)));
     };
-    floors.round = floors.round && lies_above(1e5 * least);
-    if (floors.round || lies_above(least)) continue;
+    if (round && lies_above(1e5 * least)) return;
+    round = false;
+    if (lies_above(least)) return;
     const Spectrum spectrum = symmetric_eigen(matrix);
     matrix = transformed(spectrum.vectors, spectrum.values.cwiseMax(least).asDiagonal());
-    floors.singular.push_back(k);
+    raised[k] = true;
+  });
+  Floors floors{.round = round};
+  for (Index k = 0; k < count; ++k) {
+    if (raised[k]) floors.singular.push_back(k);
   }
   return floors;
 }
