@@ -111,4 +111,13 @@ PackedData::PackedData(const Matrices& matrices, double unit, const Algebra& num
   });
 }
 
+Matrix PackedData::weighted_sum(const Array& weights) const {
+  Vector sums(entries.count());
+  for (Index row = 0; row < sums.size(); ++row) sums[row] = (weights * entries[row]).sum();
+  const auto entry = [&](Index i, Index j) {
+    return sums[offsets[i * size + j] / entries.stride()];
+  };
+  return unpacked_form(Matrix::NullaryExpr(size, size, entry), algebra);
+}
+
 }  // namespace bayesjd::internal

@@ -65,6 +65,9 @@ struct PackedData {
   // Divides by `unit` instead, so that parameters fitted to data of that scale still apply.
   PackedData(const Matrices& matrices, double unit, const Algebra& numbers = real_numbers);
 
+  // Returns the weighted sum of the matrices' symmetric or Hermitian parts, in its real form.
+  Matrix weighted_sum(const Array& weights) const;
+
   Algebra algebra;
   Index size;   // N
   Index count;  // K

@@ -80,8 +80,14 @@ class MixingModels final : public FitModels {
       candidates.push_back(make_mixing_model(setup_, m));
   }
 
+  // The sphered matrices nearly share their eigenvectors, and so does any sum of them. A random sum
+  // gives a start that is near a mode, and that still differs where the data leaves doubt.
   Arrays common_start(Rng& rng) const override {
-    return common_mixing_start(setup_.problem, random_basis(rank, rng, setup_.fitted.algebra));
+    const MixingProblem& problem = setup_.problem;
+    const Array weights =
+        normal_matrix(problem.data.count, 1, rng).array() * problem.freedom.sqrt();
+    return common_mixing_start(
+        problem, problem.data.algebra.eigen(problem.data.weighted_sum(weights)).vectors);
   }
 
   std::optional<Arrays> start_at(const Matrix& filters) const override {

@@ -218,12 +218,7 @@ MixingState unpack_mixing(const Arrays& arrays) {
 MixingState at_unit_variance(const MixingProblem& problem, const Array& pooling,
                              MixingState state) {
   const PackedData& data = problem.data;
-  const Matrix pooled = Matrix::NullaryExpr(data.size, data.size, [&](Index i, Index j) {
-    return (pooling * Eigen::Map<const Array>(data.entries.data() + data.offsets[i * data.size + j],
-                                              data.count))
-        .sum();
-  });
-  const Vector factors = product(unpacked_form(pooled, data.algebra), state.filters)
+  const Vector factors = product(data.weighted_sum(pooling), state.filters)
                              .cwiseProduct(state.filters)
                              .colwise()
                              .sum()
