@@ -69,7 +69,7 @@ void Aligner::match_by_cosines(const double* record) {
   };
   measure();
   if ((moved_.array() > 0.5).all()) return;
-  source_ = best_assignment(schema_.algebra().moduli(reference_.transpose().lazyProduct(draw)));
+  source_ = best_assignment(schema_.algebra().moduli(inner_products(reference_, draw)));
   measure();
 }
 

@@ -250,14 +250,15 @@ void ModelRun::judge_mode() {
 void ModelRun::take_in_draws(Index first_draw) {
   if (first_draw == 0 && task_.checkpoint) task_.checkpoint->draws_change(model_.candidate.key);
   const Vector mode = model_.record_of(state_.mode);
-  constexpr Index together = 16;  // each draw's match is the first guess for the next
-  const Index pieces = (store_->draws() - first_draw + together - 1) / together;
-  parallel_each(store_->chains() * pieces, [&](Index n) {
+  parallel_each(store_->draws() > first_draw ? store_->chains() : 0, [&](Index chain) {
     const ActivityTimer timer(Activity::diagnostics);
-    Aligner aligner(schema_, schema_.basis().in(mode.data()));
-    const Index first = first_draw + n % pieces * together;
-    for (Index draw = first; draw < std::min(first + together, store_->draws()); ++draw)
-      aligner.align(store_->record(n / pieces, draw));
+    Aligner leader(schema_, schema_.basis().in(mode.data()));
+    leader.align(store_->record(chain, first_draw));  // its match is the first guess for the rest
+    parallel_ranges(first_draw + 1, store_->draws(), pass_cost(schema_.length()) / 4,
+                    [&](Index draw, Index end) {
+                      for (Aligner aligner = leader; draw < end; ++draw)
+                        aligner.align(store_->record(chain, draw));
+                    });
   });
   absorb_draws(first_draw);
 }

@@ -83,8 +83,8 @@ void MixingChainOf<Real>::draw_pairs(Rng& rng, double strength) {
 // The steady filters are a square matrix E times an orthonormal basis of their span, where nu E'E
 // is Wishart(nu, I). Bartlett's decomposition gives its determinant and its trace.
 template <typename Real>
-double MixingChainOf<Real>::log_likelihood(const Matrix& patterns, Rng& rng) const {
-  const Matrix powers = unmixing_.diagonals().template cast<double>();
+double MixingChainOf<Real>::log_likelihood(const Matrix& patterns, const Matrix& powers,
+                                           Rng& rng) const {
   if (!has_many_steady(problem_.data.size, components_))
     return mixing_log_likelihood(problem_, log_volume_, powers, variances());
   const Index steady = problem_.data.size - components_;

@@ -27,9 +27,10 @@ class MixingChainOf {
 
   // `patterns` belong to the M filters. If `has_many_steady` holds, the steady sources' term is
   // drawn from its exact conditional, which requires the matrices' weighted mean to be I.
-  double log_likelihood(const Matrix& patterns, Rng& rng) const;
+  double log_likelihood(const Matrix& patterns, const Matrix& powers, Rng& rng) const;
 
   const UnmixingOf<Real>& unmixing() const { return unmixing_; }
+  Matrix powers() const { return unmixing_.diagonals().template cast<double>(); }  // K x N
   const Array& levels() const { return levels_; }
   Matrix variances() const {
     return precisions_.cwiseInverse();

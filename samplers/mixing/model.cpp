@@ -1,6 +1,7 @@
 #include "bayesjd/samplers/mixing/model.hpp"
 
 #include "bayesjd/core/linear_algebra.hpp"
+#include "bayesjd/engine/parallel.hpp"
 #include "bayesjd/samplers/common/frame.hpp"
 #include "bayesjd/samplers/common/summaries.hpp"
 #include "bayesjd/samplers/mixing/chain.hpp"
@@ -52,7 +53,7 @@ class MixingKernel final : public ChainKernel {
       const double strength = relaxation.draw_strength(rng);
       chain_.draw_levels(rng);
       chain_.draw_variances(rng, strength);
-      if (record && pass == relaxation.passes) write(rng, record);
+      if (record && pass == relaxation.passes) return write_and_draw_pairs(rng, strength, record);
       chain_.draw_pairs(rng, strength);
     }
   }
@@ -62,15 +63,25 @@ class MixingKernel final : public ChainKernel {
   }
 
  private:
-  // Each draw is normalised by its own variances, so that their uncertainty carries into its scale.
-  void write(Rng& rng, double* record) const {
+  // The record is made from a copy of what the pairs change, so the two can run side by side.
+  void write_and_draw_pairs(Rng& rng, double strength, double* record) {
     const Matrix filters = chain_.unmixing().basis();
+    const Matrix powers = chain_.powers();
+    Rng own({.seed = rng.bits()});
+    parallel_items(2, 8 * product_cost(filters.cols()), [&](Index part) {
+      part == 0 ? chain_.draw_pairs(rng, strength) : write(filters, powers, own, record);
+    });
+  }
+
+  // Each draw is normalised by its own variances, so that their uncertainty carries into its scale.
+  void write(const Matrix& filters, const Matrix& powers, Rng& rng, double* record) const {
     const Matrix patterns = setup_.problem.data.algebra.dual_columns(filters, components_);
     MixingState state{filters.leftCols(components_), chain_.variances().leftCols(components_)};
     const Vector spreads = inner_products(state.variances, setup_.pooling.matrix()).cwiseSqrt();
     rescale(spreads.cwiseInverse(), state);
     record_sources(setup_, schema_, state, patterns * spreads.asDiagonal(), record);
-    record[Schema::log_likelihood] = setup_.log_jacobian + chain_.log_likelihood(patterns, rng);
+    record[Schema::log_likelihood] =
+        setup_.log_jacobian + chain_.log_likelihood(patterns, powers, rng);
   }
 
   const MixingSetup& setup_;

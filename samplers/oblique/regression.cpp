@@ -1,6 +1,7 @@
 #include "bayesjd/samplers/oblique/regression.hpp"
 
 #include "bayesjd/core/multiply.hpp"
+#include "bayesjd/engine/parallel.hpp"
 
 namespace bayesjd::internal {
 namespace {
@@ -20,11 +21,23 @@ Matrix packed_terms(const Matrix& basis) {
   return terms;
 }
 
+// Threads share the columns of the result, in multiples of what `multiply` takes at a time.
+Matrix long_product(const Strided<double>& left, const Strided<double>& right) {
+  constexpr Index together = 12;
+  Matrix result(left.rows, right.columns);
+  const auto cost = static_cast<double>(together * left.rows * left.columns) / 4;
+  parallel_ranges(0, (right.columns + together - 1) / together, cost, [&](Index first, Index end) {
+    Strided<double> some = right;
+    some.values += first * together * right.column_step;
+    some.columns = std::min(end * together, right.columns) - first * together;
+    multiply(left, some, result.data() + first * together * left.rows, left.rows);
+  });
+  return result;
+}
+
 // Multiplies by the transpose, without copying it.
 Matrix times_transposed(const Eigen::Ref<const Matrix>& left, const Matrix& right) {
-  Matrix result(left.rows(), right.rows());
-  multiply(strided(left), strided(right).transposed(), result.data(), result.rows());
-  return result;
+  return long_product(strided(left), strided(right).transposed());
 }
 
 }  // namespace
@@ -56,9 +69,7 @@ Regression::Regression(const NormalErrors& errors, const Matrix& basis)
   const Index mirrored = entries.cols() - basis_.rows();  // these entries count twice
   Matrix terms = packed_terms(basis_);
   terms.bottomRows(mirrored) *= 2;
-  Matrix plain(entries.rows(), terms.cols());
-  multiply(strided(entries), strided(terms), plain.data(), plain.rows());
-  projections_ = product(plain, gram_.vectors);
+  projections_ = product(long_product(strided(entries), strided(terms)), gram_.vectors);
   fitted_ = projections_ * gram_.values.cwiseInverse().asDiagonal();
 
   terms.bottomRows(mirrored) /= 2;
@@ -131,7 +142,8 @@ Matrix Regression::gradient(const Array& ratio, const Array& weights, bool integ
   Matrix slopes = product(basis_, product(gram_.vectors, coupling).cwiseProduct(cosines_));
 
   const Index size = basis_.rows();
-  const Matrix pulls = inner_products(weighted, residuals_);  // M x entries
+  const Matrix pulls =
+      long_product(strided(weighted).transposed(), strided(residuals_));  // M x entries
   const Matrix rows = basis_.transpose();
   Matrix images = pulls.leftCols(size).cwiseProduct(rows);
   for (Index i = 0, next = size; i < size; ++i) {
