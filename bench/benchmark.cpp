@@ -173,7 +173,7 @@ std::vector<Measurement> measure(Config config, int most_threads, const Hooks& h
   }
   const ScratchFolder folder;
   std::optional<Outcome> outcome;
-  const WorkAndSpan tasks = measure_work_and_span([&] {
+  const WorkAndSpan tasks = measure_work_and_span(predicted_cores.back(), [&] {
     outcome = run_job({config, "bench", folder.path()}, hooks);
   });
   for (Measurement& item : measurements) item.tasks = tasks;

@@ -36,8 +36,10 @@ void start_arena_threads() {
   started = wanted;
 }
 
-// The clock of the step that this thread is in, while work and span are measured.
+// While work and span are measured, these are the clock of the present step and the number of
+// threads that the work should plan for.
 thread_local TaskClock* running_clock = nullptr;
+thread_local int imagined_threads = 1;
 
 class ClockScope {
  public:
@@ -67,7 +69,8 @@ void time_each(Index count, const std::function<void(Index)>& body) {
 
 }  // namespace
 
-WorkAndSpan measure_work_and_span(const std::function<void()>& work) {
+WorkAndSpan measure_work_and_span(int threads, const std::function<void()>& work) {
+  imagined_threads = threads;
   ClockScope timed;
   work();
   return timed.stop();
@@ -93,6 +96,7 @@ int thread_count(int threads) {
 }
 
 int arena_threads() {
+  if (running_clock) return imagined_threads;
   return Team::current() ? Team::current()->threads() : 1;
 }
 

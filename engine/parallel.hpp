@@ -80,8 +80,9 @@ inline double pass_cost(Index numbers) {
 // A limit on virtual memory may leave room for fewer.
 void with_threads(int threads, const std::function<void()>& work);
 
-// Runs `work` on the calling thread alone, and times each step of its loops.
-WorkAndSpan measure_work_and_span(const std::function<void()>& work);
+// Runs `work` on the calling thread alone, and times each step of its loops. Those are laid out as
+// they would be for that many threads.
+WorkAndSpan measure_work_and_span(int threads, const std::function<void()>& work);
 
 int thread_count(int threads);
 
