@@ -4,15 +4,12 @@
 #include <ctime>
 
 namespace bayesjd::internal {
-namespace {
 
 double thread_seconds() {
   timespec now{};
   clock_gettime(CLOCK_THREAD_CPUTIME_ID, &now);
   return static_cast<double>(now.tv_sec) + 1e-9 * static_cast<double>(now.tv_nsec);
 }
-
-}  // namespace
 
 void WorkAndSpan::append(const WorkAndSpan& part) {
   work += part.work;

@@ -3,6 +3,9 @@
 
 namespace bayesjd::internal {
 
+// Returns the processor time that the calling thread has used.
+double thread_seconds();
+
 // Seconds of processor time, so waiting for the disk counts in neither.
 struct WorkAndSpan {
   // The most that any number of cores can gain.

@@ -1,4 +1,4 @@
-// The vector product, logarithms and roots, against plain loops, for every instruction set.
+// The vector loops of core/, against plain ones, for every instruction set.
 #include <hwy/targets.h>
 
 #include "bayesjd/core/multiply.hpp"
@@ -64,21 +64,63 @@ TEST_CASE("the matrix product is right for every edge of its blocks") {
   });
 }
 
-TEST_CASE("vector logarithms and cube roots are exact to rounding") {
+TEST_CASE("vector sums of logarithms and of inverses are exact to rounding") {
   const Array values = Array::LinSpaced(37, -300, 300).exp();
   const Array weights = Array::LinSpaced(37, 1, 2);
-  const Array shapes = Array::LinSpaced(37, 1, 900);
-  const Array d = shapes - 1.0 / 3;
-  const Array ratios = Array::LinSpaced(37, 0.25, 4);
-  const Array gammas = d * ratios;
   for_each_instruction_set([&] {
     CHECK(weighted_log_sum(weights.data(), values.data(), 37) ==
           doctest::Approx((weights * values.log()).sum()).epsilon(1e-13));
-    Array roots(37);
-    Array noise = Array::Ones(37);
-    to_gamma_roots(shapes.data(), gammas.data(), 37, roots.data(), noise.data());
-    CHECK((roots.cube() / ratios - 1).abs().maxCoeff() < 1e-14);
-    CHECK((9 * d * noise.square() - 1).abs().maxCoeff() < 1e-14);
+    const Array small = weights.square();
+    const auto [sum, slope] = shifted_inverse_sums(weights.data(), small.data(), 3, 37);
+    CHECK(sum == doctest::Approx((weights / (3 + small)).sum()).epsilon(1e-13));
+    CHECK(slope == doctest::Approx((weights * small / (3 + small).square()).sum()).epsilon(1e-13));
+  });
+}
+
+TEST_CASE(
+    "a gamma proposal is Adler's step on the cube root, and its hazard bounds its rejection") {
+  constexpr double strength = 0.6;
+  const Array shapes = Array::LinSpaced(37, 3, 900);
+  const Array d = shapes - 1.0 / 3;
+  Array ratios = Array::LinSpaced(37, 0.26, 3.9);
+  ratios[36] = 5;
+  const Array values = d * ratios;
+  const Array noise = Array::LinSpaced(37, -2, 2);
+  const Array to = 0.8 * noise / (9 * d).sqrt() - strength * (ratios.pow(1.0 / 3) - 1);
+  // This is the log of the density of `to`, less that of the normal which approximates it.
+  const Array log_factor = 3 * d * to.log1p() - d * (1 + to).cube() + d + 4.5 * d * to.square();
+  for_each_instruction_set([&] {
+    GammaProposals batch{};
+    std::ranges::copy(noise, batch.noise.begin());
+    batch.make(shapes.data(), values.data(), 37, strength);
+    for (Index n = 0; n < 36; ++n) {
+      CHECK(batch.proposal[n] == doctest::Approx(d[n] * std::pow(1 + to[n], 3)).epsilon(1e-13));
+      CHECK(batch.hazard[n] > -log_factor[n] - 1e-12);
+      CHECK(batch.hazard[n] < 1e-12 - 2 * log_factor[n]);
+    }
+    CHECK(std::isinf(batch.hazard[36]));
+  });
+}
+
+TEST_CASE("determinants are right for every size, also where rows must be exchanged") {
+  Rng rng({});
+  for_each_instruction_set([&] {
+    for (const Index size : {1, 2, 3, 7, 8, 9, 16, 21, 70}) {
+      INFO("N = ", size);
+      const Vector spectrum = Array::LinSpaced(size, -1, 3).exp();
+      const double expected = spectrum.array().log().sum();
+      const Matrix left = random_basis(size, rng);
+      const Matrix stretched = left * spectrum.asDiagonal();
+      const Matrix definite = product(stretched, left.transpose());
+      CHECK(log_determinant(definite) == doctest::Approx(expected).epsilon(1e-11));
+      CHECK(log_volume(product(stretched, random_basis(size, rng))) ==
+            doctest::Approx(expected).epsilon(1e-11));
+      CHECK(log_volume(Matrix(spectrum.asDiagonal()).rowwise().reverse()) ==
+            doctest::Approx(expected).epsilon(1e-11));
+      CHECK(std::isnan(
+          log_determinant(definite - 1.01 * spectrum[0] * Matrix::Identity(size, size))));
+      CHECK(log_volume(Matrix::Zero(size, size)) == -HUGE_VAL);
+    }
   });
 }
 

@@ -64,6 +64,58 @@ TEST_CASE("a loop throws the error of its first failing step, and starts no more
   CHECK(started == 9);
 }
 
+TEST_CASE("ranges cover each item once, and their sum is the same on any number of threads") {
+  const Array values = Array::LinSpaced(1001, 1, 7).log();
+  std::vector<double> sums;
+  for (const int threads : {1, 2, 5}) {
+    std::vector<int> visits(values.size());
+    std::atomic<int> ranges = 0;
+    with_threads(threads, [&] {
+      sums.push_back(parallel_ranges(0, values.size(), least_task / 8, [&](Index first, Index end) {
+        ++ranges;
+        for (Index n = first; n < end; ++n) ++visits[n];
+        std::this_thread::yield();
+        return values.segment(first, end - first).sum();
+      }));
+    });
+    CHECK(ranges > 60);
+    CHECK(std::ranges::count(visits, 1) == values.size());
+    CHECK(sums.back() == sums.front());
+  }
+  CHECK(sums[0] == doctest::Approx(values.sum()));
+}
+
+TEST_CASE("an idle thread takes one of two halves, and no thread helps outside an arena") {
+  std::atomic<int> arrived = 0;
+  std::atomic<int> met = 0;
+  with_threads(2, [&] { parallel_halves([&](Index /*half*/) { met += meet(arrived) ? 1 : 0; }); });
+  CHECK(met == 2);
+  parallel_each(100, [caller = std::this_thread::get_id()](Index /*step*/) {
+    CHECK(std::this_thread::get_id() == caller);
+  });
+}
+
+// Each task lasts until its thread's clock has moved on, however fast the machine is.
+TEST_CASE("work counts every task, and span only the longest chain") {
+  constexpr double unit = 0.02;
+  const auto work_for = [](Index units) {
+    const double end = thread_seconds() + unit * static_cast<double>(units);
+    while (thread_seconds() < end) continue;
+  };
+  const WorkAndSpan seen = measure_work_and_span(64, [&] {
+    CHECK(arena_threads() == 64);
+    work_for(1);
+    parallel_each(3, [&](Index n) {
+      work_for(n);
+      parallel_halves([&](Index half) { work_for(1 + half); });
+    });
+  });
+  CHECK(std::round(seen.work / unit) == 13);
+  CHECK(std::round(seen.span / unit) == 5);
+  CHECK(seen.speed_up_on(1) == doctest::Approx(1));
+  CHECK(WorkAndSpan{10, 2}.speed_up_on(4) == 2.5);
+}
+
 // Only the preset `threads` runs this, and expects a report. That shows that the team's own
 // locking hides no race between steps from ThreadSanitizer.
 TEST_CASE("two steps race" * doctest::skip()) {

@@ -145,6 +145,24 @@ TEST_CASE("an earlier result is replaced only with --force, and other files stay
   CHECK_FALSE(std::filesystem::exists(box / "out/simulated/matrices.npy"));
 }
 
+// These are large enough that sweeps, climbs and the cutting of a recording are split into tasks.
+TEST_CASE("large fits are the same bytes on 1 and 3 threads") {
+  const Sandbox box;
+  for (
+      const char* config :
+      {R"("data": {"simulate": {"size": 72, "components": 40, "count": 64}}, "model": {"components": 40})",
+       R"("analysis": "ica", "data": {"simulate": {"size": 56, "samples": 6000}}, "ica": {"blocks": 80})"}) {
+    box.write("large.json",
+              text('{', config, R"(, "stop": {"draws": 6}, "sampler": {"chains": 1, "warmup": 2},
+                                               "robust": {"resamples": 2}})"));
+    for (const int threads : {1, 3})
+      REQUIRE(box.run(text("run large.json --force --threads ", threads, " --out on", threads))
+                  .exit_code == 0);
+    for (const char* file : {"result.json", "draws/B.npy", "resamples/eigenvalues.npy"})
+      CHECK(contents(box / "on1" / file) == contents(box / "on3" / file));
+  }
+}
+
 TEST_CASE("bench reports each thread count as a table or as JSON") {
   const Sandbox box;
   box.write("small.json", small_problem);
@@ -157,7 +175,15 @@ TEST_CASE("bench reports each thread count as a table or as JSON") {
     total += share.get<double>();
   }
   CHECK(total < 1);
-  CHECK_CONTAINS(box.run("bench small.json --threads 1").out, "sweeps/s");
+  const double parallelism = report["cases"][1]["parallelism"];
+  const Json& predicted = report["cases"][1]["predicted_speed_up"];
+  CHECK(parallelism > 1);
+  for (const int cores : {2, 8, 16, 64})
+    CHECK(predicted[text(cores)].get<double>() ==
+          doctest::Approx(cores * parallelism / (parallelism + cores - 1)));
+  const std::string table = box.run("bench small.json --threads 1").out;
+  CHECK_CONTAINS(table, "sweeps/s");
+  CHECK_CONTAINS(table, "parallelism");
 }
 
 TEST_CASE("bench times a choice of M beside the chosen M alone") {

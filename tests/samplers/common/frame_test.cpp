@@ -2,6 +2,7 @@
 #include "bayesjd/samplers/common/frame.hpp"
 #include "bayesjd/core/linear_algebra.hpp"
 #include "bayesjd/data/signals/simulate.hpp"
+#include "bayesjd/engine/parallel.hpp"
 #include "support.hpp"
 
 namespace bayesjd::test {
@@ -78,6 +79,64 @@ TEST_CASE("complex rotations and reordering keep T equal to Q'CQ, in both precis
             1e-4);
     }
   }
+}
+
+// With this many matrices the pairs are split into groups. M = 3 leaves one side a single block.
+TEST_CASE("a sweep that is split among threads keeps T equal to Q'CQ") {
+  constexpr Index size = 45;
+  constexpr Index count = 1900;
+  Rng rng({});
+  for (const Algebra& algebra : {real_numbers, complex_numbers}) {
+    const Simulation problem{.size = size,
+                             .components = 1,
+                             .count = count / (algebra.parts * algebra.parts),
+                             .noise_variance = 1};
+    const Matrices matrices = simulate_matrices(problem, algebra.is_complex()).matrices;
+    const PackedData data(matrices, algebra);
+    Frame frame(data);
+    frame.reset(random_basis(size, rng, algebra));
+    Rows weight(1, data.count);
+    weight[0] = 1;
+    with_threads(3, [&] {
+      for (const Index components : {3, 19, 41, 45})
+        frame.rotate_all(FrameWeights(data.count, components), &rng);
+      frame.diagonalise(6, 30, weight);
+    });
+    check_consistent(frame, matrices, 5);
+  }
+}
+
+// For diagonal matrices and a sharp density, the angles are independent normals. The angle of i and
+// j has the precision 4 w sum_k (lambda_ki - lambda_kj)^2. Groups that shared a random stream would
+// have the right squares, but too large a sum.
+TEST_CASE("a sweep that is split draws independent angles of the right spread") {
+  constexpr Index size = 64;
+  constexpr double weight = 100;
+  Rng rng({});
+  const Matrix eigenvalues = normal_matrix(size, 100, rng);
+  Matrices matrices;
+  for (const auto column : eigenvalues.colwise()) matrices.emplace_back(column.asDiagonal());
+  const PackedData data(matrices, 1.0);
+  FrameWeights weights(data.count, size);
+  weights.quadratic[0] = weight;
+  Matrix scales = Matrix::Zero(size, size);
+  for (Index j = 0; j < size; ++j) {
+    for (Index i = 0; i < j; ++i)
+      scales(i, j) = 2 * std::sqrt(weight) * (eigenvalues.row(i) - eigenvalues.row(j)).norm();
+  }
+  const auto pairs = static_cast<double>(free_angles(size, size));
+  FrameOf<float> frame(data);
+  frame.reset(Matrix::Identity(size, size));
+  Average squares;
+  Average squared_sum;
+  for (int draw = 0; draw < 200; ++draw) {
+    for (int sweep = 0; sweep < 3; ++sweep) frame.rotate_all(weights, &rng);
+    const Matrix scores = frame.basis().cwiseProduct(scales);
+    squares.add(scores.squaredNorm() / pairs);
+    squared_sum.add(scores.sum() * scores.sum() / pairs);
+  }
+  CHECK(squares.errors_from(1) < max_standard_errors);
+  CHECK(squared_sum.errors_from(1) < max_standard_errors);
 }
 
 TEST_CASE("a rotation by a right angle keeps T right") {

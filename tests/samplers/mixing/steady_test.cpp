@@ -53,7 +53,7 @@ TEST_CASE(
       values.row(std::max<Index>(draw, 0))
           << (every_pair ? mixing_log_likelihood(problem, log_volume(filters),
                                                  chain.unmixing().diagonals(), chain.variances())
-                         : chain.log_likelihood(patterns, rng)),
+                         : chain.log_likelihood(patterns, chain.powers(), rng)),
           log_volume(inner_products(patterns, patterns)) +
               log_volume(inner_products(filters.leftCols(2), filters.leftCols(2)));
       chain.draw_pairs(rng, 0.25);
