@@ -1,5 +1,7 @@
 """The non-orthogonal model beside the point estimates of qndiag, Picard and MNE."""
 
+import itertools
+import statistics
 from functools import partial
 from pathlib import Path
 
@@ -70,28 +72,61 @@ def sweep_rate(program: Program) -> Figures:
     return figures
 
 
-def against_picard(program: Program, data: Path) -> Figures:
-    """One run of PhysioNet, high-passed at 1 Hz: every other channel, and then all."""
+def physionet(data: Path, run: str) -> Array:
+    """Two minutes of 64 channels, high-passed at 1 Hz, as channels x samples."""
     import mne
+
+    raw = mne.io.read_raw_edf(data / f"eeg/{run}.edf", preload=True, verbose="error")
+    return np.asarray(raw.filter(1, None, verbose="error").get_data())
+
+
+def against_picard(program: Program, data: Path) -> Figures:
+    """Three runs of PhysioNet, each with every other channel and then with all.
+
+    Each turn has another seed, since the number of steps or draws that both need depends on it.
+    """
     from picard import picard
 
-    raw = mne.io.read_raw_edf(data / "eeg/S001R06.edf", preload=True, verbose="error")
-    recording = raw.filter(1, None, verbose="error").get_data()
+    ica = partial(program.seconds, "fit", "recording.npy", "--analysis", "ica", "--threads", 2)
+    ways = {"resamples alone": ("--draws", 0, "--resamples", 100), "the whole posterior": ()}
     figures = {}
-    for samples in (recording[::2], recording):
-        name = f"{len(samples)} channels"
+    for run, step in itertools.product(("S001R06", "S001R10", "S001R14"), (2, 1)):
+        samples = physionet(data, run)[::step]
         np.save(program.folder / "recording.npy", samples.T)
-        ica = partial(program.seconds, "fit", "recording.npy", "--analysis", "ica")
-        ours = partial(ica, "--threads", 2)
-        theirs = partial(picard, samples, ortho=False, extended=False, random_state=0)
-        figures[f"{name}: seconds for ica"] = ours()
-        figures[f"{name}: ica over Picard"] = median_ratio(ours, partial(timed, theirs), 3)
-        if len(samples) == 32:
-            one_chain = partial(ica, "--chains", 1, "--threads")
-            figures[f"{name}: ica with one chain, speed-up on two threads"] = median_ratio(
-                partial(one_chain, 1), partial(one_chain, 2), 3
-            )
+        ratios: dict[str, list[float]] = {way: [] for way in ways}
+        for seed in range(3):
+            theirs = timed(partial(picard, samples, ortho=False, extended=False, random_state=seed))
+            for way, flags in ways.items():
+                ratios[way].append(ica(*flags, "--seed", seed) / theirs)
+        for way, values in ratios.items():
+            name = f"{run}, {len(samples)} channels: ica with {way} over Picard"
+            figures[name] = statistics.median(values)
     return figures
+
+
+def ica_memory(program: Program) -> Figures:
+    """30 minutes of 64 channels at 160 Hz, of sources whose power changes every second."""
+    import mne
+
+    random = np.random.default_rng(1)
+    sds = np.exp(random.normal(size=(64, 1800)) / 2).repeat(160, axis=1)
+    samples = 1e-6 * random.normal(size=(64, 64)) @ (sds * random.normal(size=sds.shape))
+    np.save(program.folder / "long.npy", samples.T)
+    np.save(program.folder / "wide.npy", samples)
+    raw = mne.io.RawArray(samples, mne.create_info(64, 160, "eeg"), verbose="error")
+    raw.export(program.folder / "long.edf", verbose="error")
+    inputs = {
+        "an array": ("long.npy",),
+        "an array to transpose": ("wide.npy", "--transpose", "true"),
+        "an EDF file to filter": ("long.edf", "--band", "1,40"),
+    }
+    flags = ("--analysis", "ica", "--draws", 0, "--threads", 2)
+    return {
+        f"ica's mode, from {name}: peak memory over the samples' size": (
+            program.peak_mib("fit", *words, *flags) * 2**20 / samples.nbytes
+        )
+        for name, words in inputs.items()
+    }
 
 
 def against_mne(program: Program) -> Figures:

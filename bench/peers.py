@@ -14,6 +14,7 @@ from typing import Any
 
 import agreement
 import awkward
+import cores
 import mixings
 import numpy as np
 import nuts
@@ -35,6 +36,7 @@ PARTS = [
     "agreement",
     "awkward",
     "scaling",
+    "cores",
     "memory",
     "reading",
 ]
@@ -277,12 +279,13 @@ def main() -> None:
             "agreement": lambda: agreement.with_release(program, release, data),
             "awkward": lambda: awkward.consistency(program) | awkward.repeats(program),
             "scaling": lambda: scaling(program) | order(program),
-            "memory": lambda: memory(program),
+            "cores": lambda: cores.two_threads(program) | cores.parallelism(program, data),
+            "memory": lambda: memory(program) | mixings.ica_memory(program),
             "reading": lambda: reading(program),
         }
         for part in ["rate", *(arguments.parts or PARTS)]:
             for name, value in parts[part]().items():
-                print(f"{name:68} {value:10,.{0 if value > 99 else 2}f}", flush=True)
+                print(f"{name:76} {value:10,.{0 if value > 99 else 2}f}", flush=True)
                 figures[name] = value
     (out / "peers.json").write_text(
         json.dumps({"format_version": 1, "figures": figures}, indent=2) + "\n"
