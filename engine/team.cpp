@@ -10,6 +10,15 @@
 #include "bayesjd/core/platform/activity.hpp"
 #include "bayesjd/core/platform/interrupt.hpp"
 
+// ThreadSanitizer cannot see into the system's TBB library. So the preset `threads` tells it that a
+// task starts after it is spawned.
+#ifdef BAYESJD_THREAD_SANITIZER
+#include <sanitizer/tsan_interface.h>
+#else
+#define __tsan_release(address)
+#define __tsan_acquire(address)
+#endif
+
 namespace bayesjd::internal {
 
 thread_local Team::Place Team::place_;
@@ -100,6 +109,7 @@ class Team::Waiter {
 Team::Team(int threads) : threads_(threads), outer_(place_) {
   waiting_.reserve(threads);
   place_ = {this, nullptr};
+  __tsan_release(this);
 }
 
 Team::~Team() {
@@ -155,6 +165,7 @@ void Team::open(Loop& loop) {
 // A helper goes back to TBB only after a short time without work, since the next loop is often
 // near.
 void Team::help() {
+  __tsan_acquire(this);
   Lock lock(mutex_);
   ++busy_;
   while (visit(nullptr, lock) || (!closing_ && wait(nullptr, lock))) continue;

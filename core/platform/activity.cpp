@@ -7,26 +7,26 @@ namespace {
 
 std::atomic<bool> timing = false;
 std::array<std::atomic<std::chrono::nanoseconds::rep>, std::tuple_size_v<ActivitySeconds>> booked{};
-thread_local std::optional<Activity> running;
+thread_local std::optional<Activity> present_activity;
 
 }  // namespace
 
 ActivityTimer::ActivityTimer(Activity activity)
-    : counts_(timing.load(std::memory_order_relaxed) && !running) {
+    : counts_(timing.load(std::memory_order_relaxed) && !present_activity) {
   if (!counts_) return;
-  running = activity;
+  present_activity = activity;
   start_ = std::chrono::steady_clock::now();
 }
 
 ActivityTimer::~ActivityTimer() {
-  if (!counts_ || !running) return;
-  booked[static_cast<std::size_t>(*running)] +=
+  if (!counts_ || !present_activity) return;
+  booked[static_cast<std::size_t>(*present_activity)] +=
       std::chrono::nanoseconds(std::chrono::steady_clock::now() - start_).count();
-  running.reset();
+  present_activity.reset();
 }
 
 std::optional<Activity> running_activity() {
-  return running;
+  return present_activity;
 }
 
 void start_timing_activities() {

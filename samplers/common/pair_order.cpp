@@ -53,7 +53,7 @@ Rounds rounds_of(const simd::Tile& pairs) {
   if (pairs.second_count > 0) return rounds_across(pairs);
   const auto [one, other] = halves_of(pairs.first, pairs.first_count);
   Rounds rounds = other.width() > 0 ? rounds_across(paired(one, other)) : Rounds();
-  if (!rounds.empty()) rounds.insert(rounds.begin(), {{one, other}});
+  if (!rounds.empty()) rounds.insert(rounds.begin(), Round{{one, other}});
   return rounds;
 }
 
