@@ -135,7 +135,8 @@ double CongruenceOf<Real>::update_pairs(const simd::Tile& pairs, Rng* rng,
                                         const TileUpdate& update) {
   constexpr double least_split = 64 * least_task;  // a smaller T stays in one core's cache
   const simd::Tile all{0, data_.size};
-  if (cost_of(pairs, all) < least_split) return update_tiles(pairs, all, rng, update, nullptr);
+  if (!may_split_ || cost_of(pairs, all) < least_split)
+    return update_tiles(pairs, all, rng, update, nullptr);
   const bool is_partial = pairs.width() < data_.size;
   Log log;
   const double gain = update_group(pairs, rng, update, is_partial ? &log : nullptr);

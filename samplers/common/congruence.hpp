@@ -51,6 +51,9 @@ class CongruenceOf {
   // Moves column order[n] to position n, and permutes T, which is far cheaper than recomputing it.
   void reorder(const std::vector<Index>& order);
 
+  // From now on the pairs come in their plain order, on one thread, however many there are.
+  void keep_pairs_together() { may_split_ = false; }
+
  protected:
   Eigen::Map<Matrix, 0, Eigen::OuterStride<>> own_basis() {
     return {basis_.data(), data_.algebra.parts * data_.size, data_.size,
@@ -114,6 +117,7 @@ class CongruenceOf {
   std::vector<Index> mirrored_;  // the offsets of the transpose; empty if T is real
   RowsOf<Real> real_part_;
   RowsOf<Real> rounded_;
+  bool may_split_ = true;
 };
 
 using Congruence = CongruenceOf<double>;

@@ -104,15 +104,16 @@ class QuasiNewton {
 
 template <typename Real>
 Matrix after_pair_sweeps(const MixingProblem& problem, const Matrix& filters, Index components,
-                         int sweeps, double tolerance, Profile<Real>& profile) {
+                         const Ascent& ascent, double tolerance, Profile<Real>& profile) {
   const Index size = problem.data.size;
   UnmixingOf<Real> unmixing(problem.data);
+  if (ascent.plain_order) unmixing.keep_pairs_together();
   const auto settle = [&] {
     profile.settle(unmixing.basis(), unmixing.diagonals().template cast<double>());
   };
   unmixing.reset(filters.colwise().normalized());
   settle();
-  for (int sweep = 0; sweep < sweeps; ++sweep) {
+  for (int sweep = 0; sweep < ascent.pair_sweeps; ++sweep) {
     const double before = profile.value();
     unmixing.mix_pairs(profile.weights(), has_many_steady(size, components) ? components : size,
                        nullptr);
@@ -127,9 +128,9 @@ MixingMode climb_in(const MixingProblem& problem, const Matrix& filters, Index c
                     const Ascent& ascent) {
   const double tolerance = ascent.tolerance * static_cast<double>(problem.data.size);
   Profile<Real> profile(problem, Array::Ones(problem.data.count), components);
-  profile.move_to(ascent.pair_sweeps > 0 ? after_pair_sweeps(problem, filters, components,
-                                                             ascent.pair_sweeps, tolerance, profile)
-                                         : filters);
+  profile.move_to(ascent.pair_sweeps > 0
+                      ? after_pair_sweeps(problem, filters, components, ascent, tolerance, profile)
+                      : filters);
   QuasiNewton optimiser(profile, 12);
   int steps = 0;
   while (steps < ascent.max_steps && optimiser.step(tolerance)) ++steps;

@@ -20,7 +20,8 @@ struct Ascent {
   int pair_sweeps;   // these run before L-BFGS: they make large turns exactly, but converge slowly
   double tolerance;  // stop when the predicted gain is under this, in nats per source
   int max_steps;
-  bool rough = false;  // allows floats, whose rounding may end the search early
+  bool rough = false;        // allows floats, whose rounding may end the search early
+  bool plain_order = false;  // of the pairs, which threads then cannot share
 };
 
 MixingMode climb_mixing(const MixingProblem& problem, const Matrix& filters, Index components,

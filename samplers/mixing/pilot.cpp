@@ -7,10 +7,15 @@
 namespace bayesjd::internal {
 namespace {
 
+// This climb stops early, so where it ends depends on its path. The sample sizes that are learned
+// from it must stay as they are, or a stored run would resume under another posterior.
 Matrix quick_filters(const MixingProblem& problem) {
   const Index size = problem.data.size;
-  const Ascent ascent{
-      .pair_sweeps = 6, .tolerance = 1e-6 * problem.freedom.sum(), .max_steps = 30, .rough = true};
+  const Ascent ascent{.pair_sweeps = 6,
+                      .tolerance = 1e-6 * problem.freedom.sum(),
+                      .max_steps = 30,
+                      .rough = true,
+                      .plain_order = true};
   return climb_mixing(problem, problem.data.algebra.identity(size), size, ascent).state.filters;
 }
 
