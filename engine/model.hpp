@@ -149,6 +149,10 @@ class Model {
   // Whether a state from a checkpoint has the arrays that this model needs, in the right shapes.
   virtual bool accepts(const Arrays& /*state*/) const { return true; }
 
+  // Whether a mode from a checkpoint was found under another posterior than this model's. That can
+  // happen if the model learns a setting from the data, by a path that rounding can change.
+  virtual bool disowns(const Mode& /*stored*/) const { return false; }
+
   virtual const Sketcher* sketcher() const { return nullptr; }
   virtual const EvidenceSource* evidence_source() const { return nullptr; }
 

@@ -27,6 +27,16 @@ Array normalised(const Array& logs) {
   return odds / odds.sum();
 }
 
+// Draws from two posteriors must not be mixed. A sketch's log-likelihood is too rough to show that.
+void drop_foreign_checkpoint(const Task& task) {
+  task.checkpoint->start_again_if([&](Index key, const RunState& state) {
+    if (state.mode.state.empty() || state.report.approximate) return false;
+    return std::ranges::any_of(task.models.candidates, [&](const auto& model) {
+      return model->candidate.key == key && model->disowns(state.mode);
+    });
+  });
+}
+
 // Compares the models in stages, at fixed numbers of draws. A model is dropped, to free its draws,
 // as soon as its score's lower bound exceeds the best upper bound by a margin. Thread timing cannot
 // change which are dropped: a model that loses to the best so far also loses to the best of all.
@@ -36,6 +46,7 @@ class Selector {
     const auto& models = task.models.candidates;
     draw_limit(task.stop, task.chains,
                models.back()->schema());  // so that a refusal names the largest model's need
+    if (task.checkpoint) drop_foreign_checkpoint(task);
     std::set<Index> keys;
     runs_.reserve(models.size());
     for (const auto& model : models) {

@@ -173,6 +173,12 @@ bool Checkpoint::restore(RunState& state, DrawStore& store) {
   return true;
 }
 
+void Checkpoint::start_again_if(const std::function<bool(Index, const RunState&)>& test) {
+  const std::scoped_lock lock(writer_, mutex_);
+  const auto holds = [&](const auto& model) { return test(model.first, model.second.state); };
+  if (std::ranges::any_of(disk_.models, holds)) disk_.models.clear();
+}
+
 void Checkpoint::begin() {
   const InterruptScope undisturbed(nullptr);
   const std::lock_guard lock(writer_);

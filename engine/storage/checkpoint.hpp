@@ -30,6 +30,10 @@ class Checkpoint {
   // Loads the saved state and draws of the store's candidate. Returns false if there are none.
   bool restore(RunState& state, DrawStore& store);
 
+  // Forgets all models and resamples if the test holds for the saved state of any model. Call it
+  // before `restore`.
+  void start_again_if(const std::function<bool(Index key, const RunState&)>& test);
+
   // Makes the first write. Call it only after the input is accepted and all models are restored, so
   // that a refused run leaves the folder as it was.
   void begin();

@@ -6,6 +6,7 @@
 #include "bayesjd/samplers/common/summaries.hpp"
 #include "bayesjd/samplers/mixing/chain.hpp"
 #include "bayesjd/samplers/mixing/density.hpp"
+#include "bayesjd/samplers/mixing/profile.hpp"
 
 namespace bayesjd::internal {
 namespace {
@@ -105,6 +106,18 @@ class MixingModel final : public Model, Sketcher, EvidenceSource {
     const PackedData& data = problem_.data;
     return has_shapes_of(
         pack_mixing({{algebra_.identity(data.size), Matrix(data.count, components_)}}), state);
+  }
+
+  // Learned sample sizes can differ by 1% on another processor or in another release. The first
+  // allowance is under a seventh of the log-likelihood's posterior sd, and the second is for
+  // rounding.
+  bool disowns(const Mode& stored) const override {
+    if (!accepts(stored.state)) return false;
+    Profile<double> profile(problem_, Array::Ones(problem_.data.count), components_);
+    profile.move_to(stored.state.at("filters"));
+    const double shift = setup_.log_jacobian + profile.log_likelihood() - stored.log_likelihood;
+    return std::abs(shift) > 0.1 * std::sqrt(static_cast<double>(candidate.dimension + 1)) +
+                                 1e-6 * problem_.freedom.sum();
   }
 
   std::unique_ptr<ChainKernel> kernel() const override {

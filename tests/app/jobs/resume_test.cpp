@@ -7,6 +7,7 @@
 #include "bayesjd/app/output/result_json.hpp"
 #include "bayesjd/app/settings/config_json.hpp"
 #include "bayesjd/core/platform/interrupt.hpp"
+#include "bayesjd/data/formats/arrays/npy.hpp"
 #include "bayesjd/data/formats/read.hpp"
 #include "bayesjd/engine/parallel.hpp"
 #include "bayesjd/engine/storage/checkpoint.hpp"
@@ -269,6 +270,31 @@ TEST_CASE("resampling goes on from its checkpoint after an interruption or a kil
     CHECK(same_result(box / out, box / "whole"));
     for (const char* file : {"resamples/filters.npy", "resamples/patterns.npy"})
       CHECK(contents(box / out / file) == contents(box / "whole" / file));
+  }
+}
+
+// A change of the stored config stands in for sample sizes that were learned otherwise.
+TEST_CASE("a mixing goes on with its stored draws, unless its sample sizes have changed") {
+  for (const double samples : {50.000001, 50.5}) {
+    const Sandbox box;
+    Json config = parse_json(R"({"data": {"simulate": {"size": 4, "components": 3, "count": 12},
+      "sample_sizes": 50}, "model": {"basis": "nonorthogonal", "components": 3}, "stop": {"draws": 64}})");
+    box.write("first.json", config.dump());
+    REQUIRE(box.run("run first.json --out out").exit_code == 0);
+    const std::vector<double> before =
+        parse_npy(contents(box / "out/draws/log_likelihood.npy")).values;
+    CheckpointData saved = decode_checkpoint(contents(box / "out/checkpoint/state.bin"));
+    Json stored = parse_json(saved.config);
+    stored["data"]["sample_sizes"] = config["data"]["sample_sizes"] = samples;
+    saved.config = on_one_line(stored);
+    box.write("out/checkpoint/state.bin", encode_checkpoint(saved));
+    box.write("second.json", config.dump());
+    REQUIRE(box.run("resume out --draws 96").exit_code == 0);
+    REQUIRE(box.run("run second.json --draws 96 --out fresh").exit_code == 0);
+    const std::string after = contents(box / "out/draws/log_likelihood.npy");
+    const bool has_changed = samples > 50.1;
+    CHECK((parse_npy(after).values[0] != before[0]) == has_changed);
+    CHECK((after == contents(box / "fresh/draws/log_likelihood.npy")) == has_changed);
   }
 }
 
