@@ -9,6 +9,7 @@
 #include "bayesjd/data/signals/trial_moments.hpp"
 #include "bayesjd/engine/estimates.hpp"
 #include "bayesjd/engine/parallel.hpp"
+#include "bayesjd/engine/storage/draw_store.hpp"
 #include "bayesjd/samplers/mixing/pilot.hpp"
 #include "bayesjd/samplers/mixing/sphering.hpp"
 
@@ -105,8 +106,12 @@ Estimate variance_shares(const Dataset& dataset, const Result& result) {
   const Draws& draws = result.draws;
   Estimate estimate = estimate_like(result.B.mode.colwise().squaredNorm() / total);
   Matrix shares(draws.chains() * draws.draws_per_chain(), result.components);
-  for (Index n = 0; n < shares.rows(); ++n)
-    shares.row(n) = draws.B(n % draws.chains(), n / draws.chains()).colwise().squaredNorm() / total;
+  const Field& patterns = draws.store().schema().basis();
+  const Index length = draws.draws_per_chain();
+  parallel_items(shares.rows(), pass_cost(patterns.size()), [&](Index n) {
+    shares.row(n) =
+        patterns.in(draws.store().record(n / length, n % length)).colwise().squaredNorm() / total;
+  });
   fill_row(estimate, 0, std::move(shares));
   return estimate;
 }

@@ -63,6 +63,11 @@ void ModelRun::save() const {
   if (task_.checkpoint) task_.checkpoint->update(model_.candidate.key, state_, store_.get());
 }
 
+// The next round, or the next `save` of any model, then writes it.
+void ModelRun::save_later() const {
+  if (task_.checkpoint) task_.checkpoint->queue(model_.candidate.key, state_, store_.get());
+}
+
 void ModelRun::begin(const std::vector<Arrays>& common_starts, const Hints& hints) {
   if (state_.status == RunStatus::not_started) search(common_starts, hints);
   if (state_.status != RunStatus::warming_up) return;
@@ -117,7 +122,7 @@ void ModelRun::extend(std::size_t stage, Index horizon, const RoundCallback& on_
   if (limit_ == 0 && state_.status != RunStatus::ended)
     end(StopReason::fixed_draws, diagnose(task_.stop));
   while (state_.status != RunStatus::ended) {
-    if (task_.checkpoint) task_.checkpoint->queue(model_.candidate.key, state_, store_.get());
+    save_later();
     try_to_stop(on_round);
     if (state_.status == RunStatus::ended) break;
     if (store_->draws() >= horizon) {
@@ -219,7 +224,7 @@ void ModelRun::add_score_bounds() {
   const double doubt = 2 * std::min(standard_errors * error, error + unmixed_doubt);
   const double unseen = evidence && needs_time_to_mix() ? 2 * unmixed_doubt : 0;
   state_.score_bounds.push_back({score - doubt - unseen, score + doubt});
-  save();
+  save_later();
 }
 
 void ModelRun::run_round(Index warmup) {

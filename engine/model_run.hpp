@@ -46,6 +46,7 @@ class ModelRun {
 
  private:
   void save() const;
+  void save_later() const;
   void search(const std::vector<Arrays>& common_starts, const Hints& hints);
   void run_round(Index warmup);
   Index warmup() const { return task_.warmup.value_or(model_.candidate.warmup); }

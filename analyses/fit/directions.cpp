@@ -1,6 +1,7 @@
 #include "bayesjd/analyses/fit/directions.hpp"
 
 #include "bayesjd/core/linear_algebra.hpp"
+#include "bayesjd/engine/parallel.hpp"
 #include "bayesjd/engine/storage/draw_store.hpp"
 
 namespace bayesjd::internal {
@@ -20,22 +21,25 @@ Directions posterior_directions(const Result& result, const Matrix& sphering) {
   }
   const Algebra& algebra = draws.store().schema().algebra();
   const Matrix axes = unit_directions(sphering, basis.mode);
-  Matrix sums = Matrix::Zero(axes.rows(), axes.cols());
-  Array squares = Array::Zero(axes.cols());
-  double count = 0;
-  for (Index chain = 0; chain < draws.chains(); ++chain) {
-    for (Index draw = 0; draw < draws.draws_per_chain();
-         draw += 1 + draws.draws_per_chain() / most_draws) {
-      const Matrix move =
-          algebra.in_phase_with(unit_directions(sphering, draws.B(chain, draw)), axes) - axes;
-      sums += move;
-      squares += Array(move.colwise().squaredNorm());
-      ++count;
+  const Index step = 1 + draws.draws_per_chain() / most_draws;
+  const Index each = (draws.draws_per_chain() + step - 1) / step;
+  // The last row has the squared lengths of the moves.
+  const auto sum_over = [&](Index first, Index end) {
+    Matrix sum = Matrix::Zero(axes.rows() + 1, axes.cols());
+    for (Index n = first; n < end; ++n) {
+      const Matrix drawn = unit_directions(sphering, draws.B(n / each, n % each * step));
+      const Matrix move = algebra.in_phase_with(drawn, axes) - axes;
+      sum.topRows(axes.rows()) += move;
+      sum.bottomRows(1) += move.colwise().squaredNorm();
     }
-  }
-  sums /= count;
-  return {(squares / count - Array(sums.colwise().squaredNorm())).max(0).sqrt(),
-          1 + Array(sums.cwiseProduct(axes).colwise().sum())};
+    return sum;
+  };
+  const Index count = draws.chains() * each;
+  const Matrix means =
+      parallel_ranges(0, count, pass_cost(axes.size()), sum_over) / static_cast<double>(count);
+  const auto moves = means.topRows(axes.rows());
+  return {Array(means.row(axes.rows()) - moves.colwise().squaredNorm()).max(0).sqrt(),
+          1 + Array(moves.cwiseProduct(axes).colwise().sum())};
 }
 
 Matrix mode_filters(const Result& result) {
