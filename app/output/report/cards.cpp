@@ -184,7 +184,7 @@ void add_overview(Page& page, const Outcome& outcome) {
         map->thumbnail(patterns.col(m),
                        shares.size() > 0 ? text(m + 1, " (", percent(shares[m]), ')') : text(m + 1),
                        has_intervals(result) ? "±" + decimal(result.check.spread[m], 2) + "°" : "",
-                       !is_tested(outcome) || is_found(outcome, m)));
+                       !is_tested(outcome) || is_found(outcome, m), algebra.is_complex()));
   }
   page.paragraph(text(algebra.is_complex() ? "The size of each" : "Each", " component on the scalp",
                       shares.size() > 0 ? ", with its share of the variance" : "", '.',

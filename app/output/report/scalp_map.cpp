@@ -171,14 +171,15 @@ std::string ScalpMap::electrodes(const ChannelValues& pattern) const {
 }
 
 std::string ScalpMap::thumbnail(const Vector& pattern, const std::string& title,
-                                const std::string& caption, bool is_sure) const {
+                                const std::string& caption, bool is_sure, bool is_size) const {
   constexpr Head head{43, 41, 34};
   const double largest = pattern(placed).cwiseAbs().maxCoeff();
-  return svg_document(86, 108,
-                      text(is_sure ? "<g>" : "<g opacity='.4'>",
-                           on_head(head, coloured(coarse_, pattern, largest, false)), "</g>",
-                           svg_text(head.x, 90, title, "text-anchor='middle' font-weight='bold'"),
-                           svg_text(head.x, 103, caption)));
+  return svg_document(
+      86, 108,
+      text(is_sure ? "<g>" : "<g opacity='.4'>",
+           on_head(head, coloured(coarse_, pattern, largest, false, is_size)), "</g>",
+           svg_text(head.x, 90, title, "text-anchor='middle' font-weight='bold'"),
+           svg_text(head.x, 103, caption)));
 }
 
 std::string ScalpMap::render(const ChannelValues& pattern) const {

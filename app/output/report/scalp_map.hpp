@@ -15,9 +15,10 @@ class ScalpMap {
   // Draws the pattern and a map of its sd. A cross marks each channel whose interval includes 0.
   std::string render(const ChannelValues& pattern) const;
 
-  // Draws the pattern alone, small and above two lines of text. An unsure one is pale.
+  // Draws the pattern alone, small and above two lines of text. An unsure one is pale. `is_size`
+  // says that the values cannot be negative.
   std::string thumbnail(const Vector& pattern, const std::string& title, const std::string& caption,
-                        bool is_sure) const;
+                        bool is_sure, bool is_size) const;
 
   std::vector<Index> placed;  // the channels that have a position
 

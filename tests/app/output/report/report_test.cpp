@@ -51,6 +51,14 @@ TEST_CASE("a scalp map has the nose up and the left ear left, and crosses what m
   CHECK_CONTAINS(render_bars(values, values.mode), "&#60;ECG&#62;");
 }
 
+TEST_CASE("a thumbnail of sizes has no negative shade, though the interpolation dips below zero") {
+  const ChannelValues values = values_on_a_cap();
+  const ScalpMap map = ScalpMap::of(values.names, {}).value();
+  const Vector sizes = values.mode.cwiseAbs();
+  CHECK(contains(map.thumbnail(sizes, "1", "", true, false), shade_colour(-1)));
+  CHECK(!contains(map.thumbnail(sizes, "1", "", true, true), shade_colour(-1)));
+}
+
 TEST_CASE("a file's positions go before the names, even if they coincide") {
   const ChannelValues values = values_on_a_cap();
   std::vector<std::optional<Position>> positions = scalp_positions(values.names);
