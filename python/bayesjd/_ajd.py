@@ -122,8 +122,9 @@ def ajd(
         source.description["start"], options["chains"] = rows, 1
     document = make_document(None, {"basis": basis, "seed": seed, "layout": "KNN", **options})
     modes = find_modes(source, document, threads)
-    for message in modes.warnings:
-        warn(message)
+    for code, message in zip(modes.codes, modes.warnings, strict=True):
+        if code != "not_shared":  # that test needs the real sample sizes, which ajd does not know
+            warn(message)
     filters = modes.B.conj().T if modes.filters is None else modes.filters
     if start is not None:
         gain = start @ modes.B

@@ -231,6 +231,15 @@ def test_ajd_diagonalises_hermitian_matrices_and_keeps_the_phases_of_init(basis)
     assert np.allclose(gain / np.abs(gain.diagonal()), np.eye(6), atol=0.02)
 
 
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("part", [np.asarray, np.real])
+def test_ajd_does_not_take_sampling_noise_for_a_lack_of_shared_components(part):
+    random = np.random.default_rng(SEED)
+    sources = normal(random, 30, 4, 200) * random.uniform(1, 3, (30, 4, 1))
+    samples = part(normal(random, 4, 4)) @ part(sources)
+    assert bayesjd.ajd(samples @ adjoint(samples) / 200)[0].shape == (4, 4)
+
+
 def test_ajd_reaches_the_criterion_of_ajd_pham_with_weights_and_after_a_loss_of_rank():
     matrices, _ = own_data("mixing", varying=5)
     weights = np.repeat([1, 3], 15)
