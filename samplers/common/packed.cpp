@@ -26,6 +26,20 @@ Index stride_for(Index padded_length) {
   return padded_length % (8 * line) == 0 ? padded_length + line : padded_length;
 }
 
+// Keeps the symmetric part, and returns the squared norm of the rest.
+double symmetrise(Matrix& matrix) {
+  double squares = 0;
+  for (Index j = 0; j < matrix.cols(); ++j) {
+    for (Index i = 0; i < j; ++i) {
+      const double gap = matrix(i, j) - matrix(j, i);
+      if (gap == 0) continue;
+      squares += gap * gap;
+      matrix(i, j) = matrix(j, i) = (matrix(i, j) + matrix(j, i)) / 2;
+    }
+  }
+  return squares / 2;
+}
+
 }  // namespace
 
 template <typename Real>
@@ -96,11 +110,11 @@ PackedData::PackedData(const Matrices& matrices, double unit, const Algebra& num
     const Index width = std::min(together, count - first);
     std::array<Matrix, together> scaled;
     for (Index n = 0; n < width; ++n) {
-      const Matrix matrix = matrices[first + n] / scale;
+      Matrix& matrix = scaled[n] = matrices[first + n];
+      if (scale != 1) matrix /= scale;
       total[first + n] = matrix.squaredNorm() / algebra.beta();
-      antisymmetric[first + n] = (matrix - matrix.transpose()).squaredNorm() / (4 * algebra.beta());
-      scaled[n] = (matrix + matrix.transpose()) / 2;
-      if (algebra.is_complex()) scaled[n] = packed_form(scaled[n], algebra);
+      antisymmetric[first + n] = symmetrise(matrix) / algebra.beta();
+      if (algebra.is_complex()) matrix = packed_form(matrix, algebra);
     }
     for (Index i = 0; i < size; ++i) {
       for (Index j = algebra.is_complex() ? 0 : i; j < size; ++j) {

@@ -87,12 +87,14 @@ double Profile<Real>::settle_source(Index m, Array& data) {
 // is concave, so Newton's method converges from below, and a step from above lands below the root.
 template <typename Real>
 double Profile<Real>::best_level(const Array& data, double level) const {
+  // The error that is left is about the square of the last change.
+  constexpr double precision = std::is_same_v<Real, float> ? 1e-3 : 1e-6;
   for (int step = 0; step < 100; ++step) {
     const auto [sum, slope] =
         shifted_inverse_sums(shapes_.data(), data.data(), problem_.shape * level, data.size());
     const double change = (total_emphasis_ - level * sum) / slope;
     level = std::max(level + change, 0.0);
-    if (!(std::abs(change) > 1e-6 * level)) break;
+    if (!(std::abs(change) > precision * level)) break;
   }
   return level;
 }

@@ -19,7 +19,7 @@ class Profile {
 
   const Algebra& algebra() const { return problem_.data.algebra; }
   double value() const { return value_; }
-  double total_freedom() const { return freedom_.sum(); }
+  double total_freedom() const { return total_freedom_; }
   const Matrix& filters() const { return filters_; }
   const Matrix& powers() const { return powers_; }
   const Rows& weights() const { return weights_; }  // nu_k / lambda_km
@@ -39,6 +39,7 @@ class Profile {
   Index components_;
   double total_emphasis_;
   Array freedom_;
+  double total_freedom_ = freedom_.sum();
   Array shapes_;          // of the variances' conditionals, times the emphasis
   Array inverse_shapes_;  // without the emphasis
   const Eigen::MatrixX<Real>& stack_;
