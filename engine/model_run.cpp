@@ -60,7 +60,8 @@ ModelRun::ModelRun(const Task& task, const Model& model)
 }
 
 void ModelRun::save() const {
-  if (task_.checkpoint) task_.checkpoint->update(model_.candidate.key, state_, store_.get());
+  save_later();
+  if (task_.checkpoint) task_.checkpoint->write_if_due();
 }
 
 // The next round, or the next `save` of any model, then writes it.
@@ -230,10 +231,8 @@ void ModelRun::add_score_bounds() {
 void ModelRun::run_round(Index warmup) {
   const Index first_draw = store_->draws();
   store_->resize(next_round(first_draw, limit_));
-  parallel_each(1 + store_->chains(), [&](Index n) {
-    if (n > 0)
-      return advance(model_, task_.seed, state_.chains[n - 1], warmup, *store_, first_draw);
-    if (task_.checkpoint) task_.checkpoint->write_if_due();
+  parallel_beside_checkpoint(task_.checkpoint, store_->chains(), [&](Index chain) {
+    advance(model_, task_.seed, state_.chains[chain], warmup, *store_, first_draw);
   });
 }
 

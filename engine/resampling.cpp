@@ -23,7 +23,7 @@ Resampled run_resamples(const Task& task, Index key, const Schema& schema, Progr
   for (Index done = store->draws(); done < count; done = store->draws()) {
     std::vector<Arrays> results(std::min<Index>(count - done, 10 * arena_threads()));
     store->resize(done + std::ssize(results));
-    parallel_each(std::ssize(results), [&](Index n) {
+    parallel_beside_checkpoint(task.checkpoint, std::ssize(results), [&](Index n) {
       Rng rng = resample_stream(task.seed, key, done + n);
       results[n] = resample(rng, store->record(0, done + n));
     });
@@ -33,7 +33,7 @@ Resampled run_resamples(const Task& task, Index key, const Schema& schema, Progr
         sums.try_emplace(name, Matrix::Zero(array.rows(), array.cols())).first->second += array;
     }
     progress.resamples_done = store->draws();
-    if (task.checkpoint) task.checkpoint->update(store->candidate().key, state, store.get());
+    if (task.checkpoint) task.checkpoint->queue(store->candidate().key, state, store.get());
     if (task.hooks.progress) task.hooks.progress(progress);
   }
   for (auto& sum : sums) sum.second /= static_cast<double>(count);

@@ -7,6 +7,7 @@
 #include "bayesjd/core/platform/fingerprint.hpp"
 #include "bayesjd/core/platform/interrupt.hpp"
 #include "bayesjd/core/platform/limits.hpp"
+#include "bayesjd/engine/parallel.hpp"
 #include "bayesjd/engine/stop_rule.hpp"
 #include "bayesjd/engine/storage/checkpoint_files.hpp"
 
@@ -194,11 +195,6 @@ void Checkpoint::queue(Index key, const RunState& state, const DrawStore* store)
   offers_[key].swap(offer);
 }
 
-void Checkpoint::update(Index key, const RunState& state, const DrawStore* store) {
-  queue(key, state, store);
-  write_if_due();
-}
-
 void Checkpoint::draws_change(Index key) {
   std::unique_lock lock(mutex_);
   read_ended_.wait(lock, [&] { return being_read_ != key; });
@@ -290,6 +286,12 @@ std::string Checkpoint::finished_state(const DrawStore& selected) {
   drop_resamples(finished);
   finished.finished = true;
   return encode_checkpoint(finished);
+}
+
+void parallel_beside_checkpoint(Checkpoint* checkpoint, Index count,
+                                const std::function<void(Index)>& body) {
+  if (!checkpoint) return parallel_each(count, body);
+  parallel_each(1 + count, [&](Index n) { n == 0 ? checkpoint->write_if_due() : body(n - 1); });
 }
 
 }  // namespace bayesjd::internal

@@ -43,9 +43,6 @@ class Checkpoint {
   void queue(Index key, const RunState& state, const DrawStore* store);
   void write_if_due();
 
-  // Does both of those.
-  void update(Index key, const RunState& state, const DrawStore* store);
-
   // Call this before changing in place any draws that were queued.
   void draws_change(Index key);
 
@@ -82,5 +79,10 @@ class Checkpoint {
   std::optional<Index> being_read_;  // the model whose draws are being written
   std::condition_variable read_ended_;
 };
+
+// Like `parallel_each`, but first lets one thread write the checkpoint if there is one and it is
+// due.
+void parallel_beside_checkpoint(Checkpoint* checkpoint, Index count,
+                                const std::function<void(Index)>& body);
 
 }  // namespace bayesjd::internal

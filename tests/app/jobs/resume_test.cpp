@@ -102,7 +102,10 @@ TEST_CASE("other models go on while one writes the checkpoint, and theirs is in 
   const Sandbox box;
   Checkpoint checkpoint(box / "", box / "checkpoint", {}, 0.0);
   checkpoint.begin();
-  const auto offer = [&](Index components) { checkpoint.update(components, {}, nullptr); };
+  const auto offer = [&](Index components) {
+    checkpoint.queue(components, {}, nullptr);
+    checkpoint.write_if_due();
+  };
   std::future<void> other;
   const InterruptCheck inside_the_write = [&] {
     other = std::async(std::launch::async, offer, 2);
