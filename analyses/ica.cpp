@@ -9,7 +9,6 @@
 #include "bayesjd/data/signals/trial_moments.hpp"
 #include "bayesjd/engine/estimates.hpp"
 #include "bayesjd/engine/parallel.hpp"
-#include "bayesjd/engine/storage/draw_store.hpp"
 #include "bayesjd/samplers/mixing/pilot.hpp"
 #include "bayesjd/samplers/mixing/sphering.hpp"
 
@@ -67,6 +66,7 @@ void SliceSums::add(const Slices& slices) {
   const Index count = first_slice + std::ssize(slices.members);
   shares.conservativeResizeLike(Matrix::Zero(count, shares.cols()));
   sizes.conservativeResize(count);
+  sizes.tail(count - first_slice) = slices.sizes();
   sums.resize(count, UnitSum(0, 0, 0));
   parallel_each(std::ssize(slices.members), [&](Index k) {
     std::vector<std::vector<Index>> parts(shares.cols());
@@ -75,7 +75,7 @@ void SliceSums::add(const Slices& slices) {
     const auto is_filled = [](const std::vector<Index>& part) { return !part.empty(); };
     const Index first = std::find_if(parts.begin(), parts.end(), is_filled) - parts.begin();
     const Index end = parts.rend() - std::find_if(parts.rbegin(), parts.rend(), is_filled);
-    const double size = sizes[first_slice + k] = static_cast<double>(slices.members[k].size());
+    const double size = sizes[first_slice + k];
     UnitSum& sum = sums[first_slice + k] = UnitSum(slices.rows.cols(), first, end - first);
     for (Index n = first; n < end; ++n) {
       sum.set(n - first, shrunk(slices.squares_of(parts[n]) / size, slice_shrinkage));
@@ -106,11 +106,9 @@ Estimate variance_shares(const Dataset& dataset, const Result& result) {
   const Draws& draws = result.draws;
   Estimate estimate = estimate_like(result.B.mode.colwise().squaredNorm() / total);
   Matrix shares(draws.chains() * draws.draws_per_chain(), result.components);
-  const Field& patterns = draws.store().schema().basis();
   const Index length = draws.draws_per_chain();
-  parallel_items(shares.rows(), pass_cost(patterns.size()), [&](Index n) {
-    shares.row(n) =
-        patterns.in(draws.store().record(n / length, n % length)).colwise().squaredNorm() / total;
+  parallel_items(shares.rows(), pass_cost(result.B.mode.size()), [&](Index n) {
+    shares.row(n) = draws.B(n / length, n % length).colwise().squaredNorm() / total;
   });
   fill_row(estimate, 0, std::move(shares));
   return estimate;
