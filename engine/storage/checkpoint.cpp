@@ -209,7 +209,6 @@ void Checkpoint::flush() {
 }
 
 void Checkpoint::write_if_due() {
-  const ActivityTimer timer(Activity::checkpoints);
   const std::unique_lock lock(writer_, std::try_to_lock);
   const auto start = Clock::now();
   if (!lock || start < next_write_) return;

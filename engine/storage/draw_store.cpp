@@ -2,8 +2,8 @@
 
 #include <algorithm>
 #include <bit>
-
 #include <span>
+
 #include "bayesjd/core/platform/activity.hpp"
 #include "bayesjd/core/platform/interrupt.hpp"
 #include "bayesjd/engine/parallel.hpp"

@@ -7,8 +7,8 @@
 namespace bayesjd::internal {
 namespace {
 
-// This climb stops early, so where it ends depends on its path. The sample sizes that are learned
-// from it must stay as they are, or a stored run would resume under another posterior.
+// This climb stops early, so where it ends depends on its path. A stored run must start again if
+// the sample sizes that are learned from it change, so its pairs keep their plain order.
 Matrix quick_filters(const MixingProblem& problem) {
   const Index size = problem.data.size;
   const Ascent ascent{.pair_sweeps = 6,

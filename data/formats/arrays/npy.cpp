@@ -111,15 +111,15 @@ std::string_view take_header(std::string_view& bytes) {
   return take(static_cast<std::size_t>(length));
 }
 
-void write_rows(const Path& path, const std::vector<Index>& shape, std::span<const Matrix> matrices,
-                Durability durability) {
+void write_rows(const Path& path, const std::vector<Index>& shape,
+                std::span<const Matrix> matrices) {
   AtomicFile file(path);
   file.write(npy_header(shape));
   Vector row;
   for (const Matrix& matrix : matrices) {
     for (Index n = 0; n < matrix.rows(); ++n) file.write(bytes_of(values_of(row = matrix.row(n))));
   }
-  file.commit(durability);
+  file.commit(Durability::process);
 }
 
 }  // namespace
@@ -202,8 +202,8 @@ std::string npy_header(const std::vector<Index>& shape, bool is_complex) {
               static_cast<char>(header.size() / 256), header);
 }
 
-void write_npy(const Path& path, const Matrix& matrix, Durability durability) {
-  write_rows(path, {matrix.rows(), matrix.cols()}, {&matrix, 1}, durability);
+void write_npy(const Path& path, const Matrix& matrix) {
+  write_rows(path, {matrix.rows(), matrix.cols()}, {&matrix, 1});
 }
 
 void write_npy(const Path& path, const ComplexMatrices& matrices) {
@@ -218,8 +218,7 @@ void write_npy(const Path& path, const ComplexMatrices& matrices) {
 }
 
 void write_npy(const Path& path, const Matrices& matrices) {
-  write_rows(path, {std::ssize(matrices), matrices[0].rows(), matrices[0].cols()}, matrices,
-             Durability::process);
+  write_rows(path, {std::ssize(matrices), matrices[0].rows(), matrices[0].cols()}, matrices);
 }
 
 }  // namespace bayesjd::internal

@@ -22,7 +22,7 @@ std::vector<Index> npy_shape(std::string_view bytes);
 // Returns the header for an array of doubles, or of complex pairs of them, in C order.
 std::string npy_header(const std::vector<Index>& shape, bool is_complex = false);
 
-void write_npy(const Path& path, const Matrix& matrix, Durability durability = Durability::process);
+void write_npy(const Path& path, const Matrix& matrix);
 void write_npy(const Path& path, const Matrices& matrices);
 void write_npy(const Path& path, const ComplexMatrices& matrices);
 
