@@ -83,7 +83,8 @@ class Cpca final : public SampleAnalysis {
     rows.look_normal = [&dataset, &axes] {
       Matrices groups;
       for (const std::vector<Index>& members : members_of(dataset)) {
-        Matrix& samples = groups.emplace_back(dataset.observations.samples(members, Eigen::all));
+        Matrix& samples =
+            groups.emplace_back(dataset.observations.samples(members, Eigen::indexing::all));
         if (axes.size() > 0) samples = product(samples, axes);
       }
       return have_normal_tails(groups);

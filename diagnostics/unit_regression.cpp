@@ -21,7 +21,8 @@ constexpr double least_own_share = 1e-6;
 
 Matrix centred_in(const Blocks& blocks, Matrix values) {
   for (const std::vector<Index>& rows : blocks)
-    values(rows, Eigen::all).rowwise() -= values(rows, Eigen::all).colwise().mean().eval();
+    values(rows, Eigen::indexing::all).rowwise() -=
+        values(rows, Eigen::indexing::all).colwise().mean().eval();
   return values;
 }
 
@@ -101,7 +102,7 @@ UnitRegression::UnitRegression(const Matrix& terms, std::vector<Index> unit_of)
     firsts.push_back(within_.blocks[unit_of_[row]].front());
   }
   // Differences from a unit's first row are exactly 0 where a term does not vary.
-  const Matrix changes = terms - terms(firsts, Eigen::all);
+  const Matrix changes = terms - terms(firsts, Eigen::indexing::all);
   means_ = unit_means(changes);
   for (Index unit = 0; unit < units(); ++unit) {
     means_.row(unit) += terms.row(within_.blocks[unit].front());
@@ -110,8 +111,8 @@ UnitRegression::UnitRegression(const Matrix& terms, std::vector<Index> unit_of)
   between_.blocks = {between_.unit_of};
   for (Index term = 0; term < terms.cols(); ++term)
     (changes.col(term).isZero(0) ? between_ : within_).terms.push_back(term);
-  within_.columns = centred_in(within_.blocks, changes(Eigen::all, within_.terms));
-  between_.columns = centred_in(between_.blocks, means_(Eigen::all, between_.terms));
+  within_.columns = centred_in(within_.blocks, changes(Eigen::indexing::all, within_.terms));
+  between_.columns = centred_in(between_.blocks, means_(Eigen::indexing::all, between_.terms));
 }
 
 bool UnitRegression::is_within(Index term) const {
@@ -158,20 +159,21 @@ Matrix UnitRegression::unit_means(const Matrix& values) const {
 Matrix UnitRegression::estimator(const Array& weights) const {
   Matrix map(means_.cols(), std::ssize(unit_of_));
   const Matrix within = least_squares(within_.columns, weights(unit_of_));
-  map(within_.terms, Eigen::all) = within;
+  map(within_.terms, Eigen::indexing::all) = within;
   const Vector centre = inner_products(between_.columns, weights.matrix()) / weights.sum();
   const Matrix of_means = least_squares(between_.columns.rowwise() - centre.transpose(), weights);
-  map(between_.terms, Eigen::all) =
-      of_means(Eigen::all, unit_of_) * sizes_(unit_of_).inverse().matrix().asDiagonal() -
-      product(product(of_means, means_(Eigen::all, within_.terms)), within);
+  map(between_.terms, Eigen::indexing::all) =
+      of_means(Eigen::indexing::all, unit_of_) * sizes_(unit_of_).inverse().matrix().asDiagonal() -
+      product(product(of_means, means_(Eigen::indexing::all, within_.terms)), within);
   return map;
 }
 
 Matrix UnitRegression::family_wise_p(const Matrix& responses, const std::vector<Index>& family_of,
                                      std::uint64_t seed) const {
   const Matrix within =
-      product(estimator(Array::Ones(units()))(within_.terms, Eigen::all), responses);
-  const Matrix means = unit_means(responses) - product(means_(Eigen::all, within_.terms), within);
+      product(estimator(Array::Ones(units()))(within_.terms, Eigen::indexing::all), responses);
+  const Matrix means =
+      unit_means(responses) - product(means_(Eigen::indexing::all, within_.terms), within);
   Matrix observed(means_.cols(), responses.cols());
   Matrix greatest = Matrix::Zero(permutations, std::ranges::max(family_of) + 1);
   for (const Stratum* stratum : {&within_, &between_}) {

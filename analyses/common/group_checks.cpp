@@ -50,12 +50,12 @@ UnitSum group_sum(const Dataset& dataset, const std::vector<Index>& members, con
     });
     return sum;
   }
-  const Matrix rows = centred(observations.samples(members, Eigen::all));
+  const Matrix rows = centred(observations.samples(members, Eigen::indexing::all));
   parallel_each(std::ssize(units), [&](Index n) {
     std::vector<Index> places;
     for (const Index row : units[n])
       places.push_back(std::lower_bound(members.begin(), members.end(), row) - members.begin());
-    const Matrix bin = rows(places, Eigen::all);
+    const Matrix bin = rows(places, Eigen::indexing::all);
     sum.set(n, fitted(inner_products(bin, bin) / (count - 1)));
   });
   return sum;
@@ -63,7 +63,7 @@ UnitSum group_sum(const Dataset& dataset, const std::vector<Index>& members, con
 
 // Returns the group's squared deviations from the mean of each column.
 Matrix squared_deviations(const Matrix& values, const std::vector<Index>& members) {
-  return centred(values(members, Eigen::all)).cwiseAbs2();
+  return centred(values(members, Eigen::indexing::all)).cwiseAbs2();
 }
 
 Vector channel_variances(const Observations& observations, const std::vector<Index>& members) {
@@ -155,9 +155,10 @@ void examine_groups(const Dataset& dataset, const Units& units, Findings& findin
   const Projection& projection = findings.projection.value();
   Matrix power = projection.values;
   for (const std::vector<Index>& group : members) {
-    power(group, Eigen::all) = projection.unit == Unit::trial
-                                   ? Matrix(projection.values(group, Eigen::all).array().exp())
-                                   : squared_deviations(projection.values, group);
+    power(group, Eigen::indexing::all) =
+        projection.unit == Unit::trial
+            ? Matrix(projection.values(group, Eigen::indexing::all).array().exp())
+            : squared_deviations(projection.values, group);
   }
   Result& result = findings.result;
   if (units.judged_by_analysis && units.are_enough() && has_intervals(result)) {

@@ -21,7 +21,7 @@ void keep_units(const std::vector<Index>& units, Observations& observations) {
   keep(observations.trials);
   keep(observations.spans);
   if (observations.trials.empty())
-    observations.samples = observations.samples(units, Eigen::all).eval();
+    observations.samples = observations.samples(units, Eigen::indexing::all).eval();
 }
 
 }  // namespace
@@ -79,7 +79,7 @@ void add_sample_covariances(const Members& members, Dataset& dataset) {
   const Matrix& samples = dataset.observations.samples;
   for (std::size_t k = 0; k < members.size(); ++k) {
     if (members[k].size() > 1)
-      dataset.matrices.push_back(covariance(samples(members[k], Eigen::all)));
+      dataset.matrices.push_back(covariance(samples(members[k], Eigen::indexing::all)));
     if (members[k].size() < 2 || dataset.matrices.back().isZero(0)) {
       refuse("the group ", in_quotes(dataset.groups[k]),
              members[k].size() < 2 ? " has one row" : " has only equal rows",

@@ -100,7 +100,7 @@ class Fold {
       Matrix& mean = means.emplace_back(
           Matrix::Zero(observations.channel_count(), observations.channel_count()));
       if (observations.trials.empty()) {
-        mean = covariance(observations.samples(units, Eigen::all));
+        mean = covariance(observations.samples(units, Eigen::indexing::all));
       } else {
         for (const Index unit : units)
           mean += observations.trials[unit] / static_cast<double>(units.size());
@@ -132,7 +132,7 @@ class Fold {
     const Matrix filters = filters_.topRows(count);
     if (observations.trials.empty()) {
       const Matrix samples =
-          observations.samples(units, Eigen::all).rowwise() - dataset_.centre.transpose();
+          observations.samples(units, Eigen::indexing::all).rowwise() - dataset_.centre.transpose();
       return product(samples, filters.transpose()).array().square().log().max(least);
     }
     Matrices trials;

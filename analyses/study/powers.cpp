@@ -43,7 +43,7 @@ Matrix CorrectedPowers::logarithms(const Matrix& filters) const {
     ++counts[unit];
   }
   const Matrix means = sums.array().colwise() / counts;
-  quotients.array() *= means(units_.of_row, Eigen::all).array();
+  quotients.array() *= means(units_.of_row, Eigen::indexing::all).array();
   return log_variances(matrices_, filters) +
          quotients.unaryExpr([](double quotient) { return std::asinh(quotient - 1); });
 }

@@ -61,7 +61,7 @@ void order_rows(NameList rows, NameList columns, bool has_header, Index number,
         ", and lists the other names in another order; give its rows and columns the same names");
   }
   const Matrix as_listed = matrix;
-  matrix = as_listed(places, Eigen::all);
+  matrix = as_listed(places, Eigen::indexing::all);
   if (!has_header) {
     matrix = as_listed(places, places);
   } else if (all_symmetric({as_listed}) && !all_symmetric({matrix})) {

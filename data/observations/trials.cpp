@@ -327,7 +327,7 @@ Observations TrialReader::finish() {
     for (const Index n : kept) result_.trials.push_back(std::move(measured[n]));
     return result_;
   }
-  result_.samples = stacked(powers_)(kept, Eigen::all);
+  result_.samples = stacked(powers_)(kept, Eigen::indexing::all);
   result_.positions.clear();
   std::vector<std::string> channels, units;
   for (std::size_t c = 0; c < result_.units.size(); ++c) {

@@ -28,7 +28,7 @@ Vector rounding_variances(const Matrix& samples) {
   Vector variances = Vector::Zero(samples.cols());
   if (samples.rows() < 2) return variances;
   parallel_items(samples.cols(), pass_cost(16 * samples.rows() / stride), [&](Index c) {
-    const Vector values = samples(Eigen::seq(0, Eigen::last, stride), c);
+    const Vector values = samples(Eigen::seq(0, Eigen::indexing::last, stride), c);
     // Arithmetic at the stored precision, such as taking off an average, rounds several times.
     const double binary = std::min(8 * stored_precision({values}), 1e-3) * values.norm() /
                           std::sqrt(static_cast<double>(values.size()));

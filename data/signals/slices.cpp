@@ -116,7 +116,7 @@ Slices flattened_blocks(Slices bands, Index count) {
     const Matrix whitening = transformed(spectrum.vectors, gains.asDiagonal());
     const std::span<const Index> members = bands.members[b];
     by_row_blocks(std::ssize(members), blocks.rows.cols(), [&](Index first, Index length) {
-      auto some = blocks.rows(members.subspan(first, length), Eigen::all);
+      auto some = blocks.rows(members.subspan(first, length), Eigen::indexing::all);
       some = product(some, whitening);
     });
   });
@@ -132,7 +132,7 @@ Slices flattened_blocks(Slices bands, Index count) {
 
 Matrix Slices::squares_of(std::span<const Index> some) const {
   return by_row_blocks(std::ssize(some), rows.cols(), [&](Index first, Index count) {
-    const Matrix part = rows(some.subspan(first, count), Eigen::all);
+    const Matrix part = rows(some.subspan(first, count), Eigen::indexing::all);
     return inner_products(part, part);
   });
 }

@@ -48,7 +48,7 @@ Whitening whiten(const Matrix& covariance, const Rounding& rounding, const Algeb
       algebra.eigen(inverse_sd.asDiagonal() * covariance * inverse_sd.asDiagonal());
 
   const std::vector<Index> kept = real_directions(spectrum, noise, rounding.relative);
-  Matrix axes = spectrum.vectors(Eigen::all, kept);
+  Matrix axes = spectrum.vectors(Eigen::indexing::all, kept);
   for (Index n = 0; n < axes.cols(); ++n)
     axes.col(n) = algebra.times(axes.col(n), algebra.leading_phase(axes.col(n)));
   axes = algebra.real_form(axes);

@@ -220,7 +220,8 @@ Vector nested_mixing_log_likelihoods(const MixingProblem& problem, const Matrix&
   Profile<double> profile(problem, Array::Ones(problem.data.count), size);
   profile.move_to(filters);
   const std::vector<Index> order = most_varying_first(problem, profile.powers());
-  profile.settle(profile.filters()(Eigen::all, order), profile.powers()(Eigen::all, order));
+  profile.settle(profile.filters()(Eigen::indexing::all, order),
+                 profile.powers()(Eigen::indexing::all, order));
   Matrix sphered = profile.filters().rowwise().reverse();
   profile.algebra().orthonormalise(sphered);
   const Matrix variances = profile.state().variances;

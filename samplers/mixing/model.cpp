@@ -268,7 +268,8 @@ std::unique_ptr<Model> make_mixing_model(const MixingSetup& setup, Index compone
 Arrays common_mixing_start(const MixingProblem& problem, const Matrix& filters) {
   MixingMode mode = climb_mixing(problem, filters, problem.data.size, first_ascent);
   const std::vector<Index> order = most_varying_first(problem, mode.powers);
-  mode.state = {mode.state.filters(Eigen::all, order), mode.state.variances(Eigen::all, order)};
+  mode.state = {mode.state.filters(Eigen::indexing::all, order),
+                mode.state.variances(Eigen::indexing::all, order)};
   return pack_mixing(mode);
 }
 

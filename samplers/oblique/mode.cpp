@@ -229,7 +229,7 @@ Matrix first_columns(const PackedData& data, Index components, Rng& rng) {
   for (int sweep = 0; sweep < sweeps; ++sweep) frame.diagonalise(0, data.size, weight);
   const Vector strengths = inner_products(frame.diagonals().cwiseAbs2(), weight[0].matrix());
   Matrix columns = normal_matrix(data.size, std::max(data.size, components), rng);
-  columns.leftCols(data.size) = frame.basis()(Eigen::all, falling_order(strengths));
+  columns.leftCols(data.size) = frame.basis()(Eigen::indexing::all, falling_order(strengths));
   return columns;
 }
 

@@ -17,7 +17,7 @@ class ObliqueProbe final : public ModeProbe {
         patterns_(schema_.basis().in(model.record_of(mode).data())) {
     for_each_plane([&](Index m, Index l, const Eigen::ArrayX3d& blocks) {
       const Matrix axes = symmetric_eigen(information_of(blocks, precision_)).vectors;
-      axes_[{m, l}] = axes(Eigen::all, {1, 0});
+      axes_[{m, l}] = axes(Eigen::indexing::all, {1, 0});
       const Eigen::ArrayX2d minor = blocks.matrix().lazyProduct(axes_[{m, l}]);
       alike_(m, l) = !separable(minor.col(0), minor.col(1).array().square(), precision_);
       spread_.set(m, l, minor.col(0), minor.col(1), precision_);

@@ -33,7 +33,7 @@ Elimination eliminate(const NormalErrors& errors, const State& state) {
 Matrix resized_basis(const NormalErrors& errors, const State& state, Index components) {
   if (components <= state.components()) {
     const std::vector<Index> order = eliminate(errors, state).order;
-    return state.basis(Eigen::all, std::vector(order.end() - components, order.end()));
+    return state.basis(Eigen::indexing::all, std::vector(order.end() - components, order.end()));
   }
   const Index size = state.basis.rows();
   Matrix basis = state.basis;

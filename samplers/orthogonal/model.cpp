@@ -69,9 +69,9 @@ class FrameModel final : public Model, Sketcher, EvidenceSource {
     const bool stands_out = headroom[k] > 2 * headroom[order[data_.count / 2]];
     if (!stands_out && (data_.count > few_matrices || is_wide(data_))) return {};
     const Spectrum own = data_.algebra.eigen(symmetric_part(setup_.matrices[k] / data_.scale));
-    const Matrix basis =
-        data_.algebra.in_phase_with(own.vectors(Eigen::all, falling_order(own.values.cwiseAbs())),
-                                    setup_.matrices[0].col(0).replicate(1, data_.size));
+    const Matrix basis = data_.algebra.in_phase_with(
+        own.vectors(Eigen::indexing::all, falling_order(own.values.cwiseAbs())),
+        setup_.matrices[0].col(0).replicate(1, data_.size));
     return pack_state(search_from(family_, basis, components_));
   }
 

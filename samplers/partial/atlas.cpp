@@ -113,7 +113,8 @@ Atlas::Place Atlas::locate(const Matrix& basis) const {
   const Page& page = pages_[place.page];
   place.columns =
       best_assignment(inner_products(page.mode.frame.leftCols(common_), basis).cwiseAbs());
-  place.point = by_blocks(page.inverses, page.chart.coordinates(basis(Eigen::all, place.columns)));
+  place.point =
+      by_blocks(page.inverses, page.chart.coordinates(basis(Eigen::indexing::all, place.columns)));
   return place;
 }
 
@@ -152,7 +153,7 @@ void Atlas::jump(const FrameDensity& density, Matrix& frame, Rng& rng) const {
   const double there = log_density_on(target, density, place.point, moved) - log_odds(target);
   if (!(std::log(rng.uniform()) < there - here)) return;
   frame = moved;
-  frame(Eigen::all, place.columns) = moved.leftCols(common_);
+  frame(Eigen::indexing::all, place.columns) = moved.leftCols(common_);
 }
 
 }  // namespace bayesjd::internal

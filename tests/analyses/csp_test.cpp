@@ -26,8 +26,8 @@ Index classify(const Features& training, const Features& testing) {
   Matrices scatter;
   std::map<std::string, Matrix> means;
   for (const auto& [label, rows] : training.members) {
-    scatter.push_back(covariance(training.values(rows, Eigen::all)));
-    means[label] = training.values(rows, Eigen::all).colwise().mean();
+    scatter.push_back(covariance(training.values(rows, Eigen::indexing::all)));
+    means[label] = training.values(rows, Eigen::indexing::all).colwise().mean();
   }
   const Matrix precision = pseudo_inverse(mean_of(scatter));
   Index right = 0;
@@ -119,7 +119,7 @@ TEST_CASE("csp of epochs gives the generalised eigenvectors, most discriminative
                            Matrix::Identity(3, 3)) < 1e-10);
   const Matrix mixing =
       trials.data.mixing * trials.data.variances.colwise().mean().cwiseSqrt().asDiagonal();
-  const Matrix truth = mixing(Eigen::all, std::vector<Index>{1, 2, 0});
+  const Matrix truth = mixing(Eigen::indexing::all, std::vector<Index>{1, 2, 0});
   const double bound = max_standard_errors * 2 / std::sqrt(6000);
   CHECK(largest_difference(product(csp.field("filters", "mean"), truth).cwiseAbs(),
                            Matrix::Identity(3, 3)) < bound);

@@ -121,8 +121,8 @@ void check_coverage(const std::function<std::pair<Findings, Matrix>(Sources, Rng
       const Matched match(findings, columns);
       const Eigen::ArrayXXd truth = columns * match.signs.asDiagonal();
       const Estimate& estimate = columns_of(findings);
-      covered.add((estimate.robust_lower(Eigen::all, match.order).array() <= truth &&
-                   truth <= estimate.robust_upper(Eigen::all, match.order).array())
+      covered.add((estimate.robust_lower(Eigen::indexing::all, match.order).array() <= truth &&
+                   truth <= estimate.robust_upper(Eigen::indexing::all, match.order).array())
                       .cast<double>()
                       .mean());
     }
@@ -156,9 +156,10 @@ void check_halves(const std::string& analysis, const Matrices& units,
     const Estimate& one = columns_of(first);
     const Estimate& other = columns_of(second);
     const Matched match(second, one.mode);
-    const Matrix gaps = one.mode - other.mode(Eigen::all, match.order) * match.signs.asDiagonal();
+    const Matrix gaps =
+        one.mode - other.mode(Eigen::indexing::all, match.order) * match.signs.asDiagonal();
     const Matrix variances =
-        one.robust_sd.cwiseAbs2() + other.robust_sd(Eigen::all, match.order).cwiseAbs2();
+        one.robust_sd.cwiseAbs2() + other.robust_sd(Eigen::indexing::all, match.order).cwiseAbs2();
     agreeing.add((gaps.array().square() <= 1.645 * 1.645 * variances.array())
                      .leftCols(leading)
                      .cast<double>()
@@ -454,8 +455,8 @@ TEST_CASE("real halves agree for PhysioNet") {
           R"({"analysis": "csp", "csp": {"classes": ["T1", "T2"], "band": [8, 30], "window": [0.5, 2.5]}})"));
   check_halves("csp", trials.trials, trials.labels, 2);
   CHECK(shuffles_without_components(trials.trials, trials.labels) >= 90);
-  const Matrix samples =
-      observations_in(runs, {{"analysis", "bss"}}).samples(Eigen::all, Eigen::seq(0, 63, 4));
+  const Matrix samples = observations_in(runs, {{"analysis", "bss"}})
+                             .samples(Eigen::indexing::all, Eigen::seq(0, 63, 4));
   const Matrices pieces = pieces_of(band_pass(samples, 1.0 / 160, 70.0 / 160), 640);
   check_halves("bss", pieces, {}, 4);
   Options fewer = briefly;

@@ -41,8 +41,9 @@ struct StudyBox : Sandbox {
     for (Index row = 0; row < 2 * subjects; ++row) {
       const Matrix samples = study_samples(row, rng);
       covariances.push_back(covariance(samples));
-      write(file_of(row), row % 5 == 1 ? "b,extra,a,c\n" + as_csv(samples(Eigen::all, {1, 1, 0, 2}))
-                                       : "a,b,c\n" + as_csv(samples));
+      write(file_of(row),
+            row % 5 == 1 ? "b,extra,a,c\n" + as_csv(samples(Eigen::indexing::all, {1, 1, 0, 2}))
+                         : "a,b,c\n" + as_csv(samples));
     }
     write_npy(*this / "stack.npy", covariances);
     write("design.csv", design_of(file_of));

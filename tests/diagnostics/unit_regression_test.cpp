@@ -37,7 +37,7 @@ TEST_CASE("a term within units gets the coefficient of least squares with a cons
   const Vector found = regression.estimator(weights) * response;
 
   Matrix full = Matrix::Zero(rows, 8);
-  full.leftCols(2) = terms(Eigen::all, {0, 2});
+  full.leftCols(2) = terms(Eigen::indexing::all, {0, 2});
   for (Index row = 0; row < rows; ++row) full(row, 2 + unit_of[row]) = 1;
   const auto least_squares = [](const Matrix& columns, const Vector& values, const Array& each) {
     const Vector roots = each.sqrt();
@@ -59,8 +59,9 @@ TEST_CASE("the family-wise p of paired data is that of the greatest paired t ove
   Matrix responses = normal_table(2 * units, 3, rng);
   responses.col(0) += 1.5 * second_of_pair(units);
   responses.col(1) *= 100;
-  const Matrix differences = responses(Eigen::seq(1, Eigen::last, 2), Eigen::all) -
-                             responses(Eigen::seq(0, Eigen::last, 2), Eigen::all);
+  const Matrix differences =
+      responses(Eigen::seq(1, Eigen::indexing::last, 2), Eigen::indexing::all) -
+      responses(Eigen::seq(0, Eigen::indexing::last, 2), Eigen::indexing::all);
   const auto sizes_of_t = [&](unsigned flips) -> Array {
     Matrix flipped = differences;
     for (Index unit = 0; unit < units; ++unit) flipped.row(unit) *= (flips >> unit) % 2 ? -1 : 1;

@@ -57,11 +57,13 @@ TEST_CASE("alignment reorders every field of the components, and flips those wit
     Aligner aligner(schema, of_mode(schema.basis()));
     for (const std::vector<Index>& order : {std::vector<Index>{2, 0, 1}, {2, 0, 1}, {0, 1, 2}}) {
       Vector draw = mode;
-      schema.basis().in(draw.data()) = of_mode(schema.basis())(Eigen::all, order) * flip;
-      schema.eigenvalues().in(draw.data()) = of_mode(schema.eigenvalues())(Eigen::all, order);
-      loadings.in(draw.data()) = flip * of_mode(loadings)(order, Eigen::all);
+      schema.basis().in(draw.data()) = of_mode(schema.basis())(Eigen::indexing::all, order) * flip;
+      schema.eigenvalues().in(draw.data()) =
+          of_mode(schema.eigenvalues())(Eigen::indexing::all, order);
+      loadings.in(draw.data()) = flip * of_mode(loadings)(order, Eigen::indexing::all);
       if (schema.has_filters())
-        schema.filters().in(draw.data()) = flip * of_mode(schema.filters())(order, Eigen::all);
+        schema.filters().in(draw.data()) =
+            flip * of_mode(schema.filters())(order, Eigen::indexing::all);
       aligner.align(draw.data());
       CHECK(largest_difference(draw, mode) == 0);
     }

@@ -123,12 +123,12 @@ void add_coverage(const Dataset& dataset, const Result& result, const Mapped& ma
   const std::vector<Index> match =
       best_assignment(algebra.moduli(store.schema().gains(store.mode(), truth.B)));
   if (!mapped.patterns) {
-    add_shares_covered("", result.B, matched(truth.B(Eigen::all, match), store), values);
-    add_shares_covered("_eigenvalues", result.eigenvalues, truth.eigenvalues(Eigen::all, match),
-                       values);
+    add_shares_covered("", result.B, matched(truth.B(Eigen::indexing::all, match), store), values);
+    add_shares_covered("_eigenvalues", result.eigenvalues,
+                       truth.eigenvalues(Eigen::indexing::all, match), values);
     return;
   }
-  const Matrix patterns = matched(dataset.true_patterns(Eigen::all, match), store);
+  const Matrix patterns = matched(dataset.true_patterns(Eigen::indexing::all, match), store);
   add_shares_covered("", *mapped.patterns, patterns, values);
   // With fewer patterns than channels, the true filters are not determined.
   if (algebra.size_of(patterns) != patterns.cols()) return;
@@ -148,7 +148,8 @@ bool has_true_structure(const Config& config, const Result& result) {
 double largest_angle(const Matrix& basis, const Matrix& truth, const Algebra& algebra) {
   const Matrix cosines = algebra.moduli(
       algebra.inner_products(basis.colwise().normalized(), truth.colwise().normalized()));
-  const double least = cosines(Eigen::all, best_assignment(cosines)).diagonal().minCoeff();
+  const double least =
+      cosines(Eigen::indexing::all, best_assignment(cosines)).diagonal().minCoeff();
   return std::acos(std::min(least, 1.0)) * 180 / std::numbers::pi;
 }
 

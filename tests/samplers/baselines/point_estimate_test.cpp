@@ -12,7 +12,7 @@ namespace {
 // Up to signs and order, for unit columns that need not be orthogonal.
 double column_distance(const Matrix& found, const Matrix& expected) {
   const std::vector<Index> match = best_assignment(product(expected.transpose(), found).cwiseAbs());
-  Matrix ordered = found(Eigen::all, match);
+  Matrix ordered = found(Eigen::indexing::all, match);
   for (Index m = 0; m < ordered.cols(); ++m)
     ordered.col(m) *= std::copysign(1.0, ordered.col(m).dot(expected.col(m)));
   return largest_difference(ordered, expected);

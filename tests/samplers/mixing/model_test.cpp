@@ -165,16 +165,17 @@ TEST_CASE("the non-orthogonal 90% intervals cover 86% to 94%, and the check pass
       const Result result = fit(data.matrices, options);
       const Matrix gain = product(result.filters.mode, data.patterns.leftCols(varying));
       const std::vector<Index> order = best_assignment(gain.cwiseAbs());
-      const Vector signs = gain(Eigen::all, order).diagonal().cwiseSign();
+      const Vector signs = gain(Eigen::indexing::all, order).diagonal().cwiseSign();
       const auto share = [](const Estimate& estimate, const Matrix& truth) {
         return (estimate.lower.array() <= truth.array() && truth.array() <= estimate.upper.array())
             .cast<double>()
             .mean();
       };
-      covered[0].add(share(result.B, data.patterns(Eigen::all, order) * signs.asDiagonal()));
-      covered[1].add(
-          share(result.filters, signs.asDiagonal() * inverse(data.patterns)(order, Eigen::all)));
-      covered[2].add(share(result.eigenvalues, data.variances(Eigen::all, order)));
+      covered[0].add(
+          share(result.B, data.patterns(Eigen::indexing::all, order) * signs.asDiagonal()));
+      covered[1].add(share(result.filters, signs.asDiagonal() * inverse(data.patterns)(
+                                                                    order, Eigen::indexing::all)));
+      covered[2].add(share(result.eigenvalues, data.variances(Eigen::indexing::all, order)));
       fitting.add(result.check.fits == true ? 1 : 0);
     }
     MESSAGE("M = ", varying, ": patterns ", covered[0].mean(), " +- ", covered[0].standard_error(),

@@ -27,7 +27,7 @@ MixingProblem mostly_steady() {
 
 Matrix sorted_mode(const MixingProblem& problem) {
   const MixingMode mode = climb_mixing(problem, Matrix::Identity(18, 18), 18, {12, 1e-8, 500});
-  return mode.state.filters(Eigen::all, most_varying_first(problem, mode.powers));
+  return mode.state.filters(Eigen::indexing::all, most_varying_first(problem, mode.powers));
 }
 
 }  // namespace

@@ -34,8 +34,8 @@ Matrix matched_truth(const Matrix& estimate, const Matrix& truth) {
   const Matrix unit = truth.colwise().normalized();
   const Matrix cosines = inner_products(estimate.colwise().normalized(), unit);
   const std::vector<Index> match = best_assignment(cosines.cwiseAbs());
-  return unit(Eigen::all, match) *
-         Matrix(cosines(Eigen::all, match)).diagonal().cwiseSign().asDiagonal();
+  return unit(Eigen::indexing::all, match) *
+         Matrix(cosines(Eigen::indexing::all, match)).diagonal().cwiseSign().asDiagonal();
 }
 
 double share_covered(const Estimate& basis, const Matrix& truth) {

@@ -150,7 +150,7 @@ TEST_CASE("a large frame computes T matrix by matrix, and reorders it, in both p
   const auto error_of = [&](auto frame) {
     frame.reset(basis);
     frame.reorder(order);
-    CHECK(largest_difference(frame.basis(), basis(Eigen::all, order)) < 1e-14);
+    CHECK(largest_difference(frame.basis(), basis(Eigen::indexing::all, order)) < 1e-14);
     return drift(frame, matrices, [](Index, Index) { return Array::Ones(9); });
   };
   CHECK(error_of(Frame(data)) < 1e-12);
