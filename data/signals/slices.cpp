@@ -190,7 +190,8 @@ Slices time_blocks(Matrix white, Index count) {
     const Index first = block_start(block, count, samples);
     const Index end = block_start(block + 1, count, samples);
     double squares = 0;
-    for (const auto column : slices.rows.middleRows(first, end - first).colwise())
+    const auto rows = slices.rows.middleRows(first, end - first);
+    for (const auto column : rows.colwise())
       squares += (column.array() - column.mean()).square().mean();
     if (squares > still * static_cast<double>(slices.rows.cols()))
       slices.members[block].assign(slices.times.begin() + first, slices.times.begin() + end);
