@@ -106,7 +106,7 @@ std::string decimal(double value, int digits) {
     // Stored labels and exports rely on the spelling of to_chars. fmt is no substitute, because it
     // switches to an exponent at other magnitudes.
     std::array<char, 40> buffer;
-    return {buffer.data(), std::to_chars(buffer.begin(), buffer.end(), value).ptr};
+    return {buffer.data(), std::to_chars(buffer.data(), buffer.data() + buffer.size(), value).ptr};
   }
   // Large numbers are written out in full, because 19214 reads better than 1.92e+04.
   const bool whole = std::abs(value) >= std::pow(10.0, digits - 1) && std::abs(value) < 1e9;
@@ -118,7 +118,10 @@ std::string with_decimals(double value, int decimals) {
 }
 
 std::string time_stamp() {
-  return fmt::format("{:%Y%m%d-%H%M%S}", fmt::localtime(std::time(nullptr)));
+  const std::time_t now = std::time(nullptr);
+  std::tm local{};
+  localtime_r(&now, &local);
+  return fmt::format("{:%Y%m%d-%H%M%S}", local);
 }
 
 std::string lower_case(std::string_view word) {

@@ -138,7 +138,7 @@ std::optional<BatchItem> load_item(const Path& folder, const std::string& name) 
                    Status::converged,
                    {},
                    json.at("message").get<std::string>()};
-    while (name_of(item.status) != json.at("status"))
+    while (name_of(item.status) != json.at("status").get<std::string>())
       item.status = static_cast<Status>(static_cast<int>(item.status) + 1);
     if (!json.at("components").is_null()) item.components = json.at("components").get<Index>();
     take_check(json.value("fits", Json()), json.value("direction_sd", Json()),

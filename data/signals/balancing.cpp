@@ -40,9 +40,13 @@ Spectrum squares_after(const Matrix& map, const Matrix& stack, double precision)
 Matrix side_by_side(const Matrices& matrices) {
   const Index size = matrices[0].rows();
   Matrix stack(size, size * std::ssize(matrices));
-  for (Index k = 0; k < std::ssize(matrices); ++k)
-    stack.middleCols(k * size, size) = matrices[k] / 2 + matrices[k].transpose() / 2;
-  if (const double largest = stack.cwiseAbs().maxCoeff(); largest > 0) stack /= largest;
+  double largest = 0;
+  for (Index k = 0; k < std::ssize(matrices); ++k) {
+    auto part = stack.middleCols(k * size, size);
+    part = matrices[k] / 2 + matrices[k].transpose() / 2;
+    largest = std::max(largest, part.cwiseAbs().maxCoeff());
+  }
+  if (largest > 0) stack /= largest;
   return stack;
 }
 
