@@ -1,8 +1,7 @@
 #include "bayesjd/bench/benchmark.hpp"
 
-#include <malloc.h>
+#include <unistd.h>
 
-#include <fstream>
 #include <nlohmann/json.hpp>
 
 #include "bayesjd/analyses/fit/fit.hpp"
@@ -10,6 +9,7 @@
 #include "bayesjd/core/message.hpp"
 #include "bayesjd/core/platform/interrupt.hpp"
 #include "bayesjd/core/platform/stopwatch.hpp"
+#include "bayesjd/core/platform/system.hpp"
 #include "bayesjd/engine/chain.hpp"
 #include "bayesjd/engine/parallel.hpp"
 #include "bayesjd/samplers/common/simd.hpp"
@@ -22,21 +22,6 @@ constexpr std::array activity_names = {"rotations", "random_draws", "diagnostics
                                        "checkpoints"};
 
 constexpr std::array predicted_cores = {2, 8, 16, 64};
-
-void reset_peak_memory() {
-#ifdef __GLIBC__
-  malloc_trim(0);
-#endif
-  std::ofstream("/proc/self/clear_refs") << "5";
-}
-
-double peak_memory_mib() {
-  std::ifstream status("/proc/self/status");
-  double kib = undefined;
-  for (std::string word; status >> word && word != "VmHWM:";) continue;
-  status >> kib;
-  return kib / 1024;
-}
 
 class ScratchFolder {
  public:
@@ -190,7 +175,8 @@ TextTable benchmark_table(const std::vector<Measurement>& measurements) {
     rows.push_back({item.kernel, text(item.size), text(item.components), text(item.count),
                     text(item.threads), decimal(item.sweeps_per_second, 3),
                     decimal(item.seconds, 2), item.converged ? "yes" : "no",
-                    decimal(item.ess_per_second, 2), decimal(item.peak_mib, 2)});
+                    decimal(item.ess_per_second, 2),
+                    std::isnan(item.peak_mib) ? "-" : decimal(item.peak_mib, 2)});
     for (const double share : item.shares)
       rows.back().push_back(text(std::lround(100 * share), '%'));
     const bool chose = std::isfinite(item.seconds_alone);

@@ -1,16 +1,15 @@
 #include "bayesjd/core/platform/address_space.hpp"
 
-#include <malloc.h>
 #include <sys/resource.h>
-#include <unistd.h>
 
 #include <algorithm>
 #include <array>
 #include <atomic>
 #include <cmath>
-#include <fstream>
+#include <cstdlib>
 
 #include "bayesjd/core/message.hpp"
+#include "bayesjd/core/platform/system.hpp"
 
 namespace bayesjd::internal {
 namespace {
@@ -29,14 +28,9 @@ double soft_limit(int resource) {
              : static_cast<double>(limit.rlim_cur);
 }
 
-// The first number of statm counts all pages, and the sixth those of data.
 double room_left() {
-  std::array<long long, 6> pages{};
-  std::ifstream statm("/proc/self/statm");
-  for (long long& count : pages) statm >> count;
-  const long page = sysconf(_SC_PAGESIZE);
-  return std::min(soft_limit(RLIMIT_AS) - static_cast<double>(pages[0] * page),
-                  soft_limit(RLIMIT_DATA) - static_cast<double>(pages[5] * page));
+  const MappedBytes mapped = mapped_bytes();
+  return std::min(soft_limit(RLIMIT_AS) - mapped.all, soft_limit(RLIMIT_DATA) - mapped.data);
 }
 
 // Some destructors allocate, such as a JSON document's, and a failure there ends the process. These
@@ -73,9 +67,7 @@ int prepare_for_address_limit(int threads) {
   const auto fitting = [&](double each) {
     return static_cast<int>(std::clamp<double>(room / each, 1, threads));
   };
-#ifdef M_ARENA_MAX
-  if (room < (threads + 1) * room_for_heap) mallopt(M_ARENA_MAX, fitting(room_for_heap));
-#endif
+  if (room < (threads + 1) * room_for_heap) limit_heaps(fitting(room_for_heap));
   return fitting(room_for_thread);
 }
 

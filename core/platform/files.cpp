@@ -13,6 +13,7 @@
 #include "bayesjd/core/message.hpp"
 #include "bayesjd/core/platform/interrupt.hpp"
 #include "bayesjd/core/platform/limits.hpp"
+#include "bayesjd/core/platform/system.hpp"
 
 namespace bayesjd::internal {
 
@@ -43,12 +44,7 @@ std::error_code last_error() {
 
 // Some file systems cannot sync, especially folders. That counts as success.
 bool synced(int descriptor) {
-  return fsync(descriptor) == 0 || errno == EINVAL || errno == ENOTSUP || errno == ENOSYS;
-}
-
-// Starts writing to disk in the background, so that a later sync has little left to wait for.
-void start_writeback(int descriptor) {
-  sync_file_range(descriptor, 0, 0, SYNC_FILE_RANGE_WRITE);
+  return flush_to_disk(descriptor) || errno == EINVAL || errno == ENOTSUP || errno == ENOSYS;
 }
 
 }  // namespace

@@ -13,7 +13,8 @@ struct Resources {
 };
 
 // Returns the tightest limits of the process's control groups (version 1 or 2) and their ancestors.
-// `root` takes the place of "/" in the paths that are read.
+// `root` takes the place of "/" in the paths that are read. Without them, as on macOS, there is no
+// limit.
 Resources control_group_limits(const std::filesystem::path& root);
 
 // Combines the limits of the control groups, physical memory, virtual memory and Slurm. Processor

@@ -2,9 +2,9 @@
 
 #include <algorithm>
 #include <array>
-#include <charconv>
 #include <cmath>
 #include <string>
+#include "bayesjd/core/platform/system.hpp"
 
 namespace bayesjd::internal {
 namespace {
@@ -14,12 +14,8 @@ bool is_digit(char letter) {
 }
 
 std::optional<double> parse_plain(std::string_view cell) {
-  double value = 0;
-  const auto [end, error] = std::from_chars(cell.data(), cell.data() + cell.size(), value);
-  if (cell.empty() || end != cell.data() + cell.size() || std::isnan(value)) return {};
-  if (error != std::errc::result_out_of_range) return value;
-  const std::size_t exponent = cell.find_first_of("eE");
-  return exponent != std::string_view::npos && cell[exponent + 1] == '-' ? 0 : HUGE_VAL;
+  const std::optional<double> value = parse_double(cell);
+  return value && std::isnan(*value) ? std::nullopt : value;
 }
 
 std::size_t count_digits(std::string_view rest) {

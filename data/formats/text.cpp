@@ -17,7 +17,8 @@ namespace {
 std::optional<std::string> converted(std::string_view bytes, const char* encoding) {
   iconv_t opened = iconv_open("UTF-8", encoding);
   if (reinterpret_cast<std::intptr_t>(opened) == -1) return {};
-  const std::unique_ptr<void, int (*)(iconv_t)> converter(opened, iconv_close);
+  const std::unique_ptr<std::remove_pointer_t<iconv_t>, int (*)(iconv_t)> converter(opened,
+                                                                                    iconv_close);
   char* input = const_cast<char*>(bytes.data());
   std::size_t input_left = bytes.size();
   std::string result;

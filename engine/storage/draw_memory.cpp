@@ -9,6 +9,7 @@
 
 #include "bayesjd/core/message.hpp"
 #include "bayesjd/core/platform/resources.hpp"
+#include "bayesjd/core/platform/system.hpp"
 
 namespace bayesjd::internal {
 namespace {
@@ -34,7 +35,7 @@ std::shared_ptr<double> map_nameless_file(const std::filesystem::path& folder, I
   if (descriptor < 0) fail_to_spill(folder, errno);
   unlink(name.c_str());
   int error = EINTR;
-  while (error == EINTR) error = posix_fallocate(descriptor, 0, bytes);
+  while (error == EINTR) error = reserve_disk_space(descriptor, bytes);
   void* mapped = MAP_FAILED;
   if (error == 0) mapped = mmap(nullptr, bytes, PROT_READ | PROT_WRITE, MAP_SHARED, descriptor, 0);
   if (error == 0) error = errno;

@@ -1,19 +1,13 @@
 #include "bayesjd/app/jobs/experiments/experiment_figures.hpp"
 
 #include <algorithm>
-#include <charconv>
 
 #include "bayesjd/core/linear_algebra.hpp"
 #include "bayesjd/core/message.hpp"
+#include "bayesjd/core/platform/system.hpp"
 
 namespace bayesjd::internal {
 namespace {
-
-double level_as_number(const std::string& level) {
-  double value = undefined;
-  const auto parsed = std::from_chars(level.data(), level.data() + level.size(), value);
-  return parsed.ptr == level.data() + level.size() ? value : undefined;
-}
 
 bool spans_decades(const Vector& values) {
   return values.size() > 0 && values.minCoeff<Eigen::PropagateNumbers>() > 0 &&
@@ -46,7 +40,7 @@ Plot measures_plot(const Experiment& experiment, const ExperimentConfig& design)
   for (Index level = 0; level < levels; ++level) {
     plot.categories.push_back(design.vary.empty() ? ""
                                                   : experiment.settings[level * others].levels[0]);
-    x[level] = level_as_number(plot.categories.back());
+    x[level] = parse_double(plot.categories.back()).value_or(undefined);
   }
   const bool numeric = x.allFinite() && levels > 1;
   if (numeric) plot.categories.clear();
