@@ -24,6 +24,7 @@ set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
 
 include(GNUInstallDirs)
 include(cmake/layers.cmake)
+include(cmake/platform.cmake)
 
 find_package(Boost 1.70 REQUIRED)
 find_package(CLI11 REQUIRED)
@@ -35,7 +36,8 @@ find_package(nlohmann_json 3.10 REQUIRED)
 find_package(PkgConfig REQUIRED)
 find_package(spdlog REQUIRED)
 find_package(TBB 2021 REQUIRED)
-find_path(PCG_INCLUDE_DIR pcg_random.hpp REQUIRED)
+# Neither Homebrew nor conda-forge has PCG, so their users clone it to this place.
+find_path(PCG_INCLUDE_DIR pcg_random.hpp PATHS ${PROJECT_SOURCE_DIR}/build/pcg-cpp/include REQUIRED)
 
 add_subdirectory(core)
 add_subdirectory(diagnostics)

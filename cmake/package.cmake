@@ -7,12 +7,13 @@ list(TRANSFORM layers REPLACE ".+" "$<TARGET_OBJECTS:bayesjd_\\0>" OUTPUT_VARIAB
 # The layers behind the public headers in one library, so that its users need only Eigen.
 add_library(bayesjd_library SHARED ${layer_objects})
 target_link_libraries(bayesjd_library PUBLIC Eigen3::Eigen PRIVATE bayesjd_fit)
-target_link_options(bayesjd_library PRIVATE LINKER:--version-script=${CMAKE_CURRENT_LIST_DIR}/exports.map)
+file(STRINGS ${CMAKE_CURRENT_LIST_DIR}/exports.txt exports REGEX "^_")
+set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${CMAKE_CURRENT_LIST_DIR}/exports.txt)
+bayesjd_export_only(bayesjd_library ${exports})
 target_include_directories(bayesjd_library INTERFACE $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
 target_compile_features(bayesjd_library INTERFACE cxx_std_20)
 # Raise SOVERSION in a release that changes an export, or the layout of a public type.
-set_target_properties(bayesjd_library PROPERTIES
-  OUTPUT_NAME bayesjd EXPORT_NAME bayesjd SOVERSION 2 LINK_DEPENDS ${CMAKE_CURRENT_LIST_DIR}/exports.map)
+set_target_properties(bayesjd_library PROPERTIES OUTPUT_NAME bayesjd EXPORT_NAME bayesjd SOVERSION 2)
 
 install(TARGETS bayesjd)
 install(TARGETS bayesjd_library EXPORT bayesjd_targets)
