@@ -1,11 +1,17 @@
 find_package(doctest REQUIRED)
 find_path(VALIJSON_INCLUDE_DIR valijson/validator.hpp REQUIRED)
+include(CheckCXXCompilerFlag)
 include(doctest)
 
 add_library(bayesjd_test_basics OBJECT support/basics.cpp support/main.cpp support/reseed.cpp)
 target_include_directories(bayesjd_test_basics PUBLIC support)
 target_link_libraries(bayesjd_test_basics PUBLIC bayesjd_core doctest::doctest)
-target_compile_definitions(bayesjd_test_basics PUBLIC DOCTEST_CONFIG_SUPER_FAST_ASSERTS)
+# Under Clang 22 doctest would name a test by its line, which is not unique among files that are compiled as one.
+target_compile_definitions(bayesjd_test_basics PUBLIC DOCTEST_CONFIG_SUPER_FAST_ASSERTS DOCTEST_COUNTER=__COUNTER__)
+check_cxx_compiler_flag(-Wc2y-extensions warns_of_counter)
+if(warns_of_counter)
+  target_compile_options(bayesjd_test_basics PUBLIC -Wno-c2y-extensions)
+endif()
 target_compile_options(bayesjd_test_basics PUBLIC $<$<CONFIG:Sanitizers>:-fsanitize-address-outline-instrumentation>)
 set_source_files_properties(support/main.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 
@@ -22,7 +28,7 @@ endif()
 
 # One folder for each folder of the code, and support/ for what the tests share.
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS *_test.cpp support/*.cpp)
-list(FILTER sources EXCLUDE REGEX "/support/(basics|faults|main|reseed)\\.cpp$")
+list(FILTER sources EXCLUDE REGEX "/support/(basics|faults|main|reseed)\\.cpp$|/allocation_test\\.cpp$")
 list(REMOVE_ITEM sources ${engine_sources})
 add_executable(bayesjd_tests ${sources})
 target_link_libraries(bayesjd_tests PRIVATE bayesjd_test_basics bayesjd_jobs Boost::headers PkgConfig::formats)
@@ -35,13 +41,18 @@ target_compile_definitions(bayesjd_tests PRIVATE
 bayesjd_optimise(bayesjd_tests g)
 bayesjd_optimise(bayesjd_test_basics g)
 bayesjd_link_hot_layers_first(bayesjd_tests)
-# allocation_test.cpp counts these calls.
-target_link_options(bayesjd_tests PRIVATE LINKER:--wrap=malloc,--wrap=calloc,--wrap=_Znwm,--wrap=_Znam)
 add_dependencies(bayesjd_tests bayesjd bayesjd_rigged)
 
 # The program, with a file system that fails on demand, and other seeds.
-add_executable(bayesjd_rigged $<TARGET_OBJECTS:bayesjd> support/faults.cpp support/reseed.cpp)
+add_executable(bayesjd_rigged $<TARGET_OBJECTS:bayesjd> support/reseed.cpp)
 target_link_libraries(bayesjd_rigged PRIVATE bayesjd_bench spdlog::spdlog)
 bayesjd_link_hot_layers_first(bayesjd_rigged)
+
+# These two files stand between the code and the C library, in ways that only Linux's linker allows.
+if(NOT APPLE)
+  target_sources(bayesjd_rigged PRIVATE support/faults.cpp)
+  target_sources(bayesjd_tests PRIVATE samplers/orthogonal/allocation_test.cpp)
+  target_link_options(bayesjd_tests PRIVATE LINKER:--wrap=malloc,--wrap=calloc,--wrap=_Znwm,--wrap=_Znam)
+endif()
 
 doctest_discover_tests(bayesjd_tests PROPERTIES SKIP_REGULAR_EXPRESSION "SKIPPED:" TIMEOUT 600)

@@ -1,5 +1,6 @@
 #include "basics.hpp"
 
+#include <unistd.h>
 #include <fstream>
 #include <thread>
 

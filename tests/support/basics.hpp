@@ -16,6 +16,16 @@ using namespace internal;
 // A correct sampler passes one check with probability 1 - 6e-7, whatever the seed.
 inline constexpr double max_standard_errors = 5;
 
+// Skips a test elsewhere: TEST_CASE("..." * linux_only()). It needs /proc, /dev/full, ulimit -v or
+// the faults of faults.cpp.
+inline doctest::skip linux_only() {
+#ifdef __linux__
+  return doctest::skip(false);
+#else
+  return doctest::skip(true);
+#endif
+}
+
 double largest_difference(const Matrix& a, const Matrix& b);
 
 // Whether the condition comes to hold. The wait is long, and only keeps a failure from hanging.

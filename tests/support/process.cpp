@@ -7,6 +7,8 @@
 #include <csignal>
 #include <thread>
 
+extern char** environ;  // NOLINT(readability-redundant-declaration): macOS declares it nowhere
+
 namespace bayesjd::test {
 
 Process::Process(const Sandbox& box, const std::string& arguments, const std::string& awaited) {

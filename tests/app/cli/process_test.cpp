@@ -39,7 +39,7 @@ TEST_CASE("an interruption does not wait for a reader that cannot hear it") {
   release.set_value();
 }
 
-TEST_CASE("output that cannot be written is a failure, and goes to no other file") {
+TEST_CASE("output that cannot be written is a failure, and goes to no other file" * linux_only()) {
   const Sandbox box;
   box.write("x.json", two_matrices);
   for (const std::string command :
@@ -54,7 +54,7 @@ TEST_CASE("output that cannot be written is a failure, and goes to no other file
   }
 }
 
-TEST_CASE("where the file system has no locks, a run says so once and goes on") {
+TEST_CASE("where the file system has no locks, a run says so once and goes on" * linux_only()) {
   const Sandbox box;
   box.write("x.json", two_matrices);
   box.write("y.json", two_matrices);

@@ -102,7 +102,7 @@ std::vector<std::string> unsafe_steps(const std::vector<Step>& steps) {
 
 }  // namespace
 
-TEST_CASE("a refused run leaves every file of the earlier one, finished or not") {
+TEST_CASE("a refused run leaves every file of the earlier one, finished or not" * linux_only()) {
   const Sandbox box;
   fit_both(box);
   box.write("signed.json", "[[[1, 0], [0, -1]], [[2, 0], [0, 1]]]");
@@ -139,8 +139,8 @@ TEST_CASE(
   CHECK(files_in(box / "old/checkpoint") == Files{{"weights.bin", "mine"}});
 }
 
-TEST_CASE(
-    "after SIGKILL at every step on disk, a resumed run has the bytes of an undisturbed one") {
+TEST_CASE("after SIGKILL at every step on disk, a resumed run has the bytes of an undisturbed one" *
+          linux_only()) {
   const Sandbox box;
   fit_both(box);
   REQUIRE(box.run_with("FAULT_LOG=log", fit_into_out).exit_code == 0);
@@ -165,7 +165,8 @@ TEST_CASE(
   CHECK(half_written[".staging"] >= 8);
 }
 
-TEST_CASE("after SIGKILL at every step of a replacement, the old result or the new one is whole") {
+TEST_CASE("after SIGKILL at every step of a replacement, the old result or the new one is whole" *
+          linux_only()) {
   const Sandbox box;
   fit_both(box);
   const Files old_files = files_in(box / "old");
@@ -191,7 +192,8 @@ TEST_CASE("after SIGKILL at every step of a replacement, the old result or the n
   CHECK(old_is_whole[1] >= 10);
 }
 
-TEST_CASE("nothing is removed, or marked as whole, before what stands in for it is on disk") {
+TEST_CASE("nothing is removed, or marked as whole, before what stands in for it is on disk" *
+          linux_only()) {
   const Sandbox box;
   fit_both(box);
   box.write("x.npy", contents(box / "new/simulated/matrices.npy"));
@@ -208,7 +210,8 @@ TEST_CASE("nothing is removed, or marked as whole, before what stands in for it 
   }
 }
 
-TEST_CASE("a disk that fills up at any point costs neither the old result nor the run") {
+TEST_CASE("a disk that fills up at any point costs neither the old result nor the run" *
+          linux_only()) {
   const Sandbox box;
   const auto on_small_disk = [&](int kib, const std::string& command) {
     return box.shell("unshare --user --map-root-user --mount sh -c " +

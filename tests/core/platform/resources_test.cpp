@@ -60,7 +60,8 @@ TEST_CASE("the memory that Slurm has granted limits the input") {
 }
 
 TEST_CASE(
-    "under any limit on virtual memory a run gives its result, or an error that names the limit") {
+    "under any limit on virtual memory a run gives its result, or an error that names the limit" *
+    linux_only()) {
   const Sandbox box;
   const auto limited = [&](int mib, const std::string& arguments) {
     return box.run(arguments, text("ulimit -v ", 1024 * mib, " &&"));

@@ -18,7 +18,8 @@ Candidate records_of(Index values) {
 
 }  // namespace
 
-TEST_CASE("spilled draws of many chains take a map for each round, and do not overlap") {
+TEST_CASE("spilled draws of many chains take a map for each round, and do not overlap" *
+          linux_only()) {
   const Scratch box;
   DrawStore store(records_of(4200), 1024, {1 << 20, box / ""});
   const Index last = store.schema().length() - 1;

@@ -1,6 +1,7 @@
 // The distributions of angles, against Bessel functions.
 #include "bayesjd/samplers/common/angles.hpp"
 
+#include <boost/math/special_functions/bessel.hpp>
 #include <numbers>
 
 #include "support.hpp"
@@ -11,7 +12,7 @@ namespace {
 // E[1 - cos(order * phi)] = 1 - I_order(kappa) / I_0(kappa), by its expansion when kappa is large.
 double expected_versine(double order, double kappa) {
   if (kappa > 500) return order * order / (2 * kappa) * (1 - (order * order - 2) / (4 * kappa));
-  return 1 - std::cyl_bessel_i(order, kappa) / std::cyl_bessel_i(0.0, kappa);
+  return 1 - boost::math::cyl_bessel_i(order, kappa) / boost::math::cyl_bessel_i(0.0, kappa);
 }
 
 }  // namespace

@@ -88,7 +88,7 @@ TEST_CASE(
   CHECK(runs_made(job_to_resume(box / "out")) == 0);
 }
 
-TEST_CASE("an experiment that is killed at any step ends with the same bytes") {
+TEST_CASE("an experiment that is killed at any step ends with the same bytes" * linux_only()) {
   const Sandbox box;
   box.write("x.json", four_runs);
   const std::string command = "run x.json --threads 1 --out ";

@@ -172,7 +172,8 @@ TEST_CASE("a recording that is too large is refused by its size, before any of i
   std::filesystem::copy(recording_path(""), box / "", std::filesystem::copy_options::recursive);
   const auto check = [&](const std::string& opened, const std::string& enlarged) {
     std::filesystem::resize_file(box / enlarged, std::uintmax_t{1} << 40);  // sparse
-    check_refused(box.run("fit --analysis bss " + opened, "timeout 60"), "bytes, over the limit");
+    check_refused(box.run("fit --analysis bss " + opened, "ulimit -t 60 &&"),
+                  "bytes, over the limit");
   };
   check("ok.edf", "ok.edf");
   check("version2.gdf", "version2.gdf");
