@@ -7,9 +7,24 @@ build_packages=(cmake make ninja-build g++ libboost-dev libcli11-dev libeigen3-d
   pkgconf libexpat1-dev libhdf5-dev libmpg123-dev libsndfile1-dev libutf8proc-dev libxxhash-dev libzip-dev zlib1g-dev)
 test_packages=(doctest-dev libvalijson-dev)
 lint_packages=(git clang clang-format clang-tidy python3-dev python3-venv)
+homebrew_packages=(cmake ninja pkgconf boost cli11 eigen fmt hdf5 highway libsndfile libzip mpg123 nlohmann-json spdlog
+  tbb utf8proc xxhash)
+
+# scripts/run and scripts/test must also work on macOS, which has Bash 3.2 and neither nproc nor flock.
+processors=$(nproc 2>/dev/null || getconf _NPROCESSORS_ONLN)
+
+# quietly NEWS COMMAND...: prints the news, and the command's own output only if it fails.
+quietly() {
+  local output
+  echo "$1"
+  shift
+  output=$("$@" 2>&1 </dev/null) && return 0
+  echo "$output"
+  return 1
+} >&2
 
 # install_packages NAME...: with apt, as root or through sudo. Without apt it does nothing, and
-# `build` names the packages if one turns out to be missing.
+# `configure` names the packages if one turns out to be missing.
 install_packages() {
   command -v apt-get >/dev/null || return 0
   local package missing=() as_root=()
@@ -24,31 +39,48 @@ install_packages() {
     fi
     as_root=(sudo)
   fi
-  echo "Installing ${missing[*]}"
-  "${as_root[@]}" apt-get update -qq || echo "The package lists could not be updated; trying the old ones."
-  "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive \
-    apt-get install -qq -y --no-install-recommends "${missing[@]}" </dev/null
+  "${as_root[@]}" apt-get update -qq &>/dev/null || echo "The package lists could not be updated; trying the old ones."
+  quietly "Installing with apt: ${missing[*]}" \
+    "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive apt-get install -qq -y --no-install-recommends "${missing[@]}"
 } >&2
+
+name_packages() {
+  if [[ $(uname) == Darwin ]]; then
+    echo "error: the build could not be set up. It needs Xcode's command line tools and some libraries. Run:"
+    echo "  xcode-select --install"
+    echo "  brew install ${homebrew_packages[*]}"
+    echo "  git clone https://github.com/imneme/pcg-cpp $(printf %q "$root/build/pcg-cpp")"
+    echo "and, for the tests: brew install doctest valijson"
+  else
+    echo "error: the build could not be set up. It needs a C++20 compiler, CMake 3.22, Ninja and some"
+    echo "libraries. Install your system's equivalents of these Debian packages:"
+    echo "  ${build_packages[*]}"
+    echo "and, for the tests: ${test_packages[*]}"
+    echo "docs/install.md says how to get them from conda-forge, which needs no root."
+  fi
+}
 
 # configure FOLDER CMAKE_ARGUMENT...: unless it is done already.
 configure() {
   local folder=$1
   shift
   [[ -f $folder/build.ninja ]] && return 0
-  cmake -S "$root" -B "$folder" -G Ninja --log-level=WARNING "$@" && return 0
-  echo "error: the build could not be set up. It needs a C++20 compiler, CMake 3.22, Ninja and some"
-  echo "libraries. Install your system's equivalents of these Debian packages:"
-  echo "  ${build_packages[*]}"
-  echo "and, for the tests: ${test_packages[*]}"
+  quietly "Configuring ${folder#"$root"/}" cmake -S "$root" -B "$folder" -G Ninja --log-level=WARNING "$@" && return 0
+  name_packages
   exit 1
 } >&2
 
-# build FOLDER [TARGET]: silent when there is nothing to do.
+# build FOLDER [TARGET...]: silent when there is nothing to do. Only a terminal shows Ninja's line of progress.
 build() {
-  local folder=$1
-  shift
-  [[ $(ninja -C "$folder" -n "$@" 2>&1) == *"no work to do"* ]] && return 0
-  flock "$folder" ninja -C "$folder" -j "$(nproc)" "$@"
+  local ninja=(ninja -C "$1" -j "$processors" "${@:2}")
+  [[ $("${ninja[@]}" -n 2>&1) == *"no work to do"* ]] && return 0
+  echo "Compiling ${1#"$root"/}. The first time, this takes a few minutes."
+  command -v flock >/dev/null && ninja=(flock "$1" "${ninja[@]}")
+  if [[ -t 1 ]]; then
+    "${ninja[@]}"
+  else
+    "${ninja[@]}" | sed -E '/^(\[[0-9]+\/[0-9]+\]|ninja: (Entering|no work))/d'
+  fi
 } >&2
 
 # Builds the program, and sets $program_folder. The tests' build serves if there is one.
@@ -62,11 +94,17 @@ build_program() {
 }
 
 # python_tools NAME PIP_ARGUMENT...: a virtual environment under build/, whose bin folder becomes $tools.
+# $PYTHON chooses another Python than the system's.
 python_tools() {
-  tools=$root/build/python-$1/bin
-  shift
   local python=python3
   command -v apt-get >/dev/null && python=/usr/bin/python3
-  [[ -x $tools/pip ]] || "$python" -m venv "${tools%/bin}"
+  tools=$root/build/python-$1${PYTHON:+-$("$PYTHON" -V | cut -d' ' -f2)}/bin
+  shift
+  [[ -x $tools/pip ]] || "${PYTHON:-$python}" -m venv "${tools%/bin}"
   "$tools/pip" install -q "$@"
+} >&2
+
+# Installs the wheel of build/dist that suits the Python of $tools.
+install_wheel() {
+  "$tools/pip" install -q --force-reinstall --no-deps --no-index --find-links "$root/build/dist" bayesjd
 } >&2
