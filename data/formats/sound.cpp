@@ -25,6 +25,25 @@ long long number_after(std::string_view words, const std::string& content) {
   return found == std::string::npos ? 0 : std::strtoll(&content[found + words.size()], nullptr, 10);
 }
 
+// Whether the last page is whole and marks the end of the stream. libsndfile 1.2.2 does not say.
+bool has_ogg_ending(std::string_view bytes) {
+  constexpr std::size_t flags_at = 5;
+  constexpr std::size_t segments_at = 26;  // their count, and then a byte for the size of each
+  constexpr int end_of_stream = 4;
+  bool ended = false;
+  bytes.remove_prefix(std::min(bytes.find("OggS"), bytes.size()));
+  while (bytes.starts_with("OggS")) {
+    if (bytes.size() <= segments_at) return false;
+    const std::size_t segments = static_cast<unsigned char>(bytes[segments_at]);
+    std::size_t size = segments_at + 1 + segments;
+    for (const unsigned char length : bytes.substr(segments_at + 1, segments)) size += length;
+    if (size > bytes.size()) return false;
+    ended = (bytes[flags_at] & end_of_stream) != 0;
+    bytes.remove_prefix(size);
+  }
+  return ended;
+}
+
 // Whether the header promises more data than there is, in formats where libsndfile does not check.
 bool states_more(const Path& path, const SF_INFO& info, const std::string& log) {
   switch (info.format & SF_FORMAT_TYPEMASK) {
@@ -38,6 +57,8 @@ bool states_more(const Path& path, const SF_INFO& info, const std::string& log) 
       return number_after("Data length", log) > info.frames;
     case SF_FORMAT_SDS:  // a whole file has a header of 21 bytes and blocks of 127
       return std::filesystem::file_size(path) % 127 != 21;
+    case SF_FORMAT_OGG:
+      return !has_ogg_ending(read_samples_file(path));
     default:
       return false;
   }
@@ -56,7 +77,6 @@ bool is_truncated(const Path& path, SNDFILE* file, const SF_INFO& info) {
     const std::string_view chunk = trimmed(line.substr(0, colon));
     if (line.find("truncated") != std::string_view::npos && colon == std::string_view::npos)
       return true;
-    if (line.find("end-of-stream bit") != std::string_view::npos) return true;
     constexpr std::array sized = {"data", "SSND", "Data Size", "BODY", "riff", "Riff size"};
     const long long streamed = chunk == "SSND" ? 0x7f000000 : 0x7fff0000;
     long long declared = 0;
@@ -115,7 +135,7 @@ Table read_sound(const Path& path) {
   constexpr std::string_view truncated =
       "is truncated or damaged: it ends before its sound does; copy it again, or save it again "
       "from a sound editor";
-  if (info.frames > 0 && is_truncated(path, file.get(), info)) refuse(truncated);
+  if (is_truncated(path, file.get(), info)) refuse(truncated);
   const DecodedSound sound = decode_sound(path, file.get(), info);
   const Index frames = std::ssize(sound.samples) / info.channels;
   if (sound.is_damaged || frames < sound.stated_frames) refuse(truncated);

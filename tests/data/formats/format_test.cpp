@@ -123,6 +123,27 @@ TEST_CASE("every kind of sound file that states its length is read, and refused 
   }
 }
 
+TEST_CASE("an Ogg file of many pages is refused wherever it is cut") {
+  const Sandbox box;
+  Vector noise(100'000);
+  Rng({}).fill_normal(values_of(noise));
+  noise /= 10;
+  for (const int codec : {SF_FORMAT_VORBIS, SF_FORMAT_OPUS}) {
+    SF_INFO info{.samplerate = 16'000, .channels = 1, .format = SF_FORMAT_OGG | codec};
+    SNDFILE* file = sf_open((box / "sound").c_str(), SFM_WRITE, &info);
+    sf_writef_double(file, noise.data(), noise.size());
+    sf_close(file);
+    CHECK(to_table(read_data(box / "sound")).values.rows() == noise.size());
+    const std::string whole = contents(box / "sound");
+    const std::size_t last_page = whole.rfind("OggS");
+    for (const std::size_t size : {whole.size() - 1, last_page + 28, last_page + 10, last_page + 2,
+                                   last_page, last_page - 1, whole.size() / 2}) {
+      INFO(codec, ": ", size, " bytes");
+      CHECK_REFUSED(read_data(box.write("cut", whole.substr(0, size))), "truncated");
+    }
+  }
+}
+
 TEST_CASE("MAT files of version 4, and with strings and function handles, give their numbers") {
   for (const std::string name : {"v4.mat", "objects.mat"}) {
     CHECK(largest_difference(to_table(read_data(sample_file(name))).values,
