@@ -1,5 +1,17 @@
 // The config parser, and the JSON Schema held to it.
+#include <nlohmann/json.hpp>
 #include <set>
+
+// Under GCC 16, nlohmann/json would look into these classes before valijson has completed them.
+namespace valijson::adapters {
+class NlohmannJsonArray;
+class NlohmannJsonObject;
+}  // namespace valijson::adapters
+template <>
+struct nlohmann::adl_serializer<valijson::adapters::NlohmannJsonArray> {};
+template <>
+struct nlohmann::adl_serializer<valijson::adapters::NlohmannJsonObject> {};
+
 #include <valijson/adapters/nlohmann_json_adapter.hpp>
 #include <valijson/schema_parser.hpp>
 #include <valijson/validator.hpp>
