@@ -7,6 +7,7 @@ endif()
 if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
   # The compiler collects its garbage from 1 GB on, not from 128 MB. That saves a seventh of its time.
   add_compile_options(--param=ggc-min-heapsize=1000000)
+  add_compile_options(-Wno-psabi) # on ARM, notes about code from before GCC 10
 endif()
 if(BAYESJD_WERROR)
   add_compile_options(-Werror)

@@ -33,9 +33,16 @@ list(REMOVE_ITEM sources ${engine_sources})
 add_executable(bayesjd_tests ${sources})
 target_link_libraries(bayesjd_tests PRIVATE bayesjd_test_basics bayesjd_jobs Boost::headers PkgConfig::formats)
 target_include_directories(bayesjd_tests SYSTEM PRIVATE ${VALIJSON_INCLUDE_DIR})
+set(program $<TARGET_FILE:bayesjd>)
+if(CMAKE_CROSSCOMPILING_EMULATOR)
+  set(program ${CMAKE_CURRENT_BINARY_DIR}/emulated)
+  file(GENERATE OUTPUT ${program}
+       CONTENT "#!/bin/sh\nexec ${CMAKE_CROSSCOMPILING_EMULATOR} '$<TARGET_FILE:bayesjd>' \"$@\"\n"
+       FILE_PERMISSIONS OWNER_READ OWNER_WRITE OWNER_EXECUTE)
+endif()
 target_compile_definitions(bayesjd_tests PRIVATE
   BAYESJD_SOURCE_DIR="${PROJECT_SOURCE_DIR}"
-  BAYESJD_PROGRAM="$<TARGET_FILE:bayesjd>"
+  BAYESJD_PROGRAM="${program}"
   BAYESJD_RIGGED_PROGRAM="$<TARGET_FILE:bayesjd_rigged>")
 # The engine does the heavy work; optimising the tests themselves would only slow the build.
 bayesjd_optimise(bayesjd_tests g)

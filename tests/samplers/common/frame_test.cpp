@@ -178,6 +178,11 @@ TEST_CASE("the widest instruction set that the processor has is chosen") {
   CHECK((simd::best_loops().lanes >= 4) == avx2);
   CHECK((simd::best_loops().lanes == 8) == avx512);
 }
+#elif defined(__aarch64__)
+TEST_CASE("on ARM the NEON loops are chosen") {
+  CHECK_CONTAINS(simd::best_loops().name, "NEON");
+  CHECK(simd::best_loops().lanes == 2);
+}
 #endif
 
 }  // namespace bayesjd::test
