@@ -39,7 +39,11 @@ constexpr ElementType element(std::string_view code) {
   return {code, sizeof(Stored), &convert<Stored>};
 }
 
-// NumPy's f16 is the long double of the machine that wrote it.
+// NumPy's f16 is the long double of the machine that wrote it. Apple's ARM processors have none.
+constexpr std::string_view long_double_code = sizeof(long double) == 16   ? "f16"
+                                              : sizeof(long double) == 12 ? "f12"
+                                                                          : "f8";
+
 constexpr std::array element_types = {
     element<double>("f8"),        element<float>("f4"),
     element<Eigen::half>("f2"),   element<std::int8_t>("i1"),
@@ -47,7 +51,7 @@ constexpr std::array element_types = {
     element<std::int32_t>("i4"),  element<std::int64_t>("i8"),
     element<std::uint8_t>("u1"),  element<std::uint16_t>("u2"),
     element<std::uint32_t>("u4"), element<std::uint64_t>("u8"),
-    element<std::uint8_t>("b1"),  element<long double>(sizeof(long double) == 16 ? "f16" : "f12")};
+    element<std::uint8_t>("b1"),  element<long double>(long_double_code)};
 
 }  // namespace
 
