@@ -12,6 +12,8 @@ LAYERS = (
     *("app/settings", "app/output", "app/jobs", "bench", "app/cli"),
 )
 NOT_IN_ENGINE = r"wishart|gaussian|symmetric|rotation|paper|bingham|orthogonal|cpca|bss|csp|\bica\b"
+SYSTEM = "core/platform/system"
+ONE_SYSTEM_ONLY = r"__APPLE__|__linux__|malloc\.h|\b(fsync|sync_file_range|(posix_)?fallocate)\("
 REGISTRY = "samplers/registry"
 COMMON = "samplers/common/"
 NAMED = r'(?:\.name|\w_name) = "(\w+)"'
@@ -86,6 +88,15 @@ def model_faults(units: Sources) -> Iterator[str]:
             yield f'{unit} names "{named.group()}"; ask the Model instead'
 
 
+def portability_faults(units: Sources) -> Iterator[str]:
+    """What most often breaks the builds of scripts/test-platforms, which are too slow for CI."""
+    for unit, text in units.items():
+        if unit != SYSTEM and (named := re.search(ONE_SYSTEM_ONLY, text)):
+            yield f"{unit} has {named.group()}, which differs between systems; go through {SYSTEM}"
+        if named := re.search(r"Eigen::(all|last)\b", text):
+            yield f"{unit} has {named.group()}, which Eigen 5 lacks; use Eigen::indexing"
+
+
 def file_faults(root: Path, units: Sources) -> Iterator[str]:
     for unit, text in units.items():
         is_entry = re.search(r"^(const \w+& \w+_(kind|analysis)|int main|NB_MODULE)\(", text, re.M)
@@ -101,6 +112,7 @@ def main() -> int:
     root = Path(sys.argv[1]) if len(sys.argv) > 1 else Path(__file__).resolve().parents[1]
     units = read_units(root)
     faults = [*include_faults(units), *model_faults(units), *file_faults(root, units)]
+    faults += portability_faults(units)
     for fault in faults:
         print(f"error: {fault}")
     return 1 if faults else 0

@@ -28,6 +28,8 @@ def test_the_project_passes():
         ("app/output/export.cpp", '"orthogonal"', "of samplers/orthogonal/"),
         ("python/bayesjd/_draws.py", '"nonorthogonal"', "of samplers/mixing/"),
         ("samplers/mixing/mode.cpp", '#include "bayesjd/samplers/orthogonal/mode.hpp"', "names"),
+        ("engine/chain.cpp", "#include <malloc.h>", "differs between systems"),
+        ("engine/chain.cpp", "draws(rows, Eigen::all)", "Eigen 5 lacks"),
         ("data/formats/stray.cpp", "", "has no header"),
         ("tests/stray_test.cpp", "", "is not in the folder"),
     ],
