@@ -70,17 +70,29 @@ configure() {
   exit 1
 } >&2
 
-# build FOLDER [TARGET...]: silent when there is nothing to do. Only a terminal shows Ninja's line of progress.
+# summarise_ninja FOLDER: passes on what the compiler says, and turns Ninja's line for each step into a few lines.
+summarise_ninja() {
+  local line step='^\[([0-9]+)/([0-9]+)\] (Building)?' said=-1 quarters
+  while IFS= read -r line; do
+    if [[ ! $line =~ $step ]]; then
+      [[ $line == "ninja: Entering"* || $line == "ninja: no work"* || $line == "-- "* ]] || echo "$line"
+    elif [[ -n ${BASH_REMATCH[3]} ]]; then
+      quarters=$((BASH_REMATCH[2] < 20 ? 0 : 4 * BASH_REMATCH[1] / BASH_REMATCH[2]))
+      if ((said < 0)); then
+        echo "Compiling ${1#"$root"/}. The first time, this takes a few minutes."
+      elif ((quarters > said)); then
+        echo "Compiling: ${BASH_REMATCH[1]} of ${BASH_REMATCH[2]} steps are done."
+      fi
+      said=$quarters
+    fi
+  done
+}
+
+# build FOLDER [TARGET...]: silent when there is nothing to do.
 build() {
-  local ninja=(ninja -C "$1" -j "$processors" "${@:2}")
-  [[ $("${ninja[@]}" -n 2>&1) == *"no work to do"* ]] && return 0
-  echo "Compiling ${1#"$root"/}. The first time, this takes a few minutes."
+  local ninja=(ninja -j "$processors" -C "$@")
   command -v flock >/dev/null && ninja=(flock "$1" "${ninja[@]}")
-  if [[ -t 1 ]]; then
-    "${ninja[@]}"
-  else
-    "${ninja[@]}" | sed -E '/^(\[[0-9]+\/[0-9]+\]|ninja: (Entering|no work))/d'
-  fi
+  NINJA_STATUS='[%f/%t] ' "${ninja[@]}" | summarise_ninja "$1"
 } >&2
 
 # Builds the program, and sets $program_folder. The tests' build serves if there is one.
