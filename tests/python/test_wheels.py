@@ -1,17 +1,15 @@
 """The manylinux wheels: what is in them, and whether they run on a system as old as they claim."""
 
 import json
-import os
 import re
 import subprocess
 import zipfile
 from pathlib import Path
 
+import bayesjd
 import numpy as np
 import pytest
 from conftest import BUILD, ROOT, run
-
-import bayesjd
 
 DIST = ROOT / "build/dist"
 WHEELS = sorted(DIST.glob("*manylinux*.whl"))
@@ -99,24 +97,28 @@ def test_on_an_old_system_a_table_a_recording_and_a_mat_file_are_fitted(installe
         np.testing.assert_allclose(mode, bayesjd.fit(path, **options).B.mode, atol=1e-4)
 
 
+def outcome(program, path, analysis, folder):
+    """The refusal or else the channels, and the eigenvalues at the mode."""
+    words = [*program, "fit", path, "--analysis", *analysis.split(), "--draws", "0", "--quiet"]
+    done = subprocess.run([*words, "--out", folder, "--force"], capture_output=True)
+    if done.returncode != 0:
+        return done.stderr, []
+    result = json.loads((folder / "result.json").read_text())
+    return result.get("channels"), result["eigenvalues"]["mode"]
+
+
 @pytest.mark.parametrize("installed", [WORK / "python3.12"], indirect=True, ids=["abi3"])
 def test_the_program_reads_every_fixture_as_the_local_build_does(installed, tmp_path):
-    def outcome(*command):
-        words = [*command, "fit", path, "--analysis", analysis, "--draws", "0", "--quiet"]
-        folder = tmp_path / "out"
-        environment = os.environ | {"GCONV_PATH": f"{OLD_SYSTEM}/usr/lib64/gconv"}
-        done = subprocess.run(
-            [*words, "--out", folder, "--force"], capture_output=True, env=environment
-        )
-        if done.returncode != 0:
-            return done.returncode, done.stderr
-        return 0, json.loads((folder / "result.json").read_text())["data"]
-
+    (program,) = installed.parent.glob("lib/*/site-packages/bayesjd.scripts/bayesjd")
+    on_old_system = ["env", f"GCONV_PATH={OLD_SYSTEM}/usr/lib64/gconv", *ON_OLD_SYSTEM, program]
     fitted = set()
     for folder in ("formats", "hermitian", "oddities", "recordings"):
         for path in sorted((FIXTURES / folder).iterdir()):
-            for analysis in ("matrices", "bss"):
-                theirs = outcome(BUILD / "bin/bayesjd")
-                assert outcome(*ON_OLD_SYSTEM, installed / "bayesjd") == theirs, path
-                fitted |= {path.suffix} if theirs[0] == 0 else set()
+            for analysis in ("matrices", "bss --lags 1"):
+                job = (path, analysis, tmp_path / "out")
+                words, numbers = outcome([BUILD / "bin/bayesjd"], *job)
+                wheel_words, wheel_numbers = outcome(on_old_system, *job)
+                assert wheel_words == words, path
+                np.testing.assert_allclose(wheel_numbers, numbers, rtol=1e-6, err_msg=str(path))
+                fitted |= {path.suffix} if numbers else set()
     assert {".edf", ".flac", ".gz", ".mat", ".mp3", ".npz", ".set", ".xlsx"} <= fitted
