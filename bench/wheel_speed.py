@@ -27,6 +27,8 @@ def cases(folder: Path, data: Path | None) -> Iterator[tuple[str, Path, dict[str
         np.save(folder / "data.npy", values)
         return folder / "data.npy"
 
+    penguins = Path(__file__).resolve().parents[1] / "configs/data/penguins.csv"
+    yield "penguins", penguins, {"analysis": "cpca", "basis": "partial", "group": "species"}
     yield "N = 10, all M", saved(problem(10, 5, 100)), {}
     yield "N = M = 64", saved(problem(64, 64, 100)), {"components": 64}
     yield "N = 128, all M", saved(problem(128, 8, 100)), {}
@@ -37,8 +39,6 @@ def cases(folder: Path, data: Path | None) -> Iterator[tuple[str, Path, dict[str
         yield "A09, nonorthogonal", data / "eeg/a09_train.npy", {"basis": "nonorthogonal"}
         samples = saved(physionet(data, "S001R06")[::2].T)
         yield "ica of 32 channels", samples, {"analysis": "ica"}
-        mice: dict[str, object] = {"analysis": "cpca", "basis": "partial", "group": "LIN"}
-        yield "the hierarchy of ratones.csv", data / "cpca/ratones.csv", mice
 
 
 def seconds_in(python: Path, path: Path, options: dict[str, object]) -> float:
