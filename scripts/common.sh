@@ -106,13 +106,13 @@ build_program() {
 }
 
 # python_tools NAME PIP_ARGUMENT...: a virtual environment under build/, whose bin folder becomes $tools.
-# $PYTHON chooses another Python than the system's.
+# $OTHER_PYTHON chooses another Python than the system's.
 python_tools() {
   local python=python3
   command -v apt-get >/dev/null && python=/usr/bin/python3
-  tools=$root/build/python-$1${PYTHON:+-$("$PYTHON" -V | cut -d' ' -f2)}/bin
+  tools=$root/build/python-$1${OTHER_PYTHON:+-$("$OTHER_PYTHON" -V | cut -d' ' -f2)}/bin
   shift
-  [[ -x $tools/pip ]] || "${PYTHON:-$python}" -m venv "${tools%/bin}"
+  [[ -x $tools/pip ]] || "${OTHER_PYTHON:-$python}" -m venv "${tools%/bin}"
   "$tools/pip" install -q "$@"
 } >&2
 

@@ -10,7 +10,8 @@ conda_environment() {
   shift
   [[ $(cat "$folder/asked-for" 2>/dev/null) == "$*" ]] && return 0
   if ! command -v micromamba >/dev/null; then
-    echo "error: this step takes its compiler from conda-forge, and micromamba is not on the PATH; install micromamba" >&2
+    echo "error: this step takes its compiler from conda-forge, and micromamba is not on the PATH; install it." >&2
+    echo "Packages for this machine alone need no micromamba: scripts/package --local" >&2
     exit 1
   fi
   rm -rf "$folder"
@@ -55,7 +56,7 @@ declare -A library_options=(
 build_library() {
   local prefix=$1 name=$2 source=$root/build/sources/$2 folder=$1/building/$2 options
   read -r -d '' -a options <<<"${library_options[$name]}" || true
-  debian_source "$name" && mkdir -p "$folder" "$prefix/include/hwy" || return 1
+  debian_source "$name" && mkdir -p "$folder" || return 1
   case $name in
     expat) # Debian's patches compare this macro with 1, but the CMake build leaves it empty.
       source+=/expat
@@ -63,7 +64,7 @@ build_library() {
     hdf5) # A static build would not name its own library to pkg-config.
       sed -i 's/^Libs: .*/Libs: -L${libdir} -lhdf5/' "$source/config/libhdf5.pc.in" ;;
     highway) # We call only headers of contrib, whose library takes long to compile.
-      cp -r "$source/hwy/contrib" "$prefix/include/hwy" ;;
+      mkdir -p "$prefix/include/hwy" && cp -r "$source/hwy/contrib" "$prefix/include/hwy" ;;
   esac
   cd "$folder" || return 1 # HDF5's probes write to the current folder
   cmake "$source" -G Ninja -DCMAKE_BUILD_TYPE=Release -DCMAKE_INSTALL_PREFIX="$prefix" -DCMAKE_INSTALL_LIBDIR=lib \
