@@ -26,7 +26,10 @@ include(GNUInstallDirs)
 include(cmake/layers.cmake)
 include(cmake/platform.cmake)
 
-find_package(Boost 1.70 REQUIRED)
+find_package(Boost 1.70 QUIET CONFIG)
+if(NOT Boost_FOUND) # bare headers serve too, but from version 3.30 CMake warns when it searches for them
+  find_package(Boost 1.70 REQUIRED)
+endif()
 find_package(CLI11 REQUIRED)
 find_package(Eigen3 REQUIRED NO_MODULE)
 find_package(fmt 8 REQUIRED)
