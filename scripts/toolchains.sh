@@ -35,8 +35,10 @@ debian_source() {
   [[ -d $sources/$1 ]] && return 0
   rm -rf "$sources/download"
   mkdir -p "$sources"/{lists/partial,cache,download}
-  debian_mirrors deb-src >"$sources/sources.list" && "${apt[@]}" update &&
-    (cd "$sources/download" && "${apt[@]}" source "$1" && mv ./*/ "$sources/$1")
+  debian_mirrors deb-src >"$sources/sources.list" || return 1
+  # Debian 12's HDF5 crashes on some damaged files, so that of Debian 13 is taken.
+  [[ $1 != hdf5 ]] || sed -i 's/ bookworm/ trixie/' "$sources/sources.list"
+  "${apt[@]}" update && (cd "$sources/download" && "${apt[@]}" source "$1" && mv ./*/ "$sources/$1")
 }
 
 # The CMake options that leave only the part of each library that bayesjd calls.
@@ -44,7 +46,8 @@ declare -A library_options=(
   [expat]="EXPAT_SHARED_LIBS=OFF EXPAT_BUILD_TOOLS=OFF EXPAT_BUILD_EXAMPLES=OFF EXPAT_BUILD_TESTS=OFF EXPAT_BUILD_DOCS=OFF"
   [fmtlib]="FMT_DOC=OFF FMT_TEST=OFF"
   [hdf5]="HDF5_ENABLE_Z_LIB_SUPPORT=ON HDF5_BUILD_HL_LIB=OFF HDF5_BUILD_CPP_LIB=OFF HDF5_BUILD_TOOLS=OFF
-    HDF5_BUILD_UTILS=OFF HDF5_BUILD_EXAMPLES=OFF HDF5_ENABLE_EMBEDDED_LIBINFO=OFF HDF5_DISABLE_COMPILER_WARNINGS=ON"
+    HDF5_BUILD_UTILS=OFF HDF5_BUILD_EXAMPLES=OFF HDF5_ENABLE_EMBEDDED_LIBINFO=OFF HDF5_DISABLE_COMPILER_WARNINGS=ON
+    HDF5_ENABLE_NONSTANDARD_FEATURES=OFF"
   [highway]="HWY_ENABLE_CONTRIB=OFF HWY_ENABLE_EXAMPLES=OFF HWY_ENABLE_TESTS=OFF"
   [libzip]="ENABLE_COMMONCRYPTO=OFF ENABLE_GNUTLS=OFF ENABLE_MBEDTLS=OFF ENABLE_OPENSSL=OFF ENABLE_BZIP2=OFF
     ENABLE_LZMA=OFF ENABLE_ZSTD=OFF BUILD_TOOLS=OFF BUILD_REGRESS=OFF BUILD_EXAMPLES=OFF BUILD_DOC=OFF"
