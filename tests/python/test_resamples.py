@@ -93,6 +93,8 @@ def test_without_resamples_the_draws_serve_and_are_doubted_if_they_must_be(vowel
         assert not hasattr(result.to_arviz(), "log_likelihood")
     program("resume", old, "--resamples", 30)
     assert len(bayesjd.load(old).resamples["B"]) == 30
+    assert hasattr(bayesjd.load(old).to_arviz(), "log_likelihood")
+    program("resume", old, "--draws", 50)  # ArviZ 1 refuses to smooth the few that it had
     assert arviz.loo(bayesjd.load(old).to_arviz()) is not None
 
 
