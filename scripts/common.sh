@@ -116,7 +116,9 @@ python_tools() {
   "$tools/pip" install -q "$@"
 } >&2
 
-# Installs the wheel of build/dist that suits the Python of $tools.
+# Installs the wheel that suits the Python of $tools, from what scripts/package built.
 install_wheel() {
-  "$tools/pip" install -q --force-reinstall --no-deps --no-index --find-links "$root/build/dist" bayesjd
+  local folder=$root/build/dist
+  [[ ! -d $folder/wheels ]] || folder+=/wheels
+  "$tools/pip" install -q --force-reinstall --no-deps --no-index --find-links "$folder" bayesjd
 } >&2

@@ -11,7 +11,6 @@ conda_environment() {
   [[ $(cat "$folder/asked-for" 2>/dev/null) == "$*" ]] && return 0
   if ! command -v micromamba >/dev/null; then
     echo "error: this step takes its compiler from conda-forge, and micromamba is not on the PATH; install it." >&2
-    echo "Packages for this machine alone need no micromamba: scripts/package --local" >&2
     exit 1
   fi
   rm -rf "$folder"

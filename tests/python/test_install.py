@@ -5,8 +5,6 @@ import sys
 
 import pytest
 from conftest import ROOT, VOWELS, run
-from packaging.tags import sys_tags
-from packaging.utils import parse_wheel_filename
 
 DIST = ROOT / "build/dist"
 SELECTED = "Selected M = 3 by BIC. Converged"
@@ -29,8 +27,9 @@ def test_the_deb_runs_and_declares_its_libraries(tmp_path):
 def test_pip_installs_into_a_new_environment(source, tmp_path):
     run(sys.executable, "-m", "venv", tmp_path / "venv")
     commit = run("git", "-C", ROOT, "rev-parse", "HEAD").strip()
-    (wheel,) = (w for w in DIST.glob("*.whl") if parse_wheel_filename(w.name)[3] & set(sys_tags()))
-    target = wheel if source == "wheel" else f"git+file://{ROOT}@{commit}#egg=bayesjd"
+    (target,) = (
+        DIST.glob("*.whl") if source == "wheel" else [f"git+file://{ROOT}@{commit}#egg=bayesjd"]
+    )
     run(tmp_path / "venv/bin/pip", "install", "--cache-dir", ROOT / "build/pip-cache", target)
     shutil.copy(VOWELS, tmp_path)
     script = "import bayesjd, numpy; print(bayesjd.fit(numpy.load('vowels.npy')).components)"

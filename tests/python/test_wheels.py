@@ -11,8 +11,8 @@ import numpy as np
 import pytest
 from conftest import BUILD, ROOT, run
 
-DIST = ROOT / "build/dist"
-WHEELS = sorted(DIST.glob("*manylinux*.whl"))
+DIST = ROOT / "build/dist/wheels"
+WHEELS = sorted(DIST.glob("*.whl"))
 WORK = ROOT / "build/manylinux"
 FIXTURES = ROOT / "tests/fixtures"
 # The C library of RHEL 8. The other two folders add zlib, libgcc_s and, for NumPy, libstdc++.
@@ -40,6 +40,11 @@ def test_there_is_a_wheel_for_every_supported_python():
     least = re.search(r'requires-python = ">=3\.(\d+)"', (ROOT / "pyproject.toml").read_text())
     tags = [f"cp3{minor}-cp3{minor}" for minor in range(int(least[1]), 12)] + ["cp312-abi3"]
     assert ["-".join(wheel.name.split("-")[2:4]) for wheel in WHEELS] == tags
+
+
+def test_the_wheel_beside_the_deb_is_one_of_them():
+    (beside,) = DIST.parent.glob("bayesjd-*.whl")
+    assert beside.read_bytes() == (DIST / beside.name).read_bytes()
 
 
 @each_wheel
