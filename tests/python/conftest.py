@@ -1,5 +1,6 @@
 import os
 import subprocess
+import sys
 from pathlib import Path
 
 import numpy as np
@@ -32,7 +33,9 @@ def run(*words, **options):
 
 
 def program(*words):
-    return run(BUILD / "bin/bayesjd", *words)
+    """The wheel's own program if there is one, since two builds may differ in the last digit."""
+    installed = Path(sys.executable).with_name("bayesjd")
+    return run(installed if installed.exists() else BUILD / "bin/bayesjd", *words)
 
 
 def external_data(relative):
